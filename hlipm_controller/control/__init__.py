@@ -1,0 +1,1 @@
+"""The 1 kHz torque controller: estimation, TSID and safety."""

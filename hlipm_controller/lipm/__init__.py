@@ -1,0 +1,1 @@
+"""The reduced model: gait, reference, error dynamics, feedback and gain design."""

@@ -1,0 +1,1 @@
+"""The three planners: longitudinal, lateral and swing foot."""

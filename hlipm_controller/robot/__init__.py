@@ -1,0 +1,1 @@
+"""From a URDF and a robot file to a model and a starting pose."""

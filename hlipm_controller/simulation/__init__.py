@@ -1,0 +1,1 @@
+"""Plants, sensors, pushes and the direct loop."""
