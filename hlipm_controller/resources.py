@@ -1,0 +1,28 @@
+"""Where the files that ship with the package are."""
+
+import functools
+from pathlib import Path
+
+from hlipm_controller.errors import HlipmError
+
+PACKAGE = "hlipm_controller"
+
+
+@functools.cache
+def share_dir() -> Path:
+    """Return the folder that holds config/, launch/ and urdf/.
+
+    The search starts from this module and not from the environment, so that the code never
+    picks up the files of another installed version.
+    """
+    package = Path(__file__).resolve().parent
+    candidates = [package.parent] if (package.parent / "package.xml").is_file() else []
+    # pip and colcon both put code under PREFIX/lib/... and data under PREFIX/share.
+    candidates += [prefix / "share" / PACKAGE for prefix in package.parents[:6]]
+    for folder in candidates:
+        if (folder / "urdf").is_dir():
+            return folder
+    raise HlipmError(
+        f"no share/{PACKAGE} folder above {package}: the install is incomplete. "
+        "Install the package again with pip or colcon."
+    )

@@ -1,0 +1,71 @@
+"""The one place that reads a user's text file, however their editor saved it."""
+
+import codecs
+import re
+from pathlib import Path
+
+from hlipm_controller.errors import InputError
+
+MEGABYTE = 1_000_000
+
+# UTF-32 comes first: its little-endian mark begins with UTF-16's.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_XML_ENCODING = re.compile(rb"""\s*<\?xml[^>]*encoding=["']([\w.-]+)["']""")
+
+
+def read_text(path: str | Path, max_bytes: int = MEGABYTE) -> str:
+    """Return a file's text with "\\n" line ends and no byte-order mark.
+
+    Raises:
+        InputError: The file is absent, unreadable, larger than `max_bytes`, or not text.
+    """
+    try:
+        with open(Path(path).expanduser(), "rb") as file:
+            data = file.read(max_bytes + 1)
+    except FileNotFoundError:
+        raise InputError(f"{path}: no such file. Check the path.") from None
+    except IsADirectoryError:
+        raise InputError(f"{path}: this is a folder. Name a file in it.") from None
+    except (OSError, ValueError, RuntimeError) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise InputError(f"{path}: cannot be read: {cause}.") from None
+    if len(data) > max_bytes:
+        raise InputError(
+            f"{path}: larger than the limit of {max_bytes / MEGABYTE:g} MB. Is it the right file?"
+        )
+
+    encoding = _encoding(data)
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        raise InputError(
+            f"{path}: line {line}: byte 0x{data[error.start]:02x} is not {encoding.upper()} "
+            "text. Save the file as UTF-8."
+        ) from None
+    except (LookupError, UnicodeError):
+        raise InputError(f'{path}: unknown encoding "{encoding}". Save it as UTF-8.') from None
+    if "\0" in text:
+        raise InputError(f"{path}: not a text file (it holds NUL bytes). Is it the right file?")
+    # Some DOS tools end a file with Ctrl-Z.
+    return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _encoding(data: bytes) -> str:
+    """Return the encoding that the file marks. A code page is never guessed."""
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    # YAML and XML begin with an ASCII character, so its zero byte gives unmarked UTF-16 away.
+    if len(data) >= 2 and (data[0] == 0) != (data[1] == 0):
+        return "utf-16-be" if data[0] == 0 else "utf-16-le"
+    declared = _XML_ENCODING.match(data)
+    if declared and not declared[1].lower().startswith(b"utf"):
+        return declared[1].decode()
+    return "utf-8"
