@@ -1,0 +1,27 @@
+# The full-body experiment of arXiv 2405.02184, with its printed gains.
+/**:
+  ros__parameters:
+    format_version: 1
+    gait:
+      com_height: 0.58
+      half_step: 0.1
+      step_duration: 1.2
+      step_width: 0.192
+      step_height: 0.05
+    planner:
+      kind: paper
+      gains: [198.3, 42.2]
+      cop_share: 1.0
+    estimator:
+      source: ground_truth
+    plant:
+      # This gait takes twice Romeo's knee torque, and passes its ankle stop.
+      enforce_limits: false
+      delay: 0.0
+    initial:
+      com_x: [0.06, 0.08]
+      com_y: [-0.08, 0.05]
+      timer: 0.6  # not in the paper: half a step reproduces its figures
+    run:
+      duration: 5.0
+      commands: [0.0, 0.1667, 0.0, 0.0]  # the same speed, for the adaptive planner

@@ -1,0 +1,152 @@
+"""Plans: functions of time that the torque controller samples on every tick.
+
+The step frame has its origin at the stance foot, and its x axis along `StepPlan.heading`.
+Each plan carries the stamp and step count of the state that it answers.
+"""
+
+from bisect import bisect_right
+from dataclasses import dataclass
+from enum import IntEnum
+
+from hlipm_controller.lipm.gait import flow
+from hlipm_controller.planning.polynomials import Sample, quintic
+from hlipm_controller.signals import FootPose, Vector3
+
+
+class Action(IntEnum):
+    """What the feet do next."""
+
+    STAND = 0
+    SHIFT = 1  # stand, and move the weight towards `StepPlan.stance`
+    STEP = 2
+    LAST_STEP = 3  # stand once this step lands
+
+
+class Law(IntEnum):
+    """What decides the time of the step."""
+
+    NONE = 0
+    GUARD = 1  # the paper's: the CoM reaching the half step
+    CAPTURE = 2  # a search on the divergent component of motion
+    CLOCK = 3
+
+
+@dataclass(frozen=True, slots=True)
+class StepPlan:
+    """The longitudinal planner's decision.
+
+    Attributes:
+        stance: The foot to stand on, LEFT or RIGHT.
+        heading: Yaw of the step frame [rad].
+        timer: The reference's timer tau [s].
+        residual_time: t_res, the time left until the foot switch [s].
+        half_step: r of the reference [m].
+        landing_x: The next foothold, in the step frame [m].
+        landing_yaw: Its yaw in the odometry frame [rad].
+        request: The user's vx, vy, wz.
+        velocity: The same within the limits on speed and acceleration.
+        lyapunov: V of the forward error; NaN where the paper's law is not in charge.
+        certified: Whether the state is in the certified set.
+    """
+
+    time: float
+    step: int
+    action: Action
+    law: Law
+    stance: int
+    heading: float
+    timer: float
+    residual_time: float
+    half_step: float
+    landing_x: float
+    landing_yaw: float
+    request: Vector3
+    velocity: Vector3
+    lyapunov: float
+    certified: bool
+
+
+@dataclass(frozen=True, slots=True)
+class AxisPlan:
+    """A pendulum reference along one axis of the step frame, with its saturated feedback.
+
+    Attributes:
+        times: Knots, from `time` on [s]. The CoP stands still from each to the next.
+        positions: CoM at each knot [m].
+        velocities: CoM velocity at each knot [m/s].
+        cops: Feed-forward CoP from each knot on [m].
+        foothold: The next foothold along this axis [m].
+    """
+
+    time: float
+    step: int
+    times: tuple[float, ...]
+    positions: tuple[float, ...]
+    velocities: tuple[float, ...]
+    cops: tuple[float, ...]
+    k_position: float
+    k_velocity: float
+    cop_min: float
+    cop_max: float
+    foothold: float
+
+    def sample(
+        self, time: float, position: float, velocity: float, omega: float
+    ) -> tuple[float, float]:
+        """The CoP for this CoM state, and the reference position [m]."""
+        elapsed = time - self.time
+        knot = max(bisect_right(self.times, elapsed + 1e-9) - 1, 0)
+        cop = self.cops[knot]
+        wanted, speed = flow(
+            self.positions[knot], self.velocities[knot], cop, omega, elapsed - self.times[knot]
+        )
+        cop += self.k_position * (position - wanted) + self.k_velocity * (velocity - speed)
+        return min(max(cop, self.cop_min), self.cop_max), wanted
+
+
+@dataclass(frozen=True, slots=True)
+class FootPlan:
+    """The swing foot's x, y, z and yaw in the odometry frame: quintics from knot to knot.
+
+    Before the first knot and after the last, the foot keeps that knot's velocity. With no knots
+    there is no swing.
+
+    Attributes:
+        times: Knots, from `time` on [s].
+    """
+
+    time: float
+    step: int
+    times: tuple[float, ...]
+    positions: tuple[FootPose, ...]
+    velocities: tuple[FootPose, ...]
+    accelerations: tuple[FootPose, ...]
+
+    def sample(self, time: float) -> list[Sample]:
+        """Position, velocity and acceleration of each of x, y, z and yaw."""
+        elapsed = time - self.time
+        after = bisect_right(self.times, elapsed)
+        if after in (0, len(self.times)):
+            knot = max(after - 1, 0)
+            coast = elapsed - self.times[knot]
+            pairs = zip(self.positions[knot], self.velocities[knot], strict=True)
+            return [(position + velocity * coast, velocity, 0.0) for position, velocity in pairs]
+        start = self.times[after - 1]
+        length = self.times[after] - start
+        ends = zip(self._knot(after - 1), self._knot(after), strict=True)
+        return [quintic(first, last, length, elapsed - start) for first, last in ends]
+
+    def _knot(self, index: int) -> "zip[Sample]":
+        return zip(
+            self.positions[index], self.velocities[index], self.accelerations[index], strict=True
+        )
+
+
+@dataclass(frozen=True, slots=True)
+class Plans:
+    """The three planners' answers to one state."""
+
+    step: StepPlan
+    forward: AxisPlan
+    lateral: AxisPlan
+    foot: FootPlan

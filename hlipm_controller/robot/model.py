@@ -1,0 +1,104 @@
+"""A robot: a URDF, and the frames and posture that its robot file names."""
+
+import difflib
+from collections.abc import Iterable
+
+import numpy as np
+import pinocchio as pin
+
+from hlipm_controller.errors import InputError
+from hlipm_controller.robot.urdf import build_model, read_urdf
+from hlipm_controller.settings.schema import Settings
+from hlipm_controller.signals import LEFT, RIGHT, Array
+
+
+class Robot:
+    """The model that the controller, the plants and the analysis share.
+
+    Attributes:
+        urdf: The URDF's text.
+        model: With a free flyer as its root, and the rotor inertia as armature.
+        joint_names: The moving joints; joint i has q[7 + i] and v[6 + i].
+        soles: Frame of each side's sole: at its centre, x ahead, z up.
+        corners: The corners of a sole in its frame, shape (4, 3).
+        torso: A frame on the torso that is aligned with the world in the standing posture.
+        imu: The IMU's frame.
+        wrench_frames: The frame in which each side's wrench is measured.
+        upright: Rotation of the root link when the robot stands and faces +x.
+        posture: The robot file's joint positions.
+        legs: Indices of the joints between the root link and each sole.
+    """
+
+    def __init__(self, settings: Settings, urdf: str | None = None) -> None:
+        """Load `robot.urdf`, or the URDF text given, as from `robot_description`."""
+        robot, feet = settings.robot, settings.feet
+        if urdf is None and not robot.urdf:
+            raise InputError("robot.urdf is empty. Name a URDF, or use `hlipm import-robot`.")
+        self._source = "robot_description" if urdf is not None else robot.urdf
+        self.urdf = read_urdf(robot.urdf) if urdf is None else urdf
+        self.model, self.warnings = build_model(self.urdf, self._source)
+        model = self.model
+        model.armature = np.r_[np.zeros(6), np.full(model.nv - 6, robot.rotor_inertia)]
+        self.joint_names: list[str] = list(model.names)[2:]
+        self.mass: float = pin.computeTotalMass(model)
+        self.effort_limit: Array = model.effortLimit[6:].copy()
+        self.root_link: str = next(f.name for f in model.frames if f.type == pin.FrameType.BODY)
+
+        self.soles = {
+            LEFT: self._attach("left sole", self._link(feet.left, "feet.left"), feet.left_offset),
+            RIGHT: self._attach(
+                "right sole", self._link(feet.right, "feet.right"), feet.right_offset
+            ),
+        }
+        x, y = feet.length / 2, feet.width / 2
+        self.corners: Array = np.array([[x, y, 0], [x, -y, 0], [-x, -y, 0], [-x, y, 0]], float)
+        self.legs = {side: self._chain(frame) for side, frame in self.soles.items()}
+        for side, name in ((LEFT, "left"), (RIGHT, "right")):
+            own = len(set(self.legs[side]) - set(self.legs[-side]))
+            if own < 6:
+                raise InputError(
+                    f'feet.{name}: the leg of "{getattr(feet, name)}" has {own} joints of its own '
+                    "and needs 6 to place a flat foot. Name the last link of each leg."
+                )
+        self.imu = self._link(robot.imu or self.root_link, "robot.imu")
+        self.wrench_frames = dict(self.soles)
+        for side, key in ((LEFT, "left_sensor"), (RIGHT, "right_sensor")):
+            if getattr(feet, key):
+                self.wrench_frames[side] = self._link(getattr(feet, key), f"feet.{key}")
+
+        self.posture: Array = np.zeros(len(self.joint_names))
+        for name, position in zip(robot.posture_joints, robot.posture, strict=True):
+            self._check(name, self.joint_names, "robot.posture_joints", "moving joint")
+            self.posture[self.joint_names.index(name)] = position
+        self.posture = self.posture.clip(model.lowerPositionLimit[7:], model.upperPositionLimit[7:])
+
+        torso = self._link(robot.torso or self.root_link, "robot.torso")
+        data = model.createData()
+        pin.framesForwardKinematics(model, data, np.r_[0, 0, 0, 0, 0, 0, 1.0, self.posture])
+        left, right = (data.oMf[self.soles[side]].rotation for side in (LEFT, RIGHT))
+        self.upright: Array = (left @ pin.exp3(pin.log3(left.T @ right) / 2)).T
+        aligned = pin.rpy.matrixToRpy((self.upright @ data.oMf[torso].rotation).T)
+        self.torso = self._attach("upright torso", torso, (0.0, 0.0, 0.0, *aligned))
+
+    def _link(self, name: str, setting: str) -> int:
+        links = [f.name for f in self.model.frames if f.type == pin.FrameType.BODY]
+        self._check(name, links, setting, "link")
+        return int(self.model.getFrameId(name, pin.FrameType.BODY))
+
+    def _check(self, name: str, names: list[str], setting: str, kind: str) -> None:
+        if name not in names:
+            nearest = difflib.get_close_matches(name, names, 1, cutoff=0.0)[0]
+            raise InputError(
+                f'{setting}: no {kind} "{name}" in {self._source}. Did you mean "{nearest}"?'
+            )
+
+    def _attach(self, name: str, link: int, offset: Iterable[float]) -> int:
+        values = np.array(tuple(offset) or (0.0,) * 6)
+        parent = self.model.frames[link]
+        placement = parent.placement * pin.SE3(pin.rpy.rpyToMatrix(values[3:]), values[:3])
+        frame = pin.Frame(name, parent.parentJoint, link, placement, pin.FrameType.OP_FRAME)
+        return int(self.model.addFrame(frame))
+
+    def _chain(self, frame: int) -> list[int]:
+        joints = self.model.supports[self.model.frames[frame].parentJoint]
+        return [joint - 2 for joint in joints if joint >= 2]

@@ -1,0 +1,1 @@
+"""The one schema for all settings, and the files that hold them."""
