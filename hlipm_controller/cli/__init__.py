@@ -1,0 +1,1 @@
+"""The `hlipm` command: one module a subcommand."""

@@ -1,0 +1,97 @@
+"""The entry point: finds the subcommand, and turns errors into messages and exit codes."""
+
+import importlib
+import os
+import sys
+from collections.abc import Sequence
+from typing import Annotated
+
+import typer
+
+from hlipm_controller import __version__
+from hlipm_controller.errors import HlipmError, InputError
+
+# Each is the function `command` of the module with its name.
+COMMANDS = {
+    "walk": "Walk a robot in simulation.",
+    "run": "Start the controller for a real robot, with no simulator.",
+    "tune": "Design and verify the feedback gains for a gait.",
+    "paper": "Reproduce the paper's figures and numbers.",
+    "envelope": "Find the largest push that the robot survives, by direction.",
+    "analyze": "Summarise a recorded run and write its report.",
+    "replay": "Feed a recorded run through the controller again.",
+    "import-robot": "Turn a URDF into a robot file.",
+}
+_EXTRAS = {"mujoco": "mujoco", "viser": "view", "example_robot_data": "robots"}
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    """Run `hlipm` and exit: 0 when done, 1 for a bad result, 2 for bad input."""
+    # The matrices are small, and BLAS threads only fight the nodes for cores. They read these
+    # when numpy loads, which is why the commands are imported later.
+    for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
+        os.environ[variable] = "1"
+    words = list(sys.argv[1:] if arguments is None else arguments)
+    try:
+        _application(words[0] if words else "")(words or ["--help"], prog_name="hlipm")
+    except HlipmError as error:
+        _fail(str(error), 2 if isinstance(error, InputError) else 1)
+    except ModuleNotFoundError as error:
+        _fail(*_missing(error.name or str(error)))
+    except OSError as error:
+        # A full disk or a folder that is not ours; with no errno it is not the system's word.
+        if error.strerror is None:
+            raise
+        _fail(f"{error.filename}: {error.strerror}." if error.filename else f"{error.strerror}.", 1)
+    except KeyboardInterrupt:
+        _fail("interrupted.", 130)
+
+
+def _application(chosen: str) -> typer.Typer:
+    """Return the application with only the chosen command imported, for a quick start."""
+    app = typer.Typer(
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,  # units such as [m] are not markup
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    )
+    app.callback()(_root)
+    for name, summary in COMMANDS.items():
+        if name == chosen:
+            module = importlib.import_module(f"hlipm_controller.cli.{name.replace('-', '_')}")
+            app.command(name, short_help=summary)(module.command)
+        else:
+            app.command(name, short_help=summary)(_out_of_place)
+    return app
+
+
+def _out_of_place() -> None:
+    raise InputError("the command must come first, as in: hlipm walk --duration 5")
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"hlipm {__version__}")
+        raise typer.Exit
+
+
+def _root(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Hybrid Lyapunov-based walking controller for humanoids. Start with: hlipm walk"""
+
+
+def _missing(module: str) -> tuple[str, int]:
+    """Return the message and exit code for a module that is not installed."""
+    extra = _EXTRAS.get(module.partition(".")[0])
+    target = f"'.[{extra}]'" if extra else "."
+    mend = f"In the hlipm_controller folder, run: pip install {target}"
+    return f"{module} is not installed. {mend}", 2 if extra else 1
+
+
+def _fail(message: str, code: int) -> None:
+    print(f"hlipm: {message}", file=sys.stderr)
+    raise SystemExit(code)
