@@ -81,7 +81,7 @@ def _root(
         typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
     ] = False,
 ) -> None:
-    """Hybrid Lyapunov-based walking controller for humanoids. Start with: hlipm walk"""
+    """A walking controller for humanoids. Start with: hlipm walk"""
 
 
 def _missing(module: str) -> tuple[str, int]:

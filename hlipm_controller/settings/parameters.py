@@ -53,9 +53,13 @@ def parse_parameters(text: str, source: str) -> Settings:
 def dump_parameters(settings: Settings) -> str:
     """Return a parameter file with every setting, which rcl reads with the declared types.
 
-    An empty list has no type in ROS, and reaches a node as a parameter with the value None.
+    ROS cannot tell the type of `[]`, and a node that is given one fails to declare it. So empty
+    lists are left out, and named in `empty_lists` for this package's own reader.
     """
-    tree = {"format_version": FORMAT_VERSION} | nest(flatten(settings))
+    flat = flatten(settings)
+    empty = [name for name, value in flat.items() if value == []]
+    tree = {"format_version": FORMAT_VERSION} | nest({k: flat[k] for k in flat if k not in empty})
+    tree |= {"empty_lists": empty} if empty else {}
     return yaml.serialize(_node({"/**": {_MARKER: tree}}), allow_unicode=True, width=sys.maxsize)
 
 

@@ -45,7 +45,8 @@ Robot files and scenarios are ROS 2 parameter files that hold only what differs:
 | Size | At most 1 MB, {MAX_VALUES:,} values with aliases expanded, and {MAX_DEPTH} levels. |
 
 ROS's own `--params-file` reader is stricter: it takes neither lists of rows nor lists that mix
-integers and doubles.
+integers and doubles, and cannot tell the type of `[]`. So the files that this package writes
+leave empty lists out, and name them in `empty_lists`.
 """
 
 

@@ -55,7 +55,7 @@ def make_layer(tree: Mapping[str, object], source: str) -> Layer:
                 raise ValueError("duplicate key (nested and dotted). Keep one of the two.")
             if name in catalog():
                 values[name] = _convert(name, value)
-            elif name == "format_version" or name.partition(".")[0] in _ROS_OWN:
+            elif name in ("format_version", "empty_lists") or name.partition(".")[0] in _ROS_OWN:
                 continue
             elif not is_section(name):
                 raise ValueError(f"no such setting. {suggestion(name)}")
@@ -66,7 +66,7 @@ def make_layer(tree: Mapping[str, object], source: str) -> Layer:
                 )
         except ValueError as error:
             raise InputError(f"{source}: {name[:200]}: {error}") from None
-    return Layer(source, values)
+    return Layer(source, _empty_lists(tree.get("empty_lists") or [], source) | values)
 
 
 def combine(*layers: Layer) -> Settings:
@@ -99,6 +99,13 @@ def _leaves(tree: Mapping[str, object], prefix: str) -> Iterator[tuple[str, obje
             yield from _leaves(value, name + ".")
         else:
             yield name, value
+
+
+def _empty_lists(names: object, source: str) -> dict[str, object]:
+    lists = [name for name, entry in catalog().items() if entry.is_list]
+    if not isinstance(names, list | tuple) or any(name not in lists for name in names):
+        raise InputError(f"{source}: empty_lists: it may name only these: {', '.join(lists)}.")
+    return {name: [] for name in names}
 
 
 def _check_version(value: object, source: str) -> None:
