@@ -1,0 +1,61 @@
+# Each target first installs what it needs into .venv, from wheels at the locked versions.
+#   make walk ARGS="--scenario paper"      make test ARGS="-k urdf"      make walk PYTHON=python3.13
+
+VENV ?= .venv
+BIN := $(VENV)/bin
+# empy is pure Python, and has no wheel.
+INSTALL := $(BIN)/python -m pip install --disable-pip-version-check --quiet \
+	--only-binary :all: --no-binary empy --constraint requirements.lock --editable
+SUITS := import sys, ensurepip; sys.exit(not (3, 11) <= sys.version_info < (3, 14))
+
+# The wheels bring their own ROS 2 and Pinocchio, which crash beside those of a sourced install.
+unexport PYTHONPATH _ROS_WHEELS_BOOTSTRAP_COMPLETE
+ifdef ROS_DISTRO
+unexport LD_LIBRARY_PATH AMENT_PREFIX_PATH RMW_IMPLEMENTATION
+endif
+
+.PHONY: walk test lint bench docs lock clean
+
+walk: $(VENV)/.base
+	$(BIN)/hlipm walk $(ARGS)
+
+test: $(VENV)/.dev
+	$(BIN)/python -m pytest -n 2 --dist loadgroup $(ARGS)
+
+lint: $(VENV)/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+bench: $(VENV)/.dev
+	$(BIN)/python -m benchmarks $(ARGS)
+
+docs: $(VENV)/.base
+	$(BIN)/python -m hlipm_controller.settings.reference docs/settings.md
+
+# Keeps the versions that still fit. ARGS=--upgrade moves them on.
+lock: | $(BIN)/python
+	$(BIN)/python -m pip install --disable-pip-version-check --quiet uv
+	$(BIN)/uv pip compile pyproject.toml --quiet --universal --all-extras --python-version 3.11 \
+		--no-annotate --custom-compile-command "make lock" --output-file requirements.lock $(ARGS)
+
+clean:
+	rm -rf $(VENV) build dist *.egg-info .hypothesis .mypy_cache .pytest_cache .ruff_cache
+	find . -name __pycache__ -type d -prune -exec rm -rf {} +
+
+$(BIN)/python:
+	@for python in $(or $(PYTHON),python3 python3.13 python3.12 python3.11); do \
+		if $$python -c '$(SUITS)' 2>/dev/null; then exec $$python -m venv $(VENV); fi; \
+	done; \
+	echo "Python 3.11, 3.12 or 3.13 is needed, with venv (apt install python3-venv)." >&2; \
+	echo "Name one with: make PYTHON=/path/to/python" >&2; exit 1
+
+$(VENV)/.base: pyproject.toml setup.py requirements.lock | $(BIN)/python
+	@echo "Installing into $(VENV). The first time takes a few minutes." >&2
+	$(INSTALL) .
+	@touch $@
+
+$(VENV)/.dev: pyproject.toml setup.py requirements.lock | $(BIN)/python
+	@echo "Installing into $(VENV), with all extras. The first time takes a few minutes." >&2
+	$(INSTALL) '.[dev,mujoco,robots,view]'
+	@touch $@ $(VENV)/.base

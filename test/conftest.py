@@ -1,0 +1,59 @@
+"""What every test gets: ROS kept to this host, one BLAS thread, a clean cache, fixed seeds."""
+
+import os
+import shutil
+import tempfile
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+# Set on import, before any test module loads numpy or rclpy.
+os.environ.update(
+    ROS_AUTOMATIC_DISCOVERY_RANGE="LOCALHOST",
+    ROS_STATIC_PEERS="",
+    OMP_NUM_THREADS="1",
+    OPENBLAS_NUM_THREADS="1",
+    MKL_NUM_THREADS="1",
+    MPLBACKEND="Agg",
+)
+
+settings.register_profile(
+    "repeatable",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=50,
+    suppress_health_check=[HealthCheck.too_slow],
+)
+settings.load_profile("repeatable")
+
+
+def pytest_configure(config):
+    worker = getattr(config, "workerinput", None)
+    if worker is None:
+        # Workers inherit these, so gains are designed once a run.
+        folder = tempfile.mkdtemp(prefix="hlipm-test-")
+        config.add_cleanup(lambda: shutil.rmtree(folder, ignore_errors=True))
+        os.environ.update(XDG_CACHE_HOME=folder, ROS_LOG_DIR=os.path.join(folder, "ros"))
+        # Never domain 0, where a robot may listen, and seldom that of a second run.
+        os.environ["ROS_DOMAIN_ID"] = str(1 + os.getpid() % 100)
+    else:
+        offset = int(worker["workerid"].removeprefix("gw"))
+        os.environ["ROS_DOMAIN_ID"] = str(1 + (int(os.environ["ROS_DOMAIN_ID"]) + offset) % 100)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    """A headless Playwright Chromium. Its event loop lasts only as long as the test module."""
+    executable = shutil.which("chromium") or shutil.which("chromium-browser")
+    if executable is None:
+        pytest.skip("no chromium on PATH")
+    playwright = pytest.importorskip("playwright.sync_api")
+    with playwright.sync_playwright() as driver:
+        chromium = driver.chromium.launch(
+            executable_path=executable,
+            # Playwright itself turns background networking off. WebGL here is in software.
+            args=["--disable-quic", "--use-angle=swiftshader", "--enable-unsafe-swiftshader"],
+        )
+        yield chromium
+        chromium.close()
