@@ -1,0 +1,74 @@
+"""Gains designed on first use and kept on disk, so that later runs need no solver."""
+
+import contextlib
+import dataclasses
+import hashlib
+import json
+import os
+import tempfile
+from pathlib import Path
+
+from hlipm_controller.errors import InputError
+from hlipm_controller.lipm.certificate import Certificate
+from hlipm_controller.lipm.gait import Gait
+from hlipm_controller.lipm.verify import algebraic_faults
+
+_VERSION = 1  # of the file's layout and of the design: raise it when either changes
+
+
+def certified_gains(
+    gait: Gait,
+    cop_limit: float,
+    delay: float = 0.002,
+    period: float = 0.001,
+    max_pole: float | None = None,
+) -> Certificate:
+    """The result of `design.design_gains`, from the cache if it is there and still passes.
+
+    A first design takes seconds: call this at start-up, never on the control path. A damaged or
+    unwritable cache costs only that time.
+
+    Raises:
+        InputError: The input is out of range, or no design verifies.
+    """
+    numbers = (*dataclasses.astuple(gait), cop_limit, delay, period, max_pole)
+    request = [_VERSION, *(None if value is None else float(value) for value in numbers)]
+    with contextlib.suppress(
+        OSError, RuntimeError, ValueError, TypeError, LookupError, ArithmeticError, InputError
+    ):
+        stored = json.loads(_path(request).read_bytes())
+        design = stored["design"]
+        if stored["digest"] == _digest([request, design]):
+            pairs = {name: tuple(design[name]) for name in ("K", "H")}
+            fields = design | pairs | {"P": tuple(map(tuple, design["P"])), "gait": gait}
+            certificate = Certificate(**fields)
+            if not algebraic_faults(certificate):
+                return certificate
+
+    from hlipm_controller.lipm.design import design_gains  # imports cvxpy, which is slow
+
+    certificate = design_gains(gait, cop_limit, delay, period, max_pole)
+    design = dataclasses.asdict(certificate)
+    stored = {"version": _VERSION, "design": design, "digest": _digest([request, design])}
+    with contextlib.suppress(OSError, RuntimeError):  # RuntimeError: there is no home folder
+        _write(_path(request), json.dumps(stored, indent=1))
+    return certificate
+
+
+def _digest(value: object) -> str:
+    return hashlib.sha256(json.dumps(value).encode()).hexdigest()[:24]
+
+
+def _path(request: object) -> Path:
+    root = Path(os.environ.get("XDG_CACHE_HOME", ""))
+    root = root if root.is_absolute() else Path.home() / ".cache"
+    return root / "hlipm_controller" / f"gains-{_digest(request)}.json"
+
+
+def _write(path: Path, text: str) -> None:
+    """Write through a rename, so that nodes that start together never read half a file."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(dir=path.parent) as folder:
+        draft = Path(folder, path.name)
+        draft.write_text(text, encoding="utf-8")
+        draft.replace(path)
