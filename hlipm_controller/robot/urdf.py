@@ -125,13 +125,19 @@ def _expand_xacro(path: Path) -> str:
                     return str(folder)
             raise
 
-    # xacro knows only the ament index, which a machine without ROS lacks.
-    original, substitution_args._eval_find = substitution_args._eval_find, find
+    def parse(text: str | None, filename: str = "") -> object:
+        if text is None and os.path.isfile(filename):
+            text = read_text(filename, MAX_URDF_BYTES).lstrip()
+        return original_parse(text, filename)
+
+    # xacro knows only UTF-8, and only the ament index, which a machine without ROS lacks.
+    original_find, original_parse = substitution_args._eval_find, xacro.parse
+    substitution_args._eval_find, xacro.parse = find, parse
     try:
         text: str = xacro.process_file(str(path)).toxml()
     except Exception as error:  # a macro is Python, and can raise anything
         cause = " ".join(str(error).split())
         raise InputError(f"{path}: xacro cannot expand it: {cause}") from None
     finally:
-        substitution_args._eval_find = original
+        substitution_args._eval_find, xacro.parse = original_find, original_parse
     return text

@@ -60,7 +60,7 @@ def dump_parameters(settings: Settings) -> str:
     empty = [name for name, value in flat.items() if value == []]
     tree = {"format_version": FORMAT_VERSION} | nest({k: flat[k] for k in flat if k not in empty})
     tree |= {"empty_lists": empty} if empty else {}
-    return yaml.serialize(_node({"/**": {_MARKER: tree}}), allow_unicode=True, width=sys.maxsize)
+    return yaml.serialize(_node({"/**": {_MARKER: tree}}), width=sys.maxsize)
 
 
 def write_parameters(settings: Settings, path: str | Path) -> None:
@@ -81,7 +81,7 @@ def _node(value: Any) -> yaml.Node:
     if isinstance(value, str):
         # Unquoted, rcl would read the name "y" as true and "1e3" as a number.
         return yaml.ScalarNode(tag + "str", value, style='"')
-    if isinstance(value, float) and abs(value) < sys.float_info.min:
+    if isinstance(value, float) and 0 < abs(value) < sys.float_info.min:
         value = 0.0  # rcl takes a subnormal number for text
     node: yaml.Node = yaml.representer.SafeRepresenter().represent_data(value)
     return node
