@@ -13,7 +13,7 @@ from hlipm_controller.lipm.certificate import Certificate
 from hlipm_controller.lipm.gait import Gait
 from hlipm_controller.lipm.verify import algebraic_faults
 
-_VERSION = 1  # of the file's layout and of the design: raise it when either changes
+_VERSION = 2  # of the file's layout and of the design: raise it when either changes
 
 
 def certified_gains(

@@ -15,7 +15,7 @@ from hlipm_controller.lipm.verify import algebraic_faults, failing_sizes, fastes
 
 _FRONT_SHARES = (0.96, 0.92, 0.8, 0.6)  # tried in turn: a delay uses up some of the spare speed
 _RESERVE = 1.02  # the simulation starts this far out, to cover the gaps between its samples
-_STARTS = 10_000
+_STARTS = 12_000
 _POLE_BOUNDS = (1.0, 0.5)  # tried in turn, as pole times lag
 _STIFFNESS = 0.2  # pole times lag at which the delay does not yet make the loop ring
 _RANGES = {

@@ -1,11 +1,12 @@
 """The hybrid pendulum under sampled, delayed feedback.
 
 The CoP is held over each period and the flow between ticks is exact. The foot switches on the
-first tick at or past the guard. Until the first command arrives the CoP is at the foot's centre.
+first tick at or past the guard.
 """
 
 import math
 from collections import deque
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -62,7 +63,10 @@ def simulate(
     delay: float = 0.0,
     period: float = 0.001,
 ) -> Trace:
-    """Run for `duration` [s] from a state [m, m/s] and a timer [s]."""
+    """Run for `duration` [s] from a state [m, m/s] and a timer [s].
+
+    Until the first command arrives, the CoP is at the centre of the foot.
+    """
     guard, step, omega = gait.half_step, gait.step_duration, gait.omega
     commands = deque([0.0] * delay_ticks(delay, period))
     rows, switches, fell, cop = [], [], False, 0.0
@@ -99,6 +103,9 @@ def converges(
     timer: ArrayLike,
     delay: float = 0.0,
     period: float = 0.001,
+    *,
+    pending_cop: ArrayLike = 0.0,
+    watch: Callable[[NDArray[np.intp], Array, Array, Array], None] | None = None,
 ) -> NDArray[np.bool_]:
     """Which starts settle on the reference, as an array of the arguments' common shape.
 
@@ -106,11 +113,14 @@ def converges(
     thousandth of both half step and CoP limit, plus the error that one switch a tick late makes.
     It fails if it starts outside the state space, passes behind -r, takes its timer out of
     [-T, 2T], or has not settled in 10 T + 20 / omega.
+
+    `pending_cop` [m] acts until the first command arrives. `watch` is called each tick with the
+    flat indices of the runs still going, and their e_p, e_v and tau.
     """
     guard, step, omega, limit = gait.half_step, gait.step_duration, gait.omega, feedback.cop_limit
     tolerance = _SETTLED * min(guard, limit) + 2 * omega * guard * period
-    starts = np.broadcast_arrays(position_error, velocity_error, timer)
-    e_p, e_v, tau = (np.array(values, dtype=float).ravel() for values in starts)
+    starts = np.broadcast_arrays(position_error, velocity_error, timer, pending_cop)
+    e_p, e_v, tau, pending = (np.array(values, dtype=float).ravel() for values in starts)
     settled = np.zeros(tau.size, dtype=bool)
     index, switches = np.arange(tau.size), np.zeros(tau.size, dtype=int)
     # Rows: the error and the reference, which one matrix product advances; then the CoP.
@@ -122,7 +132,7 @@ def converges(
     )
     advance[:2, 4] = flow(0.0, 0.0, 1.0, omega, period)
     gains = np.array([feedback.k_position, feedback.k_velocity])
-    commands = np.zeros((delay_ticks(delay, period) + 1, tau.size))
+    commands = np.tile(pending, (delay_ticks(delay, period) + 1, 1))
     for tick in range(math.ceil((10 * step + 20 / omega) / period)):
         now, position = tick * period, state[0] + state[2]
         alive &= position >= -guard - 1e-12
@@ -144,6 +154,8 @@ def converges(
                 break
             index, switches, tau, alive = index[keep], switches[keep], tau[keep], alive[keep]
             state, commands = state.compress(keep, axis=1), commands.compress(keep, axis=1)
+        if watch is not None:
+            watch(index, state[0], state[1], tau + now)
         commands[tick % len(commands)] = (gains @ state[:2]).clip(-limit, limit)
         state[4] = commands[(tick + 1) % len(commands)]
         state = advance @ state

@@ -91,7 +91,11 @@ def failing_sizes(
     """sqrt(e'Pe) of each of the `sample_starts` that does not converge, sampled and delayed."""
     e_p, e_v, timer = sample_starts(certificate, count, seed, scale)
     gait, feedback = certificate.gait, certificate.feedback
-    bad = ~converges(gait, feedback, e_p, e_v, timer, certificate.delay, certificate.period)
+    # While the first command is on its way, half of the runs have none, and half have it already.
+    pending = np.array([feedback.cop(*error) for error in zip(e_p, e_v, strict=True)])
+    pending[::2] = 0.0
+    timing = (certificate.delay, certificate.period)
+    bad = ~converges(gait, feedback, e_p, e_v, timer, *timing, pending_cop=pending)
     return np.sqrt([certificate.level(*error) for error in zip(e_p[bad], e_v[bad], strict=True)])
 
 

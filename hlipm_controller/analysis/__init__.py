@@ -1,0 +1,1 @@
+"""Bags: their layout, recording, reading, replay and the report."""

@@ -1,0 +1,97 @@
+"""The direct loop: the simulator and the walker in one process, with the nodes' latencies."""
+
+import time as clock
+from collections import deque
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+from hlipm_controller.control.walker import Walker
+from hlipm_controller.planning.plans import Plans
+from hlipm_controller.robot.model import Robot
+from hlipm_controller.settings.schema import Settings
+from hlipm_controller.signals import BaseState, Command, Fault, Sensors, WalkState
+from hlipm_controller.simulation.simulator import Simulator
+from hlipm_controller.simulation.summary import Summary
+from hlipm_controller.simulation.truth import Truth
+
+
+@dataclass(slots=True)
+class Frame:
+    """One tick, before the plant steps. The last frame of a run holds only its truth.
+
+    Attributes:
+        sensors: None during a dropout.
+        command: The answer to this tick, which the motors get `plant.delay` later.
+        state: The walk state, on the ticks that make one. Likewise `plans` and `truth`.
+        base: The controller's estimate of the root link.
+    """
+
+    time: float
+    sensors: Sensors | None
+    command: Command | None
+    state: WalkState | None
+    plans: Plans | None
+    truth: Truth | None
+    base: BaseState | None
+    simulator: Simulator
+    walker: Walker
+
+
+Observer = Callable[[Frame], object]
+
+
+def walk(
+    settings: Settings, observers: Iterable[Observer] = (), robot: Robot | None = None
+) -> dict[str, Any]:
+    """Run a simulation to its end, and return the summary.
+
+    Observers see every tick. They may push, drive, or raise KeyboardInterrupt to end the run.
+    Giving `robot` saves loading it again.
+    """
+    robot, observers = robot or Robot(settings), tuple(observers)
+    simulator, walker, summary = Simulator(robot, settings), Walker(robot, settings), Summary()
+    controller = walker.controller
+    outcome, reason, started = "completed", "", clock.perf_counter()
+    try:
+        _run(simulator, walker, summary, observers)
+    except KeyboardInterrupt:
+        outcome, reason = "interrupted", "interrupted by the user"
+    factor = simulator.time / (clock.perf_counter() - started)
+
+    truth = simulator.final_truth()
+    summary.add(truth)
+    last = Frame(simulator.time, None, None, None, None, truth, None, simulator, walker)
+    for observer in observers:
+        with suppress(KeyboardInterrupt):
+            observer(last)
+    if truth.fallen:
+        outcome, reason = "fell", "; then ".join(filter(None, (controller.reason, simulator.fall)))
+    elif controller.fault != Fault.NONE:
+        outcome, reason = "stopped", controller.reason
+    return summary.result(outcome, factor, controller.tick_us, reason)
+
+
+def _run(
+    simulator: Simulator, walker: Walker, summary: Summary, observers: tuple[Observer, ...]
+) -> None:
+    on_the_way: deque[Command | None] = deque()
+    while not simulator.done:
+        time, sensors, truth = simulator.time, simulator.sense(), simulator.truth()
+        command = walker.silence(time) if sensors is None else walker.tick(sensors)
+        state = walker.state
+        if state is not None and state.fault != Fault.NONE:
+            simulator.wind_down()
+        if truth is not None:
+            summary.add(truth)
+        if observers:
+            base = walker.controller.base
+            frame = Frame(
+                time, sensors, command, state, walker.plans, truth, base, simulator, walker
+            )
+            for observer in observers:
+                observer(frame)
+        # The first command also covers the ticks before it could arrive.
+        on_the_way.extend([command] * (1 if simulator.tick else simulator.delay_ticks + 1))
+        simulator.step(on_the_way.popleft())

@@ -1,0 +1,51 @@
+"""The paper's plant: the robot does exactly what TSID computed."""
+
+import numpy as np
+import pinocchio as pin
+
+from hlipm_controller.robot.model import Robot
+from hlipm_controller.settings.schema import PlantSettings
+from hlipm_controller.signals import TICK, Array
+from hlipm_controller.simulation.pinocchio_plant import PinocchioPlant
+
+# The paper's planner switches feet on the CoM's position, whether or not the foot has landed.
+_ON_FLOOR = 0.03  # [m]
+_HELD = 0.1  # share of the weight from which a foot stays in place under a push
+
+
+class IdealPlant(PinocchioPlant):
+    """Integrates the commanded acceleration. Given torques alone, it is the Pinocchio plant."""
+
+    def __init__(self, robot: Robot, settings: PlantSettings, q: Array, v: Array) -> None:
+        """Put the robot in this state. No load can be added: it would change nothing."""
+        super().__init__(robot, settings.model_copy(update={"added_mass": 0.0}), q, v)
+        self._weight = -robot.mass * self.model.gravity.linear[2]
+
+    def step(self, torque: Array, push: Array | None, acceleration: Array | None) -> None:
+        """Advance one tick."""
+        if acceleration is None:
+            super().step(torque, push, None)
+            return
+        model, data = self.model, self._data
+        unexplained = pin.rnea(model, data, self.q, self.v, acceleration).copy()
+        unexplained[6:] -= torque
+        pin.computeJointJacobians(model, data, self.q)
+        down = self._locate_corners()[0].reshape(2, 4).min(axis=1) < _ON_FLOOR
+        self.wrenches = np.zeros((2, 6))
+        if down.any():
+            rows = self._jacobians[down].reshape(-1, model.nv)
+            self.wrenches[down] = np.linalg.solve(rows @ rows.T, rows @ unexplained).reshape(-1, 6)
+        if push is not None:
+            acceleration = acceleration + self._response(push)
+        self.q = pin.integrate(model, self.q, (self.v + acceleration * (TICK / 2)) * TICK)
+        self.v = self.v + acceleration * TICK
+
+    def _response(self, push: Array) -> Array:
+        """The acceleration that a push adds while the loaded feet stay where they are."""
+        model, data = self.model, self._data
+        force = np.r_[push @ data.oMi[1].rotation, np.zeros(model.nv - 3)]
+        rows = self._jacobians[self.wrenches[:, 2] > _HELD * self._weight].reshape(-1, model.nv)
+        upper = np.triu(pin.crba(model, data, self.q))
+        mass = upper + np.triu(upper, 1).T
+        system = np.block([[mass, rows.T], [rows, -1e-9 * np.eye(len(rows))]])
+        return np.linalg.solve(system, np.r_[force, np.zeros(len(rows))])[: model.nv]

@@ -1,0 +1,69 @@
+"""The interface that hides the physics engine."""
+
+from typing import Protocol
+
+import numpy as np
+import pinocchio as pin
+
+from hlipm_controller.errors import InputError
+from hlipm_controller.robot.model import Robot
+from hlipm_controller.settings.schema import PlantSettings
+from hlipm_controller.signals import Array
+
+_LOAD_RADIUS = 0.1  # [m] of the ball that stands for the added mass
+
+
+class Plant(Protocol):
+    """A robot on a floor. Each step makes new arrays, so callers may keep the old ones.
+
+    Attributes:
+        model: The robot as it really is, with the added mass.
+        q: Configuration, in Pinocchio's convention.
+        v: Velocity, likewise.
+        wrenches: Force, then torque of the floor on the left and the right foot during the last
+            step, each in its sole's frame, shape (2, 6).
+    """
+
+    model: pin.Model
+    q: Array
+    v: Array
+    wrenches: Array
+
+    def step(self, torque: Array, push: Array | None, acceleration: Array | None) -> None:
+        """Advance one tick.
+
+        `push` is a force on the root link's origin in world axes [N]. Only the ideal plant looks
+        at `acceleration`.
+        """
+
+
+def loaded_model(robot: Robot, added_mass: float) -> pin.Model:
+    """A copy of the model with a load at the torso's centre of mass."""
+    model = pin.Model(robot.model)
+    torso = model.frames[robot.torso].parentJoint
+    spin = 0.4 * added_mass * _LOAD_RADIUS**2 * np.eye(3)
+    if added_mass:
+        model.inertias[torso] += pin.Inertia(added_mass, model.inertias[torso].lever, spin)
+    return model
+
+
+def make_plant(robot: Robot, settings: PlantSettings, q: Array, v: Array) -> Plant:
+    """The plant that `plant.kind` names, in this state."""
+    if settings.kind == "pinocchio":
+        from hlipm_controller.simulation.pinocchio_plant import PinocchioPlant
+
+        return PinocchioPlant(robot, settings, q, v)
+    if settings.kind == "ideal":
+        from hlipm_controller.simulation.ideal_plant import IdealPlant
+
+        return IdealPlant(robot, settings, q, v)
+    try:
+        from hlipm_controller.simulation.mujoco_plant import MujocoPlant
+    except ModuleNotFoundError as error:
+        if error.name != "mujoco":
+            raise
+        raise InputError(
+            "plant.kind: MuJoCo is not installed. Run `pip install mujoco`, "
+            "or use the plant `pinocchio`."
+        ) from None
+    return MujocoPlant(robot, settings, q, v)

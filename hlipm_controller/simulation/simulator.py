@@ -1,0 +1,172 @@
+"""The simulated robot: a plant with its motors, its sensors and the events of a run."""
+
+import math
+
+import numpy as np
+
+from hlipm_controller.robot.model import Robot
+from hlipm_controller.robot.pose import initial_state
+from hlipm_controller.settings.schema import Settings, rows
+from hlipm_controller.signals import STATE_PERIOD, TICK, Array, BaseState, Command, Sensors
+from hlipm_controller.simulation.plant import make_plant
+from hlipm_controller.simulation.referee import Referee
+from hlipm_controller.simulation.sensors import SensorSuite
+from hlipm_controller.simulation.terrain import Terrain
+from hlipm_controller.simulation.truth import Truth
+
+PUSH_TIME = 0.1  # [s]
+WIND_DOWN_TIME = 3.0  # [s] that a run goes on after a safety stop, at most
+_STILL_TIME = 0.3  # [s] of standing still that end it sooner
+_TRUTH_TICKS = round(STATE_PERIOD / TICK)
+_TOO_FAST = 500.0  # [rad/s] the numbers are about to blow up
+_TOO_STRONG = 1e6  # [N m] or [N]: the next step would make them
+
+
+def _ticks(seconds: float) -> int:
+    return round(min(max(seconds, -1e12), 1e12) / TICK)
+
+
+class Simulator:
+    """Steps a robot at 1 ms. It takes torques, and knows nothing of the controller's beliefs.
+
+    Attributes:
+        tick: Steps taken so far.
+        delay_ticks: `step` wants the command that answers the tick this long ago.
+    """
+
+    def __init__(self, robot: Robot, settings: Settings) -> None:
+        """Put the robot in its initial state."""
+        plant = settings.plant
+        at_origin = settings.initial.model_copy(update={"position": ()})
+        q, v = initial_state(robot, settings.model_copy(update={"initial": at_origin}))
+        q[2] += Terrain(plant).height(0.0)
+        # The plant counts from the starting point, so that its precision does not depend on it.
+        self._origin = np.r_[settings.initial.position or (0.0, 0.0), np.zeros(len(q) - 2)]
+        self._plant = make_plant(robot, plant, q, v)
+        self._referee = Referee(robot, settings, self._plant.model)
+        self._sensors = SensorSuite(robot, plant)
+        self._gives_base = settings.estimator.source != "sensors"
+        self.tick, self.delay_ticks = 0, _ticks(plant.delay)
+        self._end = max(_ticks(settings.run.duration), 1) if settings.run.duration else math.inf
+        self._stopping, self._moved = False, 0
+
+        self._limit = robot.effort_limit
+        strength = plant.motor_strength * np.minimum(self._limit, _TOO_STRONG)
+        self._bounds = (-strength, strength) if plant.enforce_limits else None
+        self._torque, self._max_ratio = np.zeros(len(self._limit)), 0.0
+        self._acceleration: Array | None = None
+        self._sound = True
+
+        # Events wait in reverse order, with the next one last.
+        pushes = [(max(_ticks(t), 0), ix, iy) for t, ix, iy in rows(settings.run.pushes, 3)]
+        self._pushes, self._pushing = sorted(pushes, reverse=True), pushes[:0]
+        gaps = [(_ticks(t), _ticks(t) + _ticks(length)) for t, length in rows(plant.dropouts, 2)]
+        self._dropouts = sorted(gaps, reverse=True)
+
+        weight, wrenches = self._referee.weight, np.zeros((2, 6))
+        wrenches[:, 2] = (0.0, weight) if settings.starts_in_stride else weight / 2
+        self._state = q, v, wrenches
+        self._truth: Truth | None = None
+        self._observe()
+
+    @property
+    def time(self) -> float:
+        """The stamp of this tick [s]."""
+        return self.tick / 1000
+
+    @property
+    def q(self) -> Array:
+        """The true configuration, in the world."""
+        return self._state[0] + self._origin
+
+    @property
+    def v(self) -> Array:
+        """The true velocity."""
+        return self._state[1]
+
+    @property
+    def fall(self) -> str:
+        """Why the robot counts as fallen, or empty."""
+        return self._referee.fall
+
+    @property
+    def done(self) -> bool:
+        """Whether the robot fell, the time is over, or `wind_down` has run its course."""
+        return self.tick >= self._end or bool(self._referee.fall)
+
+    def sense(self) -> Sensors | None:
+        """This tick's measurements, or None during a dropout."""
+        while self._dropouts and self._dropouts[-1][1] <= self.tick:
+            self._dropouts.pop()
+        if self._dropouts and self._dropouts[-1][0] <= self.tick:
+            return None
+        base = BaseState(self.q[:7], self.v[:6].copy()) if self._gives_base else None
+        return self._sensors.read(self.time, self._referee.data, self._state, base)
+
+    def step(self, command: Command | None) -> None:
+        """Advance one tick. With no command, the motors hold the last torque."""
+        if command is not None:
+            self._take(command)
+        push, plant = self._push_force(), self._plant
+        if push is not None and not np.abs(push).max() < _TOO_STRONG:
+            self._referee.fall = "a push was too hard to simulate"
+        elif not self._sound:
+            self._referee.fall = "a command was not finite, or far beyond any motor"
+        else:
+            plant.step(self._torque, push, self._acceleration)
+            if plant.v.dot(plant.v) < _TOO_FAST**2:
+                self._state = plant.q, plant.v, plant.wrenches
+            else:
+                self._referee.fall = "the joints ran away"
+        self.tick += 1
+        self._observe()
+
+    def push(self, ix: float, iy: float) -> None:
+        """Start a push now: an impulse in the world frame [N s]."""
+        self._pushing.append((self.tick, ix, iy))
+
+    def wind_down(self) -> None:
+        """After a safety stop: end the run once the robot stands still, or in 3 s."""
+        if not self._stopping:
+            self._stopping, self._moved = True, self.tick
+            self._end = min(self._end, self.tick + _ticks(WIND_DOWN_TIME))
+
+    def truth(self) -> Truth | None:
+        """The sample that is due on this tick, if any."""
+        return self._truth
+
+    def final_truth(self) -> Truth:
+        """A sample of this tick, due or not."""
+        return self._truth or self._referee.sample(self.time, *self._state[:2], self._max_ratio)
+
+    def _take(self, command: Command) -> None:
+        torque, acceleration = command.effort, command.acceleration
+        ratio = float(np.abs(torque / self._limit).max())
+        if math.isfinite(ratio):
+            self._max_ratio = max(self._max_ratio, ratio)
+        if self._bounds is not None:
+            torque = np.minimum(np.maximum(torque, self._bounds[0]), self._bounds[1])
+        self._sound = bool(torque.dot(torque) < _TOO_STRONG**2)
+        self._torque, self._acceleration = torque.copy(), acceleration
+
+    def _push_force(self) -> Array | None:
+        while self._pushes and self._pushes[-1][0] <= self.tick:
+            self._pushing.append(self._pushes.pop())
+        if self._pushing:
+            self._pushing = [p for p in self._pushing if self.tick - p[0] < _ticks(PUSH_TIME)]
+        if not self._pushing:
+            return None
+        _, ix, iy = (sum(column) for column in zip(*self._pushing, strict=True))
+        return np.array([ix, iy, 0.0]) / PUSH_TIME
+
+    def _observe(self) -> None:
+        referee = self._referee
+        referee.follow(*self._state)
+        self._sensors.follow(referee.data)
+        self._truth = None
+        if self.tick % _TRUTH_TICKS == 0 or referee.touchdown or self.done:
+            self._truth = self.final_truth()
+            if not referee.still:
+                self._moved = self.tick
+            elif self._stopping and self.tick - self._moved >= _ticks(_STILL_TIME):
+                self._end = self.tick

@@ -1,0 +1,52 @@
+"""The summary of a run, folded from the simulator's truth."""
+
+import math
+from typing import Any
+
+from hlipm_controller.signals import LEFT, Vector3
+from hlipm_controller.simulation.truth import Truth
+
+
+class Summary:
+    """Keeps the touchdowns and the last sample.
+
+    Attributes:
+        steps: One entry a touchdown.
+        last: The newest sample, if any.
+    """
+
+    def __init__(self) -> None:
+        """Start with no samples."""
+        self.steps: list[dict[str, Any]] = []
+        self.last: Truth | None = None
+
+    def add(self, truth: Truth) -> None:
+        """Take the next sample. The last one of a run may come twice."""
+        if truth.touchdown and not (self.steps and self.steps[-1]["time_s"] == truth.time):
+            self.steps.append(
+                {
+                    "time_s": truth.time,
+                    "foot": "left" if truth.touchdown == LEFT else "right",
+                    "position_m": list(truth.foot(truth.touchdown)[:2]),
+                }
+            )
+        self.last = truth
+
+    def result(
+        self, outcome: str, real_time_factor: float | None, tick_us: Vector3, reason: str = ""
+    ) -> dict[str, Any]:
+        """The summary. `tick_us` is p50, p99 and max. With no sample, the final values are None."""
+        last = self.last
+        return {
+            "outcome": outcome,
+            "reason": reason,
+            "sim_time_s": last.time if last else 0.0,
+            "real_time_factor": real_time_factor,
+            "steps": list(self.steps),
+            "final_com_m": list(last.com) if last else None,
+            "final_yaw_rad": last.yaw if last else None,
+            "final_speed_mps": math.hypot(*last.com_velocity) if last else None,
+            "max_tilt_rad": last.max_tilt if last else None,
+            "max_torque_ratio": last.max_torque_ratio if last else None,
+            "tick_us": dict(zip(("p50", "p99", "max"), tick_us, strict=True)),
+        }
