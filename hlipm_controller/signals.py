@@ -128,6 +128,7 @@ class WalkState:
         step_start: When this step began.
         pendulum: x, y, vx, vy of the CoM, less the effect of the transfer still to come, so that
             it moves as if the stance foot alone already carried the robot.
+        swing_velocity: Of the swing foot along the floor; zero with both feet down.
         order: The service call that came just before this tick.
         com_reference: Where the plans want the CoM.
         planned_cop: The pendulum's CoP.
@@ -150,6 +151,7 @@ class WalkState:
     pendulum: tuple[float, float, float, float]
     left_foot: FootPose
     right_foot: FootPose
+    swing_velocity: Vector2
     com_reference: Vector3
     planned_cop: Vector2
     tsid_cop: Vector2

@@ -15,8 +15,9 @@
       width: 0.10
     gait:
       # Lower, and the knees run out of torque; higher, and they straighten in a long step.
-      com_height: 0.67
-      half_step: 0.055
-      step_duration: 0.55
+      com_height: 0.68
+      half_step: 0.045
+      step_duration: 0.45
       step_width: 0.192
       step_height: 0.03
+      double_support: 0.06

@@ -5,12 +5,12 @@ Each plan carries the stamp and step count of the state that it answers.
 """
 
 from bisect import bisect_right
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
 
 from hlipm_controller.lipm.gait import flow
 from hlipm_controller.planning.polynomials import Sample, quintic
-from hlipm_controller.signals import FootPose, Vector3
+from hlipm_controller.signals import FootPose, Vector3, WalkState
 
 
 class Action(IntEnum):
@@ -103,6 +103,14 @@ class AxisPlan:
         cop += self.k_position * (position - wanted) + self.k_velocity * (velocity - speed)
         return min(max(cop, self.cop_min), self.cop_max), wanted
 
+    def restamped(self, time: float) -> "AxisPlan":
+        """The same motion, as the answer to a later state."""
+        return replace(self, time=time, times=_earlier(self.times, time - self.time))
+
+    def expired(self, state: WalkState, period: float) -> bool:
+        """Whether it is for another step, or `period` seconds old."""
+        return self.step != state.step or state.time - self.time > period - 1e-6
+
 
 @dataclass(frozen=True, slots=True)
 class FootPlan:
@@ -136,6 +144,10 @@ class FootPlan:
         ends = zip(self._knot(after - 1), self._knot(after), strict=True)
         return [quintic(first, last, length, elapsed - start) for first, last in ends]
 
+    def restamped(self, time: float) -> "FootPlan":
+        """The same motion, as the answer to a later state."""
+        return replace(self, time=time, times=_earlier(self.times, time - self.time))
+
     def _knot(self, index: int) -> "zip[Sample]":
         return zip(
             self.positions[index], self.velocities[index], self.accelerations[index], strict=True
@@ -150,3 +162,7 @@ class Plans:
     forward: AxisPlan
     lateral: AxisPlan
     foot: FootPlan
+
+
+def _earlier(times: tuple[float, ...], shift: float) -> tuple[float, ...]:
+    return tuple(time - shift for time in times)

@@ -99,7 +99,8 @@ class LimitSettings(Section):
     step_backward: float = _field(0.3, "Longest step behind it [m].", gt=0, le=2)
     min_width: float = _field(0.13, "Narrowest step, centre to centre [m].", gt=0, le=1)
     max_width: float = _field(0.4, "Widest step [m].", gt=0, le=2)
-    swing_speed: float = _field(1.2, "Mean speed of the fastest swing [m/s].", gt=0, le=10)
+    swing_speed: float = _field(0.9, "Mean speed of the foot from the CoM [m/s].", gt=0, le=10)
+    swing_acceleration: float = _field(20.0, "Acceleration of the foot [m/s^2].", gt=0, le=200)
     min_step_duration: float = _field(0.28, "Shortest step [s].", ge=0.1, le=3)
 
 
@@ -205,6 +206,7 @@ class RunSettings(Section):
         (), "Impulses on the pelvis over 0.1 s, world frame: rows of time, ix, iy [N s]."
     )
     hardware: bool = _field(False, "No simulator: wait for nobody, and send nothing until `start`.")
+    playback: bool = _field(False, "No simulator: follow `ros2 bag play`, and restart with it.")
 
 
 class Settings(Section):
@@ -222,6 +224,16 @@ class Settings(Section):
     plant: PlantSettings = PlantSettings()
     initial: InitialSettings = InitialSettings()
     run: RunSettings = RunSettings()
+
+    @model_validator(mode="after")
+    def _fits_together(self) -> Self:
+        if self.run.hardware and self.planner.kind != "adaptive":
+            raise ValueError("planner.kind: only `adaptive` can stand and stop, as hardware needs")
+        if self.limits.min_width > self.limits.max_width:
+            raise ValueError("limits.min_width must not exceed limits.max_width")
+        if self.planner.kind == "adaptive" and self.gait.double_support > self.gait.step_duration / 2:
+            raise ValueError("gait.double_support must be at most half of gait.step_duration")
+        return self
 
     @property
     def limits_on(self) -> bool:

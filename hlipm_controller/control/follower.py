@@ -1,0 +1,131 @@
+"""Samples the plans on the fresh state, and turns them into the goals of the whole-body tasks."""
+
+import math
+
+from hlipm_controller.control.body import Body
+from hlipm_controller.control.stepper import Stepper
+from hlipm_controller.control.whole_body import Goals
+from hlipm_controller.lipm.gait import GRAVITY
+from hlipm_controller.planning.capture import DCM_GAIN
+from hlipm_controller.planning.frame import StepFrame
+from hlipm_controller.planning.plans import Plans
+from hlipm_controller.planning.polynomials import Sample
+from hlipm_controller.robot.legs import Leg
+from hlipm_controller.settings.schema import Settings
+from hlipm_controller.signals import LEFT, RIGHT, TICK, Support, Vector2, Vector3
+
+_LOOK_AHEAD = 0.15  # [s] by which the CoM dips ahead of a leg that would straighten
+_LARGEST_DROP = 0.4 * GRAVITY  # [m/s^2] so that the feet keep their grip
+
+
+class Follower:
+    """Evaluates the saturated feedback on every tick.
+
+    Attributes:
+        cop: The last CoP of the pendulum, in the odometry frame.
+        reference: Where the plans last wanted the CoM.
+        height: The CoM's height above the soles to keep [m].
+    """
+
+    def __init__(self, settings: Settings, legs: dict[int, Leg]) -> None:
+        self._legs, self.height = legs, settings.gait.com_height
+        self._omega = math.sqrt(GRAVITY / self.height)
+        self._stiffness = settings.tsid.height_gain
+        self._damping = 2 * math.sqrt(self._stiffness)
+        # Standing, the CoP moves no faster than it does from foot to foot in a walk.
+        self._cop_speed = settings.gait.step_width / settings.gait.double_support
+        self.cop: Vector2 = (0.0, 0.0)
+        self.reference: Vector3 = (0.0, 0.0, 0.0)
+        self._offset: Vector2 = (0.0, 0.0)
+        self._heading = self._time = 0.0
+
+    def begin(self, time: float, body: Body) -> None:
+        """Start from rest."""
+        self._time, self.cop, self.reference = time - TICK, body.com[:2], body.com
+
+    def goals(self, time: float, body: Body, stepper: Stepper, plans: Plans | None) -> Goals:
+        """The goals from this step's plans. Until they come, the CoP and the foot stay put."""
+        stance, feet = stepper.stance, body.feet
+        standing = stepper.support == Support.STANDING
+        if plans is not None:
+            self._heading = plans.step.heading
+            frame = StepFrame(feet[plans.step.stance], self._heading)
+            x, y, vx, vy = stepper.pendulum(time, body)
+            (x, y), (vx, vy) = frame.point(x, y), frame.vector(vx, vy)
+            ahead, wanted_x = plans.forward.sample(time, x, vx, self._omega)
+            aside, wanted_y = plans.lateral.sample(time, y, vy, self._omega)
+            cop, wanted = frame.to_odometry(ahead, aside), frame.to_odometry(wanted_x, wanted_y)
+            self._offset = (0.0, 0.0) if standing else (ahead, aside)
+        elif standing:
+            cop, wanted = self.cop, self.reference[:2]
+        else:
+            cop = StepFrame(feet[stance], self._heading).to_odometry(*self._offset)
+            wanted = self.reference[:2]
+        lag = stepper.lag(time)
+        cop = self._ease(time, cop) if standing else (cop[0] + lag[0], cop[1] + lag[1])
+
+        swing, path = 0, _NO_PATH
+        yaw = ((feet[LEFT][3] + feet[RIGHT][3]) / 2, 0.0)
+        if stepper.support == Support.SINGLE:
+            swing = -stance
+            if plans is not None and plans.foot.times:
+                path = plans.foot.sample(time)
+            else:
+                path = [(value, 0.0, 0.0) for value in feet[swing]]
+            yaw = ((feet[stance][3] + path[3][0]) / 2, path[3][1] / 2)
+        share = 0.5 if standing else stepper.progress(time)
+        floor = share * feet[stance][2] + (1 - share) * feet[-stance][2]
+        dip = 0.0 if stepper.ideal_switch else self._dip(time, body, stepper, plans)
+        com = self._acceleration(time, body, cop, wanted, floor, dip)
+        return Goals(com, yaw, swing, path, stepper.loads(time))
+
+    def balance(self, time: float, body: Body, target: Vector2) -> Goals:
+        """The goals that bring the CoM to rest over `target`, with no plans and no steps."""
+        (x, y, _), (vx, vy, _), (left, right) = body.com, body.com_velocity, body.feet.values()
+        cop = (
+            target[0] + DCM_GAIN * (x + vx / self._omega - target[0]),
+            target[1] + DCM_GAIN * (y + vy / self._omega - target[1]),
+        )
+        com = self._acceleration(time, body, cop, target, (left[2] + right[2]) / 2, 0.0)
+        return Goals(com, ((left[3] + right[3]) / 2, 0.0), 0, _NO_PATH, {})
+
+    def _ease(self, time: float, cop: Vector2) -> Vector2:
+        dx, dy = cop[0] - self.cop[0], cop[1] - self.cop[1]
+        share = min(1.0, self._cop_speed * (time - self._time) / (math.hypot(dx, dy) + 1e-12))
+        return self.cop[0] + share * dx, self.cop[1] + share * dy
+
+    def _acceleration(
+        self, time: float, body: Body, cop: Vector2, wanted: Vector2, floor: float, dip: float
+    ) -> Vector3:
+        x, y, z = body.com
+        height = min(floor + self.height, z - dip) if dip else floor + self.height
+        up = self._stiffness * (height - z) - self._damping * body.com_velocity[2]
+        up = min(max(up, -_LARGEST_DROP), GRAVITY)
+        self._time, self.cop, self.reference = time, cop, (wanted[0], wanted[1], height)
+        # The real height and vertical force, so that the real CoP is the planned one.
+        lean = (GRAVITY + up) / max(z - floor, self.height / 2)
+        return lean * (x - cop[0]), lean * (y - cop[1]), up
+
+    def _dip(self, time: float, body: Body, stepper: Stepper, plans: Plans | None) -> float:
+        """How far the CoM must sink for both legs to reach [m]. Negative if it may rise."""
+        (vx, vy, _), feet, stance = body.com_velocity, body.feet, stepper.stance
+        left, moved = _LOOK_AHEAD, (0.0, 0.0, 0.0)
+        if stepper.support == Support.SINGLE and plans is not None and plans.foot.times:
+            left = max(plans.step.time + plans.step.residual_time - time, 0.0)
+            landing, foot = plans.foot.positions[-1], feet[-stance]
+            moved = landing[0] - foot[0], landing[1] - foot[1], feet[stance][2] - foot[2]
+        dip = -math.inf
+        for side, ahead, (dx, dy, dz) in (
+            (stance, min(left, _LOOK_AHEAD), (0.0, 0.0, 0.0)),
+            (-stance, left, moved),
+        ):
+            if side != stance and (stepper.support == Support.TRANSFER or left > 2 * _LOOK_AHEAD):
+                continue
+            leg = self._legs[side]
+            x, y, z = body.hip_over_ankle(leg)
+            spread = (x + vx * ahead - dx) ** 2 + (y + vy * ahead - dy) ** 2
+            dip = max(dip, z - dz - math.sqrt(max(leg.length**2 - spread, leg.length**2 / 2)))
+        return dip
+
+
+_NO_PATH: list[Sample] = []

@@ -1,0 +1,91 @@
+"""The whole-body QP in the tsid library: the paper's tasks, with torque and joint limits."""
+
+from typing import Any
+
+import numpy as np
+import pinocchio as pin
+import tsid
+
+from hlipm_controller.lipm.gait import GRAVITY
+from hlipm_controller.robot.model import Robot
+from hlipm_controller.settings.schema import Settings
+from hlipm_controller.signals import LEFT, RIGHT, TICK, Array
+
+if not hasattr(tsid, "RobotWrapper"):  # in 1.7 the package itself is empty
+    from tsid import tsid_pywrap as tsid  # type: ignore[no-redef]
+
+LARGEST_LOAD = 3.0  # on one foot, in weights of the robot
+_NO_LIMIT = 1e6
+
+
+class Formulation:
+    """One QP for each set of feet on the floor, all built at the start, sharing their tasks.
+
+    Adding and removing contacts in a single QP would allocate memory at every foot switch.
+
+    Attributes:
+        problems: By swing foot, LEFT or RIGHT, or 0 for none: the formulation and its solver.
+    """
+
+    def __init__(self, robot: Robot, settings: Settings, model: pin.Model, limits: Array) -> None:
+        """`model` holds the joints that the QP moves, and `limits` their largest torques."""
+        gains, count = settings.tsid, model.nv - 6
+        self._wrapper = wrapper = tsid.RobotWrapper(model, tsid.FLOATING_BASE_SYSTEM, False)
+        names = {side: robot.model.frames[frame].name for side, frame in robot.soles.items()}
+
+        # The CoM's feedback is in the plans, so the task gets only an acceleration.
+        self.com = _tuned(tsid.TaskComEquality("com", wrapper), 0.0, 3)
+        torso = tsid.TaskSE3Equality("torso", wrapper, robot.model.frames[robot.torso].name)
+        self.torso = _tuned(torso, gains.torso_gain, 6)
+        self.torso.setMask(np.array([0.0, 0, 0, 1, 1, 1]))
+        self.posture = _tuned(tsid.TaskJointPosture("posture", wrapper), gains.posture_gain, count)
+        self.feet, self.contacts = {}, {}
+        for side, name in names.items():
+            self.feet[side] = _tuned(tsid.TaskSE3Equality(name, wrapper, name), gains.foot_gain, 6)
+            contact = tsid.Contact6d(
+                f"{name} contact",
+                wrapper,
+                name,
+                robot.corners.T.copy(),
+                np.array([0.0, 0.0, 1.0]),
+                settings.feet.friction,
+                0.0,
+                LARGEST_LOAD * robot.mass * GRAVITY,
+            )
+            # A foot stays where it came to rest, which on uneven ground is not where it was aimed.
+            self.contacts[side] = _tuned(contact, gains.contact_gain, 6)
+            contact.setKp(np.zeros(6))
+            contact.setReference(pin.SE3.Identity())
+        self.joint_bounds = tsid.TaskJointBounds("joints", wrapper, TICK)
+        self._torque_bounds = tsid.TaskActuationBounds("torques", wrapper)
+        self._torque_bounds.setBounds(-np.minimum(limits, _NO_LIMIT), np.minimum(limits, _NO_LIMIT))
+
+        self.problems: dict[int, tuple[Any, Any]] = {}
+        for swing in (LEFT, RIGHT, 0):
+            problem = tsid.InverseDynamicsFormulationAccForce("walk", wrapper, False)
+            problem.computeProblemData(0.0, pin.neutral(model), np.zeros(model.nv))
+            for side in (LEFT, RIGHT):
+                if side == swing:
+                    problem.addMotionTask(self.feet[side], gains.foot_weight, 1, 0.0)
+                else:
+                    problem.addRigidContact(self.contacts[side], gains.force_weight, 1.0, 0)
+            problem.addMotionTask(self.com, gains.com_weight, 1, 0.0)
+            problem.addMotionTask(self.torso, gains.torso_weight, 1, 0.0)
+            problem.addMotionTask(self.posture, gains.posture_weight, 1, 0.0)
+            problem.addMotionTask(self.joint_bounds, 1.0, 0, 0.0)
+            if settings.limits_on:
+                problem.addActuationTask(self._torque_bounds, 1.0, 0, 0.0)
+            solver = tsid.SolverHQuadProgFast("solver")
+            solver.resize(problem.nVar, problem.nEq, problem.nIn)
+            self.problems[swing] = problem, solver
+
+
+def sample(size: int, derivatives: int) -> Any:
+    """An empty reference for a task."""
+    return tsid.TrajectorySample(size, derivatives)
+
+
+def _tuned(task: Any, stiffness: float, size: int) -> Any:
+    task.setKp(np.full(size, stiffness))
+    task.setKd(np.full(size, 2 * np.sqrt(stiffness)))
+    return task

@@ -1,0 +1,109 @@
+"""Which feet carry the robot, and when that changes."""
+
+import math
+
+from hlipm_controller.control.body import Body
+from hlipm_controller.planning.frame import StepFrame
+from hlipm_controller.planning.plans import Action, Law, Plans
+from hlipm_controller.settings.schema import Settings
+from hlipm_controller.signals import RIGHT, Support, Vector2
+
+_CONTACT = 0.05  # share of the weight on the swing foot that is a touchdown
+_LANDING_PART = 0.6  # share of the flight after which a contact is no longer a scuff
+_SHORTEST_STEP = 0.1  # [s] after a foot that lands short, the guard would hold again at once
+
+
+class Stepper:
+    """The contact state machine.
+
+    Attributes:
+        step: Counts the changes of stance.
+        start: When this step began [s].
+        ideal_switch: Whether feet switch at once on the guard or the clock, as in the paper,
+            and not on measured contact with a double support.
+    """
+
+    def __init__(self, settings: Settings, omega: float) -> None:
+        self._settings, self._omega = settings, omega
+        self._transfer_time = settings.gait.double_support
+        self.ideal_switch = settings.planner.kind != "adaptive"
+        self.step, self.start, self.stance, self.support = 0, 0.0, RIGHT, Support.STANDING
+        self._shift: Vector2 = (0.0, 0.0)  # of the CoP during the transfer
+        self._landed = False
+
+    def begin(self, time: float) -> None:
+        """Start standing, or in mid-stride if the settings say so."""
+        self.start = time
+        if self._settings.starts_in_stride:
+            self.start, self.support = time - self._settings.initial_timer, Support.SINGLE
+
+    def update(self, time: float, body: Body, plans: Plans | None, cop: Vector2) -> bool:
+        """Take a tick, with this step's plans and the last CoP. True when a new step begins."""
+        if self.support == Support.TRANSFER and time - self.start > self._transfer_time - 1e-9:
+            self.support = Support.SINGLE
+        if plans is None:
+            return False
+        step = plans.step
+        if self.support == Support.STANDING:
+            if step.action < Action.STEP:
+                return False
+            self._switch(time, body, step.stance, Support.TRANSFER, cop)
+            self._landed = False
+            return True
+        if self.support == Support.TRANSFER or not self._lands(time, body, plans):
+            return False
+        support = Support.STANDING if step.action == Action.LAST_STEP else Support.TRANSFER
+        old = body.feet[self.stance]
+        self._switch(time, body, -self.stance, Support.SINGLE if self.ideal_switch else support, old)
+        self._landed = True
+        return True
+
+    def progress(self, time: float) -> float:
+        """How far the weight has moved since the step began, from 0 to 1."""
+        if self.support == Support.SINGLE or not self.step:
+            return 1.0
+        return min((time - self.start) / self._transfer_time, 1.0)
+
+    def loads(self, time: float) -> dict[int, float]:
+        """The most that each foot may carry, so that forces rise and fall without a jump."""
+        progress = self.progress(time)
+        if progress >= 1.0:
+            return {}
+        loads = {self.stance: 0.05 + 2 * progress} if self._landed else {}
+        if self.support == Support.TRANSFER:
+            loads[-self.stance] = 2 * (1 - progress) + 1e-3
+        return loads
+
+    def lag(self, time: float) -> Vector2:
+        """From the pendulum's CoP back to the real one, which is still on its way [m]."""
+        share = 1 - self.progress(time) if self.support == Support.TRANSFER else 0.0
+        return -share * self._shift[0], -share * self._shift[1]
+
+    def pendulum(self, time: float, body: Body) -> tuple[float, float, float, float]:
+        """The state that, on the stance foot alone, ends the transfer where the CoM will."""
+        (x, y, _), (vx, vy, _) = body.com, body.com_velocity
+        if self.support != Support.TRANSFER:
+            return x, y, vx, vy
+        phase = self._omega * (self.start + self._transfer_time - time)
+        place = (math.sinh(phase) - phase) / (self._omega * self._transfer_time)
+        speed = (1 - math.cosh(phase)) / self._transfer_time
+        dx, dy = self._shift
+        return x - dx * place, y - dy * place, vx - dx * speed, vy - dy * speed
+
+    def _lands(self, time: float, body: Body, plans: Plans) -> bool:
+        step = plans.step
+        switch = step.time + step.residual_time
+        if not self.ideal_switch:
+            lift_off = self.start + self._transfer_time
+            flight = switch - self._transfer_time / 2 - lift_off
+            return time > lift_off + _LANDING_PART * flight and body.load(-self.stance) > _CONTACT
+        if step.law == Law.CLOCK:
+            return time > switch - 1e-6
+        ahead = StepFrame(body.feet[self.stance], step.heading).point(*body.com[:2])[0]
+        return ahead >= step.half_step and time - self.start > _SHORTEST_STEP
+
+    def _switch(
+        self, time: float, body: Body, stance: int, support: Support, origin: tuple[float, ...]
+    ) -> None:
+        self.step, self.start, self.stance, self.support = self.step + 1, time, stance, support
+        self._shift = body.feet[stance][0] - origin[0], body.feet[stance][1] - origin[1]

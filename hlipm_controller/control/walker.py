@@ -1,0 +1,65 @@
+"""The four controller nodes as one object, with the latency that they have in simulation."""
+
+from collections import deque
+
+from hlipm_controller.control.controller import Answer, Controller
+from hlipm_controller.planning.pilot import Pilot
+from hlipm_controller.planning.planners import Planners
+from hlipm_controller.planning.plans import Plans
+from hlipm_controller.robot.model import Robot
+from hlipm_controller.settings.schema import Settings
+from hlipm_controller.signals import (
+    PLAN_LATENCY,
+    TICK,
+    Command,
+    Order,
+    Sensors,
+    Vector3,
+    WalkState,
+)
+
+
+def is_due(planned: float, time: float) -> bool:
+    """Whether plans for the state at `planned` [s] take effect by `time` [s]."""
+    return not -1e-6 < time - planned < PLAN_LATENCY * TICK - 1e-6
+
+
+class Walker:
+    """Measurements in, commands out.
+
+    Attributes:
+        controller: Takes the service calls, and says what is wrong.
+        pilot: Takes velocity commands.
+        state: The walk state that the last tick made, if any. Likewise `plans`.
+    """
+
+    def __init__(self, robot: Robot, settings: Settings) -> None:
+        self.controller, self.pilot = Controller(robot, settings), Pilot(settings)
+        self._settings, self._planners = settings, Planners(settings)
+        self._pending: deque[Plans] = deque()
+        self.state: WalkState | None = None
+        self.plans: Plans | None = None
+
+    def tick(self, sensors: Sensors, request: Vector3 | None = None) -> Command | None:
+        """The command for these measurements. `request` stands in for the pilot's."""
+        self._deliver(sensors.time)
+        return self._plan(self.controller.tick(sensors), request)
+
+    def silence(self, time: float, request: Vector3 | None = None) -> Command | None:
+        """The command, if any, for a tick without measurements."""
+        self._deliver(time)
+        return self._plan(self.controller.silence(time), request)
+
+    def _deliver(self, time: float) -> None:
+        while self._pending and is_due(self._pending[0].step.time, time):
+            self.controller.accept(self._pending.popleft())
+
+    def _plan(self, answer: Answer, request: Vector3 | None) -> Command | None:
+        command, state = answer
+        self.state, self.plans = state, None
+        if state is not None:
+            if state.order == Order.RESET:
+                self._planners = Planners(self._settings)
+            self.plans = self._planners.plan(state, request or self.pilot.request(state.time))
+            self._pending.append(self.plans)
+        return command

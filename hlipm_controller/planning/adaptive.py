@@ -1,0 +1,181 @@
+"""The adaptive longitudinal planner: the paper's law where it holds, and a search where not."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from hlipm_controller.lipm.certificate import Certificate
+from hlipm_controller.lipm.feedback import Feedback
+from hlipm_controller.lipm.gait import Gait
+from hlipm_controller.lipm.residual import residual_time
+from hlipm_controller.planning.capture import COMMIT_TIME, DCM_GAIN, Axis, StepModel
+from hlipm_controller.planning.frame import StepFrame
+from hlipm_controller.planning.hybrid import guard_plan, judge
+from hlipm_controller.planning.pilot import REST, next_velocity
+from hlipm_controller.planning.plans import Action, AxisPlan, Law, StepPlan
+from hlipm_controller.planning.standing import Stander
+from hlipm_controller.settings.schema import Settings
+from hlipm_controller.signals import Array, Intent, Support, Vector3, WalkState
+
+_CANDIDATES = np.linspace(0.0, 1.0, 41)
+_LONGEST = 1.8  # step durations
+_TIME_COST = 0.1  # [m^2] for a step twice as long as nominal
+_MISS_COST = 30.0  # a miss grows during the next step, where a longer step does not
+_OUTWARD_COST = 4.0  # no step catches a fall over the outer edge of the stance foot
+_GUARD_BAND = 0.2  # share of T by which the paper's law may move the step
+_SLOWEST_GUARD = 0.02  # half step, in CoM heights, below which the guard is mostly noise
+
+
+class AdaptivePlanner:
+    """Stands, starts, walks in any direction, catches pushes and stops."""
+
+    def __init__(
+        self, settings: Settings, feedback: Feedback | None, certificate: Certificate | None
+    ) -> None:
+        """With no `feedback`, the paper's law is never used."""
+        self._settings, self._feedback, self._certificate = settings, feedback, certificate
+        self._model = StepModel(settings)
+        self._stander = Stander(settings, self._model)
+        self._last: StepPlan | None = None
+
+    def resume(self, plan: StepPlan) -> None:
+        """Carry on from another planner's plan."""
+        self._last = replace(plan, law=Law.CAPTURE)
+
+    def plan(self, state: WalkState, request: Vector3) -> tuple[StepPlan, AxisPlan]:
+        """The step and the forward motion for this state."""
+        wanted = REST if state.intent == Intent.HOLD else request
+        moves = wanted != REST or state.intent == Intent.MARCH
+        if state.support == Support.STANDING:
+            step, forward = self._stander.plan(state, request, moves)
+        else:
+            last = self._last
+            if last is None or last.step != state.step or last.action < Action.STEP:
+                last = self._begin(state, wanted)
+            step, forward = self._step(state, replace(last, request=request), moves)
+        self._last = step
+        return step, forward
+
+    def _begin(self, state: WalkState, wanted: Vector3) -> StepPlan:
+        """The nominal plan of a new step. Its velocity and heading hold until touchdown."""
+        last, gait = self._last, self._settings.gait
+        duration = gait.step_duration
+        before = last.velocity if last else REST
+        if last is None and state.support == Support.SINGLE:
+            before = (2 * gait.half_step / duration, 0.0, 0.0)  # born in mid-stride
+        velocity = next_velocity(self._settings, before, wanted)
+        half_step, timer = velocity[0] * duration / 2, self._elapsed(state)
+        steady = (
+            self._feedback is not None
+            and abs(velocity[0] - before[0]) < 0.1 * velocity[0]
+            and half_step > _SLOWEST_GUARD * gait.com_height
+        )
+        if steady and last and last.law == Law.GUARD:
+            # Reference spreading: the timer jumps back by T, however early or late the step is.
+            spread = last.timer + state.time - last.time - duration
+            timer = spread if abs(spread - timer) < _GUARD_BAND * duration else timer
+        yaw, turn = state.foot(state.stance)[3], velocity[2] * duration
+        return StepPlan(
+            time=state.time,
+            step=state.step,
+            action=Action.STEP,
+            law=Law.GUARD if steady else Law.CAPTURE,
+            stance=state.stance,
+            heading=yaw + turn / 2,
+            timer=timer,
+            residual_time=duration - timer,
+            half_step=half_step,
+            landing_x=2 * half_step,
+            landing_yaw=yaw + turn,
+            request=wanted,
+            velocity=velocity,
+            lyapunov=math.nan,
+            certified=False,
+        )
+
+    def _step(self, state: WalkState, last: StepPlan, moves: bool) -> tuple[StepPlan, AxisPlan]:
+        model, passed = self._model, state.time - last.time
+        frame = StepFrame(state.foot(state.stance), last.heading)
+        x, vx = frame.pendulum(state)[0]
+        axes = model.axes(state, state.stance, frame, last.velocity)
+        timer, left = last.timer + passed, last.residual_time - passed
+        step = replace(last, time=state.time, timer=timer, residual_time=left)
+        committed = left - model.lead < COMMIT_TIME
+
+        if step.law == Law.GUARD and self._feedback is not None:
+            gait = self._gait(step.half_step)
+            if not committed:
+                left = residual_time(gait, self._feedback, x, vx, timer)
+            if committed or self._guard_serves(state, axes, left):
+                value, certified = judge(self._certificate, gait, x, vx, timer)
+                step = replace(step, residual_time=left, lyapunov=value, certified=certified)
+                return step, guard_plan(step, gait, self._feedback)
+
+        step = replace(step, law=Law.CAPTURE, lyapunov=math.nan, certified=False)
+        if not committed:
+            left, landing, nominal = self._search(state, axes, step.residual_time)
+            done = nominal and not moves and step.velocity == REST
+            action = Action.LAST_STEP if done else Action.STEP
+            step = replace(step, action=action, residual_time=left, landing_x=landing)
+        aim = (axes[0].nominal + axes[0].offset) * math.exp(-model.omega * step.residual_time)
+        forward = AxisPlan(
+            time=state.time,
+            step=state.step,
+            times=(0.0,),
+            positions=(x,),
+            velocities=(model.omega * (aim - x),),
+            cops=(0.0,),
+            k_position=DCM_GAIN,
+            k_velocity=DCM_GAIN / model.omega,
+            cop_min=-model.cop_x,
+            cop_max=model.cop_x,
+            foothold=step.landing_x,
+        )
+        return step, forward
+
+    def _guard_serves(self, state: WalkState, axes: tuple[Axis, Axis], left: float) -> bool:
+        """Whether a switch in `left` seconds, with the nominal step, keeps the balance."""
+        duration = self._settings.gait.step_duration
+        if not abs(self._elapsed(state) + left - duration) < _GUARD_BAND * duration:
+            return False
+        costs, _, _ = self._costs(state, axes, np.array([left]))
+        return bool(costs[0] < self._model.cop_y**2 / 4)
+
+    def _search(
+        self, state: WalkState, axes: tuple[Axis, Axis], planned: float
+    ) -> tuple[float, float, bool]:
+        """The time to the foot switch, the foothold, and whether the step is a nominal one."""
+        settings, elapsed = self._settings, self._elapsed(state)
+        duration = settings.gait.step_duration
+        # A foot in the air needs time to come down, and one that is coming down cannot linger.
+        flight = planned - self._model.lead
+        soonest = self._model.lead + max(COMMIT_TIME - 0.01, min(flight, 0.25 * duration))
+        soonest = max(soonest, min(settings.limits.min_step_duration, duration) - elapsed)
+        latest = max(soonest, min(_LONGEST * duration - elapsed, planned + flight))
+        times = soonest + (latest - soonest) * _CANDIDATES
+        times[-3:-1] = [min(max(time, soonest), latest) for time in (duration - elapsed, planned)]
+        costs, ahead, aside = self._costs(state, axes, times)
+        costs += _TIME_COST * ((times + elapsed) / duration - 1) ** 2
+        best = int(costs.argmin())
+        moved = math.hypot(ahead[best] - axes[0].nominal, aside[best] - axes[1].nominal)
+        return float(times[best]), float(ahead[best]), moved < 0.15 * self._model.cop_y
+
+    def _costs(
+        self, state: WalkState, axes: tuple[Axis, Axis], times: Array
+    ) -> tuple[Array, Array, Array]:
+        wait = max(0.0, self._model.lead - self._elapsed(state))
+        ahead, long = self._model.footholds(axes[0], times, wait)
+        aside, wide = self._model.footholds(axes[1], times, wait)
+        wide_cost = np.where(wide * state.stance < 0, _OUTWARD_COST, 1.0) * wide**2
+        moved = (ahead - axes[0].nominal) ** 2 + (aside - axes[1].nominal) ** 2
+        return moved + _MISS_COST * (long**2 + wide_cost), ahead, aside
+
+    def _elapsed(self, state: WalkState) -> float:
+        """Time since the pendulum's last foot switch [s]."""
+        return state.time - state.step_start - self._model.lead
+
+    def _gait(self, half_step: float) -> Gait:
+        gait = self._settings.gait
+        half_step = gait.half_step if math.isclose(half_step, gait.half_step) else half_step
+        return Gait(gait.com_height, half_step, gait.step_duration)

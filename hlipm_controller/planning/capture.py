@@ -1,0 +1,137 @@
+"""Where a foot must land, and when, to bring the pendulum back to its periodic walk.
+
+All of it works on the divergent component of motion, xi = x + v / omega, which runs away from the
+CoP as exp(omega t). After Khadiv et al., arXiv 1704.01271, with the sole's CoP range added.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from hlipm_controller.lipm.gait import GRAVITY
+from hlipm_controller.planning.frame import StepFrame
+from hlipm_controller.settings.schema import Settings
+from hlipm_controller.signals import Array, Vector3, WalkState
+
+DCM_GAIN = 3.0  # CoP shift for an error of xi: the error then decays at twice omega
+COMMIT_TIME = 0.06  # [s] before touchdown, from when its time and place stand
+_TRUSTED = 0.7  # share of the CoP range that a foothold counts on; the rest is for surprises
+_TOLERATED = 0.25  # error of xi, in CoP ranges, left for the next step's CoP to mend
+_INSET = 0.3  # a CoP this far towards the inner edge leaves room for a push from the inside
+_REACTION = 0.02  # [s] in which a new foothold has no effect on the foot yet
+
+
+@dataclass(frozen=True, slots=True)
+class Axis:
+    """One axis of the step frame.
+
+    Attributes:
+        dcm: xi now [m].
+        centre: The nominal CoP [m].
+        cop_limit: The CoP stays within this distance of the origin [m].
+        nominal: The nominal foothold [m].
+        offset: xi less the foothold at a nominal foot switch [m].
+        reach: The lowest and highest foothold [m].
+        foot: Position [m] and velocity [m/s] of the swing foot.
+        drift: Velocity of the CoM, which carries the swing foot along [m/s].
+    """
+
+    dcm: float
+    centre: float
+    cop_limit: float
+    nominal: float
+    offset: float
+    reach: tuple[float, float]
+    foot: tuple[float, float]
+    drift: float
+
+
+class StepModel:
+    """The steps that a robot can take."""
+
+    def __init__(self, settings: Settings) -> None:
+        self._settings = settings
+        self.omega = math.sqrt(GRAVITY / settings.gait.com_height)
+        self.growth = math.exp(self.omega * settings.gait.step_duration)
+        self.cop_x = settings.planner.cop_share * settings.feet.length / 2
+        self.cop_y = settings.planner.cop_share * settings.feet.width / 2
+        self.inset = _INSET * self.cop_y
+        # A foot switch of the pendulum lies in the middle of the double support.
+        self.lead = settings.gait.double_support / 2
+        self._freedom = 1.0 if settings.limits_on else 2.0
+
+    def sideways_step(self, stance: int, speed: float) -> float:
+        """From the stance foot to the next foothold [m]. Only the leading foot steps out."""
+        gait = self._settings.gait
+        return -stance * (gait.step_width + 2 * gait.step_duration * max(-stance * speed, 0.0))
+
+    def sideways_offset(self, stance: int, speed: float) -> float:
+        """xi from the foot `stance` when it takes over in a periodic walk [m]."""
+        first, second = (
+            self.sideways_step(side, speed) + 2 * side * self.inset for side in (stance, -stance)
+        )
+        return (first * self.growth + second) / (self.growth**2 - 1) - stance * self.inset
+
+    def axes(
+        self, state: WalkState, stance: int, frame: StepFrame, velocity: Vector3
+    ) -> tuple[Axis, Axis]:
+        """The forward and the sideways axis of a step on `stance` at this commanded velocity."""
+        limits = self._settings.limits
+        (x, vx), (y, vy) = frame.pendulum(state)
+        foot = frame.point(*state.foot(-stance)[:2])
+        speed = frame.vector(*state.swing_velocity)
+        drift = frame.vector(*state.com_velocity[:2])
+        length = velocity[0] * self._settings.gait.step_duration
+        ahead = (-limits.step_backward * self._freedom, limits.step_forward * self._freedom)
+        inner, outer = -stance * limits.min_width, -stance * limits.max_width
+        return (
+            Axis(
+                dcm=x + vx / self.omega,
+                centre=0.0,
+                cop_limit=self.cop_x,
+                nominal=length,
+                offset=length / (self.growth - 1),
+                reach=ahead,
+                foot=(foot[0], speed[0]),
+                drift=drift[0],
+            ),
+            Axis(
+                dcm=y + vy / self.omega,
+                centre=-stance * self.inset,
+                cop_limit=self.cop_y,
+                nominal=self.sideways_step(stance, velocity[1]),
+                offset=self.sideways_offset(-stance, velocity[1]),
+                reach=(min(inner, outer), max(inner, outer)),
+                foot=(foot[1], speed[1]),
+                drift=drift[1],
+            ),
+        )
+
+    def footholds(self, axis: Axis, times: Array, wait: float) -> tuple[Array, Array]:
+        """The best foothold for each time to the foot switch [s], and the error of xi it leaves.
+
+        `wait` is the time until the swing foot may lift [s].
+        """
+        limits = self._settings.limits
+        growth = np.exp(self.omega * times)
+        wanted = axis.dcm * growth - axis.offset  # with the CoP at the origin
+        authority = axis.cop_limit * (growth - 1)
+        slack = _TRUSTED * authority + _TOLERATED * axis.cop_limit
+        foothold = _clip(axis.nominal, wanted - slack, wanted + slack)
+
+        flight = np.maximum(times - self.lead - wait, 0.0)
+        position, speed = axis.foot
+        turn = self._freedom * limits.swing_acceleration / 4
+        turn = turn * np.maximum(flight - _REACTION, 0.0) ** 2
+        coast, travel = position + speed * flight / 2, self._freedom * limits.swing_speed * flight
+        carried = position + axis.drift * flight
+        possible = _clip(foothold, carried - travel, carried + travel)
+        spare = _TOLERATED * axis.cop_limit
+        foothold = _clip(_clip(possible, coast - turn - spare, coast + turn + spare), *axis.reach)
+        missed = wanted - foothold
+        return foothold, missed - _clip(missed, -slack, slack)
+
+
+def _clip(value: Array | float, low: Array | float, high: Array | float) -> Array:
+    return np.asarray(np.minimum(np.maximum(value, low), high))  # np.clip is slower

@@ -1,0 +1,78 @@
+"""The lateral planner: it chooses the sideways foothold, and the MPC steers the CoM there."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from hlipm_controller.planning.capture import COMMIT_TIME, StepModel
+from hlipm_controller.planning.frame import StepFrame
+from hlipm_controller.planning.mpc import PendulumMpc, balance_point
+from hlipm_controller.planning.plans import AxisPlan, StepPlan
+from hlipm_controller.planning.standing import shifted, standing_plan
+from hlipm_controller.settings.schema import Settings
+from hlipm_controller.signals import Support, WalkState
+
+_RETIMED = 0.03  # [s] a change of the switch time that is worth a solve out of turn
+
+
+class LateralPlanner:
+    """Solves every `lateral.period`, and at once for a new step. Its first step lasts t_res."""
+
+    def __init__(self, settings: Settings) -> None:
+        self._settings, self._model = settings, StepModel(settings)
+        self._adapts = settings.planner.kind == "adaptive"
+        model, horizon = self._model, 2 * settings.gait.step_duration
+        self._mpc = PendulumMpc(settings.lateral, model.omega, horizon, model.cop_y, self._adapts)
+        self._solved: AxisPlan | None = None
+        self._switch = 0.0
+        self._foothold: tuple[int, float] | None = None
+
+    def resume(self, plan: AxisPlan) -> None:
+        """Carry on from another planner's plan."""
+        self._foothold = plan.step, plan.foothold
+
+    def plan(self, state: WalkState, step: StepPlan) -> AxisPlan:
+        """The sideways motion and foothold for this state and step."""
+        model, frame = self._model, StepFrame(state.foot(step.stance), step.heading)
+        if state.support == Support.STANDING:
+            other = frame.point(*state.foot(-step.stance)[:2])[1]
+            target = other / 2 * (1 - shifted(step, model.omega))
+            return standing_plan(state, target, other, model.cop_y, model.omega)
+
+        foothold, solved = self._choose(state, step, frame), self._solved
+        self._foothold = state.step, foothold
+        switch = state.time + step.residual_time
+        if (
+            solved is None
+            or solved.expired(state, self._settings.lateral.period)
+            or (self._adapts and abs(switch - self._switch) > _RETIMED)
+        ):
+            solved = self._solved = self._solve(state, step, frame, foothold)
+            self._switch = switch
+        return replace(solved.restamped(state.time), foothold=foothold)
+
+    def _choose(self, state: WalkState, step: StepPlan, frame: StepFrame) -> float:
+        model = self._model
+        if not self._adapts:
+            return model.sideways_step(step.stance, 0.0)
+        committed = step.residual_time - model.lead < COMMIT_TIME
+        if committed and self._foothold is not None and self._foothold[0] == state.step:
+            return self._foothold[1]
+        axis = model.axes(state, step.stance, frame, step.velocity)[1]
+        wait = max(0.0, state.step_start + 2 * model.lead - state.time)
+        return float(model.footholds(axis, np.array([step.residual_time]), wait)[0][0])
+
+    def _solve(
+        self, state: WalkState, step: StepPlan, frame: StepFrame, foothold: float
+    ) -> AxisPlan:
+        model, side = self._model, step.stance
+        inset = model.inset if self._adapts else 0.0
+        stances = [(0.0, 0.0, -side * inset)]
+        start = max(step.residual_time, 0.0)
+        for _ in range(6):
+            side = -side
+            stances.append((start, foothold, -side * inset))
+            start += self._settings.gait.step_duration
+            foothold += model.sideways_step(side, step.velocity[1])
+        final = balance_point(stances, model.omega, self._mpc.horizon)
+        return self._mpc.plan(state, frame.pendulum(state)[1], stances, final, step.velocity[1])

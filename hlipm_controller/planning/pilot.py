@@ -1,0 +1,50 @@
+"""The velocity that the user asks for, and what the robot's limits make of it."""
+
+import math
+from bisect import bisect_right
+
+from hlipm_controller.settings.schema import Settings, rows
+from hlipm_controller.signals import Vector3
+
+REST: Vector3 = (0.0, 0.0, 0.0)
+
+
+class Pilot:
+    """Follows the scenario's commands until someone sends one, and from then on only those."""
+
+    def __init__(self, settings: Settings) -> None:
+        script = () if settings.run.hardware else settings.run.commands
+        self._script = sorted(rows(script, 4), key=lambda row: row[0])
+        self._times = [row[0] for row in self._script]
+        self._timeout = settings.planner.command_timeout
+        self._heard: tuple[float, Vector3] | None = None
+
+    def hear(self, time: float, velocity: Vector3) -> None:
+        """Take a cmd_vel: vx, vy, wz. One that is not finite asks for a stop."""
+        self._heard = (time, velocity if math.isfinite(sum(velocity)) else REST)
+
+    def request(self, time: float) -> Vector3:
+        """The velocity asked for at this time."""
+        if self._heard is not None:
+            return self._heard[1] if 0.0 <= time - self._heard[0] <= self._timeout else REST
+        index = bisect_right(self._times, time + 1e-9)
+        if not index:
+            return REST
+        _, vx, vy, wz = self._script[index - 1]
+        return vx, vy, wz
+
+
+def next_velocity(settings: Settings, velocity: Vector3, request: Vector3) -> Vector3:
+    """The velocity of the next step: towards the request, within the limits."""
+    limits, duration = settings.limits, settings.gait.step_duration
+    vx, vy, wz = request
+    if settings.limits_on:
+        vx = min(max(vx, -limits.backward_speed), limits.forward_speed)
+        vy = min(max(vy, -limits.sideways_speed), limits.sideways_speed)
+        wz = min(max(wz, -limits.turn_rate), limits.turn_rate)
+    change, turn = limits.acceleration * duration, limits.turn_acceleration * duration
+    return (
+        min(max(vx, velocity[0] - change), velocity[0] + change),
+        min(max(vy, velocity[1] - change), velocity[1] + change),
+        min(max(wz, velocity[2] - turn), velocity[2] + turn),
+    )

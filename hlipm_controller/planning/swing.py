@@ -1,0 +1,115 @@
+"""The swing foot's path: the paper's time scaling, or a replanning that never jumps."""
+
+import math
+
+from hlipm_controller.planning.capture import COMMIT_TIME
+from hlipm_controller.planning.frame import StepFrame
+from hlipm_controller.planning.plans import AxisPlan, FootPlan, StepPlan
+from hlipm_controller.planning.polynomials import Sample, lift, quintic
+from hlipm_controller.settings.schema import Settings
+from hlipm_controller.signals import PLAN_LATENCY, TICK, FootPose, Support, WalkState
+
+_PIECES = 4  # quintics that stand for the sixth-order lift, to 0.02 % of its height
+_APEX = 0.45  # share of the flight at which the foot is highest
+_LANDING_SPEED = 0.15  # [m/s] so that contact comes on time, and is felt
+_SEARCH_SPEED, _SEARCH_TIME = 0.6, 0.06  # [m/s], [s]: a foot that finds no floor hurries down
+_HANDOVER = PLAN_LATENCY * TICK
+
+Knot = tuple[float, list[Sample]]
+
+
+def _foot_plan(state: WalkState, knots: list[Knot]) -> FootPlan:
+    positions, velocities, accelerations = (
+        tuple((x[order], y[order], z[order], yaw[order]) for _, (x, y, z, yaw) in knots)
+        for order in range(3)
+    )
+    times = tuple(time for time, _ in knots)
+    return FootPlan(state.time, state.step, times, positions, velocities, accelerations)
+
+
+def _landing(state: WalkState, step: StepPlan, lateral: AxisPlan) -> FootPose:
+    """The foothold in the odometry frame, level with the stance foot."""
+    stance = state.foot(step.stance)
+    x, y = StepFrame(stance, step.heading).to_odometry(step.landing_x, lateral.foothold)
+    return x, y, stance[2], step.landing_yaw
+
+
+class ScaledSwing:
+    """The paper's: fixed polynomials, run at the rate T / (t + t_res). It jumps when t_res does."""
+
+    def __init__(self, settings: Settings) -> None:
+        self._gait = settings.gait
+        self._origin: tuple[int, FootPose] | None = None
+
+    def plan(self, state: WalkState, step: StepPlan, lateral: AxisPlan) -> FootPlan:
+        """The path from now to the foot switch."""
+        landing = _landing(state, step, lateral)
+        if self._origin is None:  # in mid-stride, as if the foot had left a nominal foothold
+            behind = landing[0] - 4 * self._gait.half_step
+            self._origin = state.step, (behind, landing[1], landing[2], landing[3])
+        elif self._origin[0] != state.step:
+            self._origin = state.step, state.foot(-step.stance)
+        elapsed, left = state.time - state.step_start, max(step.residual_time, TICK)
+        knots = []
+        for piece in range(_PIECES + 1):
+            time, length = left * piece / _PIECES, elapsed + left
+            path = [
+                quintic((start, 0.0, 0.0), (end, 0.0, 0.0), length, elapsed + time)
+                for start, end in zip(self._origin[1], landing, strict=True)
+            ]
+            up = lift(self._gait.step_height, length, elapsed + time)
+            path[2] = (path[2][0] + up[0], path[2][1] + up[1], path[2][2] + up[2])
+            knots.append((time, path))
+        return _foot_plan(state, knots)
+
+
+class SmoothSwing:
+    """Replans from its own last reference, so position, velocity and acceleration carry on."""
+
+    def __init__(self, settings: Settings) -> None:
+        self._gait = settings.gait
+        self._last: FootPlan | None = None
+        self._floor, self._descending = 0.0, False
+
+    def resume(self, plan: FootPlan) -> None:
+        """Carry on from another planner's plan."""
+        if plan.times:
+            self._last, self._floor = plan, plan.positions[-1][2]
+            self._descending = plan.velocities[0][2] < 0
+
+    def plan(self, state: WalkState, step: StepPlan, lateral: AxisPlan) -> FootPlan:
+        """The path from now to the floor, and on down until the foot finds it."""
+        if state.support == Support.STANDING:
+            return _foot_plan(state, [])
+        lift_off = state.step_start + self._gait.double_support - state.time
+        touchdown = step.residual_time - self._gait.double_support / 2
+        last = self._last
+        if last is None or last.step != state.step or lift_off > _HANDOVER:
+            foot = state.foot(-step.stance)
+            self._floor, self._descending = foot[2], False
+            knots = [(max(lift_off, _HANDOVER), [(value, 0.0, 0.0) for value in foot])]
+        elif touchdown < COMMIT_TIME - 0.015:
+            return last.restamped(state.time)
+        else:
+            # The controller follows the last plan until this one reaches it.
+            knots = [(time, last.sample(state.time + time)) for time in (0.0, _HANDOVER)]
+
+        start, now = knots[-1]
+        touchdown = max(touchdown, start + COMMIT_TIME / 2)
+        x, y, z, yaw = _landing(state, step, lateral)
+        yaw = now[3][0] + math.remainder(yaw - now[3][0], math.tau)
+        end = [(x, 0.0, 0.0), (y, 0.0, 0.0), (z, -_LANDING_SPEED, 0.0), (yaw, 0.0, 0.0)]
+
+        flight, top = touchdown - lift_off, max(z, self._floor) + self._gait.step_height
+        rise = lift_off + _APEX * flight - start
+        if now[2][0] < top - self._gait.step_height / 2:
+            rise = max(rise, 0.3 * (touchdown - start))  # hurried, the foot still clears the floor
+        self._descending = self._descending or rise < 0.15 * flight
+        if not self._descending:
+            apex = [quintic(a, b, touchdown - start, rise) for a, b in zip(now, end, strict=True)]
+            apex[2] = (top, 0.0, -16 * self._gait.step_height / flight**2)
+            knots.append((start + rise, apex))
+        depth = (_LANDING_SPEED + _SEARCH_SPEED) / 2 * _SEARCH_TIME
+        below = [end[0], end[1], (z - depth, -_SEARCH_SPEED, 0.0), end[3]]
+        self._last = _foot_plan(state, [*knots, (touchdown, end), (touchdown + _SEARCH_TIME, below)])
+        return self._last

@@ -1,0 +1,48 @@
+"""What a leg can reach."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pinocchio as pin
+
+from hlipm_controller.robot.model import Robot
+from hlipm_controller.signals import Array
+
+_KNEE_MARGIN = 0.2  # [rad] short of straight, where the leg can no longer push along itself
+
+
+@dataclass(frozen=True)
+class Leg:
+    """A leg as a telescope from hip to ankle.
+
+    Attributes:
+        hip: Pinocchio's index of its first joint. Likewise `ankle`, its last.
+        knee: Index in `Robot.joint_names` of the joint that changes its length most.
+        straightest: The knee's position with the leg as long as is useful [rad].
+        length: From hip to ankle there [m].
+    """
+
+    hip: int
+    ankle: int
+    knee: int
+    straightest: float
+    length: float
+
+
+def measure_leg(robot: Robot, side: int, q: Array) -> Leg:
+    """Find the knee of a leg, from a configuration in which it is bent."""
+    model, data = robot.model, robot.model.createData()
+    joints = [joint for joint in robot.legs[side] if joint not in robot.legs[-side]]
+    hip, ankle = joints[0] + 2, joints[-1] + 2
+
+    def length(joint: int, change: float) -> float:
+        moved = q.copy()
+        moved[7 + joint] += change
+        pin.forwardKinematics(model, data, moved)
+        return float(np.linalg.norm(data.oMi[hip].translation - data.oMi[ankle].translation))
+
+    knee = max(joints, key=lambda joint: np.ptp([length(joint, turn) for turn in (-1.5, 0, 1.5)]))
+    changes = np.linspace(-2.5, 2.5, 251)
+    straight = float(changes[np.argmax([length(knee, change) for change in changes])])
+    useful = np.sign(straight) * max(abs(straight) - _KNEE_MARGIN, 0.0)
+    return Leg(hip, ankle, knee, float(q[7 + knee] + useful), length(knee, useful))
