@@ -12,6 +12,14 @@
       kind: paper
       gains: [198.3, 42.2]
       cop_share: 1.0
+    tsid:
+      height_gain: 10.0
+      foot_gain: 10.0
+      torso_gain: 10.0
+      posture_gain: 1.0
+      contact_gain: 5.0
+      torso_weight: 0.01
+      posture_weight: 1.0e-4
     estimator:
       source: ground_truth
     plant:

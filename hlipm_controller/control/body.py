@@ -20,6 +20,9 @@ class Body:
         base: The root link, from the source that `estimator.source` names.
         feet: Each side's sole, with its yaw unwrapped.
         wrenches: Force, then torque of the floor on each foot, in its sole's frame.
+        sway: The pendulum's velocity along the floor [m/s]. For the adaptive planner it is the
+            angular momentum about the floor over mass times height, which a swinging leg does not
+            disturb (Gong and Grizzle, arXiv 2105.08170). For the others it is the CoM's.
         tilt: Of the torso from the vertical [rad].
     """
 
@@ -39,6 +42,9 @@ class Body:
         self.base: BaseState | None = None
         self.com: Vector3 = (0.0, 0.0, 0.0)
         self.com_velocity: Vector3 = (0.0, 0.0, 0.0)
+        self.sway: Vector2 = (0.0, 0.0)
+        adaptive = settings.planner.kind == "adaptive"
+        self._per_momentum = adaptive / (robot.mass * settings.gait.com_height)
         self.feet: dict[int, FootPose] = {}
         self.wrenches: Wrenches = {}
         self.tilt = self._yaw = 0.0
@@ -59,8 +65,11 @@ class Body:
         self.base = base
         self.q = np.concatenate((base.pose, sensors.position))
         self.v = np.concatenate((base.twist, sensors.velocity))
-        self.com = tuple(pin.centerOfMass(model, data, self.q, self.v, False).tolist())
-        self.com_velocity = tuple(data.vcom[0].tolist())
+        momentum = pin.computeCentroidalMomentum(model, data, self.q, self.v).vector.tolist()
+        mass = self._robot.mass
+        vx, vy, _ = self.com_velocity = momentum[0] / mass, momentum[1] / mass, momentum[2] / mass
+        self.sway = vx + self._per_momentum * momentum[4], vy - self._per_momentum * momentum[3]
+        self.com = tuple(data.com[0].tolist())
         for side, frame in self._robot.soles.items():
             placement = pin.updateFramePlacement(model, data, frame).homogeneous
             (cos, _, _, x), (sin, _, _, y), (_, _, _, z), _ = placement.tolist()

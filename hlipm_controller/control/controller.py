@@ -205,7 +205,7 @@ class Controller:
     def _begin(self, time: float, mode: Mode) -> None:
         self.mode, self._intent, self._plans = mode, Intent.FOLLOW, None
         self._solved = self._planned = time
-        self._follower.begin(time, self._body)
+        self._follower.begin(time, self._body, self._stepper.stance)
         if mode == Mode.RAMPING:
             self._stepper = Stepper(self._settings, self._omega)
             self._stepper.start, self._stepper.ideal_switch = time, False
@@ -257,7 +257,6 @@ class Controller:
         self._stepper.start -= shift
         self._now, self._seen = self._now - shift, self._seen - shift
         self._sensed = self._solved = self._planned = self._now
-        self._follower.begin(self._now, self._body)
         self._spare = StoppingPlanners(self._settings)
         self.fault, self.reason, self._told = Fault.NONE, "", _NEVER
         return True, "cleared: call start to go on"

@@ -5,6 +5,7 @@ import math
 from hlipm_controller.control.body import Body
 from hlipm_controller.control.stepper import Stepper
 from hlipm_controller.control.whole_body import Goals
+from hlipm_controller.lipm.feedback import saturate
 from hlipm_controller.lipm.gait import GRAVITY
 from hlipm_controller.planning.capture import DCM_GAIN
 from hlipm_controller.planning.frame import StepFrame
@@ -30,6 +31,7 @@ class Follower:
     def __init__(self, settings: Settings, legs: dict[int, Leg]) -> None:
         self._legs, self.height = legs, settings.gait.com_height
         self._omega = math.sqrt(GRAVITY / self.height)
+        self._sole = settings.feet.length / 2, settings.feet.width / 2
         self._stiffness = settings.tsid.height_gain
         self._damping = 2 * math.sqrt(self._stiffness)
         # Standing, the CoP moves no faster than it does from foot to foot in a walk.
@@ -39,9 +41,13 @@ class Follower:
         self._offset: Vector2 = (0.0, 0.0)
         self._heading = self._time = 0.0
 
-    def begin(self, time: float, body: Body) -> None:
-        """Start from rest."""
+    def begin(self, time: float, body: Body, stance: int) -> None:
+        """Until the first plans come, the CoP goes where it would bring the CoM to rest."""
         self._time, self.cop, self.reference = time - TICK, body.com[:2], body.com
+        self._heading = body.feet[stance][3]
+        x, y = (body.com[axis] + body.sway[axis] / self._omega for axis in (0, 1))
+        x, y = StepFrame(body.feet[stance], self._heading).point(x, y)
+        self._offset = saturate(x, self._sole[0]), saturate(y, self._sole[1])
 
     def goals(self, time: float, body: Body, stepper: Stepper, plans: Plans | None) -> Goals:
         """The goals from this step's plans. Until they come, the CoP and the foot stay put."""
@@ -71,23 +77,25 @@ class Follower:
             if plans is not None and plans.foot.times:
                 path = plans.foot.sample(time)
             else:
-                path = [(value, 0.0, 0.0) for value in feet[swing]]
+                rates = (*body.foot_velocity(swing), 0.0, 0.0)
+                path = [(value, rate, 0.0) for value, rate in zip(feet[swing], rates, strict=True)]
             yaw = ((feet[stance][3] + path[3][0]) / 2, path[3][1] / 2)
         share = 0.5 if standing else stepper.progress(time)
         floor = share * feet[stance][2] + (1 - share) * feet[-stance][2]
         dip = 0.0 if stepper.ideal_switch else self._dip(time, body, stepper, plans)
         com = self._acceleration(time, body, cop, wanted, floor, dip)
-        return Goals(com, yaw, swing, path, stepper.loads(time))
+        return Goals(com, (*cop, floor), yaw, swing, path, stepper.loads(time))
 
     def balance(self, time: float, body: Body, target: Vector2) -> Goals:
         """The goals that bring the CoM to rest over `target`, with no plans and no steps."""
-        (x, y, _), (vx, vy, _), (left, right) = body.com, body.com_velocity, body.feet.values()
+        (x, y, _), (vx, vy), (left, right) = body.com, body.sway, body.feet.values()
         cop = (
             target[0] + DCM_GAIN * (x + vx / self._omega - target[0]),
             target[1] + DCM_GAIN * (y + vy / self._omega - target[1]),
         )
-        com = self._acceleration(time, body, cop, target, (left[2] + right[2]) / 2, 0.0)
-        return Goals(com, ((left[3] + right[3]) / 2, 0.0), 0, _NO_PATH, {})
+        floor = (left[2] + right[2]) / 2
+        com = self._acceleration(time, body, cop, target, floor, 0.0)
+        return Goals(com, (*cop, floor), ((left[3] + right[3]) / 2, 0.0), 0, _NO_PATH, {})
 
     def _ease(self, time: float, cop: Vector2) -> Vector2:
         dx, dy = cop[0] - self.cop[0], cop[1] - self.cop[1]

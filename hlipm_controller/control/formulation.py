@@ -1,18 +1,23 @@
-"""The whole-body QP in the tsid library: the paper's tasks, with torque and joint limits."""
+"""The whole-body QP in the tsid library: the paper's tasks, with torque limits."""
 
+import warnings
 from typing import Any
 
 import numpy as np
 import pinocchio as pin
-import tsid
 
+from hlipm_controller.control.qp import Problem
 from hlipm_controller.lipm.gait import GRAVITY
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.settings.schema import Settings
-from hlipm_controller.signals import LEFT, RIGHT, TICK, Array
+from hlipm_controller.signals import LEFT, RIGHT, Array
 
-if not hasattr(tsid, "RobotWrapper"):  # in 1.7 the package itself is empty
-    from tsid import tsid_pywrap as tsid  # type: ignore[no-redef]
+with warnings.catch_warnings():
+    warnings.simplefilter("ignore", RuntimeWarning)  # 1.9 registers a converter twice
+    import tsid
+
+    if not hasattr(tsid, "RobotWrapper"):  # in 1.7 the package itself is empty
+        from tsid import tsid_pywrap as tsid  # type: ignore[no-redef]
 
 LARGEST_LOAD = 3.0  # on one foot, in weights of the robot
 _NO_LIMIT = 1e6
@@ -24,7 +29,8 @@ class Formulation:
     Adding and removing contacts in a single QP would allocate memory at every foot switch.
 
     Attributes:
-        problems: By swing foot, LEFT or RIGHT, or 0 for none: the formulation and its solver.
+        problems: By swing foot, LEFT or RIGHT, or 0 for none.
+        cops: Likewise, the tasks that place the CoP. With them, the CoM task holds only the height.
     """
 
     def __init__(self, robot: Robot, settings: Settings, model: pin.Model, limits: Array) -> None:
@@ -56,11 +62,12 @@ class Formulation:
             self.contacts[side] = _tuned(contact, gains.contact_gain, 6)
             contact.setKp(np.zeros(6))
             contact.setReference(pin.SE3.Identity())
-        self.joint_bounds = tsid.TaskJointBounds("joints", wrapper, TICK)
+        limits = np.minimum(limits, _NO_LIMIT)
         self._torque_bounds = tsid.TaskActuationBounds("torques", wrapper)
-        self._torque_bounds.setBounds(-np.minimum(limits, _NO_LIMIT), np.minimum(limits, _NO_LIMIT))
+        self._torque_bounds.setBounds(-limits, limits)
 
-        self.problems: dict[int, tuple[Any, Any]] = {}
+        self.cops: dict[int, Any] = {}
+        self.problems: dict[int, Problem] = {}
         for swing in (LEFT, RIGHT, 0):
             problem = tsid.InverseDynamicsFormulationAccForce("walk", wrapper, False)
             problem.computeProblemData(0.0, pin.neutral(model), np.zeros(model.nv))
@@ -69,15 +76,19 @@ class Formulation:
                     problem.addMotionTask(self.feet[side], gains.foot_weight, 1, 0.0)
                 else:
                     problem.addRigidContact(self.contacts[side], gains.force_weight, 1.0, 0)
+            if settings.planner.kind == "adaptive":
+                self.com.setMask(np.array([0.0, 0.0, 1.0]))
+                self.cops[swing] = tsid.TaskCopEquality("cop", wrapper)
+                # Its error is a torque. This weighs it as the CoM acceleration that it causes.
+                weight = gains.cop_weight / (robot.mass * settings.gait.com_height) ** 2
+                problem.addForceTask(self.cops[swing], weight, 1, 0.0)
             problem.addMotionTask(self.com, gains.com_weight, 1, 0.0)
             problem.addMotionTask(self.torso, gains.torso_weight, 1, 0.0)
             problem.addMotionTask(self.posture, gains.posture_weight, 1, 0.0)
-            problem.addMotionTask(self.joint_bounds, 1.0, 0, 0.0)
-            if settings.limits_on:
-                problem.addActuationTask(self._torque_bounds, 1.0, 0, 0.0)
+            problem.addActuationTask(self._torque_bounds, 1.0, 0, 0.0)
             solver = tsid.SolverHQuadProgFast("solver")
             solver.resize(problem.nVar, problem.nEq, problem.nIn)
-            self.problems[swing] = problem, solver
+            self.problems[swing] = Problem(problem, solver, pin.neutral(model), limits)
 
 
 def sample(size: int, derivatives: int) -> Any:

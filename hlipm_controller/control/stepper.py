@@ -81,7 +81,7 @@ class Stepper:
 
     def pendulum(self, time: float, body: Body) -> tuple[float, float, float, float]:
         """The state that, on the stance foot alone, ends the transfer where the CoM will."""
-        (x, y, _), (vx, vy, _) = body.com, body.com_velocity
+        (x, y, _), (vx, vy) = body.com, body.sway
         if self.support != Support.TRANSFER:
             return x, y, vx, vy
         phase = self._omega * (self.start + self._transfer_time - time)

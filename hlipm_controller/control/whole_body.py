@@ -23,6 +23,7 @@ _STOP_RATE = 30.0  # [rad/s] at which a joint may close in on its stop
 _SPEED_RATE = 60.0  # [1/s] and on its speed limit
 _BRAKING = 40.0  # [rad/s^2] the most that a limit may demand, so that the QP stays feasible
 _STOP_MARGIN = 0.01  # [rad]
+_KNEE_SLACK = 0.1  # [rad] that a knee may straighten beyond its useful length
 _FAR = 1e4
 
 
@@ -32,6 +33,7 @@ class Goals:
 
     Attributes:
         com: The CoM's acceleration [m/s^2].
+        cop: The point on the floor that gives a pendulum that acceleration [m].
         yaw: Of the torso [rad], with its rate [rad/s].
         swing: The foot in the air, LEFT or RIGHT, or 0.
         foot: Its x, y, z and yaw.
@@ -39,6 +41,7 @@ class Goals:
     """
 
     com: Vector3
+    cop: Vector3
     yaw: tuple[float, float]
     swing: int
     foot: list[Sample]
@@ -64,64 +67,51 @@ class WholeBody:
         speed = np.minimum(full.velocityLimit[6:], _FAR)
         if not settings.limits_on:
             lower[:], upper[:], speed[:] = -_FAR, _FAR, _FAR
-        self._range, self._speed = (lower.copy(), upper.copy()), speed
+        self._lowest, self._highest = np.r_[-self._limit, lower, -speed], np.r_[self._limit, upper, speed]
         for leg in legs:
             if leg.straightest < pose[7 + leg.knee]:
-                lower[leg.knee] = max(lower[leg.knee], leg.straightest - 0.1)
+                lower[leg.knee] = max(lower[leg.knee], leg.straightest - _KNEE_SLACK)
             else:
-                upper[leg.knee] = min(upper[leg.knee], leg.straightest + 0.1)
-        # Row 0 bounds the acceleration from above. Row 1 does the same for its negative.
-        self._signs = np.array([[1.0], [-1.0]])
-        stops = np.minimum(np.array([upper, -lower])[:, moved], _FAR) - _STOP_MARGIN
-        self._stop_terms, self._speed_terms = _STOP_RATE**2 * stops, _SPEED_RATE * speed[moved]
-        self._free = np.full(len(moved), 1e8)
+                upper[leg.knee] = min(upper[leg.knee], leg.straightest + _KNEE_SLACK)
+        self._terms, self._constants = _linear_terms(moved, lower, upper, speed)
+        self._bounds = 2 * len(moved)
 
         self._com, self._frame = sample(3, 3), sample(12, 6)
         self._joints = sample(len(moved), len(moved))
         self._generator = self._tasks.contacts[LEFT].getForceGeneratorMatrix.copy()
-        self._acceleration, self._still = np.zeros(full.nv), np.zeros(6)
+        self._still = np.zeros(6)
         self._loads = {LEFT: LARGEST_LOAD, RIGHT: LARGEST_LOAD}
         self._solved: tuple[int, Array] | None = None
         self._lean: Array | None = None
-        self._posture = pose[7:]
         self.aim(pose[7:], None)
 
     def aim(self, posture: Array, lean: Array | None) -> None:
         """Set the joints' posture, and the torso's rotation from upright, if any."""
-        self._posture, self._lean = posture, lean
+        self._constants[-len(posture) :], self._lean = _HOLD_RATE**2 * posture, lean
         self._joints.value(posture[self._moved])
         self._tasks.posture.setReference(self._joints)
 
     def solve(self, time: float, q: Array, v: Array, goals: Goals) -> Command | None:
         """The command, or None if the QP fails even without the joint limits."""
-        tasks, (problem, solver) = self._tasks, self._tasks.problems[goals.swing]
         self._set(goals)
-        small_q, small_v = q.take(self._in_q), v.take(self._in_v)
-        speed = self._signs * small_v[6:]
-        by_stop = self._stop_terms - (_STOP_RATE**2 * self._signs) * small_q[7:]
-        by_stop -= 2 * _STOP_RATE * speed
-        most = np.maximum(np.minimum(by_stop, self._speed_terms - _SPEED_RATE * speed), -_BRAKING)
-        for lower, upper in ((-most[1], most[0]), (None, self._free)):
-            tasks.joint_bounds.setAccelerationBounds(-upper if lower is None else lower, upper)
-            result = solver.solve(problem.computeProblemData(time, small_q, small_v))
-            if result.status == 0:
-                break
-        else:
+        state, count = np.concatenate((q, v)), self._bounds
+        terms = self._terms.dot(state) + self._constants
+        most = np.maximum(np.minimum(terms[:count], terms[count : 2 * count]), -_BRAKING)
+        problem = self._tasks.problems[goals.swing]
+        found = problem.solve(time, q[self._in_q], v[self._in_v], most)
+        if found is None:
             return None
-
-        solution, acceleration = result.x, self._acceleration
-        acceleration[6:] = _HOLD_RATE**2 * (self._posture - q[7:]) - 2 * _HOLD_RATE * v[6:]
-        acceleration[self._in_v] = solution[: len(small_v)]
-        effort = pin.rnea(self._full, self._data, q, v, acceleration)[6:].copy()
-        effort[self._moved] = problem.getActuatorForces(result)
-        self._solved = goals.swing, solution
-        return self._command(time, effort, q, v, acceleration.copy())
+        acceleration = terms[2 * count :]
+        acceleration[self._in_v] = found[0][: len(self._in_v)]
+        effort = pin.rnea(self._full, self._data, q, v, acceleration)[6:]
+        effort[self._moved] = found[1]
+        self._solved = goals.swing, found[0]
+        return self._command(time, effort, q, v, acceleration)
 
     def hang(self, time: float, q: Array, v: Array) -> Command | None:
         """Hold the posture with the feet in the air, as on a gantry."""
-        acceleration = np.zeros(len(v))
-        acceleration[6:] = _HOLD_RATE**2 * (self._posture - q[7:]) - 2 * _HOLD_RATE * v[6:]
-        effort = pin.rnea(self._full, self._data, q, v, acceleration)[6:].copy()
+        acceleration = (self._terms.dot(np.r_[q, v]) + self._constants)[2 * self._bounds :]
+        effort = pin.rnea(self._full, self._data, q, v, acceleration)[6:]
         return self._command(time, effort, q, v, acceleration)
 
     def wrenches(self) -> Wrenches:
@@ -135,17 +125,19 @@ class WholeBody:
     def _command(
         self, time: float, effort: Array, q: Array, v: Array, acceleration: Array
     ) -> Command | None:
-        if not math.isfinite(effort.dot(effort) + acceleration.dot(acceleration)):
+        count, velocity = len(effort), v[6:] + TICK * acceleration[6:]
+        values = np.concatenate((effort, q[7:] + TICK * velocity, velocity))
+        if not math.isfinite(values.dot(values)):
             return None
-        velocity = np.minimum(np.maximum(v[6:] + TICK * acceleration[6:], -self._speed), self._speed)
-        position = np.minimum(np.maximum(q[7:] + TICK * velocity, self._range[0]), self._range[1])
-        effort = np.minimum(np.maximum(effort, -self._limit), self._limit)
-        return Command(time, effort, position, velocity, acceleration)
+        values = np.minimum(np.maximum(values, self._lowest), self._highest)
+        return Command(time, values[:count], values[count:-count], values[-count:], acceleration)
 
     def _set(self, goals: Goals) -> None:
         tasks, frame = self._tasks, self._frame
         self._com.second_derivative(np.array(goals.com))
         tasks.com.setReference(self._com)
+        if tasks.cops:
+            tasks.cops[goals.swing].setReference(np.array(goals.cop))
 
         cos, sin = math.cos(goals.yaw[0]), math.sin(goals.yaw[0])
         value = np.array((0.0, 0.0, 0.0, cos, sin, 0.0, -sin, cos, 0.0, 0.0, 0.0, 1.0))
@@ -168,3 +160,24 @@ class WholeBody:
             if load != self._loads[side]:
                 self._loads[side] = load
                 tasks.contacts[side].setMaxNormalForce(load * self._weight)
+
+
+def _linear_terms(moved: Array, lower: Array, upper: Array, speed: Array) -> tuple[Array, Array]:
+    """A matrix and a vector that give, from q and v in one product, these three stacked:
+
+    the most that each moved joint may accelerate up, then down, so as to keep off its stops; the
+    same for its speed limit; and the acceleration that holds the posture, less the posture's part.
+    """
+    count = len(lower)
+    columns = np.eye(2 * count + 13)
+    position, velocity = columns[7 : 7 + count], columns[-count:]
+    outward, speeding = (np.r_[rows[moved], -rows[moved]] for rows in (position, velocity))
+    stops = np.minimum(np.r_[upper[moved], -lower[moved]], _FAR) - _STOP_MARGIN
+    matrix = np.r_[
+        -(_STOP_RATE**2) * outward - 2 * _STOP_RATE * speeding,
+        -_SPEED_RATE * speeding,
+        np.zeros((6, len(columns))),
+        -(_HOLD_RATE**2) * position - 2 * _HOLD_RATE * velocity,
+    ]
+    fastest = np.tile(speed[moved], 2)
+    return matrix, np.r_[_STOP_RATE**2 * stops, _SPEED_RATE * fastest, np.zeros(6 + count)]

@@ -1,11 +1,8 @@
-"""The three planners that the settings ask for, and their gains."""
+"""The three planners that the settings ask for."""
 
-from hlipm_controller.lipm.cache import certified_gains
-from hlipm_controller.lipm.certificate import Certificate, printed_certificate
-from hlipm_controller.lipm.feedback import Feedback
-from hlipm_controller.lipm.gait import Gait
 from hlipm_controller.planning.adaptive import AdaptivePlanner
 from hlipm_controller.planning.fixed import FixedPlanner
+from hlipm_controller.planning.gains import nominal_gait, walking_gains
 from hlipm_controller.planning.hybrid import HybridPlanner
 from hlipm_controller.planning.lateral import LateralPlanner
 from hlipm_controller.planning.pilot import REST
@@ -14,37 +11,13 @@ from hlipm_controller.planning.swing import ScaledSwing, SmoothSwing
 from hlipm_controller.settings.schema import Settings
 from hlipm_controller.signals import Vector3, WalkState
 
-_DESIGN_DELAY = 0.005  # [s] the controller is not told the real one
-
-
-def _gait(settings: Settings) -> tuple[Gait, float]:
-    gait = settings.gait
-    cop_limit = settings.planner.cop_share * settings.feet.length / 2
-    return Gait(gait.com_height, gait.half_step, gait.step_duration), cop_limit
-
-
-def walking_gains(settings: Settings) -> tuple[Feedback, Certificate | None]:
-    """The forward feedback, and its certificate if it has one. A first design takes seconds."""
-    gait, cop_limit = _gait(settings)
-    if not settings.planner.gains:
-        found = certified_gains(gait, cop_limit, _DESIGN_DELAY, max_pole=settings.planner.max_pole)
-        return found.feedback, found
-    printed, (k_position, k_velocity) = printed_certificate(), settings.planner.gains
-    if (k_position, k_velocity, cop_limit, gait.omega) == (
-        *printed.K,
-        printed.cop_limit,
-        printed.gait.omega,
-    ):
-        return printed.feedback, printed
-    return Feedback(k_position, k_velocity, cop_limit), None
-
 
 def longitudinal_planner(settings: Settings) -> AdaptivePlanner | HybridPlanner | FixedPlanner:
     """The one that `planner.kind` names."""
     if settings.planner.kind == "fixed":
-        return FixedPlanner(settings, *_gait(settings))
+        return FixedPlanner(settings, *nominal_gait(settings))
     if settings.planner.kind == "paper":
-        return HybridPlanner(_gait(settings)[0], *walking_gains(settings))
+        return HybridPlanner(nominal_gait(settings)[0], *walking_gains(settings))
     return AdaptivePlanner(settings, *walking_gains(settings))
 
 

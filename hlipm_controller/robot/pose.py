@@ -7,6 +7,8 @@ import pinocchio as pin
 
 from hlipm_controller.errors import InputError
 from hlipm_controller.lipm.gait import Gait
+from hlipm_controller.lipm.residual import residual_time
+from hlipm_controller.planning.gains import walking_gains
 from hlipm_controller.planning.polynomials import nominal_swing
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.settings.schema import Settings
@@ -61,7 +63,11 @@ def _mid_stride(robot: Robot, settings: Settings) -> tuple[Array, Array]:
     phase = omega * (timer - middle)
     x, vx = start.com_x or gait.reference(timer)
     y, vy = start.com_y or (sway * math.cosh(phase) - half, sway * omega * math.sinh(phase))
-    ahead, up = nominal_swing(given.half_step, given.step_height, given.step_duration, timer)
+    length = given.step_duration
+    if settings.planner.kind == "paper":  # its swing is scaled to the time that is really left
+        left = residual_time(gait, walking_gains(settings)[0], x, vx, timer)
+        length = timer + min(max(left, 0.1), 2 * length)
+    ahead, up = nominal_swing(given.half_step, given.step_height, length, timer)
     q = _reach(robot, (x, y, given.com_height), (ahead[0], half, up[0]), (0.0, -half, 0.0))
     jacobian, free = _jacobian(robot, robot.model.createData(), q)
     wanted = np.r_[vx, vy, 0.0, ahead[1], 0.0, up[1], np.zeros(9)]

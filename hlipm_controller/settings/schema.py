@@ -135,6 +135,7 @@ class TsidSettings(Section):
     posture_gain: float = _field(50.0, "Stiffness of the joint posture.", ge=0, le=1e4)
     contact_gain: float = _field(30.0, "Sets the damping of a foot on the floor.", ge=0, le=1e4)
     com_weight: float = _field(1.0, "Weight of the CoM task.", gt=0, le=1e4)
+    cop_weight: float = _field(1.0, "Weight of the CoP task, `adaptive` only.", gt=0, le=1e4)
     foot_weight: float = _field(1.0, "Weight of the swing foot.", gt=0, le=1e4)
     torso_weight: float = _field(0.1, "Weight of the torso's orientation.", gt=0, le=1e4)
     posture_weight: float = _field(1e-3, "Weight of the joint posture.", gt=0, le=1e4)

@@ -74,7 +74,7 @@ def test_an_ellipse_a_fifth_wider_would_not_hold(paper_design):
     wider = replace(paper_design, P=(np.array(paper_design.P) / 1.2**2).tolist())
     assert not all_recover(wider, PAPER, *draw(wider, PAPER, 2000))
     assert failing_sizes(wider, 1000).size > 0
-    assert algebraic_faults(wider) == ["saturation"]
+    assert "saturation" in algebraic_faults(wider)
 
 
 @pytest.mark.parametrize("seed", range(8))

@@ -1,0 +1,32 @@
+"""The forward feedback of a walk: designed and certified, or as the settings give it."""
+
+from hlipm_controller.lipm.cache import certified_gains
+from hlipm_controller.lipm.certificate import Certificate, printed_certificate
+from hlipm_controller.lipm.feedback import Feedback
+from hlipm_controller.lipm.gait import Gait
+from hlipm_controller.settings.schema import Settings
+
+_DESIGN_DELAY = 0.005  # [s] the controller is not told the real one
+
+
+def nominal_gait(settings: Settings) -> tuple[Gait, float]:
+    """The gait of the settings, and its forward CoP limit [m]."""
+    gait = settings.gait
+    cop_limit = settings.planner.cop_share * settings.feet.length / 2
+    return Gait(gait.com_height, gait.half_step, gait.step_duration), cop_limit
+
+
+def walking_gains(settings: Settings) -> tuple[Feedback, Certificate | None]:
+    """The forward feedback, and its certificate if it has one. A first design takes seconds."""
+    gait, cop_limit = nominal_gait(settings)
+    if not settings.planner.gains:
+        found = certified_gains(gait, cop_limit, _DESIGN_DELAY, max_pole=settings.planner.max_pole)
+        return found.feedback, found
+    printed, (k_position, k_velocity) = printed_certificate(), settings.planner.gains
+    if (k_position, k_velocity, cop_limit, gait.omega) == (
+        *printed.K,
+        printed.cop_limit,
+        printed.gait.omega,
+    ):
+        return printed.feedback, printed
+    return Feedback(k_position, k_velocity, cop_limit), None
