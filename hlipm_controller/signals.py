@@ -129,6 +129,7 @@ class WalkState:
         pendulum: x, y, vx, vy of the CoM, less the effect of the transfer still to come, so that
             it moves as if the stance foot alone already carried the robot.
         swing_velocity: Of the swing foot along the floor; zero with both feet down.
+        push: How fast something other than the planned CoP moves x + v / omega [m/s].
         order: The service call that came just before this tick.
         com_reference: Where the plans want the CoM.
         planned_cop: The pendulum's CoP.
@@ -152,6 +153,7 @@ class WalkState:
     left_foot: FootPose
     right_foot: FootPose
     swing_velocity: Vector2
+    push: Vector2
     com_reference: Vector3
     planned_cop: Vector2
     tsid_cop: Vector2

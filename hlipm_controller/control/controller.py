@@ -6,6 +6,7 @@ from time import perf_counter
 
 from hlipm_controller.control.body import Body
 from hlipm_controller.control.follower import Follower
+from hlipm_controller.control.pushes import PushObserver
 from hlipm_controller.control.ramp import Ramp
 from hlipm_controller.control.safety import Brake, invalid_part, usable
 from hlipm_controller.control.stepper import Stepper
@@ -60,6 +61,7 @@ class Controller:
         self._stepper = Stepper(settings, self._omega)
         self._whole_body = WholeBody(robot, settings, pose, list(legs.values()))
         self._brake, self._spare = Brake(robot, settings, pose), StoppingPlanners(settings)
+        self._pushes = PushObserver(self._omega)
         self._needs_base = settings.estimator.source != "sensors"
         self._stopwatch, self._timing = Stopwatch(), (_NEVER, REST)
         self.mode, self.fault, self.reason = Mode.WAITING, Fault.NONE, ""
@@ -286,6 +288,7 @@ class Controller:
             left_foot=body.feet[LEFT],
             right_foot=body.feet[RIGHT],
             swing_velocity=body.foot_velocity(-stepper.stance) if swinging else (0.0, 0.0),
+            push=self._pushes.update(time, body, follower.cop, stepper.support),
             com_reference=follower.reference,
             planned_cop=follower.cop,
             tsid_cop=body.centre_of_pressure(self._whole_body.wrenches()),

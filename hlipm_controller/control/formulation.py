@@ -21,6 +21,7 @@ with warnings.catch_warnings():
 
 LARGEST_LOAD = 3.0  # on one foot, in weights of the robot
 _NO_LIMIT = 1e6
+_FOOT_PARTS = ((1, 1, 0, 0, 0, 0), (0, 0, 1, 0, 0, 0), (0, 0, 0, 1, 1, 1))
 
 
 class Formulation:
@@ -45,16 +46,21 @@ class Formulation:
         self.torso = _tuned(torso, gains.torso_gain, 6)
         self.torso.setMask(np.array([0.0, 0, 0, 1, 1, 1]))
         self.posture = _tuned(tsid.TaskJointPosture("posture", wrapper), gains.posture_gain, count)
-        self.feet, self.contacts = {}, {}
+        self.feet: dict[int, list[Any]] = {}
+        self.contacts = {}
         for side, name in names.items():
-            self.feet[side] = _tuned(tsid.TaskSE3Equality(name, wrapper, name), gains.foot_gain, 6)
+            self.feet[side] = []
+            for index, mask in enumerate(_FOOT_PARTS):
+                task = tsid.TaskSE3Equality(f"{name} {index}", wrapper, name)
+                task.setMask(np.array(mask, float))
+                self.feet[side].append(_tuned(task, gains.foot_gain, 6))
             contact = tsid.Contact6d(
                 f"{name} contact",
                 wrapper,
                 name,
-                robot.corners.T.copy(),
+                (robot.corners * (1 + settings.planner.cop_share) / 2).T.copy(),
                 np.array([0.0, 0.0, 1.0]),
-                settings.feet.friction,
+                settings.feet.friction / np.sqrt(2),  # tsid's pyramid then lies inside the cone
                 0.0,
                 LARGEST_LOAD * robot.mass * GRAVITY,
             )
@@ -66,6 +72,7 @@ class Formulation:
         self._torque_bounds = tsid.TaskActuationBounds("torques", wrapper)
         self._torque_bounds.setBounds(-limits, limits)
 
+        foot_weights = gains.foot_weight, gains.clearance_weight, gains.sole_weight
         self.cops: dict[int, Any] = {}
         self.problems: dict[int, Problem] = {}
         for swing in (LEFT, RIGHT, 0):
@@ -73,7 +80,8 @@ class Formulation:
             problem.computeProblemData(0.0, pin.neutral(model), np.zeros(model.nv))
             for side in (LEFT, RIGHT):
                 if side == swing:
-                    problem.addMotionTask(self.feet[side], gains.foot_weight, 1, 0.0)
+                    for task, weight in zip(self.feet[side], foot_weights, strict=True):
+                        problem.addMotionTask(task, weight, 1, 0.0)
                 else:
                     problem.addRigidContact(self.contacts[side], gains.force_weight, 1.0, 0)
             if settings.planner.kind == "adaptive":

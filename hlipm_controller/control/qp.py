@@ -14,7 +14,7 @@ from hlipm_controller.signals import Array
 _ITERATIONS = 200
 _UNUSED = 1e9  # tsid writes 1e10 for a missing bound
 _INFINITE = 1e30
-_EQUALITY = 5
+_EQUALITY, _SOFT = 5, 8  # DAQP's kinds of constraint
 
 
 class Problem:
@@ -34,13 +34,17 @@ class Problem:
         self._lower = -self._upper
         self._sense = np.zeros(len(self._upper), np.int32)
         self._sense[self._first : self._first + self._equalities] = _EQUALITY
+        yielding = self._sense.copy()
+        yielding[self._first + 6 : self._first + self._equalities] = _SOFT  # the contacts
+        self._senses = self._sense, yielding
         self._torques = slice(-2 * len(limits), -len(limits))
 
     def solve(self, time: float, q: Array, v: Array, most: Array) -> tuple[Array, Array] | None:
         """The accelerations and corner forces, and the torques. None if there is no solution.
 
         `most` bounds the joints' accelerations, and then their negatives. If the contacts and
-        the motors cannot keep those bounds, they are dropped for this tick.
+        the motors cannot keep those bounds, they are dropped for this tick, and the feet on the
+        floor may give way.
         """
         data, joints = self._build(time, q, v), len(self._limits)
         rows, lower, upper, split = self._rows, self._lower, self._upper, self._equalities
@@ -49,9 +53,9 @@ class Problem:
         upper[self._first : self._first + split] = lower[self._first : self._first + split]
         lower[self._joints], upper[self._joints] = -most[joints:], most[:joints]
         hessian, gradient = data.H.T, data.g
-        for _ in range(2):
+        for sense in self._senses:
             solution, _, status, _ = daqp.solve(
-                hessian, gradient, rows, upper, lower, self._sense.copy(), iter_limit=_ITERATIONS
+                hessian, gradient, rows, upper, lower, sense.copy(), iter_limit=_ITERATIONS
             )
             if status > 0:
                 slack = rows[self._torques].dot(solution) - lower[self._torques]

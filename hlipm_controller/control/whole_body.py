@@ -1,6 +1,6 @@
 """From the goals of one tick to torques.
 
-Only the legs are in the QP. The other joints hold a posture, by computed torque on the full model.
+Only the legs and the spine are in the QP. The other joints hold a posture, by computed torque on the full model.
 """
 
 import math
@@ -24,6 +24,7 @@ _SPEED_RATE = 60.0  # [1/s] and on its speed limit
 _BRAKING = 40.0  # [rad/s^2] the most that a limit may demand, so that the QP stays feasible
 _STOP_MARGIN = 0.01  # [rad]
 _KNEE_SLACK = 0.1  # [rad] that a knee may straighten beyond its useful length
+_OVER = 1.0
 _FAR = 1e4
 
 
@@ -55,7 +56,7 @@ class WholeBody:
         """`pose` is the standing configuration."""
         full = self._full = robot.model
         self._data, self._weight = full.createData(), robot.mass * GRAVITY
-        moved = self._moved = np.array(sorted({*robot.legs[LEFT], *robot.legs[RIGHT]}))
+        moved = self._moved = np.array(sorted({*robot.legs[LEFT], *robot.legs[RIGHT], *robot.spine}))
         held = [joint + 2 for joint in range(full.nv - 6) if joint not in moved]
         model = pin.buildReducedModel(full, held, pose) if held else pin.Model(full)
         self._in_q, self._in_v = np.r_[:7, 7 + moved], np.r_[:6, 6 + moved]
@@ -154,7 +155,8 @@ class WholeBody:
             frame.value(np.array((x[0], y[0], z[0], cos, sin, 0.0, -sin, cos, 0.0, 0.0, 0.0, 1.0)))
             frame.derivative(np.array((x[1], y[1], z[1], 0.0, 0.0, yaw[1])))
             frame.second_derivative(np.array((x[2], y[2], z[2], 0.0, 0.0, yaw[2])))
-            tasks.feet[goals.swing].setReference(frame)
+            for task in tasks.feet[goals.swing]:
+                task.setReference(frame)
         for side in (LEFT, RIGHT):
             load = goals.loads.get(side, LARGEST_LOAD)
             if load != self._loads[side]:
@@ -179,5 +181,5 @@ def _linear_terms(moved: Array, lower: Array, upper: Array, speed: Array) -> tup
         np.zeros((6, len(columns))),
         -(_HOLD_RATE**2) * position - 2 * _HOLD_RATE * velocity,
     ]
-    fastest = np.tile(speed[moved], 2)
+    fastest = np.tile(speed[moved], 2) * _OVER
     return matrix, np.r_[_STOP_RATE**2 * stops, _SPEED_RATE * fastest, np.zeros(6 + count)]

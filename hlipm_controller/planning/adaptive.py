@@ -19,8 +19,10 @@ from hlipm_controller.settings.schema import Settings
 from hlipm_controller.signals import Array, Intent, Support, Vector3, WalkState
 
 _CANDIDATES = np.linspace(0.0, 1.0, 41)
+_DESCENT = 0.25  # step durations that a foot needs to come down
 _LONGEST = 1.8  # step durations
 _TIME_COST = 0.1  # [m^2] for a step twice as long as nominal
+_DELAY_COST = 0.1  # [m^2/s] or a foot that lags would have its touchdown put off for ever
 _MISS_COST = 30.0  # a miss grows during the next step, where a longer step does not
 _OUTWARD_COST = 4.0  # no step catches a fall over the outer edge of the stance foot
 _GUARD_BAND = 0.2  # share of T by which the paper's law may move the step
@@ -150,13 +152,14 @@ class AdaptivePlanner:
         duration = settings.gait.step_duration
         # A foot in the air needs time to come down, and one that is coming down cannot linger.
         flight = planned - self._model.lead
-        soonest = self._model.lead + max(COMMIT_TIME - 0.01, min(flight, 0.25 * duration))
+        soonest = self._model.lead + max(COMMIT_TIME - 0.01, min(flight, _DESCENT * duration))
         soonest = max(soonest, min(settings.limits.min_step_duration, duration) - elapsed)
         latest = max(soonest, min(_LONGEST * duration - elapsed, planned + flight))
         times = soonest + (latest - soonest) * _CANDIDATES
         times[-3:-1] = [min(max(time, soonest), latest) for time in (duration - elapsed, planned)]
         costs, ahead, aside = self._costs(state, axes, times)
         costs += _TIME_COST * ((times + elapsed) / duration - 1) ** 2
+        costs += _DELAY_COST * np.maximum(times - planned, 0.0)
         best = int(costs.argmin())
         moved = math.hypot(ahead[best] - axes[0].nominal, aside[best] - axes[1].nominal)
         return float(times[best]), float(ahead[best]), moved < 0.15 * self._model.cop_y

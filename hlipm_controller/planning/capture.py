@@ -17,8 +17,9 @@ from hlipm_controller.signals import Array, Vector3, WalkState
 DCM_GAIN = 3.0  # CoP shift for an error of xi: the error then decays at twice omega
 COMMIT_TIME = 0.06  # [s] before touchdown, from when its time and place stand
 _TRUSTED = 0.7  # share of the CoP range that a foothold counts on; the rest is for surprises
-_TOLERATED = 0.25  # error of xi, in CoP ranges, left for the next step's CoP to mend
+_TOLERATED = 0.25  # error of xi, in sideways CoP ranges, left for the next step's CoP to mend
 _INSET = 0.3  # a CoP this far towards the inner edge leaves room for a push from the inside
+_FORESIGHT = 0.03  # [s] for which a push is expected to go on
 _REACTION = 0.02  # [s] in which a new foothold has no effect on the foot yet
 
 
@@ -28,8 +29,7 @@ class Axis:
 
     Attributes:
         dcm: xi now [m].
-        centre: The nominal CoP [m].
-        cop_limit: The CoP stays within this distance of the origin [m].
+        cops: The lowest and highest CoP [m].
         nominal: The nominal foothold [m].
         offset: xi less the foothold at a nominal foot switch [m].
         reach: The lowest and highest foothold [m].
@@ -38,8 +38,7 @@ class Axis:
     """
 
     dcm: float
-    centre: float
-    cop_limit: float
+    cops: tuple[float, float]
     nominal: float
     offset: float
     reach: tuple[float, float]
@@ -56,6 +55,7 @@ class StepModel:
         self.growth = math.exp(self.omega * settings.gait.step_duration)
         self.cop_x = settings.planner.cop_share * settings.feet.length / 2
         self.cop_y = settings.planner.cop_share * settings.feet.width / 2
+        self._heel = self.cop_x * (settings.limits.heel_share if settings.limits_on else 1.0)
         self.inset = _INSET * self.cop_y
         # A foot switch of the pendulum lies in the middle of the double support.
         self.lead = settings.gait.double_support / 2
@@ -82,14 +82,14 @@ class StepModel:
         foot = frame.point(*state.foot(-stance)[:2])
         speed = frame.vector(*state.swing_velocity)
         drift = frame.vector(*state.com_velocity[:2])
+        push = frame.vector(*state.push)
         length = velocity[0] * self._settings.gait.step_duration
         ahead = (-limits.step_backward * self._freedom, limits.step_forward * self._freedom)
         inner, outer = -stance * limits.min_width, -stance * limits.max_width
         return (
             Axis(
-                dcm=x + vx / self.omega,
-                centre=0.0,
-                cop_limit=self.cop_x,
+                dcm=x + vx / self.omega + _FORESIGHT * push[0],
+                cops=(-self._heel, self.cop_x),
                 nominal=length,
                 offset=length / (self.growth - 1),
                 reach=ahead,
@@ -97,9 +97,8 @@ class StepModel:
                 drift=drift[0],
             ),
             Axis(
-                dcm=y + vy / self.omega,
-                centre=-stance * self.inset,
-                cop_limit=self.cop_y,
+                dcm=y + vy / self.omega + _FORESIGHT * push[1],
+                cops=(-self.cop_y, self.cop_y),
                 nominal=self.sideways_step(stance, velocity[1]),
                 offset=self.sideways_offset(-stance, velocity[1]),
                 reach=(min(inner, outer), max(inner, outer)),
@@ -116,9 +115,10 @@ class StepModel:
         limits = self._settings.limits
         growth = np.exp(self.omega * times)
         wanted = axis.dcm * growth - axis.offset  # with the CoP at the origin
-        authority = axis.cop_limit * (growth - 1)
-        slack = _TRUSTED * authority + _TOLERATED * axis.cop_limit
-        foothold = _clip(axis.nominal, wanted - slack, wanted + slack)
+        spare, trusted = _TOLERATED * self.cop_y, _TRUSTED * (growth - 1)
+        lowest = wanted - axis.cops[1] * trusted - spare
+        highest = wanted - axis.cops[0] * trusted + spare
+        foothold = _clip(axis.nominal, lowest, highest)
 
         flight = np.maximum(times - self.lead - wait, 0.0)
         position, speed = axis.foot
@@ -127,10 +127,8 @@ class StepModel:
         coast, travel = position + speed * flight / 2, self._freedom * limits.swing_speed * flight
         carried = position + axis.drift * flight
         possible = _clip(foothold, carried - travel, carried + travel)
-        spare = _TOLERATED * axis.cop_limit
         foothold = _clip(_clip(possible, coast - turn - spare, coast + turn + spare), *axis.reach)
-        missed = wanted - foothold
-        return foothold, missed - _clip(missed, -slack, slack)
+        return foothold, _clip(foothold, lowest, highest) - foothold
 
 
 def _clip(value: Array | float, low: Array | float, high: Array | float) -> Array:

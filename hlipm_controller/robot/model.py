@@ -27,6 +27,7 @@ class Robot:
         upright: Rotation of the root link when the robot stands and faces +x.
         posture: The robot file's joint positions.
         legs: Indices of the joints between the root link and each sole.
+        spine: Likewise, between the root link and the torso.
     """
 
     def __init__(self, settings: Settings, urdf: str | None = None) -> None:
@@ -73,6 +74,7 @@ class Robot:
         self.posture = self.posture.clip(model.lowerPositionLimit[7:], model.upperPositionLimit[7:])
 
         torso = self._link(robot.torso or self.root_link, "robot.torso")
+        self.spine = self._chain(torso)
         data = model.createData()
         pin.framesForwardKinematics(model, data, np.r_[0, 0, 0, 0, 0, 0, 1.0, self.posture])
         left, right = (data.oMf[self.soles[side]].rotation for side in (LEFT, RIGHT))

@@ -101,6 +101,9 @@ class LimitSettings(Section):
     max_width: float = _field(0.4, "Widest step [m].", gt=0, le=2)
     swing_speed: float = _field(0.9, "Mean speed of the foot from the CoM [m/s].", gt=0, le=10)
     swing_acceleration: float = _field(20.0, "Acceleration of the foot [m/s^2].", gt=0, le=200)
+    heel_share: float = _field(
+        1.0, "Share of the heel that the knee is strong enough to load.", ge=0, le=1
+    )
     min_step_duration: float = _field(0.28, "Shortest step [s].", ge=0.1, le=3)
 
 
@@ -135,8 +138,10 @@ class TsidSettings(Section):
     posture_gain: float = _field(50.0, "Stiffness of the joint posture.", ge=0, le=1e4)
     contact_gain: float = _field(30.0, "Sets the damping of a foot on the floor.", ge=0, le=1e4)
     com_weight: float = _field(1.0, "Weight of the CoM task.", gt=0, le=1e4)
-    cop_weight: float = _field(1.0, "Weight of the CoP task, `adaptive` only.", gt=0, le=1e4)
-    foot_weight: float = _field(1.0, "Weight of the swing foot.", gt=0, le=1e4)
+    cop_weight: float = _field(10.0, "Weight of the CoP task, `adaptive` only.", gt=0, le=1e4)
+    foot_weight: float = _field(0.1, "Weight of the swing foot along the floor.", gt=0, le=1e4)
+    clearance_weight: float = _field(1.0, "Weight of the swing foot's height.", gt=0, le=1e4)
+    sole_weight: float = _field(0.02, "Weight of the swing foot's orientation.", gt=0, le=1e4)
     torso_weight: float = _field(0.1, "Weight of the torso's orientation.", gt=0, le=1e4)
     posture_weight: float = _field(1e-3, "Weight of the joint posture.", gt=0, le=1e4)
     force_weight: float = _field(1e-5, "Weight of the force regularisation.", gt=0, le=1)
