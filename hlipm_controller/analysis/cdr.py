@@ -183,6 +183,9 @@ def pack(message_type: str, time: float = 0.0, **values: Text | Sequence[float] 
             count(len(value))
             for text in value:
                 string(text)
+        elif kind == "dimensions" and not value:
+            count(0)
+            count(0)
         elif kind == "dimensions":
             count(1)
             string(value)

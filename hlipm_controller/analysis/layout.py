@@ -34,6 +34,7 @@ RIGHT_WRENCH = Topic("right_foot/wrench", WRENCH)
 JOINT_COMMANDS = Topic("joint_commands", JOINT_STATE)
 ACCELERATIONS = Topic("acceleration_commands", ARRAY)  # only for the `ideal` plant
 ODOM = Topic("odom", ODOMETRY)
+GIVEN_ODOM = Topic("odometry", ODOMETRY)  # the stack's own estimate
 TRUE_ODOM = Topic("ground_truth/odom", ODOMETRY)
 TRUTH = Topic("ground_truth/state", ARRAY)
 WALK_STATE = Topic("walk_state", ARRAY)
@@ -43,6 +44,7 @@ LATERAL_PLAN = Topic("lateral_plan", TRAJECTORY)
 FOOT_PLAN = Topic("foot_plan", TRAJECTORY)
 CLOCK = Topic("/clock", CLOCK_MESSAGE)
 DESCRIPTION = Topic("robot_description", STRING, latched=True)
+FAULT = Topic("fault", STRING, latched=True)
 RUN_START = Topic("run/start", STRING, latched=True)
 RUN_END = Topic("run/end", STRING, latched=True)
 
@@ -54,6 +56,7 @@ TOPICS = (
     JOINT_COMMANDS,
     ACCELERATIONS,
     ODOM,
+    GIVEN_ODOM,
     TRUE_ODOM,
     TRUTH,
     WALK_STATE,
@@ -63,11 +66,15 @@ TOPICS = (
     FOOT_PLAN,
     CLOCK,
     DESCRIPTION,
+    FAULT,
     RUN_START,
     RUN_END,
 )
 
-SLOW_PERIOD = 10  # [ticks] between messages on odom and /clock
+SENSOR_TOPICS = (JOINT_STATES, IMU, LEFT_WRENCH, RIGHT_WRENCH)
+BASE_TOPICS = {"odometry": GIVEN_ODOM, "ground_truth": TRUE_ODOM}  # by estimator.source
+
+SLOW_PERIOD = 10  # [ticks] between messages on ground_truth/odom and /clock
 ODOM_FRAME = "odom"
 WORLD_FRAME = "world"
 STEP_FRAME = "step"

@@ -99,7 +99,7 @@ def _point(channels: int, orders: int, order: str = "<") -> np.dtype:
         if index < orders:
             fields += [(f"gap{index}", "u4"), (str(index), f"{order}f8", (channels,))]
     fields += [("seconds", f"{order}i4"), ("rest", f"{order}u4"), ("next", f"{order}u4")]
-    return np.dtype(fields + [("gap", "u4")] * (orders % 2))
+    return np.dtype(fields + [("gap", "u4")] * (1 - orders % 2))
 
 
 def _encode(plan: AxisPlan | FootPlan, frame: str, motion: tuple[str, ...], values: Array) -> bytes:
@@ -121,7 +121,7 @@ def _encode(plan: AxisPlan | FootPlan, frame: str, motion: tuple[str, ...], valu
         points["seconds"], points["rest"] = np.divmod(whole, 10**9)
     head = _head(frame, names)(plan.time)
     head += bytes(-len(head) % 4) + struct.pack("<II", len(points), len(names))
-    return head + bytes((4 - len(head)) % 8) + points.tobytes()[: -4 - 4 * (orders % 2)]
+    return head + bytes((4 - len(head)) % 8) + points.tobytes()[: -8 + 4 * (orders % 2)]
 
 
 _known: list[tuple[bytes, int, dict[str, int]]] = []  # heads, as reading their names is slow

@@ -28,6 +28,27 @@ def print_result(result: Mapping[str, object], as_json: bool, text: str | None =
     print(text, flush=True)
 
 
+def summary_text(result: Mapping[str, Any]) -> str:
+    """Return the summary of a run as a few lines."""
+    lines = [("outcome", ": ".join(filter(None, (result["outcome"], result.get("reason")))))]
+    pace = result["real_time_factor"]
+    lines.append(("time", f"{result['sim_time_s']:g} s" + (f", at {pace:.2f} x real time" if pace else "")))
+    times = [f"{step['time_s']:.2f}" for step in result["steps"]]
+    shown = times if len(times) <= 6 else [*times[:4], "...", times[-1]]
+    lines.append(("steps", f"{len(times)}" + (f", at {', '.join(shown)} s" if times else "")))
+    for label, key, form in (
+        ("final CoM", "final_com_m", "x {0[0]:.3f}, y {0[1]:.3f}, z {0[2]:.3f} m"),
+        ("final yaw", "final_yaw_rad", "{:.3f} rad"),
+        ("final speed", "final_speed_mps", "{:.3f} m/s"),
+        ("most tilt", "max_tilt_rad", "{:.3f} rad"),
+        ("most torque", "max_torque_ratio", "{:.0%} of its limit"),
+        ("tick", "tick_us", "p50 {0[p50]:.0f}, p99 {0[p99]:.0f}, max {0[max]:.0f} us"),
+    ):
+        if result[key] is not None:
+            lines.append((label, form.format(result[key])))
+    return "\n".join(f"{label:<12} {text}" for label, text in lines)
+
+
 def note(message: str) -> None:
     """Print a warning or a step of the work, on stderr."""
     print(message, file=sys.stderr, flush=True)

@@ -160,7 +160,15 @@ class Controller:
         if self._command is None:
             return None
         self._brake.remember(self._command)
+        return self.limp_command()
+
+    def limp_command(self) -> Command:
+        """No torque."""
         return self._brake.command(self._now - self._offset, None)
+
+    def give_up_on_planners(self) -> None:
+        """Latch now, for a simulation that would wait for a plan for ever."""
+        self._latch(Fault.STALE_PLAN, "a planner does not answer")
 
     def _control(self, time: float, sensors: Sensors) -> Answer:
         body, stepper, safety = self._body, self._stepper, self._settings.safety

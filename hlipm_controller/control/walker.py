@@ -5,23 +5,16 @@ from collections import deque
 from hlipm_controller.control.controller import Answer, Controller
 from hlipm_controller.planning.pilot import Pilot
 from hlipm_controller.planning.planners import Planners
-from hlipm_controller.planning.plans import Plans
+from hlipm_controller.planning.plans import Plans, is_due
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.settings.schema import Settings
 from hlipm_controller.signals import (
-    PLAN_LATENCY,
-    TICK,
     Command,
     Order,
     Sensors,
     Vector3,
     WalkState,
 )
-
-
-def is_due(planned: float, time: float) -> bool:
-    """Whether plans for the state at `planned` [s] take effect by `time` [s]."""
-    return not -1e-6 < time - planned < PLAN_LATENCY * TICK - 1e-6
 
 
 class Walker:

@@ -7,7 +7,7 @@ from hlipm_controller.planning.hybrid import HybridPlanner
 from hlipm_controller.planning.lateral import LateralPlanner
 from hlipm_controller.planning.pilot import REST
 from hlipm_controller.planning.plans import Plans
-from hlipm_controller.planning.swing import ScaledSwing, SmoothSwing
+from hlipm_controller.planning.swing import SmoothSwing, swing_planner
 from hlipm_controller.settings.schema import Settings
 from hlipm_controller.signals import Vector3, WalkState
 
@@ -19,11 +19,6 @@ def longitudinal_planner(settings: Settings) -> AdaptivePlanner | HybridPlanner 
     if settings.planner.kind == "paper":
         return HybridPlanner(nominal_gait(settings)[0], *walking_gains(settings))
     return AdaptivePlanner(settings, *walking_gains(settings))
-
-
-def swing_planner(settings: Settings) -> ScaledSwing | SmoothSwing:
-    """The one that goes with `planner.kind`."""
-    return SmoothSwing(settings) if settings.planner.kind == "adaptive" else ScaledSwing(settings)
 
 
 class Planners:

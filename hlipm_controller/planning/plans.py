@@ -10,7 +10,7 @@ from enum import IntEnum
 
 from hlipm_controller.lipm.gait import flow
 from hlipm_controller.planning.polynomials import Sample, quintic
-from hlipm_controller.signals import FootPose, Vector3, WalkState
+from hlipm_controller.signals import PLAN_LATENCY, TICK, FootPose, Vector3, WalkState
 
 
 class Action(IntEnum):
@@ -162,6 +162,11 @@ class Plans:
     forward: AxisPlan
     lateral: AxisPlan
     foot: FootPlan
+
+
+def is_due(planned: float, time: float) -> bool:
+    """Whether plans for the state at `planned` [s] take effect by `time` [s]."""
+    return not -1e-6 < time - planned < PLAN_LATENCY * TICK - 1e-6
 
 
 def _earlier(times: tuple[float, ...], shift: float) -> tuple[float, ...]:

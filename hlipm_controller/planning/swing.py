@@ -113,3 +113,8 @@ class SmoothSwing:
         below = [end[0], end[1], (z - depth, -_SEARCH_SPEED, 0.0), end[3]]
         self._last = _foot_plan(state, [*knots, (touchdown, end), (touchdown + _SEARCH_TIME, below)])
         return self._last
+
+
+def swing_planner(settings: Settings) -> ScaledSwing | SmoothSwing:
+    """The one that goes with `planner.kind`."""
+    return SmoothSwing(settings) if settings.planner.kind == "adaptive" else ScaledSwing(settings)

@@ -215,6 +215,16 @@ class RunSettings(Section):
     playback: bool = _field(False, "No simulator: follow `ros2 bag play`, and restart with it.")
 
 
+class RosSettings(Section):
+    """How the nodes meet the rest of the stack."""
+
+    cmd_vel_stamped: bool = _field(False, "cmd_vel is a TwistStamped, as Nav2 sends from Kilted on.")
+    command_joints: tuple[str, ...] = _field(
+        (), "If set, torques also go to effort_commands, unnamed and in this order."
+    )
+    publish_tf: bool = _field(True, "Publish odom to the root link on /tf, if tf2_msgs is there.")
+
+
 class Settings(Section):
     """All settings."""
 
@@ -230,6 +240,7 @@ class Settings(Section):
     plant: PlantSettings = PlantSettings()
     initial: InitialSettings = InitialSettings()
     run: RunSettings = RunSettings()
+    ros: RosSettings = RosSettings()
 
     @model_validator(mode="after")
     def _fits_together(self) -> Self:
@@ -240,6 +251,11 @@ class Settings(Section):
         if self.planner.kind == "adaptive" and self.gait.double_support > self.gait.step_duration / 2:
             raise ValueError("gait.double_support must be at most half of gait.step_duration")
         return self
+
+    @property
+    def simulated(self) -> bool:
+        """Whether the simulator runs, and everyone waits for everyone."""
+        return not (self.run.hardware or self.run.playback)
 
     @property
     def limits_on(self) -> bool:

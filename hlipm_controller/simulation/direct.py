@@ -13,7 +13,7 @@ from hlipm_controller.robot.model import Robot
 from hlipm_controller.settings.schema import Settings
 from hlipm_controller.signals import BaseState, Command, Fault, Sensors, WalkState
 from hlipm_controller.simulation.simulator import Simulator
-from hlipm_controller.simulation.summary import Summary
+from hlipm_controller.simulation.summary import Summary, verdict
 from hlipm_controller.simulation.truth import Truth
 
 
@@ -53,11 +53,11 @@ def walk(
     robot, observers = robot or Robot(settings), tuple(observers)
     simulator, walker, summary = Simulator(robot, settings), Walker(robot, settings), Summary()
     controller = walker.controller
-    outcome, reason, started = "completed", "", clock.perf_counter()
+    interrupted, started = False, clock.perf_counter()
     try:
         _run(simulator, walker, summary, observers)
     except KeyboardInterrupt:
-        outcome, reason = "interrupted", "interrupted by the user"
+        interrupted = True
     factor = simulator.time / (clock.perf_counter() - started)
 
     truth = simulator.final_truth()
@@ -66,10 +66,7 @@ def walk(
     for observer in observers:
         with suppress(KeyboardInterrupt):
             observer(last)
-    if truth.fallen:
-        outcome, reason = "fell", "; then ".join(filter(None, (controller.reason, simulator.fall)))
-    elif controller.fault != Fault.NONE:
-        outcome, reason = "stopped", controller.reason
+    outcome, reason = verdict(simulator.fall, controller.reason, interrupted)
     return summary.result(outcome, factor, controller.tick_us, reason)
 
 

@@ -7,6 +7,15 @@ from hlipm_controller.signals import LEFT, Vector3
 from hlipm_controller.simulation.truth import Truth
 
 
+def verdict(fall: str, fault: str, interrupted: bool) -> tuple[str, str]:
+    """The outcome and its reason, from why the robot fell and why the controller latched."""
+    if fall:
+        return "fell", "; then ".join(filter(None, (fault, fall)))
+    if fault:
+        return "stopped", fault
+    return ("interrupted", "interrupted by the user") if interrupted else ("completed", "")
+
+
 class Summary:
     """Keeps the touchdowns and the last sample.
 

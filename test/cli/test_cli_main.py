@@ -8,6 +8,7 @@ import pytest
 
 from hlipm_controller import __version__
 from hlipm_controller.cli import options
+from hlipm_controller.settings.choices import settings_from_options
 from hlipm_controller.cli.main import COMMANDS, main
 from hlipm_controller.errors import HlipmError, InputError
 from hlipm_controller.settings.load import load_settings
@@ -44,7 +45,7 @@ def parse(run):
             assignments: options.Assignments = None,
         ):
             given = {name: value for name, value in locals().items() if name != "found"}
-            found.append(options.settings_from_options(**given))
+            found.append(settings_from_options(**given))
 
         code, _, message = run(command, *words)
         assert code == (0 if found else 2)

@@ -1,0 +1,52 @@
+"""`hlipm run`: the four controller nodes, for a real robot."""
+
+import re
+from typing import Annotated
+
+import typer
+from typer import Option
+
+from hlipm_controller.cli import options
+from hlipm_controller.cli.output import note, print_result
+from hlipm_controller.errors import InputError
+from hlipm_controller.ros import graph
+from hlipm_controller.ros.supervisor import control
+from hlipm_controller.settings.choices import settings_from_options
+
+
+def command(
+    robot: options.Robot = "romeo",
+    scenario: options.Scenario = "walk",
+    assignments: options.Assignments = None,
+    remap: Annotated[
+        list[str] | None, Option(metavar="FROM:=TO", help="Rename a topic. Repeatable.")
+    ] = None,
+    namespace: Annotated[str, Option(help="Of the nodes and their topics.")] = "",
+    use_sim_time: Annotated[
+        bool, Option("--use-sim-time", help="Judge silence by /clock, for another simulator.")
+    ] = False,
+    playback: Annotated[
+        bool, Option("--playback", help="Follow `ros2 bag play`: start at once, restart with it.")
+    ] = False,
+    out: options.Out = None,
+    view: options.View = False,
+    as_json: options.Json = False,
+) -> None:
+    """Start the controller with no simulator. It sends nothing until the service `start`."""
+    mode = "run.playback=true" if playback else "run.hardware=true"
+    settings = settings_from_options(
+        robot=robot, scenario=scenario, assignments=[*(assignments or ()), mode]
+    )
+    rules = [*(remap or ()), *[f"__ns:=/{namespace.strip('/')}"] * bool(namespace)]
+    for rule in rules:
+        if not re.fullmatch(r"[/~]?\w[\w/]*:=[/~]?[A-Za-z_][\w/]*", rule):
+            raise InputError(f'"{rule}" is no valid name. Write --remap joint_states:=/robot/joints')
+    words = [word for rule in rules for word in ("-r", rule)]
+    words += ["-p", "use_sim_time:=true"] * use_sim_time
+    out = out and out.absolute()
+    graph.prepare(settings, out)
+    note("Ctrl-C takes all torque off the motors: support the robot first.")
+    fault = control(settings, graph.describe(settings, out, view), words)
+    result = {"outcome": "stopped" if fault else "interrupted", "reason": fault}
+    print_result(result, as_json, fault or "Ended.")
+    raise typer.Exit(int(bool(fault)))

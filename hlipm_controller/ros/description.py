@@ -1,0 +1,24 @@
+"""The robot's model for a node: from `robot.urdf`, or else from robot_description."""
+
+from diagnostic_msgs.msg import DiagnosticStatus
+
+from hlipm_controller.analysis import layout
+from hlipm_controller.analysis.messages import decode_string
+from hlipm_controller.robot.model import Robot
+from hlipm_controller.ros.shell import Shell
+
+
+def load_robot(shell: Shell) -> Robot | None:
+    """The robot, or None if the node is ended while it waits for the topic."""
+    if text := shell.options.get("robot_description"):
+        return Robot(shell.settings, text)
+    if shell.settings.robot.urdf or shell.settings.simulated:
+        return Robot(shell.settings)
+    inbox = shell.inbox(layout.DESCRIPTION)
+    shell.status(DiagnosticStatus.WARN, "waiting for robot_description, as robot.urdf is empty")
+    while shell.running:
+        shell.chores()
+        shell.wait((inbox,))
+        if (raw := inbox.take()) is not None:
+            return Robot(shell.settings, decode_string(raw))
+    return None

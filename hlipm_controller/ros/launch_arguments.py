@@ -1,0 +1,73 @@
+"""The arguments of the launch files, and the settings that they describe."""
+
+import shlex
+from collections.abc import Mapping
+
+from hlipm_controller.errors import InputError
+from hlipm_controller.settings.choices import settings_from_options
+from hlipm_controller.settings.schema import Settings
+
+_SHARED = {
+    "robot": ("romeo", "romeo, talos, g1, or a robot file"),
+    "scenario": ("walk", "walk, stand, paper, or a scenario file"),
+    "set": ("", "Any settings, as KEY=VALUE with spaces between them"),
+    "out": ("", "A folder for the bag, the summary and the report"),
+    "view": ("false", "Show the robot in the browser"),
+    "rviz": ("false", "Show the robot in RViz"),
+    "namespace": ("", "Of the nodes and their topics"),
+    "remap": ("", "Topics to rename, as FROM:=TO with spaces between them"),
+}
+_SIMULATION = {
+    "plant": ("", "pinocchio, mujoco or ideal"),
+    "planner": ("", "adaptive, paper or fixed"),
+    "duration": ("", "Simulated seconds"),
+    "command": ("", "Velocities, as T,VX,VY,WZ with spaces between them"),
+    "push": ("", "Impulses, as T,IX,IY with spaces between them"),
+}
+_HARDWARE = {
+    "use_sim_time": ("false", "Judge silence by /clock, for a robot in another simulator"),
+    "playback": ("false", "Follow `ros2 bag play`: start at once, and restart with the bag"),
+}
+
+
+def arguments(hardware: bool) -> dict[str, tuple[str, str]]:
+    """Each argument's default and description."""
+    return _SHARED | (_HARDWARE if hardware else _SIMULATION)
+
+
+def flag(given: Mapping[str, str], name: str) -> bool:
+    """The value of an argument that is true or false."""
+    word = given[name].strip().lower()
+    if word not in ("true", "false", "1", "0"):
+        raise InputError(f"{name}:={given[name]}: it must be true or false.")
+    return word in ("true", "1")
+
+
+def settings_from_arguments(given: Mapping[str, str], hardware: bool) -> Settings:
+    """The checked settings."""
+    try:
+        assignments: list[str] = []
+        for word in shlex.split(given["set"]):
+            if "=" in word or not assignments:
+                assignments.append(word)
+            else:  # a list with spaces in it
+                assignments[-1] += f" {word}"
+    except ValueError as error:
+        raise InputError(f"set:={given['set']}: {error}.") from None
+    if any(rule.count(":=") != 1 for rule in given["remap"].split()):
+        raise InputError(f"remap:={given['remap']}: write each as FROM:=TO.")
+    if hardware:
+        assignments.append("run.playback=true" if flag(given, "playback") else "run.hardware=true")
+        given = {name: given[name] for name in _SHARED}
+    elif flag(given, "view") or flag(given, "rviz"):
+        assignments.insert(0, "run.pace=1")
+    return settings_from_options(
+        robot=given["robot"],
+        scenario=given["scenario"],
+        plant=given.get("plant") or None,
+        planner=given.get("planner") or None,
+        duration=given.get("duration") or None,
+        commands=given.get("command", "").split(),
+        pushes=given.get("push", "").split(),
+        assignments=assignments,
+    )

@@ -1,0 +1,24 @@
+"""The node that decides the sideways foothold and motion."""
+
+import sys
+
+from hlipm_controller.analysis import layout, trajectories
+from hlipm_controller.planning.lateral import LateralPlanner
+from hlipm_controller.ros.planner_loop import questions
+from hlipm_controller.ros.shell import Shell, run_node
+
+
+def _run(shell: Shell) -> None:
+    shell.claim(layout.LATERAL_PLAN, "another controller")
+    publish = shell.outlet(layout.LATERAL_PLAN)
+    for planner, inputs in questions(shell, LateralPlanner, layout.STEP_PLAN):
+        publish(trajectories.encode_axis_plan(planner.plan(*inputs), trajectories.LATERAL))
+
+
+def main() -> int:
+    """The executable."""
+    return run_node("lateral_mpc", _run)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,88 @@
+"""The node that writes every topic to a bag, off the 1 ms path."""
+
+import sys
+import time
+from pathlib import Path
+
+from hlipm_controller.analysis import layout, messages
+from hlipm_controller.analysis.cdr import MalformedMessage
+from hlipm_controller.analysis.recording import BagWriter
+from hlipm_controller.errors import InputError
+from hlipm_controller.ros import topics
+from hlipm_controller.ros.shell import Inbox, Shell, run_node
+
+_PERIOD = 0.05  # [s] between two batches
+_LINGER = 0.25  # [s] for the last messages of the other nodes
+_DEPTH = 5000
+
+
+class Recorder:
+    """In simulation a message is filed under its robot time, so that the bag plays in real time."""
+
+    def __init__(self, shell: Shell, folder: Path) -> None:
+        self._shell, self._time, self.ended = shell, 0.0, False
+        self._bag = BagWriter(folder, shell.node.get_namespace())
+        settings = shell.settings
+        recorded = list(layout.TOPICS)
+        if not settings.simulated and settings.robot.urdf:
+            from hlipm_controller.robot.urdf import read_urdf
+
+            recorded.remove(layout.DESCRIPTION)
+            urdf = messages.encode_string(read_urdf(settings.robot.urdf))
+            self._bag.write(layout.DESCRIPTION, time.time(), urdf)
+        user = topics.CMD_VEL_STAMPED if settings.ros.cmd_vel_stamped else topics.CMD_VEL
+        self._inboxes: list[Inbox] = [
+            shell.listen(topic, _DEPTH) for topic in (user, topics.DIAGNOSTICS)
+        ]
+        self._inboxes += [shell.inbox(topic, _DEPTH) for topic in recorded]
+
+    def drain(self) -> None:
+        """Write what has come."""
+        batch = []
+        for inbox in self._inboxes:
+            topic, simulated = inbox.topic, self._shell.settings.simulated
+            while (found := inbox.take_with_arrival()) is not None:
+                raw, when = found
+                batch.append((self._robot_time(topic, raw) if simulated else when, topic, raw))
+                self.ended = self.ended or topic == layout.RUN_END
+        for when, topic, raw in sorted(batch, key=lambda entry: entry[0]):
+            self._bag.write(topic, when, raw)
+
+    def close(self) -> None:
+        """Finish the bag."""
+        self._bag.close()
+
+    def _robot_time(self, topic: layout.Topic, raw: bytes) -> float:
+        if topic in (layout.DESCRIPTION, layout.RUN_START):
+            return 0.0
+        try:
+            found = messages.message_time(topic.type, raw)
+        except MalformedMessage:
+            found = None
+        self._time = max(self._time, found or 0.0)
+        return self._time if found is None else found
+
+
+def _run(shell: Shell) -> None:
+    folder = Path(shell.options["bag"])
+    if not shell.options["bag"] or folder.exists():
+        raise InputError(f'bag: "{shell.options["bag"]}" must name a folder that does not exist yet.')
+    recorder = Recorder(shell, folder)
+    try:
+        while shell.running and not recorder.ended:
+            time.sleep(_PERIOD)
+            recorder.drain()
+            shell.chores()
+        time.sleep(_LINGER)
+        recorder.drain()
+    finally:
+        recorder.close()
+
+
+def main() -> int:
+    """The executable."""
+    return run_node("recorder", _run, bag="")
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,168 @@
+"""The node that is the robot. It owns /clock, and waits for each command."""
+
+import json
+import sys
+import time
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from hlipm_controller.analysis import layout, messages
+from hlipm_controller.analysis.cdr import stamp
+from hlipm_controller.analysis.records import RecordCodec
+from hlipm_controller.errors import HlipmError
+from hlipm_controller.robot.model import Robot
+from hlipm_controller.ros import topics
+from hlipm_controller.ros.shell import Inbox, Shell, run_node
+from hlipm_controller.signals import BaseState, Command, WalkState
+from hlipm_controller.simulation.simulator import Simulator
+from hlipm_controller.simulation.summary import Summary, verdict
+from hlipm_controller.simulation.truth import Truth
+
+_PATIENCE = 10.0  # [s] of wall time for a command, once the run is under way
+_PROGRESS_PERIOD = 0.25  # [s]
+
+
+class SimulatorNode:
+    """A shell round `Simulator`."""
+
+    def __init__(self, shell: Shell) -> None:
+        settings, robot = shell.settings, Robot(shell.settings)
+        self._shell, self._simulator, self._summary = shell, Simulator(robot, settings), Summary()
+        self._encoder, self._decoder = messages.Encoder(robot), messages.Decoder(robot.joint_names)
+        self._truths, self._states = RecordCodec(Truth), RecordCodec(WalkState)
+        shell.claim(layout.JOINT_STATES, "another simulator or a robot")
+        self._base_topic = layout.BASE_TOPICS.get(settings.estimator.source)
+        published = (*layout.SENSOR_TOPICS, self._base_topic, layout.TRUE_ODOM, layout.TRUTH)
+        published += (layout.CLOCK, layout.DESCRIPTION, layout.RUN_END, topics.DROPOUT)
+        self._out = {topic: shell.outlet(topic) for topic in dict.fromkeys(published) if topic}
+        self._sensors = [self._out[topic] for topic in layout.SENSOR_TOPICS]
+        self._commands, self._faults = shell.inbox(layout.JOINT_COMMANDS), shell.inbox(layout.FAULT)
+        ideal = settings.plant.kind == "ideal"
+        self._accelerations = shell.inbox(layout.ACCELERATIONS) if ideal else None
+        self._walk_states = shell.listen(layout.WALK_STATE)
+        self._pushes = shell.listen(topics.PUSH, 10, raw=False)
+        self._out[layout.DESCRIPTION](messages.encode_string(robot.urdf))
+        self._fault, self._tick_us = "", (0.0, 0.0, 0.0)
+        self._started, self._written = (time.monotonic(), 0.0), 0.0
+
+    def run(self) -> int:
+        """Simulate to the end, and return the exit code."""
+        shell, simulator = self._shell, self._simulator
+        while shell.running and shell.options["wait_for_recorder"] and not self._recorded():
+            shell.chores()
+            time.sleep(0.02)
+        command = None
+        while shell.running and not simulator.done:
+            self._publish()
+            # The first command also covers the ticks before it could arrive.
+            if simulator.tick == 0 or simulator.tick > simulator.delay_ticks:
+                if (command := self._command()) is None:
+                    break
+            simulator.step(command)
+            if simulator.tick % layout.SLOW_PERIOD == 0:
+                self._look_around()
+        self._publish_truth(simulator.final_truth())
+        result = self._result(interrupted=not simulator.done)
+        self._out[layout.RUN_END](messages.encode_end(result))
+        self._write(result)
+        if not shell.options["progress_file"]:
+            ending = f"{result['outcome']} after {simulator.time:g} s, {len(result['steps'])} steps"
+            shell.node.get_logger().info(": ".join(filter(None, (ending, result["reason"]))))
+        time.sleep(0.1)  # for the last messages to leave
+        return int(result["outcome"] in ("fell", "stopped"))
+
+    def _recorded(self) -> bool:
+        node = self._shell.node
+        listeners = node.get_subscriptions_info_by_topic(node.resolve_topic_name(layout.RUN_END.name))
+        return any(listener.node_name == "recorder" for listener in listeners)
+
+    def _publish(self) -> None:
+        simulator = self._simulator
+        if (truth := simulator.truth()) is not None:
+            self._publish_truth(truth)
+        sensors = simulator.sense()
+        if sensors is None:
+            self._out[topics.DROPOUT](messages.encode_clock(simulator.time))
+            return
+        if self._base_topic is not None and sensors.base is not None:
+            self._out[self._base_topic](self._encoder.true_odom(sensors.time, sensors.base))
+        # The joint states go last, as they wake the controller.
+        for index, raw in reversed(list(enumerate(self._encoder.sensors(sensors)))):
+            self._sensors[index](raw)
+
+    def _publish_truth(self, truth: Truth) -> None:
+        self._summary.add(truth)
+        self._out[layout.TRUTH](self._truths.encode(truth))
+        self._out[layout.CLOCK](messages.encode_clock(truth.time))
+        if self._base_topic != layout.TRUE_ODOM:
+            base = BaseState(np.array(truth.base_pose), np.array(truth.base_twist))
+            self._out[layout.TRUE_ODOM](self._encoder.true_odom(truth.time, base))
+
+    def _command(self) -> Command | None:
+        simulator = self._simulator
+        wanted = max(simulator.tick - simulator.delay_ticks, 0) / 1000
+        while (raw := self._next(self._commands)) is not None and stamp(raw) < wanted:
+            pass
+        if raw is None or self._accelerations is None:
+            return None if raw is None else self._decoder.command(raw)
+        command = self._decoder.command(raw, self._next(self._accelerations))
+        known = command.acceleration is not None and np.isfinite(command.acceleration).all()
+        return command if known else replace(command, acceleration=None)
+
+    def _next(self, inbox: Inbox) -> bytes | None:
+        shell, deadline = self._shell, None
+        while (raw := inbox.take()) is None and shell.running:
+            deadline = deadline or time.monotonic() + _PATIENCE
+            shell.wait((inbox,))
+            shell.chores()
+            if self._started[1] and time.monotonic() > deadline:
+                raise HlipmError(f"tsid_controller has not answered for {_PATIENCE:g} s")
+        return None if raw is None else bytes(raw)
+
+    def _look_around(self) -> None:
+        """All that need not happen on every tick."""
+        shell, simulator, now = self._shell, self._simulator, time.monotonic()
+        if not self._started[1]:  # every node has answered by now
+            self._started = now, simulator.time
+        if pace := shell.settings.run.pace:
+            ahead = (simulator.time - self._started[1]) / pace - (now - self._started[0])
+            time.sleep(max(ahead, 0.0))
+        if (raw := self._faults.newest()) is not None:
+            self._fault = messages.decode_string(raw)
+            if self._fault and shell.settings.run.duration:
+                simulator.wind_down()
+        while (push := self._pushes.take()) is not None:
+            simulator.push(push.x, push.y)
+        shell.chores()
+        if shell.options["progress_file"] and now - self._written > _PROGRESS_PERIOD:
+            self._written = now
+            self._write(self._result(interrupted=True), ("progress_file",))
+
+    def _result(self, interrupted: bool) -> dict[str, Any]:
+        simulator = self._simulator
+        if (raw := self._walk_states.newest()) is not None:
+            self._tick_us = self._states.decode(raw).tick_us
+        factor = (simulator.time - self._started[1]) / (time.monotonic() - self._started[0])
+        outcome, reason = verdict(simulator.fall, self._fault, interrupted)
+        return self._summary.result(outcome, factor, self._tick_us, reason)
+
+    def _write(
+        self, result: dict[str, Any], options: tuple[str, ...] = ("progress_file", "summary_file")
+    ) -> None:
+        for name in filter(None, (self._shell.options[option] for option in options)):
+            draft = Path(f"{name}.part")  # renamed, so that nobody reads half of it
+            draft.write_text(json.dumps(result, indent=1), encoding="utf-8")
+            draft.replace(name)
+
+
+def main() -> int:
+    """The executable."""
+    options = {"progress_file": "", "summary_file": "", "wait_for_recorder": False}
+    return run_node("simulator", lambda shell: SimulatorNode(shell).run(), **options)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,24 @@
+"""The node that decides the path of the foot in the air."""
+
+import sys
+
+from hlipm_controller.analysis import layout, trajectories
+from hlipm_controller.planning.swing import swing_planner
+from hlipm_controller.ros.planner_loop import questions
+from hlipm_controller.ros.shell import Shell, run_node
+
+
+def _run(shell: Shell) -> None:
+    shell.claim(layout.FOOT_PLAN, "another controller")
+    publish = shell.outlet(layout.FOOT_PLAN)
+    for planner, inputs in questions(shell, swing_planner, layout.STEP_PLAN, layout.LATERAL_PLAN):
+        publish(trajectories.encode_foot_plan(planner.plan(*inputs)))
+
+
+def main() -> int:
+    """The executable."""
+    return run_node("swing_foot", _run)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

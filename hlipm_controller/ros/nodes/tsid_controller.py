@@ -1,0 +1,119 @@
+"""The node that turns measurements and plans into torques, at 1 kHz."""
+
+import sys
+import time
+from collections import deque
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from std_srvs.srv import Trigger
+
+from hlipm_controller.analysis import layout
+from hlipm_controller.control.controller import Controller
+from hlipm_controller.planning.plans import Plans, is_due
+from hlipm_controller.robot.model import Robot
+from hlipm_controller.ros.description import load_robot
+from hlipm_controller.ros.feeds import FreeFeed, LockstepFeed
+from hlipm_controller.ros.join import Join
+from hlipm_controller.ros.outputs import Outputs
+from hlipm_controller.ros.shell import Shell, run_node
+from hlipm_controller.signals import Command, Mode, Order, Sensors
+
+_PATIENCE = 3.0  # [s] of wall time that a simulation waits for a planner that has answered before
+_PLANS = layout.STEP_PLAN, layout.FORWARD_PLAN, layout.LATERAL_PLAN, layout.FOOT_PLAN
+
+
+class ControllerNode:
+    """A shell round `Controller`."""
+
+    def __init__(self, shell: Shell, robot: Robot) -> None:
+        settings = shell.settings
+        self._shell, self._robot, self._lockstep = shell, robot, settings.simulated
+        self._controller = Controller(robot, settings)
+        shell.claim(layout.WALK_STATE, "another controller")
+        self._outputs, self._plans = Outputs(shell, robot), Join(shell, *_PLANS)
+        self._feed = (LockstepFeed if self._lockstep else FreeFeed)(shell, robot)
+        self._asked: deque[float] = deque(maxlen=100)
+        self._answered = False
+        self._time = self._willed = float("-inf")
+        self._last: Command | None = None
+        for order in (Order.START, Order.STOP, Order.EMERGENCY_STOP, Order.RESET):
+            shell.node.create_service(Trigger, order.name.lower(), partial(self._serve, order))
+
+    def run(self) -> None:
+        """Control until the node is ended, and leave the motors without torque."""
+        shell = self._shell
+        try:
+            while shell.running:
+                if (news := self._feed.take()) is not None:
+                    self._tick(news)
+                if shell.chores(0.05 if self._lockstep else 0.01):
+                    self._outputs.status(self._controller, self._feed.problem)
+        finally:
+            if not self._lockstep and (command := self._controller.last_command()) is not None:
+                for _ in range(5):  # a driver may listen with best effort
+                    self._outputs.command(command)
+                    time.sleep(0.01)
+
+    def _tick(self, news: Sensors | float) -> None:
+        now = news.time if isinstance(news, Sensors) else news
+        if now < self._time and self._shell.settings.run.playback:
+            self._controller = Controller(self._robot, self._shell.settings)
+        self._time, controller = now, self._controller
+        self._collect_plans(now)
+        command, state = controller.tick(news) if isinstance(news, Sensors) else controller.silence(now)
+        if command is None and self._lockstep:  # the simulator waits for an answer to every tick
+            command = replace(self._last or controller.limp_command(), time=now)
+        if command is not None:
+            self._outputs.command(command)
+            self._last = command
+        if state is not None:
+            self._outputs.status(controller, self._feed.problem)
+            self._outputs.state(state, controller.base)
+            self._asked.append(state.time)
+            if self._last is not None and abs(now - self._willed) > 1.0:
+                self._willed = now
+                self._outputs.will(controller)
+
+    def _collect_plans(self, now: float) -> None:
+        """In simulation plans come at a fixed tick, however long that takes. Else when they come."""
+        asked, controller = self._asked, self._controller
+        waits = self._lockstep and controller.mode < Mode.STOPPING
+        if not asked or (waits and not is_due(asked[0], now)):
+            return
+        deadline = time.monotonic() + _PATIENCE
+        while asked and self._shell.running and (not waits or is_due(asked[0], now)):
+            found = self._plans.take(waits)
+            if found is not None:
+                self._answered = True
+                controller.accept(Plans(*found))
+                while asked and not found[0].time < asked[0] <= now:
+                    asked.popleft()
+            elif not waits:
+                return
+            elif self._answered and time.monotonic() > deadline:
+                controller.give_up_on_planners()
+                return
+            else:
+                self._shell.chores()
+
+    def _serve(self, order: Order, _: Any, response: Any) -> Any:
+        response.success, response.message = self._controller.order(order)
+        if not response.success and self._feed.problem:
+            response.message += f" ({self._feed.problem})"
+        return response
+
+
+def _run(shell: Shell) -> None:
+    if (robot := load_robot(shell)) is not None:
+        ControllerNode(shell, robot).run()
+
+
+def main() -> int:
+    """The executable."""
+    return run_node("tsid_controller", _run, robot_description="")
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,122 @@
+"""All that the torque controller publishes."""
+
+import difflib
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from diagnostic_msgs.msg import DiagnosticStatus
+from geometry_msgs.msg import TransformStamped
+
+from hlipm_controller.analysis import layout, messages
+from hlipm_controller.analysis.cdr import Template, nanoseconds, pack
+from hlipm_controller.analysis.records import RecordCodec
+from hlipm_controller.control.controller import Controller
+from hlipm_controller.errors import InputError
+from hlipm_controller.robot.model import Robot
+from hlipm_controller.ros import topics
+from hlipm_controller.ros.shell import Shell
+from hlipm_controller.settings.schema import Settings
+from hlipm_controller.signals import BaseState, Command, Fault, Mode, WalkState
+
+_WORDS = {
+    Mode.WAITING: "waiting for start",
+    Mode.RAMPING: "moving to the standing pose",
+    Mode.ACTIVE: "active",
+    Mode.STOPPING: "stopping and standing",
+    Mode.DAMPING: "only braking the joints",
+}
+
+
+def effort_order(robot: Robot, settings: Settings) -> list[int]:
+    """The index of each joint in `ros.command_joints`; -1 for one that the model does not move."""
+    names = settings.ros.command_joints
+    if names and (missing := [name for name in robot.joint_names if name not in names]):
+        strange = [name for name in names if name not in robot.joint_names]
+        near = difflib.get_close_matches(missing[0], strange, 1)
+        mend = f'Is "{near[0]}" a misspelling of it?' if near else "List every joint of the URDF."
+        raise InputError(f'ros.command_joints: it lacks "{missing[0]}". {mend}')
+    if len(set(names)) != len(names):
+        raise InputError("ros.command_joints: a joint is listed twice. List each once.")
+    return [robot.joint_names.index(name) if name in robot.joint_names else -1 for name in names]
+
+
+def transform(time: float, base: BaseState, child: str) -> TransformStamped:
+    """From odom to the root link."""
+    message = TransformStamped(child_frame_id=child)
+    message.header.frame_id = layout.ODOM_FRAME
+    message.header.stamp.sec, message.header.stamp.nanosec = divmod(nanoseconds(time), 10**9)
+    place, turn = message.transform.translation, message.transform.rotation
+    place.x, place.y, place.z, turn.x, turn.y, turn.z, turn.w = base.pose.tolist()
+    return message
+
+
+class Outputs:
+    """The publishers."""
+
+    def __init__(self, shell: Shell, robot: Robot) -> None:
+        settings = shell.settings
+        self._shell, self._root, self._encoder = shell, robot.root_link, messages.Encoder(robot)
+        self._order = np.array(effort_order(robot, settings), int)
+        self._array = Template(layout.ARRAY, pack(layout.ARRAY, data=self._order), "data")
+        self._commands = shell.outlet(layout.JOINT_COMMANDS)
+        self._efforts = shell.outlet(topics.EFFORTS) if len(self._order) else None
+        ideal = settings.simulated and settings.plant.kind == "ideal"
+        self._accelerations = shell.outlet(layout.ACCELERATIONS) if ideal else None
+        self._still = np.zeros(robot.model.nv)
+        self._states, self._odom = shell.outlet(layout.WALK_STATE), shell.outlet(layout.ODOM)
+        self._faults, self._codec = shell.outlet(layout.FAULT), RecordCodec(WalkState)
+        self._reason = ""
+        wills = topics.WILLS.values() if settings.run.hardware else ()
+        self._wills = [shell.outlet(will) for will in wills]
+        shell.outlet(layout.RUN_START)(messages.encode_start(settings))
+        self._tf: tuple[Any, Any] | None = None
+        if settings.ros.publish_tf:
+            with suppress(ImportError):
+                from tf2_msgs.msg import TFMessage
+
+                self._tf = TFMessage, shell.node.create_publisher(TFMessage, "/tf", 100)
+
+    def command(self, command: Command) -> None:
+        """Send the motors a command."""
+        if self._accelerations is not None:
+            given = self._still + np.nan if command.acceleration is None else command.acceleration
+            self._accelerations(self._encoder.acceleration(command.time, given))
+        self._commands(self._encoder.command(command))
+        if self._efforts is not None:
+            self._efforts(self._unnamed(command))
+
+    def will(self, controller: Controller) -> None:
+        """Leave word of what to send the motors should this process die."""
+        if self._wills and (command := controller.last_command()) is not None:
+            self._wills[0](self._encoder.command(replace(command, time=0.0)))
+            if self._efforts is not None:
+                self._wills[1](self._unnamed(command))
+
+    def state(self, state: WalkState, base: BaseState | None) -> None:
+        """Send the planners a walk state, and everyone the odometry."""
+        self._states(self._codec.encode(state))
+        if base is not None:
+            self._odom(self._encoder.odom(state.time, base))
+            if self._tf is not None:
+                kind, publisher = self._tf
+                publisher.publish(kind(transforms=[transform(state.time, base, self._root)]))
+
+    def status(self, controller: Controller, problem: str) -> None:
+        """Say what the controller is doing, and why."""
+        doing = _WORDS[controller.mode]
+        if controller.fault != Fault.NONE:
+            cause = f"{controller.fault.name.lower()}: {controller.reason}"
+            cause += f" ({problem})" if problem else ""
+            self._shell.status(DiagnosticStatus.ERROR, f"{cause}; {doing}; latched until reset")
+        elif controller.mode == Mode.WAITING and problem:
+            self._shell.status(DiagnosticStatus.WARN, f"waiting for state: {problem}")
+        else:
+            self._shell.status(DiagnosticStatus.OK, doing)
+        if controller.reason != self._reason:
+            self._reason = controller.reason
+            self._faults(messages.encode_string(self._reason))
+
+    def _unnamed(self, command: Command) -> bytes:
+        return self._array(0.0, np.append(command.effort, 0.0)[self._order])

@@ -1,0 +1,18 @@
+"""The topics that the analysis has no use for. `analysis.layout` has the others."""
+
+from hlipm_controller.analysis import layout
+from hlipm_controller.analysis.layout import Topic
+
+CMD_VEL = Topic("cmd_vel", "geometry_msgs/msg/Twist")
+CMD_VEL_STAMPED = Topic("cmd_vel", "geometry_msgs/msg/TwistStamped")
+DIAGNOSTICS = Topic("/diagnostics", "diagnostic_msgs/msg/DiagnosticArray")
+EFFORTS = Topic("effort_commands", layout.ARRAY)
+PUSH = Topic("push", "geometry_msgs/msg/Vector3")
+MARKERS = Topic("markers", "visualization_msgs/msg/MarkerArray")
+DROPOUT = Topic("simulator/dropout", layout.CLOCK_MESSAGE)  # a tick with no measurements
+
+# What another node sends on each command topic if the torque controller dies.
+WILLS = {
+    topic: Topic(f"{topic.name}_on_death", topic.type, latched=True)
+    for topic in (layout.JOINT_COMMANDS, EFFORTS)
+}
