@@ -29,13 +29,13 @@
   <exec_depend>pinocchio</exec_depend>
   <exec_depend>tsid</exec_depend>
 
-  <!-- osqp has no rosdep key; cvxpy brings it. -->
+  <!-- osqp has no rosdep key; cvxpy brings it. daqp has none either: pip install daqp. -->
   <exec_depend>python3-cvxpy-pip</exec_depend>
   <exec_depend>python3-jinja2</exec_depend>
   <exec_depend>python3-joblib</exec_depend>
   <exec_depend>python3-matplotlib</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
-  <exec_depend>python3-psutil</exec_depend>
+  <exec_depend>python3-plotly</exec_depend>
   <exec_depend>python3-pydantic</exec_depend>
   <exec_depend>python3-rich</exec_depend>
   <exec_depend>python3-rosbags-pip</exec_depend>
@@ -45,6 +45,7 @@
 
   <test_depend>python3-hypothesis</test_depend>
   <test_depend>python3-mujoco-pip</test_depend>
+  <test_depend>python3-psutil</test_depend>
   <test_depend>python3-pytest</test_depend>
 
   <export>

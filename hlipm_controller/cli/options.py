@@ -9,11 +9,17 @@ from typing import Annotated
 
 from typer import Option
 
+from hlipm_controller.errors import InputError
+
 Scenario = Annotated[
     str, Option("--scenario", metavar="NAME|FILE", help="walk, stand, paper, or a scenario file.")
 ]
 Robot = Annotated[
     str, Option("--robot", metavar="NAME|FILE", help="romeo, talos, g1, or a robot file.")
+]
+BagRobot = Annotated[
+    str | None,
+    Option("--robot", metavar="NAME|FILE", help="The robot, for a bag that does not describe it."),
 ]
 Plant = Annotated[
     str | None,
@@ -63,3 +69,11 @@ Out = Annotated[
 ]
 View = Annotated[bool, Option("--view", help="Show the robot in the browser, in real time.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON object in place of the summary.")]
+
+
+def make_folder(folder: Path) -> None:
+    """Make the folder of --out, or say why not."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"{folder}: cannot be made: {error.strerror}. Choose another.") from None

@@ -31,6 +31,8 @@ def print_result(result: Mapping[str, object], as_json: bool, text: str | None =
 def summary_text(result: Mapping[str, Any]) -> str:
     """Return the summary of a run as a few lines."""
     lines = [("outcome", ": ".join(filter(None, (result["outcome"], result.get("reason")))))]
+    if cause := result.get("first_cause"):
+        lines.append(("first cause", f"at {cause['time_s']:.2f} s, {cause['text']}"))
     pace = result["real_time_factor"]
     lines.append(("time", f"{result['sim_time_s']:g} s" + (f", at {pace:.2f} x real time" if pace else "")))
     times = [f"{step['time_s']:.2f}" for step in result["steps"]]

@@ -107,9 +107,10 @@ def _report(result: Mapping[str, Any], out: Path) -> None:
     if result["outcome"] == "interrupted":  # whoever interrupts does not want to wait
         note(f"For the report: hlipm analyze {out / 'bag'} --out {out}")
         return
+    from hlipm_controller.analysis.findings import Findings
     from hlipm_controller.analysis.report import write_report
     from hlipm_controller.analysis.run import load_run
 
     with progress("Reading the bag", 1.0) as show:
-        write_report([load_run(out / "bag", show=show)], out / "report.html")
+        write_report([Findings(load_run(out / "bag", show=show))], out / "report.html")
     note(f"Report: {out / 'report.html'}")

@@ -1,0 +1,95 @@
+"""The physics of the last seconds before a failure, worked out from the measurements alone."""
+
+import itertools
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pinocchio as pin
+
+from hlipm_controller.analysis.motion import configurations
+from hlipm_controller.analysis.run import Run
+from hlipm_controller.analysis.tracks import Track
+from hlipm_controller.lipm.gait import GRAVITY
+from hlipm_controller.signals import LEFT, RIGHT, Array
+
+PERIOD = 0.01  # [s]
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """One row for each interval of 10 ms. What the bag cannot give is NaN.
+
+    Attributes:
+        time: The middle of the interval [s].
+        outside_force: Along the floor: what changes the momentum and is not the feet [N].
+        slip: Speed of each side's sole along the floor while it carries the robot [m/s].
+        edge: How near a single foot's CoP is to the edge of its sole; 1 is on it.
+        delivered: Joint torques by inverse dynamics [N m].
+        commanded: Joint torques as sent [N m].
+    """
+
+    time: Array
+    outside_force: Array
+    slip: dict[int, Array]
+    edge: Array
+    delivered: Array
+    commanded: Array
+
+
+def _means(track: Track, values: Array, edges: Array) -> Array:
+    """The mean of the samples in each interval; NaN for one with none."""
+    sums = np.concatenate([np.zeros((1, values.shape[1])), np.cumsum(values, axis=0, dtype=float)])
+    ends = np.searchsorted(track.time, edges + 1e-9).clip(0, len(values))
+    with np.errstate(invalid="ignore"):
+        return np.asarray(np.diff(sums[ends], axis=0) / np.diff(ends)[:, None])
+
+
+def _window(track: Track, edges: Array) -> tuple[Track, slice]:
+    rows = slice(int(track.index(edges[0])), int(track.index(edges[-1])) + 1)
+    return replace(track, time=track.time[rows]), rows
+
+
+def gather(run: Run, start: float, end: float) -> Evidence:
+    """From `start` to `end` [s]."""
+    robot, model, data = run.robot, run.robot.model, run.robot.model.createData()
+    edges = PERIOD * np.arange(np.ceil(start / PERIOD), np.floor(end / PERIOD) + 1)
+    edges = edges if len(edges) > 3 else start + PERIOD * np.arange(4)
+    count, q = len(edges) - 1, configurations(run, edges)
+    v = np.array([pin.difference(model, a, b) for a, b in itertools.pairwise(q)]) / PERIOD
+    a = np.gradient(v, PERIOD, axis=0)
+    wrenches = {side: np.full((count, 6), np.nan) for side in (LEFT, RIGHT)}
+    for side, track in run.wrenches.items():
+        near, rows = _window(track, edges)
+        wrenches[side] = _means(near, track["wrench"][rows], edges)
+    commanded = np.full((count, model.nv - 6), np.nan)
+    if run.commands:
+        near, rows = _window(run.commands, edges)
+        commanded = _means(near, run.joint_values(run.commands, "effort", rows), edges)
+
+    speed, force, delivered = np.zeros((count, 3)), np.zeros((count, 3)), np.zeros_like(commanded)
+    slip, edge = {side: np.zeros(count) for side in wrenches}, np.zeros(count)
+    weight, half = robot.mass * GRAVITY, robot.corners[0, :2]
+    for k in range(count):
+        middle = pin.interpolate(model, q[k], q[k + 1], 0.5)
+        torque = pin.rnea(model, data, middle, v[k], a[k]).copy()
+        pin.computeJointJacobians(model, data, middle)
+        pin.centerOfMass(model, data, middle, v[k])
+        pin.updateFramePlacements(model, data)
+        speed[k] = data.vcom[0]
+        for side, frame in robot.wrench_frames.items():
+            wrench, sole = wrenches[side][k], data.oMf[robot.soles[side]]
+            torque -= wrench @ pin.getFrameJacobian(model, data, frame, pin.LOCAL)
+            force[k] += data.oMf[frame].rotation @ wrench[:3]
+            _, _, load, roll, pitch, _ = sole.actInv(data.oMf[frame]).dualAction @ wrench
+            if load > 0.8 * weight:
+                edge[k] = np.abs(np.array([pitch, roll]) / load / half).max()
+            if load > 0.3 * weight:
+                twist = pin.getFrameVelocity(model, data, robot.soles[side], pin.LOCAL_WORLD_ALIGNED)
+                arms = robot.corners @ sole.rotation.T
+                # A foot that tips has an edge that stays where it is.
+                arms = arms[np.argsort(arms[:, 2])[:2]]
+                sliding = twist.linear[:2] + (arms @ pin.skew(twist.angular).T)[:, :2]
+                slip[side][k] = np.linalg.norm(sliding, axis=1).mean()
+        delivered[k] = torque[6:]
+    outside = robot.mass * np.gradient(speed, PERIOD, axis=0) - force
+    return Evidence(edges[1:] - PERIOD / 2, outside[:, :2], slip, edge, delivered, commanded)

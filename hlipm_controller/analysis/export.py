@@ -1,0 +1,67 @@
+"""The signals and the steps of a run as CSV."""
+
+import csv
+import math
+from pathlib import Path
+
+import numpy as np
+
+from hlipm_controller.analysis.findings import Findings
+from hlipm_controller.signals import LEFT, Array
+
+_ROWS = 5000
+_STEP_COLUMNS = "foot,time_s,x_m,y_m,planned_time_s,planned_x_m,planned_y_m,law"
+
+
+def text_cell(text: str) -> str:
+    """Text that a spreadsheet will not run as a formula."""
+    return f"'{text}" if text.lstrip()[:1] in ("=", "+", "-", "@") or text[:1] in "\t\r" else text
+
+
+def write_steps(found: Findings, path: Path) -> None:
+    """One row a step."""
+    with path.open("w", newline="", encoding="utf-8") as stream:
+        writer = csv.writer(stream)
+        writer.writerow(_STEP_COLUMNS.split(","))
+        for step in found.steps:
+            planned = step.get("planned_time_s", math.nan), *step.get("planned_position_m", [math.nan] * 2)
+            numbers = step["time_s"], *step["position_m"], *planned
+            cells = ["" if math.isnan(number) else f"{number:.6f}" for number in numbers]
+            writer.writerow([step["foot"], *cells, step.get("law", "")])
+
+
+def write_signals(found: Findings, path: Path) -> None:
+    """One row a joint state. Slower signals repeat their last value."""
+    times = found.run.joints.time if found.run.joints else found.motion.time
+    with path.open("w", newline="", encoding="utf-8") as stream:
+        for start in range(0, len(times), _ROWS):
+            columns = _signals(found, times[start : start + _ROWS])
+            if not start:
+                csv.writer(stream, quoting=csv.QUOTE_ALL).writerow(map(text_cell, columns))
+            formats = ["%.6f", *["%.7g"] * (len(columns) - 1)]
+            np.savetxt(stream, np.column_stack(list(columns.values())), formats, ",", "\r\n")
+
+
+def _signals(found: Findings, times: Array) -> dict[str, Array]:
+    run, moved = found.run, found.motion
+    columns = {"time_s": times}
+
+    def add(form: str, names: str | list[str], values: Array) -> None:
+        columns.update({form.format(name): values[:, k] for k, name in enumerate(names)})
+
+    rows = np.maximum(np.searchsorted(moved.time, times + 1e-9) - 1, 0)
+    add("com_{}_m", "xyz", moved.com[rows])
+    columns["tilt_rad"], columns["yaw_rad"] = moved.tilt[rows], moved.yaw[rows]
+    if states := run.states:
+        for name, axes in (("com_reference", "xyz"), ("planned_cop", "xy"), ("measured_cop", "xy")):
+            add(name + "_{}_m", axes, states[name][states.index(times)])
+    if plans := run.steps:
+        for name in ("lyapunov", "certified", "residual_time"):
+            columns[name] = plans[name][plans.index(times)]
+    for side, track in run.wrenches.items():
+        form = "left_{}" if side == LEFT else "right_{}"
+        add(form, ["fx", "fy", "fz", "tx", "ty", "tz"], track["wrench"][track.index(times)])
+    for source, name in ((run.joints, "position"), (run.joints, "velocity"), (run.commands or run.joints, "effort")):
+        if source and name in source.columns:
+            add("{}/" + name, run.robot.joint_names, run.joint_values(source, name, source.index(times)))
+    return columns

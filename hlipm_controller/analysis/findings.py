@@ -1,0 +1,27 @@
+"""All that the analysis concludes about one run."""
+
+from dataclasses import asdict
+from typing import Any
+
+from hlipm_controller.analysis.causes import diagnose
+from hlipm_controller.analysis.metrics import planned_steps, summarise
+from hlipm_controller.analysis.motion import motion
+from hlipm_controller.analysis.run import Run
+
+
+class Findings:
+    """Attributes: cause: The first cause of a fall or a safety stop, if the bag shows one."""
+
+    def __init__(self, run: Run) -> None:
+        self.run, self.motion = run, motion(run)
+        self.summary = summarise(run, self.motion)
+        self.cause, self.timeline = diagnose(run, self.motion, self.summary)
+        self.steps = planned_steps(run) or self.summary["steps"]
+
+    def result(self) -> dict[str, Any]:
+        """The summary, with the diagnosis and what was wrong with the bag."""
+        return self.summary | {
+            "first_cause": self.cause and asdict(self.cause),
+            "timeline": [asdict(event) for event in self.timeline],
+            "warnings": self.run.notes,
+        }

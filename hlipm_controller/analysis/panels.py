@@ -1,0 +1,192 @@
+"""The plots of the report, as data for plotly.js. A panel that the bag has no data for is None."""
+
+import base64
+import html
+from typing import Any
+
+import numpy as np
+
+from hlipm_controller.analysis.findings import Findings
+from hlipm_controller.analysis.metrics import torques
+from hlipm_controller.analysis.motion import configurations
+from hlipm_controller.analysis.skeleton import bones, pose_bones
+from hlipm_controller.signals import LEFT, RIGHT, Array, Support
+
+_BUCKETS = 1500
+_FRAMES, _FRAME_PERIOD, _FINALE = 900, 0.04, 8.0
+_SIDES = {LEFT: ("left", "#d95f02"), RIGHT: ("right", "#1b9e77")}
+_BLUE, _GREY, _PURPLE = "#1f5fa8", "#888888", "#9b4dca"
+
+Panel = dict[str, Any]
+
+
+def peaks(values: Array, buckets: int = _BUCKETS) -> Array:
+    """Indices that keep the lowest and the highest sample of each stretch, and both ends."""
+    size = -(-len(values) // buckets)
+    if size <= 2:
+        return np.arange(len(values))
+    table = np.pad(values, (0, -len(values) % size), mode="edge").reshape(-1, size)
+    known, starts = np.isfinite(table), size * np.arange(len(table))
+    low = np.where(known, table, np.inf).argmin(axis=1)
+    high = np.where(known, table, -np.inf).argmax(axis=1)
+    return np.unique(np.r_[0, starts + low, starts + high, len(values)].clip(0, len(values) - 1))
+
+
+def packed(values: Array) -> str:
+    """32-bit floats in base 64."""
+    with np.errstate(over="ignore"):
+        return base64.b64encode(np.asarray(values, "<f4").tobytes()).decode()
+
+
+def _line(name: str, x: Array, y: Array, colour: str | None = None, axis: int = 1, **style: Any) -> Panel:
+    rows = slice(None) if style.pop("whole", False) else peaks(y)
+    line = {"color": colour, "width": 1.4, "dash": style.pop("dash", None)}
+    # plotly.js reads a little HTML in names, and turns entities back into text.
+    trace = {"name": html.escape(name, quote=False), "x": packed(x[rows]), "y": packed(y[rows])}
+    return trace | {"mode": "lines", "line": line, "yaxis": f"y{axis}".replace("y1", "y")} | style
+
+
+def _panel(traces: list[Panel], *labels: str, x: str = "time [s]", square: bool = False) -> Panel:
+    return {"traces": traces, "labels": labels, "x": x, "square": square}
+
+
+def footsteps(found: Findings) -> Panel:
+    """From above. With a walk state, all is in the controller's odometry frame."""
+    run, moved, states = found.run, found.motion, found.run.states
+    time, com = (states.time, states["com"]) if states else (moved.time, moved.com)
+    traces = []
+    for side, (name, colour) in _SIDES.items():
+        feet = states[f"{name}_foot"] if states else moved.feet[side]
+        landings = [time[0], *(step["time_s"] for step in found.steps if step["foot"] == name)]
+        poses = feet[np.searchsorted(time, landings).clip(0, len(time) - 1)]
+        outline = run.robot.corners[[0, 1, 2, 3, 0, 0], :2] @ (1, 1j) * np.r_[np.ones(5), np.nan]
+        soles = ((poses[:, :2] @ (1, 1j))[:, None] + np.exp(1j * poses[:, 3:]) * outline).ravel()
+        traces.append(_line(f"{name} foot", soles.real, soles.imag, colour, whole=True))
+    paths = [("measured CoP", states["measured_cop"], _PURPLE)] if states else []
+    for name, path, colour in (*paths, ("CoM", com, _BLUE)):
+        rows = np.union1d(peaks(path[:, 0], 3000), peaks(path[:, 1], 3000))
+        traces.append(_line(name, path[rows, 0], path[rows, 1], colour, whole=True))
+    return _panel(traces, "y [m]", x="x [m]", square=True)
+
+
+def centre_of_mass(found: Findings) -> Panel:
+    """Against its reference, if the bag has one."""
+    states, moved, traces = found.run.states, found.motion, []
+    time, com = (states.time, states["com"]) if states else (moved.time, moved.com)
+    for axis in range(3):
+        style = {"axis": axis + 1, "showlegend": not axis}
+        traces.append(_line("CoM", time, com[:, axis], _BLUE, legendgroup="com", **style))
+        if states:
+            wanted = states["com_reference"][:, axis]
+            traces.append(_line("reference", time, wanted, _GREY, dash="dot", legendgroup="ref", **style))
+    return _panel(traces, "x [m]", "y [m]", "z [m]")
+
+
+def centre_of_pressure(found: Findings) -> Panel | None:
+    """In the sole of the foot that carries the robot alone."""
+    run, states, points = found.run, found.run.states, {}
+    if states:
+        time, left = states.time, (states["stance"] == LEFT)[:, None]
+        foot = np.where(left, states["left_foot"], states["right_foot"])
+        turn = np.where(states["support"] == Support.SINGLE, np.exp(-1j * foot[:, 3]), np.nan)
+        for name, colour in (("measured", _PURPLE), ("planned", _BLUE)):
+            points[name, colour] = (states[f"{name}_cop"] - foot[:, :2]) @ (1, 1j) * turn
+    elif len(run.wrenches) == 2 and run.robot.wrench_frames == run.robot.soles:
+        time, left = run.wrenches[LEFT].time, run.wrenches[LEFT]["wrench"]
+        right = run.wrenches[RIGHT]["wrench"][run.wrenches[RIGHT].index(time)]
+        wrench = np.where(left[:, 2:3] > right[:, 2:3], left, right)
+        load = np.where(wrench[:, 2] > 5 * run.robot.mass, wrench[:, 2], np.nan)
+        points["measured", _PURPLE] = -wrench[:, 4] / load + 1j * (wrench[:, 3] / load)
+    else:
+        return None
+    traces, ends = [], np.array([time[0], time[-1], np.nan] * 2)
+    for axis, part in enumerate((np.real, np.imag)):
+        style = {"axis": axis + 1, "showlegend": not axis}
+        for (name, colour), values in points.items():
+            traces.append(_line(name, time, part(values), colour, legendgroup=name, **style))
+        edges = np.repeat([1, -1], 3) * run.robot.corners[0, axis]
+        traces.append(_line("edge of the sole", ends, edges, _GREY, dash="dash", **style))
+    return _panel(traces, "ahead [m]", "to the left [m]")
+
+
+def lyapunov(found: Findings) -> Panel | None:
+    """V has a value only while the paper's law is in charge."""
+    plans = found.run.steps
+    if not plans:
+        return None
+    value = np.log10(np.maximum(plans["lyapunov"], 1e-12))
+    traces = [
+        _line("V", plans.time, value, _BLUE),
+        _line("in the certified set", plans.time, plans["certified"], _SIDES[RIGHT][1], 2, fill="tozeroy"),
+    ]
+    return _panel(traces, "log10 V", "certified")
+
+
+def torque(found: Findings) -> Panel | None:
+    """Joints outside the legs start hidden, unless they work hard."""
+    robot, measured = found.run.robot, torques(found.run)
+    if measured is None:
+        return None
+    time, ratios = measured
+    traces, legs = [], robot.legs[LEFT] + robot.legs[RIGHT]
+    for joint, name in enumerate(robot.joint_names):
+        values = np.ascontiguousarray(ratios[:, joint])
+        shown = joint in legs or bool((np.abs(values) > 0.8).any())
+        traces.append(_line(name, time, values, visible=shown or "legendonly"))
+    ends = np.array([time[0], time[-1], np.nan] * 2)
+    traces.append(_line("limit", ends, np.repeat([1.0, -1.0], 3), "#000000", dash="dash"))
+    return _panel(traces, "torque / limit")
+
+
+def attitude(found: Findings) -> Panel:
+    """The torso's tilt, and the load on each foot."""
+    traces = [_line("tilt", found.motion.time, found.motion.tilt, _BLUE)]
+    for side, track in found.run.wrenches.items():
+        name, colour = _SIDES[side]
+        traces.append(_line(f"{name} foot", track.time, track["wrench"][:, 2], colour, 2))
+    return _panel(traces, "tilt [rad]", *["load [N]"] * bool(found.run.wrenches))
+
+
+def timing(found: Findings) -> Panel | None:
+    """Gaps between the joint states, and the controller's compute time."""
+    joints, states = found.run.joints, found.run.states
+    if not joints or len(joints) < 2:
+        return None
+    gaps = np.round(1e3 * np.diff(joints.time), 3)
+    traces = [_line("between joint states", joints.time[1:], gaps, _BLUE)]
+    for column, name in enumerate(("p50", "p99") if states else ()):
+        assert states
+        traces.append(_line(f"tick, {name} so far", states.time, states["tick_us"][:, column], None, 2))
+    return _panel(traces, "period [ms]", *["compute [us]"] * bool(states))
+
+
+def animation(found: Findings) -> Panel | None:
+    """A long run gets fewer frames, but for its last seconds."""
+    run, (start, end) = found.run, found.run.span
+    if not run.joints:
+        return None
+    period = max(_FRAME_PERIOD, (end - start) / _FRAMES)
+    finale = max(start, end - _FINALE)
+    times = np.r_[np.arange(start, finale, period), np.arange(finale, end, _FRAME_PERIOD), end]
+    figure = bones(run.robot)
+    q = configurations(run, times)
+    com = found.motion.com[np.searchsorted(found.motion.time, times).clip(0, len(found.motion.time) - 1)]
+    return {
+        "times": packed(times),
+        "com": packed(com),
+        "points": packed(pose_bones(run.robot, figure, q)),
+        "radii": [bone.radius for bone in figure],
+        "colours": [_SIDES[bone.side][1] if bone.side else _BLUE for bone in figure],
+        "height": run.settings.gait.com_height,
+    }
+
+
+PANELS = {
+    "Footsteps from above": footsteps,
+    "Centre of mass and its reference": centre_of_mass,
+    "Centre of pressure within the sole": centre_of_pressure,
+    "Lyapunov value and the certified set": lyapunov,
+    "Torques against their limits": torque,
+    "Tilt and foot loads": attitude,
+    "Timing": timing,
+}

@@ -1,0 +1,53 @@
+"""One HTML page that needs no network, for one run or for two side by side."""
+
+import importlib.util
+import math
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import jinja2
+
+from hlipm_controller.analysis.findings import Findings
+from hlipm_controller.analysis.metrics import topic_health
+from hlipm_controller.analysis.panels import PANELS, animation
+from hlipm_controller.settings.values import flatten
+
+
+def render(template: str, **values: Any) -> str:
+    """Fill a page in `pages/`. Every value is escaped."""
+    loader = jinja2.FileSystemLoader(Path(__file__).with_name("pages"))
+    environment = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True)
+    environment.filters["number"] = _number
+    return environment.get_template(template).render(values)
+
+
+def write_report(runs: Sequence[Findings], path: Path) -> None:
+    """Write the page."""
+    plotly = importlib.util.find_spec("plotly")  # only its script is wanted, not its slow import
+    if plotly is None or plotly.origin is None:
+        raise ModuleNotFoundError(name="plotly")
+    script = Path(plotly.origin).with_name("package_data") / "plotly.min.js"
+    recorded = [flatten(found.run.settings) for found in runs if found.run.own_settings]
+    changed = {
+        name: [settings[name] for settings in recorded]
+        for name in (recorded[0] if recorded else ())
+        if recorded[0][name] != recorded[-1][name]
+    }
+    page = render(
+        "report.html.j2",
+        runs=runs,
+        changed=changed,
+        health=[topic_health(found.run) for found in runs],
+        plots={title: [make(found) for found in runs] for title, make in PANELS.items()},
+        animations=[animation(found) for found in runs],
+        plotly=script.read_text(encoding="utf-8"),
+    )
+    path.write_text(page, encoding="utf-8")
+
+
+def _number(value: Any, digits: int = 3) -> str:
+    if isinstance(value, list | tuple):
+        return ", ".join(_number(item, digits) for item in value)
+    known = isinstance(value, int | float) and math.isfinite(value)
+    return f"{value:.{digits}f}" if known else "\N{EN DASH}"

@@ -1,0 +1,58 @@
+"""`hlipm analyze`: from a bag to a verdict and a report."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from hlipm_controller.cli import options
+from hlipm_controller.cli.output import note, print_result, progress, summary_text
+from hlipm_controller.errors import InputError
+
+
+def command(
+    bags: Annotated[
+        list[Path], Argument(metavar="BAG [OTHER]", help="A bag's folder or file. Two compare.")
+    ],
+    out: Annotated[
+        Path | None, Option(metavar="DIR", help="For report.html. By default ./NAME_report.")
+    ] = None,
+    robot: options.BagRobot = None,
+    as_csv: Annotated[bool, Option("--csv", help="Also write signals.csv and steps.csv.")] = False,
+    as_json: options.Json = False,
+) -> None:
+    """Summarise a recorded run, say why it fell, and write one HTML page about it."""
+    from hlipm_controller.analysis.export import write_signals, write_steps
+    from hlipm_controller.analysis.findings import Findings
+    from hlipm_controller.analysis.report import write_report
+    from hlipm_controller.analysis.run import load_run
+    from hlipm_controller.analysis.storage import storage_files
+
+    if len(bags) > 2:
+        raise InputError(f"{len(bags)} bags are given. Give one, or two to compare.")
+    for bag in bags:
+        folder = storage_files(bag)[0].resolve().parent
+        is_bag = bag.is_dir() or (folder / "metadata.yaml").exists()
+        target = (out or Path("report")).resolve()
+        if is_bag and target.is_relative_to(folder):
+            raise InputError(f"{target}: that is inside the bag. Give --out with another folder.")
+    runs = []
+    for bag in bags:
+        with progress(f"Reading {bag}", 1.0) as show:
+            runs.append(Findings(load_run(bag, robot, show)))
+        for text in runs[-1].run.notes:
+            note(f"{bag}: {text}.")
+    out = out or Path(f"{runs[0].run.name.partition('.')[0]}_report")
+    options.make_folder(out)
+    write_report(runs, out / "report.html")
+    texts = []
+    for index, found in enumerate(runs):
+        if as_csv:
+            mark = f"_{'ab'[index]}" * (len(runs) - 1)
+            write_signals(found, out / f"signals{mark}.csv")
+            write_steps(found, out / f"steps{mark}.csv")
+        texts.append(f"{bags[index]}\n" * (len(runs) - 1) + summary_text(found.result()))
+    results = [found.result() for found in runs]
+    result = results[0] if len(runs) == 1 else {"runs": results}
+    print_result(result | {"report": out / "report.html"}, as_json, "\n\n".join(texts))
+    note(f"Report: {out / 'report.html'}")

@@ -1,0 +1,44 @@
+"""`hlipm replay`: the recorded measurements through the controller again."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from hlipm_controller.cli import options
+from hlipm_controller.cli.output import note, print_result, progress
+from hlipm_controller.settings.choices import parse_assignments
+from hlipm_controller.settings.load import with_overrides
+
+
+def command(
+    bag: Annotated[Path, typer.Argument(metavar="BAG", help="A bag's folder or file.")],
+    assignments: options.Assignments = None,
+    robot: options.BagRobot = None,
+    as_json: options.Json = False,
+) -> None:
+    """Compare the torques in a bag with what the controller makes of the same measurements.
+
+    With --set, see where other settings would have decided otherwise. Exit 1 if they differ.
+    """
+    from hlipm_controller.analysis.replay import replay
+    from hlipm_controller.analysis.run import load_run
+
+    changes = parse_assignments(assignments)
+    with progress(f"Reading {bag}", 1.0) as show:
+        run = load_run(bag, robot, show, exact=True)
+    for text in run.notes:
+        note(f"{bag}: {text}.")
+    if not run.settings.simulated:
+        note("The nodes ran freely, so plans came at other ticks: expect small differences.")
+    with progress("Replaying", run.span[1]) as show:
+        result = replay(run, with_overrides(run.settings, changes, source="--set"), show)
+    lines = [f"{result['ticks']} ticks; torques differ by {result['max_torque_difference_nm']:.3g} N m at most"]
+    if (first := result["first_difference_s"]) is not None:
+        lines.append(f"first at {first:.3f} s, in {result['first_difference_joint']}")
+    if step := result["first_other_step"]:
+        form = "in {residual_time_s:.3f} s to x = {landing_x_m:.3f} m"
+        new, old = (form.format(**step[name]) for name in ("replayed", "recorded"))
+        lines.append(f"at {step['time_s']:.3f} s it plans to step {new}, and not {old}")
+    print_result(result, as_json, "\n".join(lines))
+    raise typer.Exit(int(first is not None))

@@ -1,0 +1,87 @@
+"""The node that shows the walk: in a browser, as RViz markers, or both."""
+
+import contextlib
+import sys
+import time
+from typing import Any
+
+import numpy as np
+from geometry_msgs.msg import Twist, TwistStamped, Vector3
+from std_srvs.srv import Trigger
+from visualization_msgs.msg import MarkerArray
+
+from hlipm_controller.analysis import layout
+from hlipm_controller.analysis.messages import Decoder
+from hlipm_controller.analysis.records import RecordCodec
+from hlipm_controller.robot.model import Robot
+from hlipm_controller.ros import topics
+from hlipm_controller.ros.description import load_robot
+from hlipm_controller.ros.markers import walk_markers
+from hlipm_controller.ros.shell import Shell, run_node
+from hlipm_controller.signals import Order, WalkState
+
+_PERIOD = 0.05  # [s]
+
+
+class Browser:
+    """Joins the live view to the topics and services."""
+
+    def __init__(self, shell: Shell, robot: Robot) -> None:
+        from hlipm_controller.analysis.live import LiveView  # viser is an extra
+
+        node, self._stamped = shell.node, shell.settings.ros.cmd_vel_stamped
+        self._view, self._decoder = LiveView(robot, shell.settings), Decoder(robot.joint_names)
+        self._joints, self._odom = shell.listen(layout.JOINT_STATES), shell.listen(layout.ODOM)
+        kind = TwistStamped if self._stamped else Twist
+        self._commands = node.create_publisher(kind, topics.CMD_VEL.name, 1)
+        self._pushes = node.create_publisher(Vector3, topics.PUSH.name, 10)
+        self._clients: dict[Order, Any] = {
+            order: node.create_client(Trigger, order.name.lower()) for order in Order if order
+        }
+
+    def update(self, state: WalkState | None) -> None:
+        """Pass on what the user did, and draw."""
+        if (command := self._view.command()) is not None:
+            twist = Twist()
+            twist.linear.x, twist.linear.y, twist.angular.z = command
+            self._commands.publish(TwistStamped(twist=twist) if self._stamped else twist)
+        while not self._view.events.empty():
+            event = self._view.events.get()
+            if isinstance(event, Order):
+                self._clients[event].call_async(Trigger.Request())  # the state shows the answer
+            else:
+                self._pushes.publish(Vector3(x=event[0], y=event[1]))
+        if state is not None and (joints := self._joints.take()) and (odom := self._odom.take()):
+            q = np.r_[self._decoder.base(odom).pose, self._decoder.joints(joints, "position")[0]]
+            if np.isfinite(q).all():
+                self._view.show(q, state)
+
+    def close(self) -> None:
+        """Stop the server."""
+        self._view.close()
+
+
+def _run(shell: Shell) -> None:
+    states, codec = shell.listen(layout.WALK_STATE), RecordCodec(WalkState)
+    markers = shell.node.create_publisher(MarkerArray, topics.MARKERS.name, 10)
+    with contextlib.ExitStack() as cleanup:
+        browser = None
+        if shell.options["browser"] and (robot := load_robot(shell)) is not None:
+            browser = cleanup.enter_context(contextlib.closing(Browser(shell, robot)))
+        while shell.running:
+            time.sleep(_PERIOD)
+            shell.chores()
+            state = None if (raw := states.take()) is None else codec.decode(raw)
+            if browser is not None:
+                browser.update(state)
+            if state is not None and shell.options["markers"]:
+                markers.publish(walk_markers(state, shell.settings.feet))
+
+
+def main() -> int:
+    """The executable."""
+    return run_node("viewer", _run, browser=False, markers=True)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
