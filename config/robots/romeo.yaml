@@ -15,9 +15,18 @@
       width: 0.10
     gait:
       # Lower, and the knees run out of torque; higher, and they straighten in a long step.
-      com_height: 0.68
-      half_step: 0.045
-      step_duration: 0.45
-      step_width: 0.192
-      step_height: 0.03
-      double_support: 0.06
+      com_height: 0.694
+      half_step: 0.04
+      step_duration: 0.4
+      step_width: 0.22
+      step_height: 0.026
+      double_support: 0.04
+    limits:
+      heel_share: 0.1
+      min_width: 0.12
+      max_width: 0.36
+      step_backward: 0.33
+      step_forward: 0.42
+      swing_acceleration: 28
+      swing_speed: 0.97
+      min_step_duration: 0.25

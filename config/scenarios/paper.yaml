@@ -18,6 +18,7 @@
       torso_gain: 10.0
       posture_gain: 1.0
       contact_gain: 5.0
+      com_weight: 1.0
       foot_weight: 1.0
       sole_weight: 1.0
       torso_weight: 0.01

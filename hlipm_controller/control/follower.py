@@ -15,7 +15,7 @@ from hlipm_controller.robot.legs import Leg
 from hlipm_controller.settings.schema import Settings
 from hlipm_controller.signals import LEFT, RIGHT, TICK, Support, Vector2, Vector3
 
-_LOOK_AHEAD = 0.15  # [s] by which the CoM dips ahead of a leg that would straighten
+_LOOK_AHEAD = 0.09  # [s] by which the CoM dips ahead of a leg that would straighten
 _LARGEST_DROP = 0.4 * GRAVITY  # [m/s^2] so that the feet keep their grip
 
 

@@ -21,9 +21,9 @@ from hlipm_controller.signals import Array, Intent, Support, Vector3, WalkState
 _CANDIDATES = np.linspace(0.0, 1.0, 41)
 _DESCENT = 0.25  # step durations that a foot needs to come down
 _LONGEST = 1.8  # step durations
-_TIME_COST = 0.1  # [m^2] for a step twice as long as nominal
-_DELAY_COST = 0.1  # [m^2/s] or a foot that lags would have its touchdown put off for ever
-_MISS_COST = 30.0  # a miss grows during the next step, where a longer step does not
+_TIME_COST = 0.3  # [m^2] for a step twice as long as nominal
+_DELAY_COST = 0.8  # [m^2/s] or a foot that lags would have its touchdown put off for ever
+_MISS_COST = 12.0  # a miss grows during the next step, where a longer step does not
 _OUTWARD_COST = 4.0  # no step catches a fall over the outer edge of the stance foot
 _GUARD_BAND = 0.2  # share of T by which the paper's law may move the step
 _SLOWEST_GUARD = 0.02  # half step, in CoM heights, below which the guard is mostly noise

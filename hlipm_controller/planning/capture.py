@@ -16,10 +16,10 @@ from hlipm_controller.signals import Array, Vector3, WalkState
 
 DCM_GAIN = 3.0  # CoP shift for an error of xi: the error then decays at twice omega
 COMMIT_TIME = 0.06  # [s] before touchdown, from when its time and place stand
-_TRUSTED = 0.7  # share of the CoP range that a foothold counts on; the rest is for surprises
+_TRUSTED = 0.55  # share of the CoP range that a foothold counts on; the rest is for surprises
 _TOLERATED = 0.25  # error of xi, in sideways CoP ranges, left for the next step's CoP to mend
-_INSET = 0.3  # a CoP this far towards the inner edge leaves room for a push from the inside
-_FORESIGHT = 0.03  # [s] for which a push is expected to go on
+_INSET = 0.15  # a CoP this far towards the inner edge leaves room for a push from the inside
+_FORESIGHT = 0.025  # [s] for which a push is expected to go on
 _REACTION = 0.02  # [s] in which a new foothold has no effect on the foot yet
 
 

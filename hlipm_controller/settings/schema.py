@@ -117,7 +117,7 @@ class PlannerSettings(Section):
         (), "The gain K. Empty: designed and certified on first use."
     )
     max_pole: float = _field(20.0, "Fastest pole of the designed gains [rad/s].", ge=5, le=1000)
-    cop_share: float = _field(0.85, "Share of the sole that the CoP may use.", ge=0.1, le=1)
+    cop_share: float = _field(0.9, "Share of the sole that the CoP may use.", ge=0.1, le=1)
     command_timeout: float = _field(0.5, "Age at which cmd_vel stops counting [s].", gt=0, le=60)
 
 
@@ -132,18 +132,18 @@ class LateralSettings(Section):
 class TsidSettings(Section):
     """Stiffness [1/s^2] and weight of each whole-body task. Damping is critical."""
 
-    height_gain: float = _field(100.0, "Stiffness of the CoM height.", ge=0, le=1e4)
+    height_gain: float = _field(55.0, "Stiffness of the CoM height.", ge=0, le=1e4)
     foot_gain: float = _field(400.0, "Stiffness of the swing foot.", ge=0, le=1e4)
-    torso_gain: float = _field(100.0, "Stiffness of the torso's orientation.", ge=0, le=1e4)
+    torso_gain: float = _field(70.0, "Stiffness of the torso's orientation.", ge=0, le=1e4)
     posture_gain: float = _field(50.0, "Stiffness of the joint posture.", ge=0, le=1e4)
     contact_gain: float = _field(30.0, "Sets the damping of a foot on the floor.", ge=0, le=1e4)
-    com_weight: float = _field(1.0, "Weight of the CoM task.", gt=0, le=1e4)
+    com_weight: float = _field(4.0, "Weight of the CoM task.", gt=0, le=1e4)
     cop_weight: float = _field(10.0, "Weight of the CoP task, `adaptive` only.", gt=0, le=1e4)
-    foot_weight: float = _field(0.1, "Weight of the swing foot along the floor.", gt=0, le=1e4)
+    foot_weight: float = _field(0.05, "Weight of the swing foot along the floor.", gt=0, le=1e4)
     clearance_weight: float = _field(1.0, "Weight of the swing foot's height.", gt=0, le=1e4)
-    sole_weight: float = _field(0.02, "Weight of the swing foot's orientation.", gt=0, le=1e4)
-    torso_weight: float = _field(0.1, "Weight of the torso's orientation.", gt=0, le=1e4)
-    posture_weight: float = _field(1e-3, "Weight of the joint posture.", gt=0, le=1e4)
+    sole_weight: float = _field(0.001, "Weight of the swing foot's orientation.", gt=0, le=1e4)
+    torso_weight: float = _field(0.003, "Weight of the torso's orientation.", gt=0, le=1e4)
+    posture_weight: float = _field(0.001, "Weight of the joint posture.", gt=0, le=1e4)
     force_weight: float = _field(1e-5, "Weight of the force regularisation.", gt=0, le=1)
 
 
