@@ -1,8 +1,7 @@
 """The four controller nodes, for a real robot. `ros2 launch -s` lists the arguments."""
 
-from launch import LaunchDescription
-
 from hlipm_controller.ros.launching import launch_description
+from launch import LaunchDescription
 
 
 def generate_launch_description() -> LaunchDescription:

@@ -47,7 +47,9 @@ def diagnose(run: Run, moved: Motion, summary: dict[str, Any]) -> tuple[Event | 
     if run.states and run.states["fault"].any():
         row = int(run.states["fault"].nonzero()[0][0])
         time, name = float(run.states.time[row]), Fault(int(run.states["fault"][row])).name.lower()
-        events.append(Event(time, end, "safety_stop", f"the controller latched: {run.fault or name}"))
+        events.append(
+            Event(time, end, "safety_stop", f"the controller latched: {run.fault or name}")
+        )
         lost = min(lost, time)
     start, end = max(lost - _WINDOW, run.span[0]), min(end, lost + 1.0)
     events += _gaps(run)
@@ -56,11 +58,15 @@ def diagnose(run: Run, moved: Motion, summary: dict[str, Any]) -> tuple[Event | 
         seen = gather(run, start, end)
         found = [*_pushes(run, seen), *_slips(seen), *_saturations(run, seen), *_edges(seen)]
         # Across a gap, differences of the signals mean nothing.
-        events += [e for e in found if not any(g.time_s - 0.1 < e.time_s < g.end_s + 0.05 for g in blind)]
+        events += [
+            e for e in found if not any(g.time_s - 0.1 < e.time_s < g.end_s + 0.05 for g in blind)
+        ]
     for step in planned_steps(run):
         if (late := step["time_s"] - step["last_planned_time_s"]) > _LATE:
             text = f"the {step['foot']} foot landed {1e3 * late:.0f} ms late"
-            events.append(Event(step["last_planned_time_s"], step["time_s"], "late_touchdown", text))
+            events.append(
+                Event(step["last_planned_time_s"], step["time_s"], "late_touchdown", text)
+            )
 
     chain: list[Event] = []
     for event in sorted(events, key=lambda event: -event.end_s):
@@ -91,7 +97,11 @@ def _spans(time: Array, mask: Array, shortest: float = 0.0) -> Iterator[tuple[fl
     changes = np.flatnonzero(np.diff(np.r_[0, mask.astype(int), 0]))
     for first, after in changes.reshape(-1, 2):
         if (after - first) * PERIOD >= shortest - 1e-9:
-            yield float(time[first] - PERIOD / 2), float(time[after - 1] + PERIOD / 2), slice(first, after)
+            yield (
+                float(time[first] - PERIOD / 2),
+                float(time[after - 1] + PERIOD / 2),
+                slice(first, after),
+            )
 
 
 def _smooth(values: Array, count: int) -> Array:
@@ -102,15 +112,23 @@ def _smooth(values: Array, count: int) -> Array:
 def _gaps(run: Run) -> list[Event]:
     events: dict[float, Event] = {}
     for track in filter(None, (run.joints, run.imu, *run.wrenches.values())):
-        wanted = [track[name] for name in ("position", "gyro", "accelerometer", "wrench") if name in track.columns]
+        wanted = [
+            track[name]
+            for name in ("position", "gyro", "accelerometer", "wrench")
+            if name in track.columns
+        ]
         valid = np.all([np.isfinite(values).any(axis=1) for values in wanted], axis=0)
         if track is run.joints:
             usual = np.isfinite(track["position"]).mean(axis=0) > 0.5
             valid &= np.isfinite(track["position"][:, usual]).all(axis=1)
         time = np.r_[track.time[valid], run.span[1]]
         periods = np.diff(time)
-        for row in np.flatnonzero(periods > max(0.012, 5 * np.median(periods))) if len(periods) else ():
-            text = f"a gap in the data: nothing valid on {track.topic} for {1e3 * periods[row]:.0f} ms"
+        for row in (
+            np.flatnonzero(periods > max(0.012, 5 * np.median(periods))) if len(periods) else ()
+        ):
+            text = (
+                f"a gap in the data: nothing valid on {track.topic} for {1e3 * periods[row]:.0f} ms"
+            )
             event = Event(float(time[row]), float(time[row + 1]), "data_gap", text)
             events.setdefault(round(event.time_s, 2), event)
     return list(events.values())
@@ -130,13 +148,17 @@ def _slips(seen: Evidence) -> Iterator[Event]:
         for start, end, rows in _spans(seen.time, speed > _SLIP_SPEED, 0.03):
             if (distance := speed[rows].sum() * PERIOD) > _SLIP_DISTANCE:
                 foot = "left" if side == LEFT else "right"
-                text = f"the {foot} foot slipped by {1e3 * distance:.0f} mm under load: low friction"
+                text = (
+                    f"the {foot} foot slipped by {1e3 * distance:.0f} mm under load: low friction"
+                )
                 yield Event(start, end, "slip", text)
 
 
 def _saturations(run: Run, seen: Evidence) -> Iterator[Event]:
     robot = run.robot
-    asked, given = (_smooth(torque / robot.effort_limit, 3) for torque in (seen.commanded, seen.delivered))
+    asked, given = (
+        _smooth(torque / robot.effort_limit, 3) for torque in (seen.commanded, seen.delivered)
+    )
     for joint, name in enumerate(robot.joint_names):
         weak = np.sign(asked[:, joint]) * (asked[:, joint] - given[:, joint]) > _SHORTFALL
         weak &= joint in robot.legs[LEFT] + robot.legs[-LEFT]
@@ -144,8 +166,17 @@ def _saturations(run: Run, seen: Evidence) -> Iterator[Event]:
         full &= run.settings.limits_on
         for start, end, rows in _spans(seen.time, weak | full, 0.06):
             most = np.abs(given[rows, joint]).max() * robot.effort_limit[joint]
-            how = f"its motor gave only {most:.0f} N m" if weak[rows].mean() > 0.5 else "at its torque limit"
-            yield Event(start, end, "saturation", f"{name} was saturated for {1e3 * (end - start):.0f} ms: {how}")
+            how = (
+                f"its motor gave only {most:.0f} N m"
+                if weak[rows].mean() > 0.5
+                else "at its torque limit"
+            )
+            yield Event(
+                start,
+                end,
+                "saturation",
+                f"{name} was saturated for {1e3 * (end - start):.0f} ms: {how}",
+            )
 
 
 def _edges(seen: Evidence) -> Iterator[Event]:

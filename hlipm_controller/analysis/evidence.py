@@ -84,7 +84,9 @@ def gather(run: Run, start: float, end: float) -> Evidence:
             if load > 0.8 * weight:
                 edge[k] = np.abs(np.array([pitch, roll]) / load / half).max()
             if load > 0.3 * weight:
-                twist = pin.getFrameVelocity(model, data, robot.soles[side], pin.LOCAL_WORLD_ALIGNED)
+                twist = pin.getFrameVelocity(
+                    model, data, robot.soles[side], pin.LOCAL_WORLD_ALIGNED
+                )
                 arms = robot.corners @ sole.rotation.T
                 # A foot that tips has an edge that stays where it is.
                 arms = arms[np.argsort(arms[:, 2])[:2]]

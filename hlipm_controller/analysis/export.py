@@ -24,7 +24,10 @@ def write_steps(found: Findings, path: Path) -> None:
         writer = csv.writer(stream)
         writer.writerow(_STEP_COLUMNS.split(","))
         for step in found.steps:
-            planned = step.get("planned_time_s", math.nan), *step.get("planned_position_m", [math.nan] * 2)
+            planned = (
+                step.get("planned_time_s", math.nan),
+                *step.get("planned_position_m", [math.nan] * 2),
+            )
             numbers = step["time_s"], *step["position_m"], *planned
             cells = ["" if math.isnan(number) else f"{number:.6f}" for number in numbers]
             writer.writerow([step["foot"], *cells, step.get("law", "")])
@@ -61,7 +64,15 @@ def _signals(found: Findings, times: Array) -> dict[str, Array]:
     for side, track in run.wrenches.items():
         form = "left_{}" if side == LEFT else "right_{}"
         add(form, ["fx", "fy", "fz", "tx", "ty", "tz"], track["wrench"][track.index(times)])
-    for source, name in ((run.joints, "position"), (run.joints, "velocity"), (run.commands or run.joints, "effort")):
+    for source, name in (
+        (run.joints, "position"),
+        (run.joints, "velocity"),
+        (run.commands or run.joints, "effort"),
+    ):
         if source and name in source.columns:
-            add("{}/" + name, run.robot.joint_names, run.joint_values(source, name, source.index(times)))
+            add(
+                "{}/" + name,
+                run.robot.joint_names,
+                run.joint_values(source, name, source.index(times)),
+            )
     return columns

@@ -146,7 +146,9 @@ class LiveView:
             stop.on_click(lambda _: self.events.put(Order.EMERGENCY_STOP))
         if settings.simulated:
             with gui.add_folder("Push"):
-                size = gui.add_slider("Impulse [N s]", 0, round(self._robot.mass), 1, round(self._robot.mass / 4))
+                size = gui.add_slider(
+                    "Impulse [N s]", 0, round(self._robot.mass), 1, round(self._robot.mass / 4)
+                )
                 ways = {"Ahead": 1, "Back": -1, "Left": 1j, "Right": -1j}
                 pushes = gui.add_button_group("Towards", tuple(ways))
 

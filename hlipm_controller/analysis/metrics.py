@@ -41,7 +41,9 @@ def summarise(run: Run, moved: Motion) -> dict[str, Any]:
     else:
         landings, tilt, found = _landings(moved), moved.tilt.max(), torques(run)
         height = moved.com[-1, 2] - min(foot[-1, 2] for foot in moved.feet.values())
-        fell = moved.tilt[-1] > _FALLEN_TILT or height < _FALLEN_HEIGHT * run.settings.gait.com_height
+        fell = (
+            moved.tilt[-1] > _FALLEN_TILT or height < _FALLEN_HEIGHT * run.settings.gait.com_height
+        )
         torque = None if found is None else np.nanmax(np.abs(found[1]))
         back = max(len(moved.time) - 4, 0)
         speed = math.dist(moved.com[-1], moved.com[back]) / (moved.time[-1] - moved.time[back] or 1)
@@ -112,7 +114,9 @@ def planned_steps(run: Run) -> list[dict[str, Any]]:
                 "last_planned_time_s": final,
                 "time_s": float(states.time[after]),
                 "planned_position_m": list(place),
-                "position_m": states["left_foot" if side == LEFT else "right_foot"][after, :2].tolist(),
+                "position_m": states["left_foot" if side == LEFT else "right_foot"][
+                    after, :2
+                ].tolist(),
             }
         )
     return steps

@@ -38,7 +38,9 @@ def packed(values: Array) -> str:
         return base64.b64encode(np.asarray(values, "<f4").tobytes()).decode()
 
 
-def _line(name: str, x: Array, y: Array, colour: str | None = None, axis: int = 1, **style: Any) -> Panel:
+def _line(
+    name: str, x: Array, y: Array, colour: str | None = None, axis: int = 1, **style: Any
+) -> Panel:
     rows = slice(None) if style.pop("whole", False) else peaks(y)
     line = {"color": colour, "width": 1.4, "dash": style.pop("dash", None)}
     # plotly.js reads a little HTML in names, and turns entities back into text.
@@ -78,7 +80,9 @@ def centre_of_mass(found: Findings) -> Panel:
         traces.append(_line("CoM", time, com[:, axis], _BLUE, legendgroup="com", **style))
         if states:
             wanted = states["com_reference"][:, axis]
-            traces.append(_line("reference", time, wanted, _GREY, dash="dot", legendgroup="ref", **style))
+            traces.append(
+                _line("reference", time, wanted, _GREY, dash="dot", legendgroup="ref", **style)
+            )
     return _panel(traces, "x [m]", "y [m]", "z [m]")
 
 
@@ -117,7 +121,14 @@ def lyapunov(found: Findings) -> Panel | None:
     value = np.log10(np.maximum(plans["lyapunov"], 1e-12))
     traces = [
         _line("V", plans.time, value, _BLUE),
-        _line("in the certified set", plans.time, plans["certified"], _SIDES[RIGHT][1], 2, fill="tozeroy"),
+        _line(
+            "in the certified set",
+            plans.time,
+            plans["certified"],
+            _SIDES[RIGHT][1],
+            2,
+            fill="tozeroy",
+        ),
     ]
     return _panel(traces, "log10 V", "certified")
 
@@ -156,7 +167,9 @@ def timing(found: Findings) -> Panel | None:
     traces = [_line("between joint states", joints.time[1:], gaps, _BLUE)]
     for column, name in enumerate(("p50", "p99") if states else ()):
         assert states
-        traces.append(_line(f"tick, {name} so far", states.time, states["tick_us"][:, column], None, 2))
+        traces.append(
+            _line(f"tick, {name} so far", states.time, states["tick_us"][:, column], None, 2)
+        )
     return _panel(traces, "period [ms]", *["compute [us]"] * bool(states))
 
 
@@ -170,7 +183,9 @@ def animation(found: Findings) -> Panel | None:
     times = np.r_[np.arange(start, finale, period), np.arange(finale, end, _FRAME_PERIOD), end]
     figure = bones(run.robot)
     q = configurations(run, times)
-    com = found.motion.com[np.searchsorted(found.motion.time, times).clip(0, len(found.motion.time) - 1)]
+    com = found.motion.com[
+        np.searchsorted(found.motion.time, times).clip(0, len(found.motion.time) - 1)
+    ]
     return {
         "times": packed(times),
         "com": packed(com),

@@ -38,14 +38,18 @@ def replay(run: Run, settings: Settings, show: Callable[[float], None]) -> dict[
             walker.controller.order(Order(order))
         row = plans.index(time) if plans else 0
         request: Any = tuple(plans["request"][row].tolist()) if plans else None
-        command = walker.silence(time, request) if sensors is None else walker.tick(sensors, request)
+        command = (
+            walker.silence(time, request) if sensors is None else walker.tick(sensors, request)
+        )
         if command is not None and time in sent:
             errors = np.nan_to_num(np.abs(command.effort - sent[time]), nan=np.inf)
             ticks, largest = ticks + 1, max(largest, float(errors.max()))
             if first is None and largest > TOLERANCE:
                 first, joint = time, run.robot.joint_names[int(errors.argmax())]
         if step is None and plans and walker.plans and plans.time[row] == time:
-            step = _other_step(walker.plans.step, plans["residual_time"][row], plans["landing_x"][row])
+            step = _other_step(
+                walker.plans.step, plans["residual_time"][row], plans["landing_x"][row]
+            )
         show(time)
     if not ticks:
         raise InputError(f"{run.name}: no recorded command answers a recorded measurement.")
@@ -72,7 +76,10 @@ def _ticks(run: Run, settings: Settings) -> Iterator[tuple[float, Sensors | None
     source = settings.estimator.source
     base = run.given_odom if source == "odometry" else run.true_odom
     needed = {"joint_states": run.joints, "imu": run.imu}
-    needed |= {"left_foot/wrench": run.wrenches.get(LEFT), "right_foot/wrench": run.wrenches.get(RIGHT)}
+    needed |= {
+        "left_foot/wrench": run.wrenches.get(LEFT),
+        "right_foot/wrench": run.wrenches.get(RIGHT),
+    }
     needed |= {} if source == "sensors" else {f"odometry for estimator.source={source}": base}
     if missing := [name for name, track in needed.items() if not track]:
         raise InputError(f"{run.name}: a replay needs {', '.join(missing)}, which the bag lacks.")
@@ -83,7 +90,9 @@ def _ticks(run: Run, settings: Settings) -> Iterator[tuple[float, Sensors | None
     last = None
     for k, (time, a, b, c, d) in enumerate(zip(joints.time.tolist(), *indices, strict=True)):
         if last is not None and settings.simulated:
-            for tick in range(round(1000 * last) + 1, min(round(1000 * time), round(1000 * last) + 5000)):
+            for tick in range(
+                round(1000 * last) + 1, min(round(1000 * time), round(1000 * last) + 5000)
+            ):
                 yield tick / 1000, None
         last = time
         given = BaseState(base["pose"][d], base["twist"][d]) if base else None

@@ -17,7 +17,9 @@ from hlipm_controller.settings.values import flatten
 def render(template: str, **values: Any) -> str:
     """Fill a page in `pages/`. Every value is escaped."""
     loader = jinja2.FileSystemLoader(Path(__file__).with_name("pages"))
-    environment = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True)
+    environment = jinja2.Environment(
+        loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True
+    )
     environment.filters["number"] = _number
     return environment.get_template(template).render(values)
 

@@ -97,10 +97,21 @@ def load_run(
         )
     records = {record["hlipm"]: record for record in _records(contents)}
     settings, model = _identify(path, contents, records.get("start"), robot)
-    faults = (text for name, texts in contents.texts.items() if name.endswith("/fault") for text in texts)
+    faults = (
+        text for name, texts in contents.texts.items() if name.endswith("/fault") for text in texts
+    )
     name = path.resolve().parent.name if path.resolve().name == "bag" else path.resolve().name
     own = "start" in records and robot is None
-    run = Run(name, contents, notes, settings, model, own, records.get("end", {}), next(filter(None, faults), ""))
+    run = Run(
+        name,
+        contents,
+        notes,
+        settings,
+        model,
+        own,
+        records.get("end", {}),
+        next(filter(None, faults), ""),
+    )
     _assign(run)
     if not (run.joints or run.odom or run.true_odom or run.truth or run.states):
         raise InputError(
@@ -166,9 +177,15 @@ def _assign(run: Run) -> None:
 
     def best(tracks: list[Track]) -> Track | None:
         """With two robots in a bag, the one in the namespace of the joint states."""
-        return max(tracks, key=lambda t: (len(os.path.commonprefix([t.topic, home]).rpartition("/")[0]), len(t)), default=None)
+        return max(
+            tracks,
+            key=lambda t: (len(os.path.commonprefix([t.topic, home]).rpartition("/")[0]), len(t)),
+            default=None,
+        )
 
-    run.commands = best([t for t in joints if t.topic != home and commanding(t) > 0 and "effort" in t.columns])
+    run.commands = best(
+        [t for t in joints if t.topic != home and commanding(t) > 0 and "effort" in t.columns]
+    )
     if run.joints and matching(run.joints) < len(run.robot.joint_names):
         count = len(run.robot.joint_names) - matching(run.joints)
         run.notes.append(f"{home} lacks {count} of the robot's joints: they are drawn at rest")
@@ -183,7 +200,9 @@ def _assign(run: Run) -> None:
     true = [t for t in others if "truth" in t.topic or t.frame == layout.WORLD_FRAME]
     run.given_odom, run.true_odom = best(given), best(true)
     run.odom = best([t for t in others if not any(t is track for track in true)]) or run.given_odom
-    run.truth, run.states, run.steps = (best(of(kind)) for kind in ("Truth", "WalkState", "StepPlan"))
+    run.truth, run.states, run.steps = (
+        best(of(kind)) for kind in ("Truth", "WalkState", "StepPlan")
+    )
     run.foot_plans = max(run.contents.foot_plans.values(), key=len, default=[])
 
 

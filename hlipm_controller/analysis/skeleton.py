@@ -35,7 +35,9 @@ def bones(robot: Robot) -> list[Bone]:
         if joint in feet:
             sole = model.frames[robot.soles[feet[joint]]].placement
             corners = [sole.act(corner) for corner in robot.corners]
-            found += [Bone(joint, np.array([corners[k - 1], corners[k]]), 0.006, side) for k in range(4)]
+            found += [
+                Bone(joint, np.array([corners[k - 1], corners[k]]), 0.006, side) for k in range(4)
+            ]
             tips = [sole.translation]
         radius = 0.012 + 0.014 * body.mass ** (1 / 2)
         for tip in tips or [1.6 * body.lever]:

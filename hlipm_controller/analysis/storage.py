@@ -52,7 +52,9 @@ def read_messages(path: Path, notes: list[str], show: Callable[[float], None]) -
     files, failures = storage_files(path), 0
     total, done = sum(file.stat().st_size for file in files) or 1, 0
     with contextlib.suppress(OSError, UnicodeError):
-        listed = re.findall(r"[^\s/\"']+\.(?:mcap|db3)", (files[0].parent / "metadata.yaml").read_text())
+        listed = re.findall(
+            r"[^\s/\"']+\.(?:mcap|db3)", (files[0].parent / "metadata.yaml").read_text()
+        )
         lost = set(listed) - {file.name.removesuffix(".zstd") for file in files}
         if lost and path.is_dir():
             notes.append(f"metadata.yaml lists files that are missing: {', '.join(sorted(lost))}")
@@ -132,7 +134,9 @@ def _mend_mcap(source: BinaryIO, target: BinaryIO) -> None:
             method, body, at = body[32:end], body[end + 8 :], 0
             if method:
                 body = zstd.ZstdDecompressor().decompress(body) if method == b"zstd" else b""
-            while at + 9 <= len(body) and (stop := at + 9 + _RECORD.unpack_from(body, at)[1]) <= len(body):
+            while at + 9 <= len(body) and (
+                stop := at + 9 + _RECORD.unpack_from(body, at)[1]
+            ) <= len(body):
                 at = stop
             target.write(body[:at])
     target.write(_RECORD.pack(_FOOTER, 20) + bytes(20) + _MCAP)

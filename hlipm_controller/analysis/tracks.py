@@ -97,7 +97,9 @@ class _Decoder:
         for run in runs:
             self._uniform(topic, kind, *run)
 
-    def _uniform(self, topic: str, kind: str, shape: Shape, raws: list[bytes], times: list[int]) -> bool:
+    def _uniform(
+        self, topic: str, kind: str, shape: Shape, raws: list[bytes], times: list[int]
+    ) -> bool:
         """Decode messages that all have this shape. False if they do not."""
         if len(set(map(len, raws))) > 1:
             return False
@@ -127,7 +129,13 @@ class _Decoder:
         else:
             stamps = table[:, 4:12].copy().view(f"{shape.order}i4").astype(np.int64)
             found["time"] = (stamps[:, 0] * 10**9 + stamps[:, 1]) / 1e9
-        key = (topic, kind, str(shape.texts.get("frame", "")), tuple(sorted(names)), frozenset(found))
+        key = (
+            topic,
+            kind,
+            str(shape.texts.get("frame", "")),
+            tuple(sorted(names)),
+            frozenset(found),
+        )
         parts = self._parts.setdefault(key, {name: [] for name in found})
         for name, values in found.items():
             parts[name].append(values)
@@ -184,10 +192,12 @@ def _mend_stamps(tracks: list[Track], notes: list[str]) -> None:
     for track in tracks:
         unstamped = ~(track.time > 0)
         # The first stamp of a simulation really is zero.
-        unstamped[0] &= unstamped[1:2].all() and len(track) > 1 or track.time[1:2].sum() > 1
+        unstamped[0] &= (unstamped[1:2].all() and len(track) > 1) or track.time[1:2].sum() > 1
         if unstamped.any():
             track.time = np.where(unstamped, track.recorded + offset, track.time)
-            notes.append(f"{track.topic}: {unstamped.sum()} stamps are zero: the time of recording is used")
+            notes.append(
+                f"{track.topic}: {unstamped.sum()} stamps are zero: the time of recording is used"
+            )
         if (np.diff(track.time) <= 0).any():
             if late := int((np.diff(track.time) < 0).sum()):
                 notes.append(f"{track.topic}: {late} stamps were out of order, and are sorted")

@@ -24,7 +24,7 @@ def print_result(result: Mapping[str, object], as_json: bool, text: str | None =
         return
     if text is None:
         width = max(map(len, result), default=0)
-        text = "\n".join(f"{key:<{width}}  {_brief(item)}" for key, item in _plain(result).items())
+        text = "\n".join(f"{key:<{width}}  {brief(item)}" for key, item in _plain(result).items())
     print(text, flush=True)
 
 
@@ -34,7 +34,9 @@ def summary_text(result: Mapping[str, Any]) -> str:
     if cause := result.get("first_cause"):
         lines.append(("first cause", f"at {cause['time_s']:.2f} s, {cause['text']}"))
     pace = result["real_time_factor"]
-    lines.append(("time", f"{result['sim_time_s']:g} s" + (f", at {pace:.2f} x real time" if pace else "")))
+    lines.append(
+        ("time", f"{result['sim_time_s']:g} s" + (f", at {pace:.2f} x real time" if pace else ""))
+    )
     times = [f"{step['time_s']:.2f}" for step in result["steps"]]
     shown = times if len(times) <= 6 else [*times[:4], "...", times[-1]]
     lines.append(("steps", f"{len(times)}" + (f", at {', '.join(shown)} s" if times else "")))
@@ -120,13 +122,14 @@ def _plain(value: Any) -> Any:
     return str(value) if isinstance(value, PurePath) else value
 
 
-def _brief(value: Any) -> str:
+def brief(value: Any) -> str:
+    """Return a value in a few characters."""
     if isinstance(value, dict):
-        return ", ".join(f"{key} {_brief(item)}" for key, item in value.items())
+        return ", ".join(f"{key} {brief(item)}" for key, item in value.items())
     if isinstance(value, list):
         if len(value) > 8 or any(isinstance(item, dict) for item in value):
             return f"{len(value)} (listed by --json)"
-        return f"[{', '.join(map(_brief, value))}]"
+        return f"[{', '.join(map(brief, value))}]"
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, float):

@@ -33,7 +33,9 @@ def command(
         note("The nodes ran freely, so plans came at other ticks: expect small differences.")
     with progress("Replaying", run.span[1]) as show:
         result = replay(run, with_overrides(run.settings, changes, source="--set"), show)
-    lines = [f"{result['ticks']} ticks; torques differ by {result['max_torque_difference_nm']:.3g} N m at most"]
+    lines = [
+        f"{result['ticks']} ticks; torques differ by {result['max_torque_difference_nm']:.3g} N m at most"
+    ]
     if (first := result["first_difference_s"]) is not None:
         lines.append(f"first at {first:.3f} s, in {result['first_difference_joint']}")
     if step := result["first_other_step"]:

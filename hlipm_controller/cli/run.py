@@ -40,7 +40,9 @@ def command(
     rules = [*(remap or ()), *[f"__ns:=/{namespace.strip('/')}"] * bool(namespace)]
     for rule in rules:
         if not re.fullmatch(r"[/~]?\w[\w/]*:=[/~]?[A-Za-z_][\w/]*", rule):
-            raise InputError(f'"{rule}" is no valid name. Write --remap joint_states:=/robot/joints')
+            raise InputError(
+                f'"{rule}" is no valid name. Write --remap joint_states:=/robot/joints'
+            )
     words = [word for rule in rules for word in ("-r", rule)]
     words += ["-p", "use_sim_time:=true"] * use_sim_time
     out = out and out.absolute()

@@ -46,7 +46,9 @@ class Ramp:
 
         length = self._settings.safety.ramp_time
         self.done = time - self._start >= length
-        share = quintic((1.0, 0.0, 0.0), (0.0, 0.0, 0.0), length, min(time - self._start, length))[0]
+        share = quintic((1.0, 0.0, 0.0), (0.0, 0.0, 0.0), length, min(time - self._start, length))[
+            0
+        ]
         posture = self._standing + share * (self._joints - self._standing)
         whole_body.aim(posture, None if self.done else pin.exp3(share * self._lean))
         x, y, z = (share * self._offset).tolist()

@@ -54,7 +54,9 @@ class Stepper:
             return False
         support = Support.STANDING if step.action == Action.LAST_STEP else Support.TRANSFER
         old = body.feet[self.stance]
-        self._switch(time, body, -self.stance, Support.SINGLE if self.ideal_switch else support, old)
+        self._switch(
+            time, body, -self.stance, Support.SINGLE if self.ideal_switch else support, old
+        )
         self._landed = True
         return True
 

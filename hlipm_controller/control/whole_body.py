@@ -56,7 +56,9 @@ class WholeBody:
         """`pose` is the standing configuration."""
         full = self._full = robot.model
         self._data, self._weight = full.createData(), robot.mass * GRAVITY
-        moved = self._moved = np.array(sorted({*robot.legs[LEFT], *robot.legs[RIGHT], *robot.spine}))
+        moved = self._moved = np.array(
+            sorted({*robot.legs[LEFT], *robot.legs[RIGHT], *robot.spine})
+        )
         held = [joint + 2 for joint in range(full.nv - 6) if joint not in moved]
         model = pin.buildReducedModel(full, held, pose) if held else pin.Model(full)
         self._in_q, self._in_v = np.r_[:7, 7 + moved], np.r_[:6, 6 + moved]
@@ -68,7 +70,10 @@ class WholeBody:
         speed = np.minimum(full.velocityLimit[6:], _FAR)
         if not settings.limits_on:
             lower[:], upper[:], speed[:] = -_FAR, _FAR, _FAR
-        self._lowest, self._highest = np.r_[-self._limit, lower, -speed], np.r_[self._limit, upper, speed]
+        self._lowest, self._highest = (
+            np.r_[-self._limit, lower, -speed],
+            np.r_[self._limit, upper, speed],
+        )
         for leg in legs:
             if leg.straightest < pose[7 + leg.knee]:
                 lower[leg.knee] = max(lower[leg.knee], leg.straightest - _KNEE_SLACK)

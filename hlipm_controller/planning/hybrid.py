@@ -90,7 +90,9 @@ class HybridPlanner:
         gait, timer = self._gait, self._timer(state)
         x, vx = StepFrame(state.foot(state.stance), 0.0).pendulum(state)[0]
         left = residual_time(gait, self._feedback, x, vx, min(timer, 4 * gait.step_duration))
-        step = straight_step(state, gait, Law.GUARD, timer, min(left, 2 * gait.step_duration), request)
+        step = straight_step(
+            state, gait, Law.GUARD, timer, min(left, 2 * gait.step_duration), request
+        )
         value, certified = judge(self._certificate, gait, x, vx, timer)
         step = replace(step, lyapunov=value, certified=certified)
         return step, guard_plan(step, gait, self._feedback)

@@ -111,7 +111,9 @@ class SmoothSwing:
             knots.append((start + rise, apex))
         depth = (_LANDING_SPEED + _SEARCH_SPEED) / 2 * _SEARCH_TIME
         below = [end[0], end[1], (z - depth, -_SEARCH_SPEED, 0.0), end[3]]
-        self._last = _foot_plan(state, [*knots, (touchdown, end), (touchdown + _SEARCH_TIME, below)])
+        self._last = _foot_plan(
+            state, [*knots, (touchdown, end), (touchdown + _SEARCH_TIME, below)]
+        )
         return self._last
 
 

@@ -16,7 +16,11 @@ _RESTART = 1.0  # [s] a message this far ahead is left over from before time wen
 def _decoder(topic: layout.Topic) -> Callable[[bytes], Any]:
     if topic.type == layout.ARRAY:
         return RecordCodec(WalkState if topic == layout.WALK_STATE else StepPlan).decode
-    return trajectories.decode_foot_plan if topic == layout.FOOT_PLAN else trajectories.decode_axis_plan
+    return (
+        trajectories.decode_foot_plan
+        if topic == layout.FOOT_PLAN
+        else trajectories.decode_axis_plan
+    )
 
 
 class Join:

@@ -6,7 +6,6 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
-from launch import LaunchDescription
 from launch.actions import (
     DeclareLaunchArgument,
     ExecuteProcess,
@@ -24,6 +23,7 @@ from hlipm_controller.ros import graph
 from hlipm_controller.ros.launch_arguments import arguments, flag, settings_from_arguments
 from hlipm_controller.settings.parameters import write_parameters
 from hlipm_controller.settings.schema import Settings
+from launch import LaunchDescription
 
 
 def launch_description(hardware: bool) -> LaunchDescription:
@@ -50,11 +50,15 @@ def _actions(context: Any, hardware: bool) -> list[Any]:
     write_parameters(settings, folder / "settings.yaml")
     tidy = OnShutdown(on_shutdown=lambda *_: shutil.rmtree(folder, ignore_errors=True))
     actions = [RegisterEventHandler(tidy)]
-    shared = {"namespace": given["namespace"] or None, "additional_env": graph.environment(settings)}
+    shared = {
+        "namespace": given["namespace"] or None,
+        "additional_env": graph.environment(settings),
+    }
     remappings = [tuple(rule.split(":=")) for rule in given["remap"].split()]
     for node in nodes:
         options = {
-            name: ParameterValue(value, value_type=type(value)) for name, value in node.options.items()
+            name: ParameterValue(value, value_type=type(value))
+            for name, value in node.options.items()
         }
         options["use_sim_time"] = ParameterValue(hardware and flag(given, "use_sim_time"))
         actions.append(
@@ -93,7 +97,15 @@ def _rviz(settings: Settings, shared: dict[str, Any]) -> list[Any]:
 
     config = str(share_dir() / "config" / "walk.rviz")
     clock = {"use_sim_time": settings.simulated}
-    nodes = [Node(package="rviz2", executable="rviz2", arguments=["-d", config], parameters=[clock], **shared)]
+    nodes = [
+        Node(
+            package="rviz2",
+            executable="rviz2",
+            arguments=["-d", config],
+            parameters=[clock],
+            **shared,
+        )
+    ]
     if settings.simulated:  # a real robot has its own
         urdf = ParameterValue(read_urdf(settings.robot.urdf), value_type=str)
         name, parameters = "robot_state_publisher", [clock | {"robot_description": urdf}]

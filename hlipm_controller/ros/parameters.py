@@ -30,9 +30,15 @@ def declare_settings(node: Any, options: dict[str, object]) -> tuple[Settings, d
     declarations = []
     for name, value in flatten(settings).items():
         if value == []:  # ROS has no type for an empty list
-            value = Parameter.Type.STRING_ARRAY if catalog()[name].kind is str else Parameter.Type.DOUBLE_ARRAY
+            value = (
+                Parameter.Type.STRING_ARRAY
+                if catalog()[name].kind is str
+                else Parameter.Type.DOUBLE_ARRAY
+            )
         declarations.append((name, value, _describe(catalog()[name])))
-    declarations += [(name, value, ParameterDescriptor(read_only=True)) for name, value in chosen.items()]
+    declarations += [
+        (name, value, ParameterDescriptor(read_only=True)) for name, value in chosen.items()
+    ]
     node.declare_parameters("", declarations, ignore_override=True)
     return settings, chosen
 

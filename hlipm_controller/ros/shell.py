@@ -94,7 +94,11 @@ class Shell:
 
     def outlet(self, topic: Topic) -> Callable[[bytes], None]:
         """A function that publishes serialised messages."""
-        qos = self._lossless(topic) if self.settings.simulated or topic.latched else QoSProfile(depth=10)
+        qos = (
+            self._lossless(topic)
+            if self.settings.simulated or topic.latched
+            else QoSProfile(depth=10)
+        )
         publisher = self.node.create_publisher(message_class(topic.type), topic.name, qos)
         publish: Callable[[bytes], None] = publisher.handle.publish_raw
         return publish

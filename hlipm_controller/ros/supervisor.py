@@ -80,7 +80,9 @@ class Graph:
             return (InputError if code == 2 else HlipmError)(marked[-1].removeprefix(ERROR_MARK))
         if code < 0:
             return HlipmError(f"the node {name} was killed by {signal.Signals(-code).name}")
-        return HlipmError(f"the node {name} " + (f"failed: {lines[-1]}" if code and lines else "was ended"))
+        return HlipmError(
+            f"the node {name} " + (f"failed: {lines[-1]}" if code and lines else "was ended")
+        )
 
     def end(self) -> None:
         """Ask every node to end, and kill those that do not."""

@@ -218,7 +218,9 @@ class RunSettings(Section):
 class RosSettings(Section):
     """How the nodes meet the rest of the stack."""
 
-    cmd_vel_stamped: bool = _field(False, "cmd_vel is a TwistStamped, as Nav2 sends from Kilted on.")
+    cmd_vel_stamped: bool = _field(
+        False, "cmd_vel is a TwistStamped, as Nav2 sends from Kilted on."
+    )
     command_joints: tuple[str, ...] = _field(
         (), "If set, torques also go to effort_commands, unnamed and in this order."
     )
@@ -248,7 +250,10 @@ class Settings(Section):
             raise ValueError("planner.kind: only `adaptive` can stand and stop, as hardware needs")
         if self.limits.min_width > self.limits.max_width:
             raise ValueError("limits.min_width must not exceed limits.max_width")
-        if self.planner.kind == "adaptive" and self.gait.double_support > self.gait.step_duration / 2:
+        if (
+            self.planner.kind == "adaptive"
+            and self.gait.double_support > self.gait.step_duration / 2
+        ):
             raise ValueError("gait.double_support must be at most half of gait.step_duration")
         return self
 

@@ -66,7 +66,9 @@ class Recorder:
 def _run(shell: Shell) -> None:
     folder = Path(shell.options["bag"])
     if not shell.options["bag"] or folder.exists():
-        raise InputError(f'bag: "{shell.options["bag"]}" must name a folder that does not exist yet.')
+        raise InputError(
+            f'bag: "{shell.options["bag"]}" must name a folder that does not exist yet.'
+        )
     recorder = Recorder(shell, folder)
     try:
         while shell.running and not recorder.ended:

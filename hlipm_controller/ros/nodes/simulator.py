@@ -76,7 +76,9 @@ class SimulatorNode:
 
     def _recorded(self) -> bool:
         node = self._shell.node
-        listeners = node.get_subscriptions_info_by_topic(node.resolve_topic_name(layout.RUN_END.name))
+        listeners = node.get_subscriptions_info_by_topic(
+            node.resolve_topic_name(layout.RUN_END.name)
+        )
         return any(listener.node_name == "recorder" for listener in listeners)
 
     def _publish(self) -> None:

@@ -62,7 +62,9 @@ class ControllerNode:
             self._controller = Controller(self._robot, self._shell.settings)
         self._time, controller = now, self._controller
         self._collect_plans(now)
-        command, state = controller.tick(news) if isinstance(news, Sensors) else controller.silence(now)
+        command, state = (
+            controller.tick(news) if isinstance(news, Sensors) else controller.silence(now)
+        )
         if command is None and self._lockstep:  # the simulator waits for an answer to every tick
             command = replace(self._last or controller.limp_command(), time=now)
         if command is not None:

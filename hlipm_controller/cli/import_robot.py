@@ -1,0 +1,79 @@
+"""`hlipm import-robot`: from a URDF to a robot file."""
+
+import os
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Argument, Option
+
+from hlipm_controller.cli import options
+from hlipm_controller.cli.output import note, print_result
+from hlipm_controller.errors import InputError
+from hlipm_controller.settings.commented import commented_parameters
+
+
+def command(
+    urdf: Annotated[
+        str, Argument(metavar="URDF", help="A URDF or xacro file, or a package:// URL.")
+    ],
+    out: Annotated[Path, Option(metavar="FILE", help="The robot file to write.")],
+    feet: Annotated[
+        str | None,
+        Option(metavar="LEFT,RIGHT", help="The links of the feet, if the guess is wrong."),
+    ] = None,
+    foot_size: Annotated[
+        str | None, Option(metavar="LENGTH,WIDTH", help="Of a sole [m], if the guess is wrong.")
+    ] = None,
+    as_json: options.Json = False,
+) -> None:
+    """Find a biped's feet, pose and gait, design its gains, try a walk, and write its robot file."""
+    from hlipm_controller.simulation.importer import import_robot
+
+    if os.path.lexists(out):
+        raise InputError(
+            f"{out}: it exists, and is never overwritten. Remove it, or choose another."
+        )
+    size = None
+    if foot_size is not None:
+        try:
+            length, width = map(float, foot_size.split(","))
+        except ValueError:
+            length = width = 0.0
+        if not (0.01 <= length <= 1 and 0.01 <= width <= 1):
+            raise InputError(f"--foot-size {foot_size}: give metres from 0.01 to 1, as in 0.2,0.1")
+        size = length, width
+    names = None
+    if feet is not None:
+        left, _, right = (word.strip() for word in feet.partition(","))
+        if not left or not right or "," in right or left == right:
+            raise InputError(f"--feet {feet}: name two links, as in l_sole,r_sole")
+        names = left, right
+    options.make_folder(out.parent)
+
+    found = import_robot(urdf, names, size, note)
+    values = dict(found.values)
+    if "://" not in urdf:  # beside the file it moves with it; elsewhere it stays put
+        path, folder = Path(urdf).expanduser().resolve(), out.parent.resolve()
+        values["robot.urdf"] = str(
+            path.relative_to(folder) if path.is_relative_to(folder) else path
+        )
+    lines = [f"Trial: {found.trial}."]
+    lines += [f"Limit: {text}." for text in found.limited_by]
+    lines += [f"Check: {text}." for text in found.warnings]
+    heading = ["Made by `hlipm import-robot`. docs/settings.md explains every setting.", *lines]
+    out.write_text(commented_parameters(values, heading), encoding="utf-8")
+    summary = (
+        f"Feet: {values['feet.left']} and {values['feet.right']}, {values['feet.length']:g} x "
+        f"{values['feet.width']:g} m. Torso: {values['robot.torso']}. "
+        f"CoM height: {values['gait.com_height']:g} m."
+    )
+    result = {
+        "robot_file": out,
+        "warnings": found.warnings,
+        "limited_by": found.limited_by,
+        "walked": found.walked,
+        "trial": found.trial,
+    }
+    print_result(result, as_json, "\n".join([summary, *lines, f"Next: hlipm walk --robot {out}"]))
+    raise typer.Exit(int(not found.walked))

@@ -1,0 +1,150 @@
+"""The largest push that the robot survives, by direction and by moment in the stride."""
+
+import math
+import os
+import warnings
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+
+from joblib import Parallel, delayed
+
+from hlipm_controller.control.walker import Walker
+from hlipm_controller.errors import HlipmError
+from hlipm_controller.planning.capture import StepModel
+from hlipm_controller.robot.model import Robot
+from hlipm_controller.settings.load import with_overrides
+from hlipm_controller.settings.schema import Settings
+from hlipm_controller.signals import LEFT, Command, Fault
+from hlipm_controller.simulation.simulator import PUSH_TIME, Simulator
+
+_NAMES = "forward forward_left left backward_left backward backward_right right forward_right"
+DIRECTIONS = {name: index * math.pi / 4 for index, name in enumerate(_NAMES.split())}
+_WATCH = 5.0  # [s] after a push, at most
+_CALM_SPEED = 0.06  # [m/s] beyond the speeds of the undisturbed stride
+
+
+class _Trial:
+    """A walk that can be branched: each push runs in a forked copy, which saves the walk up to it."""
+
+    def __init__(self, settings: Settings) -> None:
+        robot = Robot(settings)
+        self.mass, self._gait = robot.mass, settings.gait
+        self.simulator, self._walker = Simulator(robot, settings), Walker(robot, settings)
+        self._on_the_way: deque[Command | None] = deque()
+        self._speeds: list[tuple[float, float]] = []
+        self._speed = (0.0, 0.0)
+
+    def advance(self, time: float) -> bool:
+        """Walk on undisturbed until this time. False if the robot does not get there."""
+        while self.simulator.time < time:
+            if not self._tick():
+                return False
+            if self._walker.state is not None:
+                self._speeds.append(self._speed)
+        return True
+
+    def survives(self, angle: float, impulse: float) -> bool:
+        """Whether the robot gets back to its walk, or at least is still up, after this push."""
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", DeprecationWarning)  # the child touches no lock
+            child = os.fork()
+        if child == 0:
+            code = 2
+            try:
+                code = int(not self._recovers(angle, impulse))
+            finally:
+                os._exit(code)
+        code = os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
+        if code not in (0, 1):
+            raise HlipmError(f"the trial of {impulse:g} N s at {self.simulator.time:g} s crashed")
+        return code == 0
+
+    def _recovers(self, angle: float, impulse: float) -> bool:
+        simulator, step = self.simulator, self._gait.step_duration
+        stride = self._speeds[-round(200 * step) :]
+        ranges = [
+            (min(axis) - _CALM_SPEED, max(axis) + _CALM_SPEED) for axis in zip(*stride, strict=True)
+        ]
+        simulator.push(impulse * math.cos(angle), impulse * math.sin(angle))
+        start, upset = simulator.time, simulator.time + PUSH_TIME
+        while simulator.time < min(start + _WATCH + 2 * step, upset + 1.5 * step):
+            if not self._tick():
+                return False
+            if not all(low < v < high for v, (low, high) in zip(self._speed, ranges, strict=True)):
+                upset = simulator.time
+        return True
+
+    def _tick(self) -> bool:
+        simulator, walker = self.simulator, self._walker
+        sensors = simulator.sense()
+        command = walker.silence(simulator.time) if sensors is None else walker.tick(sensors)
+        self._on_the_way.extend([command] * (1 if simulator.tick else simulator.delay_ticks + 1))
+        simulator.step(self._on_the_way.popleft())
+        if (truth := simulator.truth()) is not None:
+            (vx, vy, _), cos, sin = truth.com_velocity, math.cos(truth.yaw), math.sin(truth.yaw)
+            self._speed = cos * vx + sin * vy, cos * vy - sin * vx
+        return not simulator.fall and walker.controller.fault == Fault.NONE
+
+
+def sweep(settings: Settings, angle: float, moments: int, resolution: float) -> list[float]:
+    """For each moment in a stride, the largest impulse survived then and at all earlier ones [N s].
+
+    It bisects at the first moment, and from then on only where the impulse so far fails.
+    """
+    trial = _Trial(with_overrides(settings, {"run.duration": 0.0, "run.pushes": []}))
+    step, commands = settings.gait.step_duration, settings.run.commands
+    start = (commands[0] if commands else 0.0) + 4 * step
+    if not settings.starts_in_stride and commands:
+        start += math.hypot(*commands[1:3]) / settings.limits.acceleration - step
+    best, found = math.ceil(1.3 * trial.mass / resolution), []
+    for moment in range(moments):
+        if not trial.advance(start + 2 * step * moment / moments):
+            best = 0
+        elif best and not (moment and trial.survives(angle, best * resolution)):
+            # Nearby first: the next moment seldom takes much less than the last.
+            low, high, drop = 0, best + (not moment), 1 if moment else best
+            while high - low > 1:
+                guess = max(high - drop, (low + high) // 2)
+                low, high = (
+                    (guess, high) if trial.survives(angle, guess * resolution) else (low, guess)
+                )
+                drop *= 2
+            best = low
+        found.append(best * resolution)
+    return found
+
+
+def envelope(
+    cases: Sequence[tuple[Settings, float]],
+    moments: int,
+    resolution: float,
+    jobs: int = -1,
+    show: Callable[[float], None] = lambda _: None,
+) -> list[list[float]]:
+    """`sweep` for each settings and angle, through joblib's active backend."""
+    results: Iterator[list[float]] = Parallel(n_jobs=jobs, return_as="generator")(
+        delayed(sweep)(settings, angle, moments, resolution) for settings, angle in cases
+    )
+    found = []
+    for result in results:
+        found.append(result)
+        show(len(found))
+    return found
+
+
+def capturability_bound(settings: Settings, mass: float, angle: float) -> float:
+    """The largest instant impulse that the pendulum could catch at the start of a step [N s].
+
+    It may take any number of steps, each as quick and as long as the limits allow, with the whole
+    sole (Koolen et al. 2012). The pendulum has no torso to swing, and its feet weigh nothing.
+    """
+    model, limits, gait = StepModel(settings), settings.limits, settings.gait
+    growth = math.exp(model.omega * limits.min_step_duration)
+    ahead = 2 * gait.half_step / (model.growth - 1)
+    cos, sin = math.cos(angle), abs(math.sin(angle))
+    reach = limits.step_forward if cos > 0 else limits.step_backward
+    along = settings.feet.length / 2 + reach / (growth - 1) - math.copysign(ahead, cos)
+    # Outwards is the worse way: the first step can only close up, and the second steps out.
+    sideways = max((limits.max_width - limits.min_width * growth) / (growth**2 - 1), 0.0)
+    across = settings.feet.width / 2 + sideways + abs(model.sideways_offset(LEFT, 0.0))
+    return mass * model.omega / max(abs(cos) / along, sin / across)
