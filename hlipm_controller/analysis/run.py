@@ -6,7 +6,6 @@ remapping do not matter.
 
 import contextlib
 import json
-import os
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -179,7 +178,7 @@ def _assign(run: Run) -> None:
         """With two robots in a bag, the one in the namespace of the joint states."""
         return max(
             tracks,
-            key=lambda t: (len(os.path.commonprefix([t.topic, home]).rpartition("/")[0]), len(t)),
+            key=lambda t: (len(set(t.topic.split("/")[:-1]) & set(home.split("/"))), len(t)),
             default=None,
         )
 

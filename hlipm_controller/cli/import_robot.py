@@ -27,7 +27,7 @@ def command(
     ] = None,
     as_json: options.Json = False,
 ) -> None:
-    """Find a biped's feet, pose and gait, design its gains, try a walk, and write its robot file."""
+    """Find a biped's feet, pose, gait and gains, try a walk, and write its robot file."""
     from hlipm_controller.simulation.importer import import_robot
 
     if os.path.lexists(out):

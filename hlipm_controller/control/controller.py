@@ -106,8 +106,13 @@ class Controller:
         self._stopwatch.add(perf_counter() - started)
         return self._stamp(*answer)
 
-    def silence(self, time: float) -> Answer:
-        """The same for a time at which no measurement came. At first the motors just hold."""
+    def silence(self, time: float, since: float = math.inf) -> Answer:
+        """The same for a time at which no measurement came. At first the motors just hold.
+
+        `since` is when a single sensor fell silent, if the last ticks made do with its old value.
+        """
+        if since + self._offset < self._sensed:
+            self._sensed = self._solved = since + self._offset
         time = self._now = max(time + self._offset, self._now)
         if time - self._sensed < self._settings.safety.state_timeout - 1e-9:
             return None, None

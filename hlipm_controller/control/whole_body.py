@@ -1,6 +1,7 @@
 """From the goals of one tick to torques.
 
-Only the legs and the spine are in the QP. The other joints hold a posture, by computed torque on the full model.
+Only the legs and the spine are in the QP. The other joints hold a posture, by computed torque on
+the full model.
 """
 
 import math

@@ -9,6 +9,7 @@ switch between two knots changes only the right-hand side, and the matrices are 
 
 import math
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 import osqp
@@ -90,7 +91,7 @@ class PendulumMpc:
         """
         omega, split = self._omega, 2 * self._count
         drive, centres = np.zeros((self._count, 2)), np.full(self._count, stances[0][2])
-        for (_, before, old), (start, foot, centre) in zip(stances, stances[1:], strict=False):
+        for (_, before, old), (start, foot, centre) in pairwise(stances):
             held = np.minimum(np.maximum(self._ends - start, 0.0), self._period)
             drive[:, 0] += (foot - before) * (1 - np.cosh(omega * held))
             drive[:, 1] -= (foot - before) * omega * np.sinh(omega * held)
@@ -117,10 +118,11 @@ class PendulumMpc:
     ) -> AxisPlan:
         """The first knots of the solution from `start`, a position and a velocity."""
         omega, count = self._omega, math.ceil(_SENT / self._period)
-        offsets = self.solve(*start, stances, final_dcm, speed)
+        error = start[0] + start[1] / omega - balance_point(stances, omega)
+        # Where no CoP holds the pendulum on these footholds, OSQP crawls, and the edge is best.
+        lost = abs(error) > 1.5 * self._limit
+        offsets = None if lost else self.solve(*start, stances, final_dcm, speed)
         if offsets is None:
-            # OSQP gives up where no CoP holds the pendulum. The edge is then the best there is.
-            error = start[0] + start[1] / omega - balance_point(stances, omega)
             offsets = np.full(count, min(max(DCM_GAIN * error, -self._limit), self._limit))
         cops, knots = offsets[:count].tolist(), [start]
         for cop in cops[:-1]:

@@ -69,8 +69,8 @@ def find_stance(robot: Robot, settings: Settings, upright: Array) -> Stance:
             best = stance
     if best is None:
         raise InputError(
-            f'the legs cannot stand with bent knees, flat feet and the CoM between "{settings.feet.left}" '
-            f'and "{settings.feet.right}" within their joint limits. Check the limits, and --feet.'
+            f'the joint limits let the robot not stand on "{settings.feet.left}" and '
+            f'"{settings.feet.right}" with bent knees and flat feet. Check them, and --feet.'
         )
     return best
 
@@ -127,8 +127,8 @@ def size_gait(
     limiting = [f"{min(bounds, key=lambda name: bounds[name])} limits the speed"]
     if heel < 1:
         limiting.append(
-            f'standing on one leg takes {stance.knee_load:.0%} of the torque of "{names[stance.leg.knee]}"'
-            ", which limits backward pushes"
+            f"standing on one leg takes {stance.knee_load:.0%} of the torque of "
+            f'"{names[stance.leg.knee]}", which limits backward pushes'
         )
     ankle = robot.legs[LEFT][-2:][int(np.abs(jacobian[4, robot.legs[LEFT][-2:]]).argmax())]
     if robot.effort_limit[ankle] < weight * feet.length / 2:

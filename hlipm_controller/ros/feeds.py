@@ -20,13 +20,18 @@ _POLL = 0.002  # [s]
 
 
 class _Feed:
-    """Attributes: problem: Why there are no measurements, or empty."""
+    """The subscriptions to the sensors.
+
+    Attributes:
+        problem: Why there are no measurements, or empty.
+        since: When the sensor that is missing was last heard [s].
+    """
 
     def __init__(self, shell: Shell, robot: Robot) -> None:
         self._shell, self._decoder = shell, Decoder(robot.joint_names)
         base = layout.BASE_TOPICS.get(shell.settings.estimator.source)
         self._joints, *self._others = map(shell.inbox, filter(None, (*layout.SENSOR_TOPICS, base)))
-        self.problem = ""
+        self.problem, self.since = "", math.inf
 
 
 class LockstepFeed(_Feed):
@@ -99,14 +104,15 @@ class FreeFeed(_Feed):
         if not wall - self._mark[0] < _RATE_WINDOW:
             rate = (now - self._mark[1]) / (wall - self._mark[0])
             self._mark, self._rate = (wall, now), min(rate, 1.0) if rate > 0.01 else self._rate
-        self._time, self._arrived, self.problem = now, wall, ""
+        self._time, self._arrived, self.problem, self.since = now, wall, "", math.inf
         rest = []
         for index, inbox in enumerate(self._others):
             if (raw := inbox.newest()) is not None:
                 self._latest[index] = raw, now
             latest = self._latest[index]
             # Judged by arrival, as a sensor may stamp by a clock of its own.
-            if latest is None or now - latest[1] > self._timeout / 4 + _POLL:
+            if latest is None or now - latest[1] > self._timeout - 1e-9:
+                self.since = min(self.since, latest[1] if latest else math.inf)
                 self.problem = f"no message on {inbox.topic.name}"
             else:
                 rest.append(latest[0])

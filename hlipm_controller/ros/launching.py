@@ -81,9 +81,8 @@ def _ending(node: graph.NodeSpec, out: Path | None) -> Any:
     def react(event: Any, context: Any) -> Any:
         if context.is_shutdown or not node.vital:
             return None
-        if out is not None and node.name == "simulator" and event.returncode in (0, 1):
-            if (out / "summary.json").exists():
-                return None
+        if out is not None and node.name == "simulator" and (out / "summary.json").exists():
+            return None
         if out is not None and node.name == "recorder" and event.returncode == 0:
             words = [sys.executable, "-m", PACKAGE, "analyze", str(out / "bag"), "--out", str(out)]
             return ExecuteProcess(cmd=words, name="report", output="screen", on_exit=Shutdown())

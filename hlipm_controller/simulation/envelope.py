@@ -24,7 +24,7 @@ _CALM_SPEED = 0.06  # [m/s] beyond the speeds of the undisturbed stride
 
 
 class _Trial:
-    """A walk that can be branched: each push runs in a forked copy, which saves the walk up to it."""
+    """A walk that branches: each push runs in a forked copy, which saves the walk up to it."""
 
     def __init__(self, settings: Settings) -> None:
         robot = Robot(settings)

@@ -61,7 +61,7 @@ def import_robot(
     values["robot.posture"] = [position for position in posture.values() if position]
     values["robot.rotor_inertia"] = float(f"{1e-3 * robot.mass * stance.height**2:.2g}")
     warnings.append(
-        f"a URDF holds no rotor inertia: {values['robot.rotor_inertia']:g} kg m^2 is assumed"
+        f"the rotor inertia is guessed as {values['robot.rotor_inertia']:g} kg m^2"
     )
 
     for attempt in _ATTEMPTS:

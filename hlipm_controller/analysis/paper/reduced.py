@@ -17,18 +17,11 @@ def spreading(printed: Certificate) -> Figure:
     """A robot that is early, on time and late, against a reference that runs on past the guard."""
     gait = printed.gait
     figure = Figure((10, 3.6), layout="constrained")
-    cases = {"Early": 0.07, "Nominal": 0.0, "Late": -0.11}
+    cases, start = {"Early": 0.04, "Nominal": 0.0, "Late": -0.045}, 1.05
     for axes, (title, error) in zip(figure.subplots(1, 3, sharey=True), cases.items(), strict=True):
-        position, velocity = gait.reference(1.15)
-        run = simulate(
-            gait,
-            printed.feedback,
-            position + error - 0.05 * (error > 0),
-            velocity + 2 * error * (error > 0),
-            1.15,
-            0.8,
-        )
-        time = run.time + 1.15
+        position, velocity = gait.reference(start)
+        run = simulate(gait, printed.feedback, position + error, velocity, start, 0.5)
+        time = run.time + start
         axes.plot(time, run.position, color=BLUE, label="CoM")
         axes.plot(time, run.reference_position, "--", color=RED, label="reference")
         axes.axvline(gait.step_duration, color="grey", linewidth=0.8, label="nominal switch")
@@ -36,7 +29,7 @@ def spreading(printed: Certificate) -> Figure:
             axes.axhline(
                 side * gait.half_step, color="k", linestyle=":", label="half step" * (side > 0)
             )
-        axes.set(title=f"{title}: switch at {1.15 + run.switches[0][0]:.3f} s", xlabel="time [s]")
+        axes.set(title=f"{title}: switch at {start + run.switches[0][0]:.3f} s", xlabel="time [s]")
     figure.axes[0].set_ylabel("position from the stance foot [m]")
     figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=4)
     return figure

@@ -18,7 +18,7 @@ _DEAD = 0.5  # [s] of wall time without a walk state
 
 
 class Executor:
-    """Sends the torque controller's last will if it dies, as a driver may hold a torque for ever."""
+    """Sends the torque controller's last will if it dies: a driver may hold a torque for ever."""
 
     def __init__(self, shell: Shell) -> None:
         self._shell, self._heard = shell, time.monotonic()

@@ -58,9 +58,9 @@ class SimulatorNode:
         while shell.running and not simulator.done:
             self._publish()
             # The first command also covers the ticks before it could arrive.
-            if simulator.tick == 0 or simulator.tick > simulator.delay_ticks:
-                if (command := self._command()) is None:
-                    break
+            due = simulator.tick == 0 or simulator.tick > simulator.delay_ticks
+            if due and (command := self._command()) is None:
+                break
             simulator.step(command)
             if simulator.tick % layout.SLOW_PERIOD == 0:
                 self._look_around()

@@ -62,9 +62,10 @@ class ControllerNode:
             self._controller = Controller(self._robot, self._shell.settings)
         self._time, controller = now, self._controller
         self._collect_plans(now)
-        command, state = (
-            controller.tick(news) if isinstance(news, Sensors) else controller.silence(now)
-        )
+        if isinstance(news, Sensors):
+            command, state = controller.tick(news)
+        else:
+            command, state = controller.silence(now, self._feed.since)
         if command is None and self._lockstep:  # the simulator waits for an answer to every tick
             command = replace(self._last or controller.limp_command(), time=now)
         if command is not None:
@@ -79,7 +80,7 @@ class ControllerNode:
                 self._outputs.will(controller)
 
     def _collect_plans(self, now: float) -> None:
-        """In simulation plans come at a fixed tick, however long that takes. Else when they come."""
+        """In simulation, plans count from a fixed tick. On a robot, from when they come."""
         asked, controller = self._asked, self._controller
         waits = self._lockstep and controller.mode < Mode.STOPPING
         if not asked or (waits and not is_due(asked[0], now)):

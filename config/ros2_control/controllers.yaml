@@ -1,0 +1,42 @@
+# For ros2_control's controller_manager. romeo_effort.yaml is the matching scenario.
+# The sensor and frame names are examples: use those of your hardware interface.
+controller_manager:
+  ros__parameters:
+    update_rate: 1000
+    joint_state_broadcaster:
+      type: joint_state_broadcaster/JointStateBroadcaster
+    imu_broadcaster:
+      type: imu_sensor_broadcaster/IMUSensorBroadcaster
+    left_foot:
+      type: force_torque_sensor_broadcaster/ForceTorqueSensorBroadcaster
+    right_foot:
+      type: force_torque_sensor_broadcaster/ForceTorqueSensorBroadcaster
+    effort_controller:
+      type: forward_command_controller/ForwardCommandController
+
+imu_broadcaster:  # publishes imu_broadcaster/imu
+  ros__parameters:
+    sensor_name: imu
+    frame_id: ImuTorsoGyrometer_frame
+
+left_foot:  # publishes left_foot/wrench
+  ros__parameters:
+    sensor_name: left_foot_sensor
+    frame_id: l_sole
+
+right_foot:
+  ros__parameters:
+    sensor_name: right_foot_sensor
+    frame_id: r_sole
+
+# It holds the last torque for ever, so the driver needs a watchdog of its own.
+effort_controller:  # takes effort_controller/commands
+  ros__parameters:
+    interface_name: effort
+    joints: [
+      LHipYaw, LHipRoll, LHipPitch, LKneePitch, LAnklePitch, LAnkleRoll, RHipYaw, RHipRoll,
+      RHipPitch, RKneePitch, RAnklePitch, RAnkleRoll, TrunkYaw, LShoulderPitch, LShoulderYaw,
+      LElbowRoll, LElbowYaw, LWristRoll, LWristYaw, LWristPitch, NeckYaw, NeckPitch, HeadPitch,
+      HeadRoll, RShoulderPitch, RShoulderYaw, RElbowRoll, RElbowYaw, RWristRoll, RWristYaw,
+      RWristPitch,
+      ]

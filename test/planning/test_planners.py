@@ -1,0 +1,128 @@
+"""The planners on their own, against finite differences, another solver and the pendulum."""
+
+import math
+from dataclasses import replace
+
+import cvxpy as cp
+import numpy as np
+import pytest
+from helpers import settings
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.integrate import solve_ivp
+from scipy.linalg import expm
+
+from hlipm_controller.planning.capture import StepModel
+from hlipm_controller.planning.mpc import PendulumMpc, balance_point
+from hlipm_controller.planning.pilot import Pilot, next_velocity
+from hlipm_controller.planning.planners import Planners
+from hlipm_controller.planning.polynomials import lift, quintic
+from hlipm_controller.planning.swing import SmoothSwing
+from hlipm_controller.signals import LEFT, RIGHT, Fault, Intent, Mode, Order, Support, WalkState
+
+ROMEO, PAPER = settings(planner__gains=[10, 2]), settings("paper")
+SAMPLES = st.tuples(*[st.floats(-2, 2)] * 3)
+
+
+def state(time=0.1, pendulum=(0.0, 0.08, 0.1, 0.0), stance=RIGHT):
+    """In single support, with the stance foot at the origin."""
+    x, y, vx, vy = pendulum
+    feet = {stance: (0.0, 0.0, 0.0, 0.0), -stance: (-0.05, -stance * 0.2, 0.0, 0.0)}
+    flags = (Support.SINGLE, Mode.ACTIVE, Fault.NONE, Intent.FOLLOW, Order.NONE)
+    motion = ((x, y, 0.69), (vx, vy, 0.0), pendulum, feet[LEFT], feet[RIGHT])
+    zero = (0.0, 0.0)
+    rest = (zero, zero, (0, 0, 0), zero, zero, zero, (0, 0, 0))
+    return WalkState(time, 1, 0.0, stance, *flags, *motion, *rest)
+
+
+@given(SAMPLES, SAMPLES, st.floats(0.1, 2), st.floats(0, 1))
+def test_polynomials_meet_their_ends_and_their_derivatives_fit(start, end, length, share):
+    assert quintic(start, end, length, 0.0) == pytest.approx(start, abs=1e-9)
+    assert quintic(start, end, length, length) == pytest.approx(end, abs=1e-8)
+    assert lift(0.05, length, length / 2)[:2] == pytest.approx((0.05, 0.0))
+    for curve in (lambda t: quintic(start, end, length, t), lambda t: lift(0.05, length, t)):
+        slope = np.subtract(curve(share * length + 1e-6), curve(share * length - 1e-6)) / 2e-6
+        assert slope[:2] == pytest.approx(curve(share * length)[1:], abs=1e-4, rel=1e-5)
+
+
+@pytest.mark.parametrize("start", [(0.016, 0.05), (0.06, -0.1), (0.0, 0.25)])
+def test_lateral_mpc_agrees_with_the_papers_qp_in_another_solver(start):
+    omega, count, switch = math.sqrt(9.81 / 0.58), 80, 18
+    feet = np.where((np.arange(count) >= switch) & (np.arange(count) < switch + 40), 0.192, 0.0)
+    step = expm(0.03 * np.array([[0, 1, 0], [omega**2, 0, -(omega**2)], [0, 0, 0]]))[:2]
+    y, u = cp.Variable((2, count + 1)), cp.Variable(count)
+    motion = y[:, 1:] == step @ cp.vstack([y[:, :-1], u[None]])
+    cost = 0.01 * cp.sum_squares(y[1, 1:]) + 10 * cp.sum_squares(u - feet)
+    cp.Problem(cp.Minimize(cost), [y[:, 0] == start, motion, cp.abs(u - feet) <= 0.05]).solve(cp.CLARABEL)
+
+    mpc = PendulumMpc(PAPER.lateral, omega, 2.4, 0.05, periodic=False)
+    offsets = mpc.solve(*start, [(0, 0, 0), (0.54, 0.192, 0), (1.74, 0, 0)])
+    assert offsets[:5] == pytest.approx((u.value - feet)[:5], abs=5e-4)
+
+
+@pytest.mark.parametrize("speed", [0.0, 0.05, -0.05])
+def test_sideways_offset_starts_a_periodic_walk(speed):
+    model, duration = StepModel(ROMEO), ROMEO.gait.step_duration
+    stances, place, side = [], 0.0, LEFT
+    for index in range(30):
+        stances.append((index * duration, place, -side * model.inset))
+        place, side = place + model.sideways_step(side, speed), -side
+    assert place / (30 * duration) == pytest.approx(speed, abs=1e-12)
+    assert balance_point(stances, model.omega) == pytest.approx(model.sideways_offset(LEFT, speed))
+
+
+@given(st.tuples(*[st.floats(-0.3, 0.3)] * 2, *[st.floats(-2, 2)] * 2), st.floats(0.05, 0.3), st.booleans())
+def test_any_state_gets_a_step_within_reach_that_never_crosses_the_legs(pendulum, time, left):
+    stance, limits = LEFT if left else RIGHT, ROMEO.limits
+    plans = Planners(ROMEO).plan(state(time, pendulum, stance), (0.2, 0.0, 0.0))
+    assert -limits.step_backward <= plans.step.landing_x <= limits.step_forward
+    assert limits.min_width <= -stance * plans.lateral.foothold <= limits.max_width
+    assert time + plans.step.residual_time >= limits.min_step_duration
+    for moment in np.linspace(time, time + plans.step.residual_time, 20):
+        assert -stance * plans.foot.sample(moment)[1][0] >= limits.min_width - 1e-9
+
+
+def test_pushed_pendulum_steps_sooner_and_further_and_is_caught():
+    calm, pushed = (
+        Planners(ROMEO).plan(state(0.1, (-0.02, 0.08, speed, -0.15)), (0.2, 0, 0)) for speed in (0.17, 0.55)
+    )
+    assert pushed.step.residual_time <= calm.step.residual_time
+    assert pushed.step.landing_x > calm.step.landing_x + 0.05
+    omega = StepModel(ROMEO).omega
+
+    def motion(time, x):
+        return x[1], omega**2 * (x[0] - pushed.forward.sample(time, *x, omega)[0])
+
+    x, v = solve_ivp(motion, (0.1, 0.1 + pushed.step.residual_time), (-0.02, 0.55), rtol=1e-8).y[:, -1]
+    assert abs(x + v / omega - pushed.step.landing_x) < ROMEO.feet.length / 2
+
+
+@given(st.lists(st.tuples(st.floats(-0.2, 0.3), st.floats(0.08, 0.4)), min_size=2, max_size=12))
+def test_swing_reference_never_jumps_when_the_target_or_the_time_does(changes):
+    plans, swing, last = Planners(ROMEO).plan(state(), (0, 0, 0)), SmoothSwing(ROMEO), None
+    for index, (landing, left) in enumerate(changes):
+        time = 0.05 + 0.01 * index
+        step = replace(plans.step, landing_x=landing, residual_time=left)
+        plan = swing.plan(state(time), step, plans.lateral)
+        if last is not None:
+            handover = time + 0.005
+            assert np.allclose(plan.sample(handover + 1e-12), last.sample(handover), atol=1e-5)
+        last = plan
+
+
+def test_a_stale_or_nan_command_is_a_stop_and_the_script_does_not_come_back():
+    pilot = Pilot(settings(run__commands=[1, 0.2, 0, 0]))
+    assert [pilot.request(0.99), pilot.request(1.0)] == [(0, 0, 0), (0.2, 0, 0)]
+    pilot.hear(2.0, (0.1, 0.0, 0.0))
+    assert [pilot.request(2.5), pilot.request(2.51)] == [(0.1, 0, 0), (0, 0, 0)]
+    pilot.hear(3.0, (0.1, math.nan, 0.0))
+    assert pilot.request(3.0) == (0, 0, 0)
+    assert Pilot(settings(run__hardware=True)).request(5.0) == (0, 0, 0)
+
+
+def test_velocity_keeps_to_the_limits_of_the_robot_file():
+    limits, velocity = ROMEO.limits, (0.0, 0.0, 0.0)
+    for _ in range(10):
+        before, velocity = velocity, next_velocity(ROMEO, velocity, (9, -9, 9))
+        assert velocity[0] - before[0] <= limits.acceleration * ROMEO.gait.step_duration + 1e-12
+    assert velocity == (limits.forward_speed, -limits.sideways_speed, limits.turn_rate)

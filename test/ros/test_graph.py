@@ -1,0 +1,72 @@
+"""The description that both ways of starting share, and the messages for other tools."""
+
+import os
+from pathlib import Path
+
+import numpy as np
+import pytest
+import yaml
+from helpers import Trace, settings
+
+from hlipm_controller.errors import InputError
+from hlipm_controller.resources import share_dir
+from hlipm_controller.robot.model import Robot
+from hlipm_controller.ros import graph, topics
+from hlipm_controller.ros.launch_arguments import arguments, settings_from_arguments
+from hlipm_controller.ros.markers import walk_markers
+from hlipm_controller.ros.outputs import effort_order, transform
+from hlipm_controller.signals import BaseState
+
+
+def launch(hardware=False, **given):
+    defaults = {name: default for name, (default, _) in arguments(hardware).items()}
+    return settings_from_arguments(defaults | given, hardware)
+
+
+def test_a_simulation_has_five_nodes_and_a_robot_four_and_each_has_an_executable():
+    assert [node.name for node in graph.describe(launch(True))] == list(graph.CONTROLLER_NODES)
+    assert len(graph.describe(launch())) == 5
+    for node in graph.describe(launch(), Path("run"), view=True):
+        script = share_dir() / "scripts" / node.name
+        assert os.access(script, os.X_OK)
+        assert f"ros.nodes.{node.name} import main" in script.read_text()
+
+
+def test_launch_arguments_mean_what_the_flags_do():
+    given = launch(plant="mujoco", duration="3", push="1,2,3 2,0,1", set="initial.com_x=[0, 0.1] plant.seed=4")
+    pushes = {"run__pushes": [1, 2, 3, 2, 0, 1], "initial__com_x": [0, 0.1], "plant__seed": 4}
+    assert given == settings(plant__kind="mujoco", run__duration=3, **pushes)
+    for bad in ({"rviz": "maybe"}, {"duration": "soon"}, {"remap": "imu"}, {"set": "'"}):
+        with pytest.raises(InputError):
+            launch(**bad)
+
+
+def test_a_simulation_keeps_to_this_host_unless_the_user_says_otherwise(monkeypatch):
+    name = "ROS_AUTOMATIC_DISCOVERY_RANGE"
+    assert name not in graph.environment(launch())
+    monkeypatch.delenv(name)
+    assert graph.environment(launch())[name] == "LOCALHOST"
+    assert name not in graph.environment(launch(True))
+
+
+def test_the_example_for_ros2_control_lists_the_joints_in_the_order_that_is_sent():
+    folder = share_dir() / "config/ros2_control"
+    listed = yaml.safe_load((folder / "controllers.yaml").read_text())["effort_controller"]
+    chosen = settings(folder / "romeo_effort.yaml")
+    robot = Robot(chosen)
+    sent = [robot.joint_names[index] for index in effort_order(robot, chosen)]
+    assert sent == listed["ros__parameters"]["joints"]
+    with pytest.raises(InputError, match='Is "LKneePich" a misspelling'):
+        effort_order(robot, settings(ros__command_joints=[n.replace("LKneePit", "LKneePi") for n in sent]))
+
+
+def test_markers_and_transform_show_the_state_where_rviz_looks():
+    state = Trace(settings(run__duration=0.03)).states[-1]
+    markers = {marker.ns: marker for marker in walk_markers(state, settings().feet).markers}
+    assert markers["com"].pose.position.z == state.com[2]
+    assert markers["footsteps"].pose.position.y == state.right_foot[1]
+    config = yaml.safe_load((share_dir() / "config/walk.rviz").read_text())["Visualization Manager"]
+    assert config["Displays"][-1]["Topic"]["Value"] == topics.MARKERS.name
+    message = transform(1.5, BaseState(np.array([1.0, 2, 3, 0, 0, 0.6, 0.8]), np.zeros(6)), "base")
+    assert (message.header.stamp.nanosec, message.transform.rotation.z) == (5 * 10**8, 0.6)
+    assert message.header.frame_id == config["Global Options"]["Fixed Frame"]

@@ -1,0 +1,117 @@
+"""`hlipm run` against a robot that waits for nobody, and against a bag that is played."""
+
+import json
+import signal
+import sys
+import threading
+import time
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+from geometry_msgs.msg import TwistStamped
+from helpers import HLIPM, settings
+from rclpy.qos import DurabilityPolicy, QoSProfile
+from sensor_msgs.msg import JointState
+from std_msgs.msg import String
+from test_nodes import node
+
+from hlipm_controller.analysis import layout
+from hlipm_controller.analysis.messages import Encoder
+from hlipm_controller.resources import share_dir
+from hlipm_controller.robot.model import Robot
+from hlipm_controller.ros.shell import message_class
+from hlipm_controller.simulation.simulator import Simulator
+
+pytestmark = pytest.mark.xdist_group("ros")
+ROBOT = Robot(settings())
+# The test machine is busy, and no real-time system.
+PATIENT = ["--set=safety.state_timeout=0.06", "--set=safety.plan_timeout=0.2"]
+
+
+def test_it_stands_a_stand_in_robot_up_walks_it_two_metres_and_stops_it(start, user):
+    order = json.dumps(sorted(ROBOT.joint_names))
+    words = ["--set=robot.urdf=", "--set=ros.cmd_vel_stamped=true", f"--set=ros.command_joints={order}"]
+    controller = start(*HLIPM, "run", "--remap=joint_states:=robot_joint_states", *words, *PATIENT)
+    latched = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+    user.node.create_publisher(String, "robot_description", latched).publish(String(data=ROBOT.urdf))
+    assert "no message on joint_states" in user.call("start").message
+
+    urdf = share_dir() / "urdf/romeo.urdf"
+    robot, log = start(sys.executable, Path(__file__).with_name("standin.py"), urdf, 0.2), []
+    threading.Thread(target=lambda: log.extend(map(json.loads, robot.stdout)), daemon=True).start()
+    user.until(lambda: log and log[-1]["time"] > 0.6)
+    assert all(entry["torque"] is None for entry in log)
+    crouched = log[-1]["com"]
+    assert user.call("start").success
+    user.hears("tsid_controller: active")
+    assert log[-1]["com"][2] > crouched[2] + 0.01
+
+    commands, forward = user.node.create_publisher(TwistStamped, "cmd_vel", 1), TwistStamped()
+    forward.twist.linear.x = 0.25
+    user.until(lambda: log[-1]["com"][0] > crouched[0] + 2.0, 200, lambda: commands.publish(forward))
+    assert not [line for line in user.heard if "latched" in line]
+    assert user.call("stop").success
+    stopped = log[-1]["time"]
+    user.until(lambda: log[-1]["time"] > stopped + 3.0, each=lambda: commands.publish(forward))
+    assert log[-1]["speed"] < 0.03
+
+    node(controller, "swing_foot").kill()
+    user.hears("stale_plan")
+    noticed = log[-1]["time"]
+    user.until(lambda: log[-1]["time"] > noticed + 0.3)
+    assert log[-1]["com"][2] > 0.65
+    node(controller, "tsid_controller").kill()
+    user.until(lambda: log[-1]["torque"] == 0.0)
+    assert "swing_foot was killed" in controller.communicate(timeout=30)[0]
+    robot.kill()
+
+
+class Player:
+    """Publishes a standing robot's sensors, as `ros2 bag play` would."""
+
+    def __init__(self, user):
+        self._user, self._encoder, self.commands = user, Encoder(ROBOT), []
+        self._sensors = Simulator(ROBOT, settings()).sense()
+        self._publishers = [
+            user.node.create_publisher(message_class(topic.type), topic.name, 10)
+            for topic in layout.SENSOR_TOPICS
+        ]
+        user.node.create_subscription(JointState, "joint_commands", self.commands.append, 100)
+        self.tick, self.silent, self._sent = 1000, (), 0.0
+
+    def play(self):
+        if time.monotonic() - self._sent > 0.01:
+            self.tick, self._sent = self.tick + 1, time.monotonic()
+            raws = self._encoder.sensors(replace(self._sensors, time=self.tick / 1000))
+            for index in {3, 2, 1, 0}.difference(self.silent):
+                self._publishers[index].publish(raws[index])
+
+    def until_command(self, condition):
+        def stamp(message):
+            return message.header.stamp.sec + message.header.stamp.nanosec / 1e9
+
+        def found():
+            return [stamp(c) for c in self.commands if condition(stamp(c), np.array(c.effort))]
+
+        self.commands.clear()
+        self._user.until(found, each=self.play)
+        return found()[0]
+
+
+def test_a_played_bag_is_followed_through_a_restart_and_a_dead_imu_to_shutdown(start, user):
+    controller, player = start(*HLIPM, "run", "--playback"), Player(user)
+    player.until_command(lambda time, effort: effort.any())
+    player.tick = 500
+    player.until_command(lambda time, effort: time < 0.9 and effort.any())
+    assert player.commands[-1].name == ROBOT.joint_names
+    assert not [line for line in user.heard if "time_reversed" in line]
+
+    player.silent, silenced = (1,), player.tick / 1000
+    assert player.until_command(lambda time, effort: not effort.any()) < silenced + 0.02
+    user.hears("no message on imu", each=player.play)
+    player.silent, player.tick = (), 100
+    player.until_command(lambda time, effort: effort.any())
+    controller.send_signal(signal.SIGINT)
+    user.until(lambda: controller.poll() is not None and not any(player.commands[-1].effort))
