@@ -126,6 +126,7 @@ class WalkState:
     Attributes:
         step: Counts the changes of stance. A plan holds only for the step that it names.
         step_start: When this step began.
+        transfer_time: How long its double support lasts [s].
         pendulum: x, y, vx, vy of the CoM, less the effect of the transfer still to come, so that
             it moves as if the stance foot alone already carried the robot.
         swing_velocity: Of the swing foot along the floor; zero with both feet down.
@@ -141,6 +142,7 @@ class WalkState:
     time: float
     step: int
     step_start: float
+    transfer_time: float
     stance: int
     support: Support
     mode: Mode

@@ -18,8 +18,8 @@
       com_height: 0.694
       half_step: 0.04
       step_duration: 0.4
-      step_width: 0.22
-      step_height: 0.026
+      step_width: 0.21
+      step_height: 0.025
       double_support: 0.04
     limits:
       heel_share: 0.1
@@ -29,4 +29,4 @@
       step_forward: 0.42
       swing_acceleration: 28
       swing_speed: 0.97
-      min_step_duration: 0.25
+      min_step_duration: 0.24

@@ -289,6 +289,7 @@ class Controller:
             time=time,
             step=stepper.step,
             step_start=stepper.start,
+            transfer_time=stepper.transfer_time,
             stance=stepper.stance,
             support=stepper.support,
             mode=self.mode,

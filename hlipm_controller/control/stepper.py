@@ -10,6 +10,8 @@ from hlipm_controller.signals import RIGHT, Support, Vector2
 
 _CONTACT = 0.05  # share of the weight on the swing foot that is a touchdown
 _LANDING_PART = 0.6  # share of the flight after which a contact is no longer a scuff
+_HURRIED_TRANSFER = 0.012  # [s]
+_AHEAD = 1.0
 _SHORTEST_STEP = 0.1  # [s] after a foot that lands short, the guard would hold again at once
 
 
@@ -19,13 +21,14 @@ class Stepper:
     Attributes:
         step: Counts the changes of stance.
         start: When this step began [s].
+        transfer_time: How long its double support lasts [s].
         ideal_switch: Whether feet switch at once on the guard or the clock, as in the paper,
             and not on measured contact with a double support.
     """
 
     def __init__(self, settings: Settings, omega: float) -> None:
         self._settings, self._omega = settings, omega
-        self._transfer_time = settings.gait.double_support
+        self.transfer_time = settings.gait.double_support
         self.ideal_switch = settings.planner.kind != "adaptive"
         self.step, self.start, self.stance, self.support = 0, 0.0, RIGHT, Support.STANDING
         self._shift: Vector2 = (0.0, 0.0)  # of the CoP during the transfer
@@ -39,8 +42,12 @@ class Stepper:
 
     def update(self, time: float, body: Body, plans: Plans | None, cop: Vector2) -> bool:
         """Take a tick, with this step's plans and the last CoP. True when a new step begins."""
-        if self.support == Support.TRANSFER and time - self.start > self._transfer_time - 1e-9:
-            self.support = Support.SINGLE
+        if self.support == Support.TRANSFER:
+            hurried = max(time - self.start + 0.004, _HURRIED_TRANSFER)
+            if hurried < self.transfer_time and self._falling(body):
+                self.transfer_time = hurried
+            if time - self.start > self.transfer_time - 1e-9:
+                self.support = Support.SINGLE
         if plans is None:
             return False
         step = plans.step
@@ -64,7 +71,7 @@ class Stepper:
         """How far the weight has moved since the step began, from 0 to 1."""
         if self.support == Support.SINGLE or not self.step:
             return 1.0
-        return min((time - self.start) / self._transfer_time, 1.0)
+        return min((time - self.start) / self.transfer_time, 1.0)
 
     def loads(self, time: float) -> dict[int, float]:
         """The most that each foot may carry, so that forces rise and fall without a jump."""
@@ -86,9 +93,9 @@ class Stepper:
         (x, y, _), (vx, vy) = body.com, body.sway
         if self.support != Support.TRANSFER:
             return x, y, vx, vy
-        phase = self._omega * (self.start + self._transfer_time - time)
-        place = (math.sinh(phase) - phase) / (self._omega * self._transfer_time)
-        speed = (1 - math.cosh(phase)) / self._transfer_time
+        phase = self._omega * (self.start + self.transfer_time - time)
+        place = (math.sinh(phase) - phase) / (self._omega * self.transfer_time)
+        speed = (1 - math.cosh(phase)) / self.transfer_time
         dx, dy = self._shift
         return x - dx * place, y - dy * place, vx - dx * speed, vy - dy * speed
 
@@ -96,8 +103,8 @@ class Stepper:
         step = plans.step
         switch = step.time + step.residual_time
         if not self.ideal_switch:
-            lift_off = self.start + self._transfer_time
-            flight = switch - self._transfer_time / 2 - lift_off
+            lift_off = self.start + self.transfer_time
+            flight = switch - self.transfer_time / 2 - lift_off
             return time > lift_off + _LANDING_PART * flight and body.load(-self.stance) > _CONTACT
         if step.law == Law.CLOCK:
             return time > switch - 1e-6
@@ -108,4 +115,14 @@ class Stepper:
         self, time: float, body: Body, stance: int, support: Support, origin: tuple[float, ...]
     ) -> None:
         self.step, self.start, self.stance, self.support = self.step + 1, time, stance, support
+        self.transfer_time = self._settings.gait.double_support
+        if self._falling(body):
+            self.transfer_time = min(self.transfer_time, _HURRIED_TRANSFER)
         self._shift = body.feet[stance][0] - origin[0], body.feet[stance][1] - origin[1]
+
+    def _falling(self, body: Body) -> bool:
+        """Whether xi is past the new foot already, so that the old one is needed elsewhere."""
+        foot, feet = body.feet[self.stance], self._settings.feet
+        dcm = (body.com[axis] + body.sway[axis] / self._omega for axis in (0, 1))
+        x, y = StepFrame(foot, foot[3]).point(*dcm)
+        return abs(x) > _AHEAD * feet.length / 2 or self.stance * y > -feet.width / 2 * (1 - _AHEAD) - 0.02

@@ -167,7 +167,7 @@ class AdaptivePlanner:
     def _costs(
         self, state: WalkState, axes: tuple[Axis, Axis], times: Array
     ) -> tuple[Array, Array, Array]:
-        wait = max(0.0, self._model.lead - self._elapsed(state))
+        wait = max(0.0, state.step_start + state.transfer_time - state.time)
         ahead, long = self._model.footholds(axes[0], times, wait)
         aside, wide = self._model.footholds(axes[1], times, wait)
         wide_cost = np.where(wide * state.stance < 0, _OUTWARD_COST, 1.0) * wide**2
@@ -176,7 +176,7 @@ class AdaptivePlanner:
 
     def _elapsed(self, state: WalkState) -> float:
         """Time since the pendulum's last foot switch [s]."""
-        return state.time - state.step_start - self._model.lead
+        return state.time - state.step_start - state.transfer_time / 2
 
     def _gait(self, half_step: float) -> Gait:
         gait = self._settings.gait

@@ -59,7 +59,7 @@ class LateralPlanner:
         if committed and self._foothold is not None and self._foothold[0] == state.step:
             return self._foothold[1]
         axis = model.axes(state, step.stance, frame, step.velocity)[1]
-        wait = max(0.0, state.step_start + 2 * model.lead - state.time)
+        wait = max(0.0, state.step_start + state.transfer_time - state.time)
         return float(model.footholds(axis, np.array([step.residual_time]), wait)[0][0])
 
     def _solve(

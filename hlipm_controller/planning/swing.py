@@ -81,7 +81,7 @@ class SmoothSwing:
         """The path from now to the floor, and on down until the foot finds it."""
         if state.support == Support.STANDING:
             return _foot_plan(state, [])
-        lift_off = state.step_start + self._gait.double_support - state.time
+        lift_off = state.step_start + state.transfer_time - state.time
         touchdown = step.residual_time - self._gait.double_support / 2
         last = self._last
         if last is None or last.step != state.step or lift_off > _HANDOVER:

@@ -13,7 +13,7 @@ from hlipm_controller.signals import LEFT, RIGHT
 from hlipm_controller.simulation.direct import walk
 
 
-@pytest.mark.parametrize("imu", ["base_link", "LWristYawLink", "RTibia"])
+@pytest.mark.parametrize("imu", ["base_link", "LWristYawLink", "RKneePitchLink"])
 def test_the_estimate_follows_the_truth_wherever_the_sensors_are_mounted(imu):
     errors = []
 

@@ -32,7 +32,7 @@ def state(time=0.1, pendulum=(0.0, 0.08, 0.1, 0.0), stance=RIGHT):
     motion = ((x, y, 0.69), (vx, vy, 0.0), pendulum, feet[LEFT], feet[RIGHT])
     zero = (0.0, 0.0)
     rest = (zero, zero, (0, 0, 0), zero, zero, zero, (0, 0, 0))
-    return WalkState(time, 1, 0.0, stance, *flags, *motion, *rest)
+    return WalkState(time, 1, 0.0, 0.04, stance, *flags, *motion, *rest)
 
 
 @given(SAMPLES, SAMPLES, st.floats(0.1, 2), st.floats(0, 1))
