@@ -28,5 +28,5 @@
       step_backward: 0.33
       step_forward: 0.42
       swing_acceleration: 28
-      swing_speed: 0.97
-      min_step_duration: 0.24
+      swing_speed: 1.05
+      min_step_duration: 0.23

@@ -10,8 +10,7 @@ from hlipm_controller.signals import RIGHT, Support, Vector2
 
 _CONTACT = 0.05  # share of the weight on the swing foot that is a touchdown
 _LANDING_PART = 0.6  # share of the flight after which a contact is no longer a scuff
-_HURRIED_TRANSFER = 0.012  # [s]
-_AHEAD = 1.0
+_HURRIED_TRANSFER, _UNLOADING = 0.012, 0.004  # [s] in all, and from now, when the robot falls
 _SHORTEST_STEP = 0.1  # [s] after a foot that lands short, the guard would hold again at once
 
 
@@ -43,7 +42,7 @@ class Stepper:
     def update(self, time: float, body: Body, plans: Plans | None, cop: Vector2) -> bool:
         """Take a tick, with this step's plans and the last CoP. True when a new step begins."""
         if self.support == Support.TRANSFER:
-            hurried = max(time - self.start + 0.004, _HURRIED_TRANSFER)
+            hurried = max(time - self.start + _UNLOADING, _HURRIED_TRANSFER)
             if hurried < self.transfer_time and self._falling(body):
                 self.transfer_time = hurried
             if time - self.start > self.transfer_time - 1e-9:
@@ -116,7 +115,7 @@ class Stepper:
     ) -> None:
         self.step, self.start, self.stance, self.support = self.step + 1, time, stance, support
         self.transfer_time = self._settings.gait.double_support
-        if self._falling(body):
+        if support == Support.TRANSFER and self._falling(body):
             self.transfer_time = min(self.transfer_time, _HURRIED_TRANSFER)
         self._shift = body.feet[stance][0] - origin[0], body.feet[stance][1] - origin[1]
 
@@ -125,4 +124,4 @@ class Stepper:
         foot, feet = body.feet[self.stance], self._settings.feet
         dcm = (body.com[axis] + body.sway[axis] / self._omega for axis in (0, 1))
         x, y = StepFrame(foot, foot[3]).point(*dcm)
-        return abs(x) > _AHEAD * feet.length / 2 or self.stance * y > -feet.width / 2 * (1 - _AHEAD) - 0.02
+        return abs(x) > feet.length / 2 or self.stance * y > -0.2 * feet.width

@@ -25,7 +25,6 @@ _SPEED_RATE = 60.0  # [1/s] and on its speed limit
 _BRAKING = 40.0  # [rad/s^2] the most that a limit may demand, so that the QP stays feasible
 _STOP_MARGIN = 0.01  # [rad]
 _KNEE_SLACK = 0.1  # [rad] that a knee may straighten beyond its useful length
-_OVER = 1.0
 _FAR = 1e4
 
 
@@ -187,5 +186,5 @@ def _linear_terms(moved: Array, lower: Array, upper: Array, speed: Array) -> tup
         np.zeros((6, len(columns))),
         -(_HOLD_RATE**2) * position - 2 * _HOLD_RATE * velocity,
     ]
-    fastest = np.tile(speed[moved], 2) * _OVER
+    fastest = np.tile(speed[moved], 2)
     return matrix, np.r_[_STOP_RATE**2 * stops, _SPEED_RATE * fastest, np.zeros(6 + count)]

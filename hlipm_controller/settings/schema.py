@@ -139,10 +139,10 @@ class TsidSettings(Section):
     contact_gain: float = _field(30.0, "Sets the damping of a foot on the floor.", ge=0, le=1e4)
     com_weight: float = _field(3.0, "Weight of the CoM task.", gt=0, le=1e4)
     cop_weight: float = _field(10.0, "Weight of the CoP task, `adaptive` only.", gt=0, le=1e4)
-    foot_weight: float = _field(0.05, "Weight of the swing foot along the floor.", gt=0, le=1e4)
+    foot_weight: float = _field(0.04, "Weight of the swing foot along the floor.", gt=0, le=1e4)
     clearance_weight: float = _field(1.2, "Weight of the swing foot's height.", gt=0, le=1e4)
-    sole_weight: float = _field(0.001, "Weight of the swing foot's orientation.", gt=0, le=1e4)
-    torso_weight: float = _field(0.005, "Weight of the torso's orientation.", gt=0, le=1e4)
+    sole_weight: float = _field(0.0015, "Weight of the swing foot's orientation.", gt=0, le=1e4)
+    torso_weight: float = _field(0.002, "Weight of the torso's orientation.", gt=0, le=1e4)
     posture_weight: float = _field(0.0001, "Weight of the joint posture.", gt=0, le=1e4)
     force_weight: float = _field(2e-06, "Weight of the force regularisation.", gt=0, le=1)
 
