@@ -16,6 +16,7 @@ from hlipm_controller.settings.schema import Settings
 from hlipm_controller.signals import LEFT, RIGHT, TICK, Support, Vector2, Vector3
 
 _LOOK_AHEAD = 0.09  # [s] by which the CoM dips ahead of a leg that would straighten
+_LARGEST_BURDEN = 0.3 * GRAVITY
 _LARGEST_DROP = 0.4 * GRAVITY  # [m/s^2] so that the feet keep their grip
 
 
@@ -34,6 +35,8 @@ class Follower:
         self._sole = settings.feet.length / 2, settings.feet.width / 2
         self._stiffness = settings.tsid.height_gain
         self._damping = 2 * math.sqrt(self._stiffness)
+        # The integral of the height error, which carries a load that the model lacks [m/s^2].
+        self._burden, self._learning = 0.0, self._stiffness * self._damping / 6
         # Standing, the CoP moves no faster than it does from foot to foot in a walk.
         self._cop_speed = settings.gait.step_width / settings.gait.double_support
         self.cop: Vector2 = (0.0, 0.0)
@@ -108,10 +111,13 @@ class Follower:
         x, y, z = body.com
         height = min(floor + self.height, z - dip) if dip else floor + self.height
         up = self._stiffness * (height - z) - self._damping * body.com_velocity[2]
-        up = min(max(up, -_LARGEST_DROP), GRAVITY)
+        up = min(max(up + self._burden, -_LARGEST_DROP), GRAVITY)
+        if height == floor + self.height:
+            change = self._learning * saturate(height - z, 0.02) * min(time - self._time, 0.01)
+            self._burden = min(max(self._burden + change, 0.0), _LARGEST_BURDEN)
         self._time, self.cop, self.reference = time, cop, (wanted[0], wanted[1], height)
         # The real height and vertical force, so that the real CoP is the planned one.
-        lean = (GRAVITY + up) / max(z - floor, self.height / 2)
+        lean = (GRAVITY + up - self._burden) / max(z - floor, self.height / 2)
         return lean * (x - cop[0]), lean * (y - cop[1]), up
 
     def _dip(self, time: float, body: Body, stepper: Stepper, plans: Plans | None) -> float:

@@ -90,7 +90,7 @@ class PendulumMpc:
         `stances` starts with the current one, at the origin. `speed` is v_ref.
         """
         omega, split = self._omega, 2 * self._count
-        drive, centres = np.zeros((self._count, 2)), np.full(self._count, stances[0][2])
+        drive, centres = np.zeros((self._count, 2)), np.full(self._count, stances[0][2], float)
         for (_, before, old), (start, foot, centre) in pairwise(stances):
             held = np.minimum(np.maximum(self._ends - start, 0.0), self._period)
             drive[:, 0] += (foot - before) * (1 - np.cosh(omega * held))
