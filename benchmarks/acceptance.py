@@ -33,9 +33,8 @@ class Walk:
     def _watch(self, frame: Frame) -> None:
         if frame.truth is not None and frame.simulator.tick % 50 == 0:
             self.poses[frame.simulator.tick // 50] = (*frame.truth.com[:2], frame.truth.yaw)
-            if frame.base is not None:
-                self.drift = math.dist(frame.base.pose[:2], frame.truth.base_pose[:2])
         if frame.plans is not None:
+            self.drift = math.dist(frame.base.pose[:2], frame.simulator.q[:2])
             self.plans += 1
             self.guarded += frame.plans.step.law == Law.GUARD
             self.certified += frame.plans.step.certified

@@ -6,8 +6,9 @@
       urdf: package://hlipm_controller/urdf/romeo.urdf
       torso: torso
       imu: ImuTorsoGyrometer_frame
-      posture_joints: [LHipPitch, LKneePitch, LAnklePitch, RHipPitch, RKneePitch, RAnklePitch]
-      posture: [-0.35, 0.7, -0.35, -0.35, 0.7, -0.35]
+      posture_joints: [LHipPitch, LKneePitch, LAnklePitch, RHipPitch, RKneePitch, RAnklePitch,
+        LElbowYaw, RElbowYaw]
+      posture: [-0.35, 0.7, -0.35, -0.35, 0.7, -0.35, -0.1, 0.1]
     feet:
       left: l_sole
       right: r_sole

@@ -6,24 +6,25 @@ import numpy as np
 import pinocchio as pin
 
 from hlipm_controller.control.estimator import Estimator, Wrenches
+from hlipm_controller.control.rotations import compose, yaw
 from hlipm_controller.lipm.gait import GRAVITY
 from hlipm_controller.robot.legs import Leg
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.settings.schema import Settings
-from hlipm_controller.signals import LEFT, RIGHT, BaseState, FootPose, Sensors, Vector2, Vector3
+from hlipm_controller.signals import LEFT, RIGHT, Array, BaseState, FootPose, Sensors, Vector2, Vector3
+
+_NO_TURN = (0.0, 0.0, 0.0, 1.0)
 
 
 class Body:
     """The state of the robot in the odometry frame.
 
     Attributes:
-        base: The root link, from the source that `estimator.source` names.
         feet: Each side's sole, with its yaw unwrapped.
         wrenches: Force, then torque of the floor on each foot, in its sole's frame.
         sway: The pendulum's velocity along the floor [m/s]. For the adaptive planner it is the
             angular momentum about the floor over mass times height, which a swinging leg does not
             disturb (Gong and Grizzle, arXiv 2105.08170). For the others it is the CoM's.
-        tilt: Of the torso from the vertical [rad].
     """
 
     def __init__(self, robot: Robot, settings: Settings) -> None:
@@ -39,7 +40,6 @@ class Body:
             for side, frame in robot.wrench_frames.items()
             if frame != robot.soles[side]
         }
-        self.base: BaseState | None = None
         self.com: Vector3 = (0.0, 0.0, 0.0)
         self.com_velocity: Vector3 = (0.0, 0.0, 0.0)
         self.sway: Vector2 = (0.0, 0.0)
@@ -47,7 +47,7 @@ class Body:
         self._per_momentum = adaptive / (robot.mass * settings.gait.com_height)
         self.feet: dict[int, FootPose] = {}
         self.wrenches: Wrenches = {}
-        self.tilt = self._yaw = 0.0
+        self._yaw = 0.0
 
     def update(self, sensors: Sensors) -> None:
         """Take one tick of valid measurements."""
@@ -59,24 +59,31 @@ class Body:
             base = self._estimator.update(sensors, self.wrenches)
         else:
             assert sensors.base is not None
-            pose = sensors.base.pose.copy()
-            pose[3:] /= math.sqrt(pose[3:].dot(pose[3:]))
-            base = BaseState(pose, sensors.base.twist)
-        self.base = base
-        self.q = np.concatenate((base.pose, sensors.position))
-        self.v = np.concatenate((base.twist, sensors.velocity))
+            pose = sensors.base.pose.tolist()
+            base = (*pose[:3], *compose(tuple(pose[3:]), _NO_TURN), *sensors.base.twist.tolist())
+        self.q[:7], self.q[7:] = base[:7], sensors.position
+        self.v[:6], self.v[6:] = base[7:], sensors.velocity
         momentum = pin.computeCentroidalMomentum(model, data, self.q, self.v).vector.tolist()
         mass = self._robot.mass
         vx, vy, _ = self.com_velocity = momentum[0] / mass, momentum[1] / mass, momentum[2] / mass
         self.sway = vx + self._per_momentum * momentum[4], vy - self._per_momentum * momentum[3]
         self.com = tuple(data.com[0].tolist())
         for side, frame in self._robot.soles.items():
-            placement = pin.updateFramePlacement(model, data, frame).homogeneous
-            (cos, _, _, x), (sin, _, _, y), (_, _, _, z), _ = placement.tolist()
-            self._yaw += math.remainder(math.atan2(sin, cos) - self._yaw, math.tau)
-            self.feet[side] = x, y, z, self._yaw
-        up = pin.updateFramePlacement(model, data, self._robot.torso).rotation[2, 2]
-        self.tilt = math.acos(min(max(up, -1.0), 1.0))
+            place = pin.SE3ToXYZQUATtuple(pin.updateFramePlacement(model, data, frame))
+            self._yaw += math.remainder(yaw(place[3:]) - self._yaw, math.tau)
+            self.feet[side] = *place[:3], self._yaw
+
+    def base(self) -> BaseState | None:
+        """The root link, from the source that `estimator.source` names."""
+        return BaseState(self.q[:7].copy(), self.v[:6].copy()) if self.feet else None
+
+    def torso(self) -> Array:
+        """The torso's rotation."""
+        return np.array(pin.updateFramePlacement(self._model, self.data, self._robot.torso).rotation)
+
+    def tilt(self) -> float:
+        """Of the torso from the vertical [rad]."""
+        return math.acos(min(max(self.torso()[2, 2], -1.0), 1.0))
 
     def load(self, side: int) -> float:
         """The share of the weight on a foot."""

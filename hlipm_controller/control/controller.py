@@ -77,7 +77,7 @@ class Controller:
     @property
     def base(self) -> BaseState | None:
         """The estimate of the root link."""
-        return self._body.base
+        return self._body.base()
 
     @property
     def tick_us(self) -> Vector3:
@@ -186,8 +186,8 @@ class Controller:
                 return None, self._report(time)
             self._starts_itself = False
             self._begin(time, Mode.ACTIVE)
-        if body.tilt > safety.max_tilt:
-            self._latch(Fault.TILT, f"the torso tilted by {body.tilt:.2f} rad", damp=True)
+        if time - self._told > STATE_PERIOD - 1e-6 and (tilt := body.tilt()) > safety.max_tilt:
+            self._latch(Fault.TILT, f"the torso tilted by {tilt:.2f} rad", damp=True)
         if time - self._solved > _LONGEST_OUTAGE and self.fault != Fault.NONE:
             self.mode = Mode.DAMPING
         if self.mode == Mode.DAMPING:
@@ -224,7 +224,7 @@ class Controller:
         if mode == Mode.RAMPING:
             self._stepper = Stepper(self._settings, self._omega)
             self._stepper.start, self._stepper.ideal_switch = time, False
-            self._ramp = Ramp(self._robot, self._settings, self._pose, self._body)
+            self._ramp = Ramp(self._settings, self._pose, self._body)
         else:
             self._stepper.begin(time)
 
@@ -279,7 +279,7 @@ class Controller:
     def _report(self, time: float, urgent: bool = False) -> WalkState | None:
         body, stepper, follower = self._body, self._stepper, self._follower
         due = urgent or self._order != Order.NONE or time - self._told > STATE_PERIOD - 1e-6
-        if not due or body.base is None:
+        if not due or not body.feet:
             return None
         if abs(time - self._timing[0]) > _TIMING_PERIOD:
             self._timing = time, self.tick_us

@@ -43,11 +43,13 @@ class Follower:
         self.reference: Vector3 = (0.0, 0.0, 0.0)
         self._offset: Vector2 = (0.0, 0.0)
         self._heading = self._time = 0.0
+        self._plans: Plans | None = None
+        self._ceiling = math.inf  # of the CoM, for the legs to reach
 
     def begin(self, time: float, body: Body, stance: int) -> None:
         """Until the first plans come, the CoP goes where it would bring the CoM to rest."""
         self._time, self.cop, self.reference = time - TICK, body.com[:2], body.com
-        self._heading = body.feet[stance][3]
+        self._heading, self._ceiling = body.feet[stance][3], math.inf
         x, y = (body.com[axis] + body.sway[axis] / self._omega for axis in (0, 1))
         x, y = StepFrame(body.feet[stance], self._heading).point(x, y)
         self._offset = saturate(x, self._sole[0]), saturate(y, self._sole[1])
@@ -85,8 +87,9 @@ class Follower:
             yaw = ((feet[stance][3] + path[3][0]) / 2, path[3][1] / 2)
         share = 0.5 if standing else stepper.progress(time)
         floor = share * feet[stance][2] + (1 - share) * feet[-stance][2]
-        dip = 0.0 if stepper.ideal_switch else self._dip(time, body, stepper, plans)
-        com = self._acceleration(time, body, cop, wanted, floor, dip)
+        if plans is not self._plans and not stepper.ideal_switch:  # it changes slowly
+            self._plans, self._ceiling = plans, body.com[2] - self._dip(time, body, stepper, plans)
+        com = self._acceleration(time, body, cop, wanted, floor, self._ceiling)
         return Goals(com, (*cop, floor), yaw, swing, path, stepper.loads(time))
 
     def balance(self, time: float, body: Body, target: Vector2) -> Goals:
@@ -97,7 +100,7 @@ class Follower:
             target[1] + DCM_GAIN * (y + vy / self._omega - target[1]),
         )
         floor = (left[2] + right[2]) / 2
-        com = self._acceleration(time, body, cop, target, floor, 0.0)
+        com = self._acceleration(time, body, cop, target, floor, math.inf)
         return Goals(com, (*cop, floor), ((left[3] + right[3]) / 2, 0.0), 0, _NO_PATH, {})
 
     def _ease(self, time: float, cop: Vector2) -> Vector2:
@@ -106,10 +109,10 @@ class Follower:
         return self.cop[0] + share * dx, self.cop[1] + share * dy
 
     def _acceleration(
-        self, time: float, body: Body, cop: Vector2, wanted: Vector2, floor: float, dip: float
+        self, time: float, body: Body, cop: Vector2, wanted: Vector2, floor: float, ceiling: float
     ) -> Vector3:
         x, y, z = body.com
-        height = min(floor + self.height, z - dip) if dip else floor + self.height
+        height = min(floor + self.height, ceiling)
         up = self._stiffness * (height - z) - self._damping * body.com_velocity[2]
         up = min(max(up + self._burden, -_LARGEST_DROP), GRAVITY)
         if height == floor + self.height:

@@ -99,6 +99,24 @@ class Formulation:
             self.problems[swing] = Problem(problem, solver, pin.neutral(model), limits)
 
 
+def reduced_model(robot: Robot, moved: Array, pose: Array) -> pin.Model:
+    """The robot with the other joints locked, and only the frames that tasks use.
+
+    tsid places every frame of its model on every tick.
+    """
+    full, model = robot.model, pin.Model()
+    held = [joint + 2 for joint in range(full.nv - 6) if joint not in moved]
+    locked = pin.buildReducedModel(full, held, pose) if held else full
+    for joint in range(1, locked.njoints):
+        place, name = locked.jointPlacements[joint], locked.names[joint]
+        model.addJoint(locked.parents[joint], locked.joints[joint], place, name)
+        model.appendBodyToJoint(joint, locked.inertias[joint], pin.SE3.Identity())
+    for index in (robot.torso, *robot.soles.values()):
+        frame = locked.frames[locked.getFrameId(full.frames[index].name)]
+        model.addFrame(pin.Frame(frame.name, frame.parentJoint, 0, frame.placement, frame.type))
+    return model
+
+
 def sample(size: int, derivatives: int) -> Any:
     """An empty reference for a task."""
     return tsid.TrajectorySample(size, derivatives)

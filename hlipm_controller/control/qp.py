@@ -12,56 +12,59 @@ import numpy as np
 from hlipm_controller.signals import Array
 
 _ITERATIONS = 200
-_UNUSED = 1e9  # tsid writes 1e10 for a missing bound
-_INFINITE = 1e30
 _EQUALITY, _SOFT = 5, 8  # DAQP's kinds of constraint
+_CONE_ROWS = 17  # of a contact: four for each corner, and one for the load
+_FREE = np.array([1e30])
 
 
 class Problem:
-    """One of tsid's formulations, whose last inequalities are the torque limits."""
+    """One of tsid's formulations, with its contacts added first and its torque limits last."""
 
     def __init__(self, formulation: Any, converter: Any, q: Array, limits: Array) -> None:
         """`converter` is a tsid solver. It only stacks the tasks into matrices."""
         self._formulation, self._converter, self._limits = formulation, converter, limits
         data = self._build(0.0, q, np.zeros(len(q) - 1))
-        self._used = np.flatnonzero(np.abs(data.ci0) < _UNUSED)
-        self._joints = slice(6, len(q) - 1)
-        # DAQP takes bounds on the variables first, and then those on the rows of its matrix.
-        self._first, self._equalities = len(q) - 1, len(data.ce0)
-        count = self._equalities + len(self._used)
-        self._rows = np.zeros((count, len(data.g)))
-        self._upper = np.full(self._first + count, _INFINITE)
-        self._lower = -self._upper
-        self._sense = np.zeros(len(self._upper), np.int32)
-        self._sense[self._first : self._first + self._equalities] = _EQUALITY
-        yielding = self._sense.copy()
-        yielding[self._first + 6 : self._first + self._equalities] = _SOFT  # the contacts
-        self._senses = self._sense, yielding
-        self._torques = slice(-2 * len(limits), -len(limits))
+        joints, equalities = len(limits), len(data.ce0)
+        # tsid writes each block of inequalities twice, for its lower and then its upper bounds.
+        # DAQP takes each row once, after the bounds on the variables themselves.
+        sizes = [_CONE_ROWS] * (equalities // 6 - 1) + [joints]
+        starts = 2 * np.cumsum([0, *sizes[:-1]])
+        lower = np.concatenate([at + np.arange(size) for at, size in zip(starts, sizes, strict=True)])
+        upper = lower + np.repeat(sizes, sizes)
+        self._rows = np.ascontiguousarray(np.r_[data.CE, data.CI[lower]])
+        self._equalities, self._torques = self._rows[:equalities], self._rows[-joints:]
+
+        # Both bounds in one step, from: no bound, the joints' bounds, ce0 and ci0.
+        free, own, equal = np.zeros(6, int), 1 + np.arange(joints), 1 + 2 * joints + np.arange(equalities)
+        self._places = np.array(
+            [np.r_[free, own, equal, equal[-1] + 1 + upper], np.r_[free, own + joints, equal, equal[-1] + 1 + lower]]
+        )
+        self._signs = np.ones(self._places.shape) * [[1], [-1]]
+        first = 6 + joints
+        self._signs[0, first : first + equalities] = -1
+        self._strict = np.zeros(self._places.shape[1], np.int32)
+        self._strict[first : first + equalities] = _EQUALITY
+        self._yielding = self._strict.copy()
+        self._yielding[first + 6 : first + equalities] = _SOFT  # the contacts
 
     def solve(self, time: float, q: Array, v: Array, most: Array) -> tuple[Array, Array] | None:
         """The accelerations and corner forces, and the torques. None if there is no solution.
 
-        `most` bounds the joints' accelerations, and then their negatives. If the contacts and
-        the motors cannot keep those bounds, they are dropped for this tick, and the feet on the
-        floor may give way.
+        `most` bounds the joints' accelerations, and then their negatives. If the contacts and the
+        motors cannot keep those bounds, they are dropped for this tick, and the feet on the floor
+        may give way.
         """
         data, joints = self._build(time, q, v), len(self._limits)
-        rows, lower, upper, split = self._rows, self._lower, self._upper, self._equalities
-        rows[:split], rows[split:] = data.CE, data.CI[self._used]
-        np.negative(np.concatenate((data.ce0, data.ci0[self._used])), out=lower[self._first :])
-        upper[self._first : self._first + split] = lower[self._first : self._first + split]
-        lower[self._joints], upper[self._joints] = -most[joints:], most[:joints]
-        hessian, gradient = data.H.T, data.g
-        for sense in self._senses:
-            solution, _, status, _ = daqp.solve(
-                hessian, gradient, rows, upper, lower, sense.copy(), iter_limit=_ITERATIONS
-            )
-            if status > 0:
-                slack = rows[self._torques].dot(solution) - lower[self._torques]
-                return solution, slack - self._limits
-            lower[self._joints], upper[self._joints] = -_INFINITE, _INFINITE
-        return None
+        self._equalities[:], self._torques[:] = data.CE, data.CI[-2 * joints : -joints]
+        upper, lower = np.concatenate((_FREE, most, data.ce0, data.ci0))[self._places] * self._signs
+        problem = data.H.T, data.g, self._rows, upper, lower
+        solution, _, status, _ = daqp.solve(*problem, self._strict.copy(), iter_limit=_ITERATIONS)
+        if status <= 0:
+            upper[: 6 + joints], lower[: 6 + joints] = _FREE, -_FREE
+            solution, _, status, _ = daqp.solve(*problem, self._yielding.copy(), iter_limit=_ITERATIONS)
+        if status <= 0:
+            return None
+        return solution, self._torques.dot(solution) - lower[-joints:] - self._limits
 
     def _build(self, time: float, q: Array, v: Array) -> Any:
         self._converter.retrieveQPData(self._formulation.computeProblemData(time, q, v))

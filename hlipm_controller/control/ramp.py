@@ -7,7 +7,6 @@ from hlipm_controller.control.body import Body
 from hlipm_controller.control.follower import Follower
 from hlipm_controller.control.whole_body import WholeBody
 from hlipm_controller.planning.polynomials import quintic
-from hlipm_controller.robot.model import Robot
 from hlipm_controller.settings.schema import Settings
 from hlipm_controller.signals import LEFT, RIGHT, Array, Command
 
@@ -21,8 +20,8 @@ class Ramp:
         done: Whether it stands.
     """
 
-    def __init__(self, robot: Robot, settings: Settings, pose: Array, body: Body) -> None:
-        self._robot, self._settings, self._standing = robot, settings, pose[7:]
+    def __init__(self, settings: Settings, pose: Array, body: Body) -> None:
+        self._settings, self._standing = settings, pose[7:]
         self._joints = body.q[7:].copy()
         self._start: float | None = None
         self._offset = self._lean = np.zeros(3)
@@ -42,7 +41,7 @@ class Ramp:
             self._start, self._joints = time, body.q[7:].copy()
             self._offset = body.com - middle[:3] - (0.0, 0.0, height)
             upright = pin.rpy.rpyToMatrix(0.0, 0.0, middle[3])
-            self._lean = pin.log3(upright.T @ body.data.oMf[self._robot.torso].rotation)
+            self._lean = pin.log3(upright.T @ body.torso())
 
         length = self._settings.safety.ramp_time
         self.done = time - self._start >= length

@@ -1,6 +1,7 @@
 """The checks on what comes in, and the commands that are safe when they fail."""
 
 import math
+from operator import attrgetter
 
 import numpy as np
 import pinocchio as pin
@@ -19,11 +20,13 @@ _LARGEST = {
     "left_wrench": 1e6,
     "right_wrench": 1e6,
 }
+_PARTS = attrgetter(*_LARGEST)
 
 
 def invalid_part(sensors: Sensors, needs_base: bool) -> str:
     """The name of a measurement that is missing, NaN or absurd, or empty."""
-    for name, largest in _LARGEST.items():
+    values = np.concatenate(_PARTS(sensors))
+    for name, largest in () if values.dot(values) < 1e6 else _LARGEST.items():
         values = getattr(sensors, name)
         if not values.dot(values) < largest * largest:
             return name.replace("_", " ")

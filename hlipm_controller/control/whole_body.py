@@ -5,13 +5,14 @@ the full model.
 """
 
 import math
+import struct
 from dataclasses import dataclass
 
 import numpy as np
 import pinocchio as pin
 
 from hlipm_controller.control.estimator import Wrenches
-from hlipm_controller.control.formulation import LARGEST_LOAD, Formulation, sample
+from hlipm_controller.control.formulation import LARGEST_LOAD, Formulation, reduced_model, sample
 from hlipm_controller.lipm.gait import GRAVITY
 from hlipm_controller.planning.polynomials import Sample
 from hlipm_controller.robot.legs import Leg
@@ -25,7 +26,10 @@ _SPEED_RATE = 60.0  # [1/s] and on its speed limit
 _BRAKING = 40.0  # [rad/s^2] the most that a limit may demand, so that the QP stays feasible
 _STOP_MARGIN = 0.01  # [rad]
 _KNEE_SLACK = 0.1  # [rad] that a knee may straighten beyond its useful length
+_SAME_YAW = 0.005  # [rad] and [rad/s]: no reason to set the torso's reference again
 _FAR = 1e4
+_REFERENCES = struct.Struct("30d")
+_NO_FOOT = [(0.0, 0.0, 0.0)] * 4
 
 
 @dataclass(slots=True)
@@ -59,8 +63,7 @@ class WholeBody:
         moved = self._moved = np.array(
             sorted({*robot.legs[LEFT], *robot.legs[RIGHT], *robot.spine})
         )
-        held = [joint + 2 for joint in range(full.nv - 6) if joint not in moved]
-        model = pin.buildReducedModel(full, held, pose) if held else pin.Model(full)
+        model = reduced_model(robot, moved, pose)
         self._in_q, self._in_v = np.r_[:7, 7 + moved], np.r_[:6, 6 + moved]
         model.armature = full.armature[self._in_v]
         self._limit = robot.effort_limit if settings.limits_on else np.full(full.nv - 6, np.inf)
@@ -85,8 +88,9 @@ class WholeBody:
         self._com, self._frame = sample(3, 3), sample(12, 6)
         self._joints = sample(len(moved), len(moved))
         self._generator = self._tasks.contacts[LEFT].getForceGeneratorMatrix.copy()
-        self._still = np.zeros(6)
-        self._loads = {LEFT: LARGEST_LOAD, RIGHT: LARGEST_LOAD}
+        self._references = np.zeros(_REFERENCES.size // 8)  # filled in one call
+        self._views = np.split(self._references, [3, 6, 18, 24])
+        self._loads: dict[int, float] = {}
         self._solved: tuple[int, Array] | None = None
         self._lean: Array | None = None
         self.aim(pose[7:], None)
@@ -94,6 +98,7 @@ class WholeBody:
     def aim(self, posture: Array, lean: Array | None) -> None:
         """Set the joints' posture, and the torso's rotation from upright, if any."""
         self._constants[-len(posture) :], self._lean = _HOLD_RATE**2 * posture, lean
+        self._yaw = math.inf, math.inf
         self._joints.value(posture[self._moved])
         self._tasks.posture.setReference(self._joints)
 
@@ -140,33 +145,34 @@ class WholeBody:
 
     def _set(self, goals: Goals) -> None:
         tasks, frame = self._tasks, self._frame
-        self._com.second_derivative(np.array(goals.com))
+        x, y, z, yaw = goals.foot or _NO_FOOT
+        cos, sin = math.cos(yaw[0]), math.sin(yaw[0])
+        place = x[0], y[0], z[0], cos, sin, 0.0, -sin, cos, 0.0, 0.0, 0.0, 1.0
+        rates = x[1], y[1], z[1], 0.0, 0.0, yaw[1], x[2], y[2], z[2], 0.0, 0.0, yaw[2]
+        _REFERENCES.pack_into(self._references, 0, *goals.com, *goals.cop, *place, *rates)
+        com, cop, value, velocity, acceleration = self._views
+        self._com.second_derivative(com)
         tasks.com.setReference(self._com)
         if tasks.cops:
-            tasks.cops[goals.swing].setReference(np.array(goals.cop))
-
-        cos, sin = math.cos(goals.yaw[0]), math.sin(goals.yaw[0])
-        value = np.array((0.0, 0.0, 0.0, cos, sin, 0.0, -sin, cos, 0.0, 0.0, 0.0, 1.0))
-        if self._lean is not None:
-            value[3:] = (self._lean.T @ value[3:].reshape(3, 3)).ravel()  # stored by columns
-        frame.value(value)
-        frame.derivative(np.array((0.0, 0.0, 0.0, 0.0, 0.0, goals.yaw[1])))
-        frame.second_derivative(self._still)
-        tasks.torso.setReference(frame)
-
+            tasks.cops[goals.swing].setReference(cop)
         if goals.swing:
-            x, y, z, yaw = goals.foot
-            cos, sin = math.cos(yaw[0]), math.sin(yaw[0])
-            frame.value(np.array((x[0], y[0], z[0], cos, sin, 0.0, -sin, cos, 0.0, 0.0, 0.0, 1.0)))
-            frame.derivative(np.array((x[1], y[1], z[1], 0.0, 0.0, yaw[1])))
-            frame.second_derivative(np.array((x[2], y[2], z[2], 0.0, 0.0, yaw[2])))
+            frame.value(value)
+            frame.derivative(velocity)
+            frame.second_derivative(acceleration)
             for task in tasks.feet[goals.swing]:
                 task.setReference(frame)
-        for side in (LEFT, RIGHT):
-            load = goals.loads.get(side, LARGEST_LOAD)
-            if load != self._loads[side]:
-                self._loads[side] = load
-                tasks.contacts[side].setMaxNormalForce(load * self._weight)
+        if not math.dist(goals.yaw, self._yaw) < _SAME_YAW:
+            self._face(*goals.yaw)
+        if goals.loads != self._loads:
+            self._loads = goals.loads
+            for side, contact in tasks.contacts.items():
+                contact.setMaxNormalForce(goals.loads.get(side, LARGEST_LOAD) * self._weight)
+
+    def _face(self, yaw: float, rate: float) -> None:
+        self._yaw, turn, torso = (yaw, rate), pin.rpy.rpyToMatrix(0.0, 0.0, yaw), sample(12, 6)
+        torso.value(pin.SE3(turn if self._lean is None else turn @ self._lean, np.zeros(3)))
+        torso.derivative(np.array((0.0, 0.0, 0.0, 0.0, 0.0, rate)))
+        self._tasks.torso.setReference(torso)
 
 
 def _linear_terms(moved: Array, lower: Array, upper: Array, speed: Array) -> tuple[Array, Array]:

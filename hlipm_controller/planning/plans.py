@@ -141,17 +141,15 @@ class FootPlan:
             return [(position + velocity * coast, velocity, 0.0) for position, velocity in pairs]
         start = self.times[after - 1]
         length = self.times[after] - start
-        ends = zip(self._knot(after - 1), self._knot(after), strict=True)
-        return [quintic(first, last, length, elapsed - start) for first, last in ends]
+        p, v, a, k = self.positions, self.velocities, self.accelerations, after - 1
+        return [
+            quintic((p[k][i], v[k][i], a[k][i]), (p[after][i], v[after][i], a[after][i]), length, elapsed - start)
+            for i in range(4)
+        ]
 
     def restamped(self, time: float) -> "FootPlan":
         """The same motion, as the answer to a later state."""
         return replace(self, time=time, times=_earlier(self.times, time - self.time))
-
-    def _knot(self, index: int) -> "zip[Sample]":
-        return zip(
-            self.positions[index], self.velocities[index], self.accelerations[index], strict=True
-        )
 
 
 @dataclass(frozen=True, slots=True)

@@ -25,7 +25,7 @@ class Frame:
         sensors: None during a dropout.
         command: The answer to this tick, which the motors get `plant.delay` later.
         state: The walk state, on the ticks that make one. Likewise `plans` and `truth`.
-        base: The controller's estimate of the root link.
+        base: The controller's estimate of the root link, with each walk state.
     """
 
     time: float
@@ -83,7 +83,7 @@ def _run(
         if truth is not None:
             summary.add(truth)
         if observers:
-            base = walker.controller.base
+            base = walker.controller.base if state else None
             frame = Frame(
                 time, sensors, command, state, walker.plans, truth, base, simulator, walker
             )

@@ -18,9 +18,9 @@ def test_the_estimate_follows_the_truth_wherever_the_sensors_are_mounted(imu):
     errors = []
 
     def compare(frame):
-        if frame.truth is not None and frame.base is not None:
-            turn = pin.XYZQUATToSE3(frame.base.pose).actInv(pin.XYZQUATToSE3(frame.truth.base_pose))
-            speed = frame.base.twist[:3] - frame.truth.base_twist[:3]
+        if frame.base is not None:
+            turn = pin.XYZQUATToSE3(frame.base.pose).actInv(pin.XYZQUATToSE3(frame.simulator.q[:7]))
+            speed = frame.base.twist[:3] - frame.simulator.v[:3]
             errors.append([np.linalg.norm(v) for v in (turn.translation, pin.log3(turn.rotation), speed)])
 
     mounts = {"robot__imu": imu, "feet__left_sensor": "l_ankle", "feet__right_sensor": "r_ankle"}
