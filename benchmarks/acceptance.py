@@ -1,6 +1,6 @@
 """The long walks behind the figures in docs/walking.md.
 
-    python -m benchmarks.acceptance [GROUP ...] [--plants pinocchio,mujoco] [--noise 1] [--seeds 50]
+python -m benchmarks.acceptance [GROUP ...] [--plants pinocchio,mujoco] [--noise 1] [--seeds 50]
 """
 
 import argparse
@@ -84,14 +84,21 @@ def cases(group: str, seeds: int) -> Iterator[Case]:
     if group == "drive":
         for axis, wanted in ((0, 0.2), (0, -0.1), (1, 0.05), (2, 0.1)):
             velocity = (wanted * np.eye(3)[axis]).tolist()
-            yield str(velocity), "romeo", script(0, *velocity, 4, 0, 0, 0, end=6.8), holds(axis, wanted, 4)
+            yield (
+                str(velocity),
+                "romeo",
+                script(0, *velocity, 4, 0, 0, 0, end=6.8),
+                holds(axis, wanted, 4),
+            )
     if group == "random":
         for seed in range(seeds):
             random, rows, time = np.random.default_rng(seed), [], 0.0
             velocity = np.zeros(3)
             while time < 5:
                 fresh = random.uniform((-0.15, -0.08, -0.15), (0.3, 0.08, 0.15))
-                velocity = (0 * fresh, -velocity, fresh, fresh)[random.integers(0, 4) if rows else 2]
+                velocity = (0 * fresh, -velocity, fresh, fresh)[
+                    random.integers(0, 4) if rows else 2
+                ]
                 rows, time = [*rows, time, *velocity.tolist()], time + random.uniform(0.2, 1.8)
             yield f"seed {seed}", "romeo", script(*rows, end=6) | {"plant.seed": seed}, upright
     if group == "world":
@@ -109,7 +116,12 @@ def cases(group: str, seeds: int) -> Iterator[Case]:
     if group == "stand":
         for angle in np.arange(8) * np.pi / 4:
             push = {"run.pushes": [0.3, 12 * math.cos(angle), 12 * math.sin(angle)]}
-            yield f"12 N s at {np.degrees(angle):.0f}", "romeo", script(0, 0, 0, 0, end=3.6) | push, stands
+            yield (
+                f"12 N s at {np.degrees(angle):.0f}",
+                "romeo",
+                script(0, 0, 0, 0, end=3.6) | push,
+                stands,
+            )
     if group == "robots":
         for robot, speed in (("talos", 0.3), ("g1", 0.5)):
             yield robot, robot, script(0, speed, 0, 0, 30, 0, 0, 0, end=34), holds(0, speed, 30)

@@ -40,7 +40,11 @@ def measure(seconds: float) -> dict[str, list[list[float]]]:
     robot, floor, printed = Robot(settings), Floor(), printed_certificate()
     controller, start = Controller(robot, settings), initial_state(robot, settings)
     plants = {kind: make_plant(robot, walks[kind][0].plant, *start) for kind in walks}
-    ahead, aside, swing = longitudinal_planner(settings), LateralPlanner(settings), swing_planner(settings)
+    ahead, aside, swing = (
+        longitudinal_planner(settings),
+        LateralPlanner(settings),
+        swing_planner(settings),
+    )
     rounds: dict[str, list[list[float]]] = defaultdict(list)
     random, law = np.random.default_rng(0), (printed.gait, printed.feedback)
 
@@ -70,10 +74,16 @@ def measure(seconds: float) -> dict[str, list[list[float]]]:
             timed("lateral MPC", aside.plan, state, plans.step)
             timed("swing foot", swing.plan, state, plans.step, plans.lateral)
         states = [
-            (*np.add(printed.gait.reference(timer), random.normal(0, (0.005, 0.02))).tolist(), timer)
+            (
+                *np.add(printed.gait.reference(timer), random.normal(0, (0.005, 0.02))).tolist(),
+                timer,
+            )
             for timer in random.uniform(0.05, 1.1, 20).tolist()
         ]
-        for name, function in (("t_res", residual_time), ("t_res by rollout", residual_time_by_rollout)):
+        for name, function in (
+            ("t_res", residual_time),
+            ("t_res by rollout", residual_time_by_rollout),
+        ):
             for state in states:
                 timed(name, function, *law, *state)
         timed("cold lateral QP", cold_qp)

@@ -56,7 +56,9 @@ def start_up() -> tuple[float, dict[str, tuple[float, float]]]:
             moved = moved or (time.monotonic() - started if now > 0.2 else None)
             if now > 2:
                 break
-        memory = {p.cmdline()[3].rpartition(".")[2]: p.memory_info().rss for p in process.children()}
+        memory = {
+            p.cmdline()[3].rpartition(".")[2]: p.memory_info().rss for p in process.children()
+        }
     finally:
         process.terminate()
         process.wait()
@@ -109,7 +111,9 @@ def echo() -> None:
     publisher = node.create_publisher(JointState, layout.JOINT_COMMANDS.name, 10)
     for topic in layout.SENSOR_TOPICS:
         react = publisher.publish if topic == layout.JOINT_STATES else lambda _: None
-        node.create_subscription(message_class(topic.type), topic.name, react, qos_profile_sensor_data)
+        node.create_subscription(
+            message_class(topic.type), topic.name, react, qos_profile_sensor_data
+        )
     rclpy.spin(node)
 
 

@@ -34,7 +34,9 @@ def command(
     with progress("Replaying", run.span[1]) as show:
         result = replay(run, with_overrides(run.settings, changes, source="--set"), show)
     lines = [
-        "{ticks} ticks; torques differ by {max_torque_difference_nm:.3g} N m at most".format(**result)
+        "{ticks} ticks; torques differ by {max_torque_difference_nm:.3g} N m at most".format(
+            **result
+        )
     ]
     if (first := result["first_difference_s"]) is not None:
         lines.append(f"first at {first:.3f} s, in {result['first_difference_joint']}")

@@ -11,7 +11,16 @@ from hlipm_controller.lipm.gait import GRAVITY
 from hlipm_controller.robot.legs import Leg
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.settings.schema import Settings
-from hlipm_controller.signals import LEFT, RIGHT, Array, BaseState, FootPose, Sensors, Vector2, Vector3
+from hlipm_controller.signals import (
+    LEFT,
+    RIGHT,
+    Array,
+    BaseState,
+    FootPose,
+    Sensors,
+    Vector2,
+    Vector3,
+)
 
 _NO_TURN = (0.0, 0.0, 0.0, 1.0)
 
@@ -79,7 +88,9 @@ class Body:
 
     def torso(self) -> Array:
         """The torso's rotation."""
-        return np.array(pin.updateFramePlacement(self._model, self.data, self._robot.torso).rotation)
+        return np.array(
+            pin.updateFramePlacement(self._model, self.data, self._robot.torso).rotation
+        )
 
     def tilt(self) -> float:
         """Of the torso from the vertical [rad]."""

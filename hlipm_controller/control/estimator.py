@@ -103,7 +103,11 @@ class Estimator:
     def _place(self, frame: int) -> Placed:
         model, data = self._model, self._data
         pose: Any = pin.SE3ToXYZQUATtuple(pin.updateFramePlacement(model, data, frame))
-        return pose[:3], pose[3:], pin.getFrameVelocity(model, data, frame, pin.WORLD).vector.tolist()
+        return (
+            pose[:3],
+            pose[3:],
+            pin.getFrameVelocity(model, data, frame, pin.WORLD).vector.tolist(),
+        )
 
     def _predict(self, gyro: list[float], force: list[float], period: float) -> None:
         (x, y, z), (cx, cy, cz), half = rotate(self._axes, *gyro), self._turn, period / 2
@@ -122,7 +126,9 @@ class Estimator:
     def _start(self, mount: Quaternion, wrenches: Wrenches) -> None:
         """Take the loaded sole as level: the accelerometer then mends what is wrong with that."""
         side = self._side = LEFT if wrenches[LEFT][2] > wrenches[RIGHT][2] + self._loaded else RIGHT
-        (sole, axes, _), (other, others, _) = (self._place(self._robot.soles[s]) for s in (side, -side))
+        (sole, axes, _), (other, others, _) = (
+            self._place(self._robot.soles[s]) for s in (side, -side)
+        )
         self._anchor_yaw = heading = -yaw(compose(inverse(axes), others)) / 2
         base = compose((0.0, 0.0, math.sin(heading / 2), math.cos(heading / 2)), inverse(axes))
         self._axes = compose(base, mount)

@@ -29,15 +29,24 @@ class Problem:
         # DAQP takes each row once, after the bounds on the variables themselves.
         sizes = [_CONE_ROWS] * (equalities // 6 - 1) + [joints]
         starts = 2 * np.cumsum([0, *sizes[:-1]])
-        lower = np.concatenate([at + np.arange(size) for at, size in zip(starts, sizes, strict=True)])
+        lower = np.concatenate(
+            [at + np.arange(size) for at, size in zip(starts, sizes, strict=True)]
+        )
         upper = lower + np.repeat(sizes, sizes)
         self._rows = np.ascontiguousarray(np.r_[data.CE, data.CI[lower]])
         self._equalities, self._torques = self._rows[:equalities], self._rows[-joints:]
 
         # Both bounds in one step, from: no bound, the joints' bounds, ce0 and ci0.
-        free, own, equal = np.zeros(6, int), 1 + np.arange(joints), 1 + 2 * joints + np.arange(equalities)
+        free, own, equal = (
+            np.zeros(6, int),
+            1 + np.arange(joints),
+            1 + 2 * joints + np.arange(equalities),
+        )
         self._places = np.array(
-            [np.r_[free, own, equal, equal[-1] + 1 + upper], np.r_[free, own + joints, equal, equal[-1] + 1 + lower]]
+            [
+                np.r_[free, own, equal, equal[-1] + 1 + upper],
+                np.r_[free, own + joints, equal, equal[-1] + 1 + lower],
+            ]
         )
         self._signs = np.ones(self._places.shape) * [[1], [-1]]
         first = 6 + joints
@@ -61,7 +70,9 @@ class Problem:
         solution, _, status, _ = daqp.solve(*problem, self._strict.copy(), iter_limit=_ITERATIONS)
         if status <= 0:
             upper[: 6 + joints], lower[: 6 + joints] = _FREE, -_FREE
-            solution, _, status, _ = daqp.solve(*problem, self._yielding.copy(), iter_limit=_ITERATIONS)
+            solution, _, status, _ = daqp.solve(
+                *problem, self._yielding.copy(), iter_limit=_ITERATIONS
+            )
         if status <= 0:
             return None
         return solution, self._torques.dot(solution) - lower[-joints:] - self._limits

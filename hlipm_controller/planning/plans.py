@@ -143,7 +143,12 @@ class FootPlan:
         length = self.times[after] - start
         p, v, a, k = self.positions, self.velocities, self.accelerations, after - 1
         return [
-            quintic((p[k][i], v[k][i], a[k][i]), (p[after][i], v[after][i], a[after][i]), length, elapsed - start)
+            quintic(
+                (p[k][i], v[k][i], a[k][i]),
+                (p[after][i], v[after][i], a[after][i]),
+                length,
+                elapsed - start,
+            )
             for i in range(4)
         ]
 

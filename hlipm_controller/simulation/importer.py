@@ -60,9 +60,7 @@ def import_robot(
     values["robot.posture_joints"] = [name for name, position in posture.items() if position]
     values["robot.posture"] = [position for position in posture.values() if position]
     values["robot.rotor_inertia"] = float(f"{1e-3 * robot.mass * stance.height**2:.2g}")
-    warnings.append(
-        f"the rotor inertia is guessed as {values['robot.rotor_inertia']:g} kg m^2"
-    )
+    warnings.append(f"the rotor inertia is guessed as {values['robot.rotor_inertia']:g} kg m^2")
 
     for attempt in _ATTEMPTS:
         gait, limiting = size_gait(robot, settings, stance, *attempt)

@@ -69,7 +69,10 @@ def shuffled(rows):
 
 
 def unstamped(rows):
-    return [(t, k, at, raw[:4] + bytes(8) + raw[12:] if k.endswith(STAMPED) else raw) for t, k, at, raw in rows]
+    return [
+        (t, k, at, raw[:4] + bytes(8) + raw[12:] if k.endswith(STAMPED) else raw)
+        for t, k, at, raw in rows
+    ]
 
 
 RENAMED = {"/joint_states": "/a", "/joint_commands": "/b", "/imu": "/c", "/walk_state": "/d"}
@@ -87,7 +90,9 @@ FORMS = {
     "no metadata": lambda to, rows: without_metadata(write(to, rows)),
     "namespace": lambda to, rows: write(to, [(f"/left_robot{t}", *rest) for t, *rest in rows]),
     "remapped": lambda to, rows: write(to, [(RENAMED.get(t, t), *rest) for t, *rest in rows]),
-    "unknown type": lambda to, rows: write(to, [("/x", "acme_msgs/msg/Secret", 0, b"\0\1\0\0abcd"), *rows]),
+    "unknown type": lambda to, rows: write(
+        to, [("/x", "acme_msgs/msg/Secret", 0, b"\0\1\0\0abcd"), *rows]
+    ),
     "out of order": lambda to, rows: write(to, shuffled(rows)),
     "zero stamps": lambda to, rows: write(to, unstamped(rows)),
 }
@@ -99,7 +104,9 @@ def fingerprint(folder):
 
 
 @pytest.mark.parametrize("form", FORMS)
-def test_each_form_gives_the_runs_own_summary_and_signals_and_is_not_written_to(clean, tmp_path, form):
+def test_each_form_gives_the_runs_own_summary_and_signals_and_is_not_written_to(
+    clean, tmp_path, form
+):
     bag = FORMS[form](tmp_path / "a #1", messages(clean[0]))
     before, run, wanted = fingerprint(tmp_path), load_run(bag), load_run(clean[0])
     assert Findings(run).summary == clean[1]
@@ -127,7 +134,9 @@ def test_what_a_crash_left_in_the_write_ahead_log_is_read(clean, tmp_path):
     file = storage(write(tmp_path / "live", messages(clean[0]), SQLITE))
     database = sqlite3.connect(file, isolation_level=None)
     last = database.execute("SELECT * FROM messages WHERE timestamp > 1e9").fetchall()
-    database.executescript("DELETE FROM messages WHERE timestamp > 1e9; PRAGMA journal_mode = WAL; BEGIN")
+    database.executescript(
+        "DELETE FROM messages WHERE timestamp > 1e9; PRAGMA journal_mode = WAL; BEGIN"
+    )
     database.executemany("INSERT INTO messages VALUES (?, ?, ?, ?)", last).execute("COMMIT")
     shutil.copytree(file.parent, tmp_path / "crashed")
     database.close()
@@ -155,7 +164,12 @@ def test_a_bag_from_another_stack_gets_the_panels_that_its_data_allows(clean, tm
     assert found.summary["final_com_m"] == pytest.approx(clean[1]["final_com_m"], abs=0.03)
     times = [[step["time_s"] for step in s["steps"]] for s in (found.summary, clean[1])]
     assert times[0] == pytest.approx(times[1], abs=0.06)
-    assert [title.split()[0] for title, make in PANELS.items() if make(found)] == ["Footsteps", "Centre", "Tilt", "Timing"]
+    assert [title.split()[0] for title, make in PANELS.items() if make(found)] == [
+        "Footsteps",
+        "Centre",
+        "Tilt",
+        "Timing",
+    ]
 
 
 def test_a_bag_with_nothing_usable_lists_what_it_has_and_what_is_needed(tmp_path):
@@ -166,7 +180,10 @@ def test_a_bag_with_nothing_usable_lists_what_it_has_and_what_is_needed(tmp_path
 
 
 def test_a_newer_layout_is_refused_with_the_mend(clean, tmp_path):
-    rows = [(*row[:3], row[3].replace(b'"layout_version": 1', b'"layout_version": 9')) for row in messages(clean[0])]
+    rows = [
+        (*row[:3], row[3].replace(b'"layout_version": 1', b'"layout_version": 9'))
+        for row in messages(clean[0])
+    ]
     with pytest.raises(InputError, match="version 9.*Upgrade"):
         load_run(write(tmp_path / "bag", rows))
 
@@ -174,7 +191,11 @@ def test_a_newer_layout_is_refused_with_the_mend(clean, tmp_path):
 def test_replay_gives_the_recorded_torques_and_finds_where_another_gain_differs(clean):
     run = load_run(clean[0], exact=True)
     same = replay(run, run.settings, lambda _: None)
-    assert (same["ticks"], same["max_torque_difference_nm"], same["first_difference_s"]) == (1500, 0, None)
+    assert (same["ticks"], same["max_torque_difference_nm"], same["first_difference_s"]) == (
+        1500,
+        0,
+        None,
+    )
     other = hlipm("replay", clean[0], "--set=tsid.foot_gain=200", code=1)
     lift_off = run.states.time[run.states["support"] == 2][0]
     assert other["first_difference_s"] == pytest.approx(lift_off, abs=0.011)

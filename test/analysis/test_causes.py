@@ -26,7 +26,10 @@ WEAK_URDF = re.sub(r'effort="(38|46)\.\d+"', 'effort="19"', Robot(settings()).ur
 )
 def test_the_first_cause_is_the_right_one(record, tmp_path, kind, when, trouble, urdf):
     chosen = settings(run__commands=[0, 0.2, 0, 0], plant__sensor_noise=1, **trouble)
-    assert record(tmp_path / "bag", chosen, urdf, stored=settings())["outcome"] in ("fell", "stopped")
+    assert record(tmp_path / "bag", chosen, urdf, stored=settings())["outcome"] in (
+        "fell",
+        "stopped",
+    )
     found = Findings(load_run(tmp_path / "bag"))
     assert found.cause.kind == kind, found.timeline
     assert when is None or found.cause.time_s == pytest.approx(when, abs=0.05)

@@ -40,7 +40,9 @@ def test_the_report_opens_zooms_and_plays(clean, tmp_path, page):
     page.goto((tmp_path / "report.html").as_uri())
     page.wait_for_selector("body.ready")
     assert page.locator("h1").inner_text().startswith("Completed 1.50 s")
-    assert page.locator(".plot .main-svg .scatterlayer").count() >= page.locator(".plot").count() == 7
+    assert (
+        page.locator(".plot .main-svg .scatterlayer").count() >= page.locator(".plot").count() == 7
+    )
     assert page.locator(".steps tr").count() == 1 + len(clean[1]["steps"])
 
     before = page.locator("canvas").first.screenshot()
@@ -103,7 +105,11 @@ def test_the_live_view_draws_the_robot_and_its_controls_drive_and_push_it(page):
     direct = DirectView(robot, chosen)
     try:
         assert direct.view.url.startswith("http://127.0.0.1:")
-        walk(chosen.model_copy(update={"run": chosen.run.model_copy(update={"duration": 0.02})}), [direct], robot)
+        walk(
+            chosen.model_copy(update={"run": chosen.run.model_copy(update={"duration": 0.02})}),
+            [direct],
+            robot,
+        )
         page.goto(direct.view.url)
         page.get_by_role("slider").first.press("End")
         page.get_by_role("button", name="Left").click()

@@ -21,7 +21,9 @@ def test_the_estimate_follows_the_truth_wherever_the_sensors_are_mounted(imu):
         if frame.base is not None:
             turn = pin.XYZQUATToSE3(frame.base.pose).actInv(pin.XYZQUATToSE3(frame.simulator.q[:7]))
             speed = frame.base.twist[:3] - frame.simulator.v[:3]
-            errors.append([np.linalg.norm(v) for v in (turn.translation, pin.log3(turn.rotation), speed)])
+            errors.append(
+                [np.linalg.norm(v) for v in (turn.translation, pin.log3(turn.rotation), speed)]
+            )
 
     mounts = {"robot__imu": imu, "feet__left_sensor": "l_ankle", "feet__right_sensor": "r_ankle"}
     chosen = settings(plant__kind="mujoco", plant__sensor_noise=1, run__duration=1.8, **mounts)
@@ -41,7 +43,9 @@ def test_torques_and_contact_forces_obey_the_full_models_dynamics():
     data = robot.model.createData()
     needed = pin.rnea(robot.model, data, q, v, command.acceleration).copy()
     for side, wrench in whole_body.wrenches().items():
-        needed -= wrench @ pin.computeFrameJacobian(robot.model, data, q, robot.soles[side], pin.LOCAL)
+        needed -= wrench @ pin.computeFrameJacobian(
+            robot.model, data, q, robot.soles[side], pin.LOCAL
+        )
     assert needed == pytest.approx(np.r_[np.zeros(6), command.effort], abs=1e-4)
 
 
@@ -49,7 +53,9 @@ def test_the_qp_ends_with_a_command_within_limits_from_wild_states():
     chosen = settings()
     robot, random = Robot(chosen), np.random.default_rng(2)
     pose = standing_pose(robot, chosen)
-    whole_body = WholeBody(robot, chosen, pose, [measure_leg(robot, s, pose) for s in (LEFT, RIGHT)])
+    whole_body = WholeBody(
+        robot, chosen, pose, [measure_leg(robot, s, pose) for s in (LEFT, RIGHT)]
+    )
     commands = []
     for index in range(300):
         q = pin.integrate(robot.model, pose, random.normal(0, 0.3, robot.model.nv))

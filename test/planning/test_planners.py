@@ -53,7 +53,9 @@ def test_lateral_mpc_agrees_with_the_papers_qp_in_another_solver(start):
     y, u = cp.Variable((2, count + 1)), cp.Variable(count)
     motion = y[:, 1:] == step @ cp.vstack([y[:, :-1], u[None]])
     cost = 0.01 * cp.sum_squares(y[1, 1:]) + 10 * cp.sum_squares(u - feet)
-    cp.Problem(cp.Minimize(cost), [y[:, 0] == start, motion, cp.abs(u - feet) <= 0.05]).solve(cp.CLARABEL)
+    cp.Problem(cp.Minimize(cost), [y[:, 0] == start, motion, cp.abs(u - feet) <= 0.05]).solve(
+        cp.CLARABEL
+    )
 
     mpc = PendulumMpc(PAPER.lateral, omega, 2.4, 0.05, periodic=False)
     offsets = mpc.solve(*start, [(0, 0, 0), (0.54, 0.192, 0), (1.74, 0, 0)])
@@ -71,7 +73,11 @@ def test_sideways_offset_starts_a_periodic_walk(speed):
     assert balance_point(stances, model.omega) == pytest.approx(model.sideways_offset(LEFT, speed))
 
 
-@given(st.tuples(*[st.floats(-0.3, 0.3)] * 2, *[st.floats(-2, 2)] * 2), st.floats(0.05, 0.3), st.booleans())
+@given(
+    st.tuples(*[st.floats(-0.3, 0.3)] * 2, *[st.floats(-2, 2)] * 2),
+    st.floats(0.05, 0.3),
+    st.booleans(),
+)
 def test_any_state_gets_a_step_within_reach_that_never_crosses_the_legs(pendulum, time, left):
     stance, limits = LEFT if left else RIGHT, ROMEO.limits
     plans = Planners(ROMEO).plan(state(time, pendulum, stance), (0.2, 0.0, 0.0))
@@ -84,7 +90,8 @@ def test_any_state_gets_a_step_within_reach_that_never_crosses_the_legs(pendulum
 
 def test_pushed_pendulum_steps_sooner_and_further_and_is_caught():
     calm, pushed = (
-        Planners(ROMEO).plan(state(0.1, (-0.02, 0.08, speed, -0.15)), (0.2, 0, 0)) for speed in (0.17, 0.55)
+        Planners(ROMEO).plan(state(0.1, (-0.02, 0.08, speed, -0.15)), (0.2, 0, 0))
+        for speed in (0.17, 0.55)
     )
     assert pushed.step.residual_time <= calm.step.residual_time
     assert pushed.step.landing_x > calm.step.landing_x + 0.05
@@ -93,7 +100,9 @@ def test_pushed_pendulum_steps_sooner_and_further_and_is_caught():
     def motion(time, x):
         return x[1], omega**2 * (x[0] - pushed.forward.sample(time, *x, omega)[0])
 
-    x, v = solve_ivp(motion, (0.1, 0.1 + pushed.step.residual_time), (-0.02, 0.55), rtol=1e-8).y[:, -1]
+    x, v = solve_ivp(motion, (0.1, 0.1 + pushed.step.residual_time), (-0.02, 0.55), rtol=1e-8).y[
+        :, -1
+    ]
     assert abs(x + v / omega - pushed.step.landing_x) < ROMEO.feet.length / 2
 
 

@@ -28,9 +28,16 @@ def joint(parent, child, xyz, axis="0 1 0", kind="revolute", extra=None, rpy="0 
 
 
 def biped(sole=BOX, names=("left", "right")):
-    parts = [link("pelvis", 5), link("chest", 9, 0.15), joint("pelvis", "chest", "0 0 0.08", "0 0 1", "continuous", "")]
+    parts = [
+        link("pelvis", 5),
+        link("chest", 9, 0.15),
+        joint("pelvis", "chest", "0 0 0.08", "0 0 1", "continuous", ""),
+    ]
     parts += [link("lidar", 0), joint("chest", "lidar", "0 0 0.3", "0 0 1", extra="")]
-    parts += [link("lid", 0.1, spin=-1), joint("chest", "lid", "0 0 0.3", extra='<mimic joint="lidar_joint"/>')]
+    parts += [
+        link("lid", 0.1, spin=-1),
+        joint("chest", "lid", "0 0 0.3", extra='<mimic joint="lidar_joint"/>'),
+    ]
     parts += [link("imu", 0), joint("chest", "imu", "0.05 0 0.1", kind="fixed", rpy="3.14 0 1")]
     for side, y in zip(names, (0.09, -0.09), strict=True):
         chain = (
@@ -44,9 +51,15 @@ def biped(sole=BOX, names=("left", "right")):
         parent = "pelvis"
         for name, xyz, axis, mass, z in chain:
             child = f"{side}_{name}"
-            parts += [link(child, mass, z, sole * (name == "foot"), 0.004), joint(parent, child, xyz, axis)]
+            parts += [
+                link(child, mass, z, sole * (name == "foot"), 0.004),
+                joint(parent, child, xyz, axis),
+            ]
             parent = child
-        parts += [link(f"{side}_sole", 0), joint(parent, f"{side}_sole", "0 0 -0.05", kind="fixed", rpy="0 1.5708 0")]
+        parts += [
+            link(f"{side}_sole", 0),
+            joint(parent, f"{side}_sole", "0 0 -0.05", kind="fixed", rpy="0 1.5708 0"),
+        ]
     return f'<robot name="awkward">{"".join(parts)}</robot>'
 
 

@@ -36,7 +36,9 @@ def build(urdf):
     spec.worldbody.add_geom(type=mujoco.mjtGeom.mjGEOM_PLANE, size=[0, 0, 1], solref=[0.005, 1])
     kinds, box = mujoco.mjtSensor, mujoco.mjtGeom.mjGEOM_BOX
     for link in ("l_sole", "r_sole"):
-        spec.body(link).add_geom(type=box, size=[0.075, 0.05, 0.005], pos=[0, 0, 0.005], mass=1e-6, solref=[0.005, 1])
+        spec.body(link).add_geom(
+            type=box, size=[0.075, 0.05, 0.005], pos=[0, 0, 0.005], mass=1e-6, solref=[0.005, 1]
+        )
     for link, sensors in (
         ("ImuTorsoGyrometer_frame", (kinds.mjSENS_GYRO, kinds.mjSENS_ACCELEROMETER)),
         ("l_sole", (kinds.mjSENS_FORCE, kinds.mjSENS_TORQUE)),
@@ -57,7 +59,9 @@ def main(urdf, rate):
     data = mujoco.MjData(model)
     names = [model.joint(index).name for index in range(1, model.njnt)]
     held = np.array([CROUCH.get(name[1:], 0.0) for name in names])
-    stiffness = np.array([1200.0 if name[1:4] in ("Hip", "Kne", "Ank", "run") else 40.0 for name in names])
+    stiffness = np.array(
+        [1200.0 if name[1:4] in ("Hip", "Kne", "Ank", "run") else 40.0 for name in names]
+    )
     data.qpos[3:7], data.qpos[7:] = (np.cos(0.025), 0, np.sin(0.025), 0), held
     mujoco.mj_forward(model, data)
     data.qpos[2] -= data.site("l_sole").xpos[2]
@@ -73,8 +77,13 @@ def main(urdf, rate):
             (WrenchStamped, "right_foot/wrench"),
         )
     )
-    commands = node.create_subscription(Float64MultiArray, "effort_commands", lambda _: None, qos_profile_sensor_data)
-    alphabetical, shuffled = np.argsort(np.argsort(names)), lottery.sample(range(len(names)), len(names))
+    commands = node.create_subscription(
+        Float64MultiArray, "effort_commands", lambda _: None, qos_profile_sensor_data
+    )
+    alphabetical, shuffled = (
+        np.argsort(np.argsort(names)),
+        lottery.sample(range(len(names)), len(names)),
+    )
     state = JointState(name=["gripper", *(names[index] for index in shuffled)])
     inertial, wrenches = Imu(), (WrenchStamped(), WrenchStamped())
     due, tick = time.monotonic(), 0
@@ -88,13 +97,20 @@ def main(urdf, rate):
             mujoco.mj_step(model, data)
             readings, tick = readings + data.sensordata / 2, tick + 1
 
-        state.position, state.velocity = ([0.0, *values[shuffled]] for values in (data.qpos[7:], data.qvel[6:]))
+        state.position, state.velocity = (
+            [0.0, *values[shuffled]] for values in (data.qpos[7:], data.qvel[6:])
+        )
         fill(inertial.angular_velocity, readings[:3])
         fill(inertial.linear_acceleration, readings[3:6])
         for message, values in zip(wrenches, -readings[6:].reshape(2, 6), strict=True):
             fill(message.wrench.force, values[:3])
             fill(message.wrench.torque, values[3:])
-        for publisher, message in ((imu, inertial), (left, wrenches[0]), (right, wrenches[1]), (joints, state)):
+        for publisher, message in (
+            (imu, inertial),
+            (left, wrenches[0]),
+            (right, wrenches[1]),
+            (joints, state),
+        ):
             stamp = message.header.stamp
             stamp.sec, stamp.nanosec = EPOCH + tick // 1000, tick % 1000 * 10**6
             if lottery.random() > 0.01:

@@ -33,7 +33,9 @@ def test_a_simulation_has_five_nodes_and_a_robot_four_and_each_has_an_executable
 
 
 def test_launch_arguments_mean_what_the_flags_do():
-    given = launch(plant="mujoco", duration="3", push="1,2,3 2,0,1", set="initial.com_x=[0, 0.1] plant.seed=4")
+    given = launch(
+        plant="mujoco", duration="3", push="1,2,3 2,0,1", set="initial.com_x=[0, 0.1] plant.seed=4"
+    )
     pushes = {"run__pushes": [1, 2, 3, 2, 0, 1], "initial__com_x": [0, 0.1], "plant__seed": 4}
     assert given == settings(plant__kind="mujoco", run__duration=3, **pushes)
     for bad in ({"rviz": "maybe"}, {"duration": "soon"}, {"remap": "imu"}, {"set": "'"}):
@@ -57,7 +59,9 @@ def test_the_example_for_ros2_control_lists_the_joints_in_the_order_that_is_sent
     sent = [robot.joint_names[index] for index in effort_order(robot, chosen)]
     assert sent == listed["ros__parameters"]["joints"]
     with pytest.raises(InputError, match='Is "LKneePich" a misspelling'):
-        effort_order(robot, settings(ros__command_joints=[n.replace("LKneePit", "LKneePi") for n in sent]))
+        effort_order(
+            robot, settings(ros__command_joints=[n.replace("LKneePit", "LKneePi") for n in sent])
+        )
 
 
 def test_markers_and_transform_show_the_state_where_rviz_looks():

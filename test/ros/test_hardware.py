@@ -32,10 +32,16 @@ PATIENT = ["--set=safety.state_timeout=0.06", "--set=safety.plan_timeout=0.2"]
 
 def test_it_stands_a_stand_in_robot_up_walks_it_two_metres_and_stops_it(start, user):
     order = json.dumps(sorted(ROBOT.joint_names))
-    words = ["--set=robot.urdf=", "--set=ros.cmd_vel_stamped=true", f"--set=ros.command_joints={order}"]
+    words = [
+        "--set=robot.urdf=",
+        "--set=ros.cmd_vel_stamped=true",
+        f"--set=ros.command_joints={order}",
+    ]
     controller = start(*HLIPM, "run", "--remap=joint_states:=robot_joint_states", *words, *PATIENT)
     latched = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
-    user.node.create_publisher(String, "robot_description", latched).publish(String(data=ROBOT.urdf))
+    user.node.create_publisher(String, "robot_description", latched).publish(
+        String(data=ROBOT.urdf)
+    )
     assert "no message on joint_states" in user.call("start").message
 
     urdf = share_dir() / "urdf/romeo.urdf"
@@ -50,7 +56,9 @@ def test_it_stands_a_stand_in_robot_up_walks_it_two_metres_and_stops_it(start, u
 
     commands, forward = user.node.create_publisher(TwistStamped, "cmd_vel", 1), TwistStamped()
     forward.twist.linear.x = 0.25
-    user.until(lambda: log[-1]["com"][0] > crouched[0] + 2.0, 200, lambda: commands.publish(forward))
+    user.until(
+        lambda: log[-1]["com"][0] > crouched[0] + 2.0, 200, lambda: commands.publish(forward)
+    )
     assert not [line for line in user.heard if "latched" in line]
     assert user.call("stop").success
     stopped = log[-1]["time"]

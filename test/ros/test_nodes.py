@@ -50,7 +50,9 @@ def test_a_fall_ends_the_run_with_its_reason_on_the_ideal_plant():
 
 
 def test_a_user_drives_it_and_ctrl_c_leaves_nothing_but_a_bag(tmp_path, start, user):
-    process = start(*HLIPM, "walk", "--scenario=stand", "--plant=mujoco", "--json", "--out", tmp_path)
+    process = start(
+        *HLIPM, "walk", "--scenario=stand", "--plant=mujoco", "--json", "--out", tmp_path
+    )
     seen, commands = follow(user), user.node.create_publisher(Twist, "cmd_vel", 1)
     user.until(lambda: seen)
     assert "another simulator" in hlipm("walk", code=2)
@@ -64,7 +66,9 @@ def test_a_user_drives_it_and_ctrl_c_leaves_nothing_but_a_bag(tmp_path, start, u
     back = Twist()
     back.linear.x = -0.1
     origin = seen[0].pose.pose.position.x
-    user.until(lambda: seen[-1].pose.pose.position.x < origin - 0.06, each=lambda: commands.publish(back))
+    user.until(
+        lambda: seen[-1].pose.pose.position.x < origin - 0.06, each=lambda: commands.publish(back)
+    )
     assert user.call("emergency_stop").success
     user.hears("tsid_controller: emergency_stop")
     assert not user.call("start").success

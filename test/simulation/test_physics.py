@@ -43,7 +43,9 @@ def test_with_no_torque_the_robot_falls_and_its_joints_stay_at_their_stops(kind)
 @both_plants
 def test_in_flight_momentum_follows_gravity_and_the_push_alone(kind):
     random, q = np.random.default_rng(0), POSE + np.eye(len(POSE))[2]
-    plant = make_plant(ROBOT, settings(plant__kind=kind).plant, q, random.normal(0, 0.2, len(STILL)))
+    plant = make_plant(
+        ROBOT, settings(plant__kind=kind).plant, q, random.normal(0, 0.2, len(STILL))
+    )
     data = ROBOT.model.createData()
     before = pin.computeCentroidalMomentum(ROBOT.model, data, plant.q, plant.v).vector.copy()
     for tick in range(200):
@@ -72,7 +74,9 @@ def test_standing_the_contact_forces_add_up_to_the_weight_with_the_load(kind):
 @pytest.mark.parametrize("share", [0.9, 1.1])
 def test_the_feet_slip_exactly_when_the_friction_cone_says_so(kind, angle, share):
     friction, direction = 0.04, np.array([np.cos(angle), np.sin(angle), 0.0])  # too low to tip
-    plant = make_plant(ROBOT, settings(plant__kind=kind, plant__friction=friction).plant, POSE, STILL)
+    plant = make_plant(
+        ROBOT, settings(plant__kind=kind, plant__friction=friction).plant, POSE, STILL
+    )
     data, speeds = ROBOT.model.createData(), []
     for tick in range(1100):
         plant.step(hold(plant), direction * share * friction * WEIGHT * min(tick / 700, 1), None)

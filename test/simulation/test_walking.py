@@ -90,7 +90,9 @@ def test_it_recovers_from_a_push_while_walking(plant, push):
 
 
 def test_pushed_hard_while_standing_it_steps_and_stands_again():
-    run = Trace(settings("stand", plant__kind="mujoco", run__pushes=[0.1, 16, 0], run__duration=3.5))
+    run = Trace(
+        settings("stand", plant__kind="mujoco", run__pushes=[0.1, 16, 0], run__duration=3.5)
+    )
     assert run.summary["steps"]
     assert run.stands()
 
