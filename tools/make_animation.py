@@ -50,7 +50,9 @@ def main(path: str) -> None:
                 size = np.hypot(*impulse)
                 tail = CAMERA[:2] @ (q[:3] - 0.55 * np.r_[impulse, 0] / size)
                 arrow = {"color": "#c62828", "width": 3, "shrink": 0.12}
-                axes.annotate(f"{size:.0f} N s", CAMERA[:2] @ q[:3], tail, arrowprops=arrow, ha="right")
+                axes.annotate(
+                    f"{size:.0f} N s", CAMERA[:2] @ q[:3], tail, arrowprops=arrow, ha="right"
+                )
         axes.text(0.98, 0.94, f"{time:.1f} s", transform=axes.transAxes, ha="right")
         canvas.draw()
         images.append(Image.fromarray(np.array(canvas.buffer_rgba())).convert("RGB").quantize(32))

@@ -13,6 +13,7 @@
       gains: [198.3, 42.2]
       cop_share: 1.0
     tsid:
+      balance: com
       height_gain: 10.0
       foot_gain: 10.0
       torso_gain: 10.0

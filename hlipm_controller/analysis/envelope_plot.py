@@ -29,7 +29,6 @@ def plot_envelope(
     axes.set_xticks(np.arange(4) * np.pi / 2, ["forward", "left", "backward", "right"])
     axes.tick_params(axis="x", pad=10)
     axes.yaxis.set_major_formatter("{x:g} N s")
-    axes.locator_params(axis="y", nbins=5)
     axes.set_title(
         f"Largest push survived at the worst moment ({mass:.0f} kg, {settings.plant.kind})"
     )

@@ -192,7 +192,8 @@ def _mend_stamps(tracks: list[Track], notes: list[str]) -> None:
     for track in tracks:
         unstamped = ~(track.time > 0)
         # The first stamp of a simulation really is zero.
-        unstamped[0] &= (unstamped[1:2].all() and len(track) > 1) or track.time[1:2].sum() > 1
+        if unstamped.sum() == 1 and track.time[~unstamped].min(initial=1.0) < 1.0:
+            unstamped[:] = False
         if unstamped.any():
             track.time = np.where(unstamped, track.recorded + offset, track.time)
             notes.append(

@@ -31,9 +31,9 @@ class Body:
     Attributes:
         feet: Each side's sole, with its yaw unwrapped.
         wrenches: Force, then torque of the floor on each foot, in its sole's frame.
-        sway: The pendulum's velocity along the floor [m/s]. For the adaptive planner it is the
+        sway: The pendulum's velocity along the floor [m/s]. With the CoP task it is the
             angular momentum about the floor over mass times height, which a swinging leg does not
-            disturb (Gong and Grizzle, arXiv 2105.08170). For the others it is the CoM's.
+            disturb (Gong and Grizzle, arXiv 2105.08170). Otherwise it is the CoM's.
     """
 
     def __init__(self, robot: Robot, settings: Settings) -> None:
@@ -52,8 +52,8 @@ class Body:
         self.com: Vector3 = (0.0, 0.0, 0.0)
         self.com_velocity: Vector3 = (0.0, 0.0, 0.0)
         self.sway: Vector2 = (0.0, 0.0)
-        adaptive = settings.planner.kind == "adaptive"
-        self._per_momentum = adaptive / (robot.mass * settings.gait.com_height)
+        by_cop = settings.tsid.balance == "cop"
+        self._per_momentum = by_cop / (robot.mass * settings.gait.com_height)
         self.feet: dict[int, FootPose] = {}
         self.wrenches: Wrenches = {}
         self._yaw = 0.0

@@ -84,7 +84,7 @@ class Formulation:
                         problem.addMotionTask(task, weight, 1, 0.0)
                 else:
                     problem.addRigidContact(self.contacts[side], gains.force_weight, 1.0, 0)
-            if settings.planner.kind == "adaptive":
+            if gains.balance == "cop":
                 self.com.setMask(np.array([0.0, 0.0, 1.0]))
                 self.cops[swing] = tsid.TaskCopEquality("cop", wrapper)
                 # Its error is a torque. This weighs it as the CoM acceleration that it causes.

@@ -12,6 +12,7 @@ import numpy as np
 from hlipm_controller.signals import Array
 
 _ITERATIONS = 200
+_SOFTNESS = 1e-3
 _EQUALITY, _SOFT = 5, 8  # DAQP's kinds of constraint
 _CONE_ROWS = 17  # of a contact: four for each corner, and one for the load
 _FREE = np.array([1e30])
@@ -71,7 +72,7 @@ class Problem:
         if status <= 0:
             upper[: 6 + joints], lower[: 6 + joints] = _FREE, -_FREE
             solution, _, status, _ = daqp.solve(
-                *problem, self._yielding.copy(), iter_limit=_ITERATIONS
+                *problem, self._yielding.copy(), iter_limit=_ITERATIONS, rho_soft=_SOFTNESS
             )
         if status <= 0:
             return None

@@ -132,13 +132,16 @@ class LateralSettings(Section):
 class TsidSettings(Section):
     """Stiffness [1/s^2] and weight of each whole-body task. Damping is critical."""
 
+    balance: Literal["cop", "com"] = _field(
+        "cop", "Follow the plan's CoP, or as in the paper its CoM acceleration."
+    )
     height_gain: float = _field(55.0, "Stiffness of the CoM height.", ge=0, le=1e4)
     foot_gain: float = _field(400.0, "Stiffness of the swing foot.", ge=0, le=1e4)
     torso_gain: float = _field(50.0, "Stiffness of the torso's orientation.", ge=0, le=1e4)
     posture_gain: float = _field(50.0, "Stiffness of the joint posture.", ge=0, le=1e4)
     contact_gain: float = _field(30.0, "Sets the damping of a foot on the floor.", ge=0, le=1e4)
     com_weight: float = _field(3.0, "Weight of the CoM task.", gt=0, le=1e4)
-    cop_weight: float = _field(10.0, "Weight of the CoP task, `adaptive` only.", gt=0, le=1e4)
+    cop_weight: float = _field(10.0, "Weight of the CoP task.", gt=0, le=1e4)
     foot_weight: float = _field(0.04, "Weight of the swing foot along the floor.", gt=0, le=1e4)
     clearance_weight: float = _field(1.2, "Weight of the swing foot's height.", gt=0, le=1e4)
     sole_weight: float = _field(0.0015, "Weight of the swing foot's orientation.", gt=0, le=1e4)

@@ -64,9 +64,8 @@ def import_robot(
 
     for attempt in _ATTEMPTS:
         gait, limiting = size_gait(robot, settings, stance, *attempt)
-        tell(
-            f"Trial walk at {gait['limits.forward_speed']:g} m/s, {gait['gait.step_duration']:g} s a step"
-        )
+        speed, duration = gait["limits.forward_speed"], gait["gait.step_duration"]
+        tell(f"Trial walk at {speed:g} m/s, {duration:g} s a step")
         try:
             walked, trial = _trial(from_flat(values | gait, location), urdf)
         except InputError as error:  # no gains exist for this gait

@@ -107,7 +107,8 @@ def fingerprint(folder):
 def test_each_form_gives_the_runs_own_summary_and_signals_and_is_not_written_to(
     clean, tmp_path, form
 ):
-    bag = FORMS[form](tmp_path / "a #1", messages(clean[0]))
+    bag = FORMS[form](tmp_path / "bag", messages(clean[0]))
+    bag = bag.rename(bag.with_name(f"a #1?{bag.suffix}"))
     before, run, wanted = fingerprint(tmp_path), load_run(bag), load_run(clean[0])
     assert Findings(run).summary == clean[1]
     assert Findings(run).steps == Findings(wanted).steps

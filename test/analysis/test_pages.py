@@ -100,7 +100,8 @@ def test_the_paper_is_reproduced_on_one_page(tmp_path, page):
 
 
 def test_the_live_view_draws_the_robot_and_its_controls_drive_and_push_it(page):
-    chosen = settings("stand", run__duration=0.3, run__pace=0, plant__kind="mujoco")
+    page.set_viewport_size({"width": 800, "height": 600})  # WebGL in software is slow
+    chosen = settings("stand", run__duration=0.12, run__pace=0, plant__kind="mujoco")
     robot, last = Robot(chosen), []
     direct = DirectView(robot, chosen)
     try:
@@ -117,7 +118,7 @@ def test_the_live_view_draws_the_robot_and_its_controls_drive_and_push_it(page):
         while direct.view.events.qsize() < 2:
             page.wait_for_timeout(100)
         summary = walk(chosen, [direct, lambda frame: frame.plans and last.append(frame)], robot)
-        picture = np.array(Image.open(io.BytesIO(page.screenshot())).convert("RGB"), int)[:, :800]
+        picture = np.array(Image.open(io.BytesIO(page.screenshot())).convert("RGB"), int)[:, :440]
     finally:
         direct.close()
     assert last[-1].plans.step.request == (chosen.limits.forward_speed, 0, 0)

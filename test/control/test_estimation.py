@@ -63,5 +63,5 @@ def test_the_qp_ends_with_a_command_within_limits_from_wild_states():
         goals = Goals((0, 0, 0), (0, 0, 0), (0, 0), index % 3 - 1, foot, {})
         commands.append(whole_body.solve(0.0, q, random.normal(0, 2, robot.model.nv), goals))
     solved = [command for command in commands if command is not None]
-    assert len(solved) > 0.95 * len(commands)
+    assert len(solved) == len(commands)
     assert all((np.abs(command.effort) <= robot.effort_limit).all() for command in solved)

@@ -12,7 +12,8 @@ from hlipm_controller.robot.urdf import build_model, find_resource, read_urdf
 from hlipm_controller.signals import LEFT, RIGHT
 
 MESH = '<visual><geometry><mesh filename="package://gone/foot.stl"/></geometry></visual>'
-BOX = '<collision><origin xyz="0.02 0 -0.04"/><geometry><box size="0.18 0.09 0.02"/></geometry></collision>'
+BOX = '<collision><origin xyz="0.02 0 -0.04"/><geometry><box size="0.18 0.09 0.02"/></geometry>'
+BOX += "</collision>"
 
 
 def link(name, mass, z=0.0, extra="", spin=0.01):

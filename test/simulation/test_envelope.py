@@ -10,13 +10,14 @@ from hlipm_controller.simulation.envelope import capturability_bound
 
 
 def test_the_reported_push_is_survived_and_a_larger_one_is_not(tmp_path):
-    words = ["--plant=mujoco", "--planner=paper", "--directions=2", "--moments=1", "--jobs=1"]
+    words = ["--plant=mujoco", "--planner=fixed", "--directions=2", "--moments=1", "--jobs=1"]
     result = hlipm("envelope", *words, "--resolution=6", "--out", tmp_path)
     assert (tmp_path / "envelope.png").stat().st_size > 10_000
     largest, time = result["max_impulse_ns"]["forward"], 0.2 + 4 * settings().gait.step_duration
+    assert largest > 0
     for impulse, survives in ((largest, True), (largest + 6, False)):
-        pushed = {"run__pushes": [time, impulse, 0], "run__duration": time + 2.5}
-        run = Trace(settings(plant__kind="mujoco", planner__kind="paper", **pushed))
+        pushed = {"run__pushes": [time, impulse, 0], "run__duration": time + 2}
+        run = Trace(settings(plant__kind="mujoco", planner__kind="fixed", **pushed))
         assert (run.summary["outcome"] == "completed") == survives
 
 
