@@ -5,11 +5,11 @@ Times are the robot's stamps [s]. Joints are in the order of `Robot.joint_names`
 
 from dataclasses import dataclass
 from enum import IntEnum
+from typing import Any
 
-import numpy as np
 from numpy.typing import NDArray
 
-Array = NDArray[np.float64]
+Array = NDArray[Any]  # of floats, but for the odd mask or list of indices
 Vector2 = tuple[float, float]
 Vector3 = tuple[float, float, float]
 FootPose = tuple[float, float, float, float]  # x, y, z of the sole's centre [m], and yaw [rad]

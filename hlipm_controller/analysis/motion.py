@@ -39,7 +39,9 @@ def configurations(run: Run, times: Array) -> Array:
         measured = run.joint_values(run.joints, "position", run.joints.index(times))
         q[:, 7:] = np.where(np.abs(measured) < 1e3, measured, robot.posture)
     if odometry := run.true_odom or run.odom:
-        valid = np.isfinite(odometry["pose"]).all(axis=1) & odometry["pose"][:, 3:].any(axis=1)
+        valid: Array = np.asarray(
+            np.isfinite(odometry["pose"]).all(axis=1) & odometry["pose"][:, 3:].any(axis=1)
+        )
         if valid.any():
             latest = np.maximum.accumulate(np.where(valid, np.arange(len(valid)), valid.argmax()))
             q[:, :7] = odometry["pose"][latest[odometry.index(times)]]

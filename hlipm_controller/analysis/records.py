@@ -49,7 +49,7 @@ class RecordCodec(Generic[Record]):
     """Converts a dataclass whose fields are numbers, enums, flags and tuples of floats."""
 
     def __init__(self, kind: type[Record]) -> None:
-        self._kind: Any = kind
+        self._kind = typing.cast(Any, kind)
         self._hints = typing.get_type_hints(kind)
         self._sizes = {
             field.name: len(typing.get_args(self._hints[field.name])) or None

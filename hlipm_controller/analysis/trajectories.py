@@ -104,7 +104,8 @@ def _point(channels: int, orders: int, order: str = "<") -> np.dtype:
 
 def _encode(plan: AxisPlan | FootPlan, frame: str, motion: tuple[str, ...], values: Array) -> bytes:
     """`values` has the shape (knots, derivatives, channels of the motion)."""
-    scalars = {field.name: getattr(plan, field.name) for field, _ in _scalars(type(plan))}
+    kind: Any = type(plan)
+    scalars = {field.name: getattr(plan, field.name) for field, _ in _scalars(kind)}
     knots, orders, moving = values.shape
     names = (*motion, _KNOT, *scalars) if knots else tuple(scalars)
     points = np.zeros(max(knots, 1), _point(len(names), orders))

@@ -80,7 +80,7 @@ class Body:
         for side, frame in self._robot.soles.items():
             place = pin.SE3ToXYZQUATtuple(pin.updateFramePlacement(model, data, frame))
             self._yaw += math.remainder(yaw(place[3:]) - self._yaw, math.tau)
-            self.feet[side] = *place[:3], self._yaw
+            self.feet[side] = place[0], place[1], place[2], self._yaw
 
     def base(self) -> BaseState | None:
         """The root link, from the source that `estimator.source` names."""

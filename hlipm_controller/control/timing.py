@@ -12,7 +12,7 @@ class Stopwatch:
 
     def __init__(self) -> None:
         self._counts = np.zeros(_BINS, np.int64)
-        self._view = memoryview(self._counts)  # quicker than numpy for a single element
+        self._view = self._counts.data  # quicker than numpy for a single element
         self._longest = 0.0
 
     def add(self, seconds: float) -> None:

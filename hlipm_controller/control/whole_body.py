@@ -149,7 +149,7 @@ class WholeBody:
         cos, sin = math.cos(yaw[0]), math.sin(yaw[0])
         place = x[0], y[0], z[0], cos, sin, 0.0, -sin, cos, 0.0, 0.0, 0.0, 1.0
         rates = x[1], y[1], z[1], 0.0, 0.0, yaw[1], x[2], y[2], z[2], 0.0, 0.0, yaw[2]
-        _REFERENCES.pack_into(self._references, 0, *goals.com, *goals.cop, *place, *rates)
+        _REFERENCES.pack_into(self._references.data, 0, *goals.com, *goals.cop, *place, *rates)
         com, cop, value, velocity, acceleration = self._views
         self._com.second_derivative(com)
         tasks.com.setReference(self._com)

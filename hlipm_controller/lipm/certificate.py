@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, fields
 from functools import cached_property
+from typing import Any
 
 from hlipm_controller.lipm.feedback import Feedback
 from hlipm_controller.lipm.gait import Gait
@@ -171,7 +172,7 @@ class _Printed(Certificate):
 
     @cached_property
     def _witness(self) -> Certificate:
-        values = {field.name: getattr(self, field.name) for field in fields(self)}
+        values: dict[str, Any] = {field.name: getattr(self, field.name) for field in fields(self)}
         return Certificate(**values | {"P": ((8.54e4, 1974.0), (1974.0, 420.0))})
 
 

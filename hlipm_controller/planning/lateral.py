@@ -12,6 +12,7 @@ from hlipm_controller.planning.standing import shifted, standing_plan
 from hlipm_controller.settings.schema import Settings
 from hlipm_controller.signals import Support, WalkState
 
+_LONG_HORIZON = 8.0  # in units of 1 / omega; the paper's is 9.9
 _RETIMED = 0.03  # [s] a change of the switch time that is worth a solve out of turn
 
 
@@ -22,7 +23,9 @@ class LateralPlanner:
         self._settings, self._model = settings, StepModel(settings)
         self._adapts = settings.planner.kind == "adaptive"
         model, horizon = self._model, 2 * settings.gait.step_duration
-        self._mpc = PendulumMpc(settings.lateral, model.omega, horizon, model.cop_y, self._adapts)
+        # The paper's QP has no final cost. With quick steps it then sees too little, and drifts.
+        periodic = self._adapts or model.omega * horizon < _LONG_HORIZON
+        self._mpc = PendulumMpc(settings.lateral, model.omega, horizon, model.cop_y, periodic)
         self._solved: AxisPlan | None = None
         self._switch = 0.0
         self._foothold: tuple[int, float] | None = None

@@ -50,7 +50,7 @@ class PendulumMpc:
         self._ends = settings.period * np.arange(1, count + 1)
         self._speed_weight = settings.velocity_weight / settings.cop_weight
         self._final = _FINAL_WEIGHT * periodic * np.array([1.0, 1 / omega])
-        self._advance = np.transpose([flow(*unit, 0.0, omega, self._period) for unit in np.eye(2)])
+        self._advance = np.transpose([flow(x, v, 0.0, omega, self._period) for x, v in np.eye(2)])
         self._push = np.array(flow(0.0, 0.0, 1.0, omega, self._period))
 
         states = sparse.lil_matrix(sparse.diags([0.0, self._speed_weight] * count))

@@ -14,6 +14,7 @@ from launch.actions import (
     Shutdown,
 )
 from launch.event_handlers import OnShutdown
+from launch.launch_description import LaunchDescription
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
@@ -23,7 +24,6 @@ from hlipm_controller.ros import graph
 from hlipm_controller.ros.launch_arguments import arguments, flag, settings_from_arguments
 from hlipm_controller.settings.parameters import write_parameters
 from hlipm_controller.settings.schema import Settings
-from launch import LaunchDescription
 
 
 def launch_description(hardware: bool) -> LaunchDescription:

@@ -85,7 +85,7 @@ class Shell:
         self._born = time.monotonic()
         self.settings, self.options = declare_settings(self.node, options)
         self._parent = int(os.environ.get(PARENT_VARIABLE, 0))
-        context = self.node.context.handle
+        context: Any = self.node.context.handle
         self._messages = _rclpy.WaitSet(4, 0, 0, 0, 0, 0, context)
         self._requests = _rclpy.WaitSet(0, 0, 0, 0, 32, 0, context)
         self._diagnostics = self.node.create_publisher(DiagnosticArray, "/diagnostics", 10)

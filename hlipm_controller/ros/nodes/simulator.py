@@ -35,7 +35,7 @@ class SimulatorNode:
         self._truths, self._states = RecordCodec(Truth), RecordCodec(WalkState)
         shell.claim(layout.JOINT_STATES, "another simulator or a robot")
         self._base_topic = layout.BASE_TOPICS.get(settings.estimator.source)
-        published = (*layout.SENSOR_TOPICS, self._base_topic, layout.TRUE_ODOM, layout.TRUTH)
+        published = [*layout.SENSOR_TOPICS, self._base_topic, layout.TRUE_ODOM, layout.TRUTH]
         published += (layout.CLOCK, layout.DESCRIPTION, layout.RUN_END, topics.DROPOUT)
         self._out = {topic: shell.outlet(topic) for topic in dict.fromkeys(published) if topic}
         self._sensors = [self._out[topic] for topic in layout.SENSOR_TOPICS]
