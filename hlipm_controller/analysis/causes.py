@@ -165,7 +165,7 @@ def _saturations(run: Run, seen: Evidence) -> Iterator[Event]:
         full = np.abs(seen.commanded[:, joint]) > 0.985 * robot.effort_limit[joint]
         full &= run.settings.limits_on
         for start, end, rows in _spans(seen.time, weak | full, 0.06):
-            most = np.abs(given[rows, joint]).max() * robot.effort_limit[joint]
+            most = np.abs(np.nan_to_num(given[rows, joint])).max() * robot.effort_limit[joint]
             how = (
                 f"its motor gave only {most:.0f} N m"
                 if weak[rows].mean() > 0.5

@@ -13,6 +13,7 @@ from hlipm_controller.lipm.gait import GRAVITY
 from hlipm_controller.signals import LEFT, RIGHT, Array
 
 PERIOD = 0.01  # [s]
+_AT_STOP = 0.02  # [rad]
 
 
 @dataclass(frozen=True)
@@ -92,6 +93,8 @@ def gather(run: Run, start: float, end: float) -> Evidence:
                 arms = arms[np.argsort(arms[:, 2])[:2]]
                 sliding = twist.linear[:2] + (arms @ pin.skew(twist.angular).T)[:, :2]
                 slip[side][k] = np.linalg.norm(sliding, axis=1).mean()
-        delivered[k] = torque[6:]
+        # At a stop, the stop adds a torque of its own.
+        room = np.minimum(middle - model.lowerPositionLimit, model.upperPositionLimit - middle)
+        delivered[k] = np.where(room[7:] > _AT_STOP, torque[6:], np.nan)
     outside = robot.mass * np.gradient(speed, PERIOD, axis=0) - force
     return Evidence(edges[1:] - PERIOD / 2, outside[:, :2], slip, edge, delivered, commanded)

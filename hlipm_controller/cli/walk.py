@@ -65,9 +65,11 @@ def command(
         (out / "summary.json").write_text(to_json(result, indent=1) + "\n", encoding="utf-8")
     if result["outcome"] != "completed":
         note(f"hlipm: {result['outcome']}: {result['reason']}")
-    print_result(result, as_json, summary_text(result))
-    if out is not None:
-        _report(result, out)
+    try:
+        if out is not None:
+            _report(result, out)
+    finally:
+        print_result(result, as_json, summary_text(result))
     raise typer.Exit(int(result["outcome"] != "completed"))
 
 

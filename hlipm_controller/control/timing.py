@@ -4,7 +4,8 @@ import numpy as np
 
 from hlipm_controller.signals import Vector3
 
-_BINS = 4000  # of 1 us each; the last takes all that is longer
+_FINE, _COARSE = 2000, 100  # bins are 1 us wide up to the first [us], and then the second
+_BINS = 3000
 
 
 class Stopwatch:
@@ -17,12 +18,16 @@ class Stopwatch:
 
     def add(self, seconds: float) -> None:
         """Count one duration."""
-        self._view[min(int(seconds * 1e6), _BINS - 1)] += 1
+        place = int(seconds * 1e6)
+        if place > _FINE:
+            place = min(_FINE + (place - _FINE) // _COARSE, _BINS - 1)
+        self._view[place] += 1
         if seconds > self._longest:
             self._longest = seconds
 
     def percentiles(self) -> Vector3:
         """p50, p99 and max [us]."""
         total = self._counts.cumsum()
-        p50, p99 = total.searchsorted((0.5 * total[-1], 0.99 * total[-1])).tolist()
+        places = total.searchsorted((0.5 * total[-1], 0.99 * total[-1])).tolist()
+        p50, p99 = (max(place, _FINE + (place - _FINE) * _COARSE) for place in places)
         return float(p50), float(p99), round(self._longest * 1e6, 1)

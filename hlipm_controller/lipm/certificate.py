@@ -173,7 +173,8 @@ class _Printed(Certificate):
     @cached_property
     def _witness(self) -> Certificate:
         values: dict[str, Any] = {field.name: getattr(self, field.name) for field in fields(self)}
-        return Certificate(**values | {"P": ((8.54e4, 1974.0), (1974.0, 420.0))})
+        values["P"] = ((8.54e4, 1974.0), (1974.0, 420.0))
+        return Certificate(**values)
 
 
 def printed_certificate() -> Certificate:

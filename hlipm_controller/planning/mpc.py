@@ -12,8 +12,6 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 import numpy as np
-import osqp
-from scipy import sparse
 
 from hlipm_controller.lipm.gait import flow
 from hlipm_controller.planning.capture import DCM_GAIN
@@ -23,7 +21,6 @@ from hlipm_controller.signals import Array, WalkState
 
 _SENT = 0.15  # [s] of the solution that go into a plan
 _FINAL_WEIGHT = 30.0  # of the last xi, in units of cop_weight
-_USABLE = (osqp.SolverStatus.OSQP_SOLVED, osqp.SolverStatus.OSQP_SOLVED_INACCURATE)
 
 Stance = tuple[float, float, float]  # from when [s], the foot's place, and its nominal CoP [m]
 
@@ -44,6 +41,10 @@ class PendulumMpc:
         periodic: bool,
     ) -> None:
         """With `periodic`, it also pays for ending off the periodic walk; the paper's does not."""
+        import osqp  # half a second, which a node that solves no QP should not pay
+        from scipy import sparse
+
+        self._usable = osqp.SolverStatus.OSQP_SOLVED, osqp.SolverStatus.OSQP_SOLVED_INACCURATE
         self._omega, self._period, self._limit = omega, settings.period, cop_limit
         self._count = count = max(math.ceil(horizon / settings.period - 1e-9), 2)
         self.horizon = count * settings.period
@@ -103,7 +104,7 @@ class PendulumMpc:
         self._linear[split:] = -centres
         self._solver.update(q=self._linear, l=self._lower, u=self._upper)
         result = self._solver.solve(raise_error=False)
-        if result.info.status_val in _USABLE:
+        if result.info.status_val in self._usable:
             return np.asarray(result.x[split:].clip(-self._limit, self._limit))
         self._solver.warm_start(x=np.zeros(len(self._linear)), y=np.zeros(len(self._linear)))
         return None

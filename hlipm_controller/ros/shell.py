@@ -19,7 +19,7 @@ from rclpy.impl.implementation_singleton import rclpy_implementation as _rclpy
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from rclpy.signals import SignalHandlerOptions
 
-from hlipm_controller.analysis.layout import Topic
+from hlipm_controller.analysis.layout import BASE_TOPICS, CLOCK, ODOM, TRUE_ODOM, Topic
 from hlipm_controller.errors import HlipmError, InputError
 from hlipm_controller.ros.graph import ERROR_MARK, PARENT_VARIABLE
 from hlipm_controller.ros.parameters import declare_settings
@@ -175,8 +175,10 @@ class Shell:
     def _end(self, *_: object) -> None:
         self.running = False
 
-    @staticmethod
-    def _lossless(topic: Topic) -> QoSProfile:
+    def _lossless(self, topic: Topic) -> QoSProfile:
+        awaited = topic == BASE_TOPICS.get(self.settings.estimator.source)
+        if topic in (ODOM, TRUE_ODOM, CLOCK) and not awaited:
+            return QoSProfile(depth=_HISTORY)
         # With the history kept for late subscribers, the order of discovery does not matter.
         depth = 1 if topic.latched else _HISTORY
         return QoSProfile(depth=depth, durability=DurabilityPolicy.TRANSIENT_LOCAL)
