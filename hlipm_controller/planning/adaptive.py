@@ -142,7 +142,8 @@ class AdaptivePlanner:
         if not abs(self._elapsed(state) + left - duration) < _GUARD_BAND * duration:
             return False
         costs, _, _ = self._costs(state, axes, np.array([left]))
-        return bool(costs[0] < self._model.cop_y**2 / 4)
+        # A long step blows a small error up into a large change of foothold.
+        return bool(costs[0] < (self._model.cop_y * max(self._model.growth / 10, 0.5)) ** 2)
 
     def _search(
         self, state: WalkState, axes: tuple[Axis, Axis], planned: float

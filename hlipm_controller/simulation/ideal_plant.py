@@ -10,6 +10,7 @@ from hlipm_controller.simulation.pinocchio_plant import PinocchioPlant
 
 # The paper's planner switches feet on the CoM's position, whether or not the foot has landed.
 _ON_FLOOR = 0.03  # [m]
+_IMPACT = 0.05  # [m/s] from which the floor stops a foot, for a planner that waits for contact
 _HELD = 0.1  # share of the weight from which a foot stays in place under a push
 
 
@@ -30,22 +31,29 @@ class IdealPlant(PinocchioPlant):
         unexplained = pin.rnea(model, data, self.q, self.v, acceleration).copy()
         unexplained[6:] -= torque
         pin.computeJointJacobians(model, data, self.q)
-        down = self._locate_corners()[0].reshape(2, 4).min(axis=1) < _ON_FLOOR
+        heights = self._locate_corners()[0].reshape(2, 4).min(axis=1)
+        down = heights < _ON_FLOOR
         self.wrenches = np.zeros((2, 6))
         if down.any():
             rows = self._jacobians[down].reshape(-1, model.nv)
             self.wrenches[down] = np.linalg.solve(rows @ rows.T, rows @ unexplained).reshape(-1, 6)
-        if push is not None:
-            acceleration = acceleration + self._response(push)
+        held = self.wrenches[:, 2] > _HELD * self._weight
+        landing = (heights < 0) & (self._jacobians[:, 2].dot(self.v) < -_IMPACT)
+        if push is not None or landing.any():
+            acceleration = acceleration + self._response(push, held | landing, landing)
         self.q = pin.integrate(model, self.q, (self.v + acceleration * (TICK / 2)) * TICK)
         self.v = self.v + acceleration * TICK
 
-    def _response(self, push: Array) -> Array:
-        """The acceleration that a push adds while the loaded feet stay where they are."""
+    def _response(self, push: Array | None, fixed: Array, landing: Array) -> Array:
+        """The acceleration that a push and an impact add, with the `fixed` feet on the floor."""
         model, data = self.model, self._data
-        force = np.r_[push @ data.oMi[1].rotation, np.zeros(model.nv - 3)]
-        rows = self._jacobians[self.wrenches[:, 2] > _HELD * self._weight].reshape(-1, model.nv)
+        force = np.zeros(model.nv)
+        force[:3] = 0.0 if push is None else push @ data.oMi[1].rotation
+        rows = self._jacobians[fixed].reshape(-1, model.nv)
+        stopping = rows.dot(self.v) / -TICK * landing[fixed].repeat(6)
         upper = np.triu(pin.crba(model, data, self.q))
         mass = upper + np.triu(upper, 1).T
         system = np.block([[mass, rows.T], [rows, -1e-9 * np.eye(len(rows))]])
-        return np.linalg.solve(system, np.r_[force, np.zeros(len(rows))])[: model.nv]
+        solution = np.linalg.solve(system, np.r_[force, stopping])
+        self.wrenches[fixed] -= solution[model.nv :].reshape(-1, 6)
+        return solution[: model.nv]

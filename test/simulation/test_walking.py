@@ -102,6 +102,7 @@ def test_pushed_hard_while_standing_it_steps_and_stands_again():
     [
         {"plant__delay": 0.005, "plant__added_mass": 4, "plant__friction": 0.4},
         {"plant__patches": [0.15, 0.4, 0.01, 0.6, 2, -0.01], "plant__kind": "mujoco"},
+        {"plant__kind": "ideal"},
         {"plant__slope": 0.0524, "plant__kind": "mujoco"},
     ],
 )
