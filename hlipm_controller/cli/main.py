@@ -1,6 +1,7 @@
 """The entry point: finds the subcommand, and turns errors into messages and exit codes."""
 
 import importlib
+import logging
 import os
 import sys
 from collections.abc import Sequence
@@ -31,6 +32,9 @@ def main(arguments: Sequence[str] | None = None) -> None:
     # when numpy loads, which is why the commands are imported later.
     for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ[variable] = "1"
+    logger = logging.getLogger("hlipm_controller")
+    logger.handlers = [logging.StreamHandler()]
+    logger.setLevel(logging.INFO)
     words = list(sys.argv[1:] if arguments is None else arguments)
     try:
         _application(words[0] if words else "")(words or ["--help"], prog_name="hlipm")

@@ -90,11 +90,14 @@ class Controller:
         time = sensors.time + self._offset
         if time == self._seen:
             return None, None
-        if time < self._seen:
+        if time < self._seen and self.mode == Mode.WAITING:
+            self._body = Body(self._robot, self._settings)
+        elif time < self._seen:
             self._latch(Fault.TIME_REVERSED, f"time went back by {self._seen - time:.3f} s")
             self._offset += self._now + 1e-3 - time
             time = self._now + 1e-3
-        self._seen, self._now = time, max(time, self._now)
+        # A silence may have been judged by a clock that ran ahead of the stamps.
+        self._seen, self._now, self._told = time, time, min(self._told, time)
         if self._offset:
             sensors = replace(sensors, time=time)
         if part := invalid_part(sensors, self._needs_base):

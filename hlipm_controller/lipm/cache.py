@@ -4,6 +4,7 @@ import contextlib
 import dataclasses
 import hashlib
 import json
+import logging
 import os
 import tempfile
 from pathlib import Path
@@ -45,6 +46,7 @@ def certified_gains(
             if not algebraic_faults(certificate):
                 return certificate
 
+    logging.getLogger(__name__).info("Designing the gains for this gait, which happens once.")
     from hlipm_controller.lipm.design import design_gains  # imports cvxpy, which is slow
 
     certificate = design_gains(gait, cop_limit, delay, period, max_pole)

@@ -4,6 +4,7 @@ import hashlib
 import random
 import shutil
 import sqlite3
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -200,3 +201,12 @@ def test_replay_gives_the_recorded_torques_and_finds_where_another_gain_differs(
     other = hlipm("replay", clean[0], "--set=tsid.foot_gain=200", code=1)
     lift_off = run.states.time[run.states["support"] == 2][0]
     assert other["first_difference_s"] == pytest.approx(lift_off, abs=0.011)
+
+
+def test_a_bag_of_layout_version_1_still_opens_whole():
+    """Never record this file again: users' bags do not change either."""
+    found = Findings(load_run(Path(__file__).with_name("layout_1.mcap.zstd")))
+    assert (found.summary["outcome"], found.summary["sim_time_s"]) == ("completed", 0.06)
+    assert [step["foot"] for step in found.summary["steps"]] == ["left"]
+    assert (found.run.notes, found.run.settings.gait.step_duration) == ([], 0.4)
+    assert all(make(found) for make in PANELS.values())

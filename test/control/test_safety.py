@@ -142,3 +142,12 @@ def test_on_hardware_it_sends_nothing_until_it_has_state_and_is_told_to_start():
     assert rig.controller.order(Order.RESET)[0]
     assert rig.run(0.002).controller.order(Order.START)[0]
     assert rig.run(0.002).command is not None
+
+
+def test_a_clock_that_restarts_before_the_start_is_no_fault():
+    rig = Rig(settings(run__hardware=True)).run(
+        0.02, lambda sensors: replace(sensors, time=sensors.time + 9)
+    )
+    rig.walker.silence(20.0)
+    assert rig.run(0.002).controller.order(Order.START)[0]
+    assert (rig.run(0.15).controller.fault, rig.state.mode) == (Fault.NONE, Mode.RAMPING)

@@ -17,7 +17,7 @@ from hlipm_controller.ros.shell import Shell, run_node
 _DEAD = 0.5  # [s] of wall time without a walk state
 
 
-class Executor:
+class Guardian:
     """Sends the torque controller's last will if it dies: a driver may hold a torque for ever."""
 
     def __init__(self, shell: Shell) -> None:
@@ -50,8 +50,8 @@ def _run(shell: Shell) -> None:
     stamped = settings.ros.cmd_vel_stamped
     commands = shell.listen(topics.CMD_VEL_STAMPED if stamped else topics.CMD_VEL, raw=False)
     pilot, codec = Pilot(settings), RecordCodec(StepPlan)
-    executor = Executor(shell) if settings.run.hardware else None
-    idle = executor.check if executor else lambda: None
+    guardian = Guardian(shell) if settings.run.hardware else None
+    idle = guardian.check if guardian else lambda: None
     for planner, (state,) in questions(shell, longitudinal_planner, idle=idle):
         if (message := commands.take()) is not None:
             twist = message.twist if stamped else message
@@ -59,8 +59,8 @@ def _run(shell: Shell) -> None:
         step, plan = planner.plan(state, pilot.request(state.time))
         steps(codec.encode(step))
         forward(trajectories.encode_axis_plan(plan, trajectories.FORWARD))
-        if executor:
-            executor.alive()
+        if guardian:
+            guardian.alive()
 
 
 def main() -> int:
