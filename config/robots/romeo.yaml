@@ -23,11 +23,17 @@
       step_height: 0.025
       double_support: 0.04
     limits:
-      heel_share: 0.1
+      forward_speed: 0.25
+      backward_speed: 0.12
+      sideways_speed: 0.06
+      turn_rate: 0.12  # the hip yaw turns at 0.32 rad/s at most
+      acceleration: 0.2
+      turn_acceleration: 0.3
+      step_forward: 0.42
+      step_backward: 0.33
       min_width: 0.12
       max_width: 0.36
-      step_backward: 0.33
-      step_forward: 0.42
-      swing_acceleration: 28
       swing_speed: 1.05
+      swing_acceleration: 28.0
+      heel_share: 0.1
       min_step_duration: 0.23
