@@ -2,6 +2,8 @@
 /**:
   ros__parameters:
     format_version: 1
+    robot:
+      torso: ""  # the pelvis stays upright, and the joints above it hold their posture
     gait:
       com_height: 0.58
       half_step: 0.1
