@@ -23,6 +23,7 @@ from hlipm_controller.analysis.layout import BASE_TOPICS, CLOCK, ODOM, TRUE_ODOM
 from hlipm_controller.errors import HlipmError, InputError
 from hlipm_controller.ros.graph import ERROR_MARK, PARENT_VARIABLE
 from hlipm_controller.ros.parameters import declare_settings
+from hlipm_controller.ros.scheduling import favour_throughput
 
 _CHORE_PERIOD = 0.01  # [s] between two looks at the services
 _DISCOVERY = 0.7  # [s] after which the other nodes of this host are known
@@ -84,6 +85,8 @@ class Shell:
         self.node = rclpy.create_node(name, enable_rosout=False)
         self._born = time.monotonic()
         self.settings, self.options = declare_settings(self.node, options)
+        if self.settings.simulated:
+            favour_throughput(name)
         self._parent = int(os.environ.get(PARENT_VARIABLE, 0))
         context: Any = self.node.context.handle
         self._messages = _rclpy.WaitSet(4, 0, 0, 0, 0, 0, context)
