@@ -30,6 +30,8 @@ _SAME_YAW = 0.005  # [rad] and [rad/s]: no reason to set the torso's reference a
 _FAR = 1e4
 _REFERENCES = struct.Struct("30d")
 _NO_FOOT = [(0.0, 0.0, 0.0)] * 4
+# From effort, position, velocity and acceleration to the first three a tick later.
+_TARGETS = np.array([[1, 0, 0, 0], [0, 1, TICK, TICK**2], [0, 0, 1, TICK]])
 
 
 @dataclass(slots=True)
@@ -74,8 +76,8 @@ class WholeBody:
         if not settings.limits_on:
             lower[:], upper[:], speed[:] = -_FAR, _FAR, _FAR
         self._lowest, self._highest = (
-            np.r_[-self._limit, lower, -speed],
-            np.r_[self._limit, upper, speed],
+            np.array([-self._limit, lower, -speed]),
+            np.array([self._limit, upper, speed]),
         )
         for leg in legs:
             if leg.straightest < pose[7 + leg.knee]:
@@ -136,12 +138,12 @@ class WholeBody:
     def _command(
         self, time: float, effort: Array, q: Array, v: Array, acceleration: Array
     ) -> Command | None:
-        count, velocity = len(effort), v[6:] + TICK * acceleration[6:]
-        values = np.concatenate((effort, q[7:] + TICK * velocity, velocity))
-        if not math.isfinite(values.dot(values)):
+        now = np.concatenate((effort, q[7:], v[6:], acceleration[6:]))
+        if not math.isfinite(now.dot(now)):
             return None
+        values = _TARGETS.dot(now.reshape(4, -1))
         values = np.minimum(np.maximum(values, self._lowest), self._highest)
-        return Command(time, values[:count], values[count:-count], values[-count:], acceleration)
+        return Command(time, values[0], values[1], values[2], acceleration)
 
     def _set(self, goals: Goals) -> None:
         tasks, frame = self._tasks, self._frame

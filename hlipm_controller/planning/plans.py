@@ -7,10 +7,13 @@ Each plan carries the stamp and step count of the state that it answers.
 from bisect import bisect_right
 from dataclasses import dataclass, replace
 from enum import IntEnum
+from functools import lru_cache
 
 from hlipm_controller.lipm.gait import flow
-from hlipm_controller.planning.polynomials import Sample, quintic
+from hlipm_controller.planning.polynomials import Coefficients, Sample, coefficients, follow
 from hlipm_controller.signals import PLAN_LATENCY, TICK, FootPose, Vector3, WalkState
+
+_Knot = tuple[FootPose, FootPose, FootPose]
 
 
 class Action(IntEnum):
@@ -139,18 +142,10 @@ class FootPlan:
             coast = elapsed - self.times[knot]
             pairs = zip(self.positions[knot], self.velocities[knot], strict=True)
             return [(position + velocity * coast, velocity, 0.0) for position, velocity in pairs]
-        start = self.times[after - 1]
-        length = self.times[after] - start
         p, v, a, k = self.positions, self.velocities, self.accelerations, after - 1
-        return [
-            quintic(
-                (p[k][i], v[k][i], a[k][i]),
-                (p[after][i], v[after][i], a[after][i]),
-                length,
-                elapsed - start,
-            )
-            for i in range(4)
-        ]
+        length = self.times[after] - self.times[k]
+        quintics = _segment((p[k], v[k], a[k]), (p[after], v[after], a[after]), length)
+        return follow(quintics, elapsed - self.times[k])
 
     def restamped(self, time: float) -> "FootPlan":
         """The same motion, as the answer to a later state."""
@@ -170,6 +165,12 @@ class Plans:
 def is_due(planned: float, time: float) -> bool:
     """Whether plans for the state at `planned` [s] take effect by `time` [s]."""
     return not -1e-6 < time - planned < PLAN_LATENCY * TICK - 1e-6
+
+
+@lru_cache(maxsize=4)
+def _segment(start: _Knot, end: _Knot, length: float) -> list[Coefficients]:
+    axes = zip(zip(*start, strict=True), zip(*end, strict=True), strict=True)
+    return [coefficients(first, last, length) for first, last in axes]
 
 
 def _earlier(times: tuple[float, ...], shift: float) -> tuple[float, ...]:
