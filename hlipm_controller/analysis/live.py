@@ -39,7 +39,8 @@ class LiveView:
         with contextlib.redirect_stdout(None):  # stdout is for the result alone
             self._server = viser.ViserServer(host="127.0.0.1", label="hlipm", verbose=False)
         self.url = f"http://127.0.0.1:{self._server.get_port()}"
-        print(f"The robot is at {self.url}", file=sys.stderr, flush=True)
+        self.invitation = f"Open {self.url} to see the robot."
+        self._server.gui.configure_theme(show_share_button=False)  # it would open a public tunnel
         self.events: queue.SimpleQueue[Order | Vector2] = queue.SimpleQueue()
         self._driving, self._yaw, self._step = False, 0.0, 0
         self._prints: deque[Any] = deque()
@@ -163,6 +164,7 @@ class DirectView:
 
     def __init__(self, robot: Robot, settings: Settings) -> None:
         self.view, self._pace = LiveView(robot, settings), settings.run.pace
+        print(self.view.invitation, file=sys.stderr, flush=True)
         self._zero: float | None = None
         self._shown = -math.inf
 

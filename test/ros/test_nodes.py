@@ -2,8 +2,10 @@
 
 import json
 import os
+import re
 import shutil
 import signal
+import socket
 import sys
 
 import psutil
@@ -96,6 +98,14 @@ def test_a_killed_node_ends_the_run_with_one_line(tmp_path, start, user, name):
     assert "Traceback" not in err
     assert not psutil.wait_procs(children, 0)[1]
     assert hlipm("analyze", tmp_path, "--out", tmp_path)["sim_time_s"] > 0.1
+
+
+def test_the_view_says_where_it_is_served_and_keeps_off_stdout(start):
+    process = start(*HLIPM, "walk", "--view", "--duration=20", "--json")
+    line = next(line for line in process.stderr if "http" in line)
+    with socket.create_connection(("127.0.0.1", int(re.search(r"0\.1:(\d+)", line)[1])), 10):
+        process.send_signal(signal.SIGINT)
+    assert json.loads(process.communicate(timeout=30)[0])["outcome"] == "interrupted"
 
 
 def test_a_node_refuses_a_mistyped_parameter_with_the_nearest_name(start):

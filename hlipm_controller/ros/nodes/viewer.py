@@ -31,6 +31,7 @@ class Browser:
 
         node, self._stamped = shell.node, shell.settings.ros.cmd_vel_stamped
         self._view, self._decoder = LiveView(robot, shell.settings), Decoder(robot.joint_names)
+        print(self._view.invitation, flush=True)  # of a node's two streams, the user sees this one
         self._joints, self._odom = shell.listen(layout.JOINT_STATES), shell.listen(layout.ODOM)
         kind = TwistStamped if self._stamped else Twist
         self._commands = node.create_publisher(kind, topics.CMD_VEL.name, 1)
