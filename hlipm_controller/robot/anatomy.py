@@ -18,6 +18,7 @@ _SIDE_WORDS = {
     RIGHT: r"(?i:right|(^|[_\W])r($|[_\W]))|^R[A-Z]",
 }
 _TREAD = 0.008  # [m] above the lowest point, within which a shape counts as the sole
+_WIDEST = 1.5  # width over length, beyond which a mesh must be turned the wrong way
 
 
 @dataclass(frozen=True)
@@ -77,7 +78,7 @@ class Examiner:
         if size is None and not measured.all():
             size = (0.25 * height, 0.13 * height)
             self.guesses.append(
-                f'"{chosen[LEFT]}" has no shape that can be read, so the sole is guessed as '
+                f'"{chosen[LEFT]}" has no usable shape, so the sole is guessed as '
                 f"{size[0]:.3f} x {size[1]:.3f} m. Measure it, and give --foot-size"
             )
         torso = self._find_torso(chosen)
@@ -93,15 +94,11 @@ class Examiner:
         model = self._model
         deep = [name for name in self._links if len(model.supports[self._joint(name)]) >= 8]
 
-        def rank(name: str) -> tuple[int, int, float]:
+        def rank(name: str) -> tuple[int, int, int]:
             words = [word in name.lower() for word in ("sole", "foot", "ankle")]
             # A toe's joint comes after the six of the leg.
             extra = len(model.supports[self._joint(name)]) - 8
-            return (
-                -extra,
-                3 - words.index(True) if any(words) else 0,
-                -self._place(name).translation[2],
-            )
+            return -extra, 3 - words.index(True) if any(words) else 0, -len(name)
 
         named = [name for name in deep if re.search("(?i)sole|foot|ankle|leg", name)]
         sides = [[n for n in named if re.search(_SIDE_WORDS[side], n)] for side in (LEFT, RIGHT)]
@@ -152,13 +149,18 @@ class Examiner:
                 max(end[:, 1].min() for end in ends),
                 min(end[:, 1].max() for end in ends),
             )
-            if (high - low)[:2].min() > 0.02 * height:
+            length, width, _ = high - low
+            if width > _WIDEST * length > 0:
+                self.guesses.append(f'the shape of "{name}" lies across the foot, and is left out')
+            elif min(length, width) > 0.02 * height:
                 centre, size = np.r_[(low + high)[:2] / 2, low[2]], (high - low)[:2]
         if is_sole:
             centre[2] = 0.0
         elif not size.all():
             inside = level.actInv(self._data.oMi[joint].act(self._model.inertias[joint].lever))
-            centre = np.array([inside[0] / 2, 0.0, min(2 * inside[2], 0.0)])
+            # Within reason: made-up inertias can lie far outside the foot.
+            centre = np.array([inside[0] / 2, 0.0, 2 * inside[2]])
+            centre = centre.clip(-height * np.array([0.02, 0, 0.15]), (0.04 * height, 0, 0))
             self.guesses.append(f'the sole is guessed to lie {-centre[2]:.3f} m below "{name}"')
         offset = link.actInv(level * pin.SE3(np.eye(3), centre))
         return [*offset.translation.tolist(), *pin.rpy.matrixToRpy(offset.rotation).tolist()], size

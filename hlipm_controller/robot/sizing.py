@@ -52,10 +52,17 @@ def find_stance(robot: Robot, settings: Settings, upright: Array) -> Stance:
         leg = measure_leg(robot, side, q)
         robot.posture[leg.knee] = leg.straightest + 0.6 * _bending(robot, q, leg)
 
-    best = None
+    best, obstacle = None, ""
     for height in tallest * np.arange(1.1, 0.7, -0.005):
         pose = solve_pose(robot, (0.0, 0.0, height), (0.0, width / 2, 0.0), (0.0, -width / 2, 0.0))
-        if pose is None or (pose[7:] < lower).any() or (pose[7:] > upper).any():
+        if pose is None:
+            continue
+        excess = np.maximum(lower - pose[7:], pose[7:] - upper)
+        if excess[worst := int(excess.argmax())] > 0:
+            obstacle = obstacle or (
+                f'"{robot.joint_names[worst]}" would have to be at {pose[7 + worst]:.2f} rad, '
+                f"and its limits are {lower[worst]:.2f} to {upper[worst]:.2f}"
+            )
             continue
         leg = measure_leg(robot, LEFT, pose)
         bend = abs(pose[7 + leg.knee] - leg.straightest)
@@ -69,8 +76,9 @@ def find_stance(robot: Robot, settings: Settings, upright: Array) -> Stance:
             best = stance
     if best is None:
         raise InputError(
-            f'the joint limits let the robot not stand on "{settings.feet.left}" and '
-            f'"{settings.feet.right}" with bent knees and flat feet. Check them, and --feet.'
+            f'the robot cannot stand on "{settings.feet.left}" and "{settings.feet.right}" with '
+            f"bent knees and flat feet: {obstacle or 'its joints do not reach such a pose'}. "
+            "Mend the URDF, or name other feet with --feet LEFT,RIGHT."
         )
     return best
 

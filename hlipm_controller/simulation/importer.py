@@ -1,5 +1,6 @@
 """From a URDF to the settings of a robot that has walked with them."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -41,7 +42,7 @@ def import_robot(
     model, warnings = build_model(urdf, location)
     examiner = Examiner(model, urdf, find_resource(location))
     body = examiner.examine(feet, foot_size)
-    warnings += list(dict.fromkeys(examiner.guesses))
+    warnings += examiner.guesses
     values: dict[str, Any] = {
         "robot.urdf": location,
         "robot.torso": body.torso,
@@ -77,7 +78,7 @@ def import_robot(
         warnings.append(f"no trial walk succeeded. The last: {trial}")
     if walked and attempt != _ATTEMPTS[0]:
         limiting[0] = "faster trial walks failed, which limits the speed"
-    return Imported(values | gait, warnings, limiting, walked, trial)
+    return Imported(values | gait, _grouped(warnings), limiting, walked, trial)
 
 
 def _trial(settings: Settings, urdf: str) -> tuple[bool, str]:
@@ -104,6 +105,18 @@ def _trial(settings: Settings, urdf: str) -> tuple[bool, str]:
         f"{'stopped' if standing else 'did not stop'}, tilting by {tilt:.2f} rad at most"
     )
     return standing and abs(held / speed - 1) < 0.1 and tilt < 0.2, text
+
+
+def _grouped(warnings: list[str]) -> list[str]:
+    """One line for all the links or joints that have the same fault."""
+    groups: dict[str, list[str]] = {}
+    for warning in dict.fromkeys(warnings):
+        named = re.fullmatch('(link|joint) ("[^"]*")(.*)', warning)
+        group = groups.setdefault(named[1] + named[3] if named else warning, [])
+        group.append(named[2] if named and group else warning)
+    return [
+        f"{first}. So too {', '.join(rest)}" if rest else first for first, *rest in groups.values()
+    ]
 
 
 def _rounded(values: list[float]) -> list[float]:

@@ -74,6 +74,7 @@ def test_an_awkward_biped_becomes_a_robot_file_that_walks(tmp_path):
     result = hlipm("import-robot", tmp_path / "biped.urdf", "--out", tmp_path / "biped.yaml")
     assert result["walked"]
     assert all(word in " ".join(result["warnings"]) for word in ("lidar", "mimics", "inertia"))
+    assert sum('So too "left_b", "right_b"' in text for text in result["warnings"]) == 1
     moved = tmp_path.rename(tmp_path.with_name("moved"))
     chosen = settings(robot=moved / "biped.yaml")
     assert (chosen.feet.length, chosen.feet.width, chosen.robot.imu) == (0.18, 0.09, "imu")
@@ -87,6 +88,25 @@ def test_a_missing_mesh_and_nameless_feet_are_guessed_and_reported(tmp_path):
     assert (body.feet[LEFT], body.feet[RIGHT]) == ("one_sole", "two_sole")
     assert all(text in guesses for text in ("foot.stl is not there", "--foot-size", "lowest links"))
     assert examine(biped(MESH), tmp_path, size=(0.2, 0.1))[0].size == (0.2, 0.1)
+
+
+def test_a_shape_that_lies_across_the_foot_is_not_believed(tmp_path):
+    body, guesses = examine(biped(BOX.replace("0.18 0.09", "0.09 0.18")), tmp_path)
+    assert body.size[0] > body.size[1]
+    assert '"left_sole" lies across the foot' in guesses
+
+
+def test_a_made_up_inertia_does_not_put_the_sole_far_from_the_foot(tmp_path):
+    urdf = biped("").replace('xyz="0 0 -0.025"', 'xyz="0.3 0 -0.3"')
+    body, _ = examine(urdf, tmp_path, ("left_foot", "right_foot"))
+    assert 0.02 < np.linalg.norm(body.offsets[LEFT][:3]) < 0.1
+
+
+def test_a_limit_that_forbids_standing_is_named(tmp_path):
+    ankle = joint("right_d", "right_e", "0 0 -0.26")
+    (tmp_path / "a.urdf").write_text(biped().replace(ankle, ankle.replace('"-2"', '"0.5"')))
+    message = hlipm("import-robot", tmp_path / "a.urdf", "--out", tmp_path / "a.yaml", code=2)
+    assert '"right_e_joint" would have to be at' in message
 
 
 def test_wrong_feet_are_named(tmp_path):
