@@ -19,7 +19,7 @@
       com_height: 0.694
       half_step: 0.04
       step_duration: 0.4
-      step_width: 0.21
+      step_width: 0.23
       step_height: 0.025
       double_support: 0.04
     limits:
@@ -29,11 +29,20 @@
       turn_rate: 0.12  # the hip yaw turns at 0.32 rad/s at most
       acceleration: 0.2
       turn_acceleration: 0.3
-      step_forward: 0.42
+      step_forward: 0.41
       step_backward: 0.33
       min_width: 0.12
-      max_width: 0.36
+      max_width: 0.38
       swing_speed: 1.05
       swing_acceleration: 28.0
       heel_share: 0.1
-      min_step_duration: 0.23
+      min_step_duration: 0.245
+    # The step's width, the limits and the rest are tuned for the largest pushes.
+    planner:
+      cop_share: 0.93
+    tsid:
+      height_gain: 44.0
+      foot_gain: 650.0
+      torso_gain: 40.0
+      com_weight: 4.3
+      sole_weight: 0.0011
