@@ -31,7 +31,9 @@ class IdealPlant(PinocchioPlant):
         unexplained = pin.rnea(model, data, self.q, self.v, acceleration).copy()
         unexplained[6:] -= torque
         pin.computeJointJacobians(model, data, self.q)
-        heights = self._locate_corners()[0].reshape(2, 4).min(axis=1)
+        self._locate_soles()
+        self._meet_floor()
+        heights = self._edge_gaps.min(axis=(1, 2))
         down = heights < _ON_FLOOR
         self.wrenches = np.zeros((2, 6))
         if down.any():

@@ -89,12 +89,15 @@ class PinocchioPlant:
         self.wrenches = (at_edges.reshape(2, 1, 16) @ unit_wrenches)[:, 0] / TICK
         self.q, self.v = pin.integrate(model, q, free * TICK), free
 
-    def _aim_cones(self) -> Array:
-        """The wrench on its sole of a unit impulse along each edge, shape (2, 16, 6)."""
+    def _locate_soles(self) -> None:
         model, data = self.model, self._data
         for foot, sole in enumerate(self._soles):
             self._placements[foot] = pin.updateFramePlacement(model, data, sole).homogeneous
             self._jacobians[foot] = pin.getFrameJacobian(model, data, sole, pin.LOCAL)
+
+    def _aim_cones(self) -> Array:
+        """The wrench on its sole of a unit impulse along each edge, shape (2, 16, 6)."""
+        self._locate_soles()
         levers = self._meet_floor() @ self._levers
         twists = self._jacobians.reshape(12, -1).dot(self.v).reshape(2, 6, 1)
         slip = (levers.reshape(2, 12, 6) @ twists).reshape(2, 4, 3)[..., :2].view(complex)
