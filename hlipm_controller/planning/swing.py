@@ -87,7 +87,11 @@ class SmoothSwing:
         if last is None or last.step != state.step or lift_off > _HANDOVER:
             foot = state.foot(-step.stance)
             self._floor, self._descending = foot[2], False
-            knots = [(max(lift_off, _HANDOVER), [(value, 0.0, 0.0) for value in foot])]
+            rates = (*state.swing_velocity, 0.0, 0.0)
+            path = [(p + v * _HANDOVER, v, 0.0) for p, v in zip(foot, rates, strict=True)]
+            knots = [(max(lift_off, _HANDOVER), path)]
+            if state.support == Support.SINGLE:  # in the air already, as at a start in mid-stride
+                self._floor = min(foot[2], state.foot(step.stance)[2])
         elif touchdown < COMMIT_TIME - 0.015:
             return last.restamped(state.time)
         else:

@@ -38,6 +38,14 @@ def test_the_planners_for_comparison_walk_romeos_own_gait(planner):
     assert run.velocity(3 - 2 * STRIDE, 3)[0] == pytest.approx(0.2, rel=0.15)
 
 
+@pytest.mark.parametrize("timer", [0.05, 0.2, 0.3])
+def test_started_in_mid_stride_it_finishes_the_step_without_a_stumble(timer):
+    run = Trace(settings(run__duration=1.2, **IN_STRIDE | {"initial__timer": timer}))
+    highest = max(state.left_foot[2] for state in run.states)
+    assert highest < 1.2 * ROMEO.gait.step_height
+    assert run.summary["max_tilt_rad"] < 0.06
+
+
 def test_it_starts_walks_by_the_papers_law_and_stops_on_noisy_sensors():
     robot, speeds, loads = Robot(ROMEO), [], []
 
