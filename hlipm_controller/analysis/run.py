@@ -16,7 +16,7 @@ import numpy as np
 
 from hlipm_controller.analysis import layout
 from hlipm_controller.analysis.storage import read_messages
-from hlipm_controller.analysis.tracks import Contents, Track, read_contents
+from hlipm_controller.analysis.tracks import COMMAND_TOPIC, Contents, Track, read_contents
 from hlipm_controller.errors import InputError
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.settings.load import load_settings, parse_parameters
@@ -165,7 +165,7 @@ def _assign(run: Run) -> None:
         return len(set(track.names) & set(run.robot.joint_names))
 
     def commanding(track: Track) -> int:
-        if re.search("command|cmd|desired|target", track.topic):
+        if COMMAND_TOPIC.search(track.topic):
             return 2
         return -2 if "state" in track.topic else 1 if "effort" in track.columns else -1
 

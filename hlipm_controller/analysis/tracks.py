@@ -1,5 +1,6 @@
 """A bag's topics as arrays, decoded a batch at a time."""
 
+import re
 from array import array
 from collections import defaultdict
 from collections.abc import Iterable
@@ -15,6 +16,7 @@ from hlipm_controller.analysis.records import parse_label, width
 from hlipm_controller.analysis.storage import Message
 from hlipm_controller.signals import Array
 
+COMMAND_TOPIC = re.compile("command|cmd|desired|target")
 _BATCH = 1000
 _KEPT = {
     layout.JOINT_STATE: ("position", "velocity", "effort"),
@@ -70,10 +72,25 @@ class Contents:
     foot_plans: dict[str, list[bytes]] = field(default_factory=lambda: defaultdict(list))
 
 
+class _Column:
+    """Rows in one buffer that grows in place: joining batches at the end doubles the memory."""
+
+    def __init__(self, like: Array) -> None:
+        self._buffer, self._dtype, self._shape = bytearray(), like.dtype, like.shape[1:]
+        self._rows = 0
+
+    def extend(self, rows: Array) -> None:
+        self._buffer += rows.tobytes()
+        self._rows += len(rows)
+
+    def array(self) -> Array:
+        return np.frombuffer(self._buffer, self._dtype).reshape(self._rows, *self._shape)
+
+
 class _Decoder:
     def __init__(self, exact: bool) -> None:
         self._exact, self.malformed = exact, 0
-        self._parts: dict[tuple[Any, ...], dict[str, list[Array]]] = {}
+        self._parts: dict[tuple[Any, ...], dict[str, _Column]] = {}
 
     def add(self, topic: str, kind: str, raws: list[bytes], times: Iterable[int]) -> None:
         shapes, runs = Shapes(kind), list[tuple[Shape, list[bytes], list[int]]]()
@@ -109,11 +126,14 @@ class _Decoder:
             return False
         names = shape.texts.get("name", ())
         found = {"recorded": np.array(times) / 1e9}
-        for name in _KEPT[kind]:
+        commands = kind == layout.JOINT_STATE and COMMAND_TOPIC.search(topic.rpartition("/")[2])
+        for name in ("effort",) if commands else _KEPT[kind]:
             start, count = shape.slots[name]
             if count and (kind != layout.JOINT_STATE or count == len(names)):
                 values = table[:, start : start + 8 * count].copy().view(shape.dtype)
                 found[name] = values.astype(float, copy=False)
+        if kind == layout.IMU_MESSAGE:  # the first entry says whether there is an orientation
+            found["orientation_covariance"] = found["orientation_covariance"][:, :1]
         if kind == layout.JOINT_STATE:
             order = np.argsort(names)
             for name in found.keys() - {"recorded"}:
@@ -134,17 +154,17 @@ class _Decoder:
             kind,
             str(shape.texts.get("frame", "")),
             tuple(sorted(names)),
-            frozenset(found),
+            frozenset((name, rows.shape[1:]) for name, rows in found.items()),
         )
-        parts = self._parts.setdefault(key, {name: [] for name in found})
-        for name, values in found.items():
-            parts[name].append(values)
+        parts = self._parts.setdefault(key, {name: _Column(rows) for name, rows in found.items()})
+        for name, rows in found.items():
+            parts[name].extend(rows)
         return True
 
     def tracks(self) -> list[Track]:
         tracks = []
         for (topic, kind, frame, names, _), parts in self._parts.items():
-            columns = {name: np.concatenate(parts.pop(name)) for name in list(parts)}
+            columns = {name: column.array() for name, column in parts.items()}
             time, recorded = columns.pop("time"), columns.pop("recorded")
             tracks.append(Track(topic, kind, frame, names, time, recorded, columns))
         return tracks

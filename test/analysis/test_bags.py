@@ -4,6 +4,7 @@ import hashlib
 import random
 import shutil
 import sqlite3
+import tracemalloc
 from pathlib import Path
 
 import numpy as np
@@ -19,6 +20,7 @@ from hlipm_controller.analysis.findings import Findings
 from hlipm_controller.analysis.panels import PANELS
 from hlipm_controller.analysis.replay import replay
 from hlipm_controller.analysis.run import load_run
+from hlipm_controller.analysis.tracks import read_contents
 from hlipm_controller.errors import InputError
 
 pytestmark = pytest.mark.xdist_group("bags")
@@ -210,3 +212,24 @@ def test_a_bag_of_layout_version_1_still_opens_whole():
     assert [step["foot"] for step in found.summary["steps"]] == ["left"]
     assert (found.run.notes, found.run.settings.gait.step_duration) == ([], 0.4)
     assert all(make(found) for make in PANELS.values())
+
+
+def test_ten_minutes_of_the_fast_topics_fit_in_half_a_gigabyte(clean):
+    """Scaled up from 30 s, less what does not grow with the bag."""
+    rows = messages(clean[0])
+
+    def peak(laps):
+        def later():
+            for lap in range(laps):
+                for topic, kind, time, raw in rows:
+                    if kind.endswith(STAMPED):
+                        seconds = int.from_bytes(raw[4:8], "little") + 2 * lap
+                        yield topic, kind, time, raw[:4] + seconds.to_bytes(4, "little") + raw[8:]
+
+        tracemalloc.start()
+        read_contents(later(), [], exact=False)
+        found = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        return found
+
+    assert (peak(20) - peak(10)) / 15 * 600 < 500e6
