@@ -4,6 +4,7 @@ The nodes publish and take these bytes as they are, and bags store them. Floats 
 exactly. `records.py` and `trajectories.py` do the same for states and plans.
 """
 
+import functools
 import json
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
@@ -166,13 +167,18 @@ class Decoder:
 def message_time(message_type: str, raw: bytes) -> float | None:
     """The robot time that a message carries, if it has one [s]."""
     if message_type == layout.ARRAY:
-        shape = _any_array(raw)
+        shape = _array_shapes(len(raw))(raw)
         _, fields = parse_label(str(shape.texts["label"]))
         return float(shape.floats(raw, "data")[fields["time"][0]]) if "time" in fields else None
     return stamp(raw) if message_type in _STAMPED else None
 
 
-_any_array = Shapes(layout.ARRAY)
+@functools.lru_cache(maxsize=16)
+def _array_shapes(size: int) -> Shapes:
+    """One for each size of message, as the topics take turns."""
+    return Shapes(layout.ARRAY)
+
+
 _STAMPED = {topic.type for topic in layout.TOPICS} - {layout.ARRAY, layout.STRING}
 
 

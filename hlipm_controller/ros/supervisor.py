@@ -15,6 +15,7 @@ from typing import Any
 
 from hlipm_controller.errors import HlipmError, InputError
 from hlipm_controller.ros.graph import ERROR_MARK, PARENT_VARIABLE, NodeSpec, environment
+from hlipm_controller.ros.progress import ProgressFile
 from hlipm_controller.settings.parameters import write_parameters
 from hlipm_controller.settings.schema import Settings
 from hlipm_controller.simulation.summary import Summary
@@ -24,7 +25,11 @@ _POLL = 0.03
 
 
 class Graph:
-    """The processes of one run."""
+    """The processes of one run.
+
+    Attributes:
+        progress: Gives the simulator's summary so far.
+    """
 
     def __init__(
         self, settings: Settings, nodes: Sequence[NodeSpec], folder: Path, ros_args: Sequence[str]
@@ -32,12 +37,13 @@ class Graph:
         self._folder, self._nodes = folder, {node.name: node for node in nodes}
         self._processes: dict[str, subprocess.Popen[bytes]] = {}
         self._gone: set[str] = set()
+        self.progress = ProgressFile(folder / "progress.jsonl").read
         write_parameters(settings, folder / "settings.yaml")
         variables = os.environ | environment(settings) | {PARENT_VARIABLE: str(os.getpid())}
         for node in nodes:
             options = dict(node.options)
             if node.name == "simulator":
-                options["progress_file"] = str(folder / "progress.json")
+                options["progress_file"] = str(folder / "progress.jsonl")
             own = folder / f"{node.name}.yaml"
             own.write_text(json.dumps({"/**": {"ros__parameters": options}}, ensure_ascii=False))
             files = [folder / "settings.yaml", *[own] * bool(options)]
@@ -53,12 +59,6 @@ class Graph:
                     stderr=log,
                     start_new_session=True,
                 )
-
-    def progress(self) -> dict[str, Any] | None:
-        """The simulator's summary so far."""
-        with contextlib.suppress(FileNotFoundError):
-            return dict(json.loads((self._folder / "progress.json").read_bytes()))
-        return None
 
     def newly_ended(self) -> NodeSpec | None:
         """A node that has ended since the last call. The simulator comes first."""

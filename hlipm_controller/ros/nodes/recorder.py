@@ -38,13 +38,14 @@ class Recorder:
 
     def drain(self) -> None:
         """Write what has come."""
-        batch = []
+        batch: list[tuple[float, layout.Topic, bytes]] = []
         for inbox in self._inboxes:
             topic, simulated = inbox.topic, self._shell.settings.simulated
+            before = len(batch)
             while (found := inbox.take_with_arrival()) is not None:
                 raw, when = found
                 batch.append((self._robot_time(topic, raw) if simulated else when, topic, raw))
-                self.ended = self.ended or topic == layout.RUN_END
+            self.ended = self.ended or (topic == layout.RUN_END and len(batch) > before)
         for when, topic, raw in sorted(batch, key=lambda entry: entry[0]):
             self._bag.write(topic, when, raw)
 
@@ -53,7 +54,7 @@ class Recorder:
         self._bag.close()
 
     def _robot_time(self, topic: layout.Topic, raw: bytes) -> float:
-        if topic in (layout.DESCRIPTION, layout.RUN_START):
+        if topic.latched and topic in (layout.DESCRIPTION, layout.RUN_START):
             return 0.0
         try:
             found = messages.message_time(topic.type, raw)

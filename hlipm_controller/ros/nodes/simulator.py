@@ -15,6 +15,7 @@ from hlipm_controller.analysis.records import RecordCodec
 from hlipm_controller.errors import HlipmError
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.ros import topics
+from hlipm_controller.ros.progress import ProgressFile
 from hlipm_controller.ros.shell import Inbox, Shell, run_node
 from hlipm_controller.signals import BaseState, Command, WalkState
 from hlipm_controller.simulation.simulator import Simulator
@@ -47,6 +48,8 @@ class SimulatorNode:
         self._out[layout.DESCRIPTION](messages.encode_string(robot.urdf))
         self._fault, self._tick_us = "", (0.0, 0.0, 0.0)
         self._started, self._written = (time.monotonic(), 0.0), 0.0
+        path = shell.options["progress_file"]
+        self._progress = ProgressFile(Path(path)) if path else None
 
     def run(self) -> int:
         """Simulate to the end, and return the exit code."""
@@ -67,8 +70,11 @@ class SimulatorNode:
         self._publish_truth(simulator.final_truth())
         result = self._result(interrupted=not simulator.done)
         self._out[layout.RUN_END](messages.encode_end(result))
-        self._write(result)
-        if not shell.options["progress_file"]:
+        if path := shell.options["summary_file"]:
+            Path(path).write_text(json.dumps(result, indent=1), encoding="utf-8")
+        if self._progress is not None:
+            self._progress.write(result)
+        else:
             ending = f"{result['outcome']} after {simulator.time:g} s, {len(result['steps'])} steps"
             shell.node.get_logger().info(": ".join(filter(None, (ending, result["reason"]))))
         time.sleep(0.1)  # for the last messages to leave
@@ -139,9 +145,9 @@ class SimulatorNode:
         while (push := self._pushes.take()) is not None:
             simulator.push(push.x, push.y)
         shell.chores()
-        if shell.options["progress_file"] and now - self._written > _PROGRESS_PERIOD:
+        if self._progress is not None and now - self._written > _PROGRESS_PERIOD:
             self._written = now
-            self._write(self._result(interrupted=True), ("progress_file",))
+            self._progress.write(self._result(interrupted=True))
 
     def _result(self, interrupted: bool) -> dict[str, Any]:
         simulator = self._simulator
@@ -150,14 +156,6 @@ class SimulatorNode:
         factor = (simulator.time - self._started[1]) / (time.monotonic() - self._started[0])
         outcome, reason = verdict(simulator.fall, self._fault, interrupted)
         return self._summary.result(outcome, factor, self._tick_us, reason)
-
-    def _write(
-        self, result: dict[str, Any], options: tuple[str, ...] = ("progress_file", "summary_file")
-    ) -> None:
-        for name in filter(None, (self._shell.options[option] for option in options)):
-            draft = Path(f"{name}.part")  # renamed, so that nobody reads half of it
-            draft.write_text(json.dumps(result, indent=1), encoding="utf-8")
-            draft.replace(name)
 
 
 def main() -> int:
