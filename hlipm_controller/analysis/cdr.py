@@ -102,18 +102,19 @@ class Shape:
         starts = [12 if _FIELDS[message_type][0][1] == "stamp" else 4]
         starts += [offset + 8 * count for offset, count in self.slots.values()]
         stops = [offset for offset, _ in self.slots.values()] + [self.end]
-        self._runs = [(a, raw[a:b]) for a, b in zip(starts, stops, strict=True) if b > a]
+        skips = [start - stop for start, stop in zip(starts, [2, *stops], strict=False)]
+        runs = (f"{skip}x{b - a}s" for skip, a, b in zip(skips, starts, stops, strict=True))
+        self._structure = struct.Struct("2s" + "".join(runs)).unpack_from
+        self._runs = self._structure(raw)
 
     def fits(self, raw: bytes) -> bool:
         """Whether this message surely has the same structure."""
-        if len(raw) != len(self.raw) or raw[1] != self.raw[1]:
-            return False
-        return all(raw.startswith(run, start) for start, run in self._runs)
+        return len(raw) == len(self.raw) and self._structure(raw) == self._runs
 
     def floats(self, raw: bytes, name: str) -> Array:
         """A copy of one run of floats."""
         offset, count = self.slots[name]
-        return np.frombuffer(raw, self.dtype, count, offset).astype(np.float64)
+        return np.frombuffer(raw, self.dtype, count, offset).astype(float)
 
     def _read(self, name: str, kind: str | int) -> None:
         if kind == "stamp":
@@ -213,5 +214,5 @@ class Template:
         if self._stamped:
             _STAMP.pack_into(self._buffer, 4, *divmod(nanoseconds(time), 10**9))
         for view, value in zip(self._views, values, strict=True):
-            view[:] = value
+            view[...] = value
         return bytes(self._buffer)

@@ -50,6 +50,9 @@ class Problem:
             ]
         )
         self._signs = np.ones(self._places.shape) * [[1], [-1]]
+        self._bounds = np.zeros(self._places.shape)
+        self._upper, self._lower = self._bounds
+        self._least_torques, self._torque_rows = self._lower[-joints:], slice(-2 * joints, -joints)
         first = 6 + joints
         self._signs[0, first : first + equalities] = -1
         self._strict = np.zeros(self._places.shape[1], np.int32)
@@ -64,19 +67,20 @@ class Problem:
         motors cannot keep those bounds, they are dropped for this tick, and the feet on the floor
         may give way.
         """
-        data, joints = self._build(time, q, v), len(self._limits)
-        self._equalities[:], self._torques[:] = data.CE, data.CI[-2 * joints : -joints]
-        upper, lower = np.concatenate((_FREE, most, data.ce0, data.ci0))[self._places] * self._signs
-        problem = data.H.T, data.g, self._rows, upper, lower
+        data = self._build(time, q, v)
+        self._equalities[...], self._torques[...] = data.CE, data.CI[self._torque_rows]
+        values = np.concatenate((_FREE, most, data.ce0, data.ci0))
+        np.multiply(values.take(self._places), self._signs, self._bounds)
+        problem = data.H.T, data.g, self._rows, self._upper, self._lower
         solution, _, status, _ = daqp.solve(*problem, self._strict.copy(), iter_limit=_ITERATIONS)
         if status <= 0:
-            upper[: 6 + joints], lower[: 6 + joints] = _FREE, -_FREE
+            self._bounds[:, : len(v)] = _FREE, -_FREE
             solution, _, status, _ = daqp.solve(
                 *problem, self._yielding.copy(), iter_limit=_ITERATIONS, rho_soft=_SOFTNESS
             )
         if status <= 0:
             return None
-        return solution, self._torques.dot(solution) - lower[-joints:] - self._limits
+        return solution, self._torques.dot(solution) - self._least_torques - self._limits
 
     def _build(self, time: float, q: Array, v: Array) -> Any:
         self._converter.retrieveQPData(self._formulation.computeProblemData(time, q, v))

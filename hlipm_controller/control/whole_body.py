@@ -27,7 +27,7 @@ _BRAKING = 40.0  # [rad/s^2] the most that a limit may demand, so that the QP st
 _STOP_MARGIN = 0.01  # [rad]
 _KNEE_SLACK = 0.1  # [rad] that a knee may straighten beyond its useful length
 _SAME_YAW = 0.005  # [rad] and [rad/s]: no reason to set the torso's reference again
-_FAR = 1e4
+_FAR, _ONE = 1e4, np.ones(1)
 _REFERENCES = struct.Struct("30d")
 _NO_FOOT = [(0.0, 0.0, 0.0)] * 4
 # From effort, position, velocity and acceleration to the first three a tick later.
@@ -84,8 +84,9 @@ class WholeBody:
                 lower[leg.knee] = max(lower[leg.knee], leg.straightest - _KNEE_SLACK)
             else:
                 upper[leg.knee] = min(upper[leg.knee], leg.straightest + _KNEE_SLACK)
-        self._terms, self._constants = _linear_terms(moved, lower, upper, speed)
-        self._bounds = 2 * len(moved)
+        self._linear, count = _linear_terms(moved, lower, upper, speed), 2 * len(moved)
+        self._terms, self._braking = np.zeros(len(self._linear)), np.full(count, -_BRAKING)
+        self._stops, self._speeds, self._hold = np.split(self._terms, [count, 2 * count])
 
         self._com, self._frame = sample(3, 3), sample(12, 6)
         self._joints = sample(len(moved), len(moved))
@@ -99,7 +100,7 @@ class WholeBody:
 
     def aim(self, posture: Array, lean: Array | None) -> None:
         """Set the joints' posture, and the torso's rotation from upright, if any."""
-        self._constants[-len(posture) :], self._lean = _HOLD_RATE**2 * posture, lean
+        self._linear[-len(posture) :, -1], self._lean = _HOLD_RATE**2 * posture, lean
         self._yaw = math.inf, math.inf
         self._joints.value(posture[self._moved])
         self._tasks.posture.setReference(self._joints)
@@ -107,14 +108,13 @@ class WholeBody:
     def solve(self, time: float, q: Array, v: Array, goals: Goals) -> Command | None:
         """The command, or None if the QP fails even without the joint limits."""
         self._set(goals)
-        state, count = np.concatenate((q, v)), self._bounds
-        terms = self._terms.dot(state) + self._constants
-        most = np.maximum(np.minimum(terms[:count], terms[count : 2 * count]), -_BRAKING)
+        self._linear.dot(np.concatenate((q, v, _ONE)), self._terms)
+        most = np.maximum(np.minimum(self._stops, self._speeds), self._braking)
         problem = self._tasks.problems[goals.swing]
         found = problem.solve(time, q[self._in_q], v[self._in_v], most)
         if found is None:
             return None
-        acceleration = terms[2 * count :]
+        acceleration = self._hold.copy()
         acceleration[self._in_v] = found[0][: len(self._in_v)]
         effort = pin.rnea(self._full, self._data, q, v, acceleration)[6:]
         effort[self._moved] = found[1]
@@ -123,7 +123,7 @@ class WholeBody:
 
     def hang(self, time: float, q: Array, v: Array) -> Command | None:
         """Hold the posture with the feet in the air, as on a gantry."""
-        acceleration = (self._terms.dot(np.r_[q, v]) + self._constants)[2 * self._bounds :]
+        acceleration = self._linear.dot(np.r_[q, v, 1.0])[-len(v) :]
         effort = pin.rnea(self._full, self._data, q, v, acceleration)[6:]
         return self._command(time, effort, q, v, acceleration)
 
@@ -177,8 +177,8 @@ class WholeBody:
         self._tasks.torso.setReference(torso)
 
 
-def _linear_terms(moved: Array, lower: Array, upper: Array, speed: Array) -> tuple[Array, Array]:
-    """A matrix and a vector that give, from q and v in one product, these three stacked:
+def _linear_terms(moved: Array, lower: Array, upper: Array, speed: Array) -> Array:
+    """A matrix that gives, from q, v and 1 in one product, these three stacked:
 
     the most that each moved joint may accelerate up, then down, so as to keep off its stops; the
     same for its speed limit; and the acceleration that holds the posture, less the posture's part.
@@ -195,4 +195,4 @@ def _linear_terms(moved: Array, lower: Array, upper: Array, speed: Array) -> tup
         -(_HOLD_RATE**2) * position - 2 * _HOLD_RATE * velocity,
     ]
     fastest = np.tile(speed[moved], 2)
-    return matrix, np.r_[_STOP_RATE**2 * stops, _SPEED_RATE * fastest, np.zeros(6 + count)]
+    return np.c_[matrix, np.r_[_STOP_RATE**2 * stops, _SPEED_RATE * fastest, np.zeros(6 + count)]]

@@ -33,7 +33,7 @@ class Referee:
         self._torso, self._soles = robot.torso, (robot.soles[LEFT], robot.soles[RIGHT])
         self._ahead = robot.upright[0].copy()
         self._terrain, self._height = Terrain(settings.plant), settings.gait.com_height
-        self.weight = -pin.computeTotalMass(model) * model.gravity.linear[2]
+        self.weight = -pin.computeTotalMass(model) * float(model.gravity.linear[2])
         self._origin = settings.initial.position or (0.0, 0.0)
         stride = settings.starts_in_stride
         descending = stride and settings.initial_timer >= settings.gait.step_duration / 2
@@ -47,8 +47,8 @@ class Referee:
         """Take each tick's state."""
         model, data = self._model, self.data
         pin.forwardKinematics(model, data, q, v)
-        up = pin.updateFramePlacement(model, data, self._torso).rotation[2, 2]
-        self._tilt = math.acos(min(max(up, -1.0), 1.0))
+        x, y = pin.SE3ToXYZQUATtuple(pin.updateFramePlacement(model, data, self._torso))[3:5]
+        self._tilt = 2 * math.asin(min(math.hypot(x, y), 1.0))
         self._max_tilt = max(self._max_tilt, self._tilt)
         if self._tilt > _FALLEN_TILT:
             self.fall = f"the torso tilted by {self._tilt:.2f} rad"
@@ -56,7 +56,8 @@ class Referee:
         for foot, side in enumerate((LEFT, RIGHT)):
             load, height = self._forces[foot] / self.weight, 0.0
             if load < 0.1:
-                x, _, z = pin.updateFramePlacement(model, data, self._soles[foot]).translation
+                sole = pin.updateFramePlacement(model, data, self._soles[foot])
+                x, _, z = sole.translation.tolist()
                 height = z - self._terrain.height(x)
             if self._detectors[foot].update(load, height):
                 self._landed.append(side)

@@ -141,7 +141,7 @@ class Simulator:
 
     def _take(self, command: Command) -> None:
         torque, acceleration = command.effort, command.acceleration
-        ratio = float(np.abs(torque / self._limit).max())
+        ratio = max(map(abs, (torque / self._limit).tolist()))
         if math.isfinite(ratio):
             self._max_ratio = max(self._max_ratio, ratio)
         if self._bounds is not None:
