@@ -43,8 +43,9 @@ clean:
 	rm -rf $(VENV) build dist *.egg-info .hypothesis .mypy_cache .pytest_cache .ruff_cache
 	find . -name __pycache__ -type d -prune -exec rm -rf {} +
 
+# The system's Python comes first: it is an optimised build, and a home-made one often is not.
 $(BIN)/python:
-	@for python in $(or $(PYTHON),python3 python3.13 python3.12 python3.11); do \
+	@for python in $(or $(PYTHON),/usr/bin/python3 python3 python3.13 python3.12 python3.11); do \
 		if $$python -c '$(SUITS)' 2>/dev/null; then exec $$python -m venv $(VENV); fi; \
 	done; \
 	echo "Python 3.11, 3.12 or 3.13 is needed, with venv (apt install python3-venv)." >&2; \
