@@ -5,12 +5,14 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from hlipm_controller.errors import InputError
+from hlipm_controller.resources import share_dir
 from hlipm_controller.settings.schema import Settings
 
 CONTROLLER_NODES = ("longitudinal_planner", "lateral_mpc", "swing_foot", "tsid_controller")
 ERROR_MARK = "error: "  # starts the one line with which a node explains its exit
 PARENT_VARIABLE = "HLIPM_PARENT_PID"  # a node ends when this process is gone
 RUN_FILES = ("bag", "summary.json", "report.html")
+_PROFILE_VARIABLES = ("FASTDDS_DEFAULT_PROFILES_FILE", "FASTRTPS_DEFAULT_PROFILES_FILE")
 
 
 @dataclass(frozen=True)
@@ -51,6 +53,8 @@ def environment(settings: Settings) -> dict[str, str]:
     if not settings.run.hardware and "ROS_AUTOMATIC_DISCOVERY_RANGE" not in os.environ:
         # A simulation must never command a robot on the same network.
         variables["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
+    if settings.simulated and not any(name in os.environ for name in _PROFILE_VARIABLES):
+        variables[_PROFILE_VARIABLES[0]] = str(share_dir() / "config/fastdds.xml")
     return variables
 
 

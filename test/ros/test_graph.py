@@ -51,6 +51,14 @@ def test_a_simulation_keeps_to_this_host_unless_the_user_says_otherwise(monkeypa
     assert name not in graph.environment(launch(True))
 
 
+def test_only_a_simulation_gets_our_dds_profile_and_never_in_place_of_the_users(monkeypatch):
+    name = "FASTDDS_DEFAULT_PROFILES_FILE"
+    assert "initialAnnouncements" in Path(graph.environment(launch())[name]).read_text()
+    assert name not in graph.environment(launch(True))
+    monkeypatch.setenv("FASTRTPS_DEFAULT_PROFILES_FILE", "mine.xml")
+    assert name not in graph.environment(launch())
+
+
 def test_the_example_for_ros2_control_lists_the_joints_in_the_order_that_is_sent():
     folder = share_dir() / "config/ros2_control"
     listed = yaml.safe_load((folder / "controllers.yaml").read_text())["effort_controller"]
