@@ -33,7 +33,7 @@ class IdealPlant(PinocchioPlant):
         pin.computeJointJacobians(model, data, self.q)
         self._locate_soles()
         self._meet_floor()
-        heights = self._edge_gaps.min(axis=(1, 2))
+        heights = self._edge_gaps.min(axis=1)
         down = heights < _ON_FLOOR
         self.wrenches = np.zeros((2, 6))
         if down.any():
