@@ -13,7 +13,7 @@ import rclpy
 
 from benchmarks import blocks, graph
 
-_REPEATS = 3
+_REPEATS = 5
 
 
 def spread(name: str, values: object, target: str = "") -> None:
@@ -45,7 +45,9 @@ def report_blocks() -> None:
 
 def report_graph() -> None:
     kinds = [(direct, recording) for recording in (False, True) for direct in (True, False)]
-    runs = np.array([[graph.real_time_factor(4, *kind) for kind in kinds] for _ in range(_REPEATS)])
+    runs = np.array(
+        [[graph.real_time_factor(10, *kind) for kind in kinds] for _ in range(_REPEATS)]
+    )
     print("\nReal-time factor")
     for column, (direct, recording) in enumerate(kinds):
         name = ("direct loop" if direct else "five nodes") + ", recording" * recording
