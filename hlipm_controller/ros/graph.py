@@ -41,7 +41,8 @@ def describe(
             options = {"summary_file": str(out / "summary.json"), "wait_for_recorder": True}
         nodes.append(NodeSpec("simulator", options))
     if out is not None:
-        nodes.append(NodeSpec("recorder", {"bag": str(out / "bag")}, not settings.run.hardware))
+        options = {"bag": str(out / "bag"), "bundled": settings.simulated}
+        nodes.append(NodeSpec("recorder", options, not settings.run.hardware))
     if view or markers:
         nodes.append(NodeSpec("viewer", {"browser": view, "markers": markers}, vital=False))
     return nodes

@@ -10,6 +10,7 @@ EFFORTS = Topic("effort_commands", layout.ARRAY)
 PUSH = Topic("push", "geometry_msgs/msg/Vector3")
 MARKERS = Topic("markers", "visualization_msgs/msg/MarkerArray")
 DROPOUT = Topic("simulator/dropout", layout.CLOCK_MESSAGE)  # a tick with no measurements
+BUNDLES = Topic("simulator/sensor_bundles", "std_msgs/msg/UInt8MultiArray")  # see `relay`
 
 # What another node sends on each command topic if the torque controller dies.
 WILLS = {

@@ -5,10 +5,10 @@ import time
 from pathlib import Path
 
 from hlipm_controller.analysis import layout, messages
-from hlipm_controller.analysis.cdr import MalformedMessage
+from hlipm_controller.analysis.cdr import MalformedMessage, stamp
 from hlipm_controller.analysis.recording import BagWriter
 from hlipm_controller.errors import InputError
-from hlipm_controller.ros import topics
+from hlipm_controller.ros import relay, topics
 from hlipm_controller.ros.shell import Inbox, Shell, run_node
 
 _PERIOD = 0.05  # [s] between two batches
@@ -24,6 +24,8 @@ class Recorder:
         self._bag = BagWriter(folder, shell.node.get_namespace())
         settings = shell.settings
         recorded = list(layout.TOPICS)
+        if shell.options["bundled"]:
+            recorded = [topics.BUNDLES, *(t for t in recorded if t not in layout.SENSOR_TOPICS)]
         if not settings.simulated and settings.robot.urdf:
             from hlipm_controller.robot.urdf import read_urdf
 
@@ -41,10 +43,13 @@ class Recorder:
         batch: list[tuple[float, layout.Topic, bytes]] = []
         for inbox in self._inboxes:
             topic, simulated = inbox.topic, self._shell.settings.simulated
-            before = len(batch)
+            before, bundled = len(batch), topic == topics.BUNDLES
             while (found := inbox.take_with_arrival()) is not None:
                 raw, when = found
-                batch.append((self._robot_time(topic, raw) if simulated else when, topic, raw))
+                if bundled:
+                    batch += [(stamp(part), own, part) for own, part in relay.unbundle(raw)]
+                else:
+                    batch.append((self._robot_time(topic, raw) if simulated else when, topic, raw))
             self.ended = self.ended or (topic == layout.RUN_END and len(batch) > before)
         for when, topic, raw in sorted(batch, key=lambda entry: entry[0]):
             self._bag.write(topic, when, raw)
@@ -84,7 +89,7 @@ def _run(shell: Shell) -> None:
 
 def main() -> int:
     """The executable."""
-    return run_node("recorder", _run, bag="")
+    return run_node("recorder", _run, bag="", bundled=False)
 
 
 if __name__ == "__main__":

@@ -14,7 +14,7 @@ from hlipm_controller.analysis.cdr import stamp
 from hlipm_controller.analysis.records import RecordCodec
 from hlipm_controller.errors import HlipmError
 from hlipm_controller.robot.model import Robot
-from hlipm_controller.ros import topics
+from hlipm_controller.ros import relay, topics
 from hlipm_controller.ros.progress import ProgressFile
 from hlipm_controller.ros.shell import Inbox, Shell, run_node
 from hlipm_controller.signals import BaseState, Command, WalkState
@@ -40,6 +40,8 @@ class SimulatorNode:
         published += (layout.CLOCK, layout.DESCRIPTION, layout.RUN_END, topics.DROPOUT)
         self._out = {topic: shell.outlet(topic) for topic in dict.fromkeys(published) if topic}
         self._sensors = [self._out[topic] for topic in layout.SENSOR_TOPICS]
+        self._relay = shell.outlet(topics.BUNDLES) if shell.options["wait_for_recorder"] else None
+        self._unrelayed: list[bytes] = []
         self._commands, self._faults = shell.inbox(layout.JOINT_COMMANDS), shell.inbox(layout.FAULT)
         ideal = settings.plant.kind == "ideal"
         self._accelerations = shell.inbox(layout.ACCELERATIONS) if ideal else None
@@ -98,11 +100,16 @@ class SimulatorNode:
         if self._base_topic is not None and sensors.base is not None:
             self._out[self._base_topic](self._encoder.true_odom(sensors.time, sensors.base))
         # The joint states go last, as they wake the controller.
-        for index, raw in reversed(list(enumerate(self._encoder.sensors(sensors)))):
-            self._sensors[index](raw)
+        raws = self._encoder.sensors(sensors)
+        for index in reversed(range(len(raws))):
+            self._sensors[index](raws[index])
+        self._unrelayed += raws
 
     def _publish_truth(self, truth: Truth) -> None:
         self._summary.add(truth)
+        if self._relay is not None:
+            self._relay(relay.bundle(self._unrelayed))
+        self._unrelayed.clear()
         self._out[layout.TRUTH](self._truths.encode(truth))
         self._out[layout.CLOCK](messages.encode_clock(truth.time))
         if self._base_topic != layout.TRUE_ODOM:
