@@ -4,7 +4,7 @@
 VENV ?= .venv
 BIN := $(VENV)/bin
 # empy is pure Python, and has no wheel.
-INSTALL := $(BIN)/python -m pip install --disable-pip-version-check --quiet \
+INSTALL := $(BIN)/python -m pip install --disable-pip-version-check -qq \
 	--only-binary :all: --no-binary empy --constraint requirements.lock --editable
 SUITS := import sys, ensurepip; sys.exit(not (3, 11) <= sys.version_info < (3, 14))
 
