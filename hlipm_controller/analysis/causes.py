@@ -138,8 +138,8 @@ def _pushes(run: Run, seen: Evidence) -> Iterator[Event]:
     force, mass = _smooth(seen.outside_force, 5), run.robot.mass
     for start, end, rows in _spans(seen.time, np.linalg.norm(force, axis=1) > _PUSH_FORCE * mass):
         x, y = (force[rows].sum(axis=0) * PERIOD).tolist()
-        if math.hypot(x, y) > _PUSH_SPEED * mass:
-            text = f"an outside push of about {math.hypot(x, y):.0f} N s (x {x:+.0f}, y {y:+.0f})"
+        if (size := math.hypot(x, y)) > _PUSH_SPEED * mass:
+            text = f"an outside push of about {size:.0f} N s (x {x:+z.0f}, y {y:+z.0f})"
             yield Event(start, end, "push", text)
 
 
