@@ -73,7 +73,9 @@ class SimulatorNode:
         result = self._result(interrupted=not simulator.done)
         self._out[layout.RUN_END](messages.encode_end(result))
         if path := shell.options["summary_file"]:
-            Path(path).write_text(json.dumps(result, indent=1), encoding="utf-8")
+            draft = Path(f"{path}.part")  # renamed, so that nobody reads half of it
+            draft.write_text(json.dumps(result, indent=1), encoding="utf-8")
+            draft.replace(path)
         if self._progress is not None:
             self._progress.write(result)
         else:
