@@ -37,13 +37,14 @@ class Graph:
         self._folder, self._nodes = folder, {node.name: node for node in nodes}
         self._processes: dict[str, subprocess.Popen[bytes]] = {}
         self._gone: set[str] = set()
-        self.progress = ProgressFile(folder / "progress.jsonl").read
+        progress_file = folder / "progress.jsonl"
+        self.progress = ProgressFile(progress_file).read
         write_parameters(settings, folder / "settings.yaml")
         variables = os.environ | environment(settings) | {PARENT_VARIABLE: str(os.getpid())}
         for node in nodes:
             options = dict(node.options)
             if node.name == "simulator":
-                options["progress_file"] = str(folder / "progress.jsonl")
+                options["progress_file"] = str(progress_file)
             own = folder / f"{node.name}.yaml"
             own.write_text(json.dumps({"/**": {"ros__parameters": options}}, ensure_ascii=False))
             files = [folder / "settings.yaml", *[own] * bool(options)]

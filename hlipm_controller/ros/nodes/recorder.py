@@ -43,14 +43,13 @@ class Recorder:
         batch: list[tuple[float, layout.Topic, bytes]] = []
         for inbox in self._inboxes:
             topic, simulated = inbox.topic, self._shell.settings.simulated
-            before, bundled = len(batch), topic == topics.BUNDLES
             while (found := inbox.take_with_arrival()) is not None:
                 raw, when = found
-                if bundled:
+                if topic is topics.BUNDLES:
                     batch += [(stamp(part), own, part) for own, part in relay.unbundle(raw)]
                 else:
                     batch.append((self._robot_time(topic, raw) if simulated else when, topic, raw))
-            self.ended = self.ended or (topic == layout.RUN_END and len(batch) > before)
+                self.ended = self.ended or topic is layout.RUN_END
         for when, topic, raw in sorted(batch, key=lambda entry: entry[0]):
             self._bag.write(topic, when, raw)
 
@@ -59,7 +58,7 @@ class Recorder:
         self._bag.close()
 
     def _robot_time(self, topic: layout.Topic, raw: bytes) -> float:
-        if topic.latched and topic in (layout.DESCRIPTION, layout.RUN_START):
+        if topic in (layout.DESCRIPTION, layout.RUN_START):
             return 0.0
         try:
             found = messages.message_time(topic.type, raw)
