@@ -15,11 +15,11 @@ from hlipm_controller.planning.mpc import PendulumMpc
 from hlipm_controller.planning.planners import longitudinal_planner
 from hlipm_controller.planning.swing import swing_planner
 from hlipm_controller.robot.model import Robot
-from hlipm_controller.robot.pose import initial_state
 from hlipm_controller.settings.load import load_settings
 from hlipm_controller.signals import PLAN_LATENCY
 from hlipm_controller.simulation.direct import walk
-from hlipm_controller.simulation.plant import make_plant
+from hlipm_controller.simulation.plants import make_plant
+from hlipm_controller.simulation.start import initial_state
 
 _ROUND = 200  # ticks
 

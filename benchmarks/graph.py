@@ -14,11 +14,11 @@ from rclpy.qos import qos_profile_sensor_data
 from sensor_msgs.msg import JointState
 
 from benchmarks.blocks import record
-from hlipm_controller.analysis import layout
-from hlipm_controller.analysis.cdr import stamp
-from hlipm_controller.analysis.messages import Encoder
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.ros.shell import Inbox, message_class
+from hlipm_controller.wire import layout
+from hlipm_controller.wire.cdr import stamp
+from hlipm_controller.wire.messages import Encoder
 
 _HLIPM = [sys.executable, "-m", "hlipm_controller"]
 _QUIET = {"stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL, "text": True}

@@ -57,3 +57,27 @@ def browser():
         )
         yield chromium
         chromium.close()
+
+
+@pytest.fixture
+def page(browser):
+    """Any error in the console fails the test, and so does a request to another host."""
+    page, faults = browser.new_page(viewport={"width": 1200, "height": 800}), []
+    page.set_default_timeout(120_000)
+    page.on("console", lambda line: line.type == "error" and faults.append(line.text))
+    page.on("pageerror", lambda error: faults.append(error))
+    local = ("file:", "data:", "blob:", "http://127.0.0.1")
+    page.on("request", lambda request: request.url.startswith(local) or faults.append(request.url))
+    yield page
+    page.close()
+    assert faults == []
+
+
+@pytest.fixture(scope="session")
+def clean(tmp_path_factory):
+    """The bag of a short walk, and its summary."""
+    import helpers
+
+    folder = tmp_path_factory.mktemp("clean") / "bag"
+    walking = {"run__duration": 1.5, "run__commands": [0, 0.2, 0, 0]}
+    return folder, helpers.record(folder, helpers.settings(plant__kind="mujoco", **walking))

@@ -6,6 +6,8 @@ import sys
 
 import numpy as np
 
+from hlipm_controller.bags.recording import BagRecorder
+from hlipm_controller.robot.model import Robot
 from hlipm_controller.settings.load import load_settings
 from hlipm_controller.simulation.direct import walk
 
@@ -25,6 +27,15 @@ def hlipm(*words, code=0, timeout=240):
     assert done.returncode == code, done.stderr + done.stdout
     assert "Traceback" not in done.stderr
     return done.stderr if code == 2 else json.loads(done.stdout)
+
+
+def record(folder, chosen, urdf=None, stored=None):
+    """Walk into a bag, and return the summary. `stored` are the settings to claim in the bag."""
+    robot = Robot(chosen, urdf)
+    recorder = BagRecorder(folder, robot, stored or chosen)
+    summary = walk(chosen, [recorder], robot)
+    recorder.close(summary)
+    return summary
 
 
 class Trace:

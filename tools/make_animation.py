@@ -7,11 +7,11 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
 
-from hlipm_controller.analysis.skeleton import bones, pose_bones
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.settings.load import load_settings
 from hlipm_controller.signals import LEFT, RIGHT
 from hlipm_controller.simulation.direct import Frame, walk
+from hlipm_controller.view.skeleton import bones, pose_bones
 
 PUSHES = [(2.4, 25.0, 0.0), (4.6, 0.0, 12.0)]
 PERIOD = 50  # [ms]

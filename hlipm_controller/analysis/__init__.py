@@ -1,1 +1,1 @@
-"""Bags: their layout, recording, reading, replay and the report."""
+"""From a recorded run to its metrics, the causes of a fall, and the report."""

@@ -10,7 +10,7 @@ import numpy as np
 from hlipm_controller.analysis.evidence import PERIOD, Evidence, gather
 from hlipm_controller.analysis.metrics import planned_steps
 from hlipm_controller.analysis.motion import Motion
-from hlipm_controller.analysis.run import Run
+from hlipm_controller.bags.run import Run
 from hlipm_controller.signals import LEFT, Array, Fault
 
 _WINDOW = 6.0  # [s] before the failure

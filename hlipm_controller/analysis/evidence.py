@@ -7,8 +7,8 @@ import numpy as np
 import pinocchio as pin
 
 from hlipm_controller.analysis.motion import configurations
-from hlipm_controller.analysis.run import Run
-from hlipm_controller.analysis.tracks import Track
+from hlipm_controller.bags.run import Run
+from hlipm_controller.bags.tracks import Track
 from hlipm_controller.lipm.gait import GRAVITY
 from hlipm_controller.signals import LEFT, RIGHT, Array
 

@@ -6,7 +6,7 @@ from typing import Any
 from hlipm_controller.analysis.causes import diagnose
 from hlipm_controller.analysis.metrics import planned_steps, summarise
 from hlipm_controller.analysis.motion import motion
-from hlipm_controller.analysis.run import Run
+from hlipm_controller.bags.run import Run
 
 
 class Findings:

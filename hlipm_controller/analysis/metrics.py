@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from hlipm_controller.analysis.cdr import MalformedMessage, stamp
 from hlipm_controller.analysis.motion import Motion
-from hlipm_controller.analysis.run import Run
-from hlipm_controller.analysis.trajectories import decode_foot_plan
+from hlipm_controller.bags.run import Run
 from hlipm_controller.planning.plans import Law
 from hlipm_controller.signals import LEFT, RIGHT, Array, Fault, Support
 from hlipm_controller.simulation.summary import verdict
+from hlipm_controller.wire.cdr import MalformedMessage, stamp
+from hlipm_controller.wire.trajectories import decode_foot_plan
 
 _LIFTED, _DOWN = 0.008, 0.002  # [m] of one foot above the other, for a bag with no truth
 _FALLEN_TILT, _FALLEN_HEIGHT = 1.0, 0.55

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pinocchio as pin
 
-from hlipm_controller.analysis.run import Run
+from hlipm_controller.bags.run import Run
 from hlipm_controller.signals import LEFT, RIGHT, Array
 
 _PERIOD = 0.01  # [s]

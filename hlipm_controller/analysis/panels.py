@@ -9,8 +9,8 @@ import numpy as np
 from hlipm_controller.analysis.findings import Findings
 from hlipm_controller.analysis.metrics import torques
 from hlipm_controller.analysis.motion import configurations
-from hlipm_controller.analysis.skeleton import bones, pose_bones
 from hlipm_controller.signals import LEFT, RIGHT, Array, Support
+from hlipm_controller.view.skeleton import bones, pose_bones
 
 _BUCKETS = 1500
 _FRAMES, _FRAME_PERIOD, _FINALE = 900, 0.04, 8.0

@@ -13,15 +13,17 @@ from hlipm_controller.analysis.metrics import topic_health
 from hlipm_controller.analysis.panels import PANELS, animation
 from hlipm_controller.settings.values import flatten
 
+_PAGES = Path(__file__).with_name("pages")
 
-def render(template: str, **values: Any) -> str:
-    """Fill a page in `pages/`. Every value is escaped."""
-    loader = jinja2.FileSystemLoader(Path(__file__).with_name("pages"))
+
+def render(template: Path, **values: Any) -> str:
+    """Fill a page, which may include the files in `pages/`. Every value is escaped."""
+    loader = jinja2.FileSystemLoader([template.parent, _PAGES])
     environment = jinja2.Environment(
         loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True
     )
     environment.filters["number"] = _number
-    return environment.get_template(template).render(values)
+    return environment.get_template(template.name).render(values)
 
 
 def write_report(runs: Sequence[Findings], path: Path) -> None:
@@ -37,7 +39,7 @@ def write_report(runs: Sequence[Findings], path: Path) -> None:
         if recorded[0][name] != recorded[-1][name]
     }
     page = render(
-        "report.html.j2",
+        _PAGES / "report.html.j2",
         runs=runs,
         changed=changed,
         health=[topic_health(found.run) for found in runs],

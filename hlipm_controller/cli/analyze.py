@@ -25,8 +25,8 @@ def command(
     from hlipm_controller.analysis.export import write_signals, write_steps
     from hlipm_controller.analysis.findings import Findings
     from hlipm_controller.analysis.report import write_report
-    from hlipm_controller.analysis.run import load_run
-    from hlipm_controller.analysis.storage import storage_files
+    from hlipm_controller.bags.run import load_run
+    from hlipm_controller.bags.storage import storage_files
 
     if len(bags) > 2:
         raise InputError(f"{len(bags)} bags are given. Give one, or two to compare.")

@@ -28,7 +28,7 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Find a biped's feet, pose, gait and gains, try a walk, and write its robot file."""
-    from hlipm_controller.simulation.importer import import_robot
+    from hlipm_controller.importer.robot_file import import_robot
 
     if os.path.lexists(out):
         raise InputError(

@@ -14,7 +14,7 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Reproduce the figures of arXiv 2405.02184, and put its numbers beside ours."""
-    from hlipm_controller.analysis.paper.page import STAGES, reproduce
+    from hlipm_controller.paper.page import STAGES, reproduce
 
     options.make_folder(out)
     with progress("Reproducing the paper", STAGES) as show:

@@ -21,8 +21,8 @@ def command(
 
     With --set, see where other settings would have decided otherwise. Exit 1 if they differ.
     """
-    from hlipm_controller.analysis.replay import replay
-    from hlipm_controller.analysis.run import load_run
+    from hlipm_controller.bags.replay import replay
+    from hlipm_controller.bags.run import load_run
 
     changes = parse_assignments(assignments)
     with progress(f"Reading {bag}", 1.0) as show:

@@ -92,13 +92,13 @@ def _direct(
             before = signal.signal(number, lambda got, _: signals.append(got))
             cleanup.callback(signal.signal, number, before)
         if out is not None:
-            from hlipm_controller.analysis.recording import BagRecorder
+            from hlipm_controller.bags.recording import BagRecorder
 
             recorder = BagRecorder(out / "bag", robot, settings)
             cleanup.callback(lambda: recorder.close(result))
             observers.append(recorder)
         if view:
-            from hlipm_controller.analysis.live import DirectView
+            from hlipm_controller.view.live import DirectView
 
             observers.append(cleanup.enter_context(contextlib.closing(DirectView(robot, settings))))
         result = walk(settings, [*observers, watch], robot)
@@ -111,7 +111,7 @@ def _report(result: Mapping[str, Any], out: Path) -> None:
         return
     from hlipm_controller.analysis.findings import Findings
     from hlipm_controller.analysis.report import write_report
-    from hlipm_controller.analysis.run import load_run
+    from hlipm_controller.bags.run import load_run
 
     with progress("Reading the bag", 1.0) as show:
         write_report([Findings(load_run(out / "bag", show=show))], out / "report.html")

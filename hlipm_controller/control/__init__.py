@@ -1,1 +1,1 @@
-"""The 1 kHz torque controller: estimation, TSID and safety."""
+"""From plans and state to a command: TSID, with the modes and safety beside it."""

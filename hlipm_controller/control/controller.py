@@ -4,14 +4,14 @@ import math
 from dataclasses import replace
 from time import perf_counter
 
-from hlipm_controller.control.body import Body
 from hlipm_controller.control.follower import Follower
-from hlipm_controller.control.pushes import PushObserver
 from hlipm_controller.control.ramp import Ramp
 from hlipm_controller.control.safety import Brake, invalid_part, usable
 from hlipm_controller.control.stepper import Stepper
 from hlipm_controller.control.timing import Stopwatch
 from hlipm_controller.control.whole_body import WholeBody
+from hlipm_controller.estimation.body import Body
+from hlipm_controller.estimation.pushes import PushObserver
 from hlipm_controller.lipm.gait import GRAVITY
 from hlipm_controller.planning.pilot import REST
 from hlipm_controller.planning.planners import StoppingPlanners

@@ -2,9 +2,9 @@
 
 import math
 
-from hlipm_controller.control.body import Body
 from hlipm_controller.control.stepper import Stepper
 from hlipm_controller.control.whole_body import Goals
+from hlipm_controller.estimation.body import Body
 from hlipm_controller.lipm.feedback import saturate
 from hlipm_controller.lipm.gait import GRAVITY
 from hlipm_controller.planning.capture import DCM_GAIN

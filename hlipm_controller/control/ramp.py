@@ -3,9 +3,9 @@
 import numpy as np
 import pinocchio as pin
 
-from hlipm_controller.control.body import Body
 from hlipm_controller.control.follower import Follower
 from hlipm_controller.control.whole_body import WholeBody
+from hlipm_controller.estimation.body import Body
 from hlipm_controller.planning.polynomials import quintic
 from hlipm_controller.settings.schema import Settings
 from hlipm_controller.signals import LEFT, RIGHT, Array, Command

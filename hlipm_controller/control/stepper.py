@@ -2,7 +2,7 @@
 
 import math
 
-from hlipm_controller.control.body import Body
+from hlipm_controller.estimation.body import Body
 from hlipm_controller.planning.frame import StepFrame
 from hlipm_controller.planning.plans import Action, Law, Plans
 from hlipm_controller.settings.schema import Settings

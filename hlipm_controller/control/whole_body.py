@@ -11,8 +11,8 @@ from dataclasses import dataclass
 import numpy as np
 import pinocchio as pin
 
-from hlipm_controller.control.estimator import Wrenches
 from hlipm_controller.control.formulation import LARGEST_LOAD, Formulation, reduced_model, sample
+from hlipm_controller.estimation.base import Wrenches
 from hlipm_controller.lipm.gait import GRAVITY
 from hlipm_controller.planning.polynomials import Sample
 from hlipm_controller.robot.legs import Leg

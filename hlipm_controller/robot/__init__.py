@@ -1,1 +1,1 @@
-"""From a URDF and a robot file to a model and a starting pose."""
+"""From a URDF and a robot file to the model that a running robot needs."""

@@ -2,10 +2,10 @@
 
 from diagnostic_msgs.msg import DiagnosticStatus
 
-from hlipm_controller.analysis import layout
-from hlipm_controller.analysis.messages import decode_string
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.ros.shell import Shell
+from hlipm_controller.wire import layout
+from hlipm_controller.wire.messages import decode_string
 
 
 def load_robot(shell: Shell) -> Robot | None:

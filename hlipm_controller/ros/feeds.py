@@ -7,13 +7,13 @@ import math
 import time
 from dataclasses import replace
 
-from hlipm_controller.analysis import layout
-from hlipm_controller.analysis.cdr import MalformedMessage, stamp
-from hlipm_controller.analysis.messages import Decoder
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.ros import topics
 from hlipm_controller.ros.shell import Inbox, Shell
 from hlipm_controller.signals import Sensors
+from hlipm_controller.wire import layout
+from hlipm_controller.wire.cdr import MalformedMessage, stamp
+from hlipm_controller.wire.messages import Decoder
 
 _RATE_WINDOW = 0.5  # [s] of wall time over which the speed of the robot's clock is judged
 _POLL = 0.002  # [s]

@@ -63,7 +63,8 @@ def prepare(settings: Settings, out: Path | None) -> None:
     """Find every fault of the input before a node starts, design the gains, and make `out`."""
     from hlipm_controller.planning.gains import walking_gains
     from hlipm_controller.robot.model import Robot
-    from hlipm_controller.robot.pose import initial_state, standing_pose
+    from hlipm_controller.robot.pose import standing_pose
+    from hlipm_controller.simulation.start import initial_state
 
     if out is not None and (taken := [name for name in RUN_FILES if (out / name).exists()]):
         raise InputError(f"{out}: it holds a run already ({taken[0]}). Choose another folder.")

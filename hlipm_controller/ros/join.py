@@ -3,12 +3,12 @@
 from collections.abc import Callable
 from typing import Any
 
-from hlipm_controller.analysis import layout, trajectories
-from hlipm_controller.analysis.cdr import MalformedMessage
-from hlipm_controller.analysis.records import RecordCodec
 from hlipm_controller.planning.plans import StepPlan
 from hlipm_controller.ros.shell import Shell
 from hlipm_controller.signals import WalkState
+from hlipm_controller.wire import layout, trajectories
+from hlipm_controller.wire.cdr import MalformedMessage
+from hlipm_controller.wire.records import RecordCodec
 
 _RESTART = 1.0  # [s] a message this far ahead is left over from before time went back
 

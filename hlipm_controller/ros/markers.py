@@ -4,9 +4,9 @@ import math
 
 from visualization_msgs.msg import Marker, MarkerArray
 
-from hlipm_controller.analysis.layout import ODOM_FRAME
 from hlipm_controller.settings.schema import FeetSettings
 from hlipm_controller.signals import LEFT, FootPose, Vector3, WalkState
+from hlipm_controller.wire.layout import ODOM_FRAME
 
 _FOOTPRINTS = 40
 

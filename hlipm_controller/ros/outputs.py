@@ -9,9 +9,6 @@ import numpy as np
 from diagnostic_msgs.msg import DiagnosticStatus
 from geometry_msgs.msg import TransformStamped
 
-from hlipm_controller.analysis import layout, messages
-from hlipm_controller.analysis.cdr import Template, nanoseconds, pack
-from hlipm_controller.analysis.records import RecordCodec
 from hlipm_controller.control.controller import Controller
 from hlipm_controller.errors import InputError
 from hlipm_controller.robot.model import Robot
@@ -19,6 +16,9 @@ from hlipm_controller.ros import topics
 from hlipm_controller.ros.shell import Shell
 from hlipm_controller.settings.schema import Settings
 from hlipm_controller.signals import BaseState, Command, Fault, Mode, WalkState
+from hlipm_controller.wire import layout, messages
+from hlipm_controller.wire.cdr import Template, nanoseconds, pack
+from hlipm_controller.wire.records import RecordCodec
 
 _WORDS = {
     Mode.WAITING: "waiting for start",

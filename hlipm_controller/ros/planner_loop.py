@@ -3,11 +3,11 @@
 from collections.abc import Callable, Iterator
 from typing import Any, TypeVar
 
-from hlipm_controller.analysis.layout import WALK_STATE, Topic
 from hlipm_controller.ros.join import Join
 from hlipm_controller.ros.shell import Shell
 from hlipm_controller.settings.schema import Settings
 from hlipm_controller.signals import Order
+from hlipm_controller.wire.layout import WALK_STATE, Topic
 
 Planner = TypeVar("Planner")
 

@@ -19,12 +19,12 @@ from rclpy.impl.implementation_singleton import rclpy_implementation as _rclpy
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from rclpy.signals import SignalHandlerOptions
 
-from hlipm_controller.analysis.layout import BASE_TOPICS, CLOCK, ODOM, SLOW_PERIOD, TRUE_ODOM, Topic
 from hlipm_controller.errors import HlipmError, InputError
 from hlipm_controller.ros.graph import ERROR_MARK, PARENT_VARIABLE
 from hlipm_controller.ros.parameters import declare_settings
 from hlipm_controller.ros.scheduling import favour_throughput
 from hlipm_controller.ros.topics import BUNDLES
+from hlipm_controller.wire.layout import BASE_TOPICS, CLOCK, ODOM, SLOW_PERIOD, TRUE_ODOM, Topic
 
 _CHORE_PERIOD = 0.01  # [s] between two looks at the services
 _DISCOVERY = 0.7  # [s] after which the other nodes of this host are known

@@ -1,7 +1,7 @@
-"""The topics that the analysis has no use for. `analysis.layout` has the others."""
+"""The topics that the analysis has no use for. `wire.layout` has the others."""
 
-from hlipm_controller.analysis import layout
-from hlipm_controller.analysis.layout import Topic
+from hlipm_controller.wire import layout
+from hlipm_controller.wire.layout import Topic
 
 CMD_VEL = Topic("cmd_vel", "geometry_msgs/msg/Twist")
 CMD_VEL_STAMPED = Topic("cmd_vel", "geometry_msgs/msg/TwistStamped")

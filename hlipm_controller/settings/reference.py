@@ -10,7 +10,7 @@ from hlipm_controller.settings.yamltext import MAX_DEPTH, MAX_VALUES
 
 _TYPES = {bool: "bool", int: "integer", float: "double", str: "string"}
 _INTRODUCTION = f"""\
-<!-- Written by `make docs` from hlipm_controller/settings/schema.py. Edit that, not this. -->
+<!-- Written by `make docs` from hlipm_controller/settings/sections. Edit those, not this. -->
 # Settings
 
 Every setting is a ROS 2 parameter, in SI units and radians. Each layer wins over those before it:

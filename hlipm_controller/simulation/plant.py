@@ -5,9 +5,7 @@ from typing import Protocol
 import numpy as np
 import pinocchio as pin
 
-from hlipm_controller.errors import InputError
 from hlipm_controller.robot.model import Robot
-from hlipm_controller.settings.schema import PlantSettings
 from hlipm_controller.signals import Array
 
 _LOAD_RADIUS = 0.1  # [m] of the ball that stands for the added mass
@@ -45,25 +43,3 @@ def loaded_model(robot: Robot, added_mass: float) -> pin.Model:
     if added_mass:
         model.inertias[torso] += pin.Inertia(added_mass, model.inertias[torso].lever, spin)
     return model
-
-
-def make_plant(robot: Robot, settings: PlantSettings, q: Array, v: Array) -> Plant:
-    """The plant that `plant.kind` names, in this state."""
-    if settings.kind == "pinocchio":
-        from hlipm_controller.simulation.pinocchio_plant import PinocchioPlant
-
-        return PinocchioPlant(robot, settings, q, v)
-    if settings.kind == "ideal":
-        from hlipm_controller.simulation.ideal_plant import IdealPlant
-
-        return IdealPlant(robot, settings, q, v)
-    try:
-        from hlipm_controller.simulation.mujoco_plant import MujocoPlant
-    except ModuleNotFoundError as error:
-        if error.name != "mujoco":
-            raise
-        raise InputError(
-            "plant.kind: MuJoCo is not installed. Run `pip install mujoco`, "
-            "or use the plant `pinocchio`."
-        ) from None
-    return MujocoPlant(robot, settings, q, v)

@@ -5,12 +5,12 @@ import math
 import numpy as np
 
 from hlipm_controller.robot.model import Robot
-from hlipm_controller.robot.pose import initial_state
 from hlipm_controller.settings.schema import Settings, rows
 from hlipm_controller.signals import STATE_PERIOD, TICK, Array, BaseState, Command, Sensors
-from hlipm_controller.simulation.plant import make_plant
+from hlipm_controller.simulation.plants import make_plant
 from hlipm_controller.simulation.referee import Referee
 from hlipm_controller.simulation.sensors import SensorSuite
+from hlipm_controller.simulation.start import initial_state
 from hlipm_controller.simulation.terrain import Terrain
 from hlipm_controller.simulation.truth import Truth
 

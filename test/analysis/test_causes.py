@@ -3,10 +3,10 @@
 import re
 
 import pytest
-from helpers import settings
+from helpers import record, settings
 
 from hlipm_controller.analysis.findings import Findings
-from hlipm_controller.analysis.run import load_run
+from hlipm_controller.bags.run import load_run
 from hlipm_controller.robot.model import Robot
 
 WEAK_URDF = re.sub(r'effort="(38|46)\.\d+"', 'effort="19"', Robot(settings()).urdf)
@@ -24,7 +24,7 @@ WEAK_URDF = re.sub(r'effort="(38|46)\.\d+"', 'effort="19"', Robot(settings()).ur
     ],
     ids=["push", "side push", "ice", "weak motors", "low limits", "gap"],
 )
-def test_the_first_cause_is_the_right_one(record, tmp_path, kind, when, trouble, urdf):
+def test_the_first_cause_is_the_right_one(tmp_path, kind, when, trouble, urdf):
     chosen = settings(run__commands=[0, 0.2, 0, 0], plant__sensor_noise=1, **trouble)
     assert record(tmp_path / "bag", chosen, urdf, stored=settings())["outcome"] in (
         "fell",

@@ -17,12 +17,12 @@ from sensor_msgs.msg import JointState
 from std_msgs.msg import String
 from test_nodes import node
 
-from hlipm_controller.analysis import layout
-from hlipm_controller.analysis.messages import Encoder
 from hlipm_controller.resources import share_dir
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.ros.shell import message_class
 from hlipm_controller.simulation.simulator import Simulator
+from hlipm_controller.wire import layout
+from hlipm_controller.wire.messages import Encoder
 
 pytestmark = pytest.mark.xdist_group("ros")
 ROBOT = Robot(settings())

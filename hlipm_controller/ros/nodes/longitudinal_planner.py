@@ -5,14 +5,14 @@ import time
 
 from diagnostic_msgs.msg import DiagnosticStatus
 
-from hlipm_controller.analysis import layout, trajectories
-from hlipm_controller.analysis.records import RecordCodec
 from hlipm_controller.planning.pilot import Pilot
 from hlipm_controller.planning.planners import longitudinal_planner
 from hlipm_controller.planning.plans import StepPlan
 from hlipm_controller.ros import topics
 from hlipm_controller.ros.planner_loop import questions
 from hlipm_controller.ros.shell import Shell, run_node
+from hlipm_controller.wire import layout, trajectories
+from hlipm_controller.wire.records import RecordCodec
 
 _DEAD = 0.5  # [s] of wall time without a walk state
 

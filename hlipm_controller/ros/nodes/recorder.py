@@ -4,12 +4,12 @@ import sys
 import time
 from pathlib import Path
 
-from hlipm_controller.analysis import layout, messages
-from hlipm_controller.analysis.cdr import MalformedMessage, stamp
-from hlipm_controller.analysis.recording import BagWriter
+from hlipm_controller.bags.recording import BagWriter
 from hlipm_controller.errors import InputError
-from hlipm_controller.ros import relay, topics
+from hlipm_controller.ros import topics
 from hlipm_controller.ros.shell import Inbox, Shell, run_node
+from hlipm_controller.wire import layout, messages, relay
+from hlipm_controller.wire.cdr import MalformedMessage, stamp
 
 _PERIOD = 0.05  # [s] between two batches
 _LINGER = 0.25  # [s] for the last messages of the other nodes

@@ -9,18 +9,18 @@ from typing import Any
 
 import numpy as np
 
-from hlipm_controller.analysis import layout, messages
-from hlipm_controller.analysis.cdr import stamp
-from hlipm_controller.analysis.records import RecordCodec
 from hlipm_controller.errors import HlipmError
 from hlipm_controller.robot.model import Robot
-from hlipm_controller.ros import relay, topics
+from hlipm_controller.ros import topics
 from hlipm_controller.ros.progress import ProgressFile
 from hlipm_controller.ros.shell import Inbox, Shell, run_node
 from hlipm_controller.signals import BaseState, Command, WalkState
 from hlipm_controller.simulation.simulator import Simulator
 from hlipm_controller.simulation.summary import Summary, verdict
 from hlipm_controller.simulation.truth import Truth
+from hlipm_controller.wire import layout, messages, relay
+from hlipm_controller.wire.cdr import stamp
+from hlipm_controller.wire.records import RecordCodec
 
 _PATIENCE = 10.0  # [s] of wall time for a command, once the run is under way
 _PROGRESS_PERIOD = 0.25  # [s]

@@ -2,10 +2,10 @@
 
 import sys
 
-from hlipm_controller.analysis import layout, trajectories
 from hlipm_controller.planning.swing import swing_planner
 from hlipm_controller.ros.planner_loop import questions
 from hlipm_controller.ros.shell import Shell, run_node
+from hlipm_controller.wire import layout, trajectories
 
 
 def _run(shell: Shell) -> None:

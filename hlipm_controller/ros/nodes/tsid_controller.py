@@ -9,7 +9,6 @@ from typing import Any
 
 from std_srvs.srv import Trigger
 
-from hlipm_controller.analysis import layout
 from hlipm_controller.control.controller import Controller
 from hlipm_controller.planning.plans import Plans, is_due
 from hlipm_controller.robot.model import Robot
@@ -19,6 +18,7 @@ from hlipm_controller.ros.join import Join
 from hlipm_controller.ros.outputs import Outputs
 from hlipm_controller.ros.shell import Shell, run_node
 from hlipm_controller.signals import Command, Mode, Order, Sensors
+from hlipm_controller.wire import layout
 
 _PATIENCE = 3.0  # [s] of wall time that a simulation waits for a planner that has answered before
 _PLANS = layout.STEP_PLAN, layout.FORWARD_PLAN, layout.LATERAL_PLAN, layout.FOOT_PLAN

@@ -10,15 +10,15 @@ from geometry_msgs.msg import Twist, TwistStamped, Vector3
 from std_srvs.srv import Trigger
 from visualization_msgs.msg import MarkerArray
 
-from hlipm_controller.analysis import layout
-from hlipm_controller.analysis.messages import Decoder
-from hlipm_controller.analysis.records import RecordCodec
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.ros import topics
 from hlipm_controller.ros.description import load_robot
 from hlipm_controller.ros.markers import walk_markers
 from hlipm_controller.ros.shell import Shell, run_node
 from hlipm_controller.signals import Order, WalkState
+from hlipm_controller.wire import layout
+from hlipm_controller.wire.messages import Decoder
+from hlipm_controller.wire.records import RecordCodec
 
 _PERIOD = 0.05  # [s]
 
@@ -27,7 +27,7 @@ class Browser:
     """Joins the live view to the topics and services."""
 
     def __init__(self, shell: Shell, robot: Robot) -> None:
-        from hlipm_controller.analysis.live import LiveView  # viser is an extra
+        from hlipm_controller.view.live import LiveView  # viser is an extra
 
         node, self._stamped = shell.node, shell.settings.ros.cmd_vel_stamped
         self._view, self._decoder = LiveView(robot, shell.settings), Decoder(robot.joint_names)

@@ -1,1 +1,0 @@
-"""The figures and numbers of arXiv 2405.02184, made again by this package."""

@@ -1,0 +1,1 @@
+"""Bags: record, read, recover and replay."""

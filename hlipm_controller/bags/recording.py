@@ -1,0 +1,112 @@
+"""Writing a rosbag2 (MCAP), from the nodes' messages or from the direct loop."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from rosbags import interfaces
+from rosbags.rosbag2 import StoragePlugin, Writer
+from rosbags.typesys import Stores, get_typestore
+
+from hlipm_controller.planning.plans import StepPlan
+from hlipm_controller.settings.schema import Settings
+from hlipm_controller.signals import BaseState, WalkState
+from hlipm_controller.simulation.truth import Truth
+from hlipm_controller.wire import layout, messages, trajectories
+from hlipm_controller.wire.cdr import nanoseconds
+from hlipm_controller.wire.records import RecordCodec
+
+if TYPE_CHECKING:
+    from hlipm_controller.robot.model import Robot
+    from hlipm_controller.simulation.direct import Frame
+
+_NEVER = interfaces.QosTime(0, 0)
+_LATCHED = interfaces.Qos(
+    interfaces.QosHistory.KEEP_LAST,
+    1,
+    interfaces.QosReliability.RELIABLE,
+    interfaces.QosDurability.TRANSIENT_LOCAL,
+    _NEVER,
+    _NEVER,
+    interfaces.QosLiveliness.AUTOMATIC,
+    _NEVER,
+    False,
+)
+
+
+class BagWriter:
+    """Takes serialised messages. A topic enters the bag with its first one."""
+
+    def __init__(self, folder: Path, namespace: str = "") -> None:
+        self._writer = Writer(folder, version=8, storage_plugin=StoragePlugin.MCAP)
+        self._writer.open()
+        self._types, self._namespace = get_typestore(Stores.ROS2_JAZZY), namespace.rstrip("/")
+        self._connections: dict[str, interfaces.Connection] = {}
+
+    def write(self, topic: layout.Topic, time: float, raw: bytes) -> None:
+        """Add a message at this time [s]."""
+        connection = self._connections.get(topic.name)
+        if connection is None:
+            name = topic.name if topic.name.startswith("/") else f"{self._namespace}/{topic.name}"
+            connection = self._connections[topic.name] = self._writer.add_connection(
+                name,
+                topic.type,
+                typestore=self._types,
+                offered_qos_profiles=[_LATCHED] if topic.latched else [],
+            )
+        self._writer.write(connection, max(nanoseconds(time), 0), raw)
+
+    def close(self) -> None:
+        """Write the index and metadata.yaml."""
+        self._writer.close()
+
+
+class BagRecorder:
+    """An observer of the direct loop that writes the bag that the nodes would."""
+
+    def __init__(self, folder: Path, robot: "Robot", settings: Settings) -> None:
+        self._bag, self._encoder = BagWriter(folder), messages.Encoder(robot)
+        self._states, self._steps = RecordCodec(WalkState), RecordCodec(StepPlan)
+        self._truths = RecordCodec(Truth)
+        self._base_topic = layout.BASE_TOPICS.get(settings.estimator.source)
+        self._time, self._reason = 0.0, ""
+        self._bag.write(layout.DESCRIPTION, 0.0, messages.encode_string(robot.urdf))
+        self._bag.write(layout.RUN_START, 0.0, messages.encode_start(settings))
+
+    def __call__(self, frame: "Frame") -> None:
+        encoder, time = self._encoder, frame.time
+        out: list[tuple[layout.Topic, bytes]] = []
+        if frame.sensors is not None:
+            out += zip(layout.SENSOR_TOPICS, encoder.sensors(frame.sensors), strict=True)
+            if self._base_topic is not None and frame.sensors.base is not None:
+                out.append((self._base_topic, encoder.true_odom(time, frame.sensors.base)))
+        if frame.command is not None:
+            out.append((layout.JOINT_COMMANDS, encoder.command(frame.command)))
+        if frame.state is not None and frame.base is not None:
+            out.append((layout.WALK_STATE, self._states.encode(frame.state)))
+            out.append((layout.ODOM, encoder.odom(time, frame.base)))
+            if (reason := frame.walker.controller.reason) != self._reason:
+                self._reason = reason
+                out.append((layout.FAULT, messages.encode_string(reason)))
+        if (plans := frame.plans) is not None:
+            axis = trajectories.encode_axis_plan
+            out.append((layout.STEP_PLAN, self._steps.encode(plans.step)))
+            out.append((layout.FORWARD_PLAN, axis(plans.forward, trajectories.FORWARD)))
+            out.append((layout.LATERAL_PLAN, axis(plans.lateral, trajectories.LATERAL)))
+            out.append((layout.FOOT_PLAN, trajectories.encode_foot_plan(plans.foot)))
+        if (truth := frame.truth) is not None:
+            out.append((layout.TRUTH, self._truths.encode(truth)))
+            out.append((layout.CLOCK, messages.encode_clock(time)))
+            if self._base_topic != layout.TRUE_ODOM:
+                base = BaseState(np.array(truth.base_pose), np.array(truth.base_twist))
+                out.append((layout.TRUE_ODOM, encoder.true_odom(time, base)))
+        self._time = time
+        for topic, raw in out:
+            self._bag.write(topic, time, raw)
+
+    def close(self, summary: Mapping[str, Any] | None) -> None:
+        """Finish the bag, with the run's summary if it has one."""
+        if summary is not None:
+            self._bag.write(layout.RUN_END, self._time, messages.encode_end(summary))
+        self._bag.close()

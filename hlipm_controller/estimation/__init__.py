@@ -1,0 +1,1 @@
+"""From the sensors to the state of the body."""

@@ -1,0 +1,127 @@
+"""What the controller needs to know about the body on each tick, worked out once."""
+
+import math
+
+import numpy as np
+import pinocchio as pin
+
+from hlipm_controller.estimation.base import Estimator, Wrenches
+from hlipm_controller.estimation.rotations import compose, yaw
+from hlipm_controller.lipm.gait import GRAVITY
+from hlipm_controller.robot.legs import Leg
+from hlipm_controller.robot.model import Robot
+from hlipm_controller.settings.schema import Settings
+from hlipm_controller.signals import (
+    LEFT,
+    RIGHT,
+    Array,
+    BaseState,
+    FootPose,
+    Sensors,
+    Vector2,
+    Vector3,
+)
+
+_NO_TURN = (0.0, 0.0, 0.0, 1.0)
+
+
+class Body:
+    """The state of the robot in the odometry frame.
+
+    Attributes:
+        feet: Each side's sole, with its yaw unwrapped.
+        wrenches: Force, then torque of the floor on each foot, in its sole's frame.
+        sway: The pendulum's velocity along the floor [m/s]. With the CoP task it is the
+            angular momentum about the floor over mass times height, which a swinging leg does not
+            disturb (Gong and Grizzle, arXiv 2105.08170). Otherwise it is the CoM's.
+    """
+
+    def __init__(self, robot: Robot, settings: Settings) -> None:
+        self._robot, self._model, self.data = robot, robot.model, robot.model.createData()
+        self._estimator = (
+            Estimator(robot, settings) if settings.estimator.source == "sensors" else None
+        )
+        self.weight = robot.mass * GRAVITY
+        self.q, self.v = pin.neutral(robot.model), np.zeros(robot.model.nv)
+        pin.framesForwardKinematics(self._model, self.data, np.r_[self.q[:7], robot.posture])
+        self._mounts = {
+            side: self.data.oMf[robot.soles[side]].actInv(self.data.oMf[frame]).dualAction
+            for side, frame in robot.wrench_frames.items()
+            if frame != robot.soles[side]
+        }
+        self.com: Vector3 = (0.0, 0.0, 0.0)
+        self.com_velocity: Vector3 = (0.0, 0.0, 0.0)
+        self.sway: Vector2 = (0.0, 0.0)
+        by_cop = settings.tsid.balance == "cop"
+        self._per_momentum = by_cop / (robot.mass * settings.gait.com_height)
+        self.feet: dict[int, FootPose] = {}
+        self.wrenches: Wrenches = {}
+        self._yaw = 0.0
+
+    def update(self, sensors: Sensors) -> None:
+        """Take one tick of valid measurements."""
+        model, data = self._model, self.data
+        for side, wrench in ((LEFT, sensors.left_wrench), (RIGHT, sensors.right_wrench)):
+            mount = self._mounts.get(side)
+            self.wrenches[side] = (wrench if mount is None else mount.dot(wrench)).tolist()
+        if self._estimator is not None:
+            base = self._estimator.update(sensors, self.wrenches)
+        else:
+            assert sensors.base is not None
+            pose = sensors.base.pose.tolist()
+            base = (*pose[:3], *compose(tuple(pose[3:]), _NO_TURN), *sensors.base.twist.tolist())
+        self.q[:7], self.q[7:] = base[:7], sensors.position
+        self.v[:6], self.v[6:] = base[7:], sensors.velocity
+        momentum = pin.computeCentroidalMomentum(model, data, self.q, self.v).vector.tolist()
+        mass = self._robot.mass
+        vx, vy, _ = self.com_velocity = momentum[0] / mass, momentum[1] / mass, momentum[2] / mass
+        self.sway = vx + self._per_momentum * momentum[4], vy - self._per_momentum * momentum[3]
+        self.com = tuple(data.com[0].tolist())
+        for side, frame in self._robot.soles.items():
+            place = pin.SE3ToXYZQUATtuple(pin.updateFramePlacement(model, data, frame))
+            self._yaw += math.remainder(yaw(place[3:]) - self._yaw, math.tau)
+            self.feet[side] = place[0], place[1], place[2], self._yaw
+
+    def base(self) -> BaseState | None:
+        """The root link, from the source that `estimator.source` names."""
+        return BaseState(self.q[:7].copy(), self.v[:6].copy()) if self.feet else None
+
+    def torso(self) -> Array:
+        """The torso's rotation."""
+        return np.array(
+            pin.updateFramePlacement(self._model, self.data, self._robot.torso).rotation
+        )
+
+    def tilt(self) -> float:
+        """Of the torso from the vertical [rad]."""
+        return math.acos(min(max(self.torso()[2, 2], -1.0), 1.0))
+
+    def load(self, side: int) -> float:
+        """The share of the weight on a foot."""
+        return self.wrenches[side][2] / self.weight
+
+    def foot_velocity(self, side: int) -> Vector2:
+        """Of a sole, along the floor [m/s]."""
+        frame = self._robot.soles[side]
+        motion = pin.getFrameVelocity(self._model, self.data, frame, pin.LOCAL_WORLD_ALIGNED)
+        vx, vy, _ = motion.linear.tolist()
+        return vx, vy
+
+    def hip_over_ankle(self, leg: Leg) -> Vector3:
+        """From a leg's ankle to its hip [m]."""
+        joints = self.data.oMi
+        x, y, z = (joints[leg.hip].translation - joints[leg.ankle].translation).tolist()
+        return x, y, z
+
+    def centre_of_pressure(self, wrenches: Wrenches) -> Vector2:
+        """Of wrenches in the soles' frames. NaN if they carry next to nothing."""
+        total = sum_x = sum_y = 0.0
+        for side, (_, _, load, roll, pitch, _) in wrenches.items():
+            x, y, _, yaw = self.feet[side]
+            cos, sin = math.cos(yaw), math.sin(yaw)
+            total += load
+            sum_x += load * x - cos * pitch - sin * roll
+            sum_y += load * y - sin * pitch + cos * roll
+        if total < 0.05 * self.weight:
+            return math.nan, math.nan
+        return sum_x / total, sum_y / total

@@ -1,0 +1,36 @@
+"""What the robot is."""
+
+from pydantic import model_validator
+
+from hlipm_controller.settings.sections.base import Floats, Offset, Section, setting
+
+
+class RobotSettings(Section):
+    """The robot's model."""
+
+    urdf: str = setting("", "URDF or xacro: a path (from this file's folder) or package:// URL.")
+    torso: str = setting("", "Link to keep upright. Empty: the root link.")
+    imu: str = setting("", "Link in whose axes the IMU reports. Empty: the root link.")
+    posture_joints: tuple[str, ...] = setting((), "Joints whose standing position is not zero.")
+    posture: Floats = setting((), "Their positions [rad], with the soles flat and knees bent.")
+    rotor_inertia: float = setting(0.02, "Reflected inertia of each motor [kg m^2].", ge=0, le=10)
+
+    @model_validator(mode="after")
+    def _one_position_a_joint(self) -> "RobotSettings":
+        if len(self.posture) != len(self.posture_joints):
+            raise ValueError("posture needs one number for each name in posture_joints")
+        return self
+
+
+class FeetSettings(Section):
+    """The two rectangular soles."""
+
+    left: str = setting("", "Link of the left foot.")
+    right: str = setting("", "Link of the right foot.")
+    left_offset: Offset = setting((), "Sole centre (x ahead, z up) in that link: xyz, rpy.")
+    right_offset: Offset = setting((), "The same for the right foot. Empty: the link itself.")
+    left_sensor: str = setting("", "Link in whose axes the left wrench is given. Empty: the sole.")
+    right_sensor: str = setting("", "The same for the right wrench.")
+    length: float = setting(0.15, "Sole length [m].", ge=0.01, le=1)
+    width: float = setting(0.10, "Sole width [m].", ge=0.01, le=1)
+    friction: float = setting(0.7, "Friction that the controller counts on.", ge=0.05, le=2)

@@ -1,0 +1,63 @@
+"""How it walks."""
+
+from typing import Annotated, Literal
+
+from hlipm_controller.settings.sections.base import Floats, Section, setting, table
+
+
+class GaitSettings(Section):
+    """The nominal walk."""
+
+    com_height: float = setting(0.58, "CoM height above the sole, z [m].", ge=0.1, le=2)
+    half_step: float = setting(
+        0.1, "Half step r [m]. `adaptive` takes its steps from the command.", ge=0.005, le=1
+    )
+    step_duration: float = setting(1.2, "Time T between foot switches [s].", ge=0.2, le=3)
+    step_width: float = setting(0.192, "Sideways distance between the feet [m].", ge=0.02, le=1)
+    step_height: float = setting(0.03, "Lift of the swing foot [m].", ge=0.002, le=0.3)
+    double_support: float = setting(
+        0.08, "Time on both feet at each step, `adaptive` only [s].", ge=0.01, le=0.3
+    )
+
+
+class LimitSettings(Section):
+    """What the adaptive planner may ask of the robot."""
+
+    forward_speed: float = setting(0.25, "Largest forward command [m/s].", ge=0, le=3)
+    backward_speed: float = setting(0.12, "Largest backward command [m/s].", ge=0, le=3)
+    sideways_speed: float = setting(0.06, "Largest sideways command [m/s].", ge=0, le=3)
+    turn_rate: float = setting(0.12, "Largest turning command [rad/s].", ge=0, le=3)
+    acceleration: float = setting(0.2, "Largest change of speed [m/s^2].", gt=0, le=10)
+    turn_acceleration: float = setting(0.3, "Largest change of turn rate [rad/s^2].", gt=0, le=10)
+    step_forward: float = setting(0.35, "Longest step ahead of the stance foot [m].", gt=0, le=2)
+    step_backward: float = setting(0.3, "Longest step behind it [m].", gt=0, le=2)
+    min_width: float = setting(0.13, "Narrowest step, centre to centre [m].", gt=0, le=1)
+    max_width: float = setting(0.4, "Widest step [m].", gt=0, le=2)
+    swing_speed: float = setting(0.9, "Mean speed of the foot from the CoM [m/s].", gt=0, le=10)
+    swing_acceleration: float = setting(20.0, "Acceleration of the foot [m/s^2].", gt=0, le=200)
+    heel_share: float = setting(
+        1.0, "Share of the heel that the knee is strong enough to load.", ge=0, le=1
+    )
+    min_step_duration: float = setting(0.28, "Shortest step [s].", ge=0.1, le=3)
+
+
+class PlannerSettings(Section):
+    """The longitudinal planner."""
+
+    kind: Literal["adaptive", "paper", "fixed"] = setting(
+        "adaptive", "The published law extended, the published law, or fixed-timing MPC."
+    )
+    gains: Annotated[Floats, table("k_position", "k_velocity", most=1)] = setting(
+        (), "The gain K. Empty: designed and certified on first use."
+    )
+    max_pole: float = setting(20.0, "Fastest pole of the designed gains [rad/s].", ge=5, le=1000)
+    cop_share: float = setting(0.9, "Share of the sole that the CoP may use.", ge=0.1, le=1)
+    command_timeout: float = setting(0.5, "Age at which cmd_vel stops counting [s].", gt=0, le=60)
+
+
+class LateralSettings(Section):
+    """The lateral MPC."""
+
+    period: float = setting(0.03, "Time between solves, and between knots [s].", ge=0.01, le=0.2)
+    cop_weight: float = setting(10.0, "Cost of the CoP leaving the sole's centre.", gt=0, le=1e6)
+    velocity_weight: float = setting(0.01, "Cost of CoM speed.", gt=0, le=1e6)

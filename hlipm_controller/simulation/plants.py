@@ -1,0 +1,29 @@
+"""Chooses the physics engine. Only the chosen one is loaded."""
+
+from hlipm_controller.errors import InputError
+from hlipm_controller.robot.model import Robot
+from hlipm_controller.settings.schema import PlantSettings
+from hlipm_controller.signals import Array
+from hlipm_controller.simulation.plant import Plant
+
+
+def make_plant(robot: Robot, settings: PlantSettings, q: Array, v: Array) -> Plant:
+    """The plant that `plant.kind` names, in this state."""
+    if settings.kind == "pinocchio":
+        from hlipm_controller.simulation.pinocchio_plant import PinocchioPlant
+
+        return PinocchioPlant(robot, settings, q, v)
+    if settings.kind == "ideal":
+        from hlipm_controller.simulation.ideal_plant import IdealPlant
+
+        return IdealPlant(robot, settings, q, v)
+    try:
+        from hlipm_controller.simulation.mujoco_plant import MujocoPlant
+    except ModuleNotFoundError as error:
+        if error.name != "mujoco":
+            raise
+        raise InputError(
+            "plant.kind: MuJoCo is not installed. Run `pip install mujoco`, "
+            "or use the plant `pinocchio`."
+        ) from None
+    return MujocoPlant(robot, settings, q, v)

@@ -1,0 +1,1 @@
+"""The robot drawn: its figure, and the live page."""

@@ -1,0 +1,215 @@
+"""Measurements, commands and run records to and from serialised ROS messages.
+
+The nodes publish and take these bytes as they are, and bags store them. Floats and times survive
+exactly. `records.py` and `trajectories.py` do the same for states and plans.
+"""
+
+import functools
+import json
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from hlipm_controller import __version__
+from hlipm_controller.settings.parameters import dump_parameters
+from hlipm_controller.settings.schema import Settings
+from hlipm_controller.signals import LEFT, RIGHT, Array, BaseState, Command, Sensors
+from hlipm_controller.wire import layout
+from hlipm_controller.wire.cdr import Shape, Shapes, Template, pack, stamp
+from hlipm_controller.wire.records import label, parse_label
+
+if TYPE_CHECKING:
+    from hlipm_controller.robot.model import Robot
+
+_NO_ORIENTATION = (-1.0, *[0.0] * 8)  # how an Imu says that it has none
+
+
+class Encoder:
+    """Makes the messages of one robot."""
+
+    def __init__(self, robot: "Robot") -> None:
+        names, zeros = tuple(robot.joint_names), np.zeros(len(robot.joint_names))
+
+        def template(kind: str, *fields: str, **sample: Any) -> Template:
+            return Template(kind, pack(kind, **sample), *fields)
+
+        def frame(index: int) -> str:
+            return str(robot.model.frames[index].name).replace(" ", "_")
+
+        joints = {"name": names, "position": zeros, "velocity": zeros}
+        self._joints = template(layout.JOINT_STATE, "position", "velocity", **joints)
+        self._command = template(
+            layout.JOINT_STATE, "position", "velocity", "effort", effort=zeros, **joints
+        )
+        self._imu = template(
+            layout.IMU_MESSAGE,
+            "gyro",
+            "accelerometer",
+            frame=frame(robot.imu),
+            orientation=(0.0, 0.0, 0.0, 1.0),
+            orientation_covariance=_NO_ORIENTATION,
+        )
+        self._left, self._right = (
+            template(layout.WRENCH, "wrench", frame=frame(robot.wrench_frames[side]))
+            for side in (LEFT, RIGHT)
+        )
+        self._odom, self._true_odom = (
+            template(layout.ODOMETRY, "pose", "twist", frame=parent, child=robot.root_link)
+            for parent in (layout.ODOM_FRAME, layout.WORLD_FRAME)
+        )
+        size = robot.model.nv
+        text = label("Acceleration", {"time": None, "acceleration": size})
+        self._acceleration = template(layout.ARRAY, "data", label=text, data=np.zeros(1 + size))
+
+    def sensors(self, sensors: Sensors) -> tuple[bytes, bytes, bytes, bytes]:
+        """For joint_states, imu, left_foot/wrench and right_foot/wrench."""
+        time = sensors.time
+        return (
+            self._joints(time, sensors.position, sensors.velocity),
+            self._imu(time, sensors.gyro, sensors.accelerometer),
+            self._left(time, sensors.left_wrench),
+            self._right(time, sensors.right_wrench),
+        )
+
+    def command(self, command: Command) -> bytes:
+        """For joint_commands."""
+        return self._command(command.time, command.position, command.velocity, command.effort)
+
+    def acceleration(self, time: float, acceleration: Array) -> bytes:
+        """For acceleration_commands."""
+        return self._acceleration(time, np.concatenate(((time,), acceleration)))
+
+    def odom(self, time: float, base: BaseState) -> bytes:
+        """For odom."""
+        return self._odom(time, base.pose, base.twist)
+
+    def true_odom(self, time: float, base: BaseState) -> bytes:
+        """For ground_truth/odom."""
+        return self._true_odom(time, base.pose, base.twist)
+
+
+class JointDecoder:
+    """Reads one topic's JointState by name: any order, and extra joints, will do.
+
+    Attributes:
+        missing: The wanted joints that the last message lacked.
+    """
+
+    def __init__(self, joint_names: Sequence[str]) -> None:
+        self.missing: list[str] = []
+        self._wanted = tuple(joint_names)
+        self._shapes = Shapes(layout.JOINT_STATE)
+        self._names: object = self._wanted
+        self._index: Any = None
+
+    def __call__(self, raw: bytes, *fields: str) -> list[Array]:
+        """Some of "position", "velocity" and "effort". What the message lacks is NaN."""
+        shape = self._shapes(raw)
+        names = shape.texts["name"]
+        if names is not self._names:
+            places = {name: place for place, name in enumerate(names)}
+            self.missing = [name for name in self._wanted if name not in places]
+            index = np.array([places.get(name, -1) for name in self._wanted])
+            self._names, self._index = names, None if names == self._wanted else index
+        arrays = []
+        for field in fields:
+            values = shape.floats(raw, field)
+            if len(values) != len(names):
+                values = np.full(len(self._wanted), np.nan)
+            elif self._index is not None:
+                values = np.append(values, np.nan)[self._index]
+            arrays.append(values)
+        return arrays
+
+
+class Decoder:
+    """Reads the messages for one robot, whoever sent them. Raises `cdr.MalformedMessage`."""
+
+    def __init__(self, joint_names: Sequence[str]) -> None:
+        self.joints = JointDecoder(joint_names)
+        self._commands = JointDecoder(joint_names)
+        self._imu = Shapes(layout.IMU_MESSAGE)
+        self._left, self._right = Shapes(layout.WRENCH), Shapes(layout.WRENCH)
+        self._odometry, self._array = Shapes(layout.ODOMETRY), Shapes(layout.ARRAY)
+
+    def sensors(
+        self, joints: bytes, imu: bytes, left: bytes, right: bytes, base: bytes | None = None
+    ) -> Sensors:
+        """One tick of measurements, with the stamp of the joint states."""
+        position, velocity = self.joints(joints, "position", "velocity")
+        shape = self._imu(imu)
+        return Sensors(
+            stamp(joints),
+            position,
+            velocity,
+            shape.floats(imu, "gyro"),
+            shape.floats(imu, "accelerometer"),
+            self._left(left).floats(left, "wrench"),
+            self._right(right).floats(right, "wrench"),
+            None if base is None else self.base(base),
+        )
+
+    def base(self, raw: bytes) -> BaseState:
+        """From an Odometry."""
+        shape = self._odometry(raw)
+        return BaseState(shape.floats(raw, "pose"), shape.floats(raw, "twist"))
+
+    def command(self, raw: bytes, acceleration: bytes | None = None) -> Command:
+        """From joint_commands, and for the `ideal` plant acceleration_commands."""
+        effort, position, velocity = self._commands(raw, "effort", "position", "velocity")
+        if acceleration is None:
+            return Command(stamp(raw), effort, position, velocity)
+        values = self._array(acceleration).floats(acceleration, "data")
+        return Command(stamp(raw), effort, position, velocity, values[1:])
+
+
+def message_time(message_type: str, raw: bytes) -> float | None:
+    """The robot time that a message carries, if it has one [s]."""
+    if message_type == layout.ARRAY:
+        shape = _array_shapes(len(raw))(raw)
+        _, fields = parse_label(str(shape.texts["label"]))
+        return float(shape.floats(raw, "data")[fields["time"][0]]) if "time" in fields else None
+    return stamp(raw) if message_type in _STAMPED else None
+
+
+@functools.lru_cache(maxsize=16)
+def _array_shapes(size: int) -> Shapes:
+    """One for each size of message, as the topics take turns."""
+    return Shapes(layout.ARRAY)
+
+
+_STAMPED = {topic.type for topic in layout.TOPICS} - {layout.ARRAY, layout.STRING}
+
+
+def encode_clock(time: float) -> bytes:
+    """For /clock."""
+    return pack(layout.CLOCK_MESSAGE, time)
+
+
+def encode_string(text: str) -> bytes:
+    """For robot_description."""
+    return pack(layout.STRING, data=text)
+
+
+def decode_string(raw: bytes) -> str:
+    """The text in a String."""
+    return str(Shape(layout.STRING, raw).texts["data"])
+
+
+def encode_start(settings: Settings) -> bytes:
+    """For run/start: the layout's version, and the settings as a parameter file."""
+    record = {
+        "hlipm": "start",
+        "layout_version": layout.LAYOUT_VERSION,
+        "package_version": __version__,
+        "settings": dump_parameters(settings),
+    }
+    return encode_string(json.dumps(record))
+
+
+def encode_end(summary: Mapping[str, Any]) -> bytes:
+    """For run/end: the part of a summary that no signal holds."""
+    keys = ("outcome", "reason", "real_time_factor", "tick_us")
+    record = {"hlipm": "end"} | {key: summary[key] for key in keys if key in summary}
+    return encode_string(json.dumps(record))

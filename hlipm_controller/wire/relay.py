@@ -1,0 +1,30 @@
+"""The simulator's sensor messages, in bundles for the recorder.
+
+DDS costs by the message and not by the byte. A second subscriber to four topics at 1 kHz would
+take a tenth of two cores.
+"""
+
+import struct
+from collections.abc import Iterator, Sequence
+
+from hlipm_controller.wire.layout import SENSOR_TOPICS, Topic
+
+_SIZE = struct.Struct("<I")
+_HEAD = b"\0\1\0\0" + bytes(8)  # of a UInt8MultiArray with no dimensions
+
+
+def bundle(raws: Sequence[bytes]) -> bytes:
+    """One message that holds these: a message of each of `SENSOR_TOPICS`, tick after tick."""
+    body = b"".join([_SIZE.pack(len(raw)) + raw for raw in raws])
+    return _HEAD + _SIZE.pack(len(body)) + body
+
+
+def unbundle(raw: bytes) -> Iterator[tuple[Topic, bytes]]:
+    """The messages in a bundle, with their topics."""
+    at = len(_HEAD) + _SIZE.size
+    end = at + _SIZE.unpack_from(raw, len(_HEAD))[0]
+    while at < end:
+        for topic in SENSOR_TOPICS:
+            start = at + _SIZE.size
+            at = start + _SIZE.unpack_from(raw, at)[0]
+            yield topic, raw[start:at]

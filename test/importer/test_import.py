@@ -1,0 +1,124 @@
+"""`hlipm import-robot` on a biped written for this test, with all that is awkward in URDFs."""
+
+import numpy as np
+import pytest
+from helpers import hlipm, settings
+
+from hlipm_controller.errors import InputError
+from hlipm_controller.importer.anatomy import Examiner
+from hlipm_controller.robot.model import Robot
+from hlipm_controller.robot.pose import standing_pose
+from hlipm_controller.robot.urdf import build_model, find_resource, read_urdf
+from hlipm_controller.signals import LEFT, RIGHT
+
+MESH = '<visual><geometry><mesh filename="package://gone/foot.stl"/></geometry></visual>'
+BOX = '<collision><origin xyz="0.02 0 -0.04"/><geometry><box size="0.18 0.09 0.02"/></geometry>'
+BOX += "</collision>"
+
+
+def link(name, mass, z=0.0, extra="", spin=0.01):
+    inertia = f'<inertia ixx="{spin * mass}" iyy="{spin * mass}" izz="{0.003 * mass}"/>'
+    inertial = f'<inertial><origin xyz="0 0 {z}"/><mass value="{mass}"/>{inertia}</inertial>'
+    return f'<link name="{name}">{inertial * bool(mass)}{extra}</link>'
+
+
+def joint(parent, child, xyz, axis="0 1 0", kind="revolute", extra=None, rpy="0 0 0"):
+    extra = '<limit lower="-2" upper="2" effort="70" velocity="9"/>' if extra is None else extra
+    ends = f'<parent link="{parent}"/><child link="{child}"/><origin xyz="{xyz}" rpy="{rpy}"/>'
+    return f'<joint name="{child}_joint" type="{kind}">{ends}<axis xyz="{axis}"/>{extra}</joint>'
+
+
+def biped(sole=BOX, names=("left", "right")):
+    parts = [
+        link("pelvis", 5),
+        link("chest", 9, 0.15),
+        joint("pelvis", "chest", "0 0 0.08", "0 0 1", "continuous", ""),
+    ]
+    parts += [link("lidar", 0), joint("chest", "lidar", "0 0 0.3", "0 0 1", extra="")]
+    parts += [
+        link("lid", 0.1, spin=-1),
+        joint("chest", "lid", "0 0 0.3", extra='<mimic joint="lidar_joint"/>'),
+    ]
+    parts += [link("imu", 0), joint("chest", "imu", "0.05 0 0.1", kind="fixed", rpy="3.14 0 1")]
+    for side, y in zip(names, (0.09, -0.09), strict=True):
+        chain = (
+            ("a", f"0 {y} -0.05", "0 0 1", 0.5, 0),
+            ("b", "0 0 0", "1 0 0", 0, 0),
+            ("c", "0 0 0", "0 1 0", 2, -0.1),
+            ("d", "0 0 -0.26", "0 -1 0", 1.2, -0.1),
+            ("e", "0 0 -0.26", "0 1 0", 0.2, 0),
+            ("foot", "0 0 0", "1 0 0", 0.5, -0.025),
+        )
+        parent = "pelvis"
+        for name, xyz, axis, mass, z in chain:
+            child = f"{side}_{name}"
+            parts += [
+                link(child, mass, z, sole * (name == "foot"), 0.004),
+                joint(parent, child, xyz, axis),
+            ]
+            parent = child
+        parts += [
+            link(f"{side}_sole", 0),
+            joint(parent, f"{side}_sole", "0 0 -0.05", kind="fixed", rpy="0 1.5708 0"),
+        ]
+    return f'<robot name="awkward">{"".join(parts)}</robot>'
+
+
+def examine(urdf, path, feet=None, size=None):
+    examiner = Examiner(build_model(urdf)[0], urdf, path)
+    return examiner.examine(feet, size), " ".join(examiner.guesses)
+
+
+def test_an_awkward_biped_becomes_a_robot_file_that_walks(tmp_path):
+    (tmp_path / "biped.urdf").write_text(biped(), encoding="utf-16")
+    result = hlipm("import-robot", tmp_path / "biped.urdf", "--out", tmp_path / "biped.yaml")
+    assert result["walked"]
+    assert all(word in " ".join(result["warnings"]) for word in ("lidar", "mimics", "inertia"))
+    assert sum('So too "left_b", "right_b"' in text for text in result["warnings"]) == 1
+    moved = tmp_path.rename(tmp_path.with_name("moved"))
+    chosen = settings(robot=moved / "biped.yaml")
+    assert (chosen.feet.length, chosen.feet.width, chosen.robot.imu) == (0.18, 0.09, "imu")
+    robot = Robot(chosen)
+    assert standing_pose(robot, chosen)[7 + robot.joint_names.index("left_d_joint")] < -0.3
+    assert "never overwritten" in hlipm("import-robot", "x", "--out", moved / "biped.yaml", code=2)
+
+
+def test_a_missing_mesh_and_nameless_feet_are_guessed_and_reported(tmp_path):
+    body, guesses = examine(biped(MESH, ("one", "two")), tmp_path / "a.urdf")
+    assert (body.feet[LEFT], body.feet[RIGHT]) == ("one_sole", "two_sole")
+    assert all(text in guesses for text in ("foot.stl is not there", "--foot-size", "lowest links"))
+    assert examine(biped(MESH), tmp_path, size=(0.2, 0.1))[0].size == (0.2, 0.1)
+
+
+def test_a_shape_that_lies_across_the_foot_is_not_believed(tmp_path):
+    body, guesses = examine(biped(BOX.replace("0.18 0.09", "0.09 0.18")), tmp_path)
+    assert body.size[0] > body.size[1]
+    assert '"left_sole" lies across the foot' in guesses
+
+
+def test_a_made_up_inertia_does_not_put_the_sole_far_from_the_foot(tmp_path):
+    urdf = biped("").replace('xyz="0 0 -0.025"', 'xyz="0.3 0 -0.3"')
+    body, _ = examine(urdf, tmp_path, ("left_foot", "right_foot"))
+    assert 0.02 < np.linalg.norm(body.offsets[LEFT][:3]) < 0.1
+
+
+def test_a_limit_that_forbids_standing_is_named(tmp_path):
+    ankle = joint("right_d", "right_e", "0 0 -0.26")
+    (tmp_path / "a.urdf").write_text(biped().replace(ankle, ankle.replace('"-2"', '"0.5"')))
+    message = hlipm("import-robot", tmp_path / "a.urdf", "--out", tmp_path / "a.yaml", code=2)
+    assert '"right_e_joint" would have to be at' in message
+
+
+def test_wrong_feet_are_named(tmp_path):
+    with pytest.raises(InputError, match='no link "left_sol".*"left_sole"'):
+        examine(biped(), tmp_path, ("left_sol", "right_sole"))
+    with pytest.raises(InputError, match="no two legs"):
+        examine(f'<robot name="a">{link("a", 1)}</robot>', tmp_path)
+
+
+@pytest.mark.parametrize("name", ["talos", "g1"])
+def test_the_shipped_files_hold_what_the_importer_finds(name):
+    chosen = settings(robot=name)
+    body, _ = examine(read_urdf(chosen.robot.urdf), find_resource(chosen.robot.urdf))
+    assert (body.feet[LEFT], body.torso) == (chosen.feet.left, chosen.robot.torso)
+    assert np.allclose(body.size, (chosen.feet.length, chosen.feet.width), atol=1e-3)

@@ -1,0 +1,41 @@
+"""The live view, in a real browser."""
+
+import io
+
+import numpy as np
+from helpers import settings
+from PIL import Image
+
+from hlipm_controller.robot.model import Robot
+from hlipm_controller.signals import Order
+from hlipm_controller.simulation.direct import walk
+from hlipm_controller.view.live import DirectView
+
+
+def test_the_live_view_draws_the_robot_and_its_controls_drive_and_push_it(page):
+    page.set_viewport_size({"width": 800, "height": 600})  # WebGL in software is slow
+    chosen = settings("stand", run__duration=0.12, run__pace=0, plant__kind="mujoco")
+    robot, last = Robot(chosen), []
+    direct = DirectView(robot, chosen)
+    try:
+        assert direct.view.url.startswith("http://127.0.0.1:")
+        walk(
+            chosen.model_copy(update={"run": chosen.run.model_copy(update={"duration": 0.02})}),
+            [direct],
+            robot,
+        )
+        page.goto(direct.view.url)
+        page.get_by_role("slider").first.press("End")
+        page.get_by_role("button", name="Left").click()
+        page.get_by_role("button", name="Start").click()
+        while direct.view.events.qsize() < 2:
+            page.wait_for_timeout(100)
+        summary = walk(chosen, [direct, lambda frame: frame.plans and last.append(frame)], robot)
+        picture = np.array(Image.open(io.BytesIO(page.screenshot())).convert("RGB"), int)[:, :440]
+    finally:
+        direct.close()
+    assert last[-1].plans.step.request == (chosen.limits.forward_speed, 0, 0)
+    assert Order.START in {frame.state.order for frame in last}
+    assert max(frame.state.com_velocity[1] for frame in last) > 0.1
+    assert summary["outcome"] == "completed"
+    assert (picture[..., 2] > picture[..., 0] + 40).sum() > 1000, "the blue body is not drawn"
