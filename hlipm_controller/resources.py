@@ -26,3 +26,9 @@ def share_dir() -> Path:
         f"no share/{PACKAGE} folder above {package}: the install is incomplete. "
         "Install the package again with pip or colcon."
     )
+
+
+def how_to_install(extra: str | None = None) -> str:
+    """Return the sentence that tells the user how to get an extra, or else the dependencies."""
+    target = f"'.[{extra}]'" if extra else "."
+    return f"In the {PACKAGE} folder, run: pip install {target}"

@@ -139,7 +139,7 @@ def _pushes(run: Run, seen: Evidence) -> Iterator[Event]:
     for start, end, rows in _spans(seen.time, np.linalg.norm(force, axis=1) > _PUSH_FORCE * mass):
         x, y = (force[rows].sum(axis=0) * PERIOD).tolist()
         if (size := math.hypot(x, y)) > _PUSH_SPEED * mass:
-            text = f"an outside push of about {size:.0f} N s (x {x:+z.0f}, y {y:+z.0f})"
+            text = f"an outside push of about {size:.0f} N s (x {round(x):+d}, y {round(y):+d})"
             yield Event(start, end, "push", text)
 
 

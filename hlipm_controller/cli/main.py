@@ -11,6 +11,7 @@ import typer
 
 from hlipm_controller import __version__
 from hlipm_controller.errors import HlipmError, InputError
+from hlipm_controller.resources import how_to_install
 
 # Each is the function `command` of the module with its name.
 COMMANDS = {
@@ -23,7 +24,12 @@ COMMANDS = {
     "replay": "Feed a recorded run through the controller again.",
     "import-robot": "Turn a URDF into a robot file.",
 }
-_EXTRAS = {"mujoco": "mujoco", "viser": "view", "example_robot_data": "robots"}
+_EXTRAS = {
+    "mujoco": "mujoco",
+    "viser": "view",
+    "example_robot_data": "robots",
+    "cyclonedds": "unitree",
+}
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
@@ -91,9 +97,7 @@ def _root(
 def _missing(module: str) -> tuple[str, int]:
     """Return the message and exit code for a module that is not installed."""
     extra = _EXTRAS.get(module.partition(".")[0])
-    target = f"'.[{extra}]'" if extra else "."
-    mend = f"In the hlipm_controller folder, run: pip install {target}"
-    return f"{module} is not installed. {mend}", 2 if extra else 1
+    return f"{module} is not installed. {how_to_install(extra)}", 2 if extra else 1
 
 
 def _fail(message: str, code: int) -> None:

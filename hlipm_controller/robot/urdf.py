@@ -9,7 +9,7 @@ import numpy as np
 import pinocchio as pin
 
 from hlipm_controller.errors import InputError
-from hlipm_controller.resources import PACKAGE, share_dir
+from hlipm_controller.resources import PACKAGE, how_to_install, share_dir
 from hlipm_controller.robot.urdf_repair import parse_xml, repair_urdf
 from hlipm_controller.textfile import MEGABYTE, read_text
 
@@ -98,8 +98,7 @@ def _package_dir(name: str, location: str) -> Path:
             return folder
     if name == "example-robot-data":
         raise InputError(
-            f"{location}: example-robot-data is not installed. "
-            f"In the {PACKAGE} folder, run: pip install '.[robots]'"
+            f"{location}: example-robot-data is not installed. {how_to_install('robots')}"
         )
     raise InputError(
         f'{location}: no package "{name}" on AMENT_PREFIX_PATH or ROS_PACKAGE_PATH. '

@@ -61,8 +61,8 @@ class PinocchioPlant:
         self._turns = settings.friction * np.array([1, 1j, -1, -1j])
         self._headings = np.ones((2, 4, 1), complex)
         self._edges = np.ones((2, 4, 4, 3))
-        self._tangents = self._edges[..., :2].view(complex)[..., 0]
-        self._slip, self._slip_mass = self._velocities[..., :2].view(complex), robot.mass / 10
+        self._tangents = _xy_as_complex(self._edges)[..., 0]
+        self._slip, self._slip_mass = _xy_as_complex(self._velocities), robot.mass / 10
 
         # One entry for each edge, each lower stop and each upper stop.
         joints = np.eye(model.nv)[6:]
@@ -134,6 +134,11 @@ class PinocchioPlant:
         floor[:, 2, ::2] = found[:, 1:]
         floor[:, 0, 0], floor[:, 0, 2], floor[:, 1, 1] = found[:, 2], -found[:, 1], 1.0
         return np.asarray(floor.reshape(2, 4, 3, 3) @ self._axes)
+
+
+def _xy_as_complex(vectors: Array) -> Array:
+    """A view x + iy, shape (..., 1), of vectors (..., 3). `.view(complex)` needs numpy 1.23."""
+    return np.ndarray((*vectors.shape[:-1], 1), complex, vectors, strides=vectors.strides)
 
 
 @functools.cache

@@ -1,6 +1,7 @@
 """Chooses the physics engine. Only the chosen one is loaded."""
 
 from hlipm_controller.errors import InputError
+from hlipm_controller.resources import how_to_install
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.settings.schema import PlantSettings
 from hlipm_controller.signals import Array
@@ -23,7 +24,7 @@ def make_plant(robot: Robot, settings: PlantSettings, q: Array, v: Array) -> Pla
         if error.name != "mujoco":
             raise
         raise InputError(
-            "plant.kind: MuJoCo is not installed. Run `pip install mujoco`, "
-            "or use the plant `pinocchio`."
+            "plant.kind: MuJoCo is not installed, and the plant `pinocchio` needs none. "
+            + how_to_install("mujoco")
         ) from None
     return MujocoPlant(robot, settings, q, v)
