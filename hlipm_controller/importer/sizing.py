@@ -1,111 +1,19 @@
-"""A standing pose, a gait and limits that suit a robot's legs and motors."""
+"""A gait and limits that suit a robot's legs and motors."""
 
 import math
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pinocchio as pin
 
-from hlipm_controller.errors import InputError
+from hlipm_controller.importer.stance import Stance, sole_jacobian
 from hlipm_controller.lipm.gait import GRAVITY
-from hlipm_controller.robot.legs import Leg, measure_leg
 from hlipm_controller.robot.model import Robot
-from hlipm_controller.robot.pose import solve_pose
 from hlipm_controller.settings.schema import Settings
-from hlipm_controller.signals import LEFT, RIGHT, Array
+from hlipm_controller.signals import LEFT
 
-_BENDS = (0.2, 0.65)  # [rad] of the knee from its longest useful position: least and best
-_KNEE_LOAD = 0.55  # share of its limit that standing on one leg may take
-_STOP_ROOM = 0.15  # [rad] from each stop of a leg, when standing
 # The default task gains were tuned on a robot of this mass [kg] and CoM height [m].
 _TUNED_MASS, _TUNED_HEIGHT = 40.0, 0.69
-
-
-@dataclass(frozen=True)
-class Stance:
-    """A standing pose.
-
-    Attributes:
-        knee_load: The knee's torque on one leg, over its limit.
-    """
-
-    q: Array
-    height: float
-    width: float
-    leg: Leg
-    knee_load: float
-
-
-def find_stance(robot: Robot, settings: Settings, upright: Array) -> Stance:
-    """The knees as bent as they comfortably can be. It changes the robot's posture."""
-    model, data = robot.model, robot.model.createData()
-    lower, upper = model.lowerPositionLimit[7:], model.upperPositionLimit[7:]
-    q = np.r_[0, 0, 0, pin.Quaternion(upright).coeffs(), np.zeros(len(lower))]
-    pin.framesForwardKinematics(model, data, q)
-    left, right = (data.oMf[robot.soles[side]].translation.copy() for side in (LEFT, RIGHT))
-    tallest = float(pin.centerOfMass(model, data, q)[2] - left[2])
-    width = max(float(left[1] - right[1]), settings.feet.width + 0.15 * tallest)
-    robot.upright, room = upright, np.minimum(0.1, (upper - lower) / 2)
-    robot.posture = np.zeros(len(lower)).clip(lower + room, upper - room)
-    for side in (LEFT, RIGHT):
-        leg = measure_leg(robot, side, q)
-        robot.posture[leg.knee] = leg.straightest + 0.6 * _bending(robot, q, leg)
-
-    best, obstacle = None, ""
-    for height in tallest * np.arange(1.1, 0.7, -0.005):
-        pose = solve_pose(robot, (0.0, 0.0, height), (0.0, width / 2, 0.0), (0.0, -width / 2, 0.0))
-        if pose is None:
-            continue
-        excess = np.maximum(lower - pose[7:], pose[7:] - upper)
-        if excess[worst := int(excess.argmax())] > 0:
-            obstacle = obstacle or (
-                f'"{robot.joint_names[worst]}" would have to be at {pose[7 + worst]:.2f} rad, '
-                f"and its limits are {lower[worst]:.2f} to {upper[worst]:.2f}"
-            )
-            continue
-        leg = measure_leg(robot, LEFT, pose)
-        bend = abs(pose[7 + leg.knee] - leg.straightest)
-        stance = Stance(pose, float(height), width, leg, _knee_load(robot, pose, leg))
-        room = np.minimum(pose[7:] - lower, upper - pose[7:])[robot.legs[LEFT]].min()
-        if best is not None and (
-            bend > _BENDS[1] or stance.knee_load > _KNEE_LOAD or room < _STOP_ROOM
-        ):
-            break
-        if bend >= _BENDS[0]:
-            best = stance
-    if best is None:
-        raise InputError(
-            f'the robot cannot stand on "{settings.feet.left}" and "{settings.feet.right}" with '
-            f"bent knees and flat feet: {obstacle or 'its joints do not reach such a pose'}. "
-            "Mend the URDF, or name other feet with --feet LEFT,RIGHT."
-        )
-    return best
-
-
-def _bending(robot: Robot, q: Array, leg: Leg) -> float:
-    """Which way a knee bends: where it has room, or else so that the foot goes backwards."""
-    model = robot.model
-    above = model.upperPositionLimit[7 + leg.knee] - leg.straightest
-    below = leg.straightest - model.lowerPositionLimit[7 + leg.knee]
-    if min(above, below) < 1.0:
-        return 1.0 if above > below else -1.0
-    data = model.createData()
-    pin.computeJointJacobians(model, data, q)
-    ahead = pin.getJointJacobian(model, data, leg.ankle, pin.LOCAL_WORLD_ALIGNED)[0, 6 + leg.knee]
-    return -math.copysign(1.0, ahead)
-
-
-def _sole_jacobian(robot: Robot, q: Array) -> Array:
-    data, frame = robot.model.createData(), robot.soles[LEFT]
-    return np.asarray(
-        pin.computeFrameJacobian(robot.model, data, q, frame, pin.LOCAL_WORLD_ALIGNED)
-    )[:, 6:]
-
-
-def _knee_load(robot: Robot, q: Array, leg: Leg) -> float:
-    lever = abs(_sole_jacobian(robot, q)[2, leg.knee])
-    return float(robot.mass * GRAVITY * lever / robot.effort_limit[leg.knee])
 
 
 def size_gait(
@@ -116,7 +24,7 @@ def size_gait(
     Steps take `slowness` times as long as the pendulum likes, at `share` of the top speed.
     """
     height, weight, feet = stance.height, robot.mass * GRAVITY, settings.feet
-    omega, jacobian = math.sqrt(GRAVITY / height), _sole_jacobian(robot, stance.q)
+    omega, jacobian = math.sqrt(GRAVITY / height), sole_jacobian(robot, stance.q)
     hip, speeds = int(np.abs(jacobian[0]).argmax()), robot.model.velocityLimit[6:]
     lever, names = abs(jacobian[0, hip]), robot.joint_names
     inertia = pin.crba(robot.model, robot.model.createData(), stance.q)[6 + hip, 6 + hip]
