@@ -8,7 +8,7 @@ from matplotlib.patches import Patch
 from hlipm_controller.lipm.basin import numerical_basin
 from hlipm_controller.lipm.certificate import Certificate
 from hlipm_controller.lipm.simulate import Trace, simulate
-from hlipm_controller.signals import Array
+from hlipm_controller.signals import TICK, Array
 
 BLUE, RED, GREEN, ORANGE = "#1f5fa8", "#c62828", "#1b9e77", "#e08a00"
 
@@ -63,7 +63,11 @@ def basin(printed: Certificate, designed: Certificate) -> tuple[Figure, float]:
 
 
 def response(printed: Certificate) -> tuple[Figure, Trace]:
-    """From the rear of the step, a fifth too fast, with the timer at T/2."""
+    """From the rear of the step, a fifth too fast, with the timer at T/2.
+
+    V never rises in continuous time. Sampled, a switch comes up to a tick late, when the reference
+    has run on: that leaves a speed error of 2 omega^2 r dt, which shows once V is smaller still.
+    """
     gait = printed.gait
     start = -gait.half_step, 1.2 * gait.peak_speed, gait.step_duration / 2
     run = simulate(gait, printed.feedback, *start, 3.5)
@@ -89,6 +93,9 @@ def response(printed: Certificate) -> tuple[Figure, Trace]:
         run.time, [max(printed.lyapunov(*error), 1e-8) for error in errors], color=BLUE, label="V"
     )
     value.set(ylabel="Lyapunov function [1]", xlabel="time [s]")
+    lag = 2 * gait.omega**2 * gait.half_step * TICK  # of the speed, after a switch one tick late
+    floor = printed.lyapunov(0.0, lag, 0.0)
+    value.axhline(floor, color="k", linestyle=":", label="a switch 1 ms late")
     for axes in figure.axes:
         axes.legend(loc="upper left", bbox_to_anchor=(1, 1))
     return figure, run

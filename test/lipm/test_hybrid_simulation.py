@@ -69,3 +69,16 @@ def test_v_falls_inside_the_ellipse_but_not_all_over_the_basin():
     inside = found.level(*np.meshgrid(*grid)) <= 0.9
     assert basin.decreases[inside].all()
     assert 20 < inside.sum() < basin.decreases.sum() < basin.converges.sum()
+
+
+@pytest.mark.parametrize("period", [1e-3, 1e-4])
+def test_a_sampled_switch_leaves_a_speed_error_in_proportion_to_how_late_it_is(period):
+    """This is why V jumps up at a switch once it is very small."""
+    printed = printed_certificate()
+    gait = printed.gait
+    start = -gait.half_step, 1.2 * gait.peak_speed, gait.step_duration / 2
+    run = simulate(gait, printed.feedback, *start, 3.1, period=period)
+    after = np.flatnonzero(np.diff(run.timer) < 0)[-1] + 1
+    error = run.velocity[after] - run.reference_velocity[after]
+    assert 0 <= run.timer[after] < 1.01 * period
+    assert error == pytest.approx(2 * gait.omega**2 * gait.half_step * run.timer[after], abs=1e-6)
