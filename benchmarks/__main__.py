@@ -33,7 +33,7 @@ def report_blocks() -> None:
     medians = {name: np.array([np.median(r) for r in values]) for name, values in rounds.items()}
     print("\nRatio of medians in a round: the middle one (10th to 90th percentile)")
     for top, bottom, target in (
-        ("controller tick", "floor", "at most 1.3"),
+        ("controller tick", "floor", "at most 2.2"),
         ("straightforward tick", "controller tick", ""),
         ("t_res by rollout", "t_res", "at least 20"),
         ("pinocchio step", "mujoco step", "at most 3"),

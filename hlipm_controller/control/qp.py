@@ -2,6 +2,10 @@
 
 tsid's own solver, eiquadprog, can loop for ever when the constraints conflict, as they do under a
 hard push. DAQP costs the same, and stops at its iteration limit.
+
+    minimise  x'Hx / 2 + g'x    over x = (accelerations, corner forces)
+    tsid:     CE x + ce0 = 0,   CI x + ci0 >= 0
+    DAQP:     lower <= (accelerations, A x) <= upper
 """
 
 from typing import Any
@@ -15,7 +19,7 @@ _ITERATIONS = 200
 _SOFTNESS = 1e-3
 _EQUALITY, _SOFT = 5, 8  # DAQP's kinds of constraint
 _CONE_ROWS = 17  # of a contact: four for each corner, and one for the load
-_FREE = np.array([1e30])
+_FREE = 1e30
 
 
 class Problem:
@@ -27,60 +31,48 @@ class Problem:
         data = self._build(0.0, q, np.zeros(len(q) - 1))
         joints, equalities = len(limits), len(data.ce0)
         # tsid writes each block of inequalities twice, for its lower and then its upper bounds.
-        # DAQP takes each row once, after the bounds on the variables themselves.
         sizes = [_CONE_ROWS] * (equalities // 6 - 1) + [joints]
-        starts = 2 * np.cumsum([0, *sizes[:-1]])
-        lower = np.concatenate(
-            [at + np.arange(size) for at, size in zip(starts, sizes, strict=True)]
-        )
-        upper = lower + np.repeat(sizes, sizes)
-        self._rows = np.ascontiguousarray(np.r_[data.CE, data.CI[lower]])
-        self._equalities, self._torques = self._rows[:equalities], self._rows[-joints:]
+        is_lower = np.concatenate([np.repeat([True, False], size) for size in sizes])
+        self._lower_rows, self._upper_rows = is_lower.nonzero()[0], (~is_lower).nonzero()[0]
+        self._matrix = np.ascontiguousarray(np.r_[data.CE, data.CI[is_lower]])
 
-        # Both bounds in one step, from: no bound, the joints' bounds, ce0 and ci0.
-        free, own, equal = (
-            np.zeros(6, int),
-            1 + np.arange(joints),
-            1 + 2 * joints + np.arange(equalities),
-        )
-        self._places = np.array(
-            [
-                np.r_[free, own, equal, equal[-1] + 1 + upper],
-                np.r_[free, own + joints, equal, equal[-1] + 1 + lower],
-            ]
-        )
-        self._signs = np.ones(self._places.shape) * [[1], [-1]]
-        self._bounds = np.zeros(self._places.shape)
-        self._upper, self._lower = self._bounds
-        self._least_torques, self._torque_rows = self._lower[-joints:], slice(-2 * joints, -joints)
-        first = 6 + joints
-        self._signs[0, first : first + equalities] = -1
-        self._strict = np.zeros(self._places.shape[1], np.int32)
-        self._strict[first : first + equalities] = _EQUALITY
+        # DAQP's constraints: the base's and the joints' accelerations, then the matrix's rows.
+        self._joints = slice(6, 6 + joints)
+        self._equal = slice(6 + joints, 6 + joints + equalities)
+        self._unequal = slice(self._equal.stop, None)
+        self._upper = np.full(6 + joints + len(self._matrix), _FREE)
+        self._lower = -self._upper
+        self._strict = np.zeros(len(self._upper), np.int32)
+        self._strict[self._equal] = _EQUALITY
         self._yielding = self._strict.copy()
-        self._yielding[first + 6 : first + equalities] = _SOFT  # the contacts
+        self._yielding[self._equal][6:] = _SOFT  # the contacts, and not the base's dynamics
 
     def solve(self, time: float, q: Array, v: Array, most: Array) -> tuple[Array, Array] | None:
         """The accelerations and corner forces, and the torques. None if there is no solution.
 
-        `most` bounds the joints' accelerations, and then their negatives. If the contacts and the
-        motors cannot keep those bounds, they are dropped for this tick, and the feet on the floor
-        may give way.
+        `most` bounds the joints' accelerations up and down. If the contacts and the motors cannot
+        keep those bounds, they are dropped for this tick, and the feet on the floor may give way.
         """
-        data = self._build(time, q, v)
-        self._equalities[...], self._torques[...] = data.CE, data.CI[self._torque_rows]
-        values = np.concatenate((_FREE, most, data.ce0, data.ci0))
-        np.multiply(values.take(self._places), self._signs, self._bounds)
-        problem = data.H.T, data.g, self._rows, self._upper, self._lower
+        data, joints = self._build(time, q, v), len(self._limits)
+        upper, lower, ce0, ci0 = self._upper, self._lower, data.ce0, data.ci0
+        torque_rows = data.CI[-2 * joints : -joints]  # the friction cones never change
+        self._matrix[: len(ce0)], self._matrix[-joints:] = data.CE, torque_rows
+        upper[self._joints], lower[self._joints] = most[0], -most[1]
+        upper[self._equal] = lower[self._equal] = -ce0
+        upper[self._unequal] = ci0.take(self._upper_rows)
+        lower[self._unequal] = -ci0.take(self._lower_rows)
+
+        problem = data.H.T, data.g, self._matrix, upper, lower
         solution, _, status, _ = daqp.solve(*problem, self._strict.copy(), iter_limit=_ITERATIONS)
         if status <= 0:
-            self._bounds[:, : len(v)] = _FREE, -_FREE
+            upper[self._joints], lower[self._joints] = _FREE, -_FREE
             solution, _, status, _ = daqp.solve(
                 *problem, self._yielding.copy(), iter_limit=_ITERATIONS, rho_soft=_SOFTNESS
             )
         if status <= 0:
             return None
-        return solution, self._torques.dot(solution) - self._least_torques - self._limits
+        # A torque's lower row says how far it is above -limit.
+        return solution, self._matrix[-joints:].dot(solution) - lower[-joints:] - self._limits
 
     def _build(self, time: float, q: Array, v: Array) -> Any:
         self._converter.retrieveQPData(self._formulation.computeProblemData(time, q, v))

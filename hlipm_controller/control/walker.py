@@ -2,7 +2,8 @@
 
 from collections import deque
 
-from hlipm_controller.control.controller import Answer, Controller
+from hlipm_controller.control.clock import Answer
+from hlipm_controller.control.controller import Controller
 from hlipm_controller.planning.pilot import Pilot
 from hlipm_controller.planning.planners import Planners
 from hlipm_controller.planning.plans import Plans, is_due

@@ -6,17 +6,16 @@ foot also anchors position and yaw, which an IMU cannot observe.
 """
 
 import math
-from typing import Any
 
 import numpy as np
 import pinocchio as pin
 
-from hlipm_controller.estimation.rotations import Quaternion, compose, inverse, rotate, yaw
+from hlipm_controller.estimation.frames import Wrenches, facing, heading
 from hlipm_controller.lipm.feedback import saturate
 from hlipm_controller.lipm.gait import GRAVITY
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.settings.schema import Settings
-from hlipm_controller.signals import LEFT, RIGHT, Sensors, Vector3
+from hlipm_controller.signals import LEFT, RIGHT, Array, Sensors
 
 _VELOCITY_RATE = 25.0  # [1/s] at which the legs correct the velocity
 _TILT_RATE = 1.0  # [1/s]
@@ -24,113 +23,104 @@ _YAW_RATE, _YAW_BIAS_RATE = 5.0, 4.0  # [1/s], [1/s^2]
 _LARGEST_SLIP = 0.1  # [m/s] a larger one is the foot's doing, and must not tilt the estimate
 _LOADED = 0.15  # share of the weight from which a foot counts as still
 _LONGEST_TICK = 0.02  # [s] over which one IMU sample is believed
-
-Wrenches = dict[int, list[float]]
-Placed = tuple[Vector3, Quaternion, list[float]]  # in the root link: place, axes and twist
+_GRAVITY = pin.Motion(np.array([0.0, 0.0, -GRAVITY]), np.zeros(3))
+_ZERO, _UNTURNED = np.zeros(3), pin.Quaternion.Identity()
 
 
 class Estimator:
     """Contact-aided, for an IMU anywhere on the robot. It starts at the origin, facing +x."""
 
-    def __init__(self, robot: Robot, settings: Settings) -> None:
-        self._robot, self._model, self._data = robot, robot.model, robot.model.createData()
+    def __init__(self, robot: Robot, settings: Settings, data: pin.Data) -> None:
+        """`data` is a workspace, which the caller may use between two updates."""
+        self._robot, self._model, self._data = robot, robot.model, data
+        # The root rests at the origin of this model, so that all comes out in the root's frame.
         self._q, self._v = pin.neutral(robot.model), np.zeros(robot.model.nv)
         self._loaded = _LOADED * robot.mass * GRAVITY
         self._half_length, self._half_width = settings.feet.length / 2, settings.feet.width / 2
-        self._rigid_imu: Placed | None = None
-        if robot.model.frames[robot.imu].parentJoint == 1:
-            pin.forwardKinematics(self._model, self._data, self._q, self._v)
-            self._rigid_imu = self._place(robot.imu)
         self._time: float | None = None
-        # The IMU's axes and velocity in the world, and the turn rate that corrects those axes.
-        self._axes: Quaternion = (0.0, 0.0, 0.0, 1.0)
-        self._velocity: Vector3 = (0.0, 0.0, 0.0)
-        self._turn = self._anchor = self._velocity
-        self._side, self._anchor_yaw, self._yaw_bias = RIGHT, 0.0, 0.0
+        # In the world: the IMU's orientation and velocity, and the turn rate that corrects them.
+        self._orientation = pin.Quaternion.Identity()
+        self._velocity, self._correction = pin.Motion.Zero(), _ZERO
+        self._side, self._anchor, self._anchor_yaw, self._yaw_bias = RIGHT, np.zeros(3), 0.0, 0.0
 
-    def update(self, sensors: Sensors, wrenches: Wrenches) -> tuple[float, ...]:
-        """The root link's pose and then its twist, as in `BaseState`, for this tick.
-
-        `wrenches` are in the soles' frames.
-        """
-        soles = self._robot.soles
+    def update(self, sensors: Sensors, wrenches: Wrenches) -> tuple[pin.SE3, pin.Motion]:
+        """The root link in the world, and its twist in its own frame, for this tick."""
         self._q[7:], self._v[6:] = sensors.position, sensors.velocity
         pin.forwardKinematics(self._model, self._data, self._q, self._v)
-        (x, y, z), mount, (ux, uy, uz, rx, ry, rz) = self._rigid_imu or self._place(self._robot.imu)
-        gyro, first = sensors.gyro.tolist(), self._time is None
+        imu_in_root, imu_twist_from_joints = self._locate(self._robot.imu)
+        first = self._time is None
         if self._time is None:
-            self._start(mount, wrenches)
-            period = 0.0
-        else:
-            period = min(sensors.time - self._time, _LONGEST_TICK)
-        self._time = sensors.time
-        self._predict(gyro, sensors.accelerometer.tolist(), period)
+            self._start(imu_in_root, wrenches)
+            self._time = sensors.time
+        period, self._time = min(sensors.time - self._time, _LONGEST_TICK), sensors.time
 
-        # The root's twist is the IMU's, less what the joints between them add.
-        base = compose(self._axes, inverse(mount))
-        wx, wy, wz = rotate(mount, *gyro)
-        vx, vy, vz = rotate(inverse(base), *self._velocity)
-        vx, vy, vz = vx - wy * z + wz * y - ux, vy - wz * x + wx * z - uy, vz - wx * y + wy * x - uz
-        wx, wy, wz = wx - rx, wy - ry, wz - rz
+        imu_axes = self._predict(sensors.gyro, sensors.accelerometer, period)
+        imu_twist = imu_axes.actInv(self._velocity)
+        imu_twist.angular = sensors.gyro
+        root_twist = imu_in_root.act(imu_twist) - imu_twist_from_joints
 
-        sole, axes, twist = self._place(soles[self._side])
-        x, y, z = rotate(base, *sole)
-        position = self._anchor[0] - x, self._anchor[1] - y, self._anchor[2] - z
+        # The IMU says how the sole is turned, and the anchor where it is.
+        sole_in_root, sole_twist_from_joints = self._locate(self._robot.soles[self._side])
+        sole_in_world = imu_axes * imu_in_root.actInv(sole_in_root)
+        sole_in_world.translation = self._anchor
+        root_in_world = sole_in_world * sole_in_root.inverse()
         if wrenches[-self._side][2] > wrenches[self._side][2] + self._loaded:
             self._side = -self._side
-            sole, axes, twist = self._place(soles[self._side])
-            x, y, z = rotate(base, *sole)
-            self._anchor = position[0] + x, position[1] + y, position[2] + z
-            self._anchor_yaw = yaw(compose(base, axes))
+            sole_in_root, sole_twist_from_joints = self._locate(self._robot.soles[self._side])
+            sole_in_world = root_in_world * sole_in_root
+            self._anchor = sole_in_world.translation.copy()
+            self._anchor_yaw = heading(sole_in_world.rotation)
 
-        _, _, load, roll, pitch, _ = wrenches[self._side]
-        if load <= self._loaded and not first:
-            self._turn = 0.0, 0.0, self._yaw_bias
-            return *position, *base, vx, vy, vz, wx, wy, wz
-        load = max(load, self._loaded)
-        cop = saturate(-pitch / load, self._half_length), saturate(roll / load, self._half_width)
-        x, y, z = rotate(axes, *cop, 0.0)
-        x, y, z, (ux, uy, uz, rx, ry, rz) = x + sole[0], y + sole[1], z + sole[2], twist
-        rx, ry, rz = rx + wx, ry + wy, rz + wz
-        sx, sy, sz = vx + ux + ry * z - rz * y, vy + uy + rz * x - rx * z, vz + uz + rx * y - ry * x
+        if wrenches[self._side][2] <= self._loaded and not first:
+            self._correction = np.array([0.0, 0.0, self._yaw_bias])
+            return root_in_world, root_twist
+        cop_in_world = pin.SE3(_UNTURNED, sole_in_world * self._cop(wrenches[self._side]))
+        slip = cop_in_world.actInv(root_in_world.act(root_twist + sole_twist_from_joints))
+        slip.angular = _ZERO  # a foot may tip about its CoP
         if first:
-            vx, vy, vz = vx - sx, vy - sy, vz - sz
-            self._velocity = rotate(base, -sx, -sy, -sz)
-        else:
-            self._correct(rotate(base, sx, sy, sz), yaw(compose(base, axes)), period)
-        return *position, *base, vx, vy, vz, wx, wy, wz
+            self._velocity = -slip
+            return root_in_world, root_twist - root_in_world.actInv(slip)
+        self._correct(slip, heading(sole_in_world.rotation), period)
+        return root_in_world, root_twist
 
-    def _place(self, frame: int) -> Placed:
+    def _locate(self, frame: int) -> tuple[pin.SE3, pin.Motion]:
+        """A frame's pose, and the twist that the joints give it, both in the root's frame."""
         model, data = self._model, self._data
-        pose: Any = pin.SE3ToXYZQUATtuple(pin.updateFramePlacement(model, data, frame))
-        return (
-            pose[:3],
-            pose[3:],
-            pin.getFrameVelocity(model, data, frame, pin.WORLD).vector.tolist(),
-        )
+        pose = pin.updateFramePlacement(model, data, frame)
+        return pose, pin.getFrameVelocity(model, data, frame, pin.WORLD)
 
-    def _predict(self, gyro: list[float], force: list[float], period: float) -> None:
-        (x, y, z), (cx, cy, cz), half = rotate(self._axes, *gyro), self._turn, period / 2
-        self._axes = compose(((x + cx) * half, (y + cy) * half, (z + cz) * half, 1.0), self._axes)
-        (x, y, z), (vx, vy, vz) = rotate(self._axes, *force), self._velocity
-        self._velocity = vx + x * period, vy + y * period, vz + (z - GRAVITY) * period
+    def _cop(self, wrench: list[float]) -> Array:
+        """The point of a sole that carries its load."""
+        _, _, load, roll, pitch, _ = wrench
+        load = max(load, self._loaded)
+        x, y = saturate(-pitch / load, self._half_length), saturate(roll / load, self._half_width)
+        return np.array([x, y, 0.0])
 
-    def _correct(self, slip: Vector3, heading: float, period: float) -> None:
-        (x, y, z), (vx, vy, vz), share = slip, self._velocity, _VELOCITY_RATE * period
-        self._velocity = vx - share * x, vy - share * y, vz - share * z
+    def _predict(self, gyro: Array, specific_force: Array, period: float) -> pin.SE3:
+        """R <- exp(dt (R gyro + correction)) R, and v <- v + dt (R f + g). Returns R."""
+        (x, y, z), half = (self._orientation * gyro + self._correction).tolist(), period / 2
+        turn = pin.Quaternion(1.0, half * x, half * y, half * z)
+        self._orientation = (turn * self._orientation).normalized()
+        imu_axes = pin.SE3(self._orientation, _ZERO)
+        self._velocity += (imu_axes.act(pin.Motion(specific_force, _ZERO)) + _GRAVITY) * period
+        return imu_axes
+
+    def _correct(self, slip: pin.Motion, sole_yaw: float, period: float) -> None:
+        """A tilt turns gravity into a drift of the velocity, which shows as a steady slip."""
+        self._velocity -= slip * (_VELOCITY_RATE * period)
+        x, y, _ = slip.linear.tolist()
         gain = _VELOCITY_RATE * _TILT_RATE / GRAVITY / max(math.hypot(x, y) / _LARGEST_SLIP, 1.0)
-        error = math.remainder(self._anchor_yaw - heading, math.tau)
-        self._yaw_bias += _YAW_BIAS_RATE * error * period
-        self._turn = gain * y, -gain * x, _YAW_RATE * error + self._yaw_bias
+        yaw_error = math.remainder(self._anchor_yaw - sole_yaw, math.tau)
+        self._yaw_bias += _YAW_BIAS_RATE * yaw_error * period
+        self._correction = np.array([gain * y, -gain * x, _YAW_RATE * yaw_error + self._yaw_bias])
 
-    def _start(self, mount: Quaternion, wrenches: Wrenches) -> None:
+    def _start(self, imu_in_root: pin.SE3, wrenches: Wrenches) -> None:
         """Take the loaded sole as level: the accelerometer then mends what is wrong with that."""
         side = self._side = LEFT if wrenches[LEFT][2] > wrenches[RIGHT][2] + self._loaded else RIGHT
-        (sole, axes, _), (other, others, _) = (
-            self._place(self._robot.soles[s]) for s in (side, -side)
-        )
-        self._anchor_yaw = heading = -yaw(compose(inverse(axes), others)) / 2
-        base = compose((0.0, 0.0, math.sin(heading / 2), math.cos(heading / 2)), inverse(axes))
-        self._axes = compose(base, mount)
-        x, y, _ = rotate(base, *np.subtract(other, sole).tolist())
-        self._anchor = -x / 2 * (wrenches[-side][2] > self._loaded), -y / 2, 0.0
+        sole_in_root, _ = self._locate(self._robot.soles[side])
+        other_in_sole = sole_in_root.actInv(self._locate(self._robot.soles[-side])[0])
+        self._anchor_yaw = -heading(other_in_sole.rotation) / 2
+        sole_axes = facing(self._anchor_yaw)
+        self._orientation = pin.Quaternion(sole_axes @ sole_in_root.actInv(imu_in_root).rotation)
+        x, y, _ = sole_axes @ other_in_sole.translation
+        self._anchor = np.array([-x / 2 * (wrenches[-side][2] > self._loaded), -y / 2, 0.0])

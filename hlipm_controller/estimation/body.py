@@ -5,8 +5,8 @@ import math
 import numpy as np
 import pinocchio as pin
 
-from hlipm_controller.estimation.base import Estimator, Wrenches
-from hlipm_controller.estimation.rotations import compose, yaw
+from hlipm_controller.estimation.base import Estimator
+from hlipm_controller.estimation.frames import Wrenches, facing, heading
 from hlipm_controller.lipm.gait import GRAVITY
 from hlipm_controller.robot.legs import Leg
 from hlipm_controller.robot.model import Robot
@@ -22,8 +22,6 @@ from hlipm_controller.signals import (
     Vector3,
 )
 
-_NO_TURN = (0.0, 0.0, 0.0, 1.0)
-
 
 class Body:
     """The state of the robot in the odometry frame.
@@ -38,9 +36,8 @@ class Body:
 
     def __init__(self, robot: Robot, settings: Settings) -> None:
         self._robot, self._model, self.data = robot, robot.model, robot.model.createData()
-        self._estimator = (
-            Estimator(robot, settings) if settings.estimator.source == "sensors" else None
-        )
+        estimates = settings.estimator.source == "sensors"
+        self._estimator = Estimator(robot, settings, self.data) if estimates else None
         self.weight = robot.mass * GRAVITY
         self.q, self.v = pin.neutral(robot.model), np.zeros(robot.model.nv)
         pin.framesForwardKinematics(self._model, self.data, np.r_[self.q[:7], robot.posture])
@@ -53,7 +50,7 @@ class Body:
         self.com_velocity: Vector3 = (0.0, 0.0, 0.0)
         self.sway: Vector2 = (0.0, 0.0)
         by_cop = settings.tsid.balance == "cop"
-        self._per_momentum = by_cop / (robot.mass * settings.gait.com_height)
+        self._per_height = by_cop / settings.gait.com_height
         self.feet: dict[int, FootPose] = {}
         self.wrenches: Wrenches = {}
         self._yaw = 0.0
@@ -65,22 +62,24 @@ class Body:
             mount = self._mounts.get(side)
             self.wrenches[side] = (wrench if mount is None else mount.dot(wrench)).tolist()
         if self._estimator is not None:
-            base = self._estimator.update(sensors, self.wrenches)
+            root_in_world, root_twist = self._estimator.update(sensors, self.wrenches)
+            self.q[:7], self.v[:6] = pin.SE3ToXYZQUAT(root_in_world), root_twist.vector
         else:
             assert sensors.base is not None
-            pose = sensors.base.pose.tolist()
-            base = (*pose[:3], *compose(tuple(pose[3:]), _NO_TURN), *sensors.base.twist.tolist())
-        self.q[:7], self.q[7:] = base[:7], sensors.position
-        self.v[:6], self.v[6:] = base[7:], sensors.velocity
-        momentum = pin.computeCentroidalMomentum(model, data, self.q, self.v).vector.tolist()
-        mass = self._robot.mass
-        vx, vy, _ = self.com_velocity = momentum[0] / mass, momentum[1] / mass, momentum[2] / mass
-        self.sway = vx + self._per_momentum * momentum[4], vy - self._per_momentum * momentum[3]
-        self.com = tuple(data.com[0].tolist())
+            self.q[:7], self.v[:6] = sensors.base.pose, sensors.base.twist
+            self.q[3:7] /= np.linalg.norm(self.q[3:7])
+        self.q[7:], self.v[6:] = sensors.position, sensors.velocity
+
+        # Over the mass, the centroidal momentum is the CoM's velocity and a spin [m^2/s].
+        momentum = pin.computeCentroidalMomentum(model, data, self.q, self.v) / self._robot.mass
+        vx, vy, vz, about_x, about_y, _ = momentum.vector.tolist()
+        self.com, self.com_velocity = tuple(data.com[0].tolist()), (vx, vy, vz)
+        self.sway = vx + self._per_height * about_y, vy - self._per_height * about_x
         for side, frame in self._robot.soles.items():
-            place = pin.SE3ToXYZQUATtuple(pin.updateFramePlacement(model, data, frame))
-            self._yaw += math.remainder(yaw(place[3:]) - self._yaw, math.tau)
-            self.feet[side] = place[0], place[1], place[2], self._yaw
+            sole_in_world = pin.updateFramePlacement(model, data, frame)
+            self._yaw += math.remainder(heading(sole_in_world.rotation) - self._yaw, math.tau)
+            x, y, z = sole_in_world.translation.tolist()
+            self.feet[side] = x, y, z, self._yaw
 
     def base(self) -> BaseState | None:
         """The root link, from the source that `estimator.source` names."""
@@ -115,13 +114,11 @@ class Body:
 
     def centre_of_pressure(self, wrenches: Wrenches) -> Vector2:
         """Of wrenches in the soles' frames. NaN if they carry next to nothing."""
-        total = sum_x = sum_y = 0.0
-        for side, (_, _, load, roll, pitch, _) in wrenches.items():
+        total = pin.Force.Zero()
+        for side, wrench in wrenches.items():
             x, y, _, yaw = self.feet[side]
-            cos, sin = math.cos(yaw), math.sin(yaw)
-            total += load
-            sum_x += load * x - cos * pitch - sin * roll
-            sum_y += load * y - sin * pitch + cos * roll
-        if total < 0.05 * self.weight:
+            total += pin.SE3(facing(yaw), np.array([x, y, 0.0])).act(pin.Force(np.array(wrench)))
+        _, _, load, about_x, about_y, _ = total.vector.tolist()
+        if load < 0.05 * self.weight:
             return math.nan, math.nan
-        return sum_x / total, sum_y / total
+        return -about_y / load, about_x / load

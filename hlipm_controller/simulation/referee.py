@@ -47,8 +47,8 @@ class Referee:
         """Take each tick's state."""
         model, data = self._model, self.data
         pin.forwardKinematics(model, data, q, v)
-        x, y = pin.SE3ToXYZQUATtuple(pin.updateFramePlacement(model, data, self._torso))[3:5]
-        self._tilt = 2 * math.asin(min(math.hypot(x, y), 1.0))
+        x, y, z = pin.updateFramePlacement(model, data, self._torso).rotation[:, 2].tolist()
+        self._tilt = math.atan2(math.hypot(x, y), z)
         self._max_tilt = max(self._max_tilt, self._tilt)
         if self._tilt > _FALLEN_TILT:
             self.fall = f"the torso tilted by {self._tilt:.2f} rad"

@@ -1,0 +1,54 @@
+"""Keeps the joints off their stops and under their speed limits."""
+
+import numpy as np
+
+from hlipm_controller.robot.legs import Leg
+from hlipm_controller.robot.model import Robot
+from hlipm_controller.signals import Array
+
+_STOP_RATE = 30.0  # [rad/s] at which a joint may close in on its stop
+_SPEED_RATE = 60.0  # [1/s] and on its speed limit
+_BRAKING = 40.0  # [rad/s^2] the most that a limit may demand, so that the QP stays feasible
+_STOP_MARGIN = 0.01  # [rad]
+_KNEE_SLACK = 0.1  # [rad] that a knee may straighten beyond its useful length
+_FAR = 1e4
+# From a joint's position and velocity to the acceleration that they use up: towards the upper and
+# the lower stop, as a critically damped spring would have it, and towards each speed limit.
+_SPRING, _DAMPER = np.array([_STOP_RATE**2, 2 * _STOP_RATE]), np.array([0.0, _SPEED_RATE])
+_USED = np.array([_SPRING, -_SPRING, _DAMPER, -_DAMPER])
+
+
+class JointLimits:
+    """The URDF's limits, or none.
+
+    Attributes:
+        effort: The largest torque of each joint [N m].
+    """
+
+    def __init__(self, robot: Robot, on: bool, pose: Array, legs: list[Leg], moved: Array) -> None:
+        """`pose` is the standing configuration, and `moved` lists the joints in the QP."""
+        model = robot.model
+        lower, upper = model.lowerPositionLimit[7:].copy(), model.upperPositionLimit[7:].copy()
+        speed, self.effort = np.minimum(model.velocityLimit[6:], _FAR), robot.effort_limit.copy()
+        if not on:
+            lower[:], upper[:], speed[:], self.effort[:] = -_FAR, _FAR, _FAR, np.inf
+        self._lowest = np.array([-self.effort, lower, -speed])
+        self._highest = np.array([self.effort, upper, speed])
+        for leg in legs:
+            if leg.straightest < pose[7 + leg.knee]:
+                lower[leg.knee] = max(lower[leg.knee], leg.straightest - _KNEE_SLACK)
+            else:
+                upper[leg.knee] = min(upper[leg.knee], leg.straightest + _KNEE_SLACK)
+        stops = np.minimum([upper[moved], -lower[moved]], _FAR) - _STOP_MARGIN
+        self._at_rest = np.r_[_STOP_RATE**2 * stops, _SPEED_RATE * np.tile(speed[moved], (2, 1))]
+        self._braking = np.full(stops.shape, -_BRAKING)
+
+    def accelerations(self, position: Array, velocity: Array) -> Array:
+        """The most that each moved joint may accelerate up, and down, shape (2, joints)."""
+        left = self._at_rest - _USED.dot((position, velocity))
+        for_stops, for_speed = left[:2], left[2:]
+        return np.asarray(np.maximum(np.minimum(for_stops, for_speed), self._braking))
+
+    def clip(self, targets: Array) -> Array:
+        """Efforts, positions and velocities, a row each, within the limits."""
+        return np.asarray(np.minimum(np.maximum(targets, self._lowest), self._highest))

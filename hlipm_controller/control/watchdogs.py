@@ -1,0 +1,47 @@
+"""How long the controller has been without each thing that it needs."""
+
+from hlipm_controller.control.clock import NEVER
+from hlipm_controller.settings.schema import Settings
+from hlipm_controller.signals import TICK
+
+_LONGEST_OUTAGE = 0.1  # [s] without control after which the robot is no longer worth catching
+_ROUNDING = 1e-9
+
+
+class Watchdogs:
+    """Judges ages. Each check that gives text gives the reason for a latch, or empty.
+
+    Attributes:
+        sensed: When the last valid state came [s].
+        solved: When the QP was last solved [s].
+        planned: The time of the state that the last usable plans answer [s].
+    """
+
+    def __init__(self, settings: Settings) -> None:
+        self._safety = settings.safety
+        self.sensed = self.solved = self.planned = NEVER
+
+    def state_overdue(self, time: float) -> str:
+        """On a tick without a measurement."""
+        age = time - self.sensed
+        overdue = age >= self._safety.state_timeout - _ROUNDING
+        return f"no state for {1e3 * age:.0f} ms" if overdue else ""
+
+    def state_came_late(self, time: float) -> str:
+        """On a tick with a measurement, which may follow a silence that nobody reported."""
+        age = time - self.sensed
+        late = age > self._safety.state_timeout + TICK + _ROUNDING
+        return f"no state for {1e3 * age:.0f} ms" if late else ""
+
+    def plan_overdue(self, time: float) -> str:
+        """While the planners' nodes are in charge."""
+        age = time - self.planned
+        return f"no plan for {1e3 * age:.0f} ms" if age > self._safety.plan_timeout else ""
+
+    def command_holds(self, time: float) -> bool:
+        """Whether the last solution is still better than the brake."""
+        return time - self.solved < self._safety.state_timeout - _ROUNDING
+
+    def lost(self, time: float) -> bool:
+        """Whether the robot has been without control for too long."""
+        return time - self.solved > _LONGEST_OUTAGE
