@@ -11,6 +11,7 @@ from hlipm_controller.cli import options
 from hlipm_controller.cli.output import note, print_result
 from hlipm_controller.errors import InputError
 from hlipm_controller.settings.commented import commented_parameters
+from hlipm_controller.settings.load import parse_assignment
 
 
 def command(
@@ -25,6 +26,7 @@ def command(
     foot_size: Annotated[
         str | None, Option(metavar="LENGTH,WIDTH", help="Of a sole [m], if the guess is wrong.")
     ] = None,
+    assignments: options.Assignments = None,
     as_json: options.Json = False,
 ) -> None:
     """Find a biped's feet, pose, gait and gains, try a walk, and write its robot file."""
@@ -49,9 +51,10 @@ def command(
         if not left or not right or "," in right or left == right:
             raise InputError(f"--feet {feet}: name two links, as in l_sole,r_sole")
         names = left, right
+    given = dict(map(parse_assignment, assignments or ()))
     options.make_folder(out.parent)
 
-    found = import_robot(urdf, names, size, note)
+    found = import_robot(urdf, names, size, note, given)
     values = dict(found.values)
     if "://" not in urdf:  # beside the file it moves with it; elsewhere it stays put
         path, folder = Path(urdf).expanduser().resolve(), out.parent.resolve()
