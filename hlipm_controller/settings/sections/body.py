@@ -14,6 +14,9 @@ class RobotSettings(Section):
     posture_joints: tuple[str, ...] = setting((), "Joints whose standing position is not zero.")
     posture: Floats = setting((), "Their positions [rad], with the soles flat and knees bent.")
     rotor_inertia: float = setting(0.02, "Reflected inertia of each motor [kg m^2].", ge=0, le=10)
+    scale: float = setting(
+        1.0, "Size, as a share of a CoM height of 0.69 m: it scales margins.", ge=0.1, le=3
+    )
 
     @model_validator(mode="after")
     def _one_position_a_joint(self) -> "RobotSettings":
