@@ -6,7 +6,8 @@ BIN := $(VENV)/bin
 # empy is pure Python, and has no wheel.
 INSTALL := $(BIN)/python -m pip install --disable-pip-version-check -qq \
 	--only-binary :all: --no-binary empy --constraint requirements.lock --editable
-SUITS := import sys, ensurepip; sys.exit(not (3, 11) <= sys.version_info < (3, 14))
+NEEDS := setup.py hlipm_controller/requirements.py requirements.lock
+SUITS := import sys, ensurepip; sys.exit(not (3, 10) <= sys.version_info < (3, 14))
 
 # The wheels bring their own ROS 2 and Pinocchio, which crash beside those of a sourced install.
 unexport PYTHONPATH _ROS_WHEELS_BOOTSTRAP_COMPLETE
@@ -37,7 +38,7 @@ docs: $(VENV)/.base
 # Keeps the versions that still fit. ARGS=--upgrade moves them on.
 lock: | $(BIN)/python
 	$(BIN)/python -m pip install --disable-pip-version-check --quiet uv
-	$(BIN)/uv pip compile pyproject.toml --quiet --universal --all-extras --python-version 3.11 \
+	$(BIN)/uv pip compile setup.py --quiet --universal --all-extras --python-version 3.10 \
 		--no-annotate --custom-compile-command "make lock" --output-file requirements.lock $(ARGS)
 
 clean:
@@ -46,18 +47,18 @@ clean:
 
 # The system's Python comes first: it is an optimised build, and a home-made one often is not.
 $(BIN)/python:
-	@for python in $(or $(PYTHON),/usr/bin/python3 python3 python3.13 python3.12 python3.11); do \
+	@for python in $(or $(PYTHON),/usr/bin/python3 python3 python3.13 python3.12 python3.11 python3.10); do \
 		if $$python -c '$(SUITS)' 2>/dev/null; then exec $$python -m venv $(VENV); fi; \
 	done; \
-	echo "Python 3.11, 3.12 or 3.13 is needed, with venv (apt install python3-venv)." >&2; \
+	echo "Python 3.10 to 3.13 is needed, with venv (apt install python3-venv)." >&2; \
 	echo "Name one with: make PYTHON=/path/to/python" >&2; exit 1
 
-$(VENV)/.base: pyproject.toml setup.py requirements.lock | $(BIN)/python
+$(VENV)/.base: $(NEEDS) | $(BIN)/python
 	@echo "Installing into $(VENV). The first time takes a few minutes." >&2
 	$(INSTALL) .
 	@touch $@
 
-$(VENV)/.dev: pyproject.toml setup.py requirements.lock | $(BIN)/python
+$(VENV)/.dev: $(NEEDS) | $(BIN)/python
 	@echo "Installing into $(VENV), with all extras. The first time takes a few minutes." >&2
 	$(INSTALL) '.[dev,mujoco,robots,view]'
 	@touch $@ $(VENV)/.base

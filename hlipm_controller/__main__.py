@@ -1,6 +1,15 @@
-"""`python -m hlipm_controller` is the `hlipm` command."""
+"""The `hlipm` command, which is also `python -m hlipm_controller`."""
 
-from hlipm_controller.cli.main import main
+from hlipm_controller.handover import hand_over
+
+
+def main() -> None:
+    """Run the command, in a Python that has its libraries."""
+    hand_over()
+    from hlipm_controller.cli import main as cli
+
+    cli.main()
+
 
 if __name__ == "__main__":
     main()

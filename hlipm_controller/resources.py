@@ -1,6 +1,8 @@
-"""Where the files that ship with the package are."""
+"""Where the files that ship with the package are, and how it was installed."""
 
 import functools
+import shlex
+from importlib import metadata
 from pathlib import Path
 
 from hlipm_controller.errors import HlipmError
@@ -28,7 +30,21 @@ def share_dir() -> Path:
     )
 
 
+@functools.cache
+def installed_by_pip() -> bool:
+    """Whether an installer brought this package's dependencies to this Python. colcon does not."""
+    found = metadata.distributions(name=PACKAGE)
+    installers = {(each.read_text("INSTALLER") or "").strip() for each in found}
+    return any(name and not name.startswith("colcon") for name in installers)
+
+
 def how_to_install(extra: str | None = None) -> str:
     """Return the sentence that tells the user how to get an extra, or else the dependencies."""
-    target = f"'.[{extra}]'" if extra else "."
-    return f"In the {PACKAGE} folder, run: pip install {target}"
+    if installed_by_pip():
+        target = f"'.[{extra}]'" if extra else "."
+        return f"In the {PACKAGE} folder, run: pip install {target}"
+    # Beside a ROS distribution, pip's Pinocchio and rclpy would crash.
+    script = share_dir() / "scripts" / "setup"
+    if not script.is_file():
+        script = share_dir().parent.parent / "lib" / PACKAGE / "setup"
+    return f"Run: {shlex.join([str(script), extra] if extra else [str(script)])}"

@@ -5,7 +5,8 @@ import shutil
 import tempfile
 
 import pytest
-from hypothesis import HealthCheck, settings
+
+from hlipm_controller import handover
 
 # Set on import, before any test module loads numpy or rclpy.
 os.environ.update(
@@ -17,18 +18,28 @@ os.environ.update(
     MPLBACKEND="Agg",
 )
 
-settings.register_profile(
-    "repeatable",
-    derandomize=True,
-    database=None,
-    deadline=None,
-    max_examples=50,
-    suppress_health_check=[HealthCheck.too_slow],
-)
-settings.load_profile("repeatable")
+
+def make_hypothesis_repeatable():
+    from hypothesis import HealthCheck, settings
+
+    settings.register_profile(
+        "repeatable",
+        derandomize=True,
+        database=None,
+        deadline=None,
+        max_examples=50,
+        suppress_health_check=[HealthCheck.too_slow],
+    )
+    settings.load_profile("repeatable")
 
 
 def pytest_configure(config):
+    if handover.better_python():  # `colcon test` runs the system's Python
+        config.pluginmanager.getplugin("capturemanager").stop_global_capturing()
+        handover.hand_over()
+    if complaint := handover.what_is_missing():
+        raise pytest.UsageError(complaint)
+    make_hypothesis_repeatable()
     worker = getattr(config, "workerinput", None)
     if worker is None:
         # Workers inherit these, so gains are designed once a run.

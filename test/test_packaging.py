@@ -9,11 +9,10 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
-import tomllib
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
-from hlipm_controller import __version__
+from hlipm_controller import __version__, requirements
 
 ROOT = Path(__file__).resolve().parent.parent
 FOLDERS = ("hlipm_controller", "config", "launch", "urdf", "resource", "scripts")
@@ -65,19 +64,33 @@ def test_ros_and_python_give_the_same_version():
     assert ElementTree.parse(ROOT / "package.xml").findtext("version") == __version__
 
 
-@pytest.mark.parametrize("version", ["3.11", "3.12", "3.13"])
+def test_rosdep_is_asked_for_nothing_from_pip():
+    keys = [each.text for each in ElementTree.parse(ROOT / "package.xml").getroot()]
+    assert "rclpy" in keys
+    assert [key for key in keys if key.endswith("-pip")] == []
+
+
+def test_every_node_has_an_executable():
+    for module in (ROOT / "hlipm_controller/ros/nodes").glob("[!_]*.py"):
+        script = ROOT / "scripts" / module.stem
+        if "\ndef main(" in module.read_text():
+            assert os.access(script, os.X_OK), f"run: cp scripts/simulator scripts/{module.stem}"
+            assert script.read_text() == (ROOT / "scripts/simulator").read_text()
+
+
+@pytest.mark.parametrize("version", ["3.10", "3.11", "3.12", "3.13"])
 def test_lock_pins_every_dependency(version):
     machine = {"python_version": version, "python_full_version": f"{version}.1"}
 
-    def requirements(lines):
+    def applying(lines):
         parsed = [Requirement(line) for line in lines if not line.startswith("#")]
         return [item for item in parsed if not item.marker or item.marker.evaluate(machine)]
 
     lock = (ROOT / "requirements.lock").read_text()
     assert "://" not in lock
-    pins = {item.name: str(item.specifier)[2:] for item in requirements(lock.splitlines())}
-    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
-    for group in (project["dependencies"], *project["optional-dependencies"].values()):
-        for wanted in requirements(group):
+    pins = {item.name: str(item.specifier)[2:] for item in applying(lock.splitlines())}
+    groups = [requirements.DISTRIBUTION, requirements.LIBRARIES, requirements.DEVELOPMENT]
+    for group in (*groups, *requirements.FEATURES.values()):
+        for wanted in applying(group):
             pin = pins.get(canonicalize_name(wanted.name))
             assert pin and pin in wanted.specifier, f"{wanted}: run `make lock`"

@@ -1,11 +1,18 @@
-"""The arguments of the launch files, and the settings that they describe."""
+"""The arguments of the launch files, and the settings that they describe.
 
+The system's Python imports this to declare them, so the settings are imported only when needed.
+"""
+
+import os
 import shlex
 from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING
 
 from hlipm_controller.errors import InputError
-from hlipm_controller.settings.choices import settings_from_options
-from hlipm_controller.settings.schema import Settings
+
+if TYPE_CHECKING:
+    from hlipm_controller.settings.schema import Settings
 
 _SHARED = {
     "robot": ("romeo", "romeo, talos, g1, or a robot file"),
@@ -43,8 +50,15 @@ def flag(given: Mapping[str, str], name: str) -> bool:
     return word in ("true", "1")
 
 
-def settings_from_arguments(given: Mapping[str, str], hardware: bool) -> Settings:
+def path(given: Mapping[str, str], name: str) -> Path | None:
+    """The value of an argument that is a path. No shell expands the ~ in NAME:=~/FILE."""
+    return Path(os.path.expanduser(given[name])).absolute() if given[name] else None
+
+
+def settings_from_arguments(given: Mapping[str, str], hardware: bool) -> "Settings":
     """The checked settings."""
+    from hlipm_controller.settings.choices import settings_from_options
+
     try:
         assignments: list[str] = []
         for word in shlex.split(given["set"]):

@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import Any
 
 from hlipm_controller.errors import HlipmError, InputError
+from hlipm_controller.handover import module_command
 from hlipm_controller.ros.graph import ERROR_MARK, PARENT_VARIABLE, NodeSpec, environment
 from hlipm_controller.ros.progress import ProgressFile
 from hlipm_controller.settings.parameters import write_parameters
@@ -22,11 +23,6 @@ from hlipm_controller.simulation.summary import Summary
 
 _GRACE = 1.3  # [s] from asking the nodes to end to killing them
 _POLL = 0.03
-# `python -P -m`, which 3.10 lacks: a user's yaml.py in the working folder must not be imported.
-_START = (
-    "import sys; sys.path[:] = filter(None, sys.path); import runpy; "
-    "runpy.run_module(sys.argv.pop(1), run_name='__main__', alter_sys=True)"
-)
 
 
 class Graph:
@@ -53,7 +49,7 @@ class Graph:
             own = folder / f"{node.name}.yaml"
             own.write_text(json.dumps({"/**": {"ros__parameters": options}}, ensure_ascii=False))
             files = [folder / "settings.yaml", *[own] * bool(options)]
-            words = [sys.executable, "-c", _START, f"hlipm_controller.ros.nodes.{node.name}"]
+            words = module_command(f"hlipm_controller.ros.nodes.{node.name}")
             words += ["--ros-args", *(w for path in files for w in ("--params-file", str(path)))]
             with (folder / f"{node.name}.log").open("wb") as log:
                 # In a session of its own, so that Ctrl-C reaches only this process.

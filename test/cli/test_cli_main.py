@@ -10,6 +10,7 @@ from hlipm_controller import __version__
 from hlipm_controller.cli import options
 from hlipm_controller.cli.main import COMMANDS, main
 from hlipm_controller.errors import HlipmError, InputError
+from hlipm_controller.resources import how_to_install
 from hlipm_controller.settings.choices import settings_from_options
 from hlipm_controller.settings.load import load_settings
 
@@ -68,8 +69,8 @@ def test_version_and_help_load_no_heavy_library():
     [
         (InputError("a.yaml: [bold]wrong"), 2, "hlipm: a.yaml: [bold]wrong"),
         (HlipmError("it fell"), 1, "hlipm: it fell"),
-        (ModuleNotFoundError(name="viser"), 2, "pip install '.[view]'"),
-        (ModuleNotFoundError(name="mujoco"), 2, "pip install '.[mujoco]'"),
+        (ModuleNotFoundError(name="viser"), 2, how_to_install("view")),
+        (ModuleNotFoundError(name="mujoco"), 2, how_to_install("mujoco")),
         (OSError(28, "No space left on device", "out/bag"), 1, "out/bag: No space left"),
     ],
 )
