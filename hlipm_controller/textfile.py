@@ -17,10 +17,19 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 _XML_ENCODING = re.compile(rb"""\s*<\?xml[^>]*encoding=["']([\w.-]+)["']""")
+# No Windows or East Asian code page uses a quote, "#", "-" or a line end as the second byte of a
+# character, so comments can be found without knowing the page.
+_XML_COMMENT = re.compile(r"(<!--.*?(?:-->|\Z))", re.DOTALL)
+_YAML_COMMENT = re.compile(r"""(?<![^\s\[{,])(?:"(?:\\.|[^"\\\n])*"|'[^'\n]*')|(?<!\S)(#.*)""")
+_UNDECODED = re.compile("[\udc80-\udcff]")
+# Also what a parser refuses or takes for a line end, which such bytes may spell by chance.
+_UNREADABLE = re.compile("[\1-\10\13-\37\x7f-\x9f\u2028\u2029\udc80-\udcff\ufffe\uffff]")
 
 
 def read_text(path: str | Path, max_bytes: int = MEGABYTE) -> str:
     """Return a file's text with "\\n" line ends and no byte-order mark.
+
+    A YAML or XML comment may be in any code page: what cannot be read of it becomes "?".
 
     Raises:
         InputError: The file is absent, unreadable, larger than `max_bytes`, or not text.
@@ -42,19 +51,30 @@ def read_text(path: str | Path, max_bytes: int = MEGABYTE) -> str:
 
     encoding = _encoding(data)
     try:
-        text = data.decode(encoding)
+        text = data.decode(encoding, "surrogateescape")
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
-        raise InputError(
-            f"{path}: line {line}: byte 0x{data[error.start]:02x} is not {encoding.upper()} "
-            "text. Save the file as UTF-8."
-        ) from None
+        raise _not_text(path, line, data[error.start], encoding) from None
     except (LookupError, UnicodeError):
         raise InputError(f'{path}: unknown encoding "{encoding}". Save it as UTF-8.') from None
     if "\0" in text:
         raise InputError(f"{path}: not a text file (it holds NUL bytes). Is it the right file?")
     # Some DOS tools end a file with Ctrl-Z.
-    return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    if _UNREADABLE.search(text):
+        comment = _XML_COMMENT if text.lstrip().startswith("<") else _YAML_COMMENT
+        text = comment.sub(lambda found: _UNREADABLE.sub("?", found[1] or "") or found[0], text)
+    if stray := _UNDECODED.search(text):
+        line = text.count("\n", 0, stray.start()) + 1
+        raise _not_text(path, line, ord(stray[0]) & 0xFF, encoding)
+    return text
+
+
+def _not_text(path: str | Path, line: int, byte: int, encoding: str) -> InputError:
+    return InputError(
+        f"{path}: line {line}: byte 0x{byte:02x} is not {encoding.upper()} text. "
+        "Save the file as UTF-8."
+    )
 
 
 def _encoding(data: bytes) -> str:

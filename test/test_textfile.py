@@ -3,6 +3,8 @@
 import pytest
 
 from hlipm_controller.errors import InputError
+from hlipm_controller.robot.urdf_repair import parse_xml
+from hlipm_controller.settings.yamltext import parse_yaml
 from hlipm_controller.textfile import read_text
 
 TEXT = "name: Roméo\nmass: 40\n"
@@ -23,9 +25,35 @@ def test_declared_xml_encoding_is_used(tmp_path):
     assert read_text(tmp_path / "a") == text
 
 
+COMMENTS = {
+    "cp1252": "Rom\u00e9o\u2026 3\u00b0 \u201cuphill\u201d",
+    "cp1251": "\u0448\u0430\u0433",
+    "shift_jis": "\u8868\u30bd\u80fd",  # each ends in the byte of a backslash
+    "gbk": "\u6b65\u6001\u4e57",
+    "gb18030": "\u6b65\U00020000",
+    "big5": "\u8a31\u529f\u84cb",
+    "euc_kr": "\ubcf4\ud589",
+    "iso2022_jp": "\u6b69\u884c",
+    "latin-1": "\u00c2\u0085 mass: 1",  # by chance the UTF-8 of a line end in YAML
+}
+
+
+@pytest.mark.parametrize(("encoding", "words"), COMMENTS.items(), ids=list(COMMENTS))
+def test_a_comment_may_be_in_any_code_page(tmp_path, encoding, words):
+    file = tmp_path / "a"
+    file.write_bytes(f"#{words}\r\nname: 'a # b' # it's {words}\r\nmass: 40".encode(encoding))
+    assert parse_yaml(read_text(file), "a") == {"name": "a # b", "mass": "40"}
+    for head in ("", '<?xml version="1.0" encoding="utf-8"?>'):
+        urdf = f'{head}<!--{words}--><robot><!-- \n{words}--><link name="a"/></robot>'
+        file.write_bytes(urdf.encode(encoding))
+        assert [link.attrib for link in parse_xml(read_text(file), "a")] == [{"name": "a"}]
+
+
 @pytest.mark.parametrize(
     ("data", "message"),
     [
+        (b'# \xe9\nb: "a #\xe8"\n', "line 2: byte 0xe8"),
+        (b'<!-- \xe9 -->\n<a b=" #\xe8"/>', "line 2: byte 0xe8"),
         (b"a: 1\nb: \xe9\n", "line 2: byte 0xe9.*Save the file as UTF-8"),
         (b"ab\0\0", "not a text file"),
         (b'<?xml version="1.0" encoding="klingon"?>', "unknown encoding"),

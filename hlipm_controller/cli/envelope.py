@@ -49,6 +49,7 @@ def command(
         planner=planner,
         commands=commands,
         assignments=assignments,
+        open_ended=True,
     )
     if duration is not None:
         note("--duration is not used: each trial runs until the robot has recovered or fallen.")

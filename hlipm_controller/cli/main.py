@@ -1,11 +1,13 @@
 """The entry point: finds the subcommand, and turns errors into messages and exit codes."""
 
+import functools
 import importlib
 import logging
 import os
 import sys
-from collections.abc import Sequence
-from typing import Annotated
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Annotated, Any
 
 import typer
 
@@ -69,10 +71,25 @@ def _application(chosen: str) -> typer.Typer:
     for name, summary in COMMANDS.items():
         if name == chosen:
             module = importlib.import_module(f"hlipm_controller.cli.{name.replace('-', '_')}")
-            app.command(name, short_help=summary)(module.command)
+            app.command(name, short_help=summary)(_at_home(module.command))
         else:
             app.command(name, short_help=summary)(_out_of_place)
     return app
+
+
+def _at_home(command: Callable[..., None]) -> Callable[..., None]:
+    """Return the command with ~ expanded in its paths, as no shell does that in --out=~/run."""
+
+    def expand(value: Any) -> Any:
+        if isinstance(value, list):
+            return [expand(item) for item in value]
+        return Path(os.path.expanduser(value)) if isinstance(value, Path) else value
+
+    @functools.wraps(command)
+    def expanded(**values: Any) -> None:
+        command(**{name: expand(value) for name, value in values.items()})
+
+    return expanded
 
 
 def _out_of_place() -> None:

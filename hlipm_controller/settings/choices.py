@@ -1,12 +1,16 @@
 """The settings that command-line options or launch arguments describe."""
 
-from collections.abc import Sequence
+import logging
+import operator
+from collections.abc import Iterator, Sequence
 
 from hlipm_controller.errors import InputError
 from hlipm_controller.settings.catalog import COLUMNS
 from hlipm_controller.settings.load import load_settings, parse_assignment
 from hlipm_controller.settings.schema import Settings
 from hlipm_controller.settings.values import make_layer
+
+_TIMED = {"run.pushes": "push", "run.commands": "command", "plant.dropouts": "dropout"}
 
 
 def parse_assignments(assignments: Sequence[str] | None) -> dict[str, object]:
@@ -28,8 +32,12 @@ def settings_from_options(
     commands: Sequence[str] | None = None,
     pushes: Sequence[str] | None = None,
     assignments: Sequence[str] | None = None,
+    open_ended: bool = False,
 ) -> Settings:
-    """Return the settings that the options of `hlipm walk` describe."""
+    """Return the settings that the options of `hlipm walk` describe.
+
+    Logs a warning for what is timed after the run's end, unless the run is `open_ended`.
+    """
     overrides = parse_assignments(assignments)
     for flag, name, value in (
         ("--plant", "plant.kind", plant),
@@ -42,7 +50,23 @@ def settings_from_options(
             typed = make_layer({name: value}, flag).values[name]
             if overrides.setdefault(name, typed) != typed:
                 raise InputError(f"{flag} and --set {name} disagree. Give one of them.")
-    return load_settings(robot, scenario, overrides, source="command line")
+    settings = load_settings(robot, scenario, overrides, source="command line")
+    if settings.simulated and settings.run.duration and not open_ended:
+        for warning in _after_the_end(settings):
+            logging.getLogger(__name__).warning(warning)
+    return settings
+
+
+def _after_the_end(settings: Settings) -> Iterator[str]:
+    end = settings.run.duration
+    for name, word in _TIMED.items():
+        times = operator.attrgetter(name)(settings)[:: len(COLUMNS[name])]
+        if late := [time for time in times if time >= end]:
+            yield (
+                f"The run ends at {end:g} s, so the {word} at {late[0]:g} s never happens"
+                + f", nor do {len(late) - 1} more" * (len(late) > 1)
+                + ". Give a longer duration, or an earlier time."
+            )
 
 
 def _rows(flag: str, name: str, texts: Sequence[str] | None) -> list[object] | None:

@@ -13,8 +13,8 @@ from hlipm_controller.errors import InputError
 MAX_VALUES = 200_000
 MAX_DEPTH = 20
 _NULLS = ("", "~", "null", "Null", "NULL")
-# Text pasted from a web page or a word processor brings these.
-_LOOKALIKES = str.maketrans({"\u00a0": " ", "\u2212": "-", "\u200b": None})
+# Text pasted from a web page or a word processor, or typed with an input method, brings these.
+_LOOKALIKES = str.maketrans({"\u00a0": " ", "\u3000": " ", "\u2212": "-", "\u200b": None})
 
 
 class _Loader(yaml.BaseLoader):

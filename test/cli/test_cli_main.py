@@ -3,6 +3,7 @@
 import subprocess
 import sys
 import types
+from pathlib import Path
 
 import pytest
 
@@ -118,3 +119,24 @@ def test_flags_become_settings(parse):
 )
 def test_bad_flag_exits_with_2_and_the_mend(parse, words, message):
     assert message in parse(*words)
+
+
+def test_tilde_is_the_home_folder_in_paths_and_nowhere_else(run, monkeypatch, tmp_path):
+    def command(bags: list[Path], out: options.Out = None, remap: str = ""):
+        assert (bags, out, remap) == ([tmp_path / "a", Path("b~")], tmp_path / "run", "~/x:=y")
+
+    monkeypatch.setenv("HOME", str(tmp_path))
+    assert run(command, "~/a", "b~", "--out=~/run", "--remap=~/x:=y")[0] == 0
+
+
+@pytest.mark.parametrize(
+    ("option", "message"),
+    [
+        ({"pushes": ["0.5,9,0", "5,80,0"]}, "ends at 1 s, so the push at 5 s never happens."),
+        ({"commands": ["1,0,0,0", "2,0,0,0"]}, "command at 1 s never happens, nor do 1 more"),
+        ({"assignments": ["plant.dropouts=[3, 0.1]"]}, "the dropout at 3 s never"),
+    ],
+)
+def test_what_comes_after_the_end_is_named(run, option, message):
+    assert message in run(lambda: settings_from_options(duration=1, **option) and None)[2]
+    assert run(lambda: settings_from_options(duration=6, **option) and None)[2] == ""
