@@ -36,13 +36,16 @@ class Event:
     text: str
 
 
-def diagnose(run: Run, moved: Motion, summary: dict[str, Any]) -> tuple[Event | None, list[Event]]:
+def diagnose(
+    run: Run, moved: Motion, summary: dict[str, Any], fall_s: float | None
+) -> tuple[Event | None, list[Event]]:
     """The first cause of a fall or a safety stop, and the events that led to it, in order."""
     if summary["outcome"] not in ("fell", "stopped"):
         return None, []
-    end, events = run.span[1], []
+    end, events = run.span[1] if fall_s is None else fall_s, []
     height = moved.com[:, 2] - np.minimum(*(foot[:, 2] for foot in moved.feet.values()))
     upright = moved.time[(moved.tilt < _LEANING) & (height > _SUNK * run.settings.gait.com_height)]
+    upright = upright[upright <= end]
     lost = float(upright[-1]) if summary["outcome"] == "fell" and len(upright) else end
     if run.states and run.states["fault"].any():
         row = int(run.states["fault"].nonzero()[0][0])

@@ -4,6 +4,7 @@ from dataclasses import asdict
 from typing import Any
 
 from hlipm_controller.analysis.causes import diagnose
+from hlipm_controller.analysis.falls import judge
 from hlipm_controller.analysis.metrics import planned_steps, summarise
 from hlipm_controller.analysis.motion import motion
 from hlipm_controller.bags.run import Run
@@ -14,8 +15,9 @@ class Findings:
 
     def __init__(self, run: Run) -> None:
         self.run, self.motion = run, motion(run)
-        self.summary = summarise(run, self.motion)
-        self.cause, self.timeline = diagnose(run, self.motion, self.summary)
+        ending = judge(run, self.motion)
+        self.summary = summarise(run, self.motion, ending)
+        self.cause, self.timeline = diagnose(run, self.motion, self.summary, ending.fall_s)
         self.steps = planned_steps(run) or self.summary["steps"]
 
     def result(self) -> dict[str, Any]:

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from hlipm_controller.analysis.falls import Ending
 from hlipm_controller.analysis.motion import Motion
 from hlipm_controller.bags.run import Run
 from hlipm_controller.planning.plans import Law
@@ -16,7 +17,6 @@ from hlipm_controller.wire.cdr import MalformedMessage, stamp
 from hlipm_controller.wire.trajectories import decode_foot_plan
 
 _LIFTED, _DOWN = 0.008, 0.002  # [m] of one foot above the other, for a bag with no truth
-_FALLEN_TILT, _FALLEN_HEIGHT = 1.0, 0.55
 
 
 def torques(run: Run) -> tuple[Array, Array] | None:
@@ -29,28 +29,26 @@ def torques(run: Run) -> tuple[Array, Array] | None:
     return track.time, ratios
 
 
-def summarise(run: Run, moved: Motion) -> dict[str, Any]:
+def summarise(run: Run, moved: Motion, ending: Ending) -> dict[str, Any]:
     """The keys of `hlipm walk`. A value that the bag cannot give is None."""
     fault = run.fault
     if not fault and run.states and run.states["fault"].any():
         fault = Fault(int(run.states["fault"][run.states["fault"] > 0][0])).name.lower()
     if truth := run.truth:
         landings = [(row, int(truth["touchdown"][row])) for row in truth["touchdown"].nonzero()[0]]
-        fell, speed = bool(truth["fallen"][-1]), math.hypot(*truth["com_velocity"][-1])
+        speed = math.hypot(*truth["com_velocity"][-1])
         tilt, torque = truth["max_tilt"][-1], truth["max_torque_ratio"][-1]
     else:
         landings, tilt, found = _landings(moved), moved.tilt.max(), torques(run)
-        height = moved.com[-1, 2] - min(foot[-1, 2] for foot in moved.feet.values())
-        fell = (
-            moved.tilt[-1] > _FALLEN_TILT or height < _FALLEN_HEIGHT * run.settings.gait.com_height
-        )
         torque = None if found is None else np.nanmax(np.abs(found[1]))
         back = max(len(moved.time) - 4, 0)
         speed = math.dist(moved.com[-1], moved.com[back]) / (moved.time[-1] - moved.time[back] or 1)
-    unfinished = run.own_settings and run.settings.simulated
-    outcome, reason = verdict("the robot fell" if fell else "", fault, unfinished)
+    unfinished = run.cut_short or (run.own_settings and run.settings.simulated)
+    outcome, reason = verdict("" if ending.fall_s is None else "the robot fell", fault, unfinished)
     if outcome == "interrupted":
         reason = "the bag ends before the run did"
+    elif outcome == "completed" and ending.doubt:
+        outcome, reason = "unknown", ending.doubt
     timing = run.states["tick_us"][-1].tolist() if run.states else None
     summary = {
         "outcome": outcome,

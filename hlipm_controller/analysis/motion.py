@@ -1,15 +1,19 @@
 """How the robot moved, from the best that a bag has: the truth, odometry, or just its legs."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pinocchio as pin
 
+from hlipm_controller.analysis.attitude import Attitude, angle, attitude
 from hlipm_controller.bags.run import Run
+from hlipm_controller.bags.tracks import Track
 from hlipm_controller.signals import LEFT, RIGHT, Array
 
 _PERIOD = 0.01  # [s]
 _MOST_SAMPLES = 40_000
+_UP = np.array([0.0, 0.0, 1.0])
+_AGREED = 0.1  # [rad] within which a level sole gives the tilt better than an IMU
 
 
 @dataclass(frozen=True)
@@ -38,24 +42,49 @@ def configurations(run: Run, times: Array) -> Array:
     if run.joints:
         measured = run.joint_values(run.joints, "position", run.joints.index(times))
         q[:, 7:] = np.where(np.abs(measured) < 1e3, measured, robot.posture)
-    if odometry := run.true_odom or run.odom:
-        valid: Array = np.asarray(
-            np.isfinite(odometry["pose"]).all(axis=1) & odometry["pose"][:, 3:].any(axis=1)
-        )
-        if valid.any():
-            latest = np.maximum.accumulate(np.where(valid, np.arange(len(valid)), valid.argmax()))
-            q[:, :7] = odometry["pose"][latest[odometry.index(times)]]
-            q[:, 3:7] /= np.linalg.norm(q[:, 3:7], axis=1, keepdims=True)
-            return q
-    _walk_on_legs(run, times, q)
+    if odometry := _odometry(run):
+        q[:, :7] = odometry["pose"][odometry.index(times)]
+        q[:, 3:7] /= np.linalg.norm(q[:, 3:7], axis=1, keepdims=True)
+    else:
+        _walk_on_legs(run, times, q)
+    if not run.truth and (seen := attitude(run)):
+        _lean(run, seen, times, q)
     return q
 
 
+def _odometry(run: Run) -> Track | None:
+    """The valid poses of the best odometry."""
+    if not (track := run.true_odom or run.odom):
+        return None
+    valid = np.isfinite(track["pose"]).all(axis=1) & track["pose"][:, 3:].any(axis=1)
+    return replace(track, time=track.time[valid], columns={"pose": track["pose"][valid]}) or None
+
+
+def tilting_odometry(run: Run) -> Track | None:
+    """The odometry, unless it keeps to the plane, as a navigation stack's does."""
+    track = _odometry(run)
+    return track if track and np.abs(track["pose"][:, 3:5]).max() > 1e-9 else None
+
+
+def _lean(run: Run, seen: Attitude, times: Array, q: Array) -> None:
+    """Where the IMU disagrees, the robot is tipping: turn it about its lower foot."""
+    robot, data = run.robot, run.robot.model.createData()
+    covered = (seen.time[0] <= times) & (times < seen.time[-1] + 0.25)
+    for k, up_in_imu in zip(
+        np.flatnonzero(covered), seen.up[seen.rows(times[covered])], strict=True
+    ):
+        pin.framesForwardKinematics(robot.model, data, q[k])
+        up = data.oMf[seen.frame].rotation @ up_in_imu
+        if (share := min(float(angle(up, _UP)) / _AGREED - 1, 1.0)) > 0:
+            turn = pin.exp3(share * pin.log3(pin.Quaternion.FromTwoVectors(up, _UP).matrix()))
+            pivot = min((data.oMf[sole].translation for sole in robot.soles.values()), key=up.dot)
+            tipping = pin.SE3(turn, pivot - turn @ pivot)
+            q[k, :7] = pin.SE3ToXYZQUAT(tipping * pin.XYZQUATToSE3(q[k, :7]))
+
+
 def _walk_on_legs(run: Run, times: Array, q: Array) -> None:
-    robot, data, imu = run.robot, run.robot.model.createData(), run.imu
-    turns = None
-    if imu and imu["orientation_covariance"][0, 0] >= 0 and imu["orientation"][0].any():
-        turns = imu["orientation"][imu.index(times)]
+    robot, data, seen = run.robot, run.robot.model.createData(), attitude(run)
+    turns = None if not seen or seen.orientation is None else seen.orientation[seen.rows(times)]
     side, anchor = RIGHT, None
     for index, row in enumerate(q):
         pin.framesForwardKinematics(robot.model, data, row)
@@ -63,9 +92,9 @@ def _walk_on_legs(run: Run, times: Array, q: Array) -> None:
         if anchor is None:
             anchor = pin.SE3(np.eye(3), np.array([0.0, -run.settings.gait.step_width / 2, 0.0]))
         base = anchor * soles[side].inverse()
-        if turns is not None and abs(turns[index] @ turns[index] - 1) < 0.1:
+        if seen and turns is not None:
             turn = pin.Quaternion(turns[index]).normalized().matrix()
-            base.rotation = turn @ data.oMf[robot.imu].rotation.T
+            base.rotation = turn @ data.oMf[seen.frame].rotation.T
             base.translation = anchor.translation - base.rotation @ soles[side].translation
         other = base * soles[-side]
         if other.translation[2] < anchor.translation[2] - 1e-4:
@@ -91,7 +120,8 @@ def motion(run: Run) -> Motion:
         ahead = data.oMi[1].rotation @ robot.upright[0]
         up = pin.updateFramePlacement(robot.model, data, robot.torso).rotation[2, 2]
         row[11:] = np.arctan2(ahead[1], ahead[0]), up
-    source = "odometry" if run.odom or run.true_odom else "the legs"
+    source = "odometry" if _odometry(run) else "the legs"
+    source += " and the IMU" if attitude(run) else ""
     feet = {LEFT: rows[:, 3:7], RIGHT: rows[:, 7:11]}
     tilt = np.arccos(rows[:, 12].clip(-1, 1))
     return Motion(times, rows[:, :3], feet, np.unwrap(rows[:, 11]), tilt, source)

@@ -15,6 +15,7 @@ from hlipm_controller.signals import LEFT, RIGHT, BaseState, Order, Sensors
 
 TOLERANCE = 1e-6  # [N m]
 _OTHER_TIME, _OTHER_PLACE = 0.01, 0.005  # [s], [m] by which another step differs
+_SAME_TICK = 0.45  # of a period: stamps this near are of one tick, as drivers read the clock apart
 
 
 def replay(run: Run, settings: Settings, show: Callable[[float], None]) -> dict[str, Any]:
@@ -86,9 +87,16 @@ def _ticks(run: Run, settings: Settings) -> Iterator[tuple[float, Sensors | None
     joints, imu, left, right = run.joints, run.imu, run.wrenches[LEFT], run.wrenches[RIGHT]
     assert joints and imu
     position, velocity = (run.joint_values(joints, name) for name in ("position", "velocity"))
-    indices = [track.index(joints.time) for track in (imu, left, right, base or joints)]
+    slack, stamps = _SAME_TICK * joints.period, joints.time
+    indices = [track.index(stamps + slack) for track in (imu, left, right, base or joints)]
+    if run.commands:  # a command bears the time that the controller took the tick to have
+        answered = run.commands.time[run.commands.index(stamps + slack)]
+        near = np.abs(answered - stamps) <= slack
+        # Where stamps come in bursts, several are near one command.
+        near &= ~np.isin(answered, stamps) & (np.diff(answered, prepend=-np.inf) > 0)
+        stamps = np.where(near, answered, stamps)
     last = None
-    for k, (time, a, b, c, d) in enumerate(zip(joints.time.tolist(), *indices, strict=True)):
+    for k, (time, a, b, c, d) in enumerate(zip(stamps.tolist(), *indices, strict=True)):
         if last is not None and settings.simulated:
             for tick in range(
                 round(1000 * last) + 1, min(round(1000 * time), round(1000 * last) + 5000)

@@ -1,21 +1,20 @@
-"""A recorded run: which topic is what, and which robot it was.
-
-Topics are known by their type and content, with the name only as a hint, so that namespaces and
-remapping do not matter.
-"""
+"""A recorded run: its tracks on one clock, and which robot it was."""
 
 import contextlib
 import json
-import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from hlipm_controller.bags.clocks import align, mend_stamps
+from hlipm_controller.bags.joints import add_velocities, merge, pacemaker
+from hlipm_controller.bags.losses import CUT_SHORT
 from hlipm_controller.bags.storage import read_messages
-from hlipm_controller.bags.tracks import COMMAND_TOPIC, Contents, Track, read_contents
+from hlipm_controller.bags.topics import Chooser
+from hlipm_controller.bags.tracks import Contents, Track, read_contents
 from hlipm_controller.errors import InputError
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.settings.load import load_settings, parse_parameters
@@ -24,10 +23,10 @@ from hlipm_controller.signals import LEFT, RIGHT, Array
 from hlipm_controller.wire import layout
 
 _EPOCH = 1e5  # [s] later stamps are dates, and the run's time then counts from its start
-_SIDES = {LEFT: r"left|(^|[/_ ])l([/_ ]|foot|$)", RIGHT: r"right|(^|[/_ ])r([/_ ]|foot|$)"}
+_ANSWER = 0.1  # [s] by which the controller's records may reach the recorder after their cause
 
 
-@dataclass
+@dataclass(eq=False)
 class Run:
     """Each track is None if the bag lacks it.
 
@@ -70,6 +69,11 @@ class Run:
         return values
 
     @property
+    def cut_short(self) -> bool:
+        """Whether a file of the bag lacks its end."""
+        return any(CUT_SHORT in note for note in self.notes)
+
+    @property
     def span(self) -> tuple[float, float]:
         """From the first sample to the last [s]."""
         known = (self.joints, self.imu, self.odom, self.true_odom, self.truth, self.states)
@@ -82,10 +86,20 @@ def load_run(
     robot: str | None = None,
     show: Callable[[float], None] = lambda _: None,
     exact: bool = False,
+    topics: Mapping[str, Sequence[str]] | None = None,
 ) -> Run:
-    """Read a bag. `robot` is a name or a robot file, for a bag that does not describe its own."""
+    """Read a bag.
+
+    Args:
+        path: Its folder, or one of its files.
+        robot: A name or a robot file, for a bag that does not describe its own.
+        show: Takes the share read so far.
+        exact: For a replay: joint values keep every digit, and all have a velocity.
+        topics: The user's choice for some of `topics.ROLES`.
+    """
     notes: list[str] = []
     contents = read_contents(read_messages(path, notes, show), notes, exact)
+    mend_stamps(contents.tracks, notes)
     usable = (layout.JOINT_STATE, layout.ODOMETRY, "WalkState", "Truth")
     if not any(track.kind in usable for track in contents.tracks):
         found = ", ".join(f"{name} ({kind})" for name, (kind, _) in sorted(contents.topics.items()))
@@ -111,17 +125,18 @@ def load_run(
         records.get("end", {}),
         next(filter(None, faults), ""),
     )
-    _assign(run)
+    _assign(run, Chooser(contents.tracks, model, topics or {}, notes), exact)
     if not (run.joints or run.odom or run.true_odom or run.truth or run.states):
         raise InputError(
             f"{path}: its joint states have none of the robot's joints, such as "
             f'"{model.joint_names[0]}". Name the right robot with --robot.'
         )
-    if (start := run.span[0]) > _EPOCH:
+    # Another stack's stamps may also be an uptime.
+    if (start := run.span[0]) > _EPOCH or not (run.truth or run.states):
         run.origin = start
-        for track in contents.tracks:
+        for track in filter(None, {*contents.tracks, run.joints, run.commands}):
             track.time = track.time - start
-    if any("cut short" in note or "damaged" in note for note in notes):
+    if run.cut_short or any("damaged" in note for note in notes):
         count = sum(len(times) for _, times in contents.topics.values())
         notes.append(f"{count} messages could be read, up to {run.span[1]:.3f} s")
     return run
@@ -157,52 +172,37 @@ def _identify(
     return settings, Robot(settings, next((text for text in texts if "<robot" in text), None))
 
 
-def _assign(run: Run) -> None:
-    def of(kind: str) -> list[Track]:
-        return [track for track in run.contents.tracks if track.kind == kind]
-
-    def matching(track: Track) -> int:
-        return len(set(track.names) & set(run.robot.joint_names))
-
-    def commanding(track: Track) -> int:
-        if COMMAND_TOPIC.search(track.topic):
-            return 2
-        return -2 if "state" in track.topic else 1 if "effort" in track.columns else -1
-
-    joints = [track for track in of(layout.JOINT_STATE) if matching(track)]
-    measured = [t for t in joints if "position" in t.columns and commanding(t) < 2]
-    run.joints = max(measured, key=lambda t: (matching(t), -commanding(t), len(t)), default=None)
-    home = run.joints.topic if run.joints else ""
-
-    def best(tracks: list[Track]) -> Track | None:
-        """With two robots in a bag, the one in the namespace of the joint states."""
-        return max(
-            tracks,
-            key=lambda t: (len(set(t.topic.split("/")[:-1]) & set(home.split("/"))), len(t)),
-            default=None,
-        )
-
-    run.commands = best(
-        [t for t in joints if t.topic != home and commanding(t) > 0 and "effort" in t.columns]
-    )
-    if run.joints and matching(run.joints) < len(run.robot.joint_names):
-        count = len(run.robot.joint_names) - matching(run.joints)
-        run.notes.append(f"{home} lacks {count} of the robot's joints: they are drawn at rest")
-    run.imu = best(of(layout.IMU_MESSAGE))
-    for side, pattern in _SIDES.items():
-        named = [t for t in of(layout.WRENCH) if re.search(pattern, f"{t.topic} {t.frame}", re.I)]
-        if track := best([t for t in named if not re.search("wrist|hand|arm", t.topic)]):
-            run.wrenches[side] = track
-    odometry = of(layout.ODOMETRY)
-    given = [t for t in odometry if t.topic.endswith("/odometry")] if len(odometry) > 1 else []
-    others = [t for t in odometry if not any(t is track for track in given)]
-    true = [t for t in others if "truth" in t.topic or t.frame == layout.WORLD_FRAME]
-    run.given_odom, run.true_odom = best(given), best(true)
-    run.odom = best([t for t in others if not any(t is track for track in true)]) or run.given_odom
+def _assign(run: Run, choose: Chooser, exact: bool) -> None:
+    joints = choose.joints()
+    commands, run.imu = choose.commands(joints), choose.imu()
+    run.wrenches = {side: track for side in (LEFT, RIGHT) if (track := choose.wrench(side))}
+    run.odom, run.given_odom, run.true_odom = choose.odometry()
     run.truth, run.states, run.steps = (
-        best(of(kind)) for kind in ("Truth", "WalkState", "StepPlan")
+        choose.one("", choose.of(kind)) for kind in ("Truth", "WalkState", "StepPlan")
     )
     run.foot_plans = max(run.contents.foot_plans.values(), key=len, default=[])
+
+    clock = pacemaker(joints, run.robot) if joints else run.true_odom or run.odom
+    others = [*joints, run.imu, *run.wrenches.values(), run.odom, run.given_odom, run.true_odom]
+    if clock and run.states:  # the controller's records all have its time
+        align(clock, run.states, run.notes, _ANSWER)
+    else:
+        others += commands
+    for track in filter(None, dict.fromkeys(others)):
+        align(track, clock or track, run.notes)
+
+    if commands:
+        run.commands = merge(commands, run.robot)
+    if joints:
+        if exact and sum(add_velocities(part) for part in joints if "position" in part.columns):
+            run.notes.append("some joints have no velocities: they are taken from the positions")
+        run.joints = merge(joints, run.robot)
+        if "position" not in run.joints.columns:
+            raise InputError(f"{run.joints.topic}: it has no positions. Choose another --topic.")
+        if count := len({*run.robot.joint_names} - {*run.joints.names}):
+            run.notes.append(
+                f"{run.joints.topic} lacks {count} of the robot's joints: they are drawn at rest"
+            )
 
 
 def _place(names: tuple[str, ...], name: str) -> int:

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from hlipm_controller.bags.storage import Message
+from hlipm_controller.bags.losses import Message
 from hlipm_controller.signals import Array
 from hlipm_controller.wire import layout
 from hlipm_controller.wire.cdr import MalformedMessage, Shape, Shapes
@@ -27,7 +27,7 @@ _KEPT = {
 }
 
 
-@dataclass
+@dataclass(eq=False)
 class Track:
     """Messages of one structure on one topic.
 
@@ -50,6 +50,11 @@ class Track:
 
     def __len__(self) -> int:
         return len(self.time)
+
+    @property
+    def period(self) -> float:
+        """The usual time between samples [s], or 0 if there is only one."""
+        return float(np.median(np.diff(self.time))) if len(self) > 1 else 0.0
 
     def index(self, times: Any) -> Any:
         """The last sample at or before each time, or the first."""
@@ -201,27 +206,4 @@ def read_contents(messages: Iterable[Message], notes: list[str], exact: bool) ->
     contents.tracks = decoder.tracks()
     if decoder.malformed:
         notes.append(f"{decoder.malformed} malformed messages are left out")
-    _mend_stamps(contents.tracks, notes)
     return contents
-
-
-def _mend_stamps(tracks: list[Track], notes: list[str]) -> None:
-    """Give messages with no stamp their time of recording, and put all in order."""
-    offsets = [(track.time - track.recorded)[track.time > 0] for track in tracks]
-    offset = float(np.median(max(offsets, key=len))) if any(map(len, offsets)) else 0.0
-    for track in tracks:
-        unstamped = ~(track.time > 0)
-        # The first stamp of a simulation really is zero.
-        if unstamped.sum() == 1 and track.time[~unstamped].min(initial=1.0) < 1.0:
-            unstamped[:] = False
-        if unstamped.any():
-            track.time = np.where(unstamped, track.recorded + offset, track.time)
-            notes.append(
-                f"{track.topic}: {unstamped.sum()} stamps are zero: the time of recording is used"
-            )
-        if (np.diff(track.time) <= 0).any():
-            if late := int((np.diff(track.time) < 0).sum()):
-                notes.append(f"{track.topic}: {late} stamps were out of order, and are sorted")
-            track.time, order = np.unique(track.time, return_index=True)
-            track.recorded = track.recorded[order]
-            track.columns = {name: values[order] for name, values in track.columns.items()}

@@ -20,6 +20,7 @@ def command(
     robot: options.BagRobot = None,
     as_csv: Annotated[bool, Option("--csv", help="Also write signals.csv and steps.csv.")] = False,
     as_json: options.Json = False,
+    topics: options.Topics = None,
 ) -> None:
     """Summarise a recorded run, say why it fell, and write one HTML page about it."""
     from hlipm_controller.analysis.export import write_signals, write_steps
@@ -27,7 +28,9 @@ def command(
     from hlipm_controller.analysis.report import write_report
     from hlipm_controller.bags.run import load_run
     from hlipm_controller.bags.storage import storage_files
+    from hlipm_controller.bags.topics import parse_choices
 
+    choices = parse_choices(topics)
     if len(bags) > 2:
         raise InputError(f"{len(bags)} bags are given. Give one, or two to compare.")
     for bag in bags:
@@ -39,7 +42,7 @@ def command(
     runs = []
     for bag in bags:
         with progress(f"Reading {bag}", 1.0) as show:
-            runs.append(Findings(load_run(bag, robot, show)))
+            runs.append(Findings(load_run(bag, robot, show, topics=choices)))
         for text in runs[-1].run.notes:
             note(f"{bag}: {text}.")
     out = out or Path(f"{runs[0].run.name.partition('.')[0]}_report")

@@ -21,6 +21,14 @@ BagRobot = Annotated[
     str | None,
     Option("--robot", metavar="NAME|FILE", help="The robot, for a bag that does not describe it."),
 ]
+Topics = Annotated[
+    list[str] | None,
+    Option(
+        "--topic",
+        metavar="ROLE=TOPIC",
+        help="The topic to read where a bag has several, as in imu=/pelvis/imu. Repeatable.",
+    ),
+]
 Plant = Annotated[
     str | None,
     Option("--plant", metavar="pinocchio|mujoco|ideal", help="The physics; pinocchio by default."),

@@ -16,6 +16,7 @@ def command(
     assignments: options.Assignments = None,
     robot: options.BagRobot = None,
     as_json: options.Json = False,
+    topics: options.Topics = None,
 ) -> None:
     """Compare the torques in a bag with what the controller makes of the same measurements.
 
@@ -23,10 +24,11 @@ def command(
     """
     from hlipm_controller.bags.replay import replay
     from hlipm_controller.bags.run import load_run
+    from hlipm_controller.bags.topics import parse_choices
 
     changes = parse_assignments(assignments)
     with progress(f"Reading {bag}", 1.0) as show:
-        run = load_run(bag, robot, show, exact=True)
+        run = load_run(bag, robot, show, exact=True, topics=parse_choices(topics))
     for text in run.notes:
         note(f"{bag}: {text}.")
     if not run.settings.simulated:

@@ -1,0 +1,100 @@
+"""Storage files that were compressed or archived, by rosbag2 or by hand."""
+
+import bz2
+import contextlib
+import gzip
+import io
+import lzma
+import re
+import tarfile
+import zipfile
+import zlib
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+import lz4.frame  # type: ignore[import-untyped]
+from backports import zstd
+
+from hlipm_controller.errors import InputError
+
+MAX_BYTES = 20 * 10**9
+ZSTD = b"\x28\xb5\x2f\xfd"
+PACKED_NAME = re.compile(r"(\.(zstd?|gz|xz|bz2|lz4|zip|tar|tgz))+$", re.IGNORECASE)
+_OPENERS: dict[bytes, Callable[..., Any]] = {
+    ZSTD: zstd.open,
+    b"\x50\x2a\x4d\x18": zstd.open,  # a skippable frame, with which pzstd begins
+    b"\x1f\x8b": gzip.open,
+    b"\xfd7zXZ": lzma.open,
+    b"BZh": bz2.open,
+    b"\x04\x22\x4d\x18": lz4.frame.open,
+}
+_BROKEN = (EOFError, OSError, RuntimeError, lzma.LZMAError, zlib.error, zstd.ZstdError)
+_BLOCK = 1 << 16
+
+
+def is_storage(name: str) -> bool:
+    """Whether this is the name of a storage file, packed or not. macOS leaves "._" files about."""
+    return PACKED_NAME.sub("", name).lower().endswith((".mcap", ".db3")) and name[:2] != "._"
+
+
+def in_order(name: str) -> str:
+    """A key that sorts run_9 before run_10."""
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(9), name)
+
+
+def unpacked(file: Path, scratch: Path, layers: int = 3) -> Iterator[Path]:
+    """The file itself, or each storage file in it as a copy in `scratch` that lasts to the next."""
+    packed, target = False, scratch / f"layer_{layers}"
+    for stream in _contents(file) if layers else ():
+        packed = True
+        with stream, target.open("wb") as plain:
+            while block := _block(stream):
+                plain.write(block)
+                if plain.tell() > MAX_BYTES:
+                    raise InputError("unpacked, it is larger than the limit of 20 GB.")
+        yield from unpacked(target, scratch, layers - 1)
+    if not packed:
+        yield file
+
+
+def _block(stream: Any) -> bytes:
+    """Empty at the end, or where the data breaks off. The format within tells which it was."""
+    with contextlib.suppress(*_BROKEN, tarfile.TarError, zipfile.BadZipFile):
+        return bytes(stream.read1(_BLOCK))
+    return b""
+
+
+def _contents(file: Path) -> Iterator[Any]:
+    with file.open("rb") as stream:
+        start = stream.read(262)
+    if opener := next((_OPENERS[magic] for magic in _OPENERS if start.startswith(magic)), None):
+        with _Written(file) as written:
+            yield opener(written)
+    elif start.startswith(b"PK\3\4"):
+        with zipfile.ZipFile(file) as archive:
+            names = (name for name in archive.namelist() if is_storage(Path(name).name))
+            yield from map(archive.open, sorted(names, key=in_order))
+    elif start.endswith(b"ustar"):
+        with tarfile.open(file) as tape:
+            members = (m for m in tape if m.isfile() and is_storage(Path(m.name).name))
+            yield from map(tape.extractfile, sorted(members, key=lambda m: in_order(m.name)))
+
+
+class _Written(io.FileIO):
+    """A file without the zeros that a power cut leaves at its end, which would unpack to junk."""
+
+    def __init__(self, file: Path) -> None:
+        super().__init__(file)
+        size = self._end = self.seek(0, io.SEEK_END)
+        kept = b""
+        while self._end and not kept:
+            start = self.seek(max(self._end - _BLOCK, 0))
+            kept = super().read(self._end - start).rstrip(b"\0")
+            self._end = start + len(kept)
+        self._end = size if size - self._end < 64 else self._end  # a trailer may end in a few
+        self.seek(0)
+
+    def read(self, size: int | None = -1) -> bytes:
+        left = self._end - self.tell()
+        return super().read(left if size is None or size < 0 else min(size, left))
