@@ -1,5 +1,5 @@
 <?xml version="1.0" encoding="UTF-8"?>
-<!-- For the nodes of a simulation, in Fast DDS 3. -->
+<!-- Keeps a simulation or a playback on this host, and makes it quicker, in Fast DDS 3. -->
 <profiles xmlns="http://www.eprosima.com">
   <!-- Nodes that start together can miss each other's first announcements, and by default the next
        comes 3 s later. -->
@@ -7,6 +7,7 @@
     <rtps>
       <builtin>
         <discovery_config>
+          <ignoreParticipantFlags>FILTER_DIFFERENT_HOST</ignoreParticipantFlags>
           <initialAnnouncements>
             <count>25</count>
             <period><sec>0</sec><nanosec>150000000</nanosec></period>

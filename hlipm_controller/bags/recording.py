@@ -1,6 +1,7 @@
 """Writing a rosbag2 (MCAP), from the nodes' messages or from the direct loop."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -9,12 +10,14 @@ from rosbags import interfaces
 from rosbags.rosbag2 import StoragePlugin, Writer
 from rosbags.typesys import Stores, get_typestore
 
+from hlipm_controller.bags.companions import Companions
 from hlipm_controller.planning.plans import StepPlan
 from hlipm_controller.settings.schema import Settings
 from hlipm_controller.signals import BaseState, WalkState
 from hlipm_controller.simulation.truth import Truth
 from hlipm_controller.wire import layout, messages, trajectories
-from hlipm_controller.wire.cdr import nanoseconds
+from hlipm_controller.wire.cdr import MalformedMessage, nanoseconds
+from hlipm_controller.wire.odometry import OdometryEncoder
 from hlipm_controller.wire.records import RecordCodec
 
 if TYPE_CHECKING:
@@ -39,17 +42,38 @@ class BagWriter:
     """Takes serialised messages. A topic enters the bag with its first one."""
 
     def __init__(self, folder: Path, namespace: str = "") -> None:
+        # Version 9 writes QoS in words, which Humble cannot read.
         self._writer = Writer(folder, version=8, storage_plugin=StoragePlugin.MCAP)
         self._writer.open()
         self._types, self._namespace = get_typestore(Stores.ROS2_JAZZY), namespace.rstrip("/")
-        self._connections: dict[str, interfaces.Connection] = {}
+        self._connections: dict[layout.Topic, interfaces.Connection] = {}
+        self._companions: Companions | None = None
+
+    def describe(self, robot: "Robot", settings: Settings) -> None:
+        """From now on, add the frames of this robot, and the topics for plots."""
+        self._companions = Companions(robot, settings)
 
     def write(self, topic: layout.Topic, time: float, raw: bytes) -> None:
         """Add a message at this time [s]."""
-        connection = self._connections.get(topic.name)
+        self._add(topic, time, raw)
+        if self._companions is not None:
+            with suppress(MalformedMessage):  # it is in the bag, for the analysis to report
+                for entry in self._companions.follow(topic, time, raw):
+                    self._add(*entry)
+
+    def close(self) -> None:
+        """Write the index and metadata.yaml."""
+        for entry in self._companions.finish() if self._companions else ():
+            self._add(*entry)
+        self._writer.close()
+
+    def _add(self, topic: layout.Topic, time: float, raw: bytes) -> None:
+        connection = self._connections.get(topic)
         if connection is None:
             name = topic.name if topic.name.startswith("/") else f"{self._namespace}/{topic.name}"
-            connection = self._connections[topic.name] = self._writer.add_connection(
+            if any(other.name == topic.name for other in self._connections):
+                name += "/" + topic.type.rpartition("/")[2]  # a bag's topic has one type
+            connection = self._connections[topic] = self._writer.add_connection(
                 name,
                 topic.type,
                 typestore=self._types,
@@ -57,16 +81,14 @@ class BagWriter:
             )
         self._writer.write(connection, max(nanoseconds(time), 0), raw)
 
-    def close(self) -> None:
-        """Write the index and metadata.yaml."""
-        self._writer.close()
-
 
 class BagRecorder:
     """An observer of the direct loop that writes the bag that the nodes would."""
 
     def __init__(self, folder: Path, robot: "Robot", settings: Settings) -> None:
-        self._bag, self._encoder = BagWriter(folder), messages.Encoder(robot)
+        self._bag, self._encoder = BagWriter(folder), messages.Encoder(robot, settings)
+        self._bag.describe(robot, settings)
+        self._odom = OdometryEncoder(robot, settings)
         self._states, self._steps = RecordCodec(WalkState), RecordCodec(StepPlan)
         self._truths = RecordCodec(Truth)
         self._base_topic = layout.BASE_TOPICS.get(settings.estimator.source)
@@ -85,7 +107,7 @@ class BagRecorder:
             out.append((layout.JOINT_COMMANDS, encoder.command(frame.command)))
         if frame.state is not None and frame.base is not None:
             out.append((layout.WALK_STATE, self._states.encode(frame.state)))
-            out.append((layout.ODOM, encoder.odom(time, frame.base)))
+            out.append((layout.ODOM, self._odom(frame.state, frame.base)))
             if (reason := frame.walker.controller.reason) != self._reason:
                 self._reason = reason
                 out.append((layout.FAULT, messages.encode_string(reason)))

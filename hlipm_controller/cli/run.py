@@ -47,7 +47,8 @@ def command(
     words += ["-p", "use_sim_time:=true"] * use_sim_time
     out = out and out.absolute()
     graph.prepare(settings, out)
-    note("Ctrl-C takes all torque off the motors: support the robot first.")
+    if not playback:
+        note("Ctrl-C takes all torque off the motors: support the robot first.")
     fault = control(settings, graph.describe(settings, out, view), words)
     result = {"outcome": "stopped" if fault else "interrupted", "reason": fault}
     print_result(result, as_json, fault or "Ended.")

@@ -5,18 +5,22 @@ A feed gives measurements; or a time, for a tick without any; or None, when ther
 
 import math
 import time
-from dataclasses import replace
+
+import numpy as np
 
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.ros import topics
+from hlipm_controller.ros.guards import PlaybackGuard
 from hlipm_controller.ros.shell import Inbox, Shell
-from hlipm_controller.signals import Sensors
+from hlipm_controller.signals import LEFT, Array, Sensors
 from hlipm_controller.wire import layout
 from hlipm_controller.wire.cdr import MalformedMessage, stamp
+from hlipm_controller.wire.joints import JointMerger
 from hlipm_controller.wire.messages import Decoder
 
 _RATE_WINDOW = 0.5  # [s] of wall time over which the speed of the robot's clock is judged
 _POLL = 0.002  # [s]
+_SAME_TICK = 1e-4  # [s] stamps that are closer are of one instant, whichever comes first
 
 
 class _Feed:
@@ -25,6 +29,7 @@ class _Feed:
     Attributes:
         problem: Why there are no measurements, or empty.
         since: When the sensor that is missing was last heard [s].
+        given_odom: The newest message of the user's own odometry, if that is used.
     """
 
     def __init__(self, shell: Shell, robot: Robot) -> None:
@@ -32,6 +37,7 @@ class _Feed:
         base = layout.BASE_TOPICS.get(shell.settings.estimator.source)
         self._joints, *self._others = map(shell.inbox, filter(None, (*layout.SENSOR_TOPICS, base)))
         self.problem, self.since = "", math.inf
+        self.given_odom: bytes | None = None
 
 
 class LockstepFeed(_Feed):
@@ -77,10 +83,18 @@ class LockstepFeed(_Feed):
 
 
 class FreeFeed(_Feed):
-    """The newest of each sensor, paced by the joint states. It waits for nobody."""
+    """The newest of each sensor. It waits for nobody.
 
-    def __init__(self, shell: Shell, robot: Robot) -> None:
+    Time is the stamp of the joint states that hold the left ankle. All else is judged by when it
+    arrives, as each driver may stamp by a clock of its own.
+    """
+
+    def __init__(self, shell: Shell, robot: Robot, guard: PlaybackGuard | None = None) -> None:
         super().__init__(shell, robot)
+        self._names, self._guard = robot.joint_names, guard
+        self._merger, self._ankle = JointMerger(robot.joint_names), robot.legs[LEFT][-1]
+        self._renewed = np.zeros(len(self._names), bool)  # since the last tick
+        self._heard = np.full(len(self._names), -math.inf)  # the tick that each last came for
         self._latest: list[tuple[bytes, float] | None] = [None] * len(self._others)
         self._timeout = shell.settings.safety.state_timeout
         self._time = self._arrived = math.nan
@@ -91,26 +105,26 @@ class FreeFeed(_Feed):
 
     def take(self) -> Sensors | float | None:
         """The newest measurements, after a short wait."""
-        joints = self._newest_joints()
-        if joints is None:
+        if (now := self._take_joints()) is None:
             self._shell.wait((self._joints,), _POLL)
-            joints = self._newest_joints()
+            now = self._take_joints()
         wall = time.monotonic()
-        if joints is None:
-            return self._silent_time(wall)
-        now = stamp(joints) or wall  # some drivers leave the stamp at zero
-        if now == self._time:
+        if now is None or abs(now - self._time) < _SAME_TICK:
             return self._silent_time(wall)
         if not wall - self._mark[0] < _RATE_WINDOW:
             rate = (now - self._mark[1]) / (wall - self._mark[0])
             self._mark, self._rate = (wall, now), min(rate, 1.0) if rate > 0.01 else self._rate
         self._time, self._arrived, self.problem, self.since = now, wall, "", math.inf
+        self._heard[self._renewed] = now
+        self._renewed[:] = False
+        if now - (oldest := float(self._heard.min())) > self._timeout - 1e-9:
+            self._lacks(now - self._heard > self._timeout - 1e-9)
+            self.since = oldest if math.isfinite(oldest) else math.inf
         rest = []
         for index, inbox in enumerate(self._others):
             if (raw := inbox.newest()) is not None:
                 self._latest[index] = raw, now
             latest = self._latest[index]
-            # Judged by arrival, as a sensor may stamp by a clock of its own.
             if latest is None or now - latest[1] > self._timeout - 1e-9:
                 self.since = min(self.since, latest[1] if latest else math.inf)
                 self.problem = f"no message on {inbox.topic.name}"
@@ -118,25 +132,36 @@ class FreeFeed(_Feed):
                 rest.append(latest[0])
         if self.problem:
             return now
+        joints = self._merger.position.copy(), self._merger.velocity.copy()
         try:
-            return replace(self._decoder.sensors(joints, *rest), time=now)
+            sensors = self._decoder.around(now, *joints, *rest)
         except MalformedMessage as error:
             self.problem = f"a sensor message is malformed: {error}"
             return now
+        self.given_odom = None if sensors.base is None else rest[-1]
+        return sensors
 
-    def _newest_joints(self) -> bytes | None:
-        """Other drivers, such as a hand's, may share the topic."""
-        waiting = list(iter(self._joints.take, None))
-        for raw in reversed(waiting):
+    def _take_joints(self) -> float | None:
+        """Merge the joint states that have come. Returns the time, if one of them tells it."""
+        now = None
+        for raw in iter(self._joints.take, None):
+            wall = time.monotonic()
             try:
-                self._decoder.joints(raw)
+                joints, stamped = self._merger.add(raw, wall), stamp(raw)
             except MalformedMessage:
                 continue
-            if not (missing := self._decoder.joints.missing):
-                return bytes(raw)
-            if math.isnan(self._time):
-                self.problem = f"joint_states lacks {', '.join(missing[:4])}"
-        return None
+            if self._guard is not None:
+                self._guard.check_stamp(stamped)
+            self._renewed[joints] = True
+            if self._ankle in joints:
+                now = stamped or wall  # some drivers leave the stamp at zero
+            elif math.isnan(self._time):
+                self._lacks(~self._renewed)
+        return now
+
+    def _lacks(self, missing: Array) -> None:
+        names = [self._names[index] for index in np.flatnonzero(missing)[:4]]
+        self.problem = f"joint_states lacks {', '.join(names)}"
 
     def _silent_time(self, wall: float) -> float | None:
         """The robot's time now: from /clock, or else from the pace that its stamps have kept."""

@@ -1,18 +1,18 @@
 """Which executables make a run. Both the launch files and `hlipm walk` start what this lists."""
 
 import os
+import sys
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from hlipm_controller.errors import InputError
-from hlipm_controller.resources import share_dir
+from hlipm_controller.ros import discovery
 from hlipm_controller.settings.schema import Settings
 
 CONTROLLER_NODES = ("longitudinal_planner", "lateral_mpc", "swing_foot", "tsid_controller")
 ERROR_MARK = "error: "  # starts the one line with which a node explains its exit
 PARENT_VARIABLE = "HLIPM_PARENT_PID"  # a node ends when this process is gone
 RUN_FILES = ("bag", "summary.json", "report.html")
-_PROFILE_VARIABLES = ("FASTDDS_DEFAULT_PROFILES_FILE", "FASTRTPS_DEFAULT_PROFILES_FILE")
 
 
 @dataclass(frozen=True)
@@ -50,13 +50,7 @@ def describe(
 
 def environment(settings: Settings) -> dict[str, str]:
     """The variables that the nodes need, beyond the user's own."""
-    variables = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
-    if not settings.run.hardware and "ROS_AUTOMATIC_DISCOVERY_RANGE" not in os.environ:
-        # A simulation must never command a robot on the same network.
-        variables["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
-    if settings.simulated and not any(name in os.environ for name in _PROFILE_VARIABLES):
-        variables[_PROFILE_VARIABLES[0]] = str(share_dir() / "config/fastdds.xml")
-    return variables
+    return {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"} | discovery.confinement(settings)
 
 
 def prepare(settings: Settings, out: Path | None) -> None:
@@ -66,6 +60,11 @@ def prepare(settings: Settings, out: Path | None) -> None:
     from hlipm_controller.robot.pose import standing_pose
     from hlipm_controller.simulation.start import initial_state
 
+    discovery.check_middleware(settings, os.environ.get("RMW_IMPLEMENTATION", ""))
+    if names := ", ".join(discovery.set_aside(settings)):
+        print(
+            f"To stay on this host, this run ignores {names}: see ros.discovery.", file=sys.stderr
+        )
     if out is not None and (taken := [name for name in RUN_FILES if (out / name).exists()]):
         raise InputError(f"{out}: it holds a run already ({taken[0]}). Choose another folder.")
     if settings.robot.urdf or settings.simulated:

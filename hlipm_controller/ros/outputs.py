@@ -1,23 +1,24 @@
 """All that the torque controller publishes."""
 
 import difflib
-from contextlib import suppress
+from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 from diagnostic_msgs.msg import DiagnosticStatus
-from geometry_msgs.msg import TransformStamped
 
 from hlipm_controller.control.controller import Controller
 from hlipm_controller.errors import InputError
+from hlipm_controller.planning.plans import StepPlan
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.ros import topics
 from hlipm_controller.ros.shell import Shell
+from hlipm_controller.ros.transforms import Transforms
 from hlipm_controller.settings.schema import Settings
 from hlipm_controller.signals import BaseState, Command, Fault, Mode, WalkState
 from hlipm_controller.wire import layout, messages
-from hlipm_controller.wire.cdr import Template, nanoseconds, pack
+from hlipm_controller.wire.cdr import Template, pack
+from hlipm_controller.wire.odometry import OdometryEncoder
 from hlipm_controller.wire.records import RecordCodec
 
 _WORDS = {
@@ -42,24 +43,18 @@ def effort_order(robot: Robot, settings: Settings) -> list[int]:
     return [robot.joint_names.index(name) if name in robot.joint_names else -1 for name in names]
 
 
-def transform(time: float, base: BaseState, child: str) -> TransformStamped:
-    """From odom to the root link."""
-    message = TransformStamped(child_frame_id=child)
-    message.header.frame_id = layout.ODOM_FRAME
-    message.header.stamp.sec, message.header.stamp.nanosec = divmod(nanoseconds(time), 10**9)
-    place, turn = message.transform.translation, message.transform.rotation
-    place.x, place.y, place.z, turn.x, turn.y, turn.z, turn.w = base.pose.tolist()
-    return message
-
-
 class Outputs:
     """The publishers."""
 
-    def __init__(self, shell: Shell, robot: Robot) -> None:
+    def __init__(self, shell: Shell, robot: Robot, allowed: Callable[[], bool]) -> None:
+        """A command goes out only if it is `allowed` just then."""
         settings = shell.settings
-        self._shell, self._root, self._encoder = shell, robot.root_link, messages.Encoder(robot)
+        self._shell, self._allowed = shell, allowed
+        self._encoder = messages.Encoder(robot, settings)
+        self._odometry = OdometryEncoder(robot, settings)
         self._order = np.array(effort_order(robot, settings), int)
-        self._array = Template(layout.ARRAY, pack(layout.ARRAY, data=self._order), "data")
+        sample = pack(layout.ARRAY, label=layout.MARK * settings.rehearsal, data=self._order)
+        self._array = Template(layout.ARRAY, sample, "data")
         self._commands = shell.outlet(layout.JOINT_COMMANDS)
         self._efforts = shell.outlet(topics.EFFORTS) if len(self._order) else None
         ideal = settings.simulated and settings.plant.kind == "ideal"
@@ -68,18 +63,15 @@ class Outputs:
         self._states, self._odom = shell.outlet(layout.WALK_STATE), shell.outlet(layout.ODOM)
         self._faults, self._codec = shell.outlet(layout.FAULT), RecordCodec(WalkState)
         self._reason = ""
-        wills = topics.WILLS.values() if settings.run.hardware else ()
+        wills = topics.WILLS.values() if not settings.rehearsal else ()
         self._wills = [shell.outlet(will) for will in wills]
         shell.outlet(layout.RUN_START)(messages.encode_start(settings))
-        self._tf: tuple[Any, Any] | None = None
-        if settings.ros.publish_tf:
-            with suppress(ImportError):
-                from tf2_msgs.msg import TFMessage
-
-                self._tf = TFMessage, shell.node.create_publisher(TFMessage, "/tf", 100)
+        self._transforms = Transforms(shell, robot)
 
     def command(self, command: Command) -> None:
         """Send the motors a command."""
+        if not self._allowed():
+            return
         if self._accelerations is not None:
             given = self._still + np.nan if command.acceleration is None else command.acceleration
             self._accelerations(self._encoder.acceleration(command.time, given))
@@ -94,14 +86,16 @@ class Outputs:
             if self._efforts is not None:
                 self._wills[1](self._unnamed(command))
 
-    def state(self, state: WalkState, base: BaseState | None) -> None:
-        """Send the planners a walk state, and everyone the odometry."""
+    def state(self, state: WalkState, base: BaseState | None, given: bytes | None) -> None:
+        """Send the planners a walk state, and everyone the odometry, which may be `given`."""
         self._states(self._codec.encode(state))
         if base is not None:
-            self._odom(self._encoder.odom(state.time, base))
-            if self._tf is not None:
-                kind, publisher = self._tf
-                publisher.publish(kind(transforms=[transform(state.time, base, self._root)]))
+            self._odom(self._odometry(state, base, given))
+            self._transforms.base(state, base)
+
+    def step(self, plan: StepPlan) -> None:
+        """Show where the frame of the plans lies."""
+        self._transforms.step(plan)
 
     def status(self, controller: Controller, problem: str) -> None:
         """Say what the controller is doing, and why."""

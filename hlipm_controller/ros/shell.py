@@ -4,6 +4,7 @@ Executors and message objects cost more than the 1 ms tick can spare. So a node 
 messages straight from its subscriptions, and sleeps on a wait set only when they are empty.
 """
 
+import contextlib
 import gc
 import importlib
 import os
@@ -18,17 +19,17 @@ from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from rclpy.impl.implementation_singleton import rclpy_implementation as _rclpy
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from rclpy.signals import SignalHandlerOptions
+from rclpy.utilities import get_rmw_implementation_identifier
 
 from hlipm_controller.errors import HlipmError, InputError
+from hlipm_controller.ros import discovery
 from hlipm_controller.ros.graph import ERROR_MARK, PARENT_VARIABLE
 from hlipm_controller.ros.parameters import declare_settings
 from hlipm_controller.ros.scheduling import favour_throughput
-from hlipm_controller.ros.topics import BUNDLES
-from hlipm_controller.wire.layout import BASE_TOPICS, CLOCK, ODOM, SLOW_PERIOD, TRUE_ODOM, Topic
+from hlipm_controller.wire.layout import Topic
 
 _CHORE_PERIOD = 0.01  # [s] between two looks at the services
 _DISCOVERY = 0.7  # [s] after which the other nodes of this host are known
-_HISTORY = 2000
 
 
 def message_class(name: str) -> Any:
@@ -37,13 +38,31 @@ def message_class(name: str) -> Any:
     return getattr(importlib.import_module(module), kind)
 
 
+def best_effort(depth: int) -> QoSProfile:
+    """For a subscription that hears every kind of publisher."""
+    return QoSProfile(depth=depth, reliability=ReliabilityPolicy.BEST_EFFORT)
+
+
+def _lossless(topic: Topic) -> QoSProfile:
+    if not topic.awaited:
+        return QoSProfile(depth=topic.backlog)
+    # With the history kept for late subscribers, the order of discovery does not matter.
+    depth = 1 if topic.latched else topic.backlog
+    return QoSProfile(depth=depth, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+
+
 class Inbox:
     """A subscription that hands out serialised messages, or objects if not `raw`."""
 
-    def __init__(self, node: Any, topic: Topic, qos: QoSProfile, raw: bool = True) -> None:
+    def __init__(
+        self, node: Any, topic: Topic, qos: QoSProfile, raw: bool = True, name: str = ""
+    ) -> None:
+        """`name` is the topic's, if another node has resolved it."""
         self.topic, self._type, self._raw = topic, message_class(topic.type), raw
         self._node = node
-        self._subscription = node.create_subscription(self._type, topic.name, lambda _: None, qos)
+        self._subscription = node.create_subscription(
+            self._type, name or topic.name, lambda _: None, qos
+        )
         self.handle = self._subscription.handle
 
     def take(self) -> Any:
@@ -86,6 +105,8 @@ class Shell:
         self.node = rclpy.create_node(name, enable_rosout=False)
         self._born = time.monotonic()
         self.settings, self.options = declare_settings(self.node, options)
+        self._confine()
+        self._contexts: list[Any] = []
         if self.settings.simulated:
             favour_throughput(name)
         self._parent = int(os.environ.get(PARENT_VARIABLE, 0))
@@ -98,11 +119,7 @@ class Shell:
 
     def outlet(self, topic: Topic) -> Callable[[bytes], None]:
         """A function that publishes serialised messages."""
-        qos = (
-            self._lossless(topic)
-            if self.settings.simulated or topic.latched
-            else QoSProfile(depth=10)
-        )
+        qos = _lossless(topic) if self.settings.simulated or topic.latched else QoSProfile(depth=10)
         publisher = self.node.create_publisher(message_class(topic.type), topic.name, qos)
         publish: Callable[[bytes], None] = publisher.handle.publish_raw
         return publish
@@ -110,13 +127,30 @@ class Shell:
     def inbox(self, topic: Topic, depth: int = 50) -> Inbox:
         """A subscription to another node of this graph, or to the robot."""
         if self.settings.simulated or topic.latched:
-            return Inbox(self.node, topic, self._lossless(topic))
+            return Inbox(self.node, topic, _lossless(topic))
         return self.listen(topic, depth)
 
     def listen(self, topic: Topic, depth: int = 1, raw: bool = True) -> Inbox:
         """A best-effort subscription, which hears every kind of publisher."""
-        qos = QoSProfile(depth=depth, reliability=ReliabilityPolicy.BEST_EFFORT)
-        return Inbox(self.node, topic, qos, raw)
+        return Inbox(self.node, topic, best_effort(depth), raw)
+
+    def side_node(self, purpose: str) -> Any:
+        """A hidden node that is a DDS participant of its own, and knows no remapping."""
+        context = rclpy.Context()
+        context.init(args=[], initialize_logging=False)
+        self._contexts.append(context)
+        return rclpy.create_node(
+            f"_{self.node.get_name()}_{purpose}",
+            context=context,
+            namespace=self.node.get_namespace(),
+            enable_rosout=False,
+            start_parameter_services=False,
+        )
+
+    def close(self) -> None:
+        """Take the side nodes out of the graph."""
+        for context in self._contexts:
+            context.try_shutdown()
 
     def claim(self, topic: Topic, rival: str) -> None:
         """Refuse to start if something publishes this topic already."""
@@ -179,21 +213,26 @@ class Shell:
     def _end(self, *_: object) -> None:
         self.running = False
 
-    def _lossless(self, topic: Topic) -> QoSProfile:
-        awaited = topic == BASE_TOPICS.get(self.settings.estimator.source)
-        if topic in (ODOM, TRUE_ODOM, CLOCK) and not awaited:
-            return QoSProfile(depth=_HISTORY)
-        # With the history kept for late subscribers, the order of discovery does not matter.
-        depth = 1 if topic.latched else _HISTORY
-        if topic == BUNDLES:  # as many ticks, in larger messages
-            depth //= SLOW_PERIOD
-        return QoSProfile(depth=depth, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+    def _confine(self) -> None:
+        """A node that was started alone starts again, with the variables that keep it on this host.
+
+        Only a node can read its settings, and by then the middleware has read its own for good.
+        """
+        discovery.check_middleware(self.settings, get_rmw_implementation_identifier())
+        needed = discovery.confinement(self.settings)
+        if any(os.environ.get(name, "") != needed[name] for name in needed):
+            self.node.destroy_node()
+            rclpy.shutdown()
+            if not self.running:
+                sys.exit(0)
+            os.execve(sys.executable, [sys.executable, *sys.orig_argv[1:]], os.environ | needed)
 
 
 def run_node(name: str, body: Callable[[Shell], int | None], **options: object) -> int:
     """Run a node to its end, and return the exit code. An error of the user's is one line."""
     try:
-        return body(Shell(name, **options)) or 0
+        with contextlib.closing(Shell(name, **options)) as shell:
+            return body(shell) or 0
     except (HlipmError, OSError) as error:
         print(f"{ERROR_MARK}{error}", file=sys.stderr, flush=True)
         return 2 if isinstance(error, InputError) else 1

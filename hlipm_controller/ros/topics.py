@@ -10,7 +10,11 @@ EFFORTS = Topic("effort_commands", layout.ARRAY)
 PUSH = Topic("push", "geometry_msgs/msg/Vector3")
 MARKERS = Topic("markers", "visualization_msgs/msg/MarkerArray")
 DROPOUT = Topic("simulator/dropout", layout.CLOCK_MESSAGE)  # a tick with no measurements
-BUNDLES = Topic("simulator/sensor_bundles", "std_msgs/msg/UInt8MultiArray")  # see `relay`
+BUNDLES = Topic(  # see `relay`
+    "simulator/sensor_bundles",
+    "std_msgs/msg/UInt8MultiArray",
+    backlog=layout.BACKLOG // layout.SLOW_PERIOD,
+)
 
 # What another node sends on each command topic if the torque controller dies.
 WILLS = {

@@ -65,6 +65,11 @@ class Settings(Section):
         return not (self.run.hardware or self.run.playback)
 
     @property
+    def rehearsal(self) -> bool:
+        """Whether this is a simulation or a playback, whose commands are for no real robot."""
+        return self.run.playback or not self.run.hardware
+
+    @property
     def limits_on(self) -> bool:
         """Whether the controller keeps to the robot's limits. On hardware it always does."""
         return self.plant.enforce_limits or self.run.hardware

@@ -150,16 +150,18 @@ class Shape:
 
 
 class Shapes:
-    """Gives the shape of each message of a topic, and works it out only when it changes."""
+    """Gives the shape of each message of a topic, and works out only those that are new."""
 
     def __init__(self, message_type: str) -> None:
         self._type = message_type
-        self._last: Shape | None = None
+        self._known: list[Shape] = []  # several publishers may take turns
 
     def __call__(self, raw: bytes) -> Shape:
-        if self._last is None or not self._last.fits(raw):
-            self._last = Shape(self._type, raw)
-        return self._last
+        for shape in self._known:
+            if shape.fits(raw):
+                return shape
+        self._known = [Shape(self._type, raw), *self._known[:7]]
+        return self._known[0]
 
 
 def pack(message_type: str, time: float = 0.0, **values: Text | Sequence[float] | Array) -> bytes:

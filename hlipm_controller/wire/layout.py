@@ -1,8 +1,13 @@
 """The topics of a run and of its bag. docs/bags.md describes their content."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 LAYOUT_VERSION = 1  # raise it when an old reader would misread a new bag; new fields need not
+
+# On the commands of a simulation or a playback, for a driver to refuse: the header's frame_id on
+# joint_commands, and the label of the one dimension on effort_commands.
+MARK = "simulation"
+BACKLOG = 2000  # [ticks]
 
 JOINT_STATE = "sensor_msgs/msg/JointState"
 IMU_MESSAGE = "sensor_msgs/msg/Imu"
@@ -12,6 +17,7 @@ ARRAY = "std_msgs/msg/Float64MultiArray"
 TRAJECTORY = "trajectory_msgs/msg/JointTrajectory"
 STRING = "std_msgs/msg/String"
 CLOCK_MESSAGE = "rosgraph_msgs/msg/Clock"
+TRANSFORMS = "tf2_msgs/msg/TFMessage"
 
 
 @dataclass(frozen=True, slots=True)
@@ -20,11 +26,15 @@ class Topic:
 
     Attributes:
         latched: Published once, for late subscribers too (transient local).
+        backlog: How many of its messages a simulation keeps for a subscriber that is late or slow.
+        awaited: Whether a simulation waits for it, so that a late subscriber needs the backlog.
     """
 
     name: str
     type: str
     latched: bool = False
+    backlog: int = field(default=BACKLOG, compare=False)
+    awaited: bool = field(default=True, compare=False)
 
 
 JOINT_STATES = Topic("joint_states", JOINT_STATE)
@@ -33,16 +43,16 @@ LEFT_WRENCH = Topic("left_foot/wrench", WRENCH)
 RIGHT_WRENCH = Topic("right_foot/wrench", WRENCH)
 JOINT_COMMANDS = Topic("joint_commands", JOINT_STATE)
 ACCELERATIONS = Topic("acceleration_commands", ARRAY)  # only for the `ideal` plant
-ODOM = Topic("odom", ODOMETRY)
+ODOM = Topic("odom", ODOMETRY, awaited=False)
 GIVEN_ODOM = Topic("odometry", ODOMETRY)  # the stack's own estimate
-TRUE_ODOM = Topic("ground_truth/odom", ODOMETRY)
+TRUE_ODOM = Topic("ground_truth/odom", ODOMETRY, awaited=False)
 TRUTH = Topic("ground_truth/state", ARRAY)
 WALK_STATE = Topic("walk_state", ARRAY)
 STEP_PLAN = Topic("step_plan", ARRAY)
 FORWARD_PLAN = Topic("forward_plan", TRAJECTORY)
 LATERAL_PLAN = Topic("lateral_plan", TRAJECTORY)
 FOOT_PLAN = Topic("foot_plan", TRAJECTORY)
-CLOCK = Topic("/clock", CLOCK_MESSAGE)
+CLOCK = Topic("/clock", CLOCK_MESSAGE, awaited=False)
 DESCRIPTION = Topic("robot_description", STRING, latched=True)
 FAULT = Topic("fault", STRING, latched=True)
 RUN_START = Topic("run/start", STRING, latched=True)
@@ -72,9 +82,19 @@ TOPICS = (
 )
 
 SENSOR_TOPICS = (JOINT_STATES, IMU, LEFT_WRENCH, RIGHT_WRENCH)
-BASE_TOPICS = {"odometry": GIVEN_ODOM, "ground_truth": TRUE_ODOM}  # by estimator.source
+# By estimator.source: where the controller takes the root link from, on every tick.
+BASE_TOPICS = {"odometry": GIVEN_ODOM, "ground_truth": replace(TRUE_ODOM, awaited=True)}
+
+# For other tools. A bag's are made from the topics above, and not recorded.
+TF = Topic("/tf", TRANSFORMS, awaited=False)
+TF_STATIC = Topic("/tf_static", TRANSFORMS, latched=True)
+PLOTS = {
+    topic: Topic(f"plot/{topic.name}", JOINT_STATE, awaited=False)
+    for topic in (WALK_STATE, STEP_PLAN)
+}
 
 SLOW_PERIOD = 10  # [ticks] between messages on ground_truth/odom and /clock
 ODOM_FRAME = "odom"
 WORLD_FRAME = "world"
 STEP_FRAME = "step"
+FOOTPRINT_FRAME = "base_footprint"

@@ -17,6 +17,8 @@ from hlipm_controller.settings.schema import Settings
 from hlipm_controller.signals import LEFT, RIGHT, Array, BaseState, Command, Sensors
 from hlipm_controller.wire import layout
 from hlipm_controller.wire.cdr import Shape, Shapes, Template, pack, stamp
+from hlipm_controller.wire.frames import frame_name
+from hlipm_controller.wire.odometry import EXACT, sensor_errors
 from hlipm_controller.wire.records import label, parse_label
 
 if TYPE_CHECKING:
@@ -28,35 +30,45 @@ _NO_ORIENTATION = (-1.0, *[0.0] * 8)  # how an Imu says that it has none
 class Encoder:
     """Makes the messages of one robot."""
 
-    def __init__(self, robot: "Robot") -> None:
+    def __init__(self, robot: "Robot", settings: Settings | None = None) -> None:
+        """With no `settings`, commands are marked as simulated, and the IMU is exact."""
+        settings = settings or Settings()
+        errors, mark = sensor_errors(settings), layout.MARK * settings.rehearsal
         names, zeros = tuple(robot.joint_names), np.zeros(len(robot.joint_names))
 
         def template(kind: str, *fields: str, **sample: Any) -> Template:
             return Template(kind, pack(kind, **sample), *fields)
 
-        def frame(index: int) -> str:
-            return str(robot.model.frames[index].name).replace(" ", "_")
+        def covariance(noise: float, bias: float) -> Array:
+            return max(noise**2 + bias**2, EXACT) * np.eye(3).ravel()
 
         joints = {"name": names, "position": zeros, "velocity": zeros}
         self._joints = template(layout.JOINT_STATE, "position", "velocity", **joints)
         self._command = template(
-            layout.JOINT_STATE, "position", "velocity", "effort", effort=zeros, **joints
+            layout.JOINT_STATE, "position", "velocity", "effort", frame=mark, effort=zeros, **joints
         )
         self._imu = template(
             layout.IMU_MESSAGE,
             "gyro",
             "accelerometer",
-            frame=frame(robot.imu),
+            frame=frame_name(robot, robot.imu),
+            gyro_covariance=covariance(errors.gyro, errors.gyro_bias),
+            accelerometer_covariance=covariance(errors.accelerometer, errors.accelerometer_bias),
             orientation=(0.0, 0.0, 0.0, 1.0),
             orientation_covariance=_NO_ORIENTATION,
         )
         self._left, self._right = (
-            template(layout.WRENCH, "wrench", frame=frame(robot.wrench_frames[side]))
+            template(layout.WRENCH, "wrench", frame=frame_name(robot, robot.wrench_frames[side]))
             for side in (LEFT, RIGHT)
         )
-        self._odom, self._true_odom = (
-            template(layout.ODOMETRY, "pose", "twist", frame=parent, child=robot.root_link)
-            for parent in (layout.ODOM_FRAME, layout.WORLD_FRAME)
+        self._true_odom = template(
+            layout.ODOMETRY,
+            "pose",
+            "twist",
+            frame=layout.WORLD_FRAME,
+            child=robot.root_link,
+            pose_covariance=EXACT * np.eye(6).ravel(),
+            twist_covariance=EXACT * np.eye(6).ravel(),
         )
         size = robot.model.nv
         text = label("Acceleration", {"time": None, "acceleration": size})
@@ -79,10 +91,6 @@ class Encoder:
     def acceleration(self, time: float, acceleration: Array) -> bytes:
         """For acceleration_commands."""
         return self._acceleration(time, np.concatenate(((time,), acceleration)))
-
-    def odom(self, time: float, base: BaseState) -> bytes:
-        """For odom."""
-        return self._odom(time, base.pose, base.twist)
 
     def true_odom(self, time: float, base: BaseState) -> bytes:
         """For ground_truth/odom."""
@@ -138,9 +146,22 @@ class Decoder:
     ) -> Sensors:
         """One tick of measurements, with the stamp of the joint states."""
         position, velocity = self.joints(joints, "position", "velocity")
+        return self.around(stamp(joints), position, velocity, imu, left, right, base)
+
+    def around(
+        self,
+        time: float,
+        position: Array,
+        velocity: Array,
+        imu: bytes,
+        left: bytes,
+        right: bytes,
+        base: bytes | None = None,
+    ) -> Sensors:
+        """The same, for joints that are decoded already."""
         shape = self._imu(imu)
         return Sensors(
-            stamp(joints),
+            time,
             position,
             velocity,
             shape.floats(imu, "gyro"),

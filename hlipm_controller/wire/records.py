@@ -58,19 +58,33 @@ class RecordCodec(Generic[Record]):
         text = label(kind.__name__, self._sizes)
         sample = pack(layout.ARRAY, label=text, data=[0.0] * width(parse_label(text)[1]))
         self._template = Template(layout.ARRAY, sample, "data")
+        names = tuple(
+            name if size is None else f"{name}[{index}]"
+            for name, size in self._sizes.items()
+            for index in range(size or 1)
+        )
+        sample = pack(layout.JOINT_STATE, name=names, position=[0.0] * len(names))
+        self._named = Template(layout.JOINT_STATE, sample, "position")
         self._shapes = Shapes(layout.ARRAY)
         self._shape: Shape | None = None
         self._build = self.builder({})
 
     def encode(self, record: Record) -> bytes:
         """The serialised message."""
+        return self._template(0.0, self._values(record))
+
+    def encode_named(self, record: Any) -> bytes:
+        """As a JointState with a "joint" for each number: PlotJuggler reads no array's label."""
+        return self._named(record.time, self._values(record))
+
+    def _values(self, record: Record) -> list[float]:
         values: list[float] = []
         for name, size in self._sizes.items():
             if size is None:
                 values.append(getattr(record, name))
             else:
                 values.extend(getattr(record, name))
-        return self._template(0.0, values)
+        return values
 
     def decode(self, raw: bytes) -> Record:
         """The record in a serialised message. Raises `cdr.MalformedMessage`."""

@@ -1,8 +1,12 @@
 """Real processes, and a node of the test's own to talk to them."""
 
 import contextlib
+import json
 import subprocess
+import sys
+import threading
 import time
+from pathlib import Path
 
 import psutil
 import pytest
@@ -72,3 +76,23 @@ def start():
             for member in (*process.children(recursive=True), process):
                 member.kill()
         process.communicate()
+
+
+@pytest.fixture
+def peer(start):
+    """Starts `peer.py`, after the words `within`. Gives a list that fills with what it hears."""
+
+    def peer(*flags, within=()):
+        process = start(*within, sys.executable, Path(__file__).with_name("peer.py"), *flags)
+        assert process.stdout.readline(), process.stderr.read()
+        heard = []
+
+        def listen():
+            with contextlib.suppress(ValueError):  # the pipe closes at the end of the test
+                for line in process.stdout:
+                    heard.append(json.loads(line))
+
+        threading.Thread(target=listen, daemon=True).start()
+        return heard
+
+    return peer

@@ -3,7 +3,6 @@
 import os
 from pathlib import Path
 
-import numpy as np
 import pytest
 import yaml
 from helpers import Trace, settings
@@ -14,8 +13,7 @@ from hlipm_controller.robot.model import Robot
 from hlipm_controller.ros import graph, topics
 from hlipm_controller.ros.launch_arguments import arguments, settings_from_arguments
 from hlipm_controller.ros.markers import walk_markers
-from hlipm_controller.ros.outputs import effort_order, transform
-from hlipm_controller.signals import BaseState
+from hlipm_controller.ros.outputs import effort_order
 
 
 def launch(hardware=False, **given):
@@ -43,22 +41,6 @@ def test_launch_arguments_mean_what_the_flags_do():
             launch(**bad)
 
 
-def test_a_simulation_keeps_to_this_host_unless_the_user_says_otherwise(monkeypatch):
-    name = "ROS_AUTOMATIC_DISCOVERY_RANGE"
-    assert name not in graph.environment(launch())
-    monkeypatch.delenv(name)
-    assert graph.environment(launch())[name] == "LOCALHOST"
-    assert name not in graph.environment(launch(True))
-
-
-def test_only_a_simulation_gets_our_dds_profile_and_never_in_place_of_the_users(monkeypatch):
-    name = "FASTDDS_DEFAULT_PROFILES_FILE"
-    assert "initialAnnouncements" in Path(graph.environment(launch())[name]).read_text()
-    assert name not in graph.environment(launch(True))
-    monkeypatch.setenv("FASTRTPS_DEFAULT_PROFILES_FILE", "mine.xml")
-    assert name not in graph.environment(launch())
-
-
 def test_the_example_for_ros2_control_lists_the_joints_in_the_order_that_is_sent():
     folder = share_dir() / "config/ros2_control"
     listed = yaml.safe_load((folder / "controllers.yaml").read_text())["effort_controller"]
@@ -72,13 +54,11 @@ def test_the_example_for_ros2_control_lists_the_joints_in_the_order_that_is_sent
         )
 
 
-def test_markers_and_transform_show_the_state_where_rviz_looks():
+def test_markers_show_the_state_where_rviz_looks():
     state = Trace(settings(run__duration=0.03)).states[-1]
     markers = {marker.ns: marker for marker in walk_markers(state, settings().feet).markers}
     assert markers["com"].pose.position.z == state.com[2]
     assert markers["footsteps"].pose.position.y == state.right_foot[1]
     config = yaml.safe_load((share_dir() / "config/walk.rviz").read_text())["Visualization Manager"]
     assert config["Displays"][-1]["Topic"]["Value"] == topics.MARKERS.name
-    message = transform(1.5, BaseState(np.array([1.0, 2, 3, 0, 0, 0.6, 0.8]), np.zeros(6)), "base")
-    assert (message.header.stamp.nanosec, message.transform.rotation.z) == (5 * 10**8, 0.6)
-    assert message.header.frame_id == config["Global Options"]["Fixed Frame"]
+    assert markers["com"].header.frame_id == config["Global Options"]["Fixed Frame"]

@@ -8,12 +8,10 @@ import time
 from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
 import pytest
 from geometry_msgs.msg import TwistStamped
 from helpers import HLIPM, settings
 from rclpy.qos import DurabilityPolicy, QoSProfile
-from sensor_msgs.msg import JointState
 from std_msgs.msg import String
 from test_nodes import node
 
@@ -30,11 +28,10 @@ ROBOT = Robot(settings())
 PATIENT = ["--set=safety.state_timeout=0.06", "--set=safety.plan_timeout=0.2"]
 
 
-def test_it_stands_a_stand_in_robot_up_walks_it_two_metres_and_stops_it(start, user):
+def test_it_stands_a_stand_in_robot_up_walks_it_two_metres_and_stops_it(start, user, peer):
     order = json.dumps(sorted(ROBOT.joint_names))
     words = [
         "--set=robot.urdf=",
-        "--set=ros.cmd_vel_stamped=true",
         f"--set=ros.command_joints={order}",
     ]
     controller = start(*HLIPM, "run", "--remap=joint_states:=robot_joint_states", *words, *PATIENT)
@@ -61,6 +58,9 @@ def test_it_stands_a_stand_in_robot_up_walks_it_two_metres_and_stops_it(start, u
     )
     assert not [line for line in user.heard if "latched" in line]
     assert user.call("stop").success
+    heard = peer("--listen")
+    user.until(lambda: len(heard) > 10)
+    assert not any(entry.get("mark") or entry.get("label") for entry in heard)
     stopped = log[-1]["time"]
     user.until(lambda: log[-1]["time"] > stopped + 3.0, each=lambda: commands.publish(forward))
     assert log[-1]["speed"] < 0.03
@@ -79,14 +79,14 @@ def test_it_stands_a_stand_in_robot_up_walks_it_two_metres_and_stops_it(start, u
 class Player:
     """Publishes a standing robot's sensors, as `ros2 bag play` would."""
 
-    def __init__(self, user):
-        self._user, self._encoder, self.commands = user, Encoder(ROBOT), []
+    def __init__(self, user, commands):
+        """`commands` are heard by another process, or this one would be a live robot."""
+        self._user, self._encoder, self.commands = user, Encoder(ROBOT), commands
         self._sensors = Simulator(ROBOT, settings()).sense()
         self._publishers = [
             user.node.create_publisher(message_class(topic.type), topic.name, 10)
             for topic in layout.SENSOR_TOPICS
         ]
-        user.node.create_subscription(JointState, "joint_commands", self.commands.append, 100)
         self.tick, self.silent, self._sent = 1000, (), 0.0
 
     def play(self):
@@ -97,29 +97,26 @@ class Player:
                 self._publishers[index].publish(raws[index])
 
     def until_command(self, condition):
-        def stamp(message):
-            return message.header.stamp.sec + message.header.stamp.nanosec / 1e9
-
         def found():
-            return [stamp(c) for c in self.commands if condition(stamp(c), np.array(c.effort))]
+            return [c["time"] for c in self.commands if condition(c["time"], c["torque"])]
 
         self.commands.clear()
         self._user.until(found, each=self.play)
         return found()[0]
 
 
-def test_a_played_bag_is_followed_through_a_restart_and_a_dead_imu_to_shutdown(start, user):
-    controller, player = start(*HLIPM, "run", "--playback"), Player(user)
-    player.until_command(lambda time, effort: effort.any())
+def test_a_played_bag_is_followed_through_a_restart_and_a_dead_imu_to_shutdown(start, user, peer):
+    controller, player = start(*HLIPM, "run", "--playback"), Player(user, peer("--listen"))
+    player.until_command(lambda time, torque: torque)
     player.tick = 500
-    player.until_command(lambda time, effort: time < 0.9 and effort.any())
-    assert player.commands[-1].name == ROBOT.joint_names
+    player.until_command(lambda time, torque: time < 0.9 and torque)
+    assert player.commands[-1]["names"] == ROBOT.joint_names
     assert not [line for line in user.heard if "time_reversed" in line]
 
     player.silent, silenced = (1,), player.tick / 1000
-    assert player.until_command(lambda time, effort: not effort.any()) < silenced + 0.02
+    assert player.until_command(lambda time, torque: not torque) < silenced + 0.02
     user.hears("no message on imu", each=player.play)
     player.silent, player.tick = (), 100
-    player.until_command(lambda time, effort: effort.any())
+    player.until_command(lambda time, torque: torque)
     controller.send_signal(signal.SIGINT)
-    user.until(lambda: controller.poll() is not None and not any(player.commands[-1].effort))
+    user.until(lambda: controller.poll() is not None and not player.commands[-1]["torque"])

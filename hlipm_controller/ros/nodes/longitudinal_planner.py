@@ -11,6 +11,8 @@ from hlipm_controller.planning.plans import StepPlan
 from hlipm_controller.ros import topics
 from hlipm_controller.ros.planner_loop import questions
 from hlipm_controller.ros.shell import Shell, run_node
+from hlipm_controller.ros.velocity import VelocityTopic
+from hlipm_controller.signals import WalkState
 from hlipm_controller.wire import layout, trajectories
 from hlipm_controller.wire.records import RecordCodec
 
@@ -43,22 +45,46 @@ class Guardian:
                 self._shell.status(DiagnosticStatus.ERROR, "tsid_controller is dead: no torque")
 
 
+class Plots:
+    """The walk state and the step plan by field name, while somebody looks."""
+
+    def __init__(self, shell: Shell) -> None:
+        self._node = shell.node
+        self._plots = [
+            (shell.node.resolve_topic_name(plot.name), shell.outlet(plot), RecordCodec(kind))
+            for plot, kind in (
+                (layout.PLOTS[layout.WALK_STATE], WalkState),
+                (layout.PLOTS[layout.STEP_PLAN], StepPlan),
+            )
+        ]
+
+    def show(self, *records: WalkState | StepPlan) -> None:
+        """Publish a state and the plan that answers it."""
+        for (name, publish, codec), record in zip(self._plots, records, strict=True):
+            if self._node.count_subscribers(name):
+                publish(codec.encode_named(record))
+
+
 def _run(shell: Shell) -> None:
     settings = shell.settings
+    commands = VelocityTopic(shell)
     shell.claim(layout.STEP_PLAN, "another controller")
     steps, forward = shell.outlet(layout.STEP_PLAN), shell.outlet(layout.FORWARD_PLAN)
-    stamped = settings.ros.cmd_vel_stamped
-    commands = shell.listen(topics.CMD_VEL_STAMPED if stamped else topics.CMD_VEL, raw=False)
-    pilot, codec = Pilot(settings), RecordCodec(StepPlan)
-    guardian = Guardian(shell) if settings.run.hardware else None
-    idle = guardian.check if guardian else lambda: None
+    pilot, codec, plots = Pilot(settings), RecordCodec(StepPlan), Plots(shell)
+    guardian = None if settings.rehearsal else Guardian(shell)
+
+    def idle() -> None:
+        commands.inboxes()
+        if guardian:
+            guardian.check()
+
     for planner, (state,) in questions(shell, longitudinal_planner, idle=idle):
-        if (message := commands.take()) is not None:
-            twist = message.twist if stamped else message
-            pilot.hear(state.time, (twist.linear.x, twist.linear.y, twist.angular.z))
+        if (velocity := commands.take()) is not None:
+            pilot.hear(state.time, velocity)
         step, plan = planner.plan(state, pilot.request(state.time))
         steps(codec.encode(step))
         forward(trajectories.encode_axis_plan(plan, trajectories.FORWARD))
+        plots.show(state, step)
         if guardian:
             guardian.alive()
 

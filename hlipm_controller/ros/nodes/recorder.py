@@ -2,12 +2,16 @@
 
 import sys
 import time
+from contextlib import suppress
 from pathlib import Path
 
 from hlipm_controller.bags.recording import BagWriter
 from hlipm_controller.errors import InputError
+from hlipm_controller.robot.model import Robot
+from hlipm_controller.robot.urdf import read_urdf
 from hlipm_controller.ros import topics
 from hlipm_controller.ros.shell import Inbox, Shell, run_node
+from hlipm_controller.ros.velocity import VelocityTopic
 from hlipm_controller.wire import layout, messages, relay
 from hlipm_controller.wire.cdr import MalformedMessage, stamp
 
@@ -24,24 +28,25 @@ class Recorder:
         self._bag = BagWriter(folder, shell.node.get_namespace())
         settings = shell.settings
         recorded = list(layout.TOPICS)
+        if base := layout.BASE_TOPICS.get(settings.estimator.source):
+            recorded[recorded.index(base)] = base  # as the controller awaits it
         if shell.options["bundled"]:
             recorded = [topics.BUNDLES, *(t for t in recorded if t not in layout.SENSOR_TOPICS)]
         if not settings.simulated and settings.robot.urdf:
-            from hlipm_controller.robot.urdf import read_urdf
-
             recorded.remove(layout.DESCRIPTION)
             urdf = messages.encode_string(read_urdf(settings.robot.urdf))
             self._bag.write(layout.DESCRIPTION, time.time(), urdf)
-        user = topics.CMD_VEL_STAMPED if settings.ros.cmd_vel_stamped else topics.CMD_VEL
-        self._inboxes: list[Inbox] = [
-            shell.listen(topic, _DEPTH) for topic in (user, topics.DIAGNOSTICS)
-        ]
+        self._described = settings.simulated or bool(settings.robot.urdf)
+        if self._described:
+            self._bag.describe(Robot(settings), settings)
+        self._velocity = VelocityTopic(shell, _DEPTH, raw=True)
+        self._inboxes: list[Inbox] = [shell.listen(topics.DIAGNOSTICS, _DEPTH)]
         self._inboxes += [shell.inbox(topic, _DEPTH) for topic in recorded]
 
     def drain(self) -> None:
         """Write what has come."""
         batch: list[tuple[float, layout.Topic, bytes]] = []
-        for inbox in self._inboxes:
+        for inbox in (*self._velocity.inboxes(), *self._inboxes):
             topic, simulated = inbox.topic, self._shell.settings.simulated
             while (found := inbox.take_with_arrival()) is not None:
                 raw, when = found
@@ -51,11 +56,18 @@ class Recorder:
                     batch.append((self._robot_time(topic, raw) if simulated else when, topic, raw))
                 self.ended = self.ended or topic is layout.RUN_END
         for when, topic, raw in sorted(batch, key=lambda entry: entry[0]):
+            if topic is layout.DESCRIPTION and not self._described:
+                self._describe(raw)
             self._bag.write(topic, when, raw)
 
     def close(self) -> None:
         """Finish the bag."""
         self._bag.close()
+
+    def _describe(self, raw: bytes) -> None:
+        settings, self._described = self._shell.settings, True
+        with suppress(InputError):  # the controller says what is wrong with it
+            self._bag.describe(Robot(settings, messages.decode_string(raw)), settings)
 
     def _robot_time(self, topic: layout.Topic, raw: bytes) -> float:
         if topic in (layout.DESCRIPTION, layout.RUN_START):

@@ -12,6 +12,7 @@ import numpy as np
 from hlipm_controller.errors import HlipmError
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.ros import topics
+from hlipm_controller.ros.guards import second_robot
 from hlipm_controller.ros.progress import ProgressFile
 from hlipm_controller.ros.shell import Inbox, Shell, run_node
 from hlipm_controller.signals import BaseState, Command, WalkState
@@ -24,6 +25,7 @@ from hlipm_controller.wire.records import RecordCodec
 
 _PATIENCE = 10.0  # [s] of wall time for a command, once the run is under way
 _PROGRESS_PERIOD = 0.25  # [s]
+_LONGEST_SLEEP = 0.05  # [s] however slow the pace
 
 
 class SimulatorNode:
@@ -32,7 +34,8 @@ class SimulatorNode:
     def __init__(self, shell: Shell) -> None:
         settings, robot = shell.settings, Robot(shell.settings)
         self._shell, self._simulator, self._summary = shell, Simulator(robot, settings), Summary()
-        self._encoder, self._decoder = messages.Encoder(robot), messages.Decoder(robot.joint_names)
+        self._encoder = messages.Encoder(robot, settings)
+        self._decoder = messages.Decoder(robot.joint_names)
         self._truths, self._states = RecordCodec(Truth), RecordCodec(WalkState)
         shell.claim(layout.JOINT_STATES, "another simulator or a robot")
         self._base_topic = layout.BASE_TOPICS.get(settings.estimator.source)
@@ -48,7 +51,7 @@ class SimulatorNode:
         self._walk_states = shell.listen(layout.WALK_STATE)
         self._pushes = shell.listen(topics.PUSH, 10, raw=False)
         self._out[layout.DESCRIPTION](messages.encode_string(robot.urdf))
-        self._fault, self._tick_us = "", (0.0, 0.0, 0.0)
+        self._fault, self._intruder, self._tick_us = "", "", (0.0, 0.0, 0.0)
         self._started, self._written = (time.monotonic(), 0.0), 0.0
         path = shell.options["progress_file"]
         self._progress = ProgressFile(Path(path)) if path else None
@@ -57,7 +60,7 @@ class SimulatorNode:
         """Simulate to the end, and return the exit code."""
         shell, simulator = self._shell, self._simulator
         while shell.running and shell.options["wait_for_recorder"] and not self._recorded():
-            shell.chores()
+            self._chores()
             time.sleep(0.02)
         command = None
         while shell.running and not simulator.done:
@@ -82,6 +85,8 @@ class SimulatorNode:
             ending = f"{result['outcome']} after {simulator.time:g} s, {len(result['steps'])} steps"
             shell.node.get_logger().info(": ".join(filter(None, (ending, result["reason"]))))
         time.sleep(0.1)  # for the last messages to leave
+        if self._intruder:
+            raise HlipmError(self._intruder)
         return int(result["outcome"] in ("fell", "stopped"))
 
     def _recorded(self) -> bool:
@@ -134,7 +139,7 @@ class SimulatorNode:
         while (raw := inbox.take()) is None and shell.running:
             deadline = deadline or time.monotonic() + _PATIENCE
             shell.wait((inbox,))
-            shell.chores()
+            self._chores()
             if self._started[1] and time.monotonic() > deadline:
                 raise HlipmError(f"tsid_controller has not answered for {_PATIENCE:g} s")
         return None if raw is None else bytes(raw)
@@ -146,17 +151,24 @@ class SimulatorNode:
             self._started = now, simulator.time
         if pace := shell.settings.run.pace:
             ahead = (simulator.time - self._started[1]) / pace - (now - self._started[0])
-            time.sleep(max(ahead, 0.0))
+            due = now + ahead
+            while shell.running and (left := due - time.monotonic()) > 0:
+                time.sleep(min(left, _LONGEST_SLEEP))
+                self._chores()
         if (raw := self._faults.newest()) is not None:
             self._fault = messages.decode_string(raw)
             if self._fault and shell.settings.run.duration:
                 simulator.wind_down()
         while (push := self._pushes.take()) is not None:
             simulator.push(push.x, push.y)
-        shell.chores()
+        self._chores()
         if self._progress is not None and now - self._written > _PROGRESS_PERIOD:
             self._written = now
             self._progress.write(self._result(interrupted=True))
+
+    def _chores(self) -> None:
+        if self._shell.chores() and (reason := second_robot(self._shell)):
+            self._intruder, self._shell.running = reason, False
 
     def _result(self, interrupted: bool) -> dict[str, Any]:
         simulator = self._simulator
@@ -164,7 +176,7 @@ class SimulatorNode:
             self._tick_us = self._states.decode(raw).tick_us
         factor = (simulator.time - self._started[1]) / (time.monotonic() - self._started[0])
         outcome, reason = verdict(simulator.fall, self._fault, interrupted)
-        return self._summary.result(outcome, factor, self._tick_us, reason)
+        return self._summary.result(outcome, factor, self._tick_us, self._intruder or reason)
 
 
 def main() -> int:

@@ -14,6 +14,7 @@ from hlipm_controller.planning.plans import Plans, is_due
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.ros.description import load_robot
 from hlipm_controller.ros.feeds import FreeFeed, LockstepFeed
+from hlipm_controller.ros.guards import PlaybackGuard
 from hlipm_controller.ros.join import Join
 from hlipm_controller.ros.outputs import Outputs
 from hlipm_controller.ros.shell import Shell, run_node
@@ -32,8 +33,10 @@ class ControllerNode:
         self._shell, self._robot, self._lockstep = shell, robot, settings.simulated
         self._controller = Controller(robot, settings)
         shell.claim(layout.WALK_STATE, "another controller")
-        self._outputs, self._plans = Outputs(shell, robot), Join(shell, *_PLANS)
-        self._feed = (LockstepFeed if self._lockstep else FreeFeed)(shell, robot)
+        guard = PlaybackGuard(shell) if settings.run.playback else None
+        self._allowed = guard.allows if guard else lambda: True
+        self._outputs, self._plans = Outputs(shell, robot, self._allowed), Join(shell, *_PLANS)
+        self._feed = LockstepFeed(shell, robot) if self._lockstep else FreeFeed(shell, robot, guard)
         self._asked: deque[float] = deque(maxlen=100)
         self._answered = False
         self._time = self._willed = float("-inf")
@@ -49,6 +52,7 @@ class ControllerNode:
                 if (news := self._feed.take()) is not None:
                     self._tick(news)
                 if shell.chores(0.05 if self._lockstep else 0.01):
+                    self._allowed()
                     self._outputs.status(self._controller, self._feed.problem)
         finally:
             if not self._lockstep and (command := self._controller.last_command()) is not None:
@@ -73,7 +77,7 @@ class ControllerNode:
             self._last = command
         if state is not None:
             self._outputs.status(controller, self._feed.problem)
-            self._outputs.state(state, controller.base)
+            self._outputs.state(state, controller.base, self._feed.given_odom)
             self._asked.append(state.time)
             if self._last is not None and abs(now - self._willed) > 1.0:
                 self._willed = now
@@ -91,6 +95,7 @@ class ControllerNode:
             if found is not None:
                 self._answered = True
                 controller.accept(Plans(*found))
+                self._outputs.step(found[0])
                 while asked and not found[0].time < asked[0] <= now:
                     asked.popleft()
             elif not waits:

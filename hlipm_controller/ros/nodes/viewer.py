@@ -17,6 +17,8 @@ from hlipm_controller.ros.markers import walk_markers
 from hlipm_controller.ros.shell import Shell, run_node
 from hlipm_controller.signals import Order, WalkState
 from hlipm_controller.wire import layout
+from hlipm_controller.wire.cdr import MalformedMessage
+from hlipm_controller.wire.joints import JointMerger
 from hlipm_controller.wire.messages import Decoder
 from hlipm_controller.wire.records import RecordCodec
 
@@ -32,9 +34,10 @@ class Browser:
         node, self._stamped = shell.node, shell.settings.ros.cmd_vel_stamped
         self._view, self._decoder = LiveView(robot, shell.settings), Decoder(robot.joint_names)
         print(self._view.invitation, flush=True)  # of a node's two streams, the user sees this one
-        self._joints, self._odom = shell.listen(layout.JOINT_STATES), shell.listen(layout.ODOM)
-        kind = TwistStamped if self._stamped else Twist
-        self._commands = node.create_publisher(kind, topics.CMD_VEL.name, 1)
+        self._joints, self._odom = shell.listen(layout.JOINT_STATES, 8), shell.listen(layout.ODOM)
+        self._merger = JointMerger(robot.joint_names)
+        self._node = node
+        self._commands: Any = None
         self._pushes = node.create_publisher(Vector3, topics.PUSH.name, 10)
         self._clients: dict[Order, Any] = {
             order: node.create_client(Trigger, order.name.lower()) for order in Order if order
@@ -43,19 +46,33 @@ class Browser:
     def update(self, state: WalkState | None) -> None:
         """Pass on what the user did, and draw."""
         if (command := self._view.command()) is not None:
-            twist = Twist()
-            twist.linear.x, twist.linear.y, twist.angular.z = command
-            self._commands.publish(TwistStamped(twist=twist) if self._stamped else twist)
+            self._drive(command)
         while not self._view.events.empty():
             event = self._view.events.get()
             if isinstance(event, Order):
                 self._clients[event].call_async(Trigger.Request())  # the state shows the answer
             else:
                 self._pushes.publish(Vector3(x=event[0], y=event[1]))
-        if state is not None and (joints := self._joints.take()) and (odom := self._odom.take()):
-            q = np.r_[self._decoder.base(odom).pose, self._decoder.joints(joints, "position")[0]]
+        for raw in iter(self._joints.take, None):
+            with contextlib.suppress(MalformedMessage):
+                self._merger.add(raw, time.monotonic())
+        if state is not None and (odom := self._odom.take()):
+            q = np.r_[self._decoder.base(odom).pose, self._merger.position]
             if np.isfinite(q).all():
                 self._view.show(q, state)
+
+    def _drive(self, command: tuple[float, float, float]) -> None:
+        """The publisher comes with the first command, in the type that others publish."""
+        node, name = self._node, topics.CMD_VEL.name
+        if self._commands is None:
+            others = node.get_publishers_info_by_topic(node.resolve_topic_name(name))
+            self._stamped |= any(end.topic_type == topics.CMD_VEL_STAMPED.type for end in others)
+            self._commands = node.create_publisher(
+                TwistStamped if self._stamped else Twist, name, 1
+            )
+        twist = Twist()
+        twist.linear.x, twist.linear.y, twist.angular.z = command
+        self._commands.publish(TwistStamped(twist=twist) if self._stamped else twist)
 
     def close(self) -> None:
         """Stop the server."""

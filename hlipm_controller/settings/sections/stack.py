@@ -1,5 +1,7 @@
 """The software round the controller."""
 
+from typing import Literal
+
 from hlipm_controller.settings.sections.base import Section, setting
 
 
@@ -7,9 +9,12 @@ class RosSettings(Section):
     """How the nodes meet the rest of the stack."""
 
     cmd_vel_stamped: bool = setting(
-        False, "cmd_vel is a TwistStamped, as Nav2 sends from Kilted on."
+        False, "Take only TwistStamped on cmd_vel, and not whichever type is published."
     )
     command_joints: tuple[str, ...] = setting(
         (), "If set, torques also go to effort_commands, unnamed and in this order."
     )
-    publish_tf: bool = setting(True, "Publish odom to the root link on /tf, if tf2_msgs is there.")
+    discovery: Literal["host", "subnet"] = setting(
+        "host", "Who may hear a simulation or a playback: this host, or whoever ROS finds."
+    )
+    publish_tf: bool = setting(True, "Publish our frames on /tf, if tf2_msgs is there.")

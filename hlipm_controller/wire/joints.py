@@ -1,0 +1,82 @@
+"""One robot's joint state, from the messages of however many drivers share the topic."""
+
+from collections import deque
+from collections.abc import Sequence
+
+import numpy as np
+
+from hlipm_controller.signals import Array
+from hlipm_controller.wire import layout
+from hlipm_controller.wire.cdr import Shapes, Text, stamp
+
+# [s] A shorter difference is mostly the encoder's step and the stamps' jitter. A longer one lags.
+_BASELINE = 0.004
+_MOST_DRIVERS = 64
+
+
+class _Driver:
+    """The joints that one kind of message names.
+
+    Attributes:
+        joints: Their indices in the robot.
+        places: Their indices in the message.
+        measured: Whether each has ever come with a velocity.
+    """
+
+    def __init__(self, wanted: Sequence[str], names: Text) -> None:
+        self.joints = np.array([i for i, name in enumerate(wanted) if name in names], int)
+        self.places = np.array([names.index(wanted[i]) for i in self.joints], int)
+        self.measured, self.complete = np.zeros(len(self.joints), bool), False
+        self._past: deque[tuple[float, Array]] = deque(maxlen=200)
+
+    def differentiate(self, time: float, position: Array) -> Array | None:
+        """(q(t) - q(t0)) / (t - t0), from the last t0 that is a baseline old. None before it."""
+        past = self._past
+        if past and time < past[-1][0] - _BASELINE:
+            past.clear()
+        past.append((time, position))
+        while len(past) > 1 and time - past[1][0] > _BASELINE - 1e-6:
+            past.popleft()
+        then, before = past[0]
+        return (position - before) / (time - then) if time - then > _BASELINE - 1e-6 else None
+
+
+class JointMerger:
+    """The newest position and velocity of each joint. NaN for one that has not come yet.
+
+    A joint that has never had a velocity gets it from its positions, by its own driver's stamps.
+    One that loses its velocity stays NaN, as that is a fault.
+    """
+
+    def __init__(self, joint_names: Sequence[str]) -> None:
+        self._names, self._shapes = tuple(joint_names), Shapes(layout.JOINT_STATE)
+        self._drivers: dict[Text, _Driver] = {}
+        self.position: Array = np.full(len(self._names), np.nan)
+        self.velocity: Array = self.position.copy()
+
+    def add(self, raw: bytes, arrival: float) -> Array:
+        """Take a message, and return the joints that it renewed. Raises `cdr.MalformedMessage`.
+
+        `arrival` [s] stands in for a stamp of zero.
+        """
+        shape = self._shapes(raw)
+        names = shape.texts["name"]
+        if (driver := self._drivers.get(names)) is None:
+            if len(self._drivers) == _MOST_DRIVERS:  # such as one that shuffles its joints
+                self._drivers.clear()
+            driver = self._drivers[names] = _Driver(self._names, names)
+        position, velocity = shape.floats(raw, "position"), shape.floats(raw, "velocity")
+        if len(position) != len(names):
+            return driver.joints[:0]
+        position = self.position[driver.joints] = position[driver.places]
+        given = len(velocity) == len(names)
+        velocity = velocity[driver.places] if given else np.full(len(position), np.nan)
+        if not driver.complete:
+            driver.measured |= ~np.isnan(velocity)
+            driver.complete = bool(driver.measured.all())
+        if not driver.complete:
+            if (rate := driver.differentiate(stamp(raw) or arrival, position)) is None:
+                return driver.joints[:0]
+            velocity = np.where(driver.measured, velocity, rate)
+        self.velocity[driver.joints] = velocity
+        return driver.joints
