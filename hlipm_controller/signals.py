@@ -3,6 +3,7 @@
 Times are the robot's stamps [s]. Joints are in the order of `Robot.joint_names`.
 """
 
+from copy import deepcopy
 from dataclasses import dataclass
 from enum import IntEnum
 from typing import Any
@@ -41,7 +42,9 @@ class Sensors:
         gyro: Angular velocity in the IMU's axes [rad/s].
         accelerometer: Specific force in the IMU's axes, +g upwards at rest [m/s^2].
         left_wrench: Force, then torque of the floor on the foot, in `Robot.wrench_frames`.
+            Both wrenches may be None with `estimator.contact=torques`.
         base: Odometry or ground truth, for an `estimator.source` that needs it.
+        effort: The measured joint torques [N m], which `estimator.contact=torques` needs.
     """
 
     time: float
@@ -49,18 +52,26 @@ class Sensors:
     velocity: Array
     gyro: Array
     accelerometer: Array
-    left_wrench: Array
-    right_wrench: Array
+    left_wrench: Any
+    right_wrench: Any
     base: BaseState | None = None
+    effort: Array | None = None
+
+    def copy(self) -> "Sensors":
+        """To keep, as a driver may fill the same arrays again."""
+        return deepcopy(self)
 
 
 @dataclass(frozen=True, slots=True)
 class Command:
     """Torques for the motors, with targets for drivers that close a joint loop.
 
+    With `motors.interface=impedance`, a motor gives effort + kp (position - q) + kd (velocity - v).
+
     Attributes:
         time: Stamp of the measurement that this answers.
         acceleration: TSID's acceleration, shape (nv,). Only for the `ideal` plant.
+        kp: For each joint [N m/rad], or None. Likewise `kd` [N m s/rad].
     """
 
     time: float
@@ -68,6 +79,8 @@ class Command:
     position: Array
     velocity: Array
     acceleration: Array | None = None
+    kp: Array | None = None
+    kd: Array | None = None
 
 
 class Mode(IntEnum):
@@ -78,6 +91,12 @@ class Mode(IntEnum):
     ACTIVE = 2
     STOPPING = 3  # latched: finishes its step, stands, and still steps to catch a push
     DAMPING = 4  # latched: only brakes the joints
+    HANGING = 5  # off the floor: holds the legs gently
+
+    @property
+    def latched(self) -> bool:
+        """Whether the controller has left the planners' nodes behind."""
+        return self in (Mode.STOPPING, Mode.DAMPING)
 
 
 class Fault(IntEnum):
@@ -91,6 +110,8 @@ class Fault(IntEnum):
     TILT = 5
     TIME_REVERSED = 6
     EMERGENCY_STOP = 7
+    FROZEN_STATE = 8
+    RUNAWAY = 9
 
 
 class Order(IntEnum):

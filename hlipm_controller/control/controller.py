@@ -6,11 +6,14 @@ from time import perf_counter
 
 from hlipm_controller.control.clock import Answer, Clock
 from hlipm_controller.control.modes import Event, Modes
+from hlipm_controller.control.monitor import Monitor
 from hlipm_controller.control.motion import Motion
 from hlipm_controller.control.reporter import Reporter
 from hlipm_controller.control.safety import Brake, invalid_part, usable
 from hlipm_controller.control.watchdogs import Watchdogs
 from hlipm_controller.estimation.body import Body
+from hlipm_controller.estimation.checks import SensorCheck
+from hlipm_controller.estimation.turns import Unwrapper
 from hlipm_controller.planning.pilot import REST
 from hlipm_controller.planning.planners import StoppingPlanners
 from hlipm_controller.planning.plans import Plans
@@ -38,9 +41,11 @@ class Controller:
         self._modes, self._clock, self._watchdogs = Modes(), Clock(), Watchdogs(settings)
         self._body, self._motion = Body(robot, settings), Motion(robot, settings, pose)
         self._brake, self._spare = Brake(robot, settings, pose), StoppingPlanners(settings)
-        self._reporter = Reporter(self._modes, self._motion)
+        self._reporter = Reporter(self._modes, self._motion, settings.time_scale)
+        self._turns = Unwrapper(robot)
+        self._monitor, self._check = Monitor(robot, settings), SensorCheck(robot, settings)
         self._starts_itself, self._valid = not settings.run.hardware, False
-        self._intent = Intent.FOLLOW
+        self._intent, self._distrusted = Intent.FOLLOW, ""
         self._command: Command | None = None
 
     @property
@@ -81,11 +86,14 @@ class Controller:
         time = clock.measure(sensors.time)
         if clock.offset:
             sensors = replace(sensors, time=time)
-        part = invalid_part(sensors, self._settings.estimator.source != "sensors")
-        self._valid = not part
-        if part:
-            self._latch(Fault.INVALID_STATE, f"the {part} is NaN, missing or absurd")
-        answer = self._answer(self._coast(time, sensors) if part else self._control(time, sensors))
+        fault, reason = self._distrust(sensors)
+        self._valid = not reason
+        if reason:
+            self._latch(fault, reason)
+            command = self._coast(time, None if "joint states" in self._monitor.frozen else sensors)
+        else:
+            command = self._control(time, self._turns.read(sensors))
+        answer = self._answer(command)
         self._reporter.stopwatch.add(perf_counter() - started)
         return answer
 
@@ -106,7 +114,7 @@ class Controller:
 
     def accept(self, plans: Plans) -> None:
         """Use these plans from the next tick on."""
-        if self.mode >= Mode.STOPPING or plans.step.time > self._clock.now + 1e-6:
+        if self.mode.latched or plans.step.time > self._clock.now + 1e-6:
             return
         if usable(plans):
             self._motion.plans, self._watchdogs.planned = plans, plans.step.time
@@ -129,6 +137,12 @@ class Controller:
             return True, "stopping: cmd_vel is ignored until start"
         return self._start()
 
+    def findings(self) -> list[str]:
+        """Before the start: why it would be refused, each with its likely mend."""
+        if not self._valid:
+            return [self._distrusted or "no valid state yet: check joint_states and imu"]
+        return self._check.findings()
+
     def last_command(self) -> Command | None:
         """What to leave the motors with on shutdown: no torque. None if nothing was ever sent."""
         if self._command is None:
@@ -144,12 +158,23 @@ class Controller:
         """Latch now, for a simulation that would wait for a plan for ever."""
         self._latch(Fault.STALE_PLAN, "a planner does not answer")
 
+    def _distrust(self, sensors: Sensors) -> tuple[Fault, str]:
+        """Why these measurements are of no use, if so."""
+        if part := invalid_part(sensors, self._settings.estimator):
+            self._distrusted = f"the {part} is NaN, missing or absurd"
+            return Fault.INVALID_STATE, self._distrusted
+        looks = self._monitor.frozen or self._reporter.due(sensors.time)
+        self._distrusted = self._monitor.listen(sensors) if looks else ""
+        return Fault.FROZEN_STATE, self._distrusted
+
     def _control(self, time: float, sensors: Sensors) -> Command | None:
         if reason := self._watchdogs.state_came_late(time):
             self._latch(Fault.STALE_STATE, reason)
         self._watchdogs.sensed = time
         self._body.update(sensors)
         if self.mode == Mode.WAITING:
+            if self._reporter.due(time) or not self._check.seen:
+                self._check.add(sensors)
             if not self._starts_itself or self.fault != Fault.NONE:
                 return None
             self._starts_itself = False
@@ -160,20 +185,34 @@ class Controller:
             self._command = self._brake.command(time, sensors)
             return self._command
         command = self._motion.tick(time, self._body)
-        if self._motion.ramp is None and self.mode == Mode.RAMPING:
-            self._modes.on(Event.STOOD)
+        if self._motion.prelude is not None or self.mode == Mode.RAMPING:
+            self._follow_prelude()
         if command is None:
             self._latch(Fault.SOLVER_FAILED, "the whole-body QP found no solution")
             return self._coast(time, sensors)
+        if self._monitor.braked:
+            command = self._brake.partly(command, sensors, self._monitor.braked)
         self._command, self._watchdogs.solved = command, time
         return command
 
+    def _follow_prelude(self) -> None:
+        if self._motion.prelude is None:
+            self._modes.on(Event.STOOD)
+        elif not self._motion.hangs:
+            self._modes.on(Event.LOWERED)
+        else:
+            if self.mode == Mode.ACTIVE:  # back on the floor, it must not walk off by itself
+                self._intent = Intent.HOLD
+            self._modes.on(Event.LIFTED)
+
     def _supervise(self, time: float) -> None:
-        tilt = self._body.tilt() if self._reporter.due(time) else 0.0
-        if tilt > self._settings.safety.max_tilt:
-            reason = f"the torso tilted by {tilt:.2f} rad"
-            self._latch(Fault.TILT, reason)
-            self._modes.give_up(reason)
+        if self._reporter.due(time) and (
+            found := self._monitor.watch(time, self._body, self._motion.whole_body.posture)
+        ):
+            fault, reason, hopeless = found
+            self._latch(fault, reason)
+            if hopeless:
+                self._modes.give_up(reason)
         if self._watchdogs.lost(time):
             self._modes.give_up()
         if reason := self._watchdogs.plan_overdue(time):
@@ -195,9 +234,9 @@ class Controller:
 
     def _answer(self, command: Command | None) -> Answer:
         state = self._reporter.report(self._clock.now, self._body, self._intent)
-        if state and self._valid and self.mode == Mode.STOPPING and self._motion.ramp is None:
+        if state and self._valid and self.mode == Mode.STOPPING and not self._motion.prelude:
             self._motion.plans = self._spare.plan(state)
-        return self._clock.stamped(command, state)
+        return self._clock.stamped(command and self._turns.send(command), state)
 
     def _engage(self, event: Event) -> None:
         self._modes.on(event)
@@ -213,13 +252,15 @@ class Controller:
 
     def _start(self) -> tuple[bool, str]:
         if self.mode == Mode.WAITING:
-            if not self._valid:
-                return False, "no valid state yet: check joint_states, imu and the foot wrenches"
+            if findings := self.findings():
+                return False, ". ".join(findings)
             self._motion.take_over(self._clock.now, self._body)
             self._engage(Event.START)
             return True, "moving to the standing pose, then following cmd_vel"
         if self.mode == Mode.RAMPING:
             return True, "still moving to the standing pose"
+        if self.mode == Mode.HANGING:
+            return False, "the robot hangs: lower it onto its feet first"
         self._intent = Intent.MARCH
         return True, "stepping on the spot until cmd_vel moves the robot"
 
@@ -241,11 +282,12 @@ class Controller:
         if self.mode == Mode.STOPPING and not standing:
             return False, "the robot is not standing yet"
         # The intent stays HOLD: it must not walk off on a command that is still being sent.
-        self._modes.reset(in_ramp=motion.ramp is not None)
+        self._modes.reset(in_ramp=motion.prelude is not None)
         if self.mode == Mode.WAITING:
-            self._body, self._valid, motion.ramp = Body(self._robot, self._settings), False, None
+            self._body, self._valid = Body(self._robot, self._settings), False
         motion.stepper.start -= self._clock.rejoin()
         watchdogs.sensed = watchdogs.solved = watchdogs.planned = self._clock.now
+        self._monitor = Monitor(self._robot, self._settings)
         motion.plans, self._spare = None, StoppingPlanners(self._settings)
         self._reporter.hurry()
         return True, "cleared: call start to go on"

@@ -16,7 +16,10 @@ from hlipm_controller.settings.schema import Settings
 from hlipm_controller.signals import LEFT, RIGHT, TICK, Support, Vector2, Vector3
 
 _LOOK_AHEAD = 0.09  # [s] by which the CoM dips ahead of a leg that would straighten
+_LESSON = 0.02  # [m] the largest error of the height that counts towards the burden
 _LARGEST_BURDEN = 0.3 * GRAVITY
+_SLACK = 0.1  # share of the weight that may be the model's error, and not a gantry
+_LIGHTEST = 0.65 * GRAVITY  # [m/s^2] so that the feet stay loaded under a gantry
 _LARGEST_DROP = 0.4 * GRAVITY  # [m/s^2] so that the feet keep their grip
 
 
@@ -31,12 +34,17 @@ class Follower:
 
     def __init__(self, settings: Settings, legs: dict[int, Leg]) -> None:
         self._legs, self.height = legs, settings.gait.com_height
+        self._look_ahead, self._lesson = (
+            _LOOK_AHEAD * settings.time_scale,
+            _LESSON * settings.robot.scale,
+        )
         self._omega = math.sqrt(GRAVITY / self.height)
         self._sole = settings.feet.length / 2, settings.feet.width / 2
         self._stiffness = settings.tsid.height_gain
         self._damping = 2 * math.sqrt(self._stiffness)
         # The integral of the height error, which carries a load that the model lacks [m/s^2].
         self._burden, self._learning = 0.0, self._stiffness * self._damping / 6
+        self._least_burden = -_LARGEST_BURDEN if settings.learns else 0.0
         # Standing, the CoP moves no faster than it does from foot to foot in a walk.
         self._cop_speed = settings.gait.step_width / settings.gait.double_support
         self.cop: Vector2 = (0.0, 0.0)
@@ -48,6 +56,7 @@ class Follower:
 
     def begin(self, time: float, body: Body, stance: int) -> None:
         """Until the first plans come, the CoP goes where it would bring the CoM to rest."""
+        self._burden = 0.0
         self._time, self.cop, self.reference = time - TICK, body.com[:2], body.com
         self._heading, self._ceiling = body.feet[stance][3], math.inf
         x, y = (body.com[axis] + body.sway[axis] / self._omega for axis in (0, 1))
@@ -82,7 +91,7 @@ class Follower:
             if plans is not None and plans.foot.times:
                 path = plans.foot.sample(time)
             else:
-                rates = (*body.foot_velocity(swing), 0.0, 0.0)
+                rates = (*body.foot_velocity(swing)[:2], 0.0, 0.0)
                 path = [(value, rate, 0.0) for value, rate in zip(feet[swing], rates, strict=True)]
             yaw = ((feet[stance][3] + path[3][0]) / 2, path[3][1] / 2)
         share = 0.5 if standing else stepper.progress(time)
@@ -100,7 +109,9 @@ class Follower:
             target[1] + DCM_GAIN * (y + vy / self._omega - target[1]),
         )
         floor = (left[2] + right[2]) / 2
-        com = self._acceleration(time, body, cop, target, floor, math.inf)
+        x, y, up = self._acceleration(time, body, cop, target, floor, math.inf)
+        # The feet need not carry what a gantry still does.
+        com = x, y, max(up - GRAVITY * max(body.gantry.support - _SLACK, 0.0), -_LIGHTEST)
         return Goals(com, (*cop, floor), ((left[3] + right[3]) / 2, 0.0), 0, _NO_PATH, {})
 
     def _ease(self, time: float, cop: Vector2) -> Vector2:
@@ -116,8 +127,10 @@ class Follower:
         up = self._stiffness * (height - z) - self._damping * body.com_velocity[2]
         up = min(max(up + self._burden, -_LARGEST_DROP), GRAVITY)
         if height == floor + self.height:
-            change = self._learning * saturate(height - z, 0.02) * min(time - self._time, 0.01)
-            self._burden = min(max(self._burden + change, 0.0), _LARGEST_BURDEN)
+            change = (
+                self._learning * saturate(height - z, self._lesson) * min(time - self._time, 0.01)
+            )
+            self._burden = min(max(self._burden + change, self._least_burden), _LARGEST_BURDEN)
         self._time, self.cop, self.reference = time, cop, (wanted[0], wanted[1], height)
         # The real height and vertical force, so that the real CoP is the planned one.
         lean = (GRAVITY + up - self._burden) / max(z - floor, self.height / 2)
@@ -126,17 +139,19 @@ class Follower:
     def _dip(self, time: float, body: Body, stepper: Stepper, plans: Plans | None) -> float:
         """How far the CoM must sink for both legs to reach [m]. Negative if it may rise."""
         (vx, vy, _), feet, stance = body.com_velocity, body.feet, stepper.stance
-        left, moved = _LOOK_AHEAD, (0.0, 0.0, 0.0)
+        left, moved = self._look_ahead, (0.0, 0.0, 0.0)
         if stepper.support == Support.SINGLE and plans is not None and plans.foot.times:
             left = max(plans.step.time + plans.step.residual_time - time, 0.0)
             landing, foot = plans.foot.positions[-1], feet[-stance]
             moved = landing[0] - foot[0], landing[1] - foot[1], feet[stance][2] - foot[2]
         dip = -math.inf
         for side, ahead, (dx, dy, dz) in (
-            (stance, min(left, _LOOK_AHEAD), (0.0, 0.0, 0.0)),
+            (stance, min(left, self._look_ahead), (0.0, 0.0, 0.0)),
             (-stance, left, moved),
         ):
-            if side != stance and (stepper.support == Support.TRANSFER or left > 2 * _LOOK_AHEAD):
+            if side != stance and (
+                stepper.support == Support.TRANSFER or left > 2 * self._look_ahead
+            ):
                 continue
             leg = self._legs[side]
             x, y, z = body.hip_over_ankle(leg)

@@ -4,6 +4,7 @@ import numpy as np
 
 from hlipm_controller.robot.legs import Leg
 from hlipm_controller.robot.model import Robot
+from hlipm_controller.settings.schema import Settings
 from hlipm_controller.signals import Array
 
 _STOP_RATE = 30.0  # [rad/s] at which a joint may close in on its stop
@@ -12,10 +13,6 @@ _BRAKING = 40.0  # [rad/s^2] the most that a limit may demand, so that the QP st
 _STOP_MARGIN = 0.01  # [rad]
 _KNEE_SLACK = 0.1  # [rad] that a knee may straighten beyond its useful length
 _FAR = 1e4
-# From a joint's position and velocity to the acceleration that they use up: towards the upper and
-# the lower stop, as a critically damped spring would have it, and towards each speed limit.
-_SPRING, _DAMPER = np.array([_STOP_RATE**2, 2 * _STOP_RATE]), np.array([0.0, _SPEED_RATE])
-_USED = np.array([_SPRING, -_SPRING, _DAMPER, -_DAMPER])
 
 
 class JointLimits:
@@ -25,12 +22,14 @@ class JointLimits:
         effort: The largest torque of each joint [N m].
     """
 
-    def __init__(self, robot: Robot, on: bool, pose: Array, legs: list[Leg], moved: Array) -> None:
+    def __init__(
+        self, robot: Robot, settings: Settings, pose: Array, legs: list[Leg], moved: Array
+    ) -> None:
         """`pose` is the standing configuration, and `moved` lists the joints in the QP."""
         model = robot.model
         lower, upper = model.lowerPositionLimit[7:].copy(), model.upperPositionLimit[7:].copy()
         speed, self.effort = np.minimum(model.velocityLimit[6:], _FAR), robot.effort_limit.copy()
-        if not on:
+        if not settings.limits_on:
             lower[:], upper[:], speed[:], self.effort[:] = -_FAR, _FAR, _FAR, np.inf
         self._lowest = np.array([-self.effort, lower, -speed])
         self._highest = np.array([self.effort, upper, speed])
@@ -40,12 +39,17 @@ class JointLimits:
             else:
                 upper[leg.knee] = min(upper[leg.knee], leg.straightest + _KNEE_SLACK)
         stops = np.minimum([upper[moved], -lower[moved]], _FAR) - _STOP_MARGIN
-        self._at_rest = np.r_[_STOP_RATE**2 * stops, _SPEED_RATE * np.tile(speed[moved], (2, 1))]
-        self._braking = np.full(stops.shape, -_BRAKING)
+        stop_rate, speed_rate = _STOP_RATE / settings.time_scale, _SPEED_RATE / settings.time_scale
+        self._at_rest = np.r_[stop_rate**2 * stops, speed_rate * np.tile(speed[moved], (2, 1))]
+        # From a joint's position and velocity to the acceleration that they use up: towards each
+        # stop, as a critically damped spring would have it, and towards each speed limit.
+        spring, damper = np.array([stop_rate**2, 2 * stop_rate]), np.array([0.0, speed_rate])
+        self._used = np.array([spring, -spring, damper, -damper])
+        self._braking = np.full(stops.shape, -_BRAKING / settings.robot.scale)
 
     def accelerations(self, position: Array, velocity: Array) -> Array:
         """The most that each moved joint may accelerate up, and down, shape (2, joints)."""
-        left = self._at_rest - _USED.dot((position, velocity))
+        left = self._at_rest - self._used.dot((position, velocity))
         for_stops, for_speed = left[:2], left[2:]
         return np.asarray(np.maximum(np.minimum(for_stops, for_speed), self._braking))
 

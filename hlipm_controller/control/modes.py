@@ -11,10 +11,12 @@ class Event(IntEnum):
     BEGIN = auto()  # the first state of a simulation or a playback
     START = auto()  # the service, on a robot
     STOOD = auto()  # the ramp has reached the standing pose
+    LIFTED = auto()  # no foot carries the robot, and it does not fall
+    LOWERED = auto()
     FAULT = auto()
     GIVE_UP = auto()  # too much tilt, too long without control, or a second emergency stop
     RESET = auto()
-    RESET_IN_RAMP = auto()
+    RESET_IN_RAMP = auto()  # or in the air
 
 
 # An event that is not listed for a mode leaves it as it is.
@@ -22,7 +24,11 @@ TRANSITIONS = {
     (Mode.WAITING, Event.BEGIN): Mode.ACTIVE,
     (Mode.WAITING, Event.START): Mode.RAMPING,
     (Mode.RAMPING, Event.STOOD): Mode.ACTIVE,
+    (Mode.RAMPING, Event.LIFTED): Mode.HANGING,
     (Mode.RAMPING, Event.FAULT): Mode.STOPPING,
+    (Mode.HANGING, Event.LOWERED): Mode.RAMPING,
+    (Mode.HANGING, Event.FAULT): Mode.STOPPING,
+    (Mode.ACTIVE, Event.LIFTED): Mode.HANGING,
     (Mode.ACTIVE, Event.FAULT): Mode.STOPPING,
     (Mode.STOPPING, Event.GIVE_UP): Mode.DAMPING,
     (Mode.STOPPING, Event.RESET): Mode.ACTIVE,

@@ -1,9 +1,10 @@
-"""From the body's state and the plans to a command, for a robot that balances."""
+"""From the body's state and the plans to a command, for a robot that is under control."""
 
 import math
 
 from hlipm_controller.control.follower import Follower
-from hlipm_controller.control.ramp import Ramp
+from hlipm_controller.control.impedance import Impedance
+from hlipm_controller.control.ramp import Hang, Ramp
 from hlipm_controller.control.stepper import Stepper
 from hlipm_controller.control.whole_body import WholeBody
 from hlipm_controller.estimation.body import Body
@@ -12,16 +13,16 @@ from hlipm_controller.planning.plans import Plans
 from hlipm_controller.robot.legs import measure_leg
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.settings.schema import Settings
-from hlipm_controller.signals import LEFT, RIGHT, Array, Command
+from hlipm_controller.signals import LEFT, RIGHT, Array, Command, Support
 
 
 class Motion:
-    """The ramp to the standing pose, and after it the walk.
+    """Hangs, ramps to the standing pose, or walks.
 
     Attributes:
         omega: The pendulum's frequency [rad/s].
         plans: The newest that may be followed.
-        ramp: None but during the ramp.
+        prelude: What comes before the walk, or None.
     """
 
     def __init__(self, robot: Robot, settings: Settings, pose: Array) -> None:
@@ -31,8 +32,16 @@ class Motion:
         self.omega = math.sqrt(GRAVITY / settings.gait.com_height)
         self.stepper, self.follower = Stepper(settings, self.omega), Follower(settings, legs)
         self.whole_body = WholeBody(robot, settings, pose, list(legs.values()))
+        self._impedance = None
+        if settings.motors.interface == "impedance":
+            self._impedance = Impedance(robot, settings, pose, self.whole_body.limits)
         self.plans: Plans | None = None
-        self.ramp: Ramp | None = None
+        self.prelude: Hang | Ramp | None = None
+
+    @property
+    def hangs(self) -> bool:
+        """Whether it holds the legs of a robot in the air."""
+        return isinstance(self.prelude, Hang)
 
     def begin(self, time: float, body: Body) -> None:
         """Walk on from the settings' initial state."""
@@ -40,22 +49,46 @@ class Motion:
         self.follower.begin(time, body, self.stepper.stance)
         self.stepper.begin(time)
 
-    def take_over(self, time: float, body: Body) -> None:
-        """Ramp from whatever pose the robot is in."""
-        self.plans, self.ramp = None, Ramp(self._settings, self._pose, body)
+    def take_over(self, time: float, body: Body, lifted: bool = False) -> None:
+        """Start again from whatever pose the robot is in."""
+        if body.gantry.hangs:
+            self.prelude = Hang(self._settings, self._pose, time, body, lifted)
+        else:
+            self.prelude = Ramp(self._settings, self._pose, time, body)
+        self.plans = None
+        self.stepper.stand(time)
         self.follower.begin(time, body, self.stepper.stance)
-        self.stepper = Stepper(self._settings, self.omega)
-        self.stepper.start, self.stepper.ideal_switch = time, False
 
     def tick(self, time: float, body: Body) -> Command | None:
         """The command, or None if the QP fails."""
-        stepper, follower = self.stepper, self.follower
-        if self.ramp is not None:
-            command = self.ramp.tick(time, body, follower, self.whole_body)
-            self.ramp = None if self.ramp.done else self.ramp
+        if body.gantry.hangs != self.hangs and not self.stepper.ideal_switch:
+            self.take_over(time, body, lifted=True)
+        if isinstance(self.prelude, Hang):
+            command = self.prelude.tick(time, body, self.whole_body)
+            if command is None or self._impedance is None:
+                return command
+            return self._impedance.hold(command, self.whole_body.posture)
+        if self.prelude is not None:
+            command = self.prelude.tick(time, body, self.follower, self.whole_body)
+            self.prelude = None if self.prelude.done else self.prelude
+        else:
+            command = self._walk(time, body)
+        if command is None or self._impedance is None:
             return command
+        phase = self.stepper.support, self.stepper.stance
+        return self._impedance.follow(command, body.q, body.v, self.whole_body.posture, *phase)
+
+    def _walk(self, time: float, body: Body) -> Command | None:
+        stepper, follower = self.stepper, self.follower
         plans = self.plans if self.plans and self.plans.step.step == stepper.step else None
         if stepper.update(time, body, plans, follower.cop):
             plans = None
         goals = follower.goals(time, body, stepper, plans)
+        if self._settings.learns:
+            if stepper.support == Support.STANDING:
+                body.learn(time, follower.cop, 0, 0.5)
+            else:
+                share = stepper.progress(time)
+                side = stepper.stance if stepper.support == Support.SINGLE else None
+                body.learn(time, follower.cop, side, share if stepper.stance == LEFT else 1 - share)
         return self.whole_body.solve(time, body.q, body.v, goals)

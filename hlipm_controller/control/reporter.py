@@ -19,8 +19,9 @@ class Reporter:
         order: The service call that is still to be reported.
     """
 
-    def __init__(self, modes: Modes, motion: Motion) -> None:
-        self._modes, self._motion, self._pushes = modes, motion, PushObserver(motion.omega)
+    def __init__(self, modes: Modes, motion: Motion, time_scale: float) -> None:
+        self._modes, self._motion = modes, motion
+        self._pushes = PushObserver(motion.omega, time_scale)
         self.stopwatch, self.order = Stopwatch(), Order.NONE
         self._timed, self._tick_us = NEVER, (0.0, 0.0, 0.0)
         self._told, self._step = NEVER, 0
@@ -60,7 +61,7 @@ class Reporter:
             pendulum=stepper.pendulum(time, body),
             left_foot=body.feet[LEFT],
             right_foot=body.feet[RIGHT],
-            swing_velocity=body.foot_velocity(-stepper.stance) if swinging else (0.0, 0.0),
+            swing_velocity=body.foot_velocity(-stepper.stance)[:2] if swinging else (0.0, 0.0),
             push=self._pushes.update(time, body, follower.cop, stepper.support),
             com_reference=follower.reference,
             planned_cop=follower.cop,

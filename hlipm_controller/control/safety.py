@@ -1,14 +1,15 @@
 """The checks on what comes in, and the commands that are safe when they fail."""
 
 import math
-from operator import attrgetter
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
-import pinocchio as pin
 
 from hlipm_controller.planning.plans import Action, Plans
+from hlipm_controller.robot.inertia import felt_inertia
 from hlipm_controller.robot.model import Robot
-from hlipm_controller.settings.schema import Settings
+from hlipm_controller.settings.schema import EstimatorSettings, Settings
 from hlipm_controller.signals import LEFT, RIGHT, Array, Command, Sensors
 
 # Far beyond any robot, in SI units: such a value is garbage, and would overflow the dynamics.
@@ -19,18 +20,20 @@ _LARGEST = {
     "accelerometer": 1e5,
     "left_wrench": 1e6,
     "right_wrench": 1e6,
+    "effort": 1e6,
 }
-_PARTS = attrgetter(*_LARGEST)
+_UNUSED = {"wrenches": ("effort",), "torques": ("left_wrench", "right_wrench")}
+_NEEDED = {kind: [n for n in _LARGEST if n not in unused] for kind, unused in _UNUSED.items()}
+_QUICKEST = 0.007  # [s] the shortest time constant of a motor's own damping
 
 
-def invalid_part(sensors: Sensors, needs_base: bool) -> str:
-    """The name of a measurement that is missing, NaN or absurd, or empty."""
-    values = np.concatenate(_PARTS(sensors))
-    for name, largest in () if values.dot(values) < 1e6 else _LARGEST.items():
+def invalid_part(sensors: Sensors, estimator: EstimatorSettings) -> str:
+    """The name of a needed measurement that is missing, NaN or absurd, or empty."""
+    for name in _NEEDED[estimator.contact]:
         values = getattr(sensors, name)
-        if not values.dot(values) < largest * largest:
+        if values is None or not math.hypot(*values.tolist()) < _LARGEST[name]:
             return name.replace("_", " ")
-    if needs_base:
+    if estimator.source != "sensors":
         base = sensors.base
         if base is None or not (
             abs(base.pose[3:].dot(base.pose[3:]) - 1) < 0.1
@@ -60,26 +63,35 @@ class Brake:
     """Commands that need no model of the contacts."""
 
     def __init__(self, robot: Robot, settings: Settings, pose: Array) -> None:
-        model = robot.model
-        upper = np.triu(pin.crba(model, model.createData(), pose))
-        # The inertia that each joint feels with all the others free. Damping in proportion to it
-        # stays stable with a delay, however light the link.
-        felt = 1 / np.diag(np.linalg.inv(upper + np.triu(upper, 1).T))[6:]
+        model, felt = robot.model, felt_inertia(robot, pose)
         self._damping = felt / settings.safety.damping_time
+        self._kd = felt / _QUICKEST if settings.motors.interface == "impedance" else None
         self._limit = robot.effort_limit
         self._range = model.lowerPositionLimit[7:], model.upperPositionLimit[7:]
         self._position = pose[7:]
 
     def command(self, time: float, sensors: Sensors | None) -> Command:
-        """Damping for each joint with a valid speed, and no torque for the others."""
+        """Damping: by the motors themselves if they can, or for each joint with a valid speed."""
         still = np.zeros(len(self._limit))
-        if sensors is None:
-            return Command(time, still, self._position, still)
-        speed = np.where(np.abs(sensors.velocity) < _LARGEST["velocity"], sensors.velocity, 0.0)
-        known = np.abs(sensors.position) < _LARGEST["position"]
-        self._position = np.where(known, sensors.position, self._position).clip(*self._range)
-        effort = (-self._damping * speed).clip(-self._limit, self._limit)
-        return Command(time, effort, self._position, still)
+        effort, kp = still, None if self._kd is None else still
+        if sensors is not None:
+            known = np.abs(sensors.position) < _LARGEST["position"]
+            self._position = np.where(known, sensors.position, self._position).clip(*self._range)
+        if sensors is not None and self._kd is None:
+            speed = np.where(np.abs(sensors.velocity) < _LARGEST["velocity"], sensors.velocity, 0.0)
+            effort = (-self._damping * speed).clip(-self._limit, self._limit)
+        return Command(time, effort, self._position, still, None, kp, self._kd)
+
+    def partly(self, command: Command, sensors: Sensors, joints: list[int]) -> Command:
+        """A command in which only these joints brake."""
+        braking, chosen = self.command(command.time, sensors), np.zeros(len(self._limit), bool)
+        chosen[joints] = True
+        mixed: dict[str, Any] = {
+            name: np.where(chosen, getattr(braking, name), values)
+            for name in ("effort", "position", "velocity", "kp", "kd")
+            if (values := getattr(command, name)) is not None
+        }
+        return replace(command, **mixed)
 
     def remember(self, command: Command) -> None:
         """Keep a command's position target, for when the encoders fall silent."""

@@ -9,6 +9,8 @@ from hlipm_controller.settings.schema import Settings
 from hlipm_controller.signals import RIGHT, Support, Vector2
 
 _CONTACT = 0.05  # share of the weight on the swing foot that is a touchdown
+_DOUBTED_CONTACT = 0.25  # the same from joint torques, with no other sign of it
+_SINKING = 0.15  # [m/s] a foot that is this quick has not met the floor
 _LANDING_PART = 0.6  # share of the flight after which a contact is no longer a scuff
 _HURRIED_TRANSFER, _UNLOADING = 0.012, 0.004  # [s] in all, and from now, when the robot falls
 _SHORTEST_STEP = 0.1  # [s] after a foot that lands short, the guard would hold again at once
@@ -38,6 +40,12 @@ class Stepper:
         self.start = time
         if self._settings.starts_in_stride:
             self.start, self.support = time - self._settings.initial_timer, Support.SINGLE
+
+    def stand(self, time: float) -> None:
+        """Forget the step that was under way."""
+        self.step += self.support != Support.STANDING  # so that its plans no longer count
+        self.start, self.support, self.ideal_switch = time, Support.STANDING, False
+        self._landed = False
 
     def update(self, time: float, body: Body, plans: Plans | None, cop: Vector2) -> bool:
         """Take a tick, with this step's plans and the last CoP. True when a new step begins."""
@@ -104,11 +112,26 @@ class Stepper:
         if not self.ideal_switch:
             lift_off = self.start + self.transfer_time
             flight = switch - self.transfer_time / 2 - lift_off
-            return time > lift_off + _LANDING_PART * flight and body.load(-self.stance) > _CONTACT
+            return time > lift_off + _LANDING_PART * flight and self._feels_floor(
+                body, (time - lift_off) / max(flight, 1e-6)
+            )
         if step.law == Law.CLOCK:
             return time > switch - 1e-6
         ahead = StepFrame(body.feet[self.stance], step.heading).point(*body.com[:2])[0]
-        return ahead >= step.half_step and time - self.start > _SHORTEST_STEP
+        shortest = _SHORTEST_STEP * self._settings.time_scale
+        return ahead >= step.half_step and time - self.start > shortest
+
+    def _feels_floor(self, body: Body, phase: float) -> bool:
+        """Whether the swing foot has landed, at this share of its flight."""
+        swing, settings = -self.stance, self._settings
+        if settings.estimator.contact == "wrenches":
+            return body.load(swing) > _CONTACT
+        # Friction in the joints reads as a small load too. So the load that it takes is the
+        # smaller, the more the foot's height, its speed and the phase all say that it is down.
+        height = (body.feet[swing][2] - body.feet[self.stance][2]) / settings.gait.step_height
+        sinking = -body.foot_velocity(swing)[2] / (_SINKING * settings.time_scale)
+        signs = _clip(1 - 2 * height) + _clip(1 - abs(sinking)) + _clip(5 * (phase - 0.8))
+        return body.load(swing) > _DOUBTED_CONTACT + (_CONTACT - _DOUBTED_CONTACT) * signs / 3
 
     def _switch(
         self, time: float, body: Body, stance: int, support: Support, origin: tuple[float, ...]
@@ -125,3 +148,7 @@ class Stepper:
         dcm = (body.com[axis] + body.sway[axis] / self._omega for axis in (0, 1))
         x, y = StepFrame(foot, foot[3]).point(*dcm)
         return abs(x) > feet.length / 2 or self.stance * y > -0.2 * feet.width
+
+
+def _clip(share: float) -> float:
+    return min(max(share, 0.0), 1.0)

@@ -19,6 +19,10 @@ class Watchdogs:
 
     def __init__(self, settings: Settings) -> None:
         self._safety = settings.safety
+        # Motors with a loop of their own keep the robot up on an old command.
+        stiff = settings.motors.interface == "impedance"
+        self._outage = max(_LONGEST_OUTAGE, settings.safety.state_timeout * stiff)
+        self._holding = self._outage if stiff else settings.safety.state_timeout
         self.sensed = self.solved = self.planned = NEVER
 
     def state_overdue(self, time: float) -> str:
@@ -40,8 +44,8 @@ class Watchdogs:
 
     def command_holds(self, time: float) -> bool:
         """Whether the last solution is still better than the brake."""
-        return time - self.solved < self._safety.state_timeout - _ROUNDING
+        return time - self.solved < self._holding - _ROUNDING
 
     def lost(self, time: float) -> bool:
         """Whether the robot has been without control for too long."""
-        return time - self.solved > _LONGEST_OUTAGE
+        return time - self.solved > self._outage

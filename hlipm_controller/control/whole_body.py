@@ -21,7 +21,6 @@ from hlipm_controller.settings.schema import Settings
 from hlipm_controller.signals import LEFT, RIGHT, TICK, Array, Command, Vector3
 
 _HOLD_RATE = 20.0  # [rad/s] of the joints that hold a posture
-_HOLD_GAINS = np.array([_HOLD_RATE**2, -(_HOLD_RATE**2), -2 * _HOLD_RATE])  # on posture, q and v
 # From effort, position, velocity and acceleration to the first three a tick later.
 _NEXT_TICK = np.array([[1, 0, 0, 0], [0, 1, TICK, TICK**2], [0, 0, 1, TICK]])
 _SAME_YAW = 0.005  # [rad] and [rad/s]: no reason to set the torso's reference again
@@ -49,7 +48,11 @@ class Goals:
 
 
 class WholeBody:
-    """Task-space inverse dynamics."""
+    """Task-space inverse dynamics.
+
+    Attributes:
+        posture: The joint positions last aimed at.
+    """
 
     def __init__(self, robot: Robot, settings: Settings, pose: Array, legs: list[Leg]) -> None:
         """`pose` is the standing configuration."""
@@ -61,8 +64,10 @@ class WholeBody:
         model = reduced_model(robot, moved, pose)
         self._in_q, self._in_v = np.r_[:7, 7 + moved], np.r_[:6, 6 + moved]
         model.armature = full.armature[self._in_v]
-        self._limits = JointLimits(robot, settings.limits_on, pose, legs, moved)
-        self._tasks = Formulation(robot, settings, model, self._limits.effort[moved])
+        self.limits = JointLimits(robot, settings, pose, legs, moved)
+        self._tasks = Formulation(robot, settings, model, self.limits.effort[moved])
+        rate = _HOLD_RATE / settings.time_scale
+        self._hold_gains = np.array([rate**2, -(rate**2), -2 * rate])  # on the posture, q and v
         self._com, self._foot = sample(3, 3), sample(12, 6)
         self._joints = sample(len(moved), len(moved))
         self._generator = self._tasks.contacts[LEFT].getForceGeneratorMatrix.copy()
@@ -73,7 +78,7 @@ class WholeBody:
 
     def aim(self, posture: Array, lean: Array | None) -> None:
         """Set the joints' posture, and the torso's rotation from upright, if any."""
-        self._posture, self._lean, self._yaw = posture, lean, (math.inf, math.inf)
+        self.posture, self._lean, self._yaw = posture, lean, (math.inf, math.inf)
         self._joints.value(posture[self._moved])
         self._tasks.posture.setReference(self._joints)
 
@@ -81,7 +86,7 @@ class WholeBody:
         """The command, or None if the QP fails even without the joint limits."""
         self._set(goals)
         moved_q, moved_v = q.take(self._in_q), v.take(self._in_v)
-        most = self._limits.accelerations(moved_q[7:], moved_v[6:])
+        most = self.limits.accelerations(moved_q[7:], moved_v[6:])
         found = self._tasks.problems[goals.swing].solve(time, moved_q, moved_v, most)
         if found is None:
             return None
@@ -95,8 +100,9 @@ class WholeBody:
 
     def hang(self, time: float, q: Array, v: Array) -> Command | None:
         """Hold the posture with the feet in the air, as on a gantry."""
-        acceleration = self._holding(q, v)
-        effort = pin.rnea(self._full, self._data, q, v, acceleration)[6:]
+        acceleration, self._solved = self._holding(q, v), None
+        # The base's own speed is left out: nothing measures it in the air.
+        effort = pin.rnea(self._full, self._data, q, np.zeros(len(v)), acceleration)[6:]
         return self._command(time, effort, q, v, acceleration)
 
     def wrenches(self) -> Wrenches:
@@ -110,7 +116,7 @@ class WholeBody:
     def _holding(self, q: Array, v: Array) -> Array:
         """The acceleration that brings the joints to their posture, critically damped."""
         acceleration = np.zeros(len(v))
-        acceleration[6:] = _HOLD_GAINS.dot((self._posture, q[7:], v[6:]))
+        acceleration[6:] = self._hold_gains.dot((self.posture, q[7:], v[6:]))
         return acceleration
 
     def _command(
@@ -119,7 +125,7 @@ class WholeBody:
         targets = _NEXT_TICK.dot((effort, q[7:], v[6:], acceleration[6:]))
         if not math.isfinite(np.vdot(targets, targets)):
             return None
-        targets = self._limits.clip(targets)
+        targets = self.limits.clip(targets)
         return Command(time, targets[0], targets[1], targets[2], acceleration)
 
     def _set(self, goals: Goals) -> None:

@@ -22,9 +22,11 @@ _TILT_RATE = 1.0  # [1/s]
 _YAW_RATE, _YAW_BIAS_RATE = 5.0, 4.0  # [1/s], [1/s^2]
 _LARGEST_SLIP = 0.1  # [m/s] a larger one is the foot's doing, and must not tilt the estimate
 _LOADED = 0.15  # share of the weight from which a foot counts as still
+_LONGEST_FLIGHT = 0.3  # [s] after which a robot with no foot down must be hanging
+_ASKEW = 0.2  # [rad] from level by the accelerometer, at which an unloaded sole is in the air
 _LONGEST_TICK = 0.02  # [s] over which one IMU sample is believed
 _GRAVITY = pin.Motion(np.array([0.0, 0.0, -GRAVITY]), np.zeros(3))
-_ZERO, _UNTURNED = np.zeros(3), pin.Quaternion.Identity()
+_ZERO, _UP, _UNTURNED = np.zeros(3), np.array([0.0, 0.0, 1.0]), pin.Quaternion.Identity()
 
 
 class Estimator:
@@ -36,8 +38,10 @@ class Estimator:
         # The root rests at the origin of this model, so that all comes out in the root's frame.
         self._q, self._v = pin.neutral(robot.model), np.zeros(robot.model.nv)
         self._loaded = _LOADED * robot.mass * GRAVITY
+        self._largest_slip = _LARGEST_SLIP * settings.time_scale
         self._half_length, self._half_width = settings.feet.length / 2, settings.feet.width / 2
         self._time: float | None = None
+        self._grounded = 0.0  # when a foot was last loaded
         # In the world: the IMU's orientation and velocity, and the turn rate that corrects them.
         self._orientation = pin.Quaternion.Identity()
         self._velocity, self._correction = pin.Motion.Zero(), _ZERO
@@ -50,8 +54,8 @@ class Estimator:
         imu_in_root, imu_twist_from_joints = self._locate(self._robot.imu)
         first = self._time is None
         if self._time is None:
-            self._start(imu_in_root, wrenches)
-            self._time = sensors.time
+            self._start(imu_in_root, sensors.accelerometer, wrenches)
+            self._time = self._grounded = sensors.time
         period, self._time = min(sensors.time - self._time, _LONGEST_TICK), sensors.time
 
         imu_axes = self._predict(sensors.gyro, sensors.accelerometer, period)
@@ -73,7 +77,11 @@ class Estimator:
 
         if wrenches[self._side][2] <= self._loaded and not first:
             self._correction = np.array([0.0, 0.0, self._yaw_bias])
+            if sensors.time - self._grounded > _LONGEST_FLIGHT:  # on average, it hangs still
+                self._anchor_yaw = heading(sole_in_world.rotation)
+                self._correct(pin.Motion(self._velocity), self._anchor_yaw, period)
             return root_in_world, root_twist
+        self._grounded = sensors.time
         cop_in_world = pin.SE3(_UNTURNED, sole_in_world * self._cop(wrenches[self._side]))
         slip = cop_in_world.actInv(root_in_world.act(root_twist + sole_twist_from_joints))
         slip.angular = _ZERO  # a foot may tip about its CoP
@@ -109,12 +117,13 @@ class Estimator:
         """A tilt turns gravity into a drift of the velocity, which shows as a steady slip."""
         self._velocity -= slip * (_VELOCITY_RATE * period)
         x, y, _ = slip.linear.tolist()
-        gain = _VELOCITY_RATE * _TILT_RATE / GRAVITY / max(math.hypot(x, y) / _LARGEST_SLIP, 1.0)
+        excess = max(math.hypot(x, y) / self._largest_slip, 1.0)
+        gain = _VELOCITY_RATE * _TILT_RATE / GRAVITY / excess
         yaw_error = math.remainder(self._anchor_yaw - sole_yaw, math.tau)
         self._yaw_bias += _YAW_BIAS_RATE * yaw_error * period
         self._correction = np.array([gain * y, -gain * x, _YAW_RATE * yaw_error + self._yaw_bias])
 
-    def _start(self, imu_in_root: pin.SE3, wrenches: Wrenches) -> None:
+    def _start(self, imu_in_root: pin.SE3, specific_force: Array, wrenches: Wrenches) -> None:
         """Take the loaded sole as level: the accelerometer then mends what is wrong with that."""
         side = self._side = LEFT if wrenches[LEFT][2] > wrenches[RIGHT][2] + self._loaded else RIGHT
         sole_in_root, _ = self._locate(self._robot.soles[side])
@@ -122,5 +131,8 @@ class Estimator:
         self._anchor_yaw = -heading(other_in_sole.rotation) / 2
         sole_axes = facing(self._anchor_yaw)
         self._orientation = pin.Quaternion(sole_axes @ sole_in_root.actInv(imu_in_root).rotation)
+        levelling = pin.Quaternion.FromTwoVectors(self._orientation * specific_force, _UP)
+        if wrenches[side][2] < self._loaded and levelling.angularDistance(_UNTURNED) > _ASKEW:
+            self._orientation = levelling * self._orientation
         x, y, _ = sole_axes @ other_in_sole.translation
         self._anchor = np.array([-x / 2 * (wrenches[-side][2] > self._loaded), -y / 2, 0.0])

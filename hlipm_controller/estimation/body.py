@@ -5,8 +5,12 @@ import math
 import numpy as np
 import pinocchio as pin
 
+from hlipm_controller.estimation.balance import BalanceLearner
 from hlipm_controller.estimation.base import Estimator
+from hlipm_controller.estimation.contact import ContactObserver
 from hlipm_controller.estimation.frames import Wrenches, facing, heading
+from hlipm_controller.estimation.gantry import Gantry
+from hlipm_controller.estimation.given import GivenOdometry
 from hlipm_controller.lipm.gait import GRAVITY
 from hlipm_controller.robot.legs import Leg
 from hlipm_controller.robot.model import Robot
@@ -27,6 +31,7 @@ class Body:
     """The state of the robot in the odometry frame.
 
     Attributes:
+        com: With what has been learned of its error.
         feet: Each side's sole, with its yaw unwrapped.
         wrenches: Force, then torque of the floor on each foot, in its sole's frame.
         sway: The pendulum's velocity along the floor [m/s]. With the CoP task it is the
@@ -38,6 +43,10 @@ class Body:
         self._robot, self._model, self.data = robot, robot.model, robot.model.createData()
         estimates = settings.estimator.source == "sensors"
         self._estimator = Estimator(robot, settings, self.data) if estimates else None
+        self._given, self.gantry, height = GivenOdometry(), Gantry(), settings.gait.com_height
+        feels = settings.estimator.contact == "torques"
+        self._observer = ContactObserver(robot, height) if feels else None
+        self._learner, self._com_error = BalanceLearner(height), (0.0, 0.0)
         self.weight = robot.mass * GRAVITY
         self.q, self.v = pin.neutral(robot.model), np.zeros(robot.model.nv)
         pin.framesForwardKinematics(self._model, self.data, np.r_[self.q[:7], robot.posture])
@@ -52,34 +61,50 @@ class Body:
         by_cop = settings.tsid.balance == "cop"
         self._per_height = by_cop / settings.gait.com_height
         self.feet: dict[int, FootPose] = {}
-        self.wrenches: Wrenches = {}
+        self.wrenches: Wrenches = {LEFT: [0.0] * 6, RIGHT: [0.0] * 6}
         self._yaw = 0.0
 
     def update(self, sensors: Sensors) -> None:
         """Take one tick of valid measurements."""
         model, data = self._model, self.data
-        for side, wrench in ((LEFT, sensors.left_wrench), (RIGHT, sensors.right_wrench)):
-            mount = self._mounts.get(side)
-            self.wrenches[side] = (wrench if mount is None else mount.dot(wrench)).tolist()
+        if self._observer is None:
+            for side, wrench in ((LEFT, sensors.left_wrench), (RIGHT, sensors.right_wrench)):
+                assert wrench is not None
+                mount = self._mounts.get(side)
+                self.wrenches[side] = (wrench if mount is None else mount.dot(wrench)).tolist()
         if self._estimator is not None:
             root_in_world, root_twist = self._estimator.update(sensors, self.wrenches)
-            self.q[:7], self.v[:6] = pin.SE3ToXYZQUAT(root_in_world), root_twist.vector
         else:
             assert sensors.base is not None
-            self.q[:7], self.v[:6] = sensors.base.pose, sensors.base.twist
-            self.q[3:7] /= np.linalg.norm(self.q[3:7])
+            root_in_world, root_twist = self._given.update(sensors.time, sensors.base)
+        self.q[:7], self.v[:6] = pin.SE3ToXYZQUAT(root_in_world), root_twist.vector
         self.q[7:], self.v[6:] = sensors.position, sensors.velocity
+        if self._observer is not None:  # it needs the base, which makes do with the last wrenches
+            assert sensors.effort is not None
+            self.wrenches = self._observer.update(sensors.time, self.q, self.v, sensors.effort)
 
         # Over the mass, the centroidal momentum is the CoM's velocity and a spin [m^2/s].
         momentum = pin.computeCentroidalMomentum(model, data, self.q, self.v) / self._robot.mass
         vx, vy, vz, about_x, about_y, _ = momentum.vector.tolist()
-        self.com, self.com_velocity = tuple(data.com[0].tolist()), (vx, vy, vz)
+        (x, y, z), (dx, dy) = data.com[0].tolist(), self._com_error
+        self.com, self.com_velocity = (x + dx, y + dy, z), (vx, vy, vz)
         self.sway = vx + self._per_height * about_y, vy - self._per_height * about_x
         for side, frame in self._robot.soles.items():
             sole_in_world = pin.updateFramePlacement(model, data, frame)
             self._yaw += math.remainder(heading(sole_in_world.rotation) - self._yaw, math.tau)
             x, y, z = sole_in_world.translation.tolist()
             self.feet[side] = x, y, z, self._yaw
+        self.gantry.update(sensors.time, self.load(LEFT) + self.load(RIGHT), vz)
+
+    def learn(self, time: float, cop: Vector2, side: int | None, left_share: float) -> None:
+        """Learn from the CoP planned on `side`: 0 for both feet, None while they change."""
+        yaw = (self.feet[LEFT][3] + self.feet[RIGHT][3]) / 2
+        if side is None:
+            self._learner.pause()
+        else:
+            lean = complex(*self.com[:2]) - complex(*cop)
+            self._learner.learn(time, lean, complex(*self.sway), yaw, side)
+        self._com_error = self._learner.error(left_share, yaw)
 
     def base(self) -> BaseState | None:
         """The root link, from the source that `estimator.source` names."""
@@ -99,12 +124,12 @@ class Body:
         """The share of the weight on a foot."""
         return self.wrenches[side][2] / self.weight
 
-    def foot_velocity(self, side: int) -> Vector2:
-        """Of a sole, along the floor [m/s]."""
+    def foot_velocity(self, side: int) -> Vector3:
+        """Of a sole [m/s]."""
         frame = self._robot.soles[side]
         motion = pin.getFrameVelocity(self._model, self.data, frame, pin.LOCAL_WORLD_ALIGNED)
-        vx, vy, _ = motion.linear.tolist()
-        return vx, vy
+        vx, vy, vz = motion.linear.tolist()
+        return vx, vy, vz
 
     def hip_over_ankle(self, leg: Leg) -> Vector3:
         """From a leg's ankle to its hip [m]."""

@@ -12,8 +12,8 @@ _NOISE = 0.2  # [m/s] a slower drift is noise, or the model's own error
 class PushObserver:
     """Compares the motion of xi = x + v / omega with what the planned CoP explains."""
 
-    def __init__(self, omega: float) -> None:
-        self._omega, self._drift = omega, 0j
+    def __init__(self, omega: float, time_scale: float) -> None:
+        self._omega, self._drift, self._noise = omega, 0j, _NOISE * time_scale
         self._last: tuple[float, complex] | None = None
 
     def update(self, time: float, body: Body, cop: Vector2, support: Support) -> Vector2:
@@ -26,5 +26,5 @@ class PushObserver:
             period = time - last[0]
             drift = (dcm - last[1]) / period - self._omega * (dcm - complex(*cop))
             self._drift -= math.expm1(-period / _SMOOTHING) * (drift - self._drift)
-        excess = self._drift * max(1 - _NOISE / (abs(self._drift) + 1e-12), 0.0)
+        excess = self._drift * max(1 - self._noise / (abs(self._drift) + 1e-12), 0.0)
         return excess.real, excess.imag

@@ -9,7 +9,8 @@ from hlipm_controller.lipm.certificate import Certificate
 from hlipm_controller.lipm.feedback import Feedback
 from hlipm_controller.lipm.gait import Gait
 from hlipm_controller.lipm.residual import residual_time
-from hlipm_controller.planning.capture import COMMIT_TIME, DCM_GAIN, Axis, StepModel
+from hlipm_controller.planning.capture import DCM_GAIN, Axis, StepModel
+from hlipm_controller.planning.course import Course
 from hlipm_controller.planning.frame import StepFrame
 from hlipm_controller.planning.hybrid import guard_plan, judge
 from hlipm_controller.planning.pilot import REST, next_velocity
@@ -39,11 +40,13 @@ class AdaptivePlanner:
         self._settings, self._feedback, self._certificate = settings, feedback, certificate
         self._model = StepModel(settings)
         self._stander = Stander(settings, self._model)
+        self._course = Course(settings, self._model.omega) if settings.learns else None
         self._last: StepPlan | None = None
+        self._velocity = REST  # of the last step, before the trim
 
     def resume(self, plan: StepPlan) -> None:
         """Carry on from another planner's plan."""
-        self._last = replace(plan, law=Law.CAPTURE)
+        self._last, self._velocity = replace(plan, law=Law.CAPTURE), plan.velocity
 
     def plan(self, state: WalkState, request: Vector3) -> tuple[StepPlan, AxisPlan]:
         """The step and the forward motion for this state."""
@@ -51,28 +54,29 @@ class AdaptivePlanner:
         moves = wanted != REST or state.intent == Intent.MARCH
         if state.support == Support.STANDING:
             step, forward = self._stander.plan(state, request, moves)
+            self._velocity = REST
         else:
             last = self._last
             if last is None or last.step != state.step or last.action < Action.STEP:
-                last = self._begin(state, wanted)
+                last = self._begin(state, wanted, moves)
             step, forward = self._step(state, replace(last, request=request), moves)
         self._last = step
         return step, forward
 
-    def _begin(self, state: WalkState, wanted: Vector3) -> StepPlan:
+    def _begin(self, state: WalkState, wanted: Vector3, moves: bool) -> StepPlan:
         """The nominal plan of a new step. Its velocity and heading hold until touchdown."""
         last, gait = self._last, self._settings.gait
         duration = gait.step_duration
-        before = last.velocity if last else REST
+        before = self._velocity
         if last is None and state.support == Support.SINGLE:
             before = (2 * gait.half_step / duration, 0.0, 0.0)  # born in mid-stride
-        velocity = next_velocity(self._settings, before, wanted)
+        velocity = self._velocity = next_velocity(self._settings, before, wanted)
+        steady = self._feedback is not None and abs(velocity[0] - before[0]) < 0.1 * velocity[0]
+        if self._course is not None:
+            trimmed = self._course.trimmed(state, velocity)
+            velocity = trimmed if moves or velocity != REST else REST
         half_step, timer = velocity[0] * duration / 2, self._elapsed(state)
-        steady = (
-            self._feedback is not None
-            and abs(velocity[0] - before[0]) < 0.1 * velocity[0]
-            and half_step > _SLOWEST_GUARD * gait.com_height
-        )
+        steady = steady and half_step > _SLOWEST_GUARD * gait.com_height
         if steady and last and last.law == Law.GUARD:
             # Reference spreading: the timer jumps back by T, however early or late the step is.
             spread = last.timer + state.time - last.time - duration
@@ -103,7 +107,7 @@ class AdaptivePlanner:
         axes = model.axes(state, state.stance, frame, last.velocity)
         timer, left = last.timer + passed, last.residual_time - passed
         step = replace(last, time=state.time, timer=timer, residual_time=left)
-        committed = left - model.lead < COMMIT_TIME
+        committed = left - model.lead < model.commit
 
         if step.law == Law.GUARD and self._feedback is not None:
             gait = self._gait(step.half_step)
@@ -153,14 +157,17 @@ class AdaptivePlanner:
         duration = settings.gait.step_duration
         # A foot in the air needs time to come down, and one that is coming down cannot linger.
         flight = planned - self._model.lead
-        soonest = self._model.lead + max(COMMIT_TIME - 0.01, min(flight, _DESCENT * duration))
+        soonest = self._model.lead + max(
+            self._model.commit - 0.01, min(flight, _DESCENT * duration)
+        )
         soonest = max(soonest, min(settings.limits.min_step_duration, duration) - elapsed)
         latest = max(soonest, min(_LONGEST * duration - elapsed, planned + flight))
         times = soonest + (latest - soonest) * _CANDIDATES
         times[-3:-1] = [min(max(time, soonest), latest) for time in (duration - elapsed, planned)]
         costs, ahead, aside = self._costs(state, axes, times)
-        costs += _TIME_COST * ((times + elapsed) / duration - 1) ** 2
-        costs += _DELAY_COST * np.maximum(times - planned, 0.0)
+        area = settings.robot.scale**2
+        costs += area * _TIME_COST * ((times + elapsed) / duration - 1) ** 2
+        costs += area * _DELAY_COST / settings.time_scale * np.maximum(times - planned, 0.0)
         best = int(costs.argmin())
         moved = math.hypot(ahead[best] - axes[0].nominal, aside[best] - axes[1].nominal)
         return float(times[best]), float(ahead[best]), moved < 0.15 * self._model.cop_y

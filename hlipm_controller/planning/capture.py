@@ -15,7 +15,7 @@ from hlipm_controller.settings.schema import Settings
 from hlipm_controller.signals import Array, Vector3, WalkState
 
 DCM_GAIN = 3.0  # CoP shift for an error of xi: the error then decays at twice omega
-COMMIT_TIME = 0.06  # [s] before touchdown, from when its time and place stand
+_COMMIT_TIME = 0.06  # [s] before touchdown, from when its time and place stand
 _TRUSTED = 0.55  # share of the CoP range that a foothold counts on; the rest is for surprises
 _TOLERATED = 0.25  # error of xi, in sideways CoP ranges, left for the next step's CoP to mend
 _INSET = 0.15  # a CoP this far towards the inner edge leaves room for a push from the inside
@@ -59,6 +59,7 @@ class StepModel:
         self.inset = _INSET * self.cop_y
         # A foot switch of the pendulum lies in the middle of the double support.
         self.lead = settings.gait.double_support / 2
+        self.commit = _COMMIT_TIME * settings.time_scale
         self._freedom = 1.0 if settings.limits_on else 2.0
 
     def sideways_step(self, stance: int, speed: float) -> float:

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from hlipm_controller.planning.capture import COMMIT_TIME, StepModel
+from hlipm_controller.planning.capture import StepModel
 from hlipm_controller.planning.frame import StepFrame
 from hlipm_controller.planning.mpc import PendulumMpc, balance_point
 from hlipm_controller.planning.plans import AxisPlan, StepPlan
@@ -58,7 +58,7 @@ class LateralPlanner:
         model = self._model
         if not self._adapts:
             return model.sideways_step(step.stance, 0.0)
-        committed = step.residual_time - model.lead < COMMIT_TIME
+        committed = step.residual_time - model.lead < model.commit
         if committed and self._foothold is not None and self._foothold[0] == state.step:
             return self._foothold[1]
         axis = model.axes(state, step.stance, frame, step.velocity)[1]

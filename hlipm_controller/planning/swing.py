@@ -2,7 +2,7 @@
 
 import math
 
-from hlipm_controller.planning.capture import COMMIT_TIME
+from hlipm_controller.planning.capture import StepModel
 from hlipm_controller.planning.frame import StepFrame
 from hlipm_controller.planning.plans import AxisPlan, FootPlan, StepPlan
 from hlipm_controller.planning.polynomials import Sample, lift, quintic
@@ -68,6 +68,7 @@ class SmoothSwing:
 
     def __init__(self, settings: Settings) -> None:
         self._gait = settings.gait
+        self._commit, self._pace = StepModel(settings).commit, settings.time_scale
         self._last: FootPlan | None = None
         self._floor, self._descending = 0.0, False
 
@@ -92,17 +93,18 @@ class SmoothSwing:
             knots = [(max(lift_off, _HANDOVER), path)]
             if state.support == Support.SINGLE:  # in the air already, as at a start in mid-stride
                 self._floor = min(foot[2], state.foot(step.stance)[2])
-        elif touchdown < COMMIT_TIME - 0.015:
+        elif touchdown < self._commit - 0.015:
             return last.restamped(state.time)
         else:
             # The controller follows the last plan until this one reaches it.
             knots = [(time, last.sample(state.time + time)) for time in (0.0, _HANDOVER)]
 
         start, now = knots[-1]
-        touchdown = max(touchdown, start + COMMIT_TIME / 2)
+        touchdown = max(touchdown, start + self._commit / 2)
         x, y, z, yaw = _landing(state, step, lateral)
         yaw = now[3][0] + math.remainder(yaw - now[3][0], math.tau)
-        end = [(x, 0.0, 0.0), (y, 0.0, 0.0), (z, -_LANDING_SPEED, 0.0), (yaw, 0.0, 0.0)]
+        landing, search = self._pace * _LANDING_SPEED, self._pace * _SEARCH_SPEED
+        end = [(x, 0.0, 0.0), (y, 0.0, 0.0), (z, -landing, 0.0), (yaw, 0.0, 0.0)]
 
         flight, top = touchdown - lift_off, max(z, self._floor) + self._gait.step_height
         rise = lift_off + _APEX * flight - start
@@ -113,8 +115,8 @@ class SmoothSwing:
             apex = [quintic(a, b, touchdown - start, rise) for a, b in zip(now, end, strict=True)]
             apex[2] = (top, 0.0, -16 * self._gait.step_height / flight**2)
             knots.append((start + rise, apex))
-        depth = (_LANDING_SPEED + _SEARCH_SPEED) / 2 * _SEARCH_TIME
-        below = [end[0], end[1], (z - depth, -_SEARCH_SPEED, 0.0), end[3]]
+        depth = (landing + search) / 2 * _SEARCH_TIME
+        below = [end[0], end[1], (z - depth, -search, 0.0), end[3]]
         self._last = _foot_plan(
             state, [*knots, (touchdown, end), (touchdown + _SEARCH_TIME, below)]
         )

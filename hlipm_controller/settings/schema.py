@@ -9,6 +9,7 @@ from hlipm_controller.settings.sections.base import Section
 from hlipm_controller.settings.sections.body import FeetSettings, RobotSettings
 from hlipm_controller.settings.sections.control import (
     EstimatorSettings,
+    MotorSettings,
     SafetySettings,
     TsidSettings,
 )
@@ -40,6 +41,7 @@ class Settings(Section):
     lateral: LateralSettings = LateralSettings()
     tsid: TsidSettings = TsidSettings()
     estimator: EstimatorSettings = EstimatorSettings()
+    motors: MotorSettings = MotorSettings()
     safety: SafetySettings = SafetySettings()
     plant: PlantSettings = PlantSettings()
     initial: InitialSettings = InitialSettings()
@@ -73,6 +75,17 @@ class Settings(Section):
     def limits_on(self) -> bool:
         """Whether the controller keeps to the robot's limits. On hardware it always does."""
         return self.plant.enforce_limits or self.run.hardware
+
+    @property
+    def learns(self) -> bool:
+        """Whether steady errors are learned."""
+        as_sold = self.estimator.contact == "torques" or self.motors.interface == "impedance"
+        return {"auto": as_sold, "always": True, "never": False}[self.estimator.learning]
+
+    @property
+    def time_scale(self) -> float:
+        """A robot of `robot.scale` times the size takes this many times as long to fall."""
+        return float(self.robot.scale**0.5)
 
     @property
     def starts_in_stride(self) -> bool:

@@ -19,7 +19,8 @@ class IdealPlant(PinocchioPlant):
 
     def __init__(self, robot: Robot, settings: PlantSettings, q: Array, v: Array) -> None:
         """Put the robot in this state. No load can be added: it would change nothing."""
-        super().__init__(robot, settings.model_copy(update={"added_mass": 0.0}), q, v)
+        perfect = settings.model_copy(update={"added_mass": 0.0, "imperfection": 0.0})
+        super().__init__(robot, perfect, q, v)
         self._weight = -robot.mass * self.model.gravity.linear[2]
 
     def step(self, torque: Array, push: Array | None, acceleration: Array | None) -> None:

@@ -21,7 +21,7 @@ class MujocoPlant:
 
     def __init__(self, robot: Robot, settings: PlantSettings, q: Array, v: Array) -> None:
         """Put the robot in this state."""
-        self.model = loaded_model(robot, settings.added_mass)
+        self.model = loaded_model(robot, settings)
         self.q, self.v, self.wrenches = q.copy(), v.copy(), np.zeros((2, 6))
         self.engine = engine = mujoco.MjModel.from_xml_string(
             write_mjcf(robot, self.model, settings)

@@ -35,7 +35,7 @@ class PinocchioPlant:
 
     def __init__(self, robot: Robot, settings: PlantSettings, q: Array, v: Array) -> None:
         """Put the robot in this state."""
-        self.model = model = loaded_model(robot, settings.added_mass)
+        self.model = model = loaded_model(robot, settings)
         self.q, self.v, self.wrenches = q.copy(), v.copy(), np.zeros((2, 6))
         self._data = model.createData()
         self._terrain = Terrain(settings)

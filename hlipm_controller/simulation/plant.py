@@ -6,7 +6,9 @@ import numpy as np
 import pinocchio as pin
 
 from hlipm_controller.robot.model import Robot
+from hlipm_controller.settings.schema import PlantSettings
 from hlipm_controller.signals import Array
+from hlipm_controller.simulation.imperfection import draw, misweigh
 
 _LOAD_RADIUS = 0.1  # [m] of the ball that stands for the added mass
 
@@ -35,9 +37,11 @@ class Plant(Protocol):
         """
 
 
-def loaded_model(robot: Robot, added_mass: float) -> pin.Model:
-    """A copy of the model with a load at the torso's centre of mass."""
-    model = pin.Model(robot.model)
+def loaded_model(robot: Robot, settings: PlantSettings) -> pin.Model:
+    """A copy of the model with its real masses, and a load at the torso's centre of mass."""
+    model, added_mass = pin.Model(robot.model), settings.added_mass
+    if settings.imperfection:
+        misweigh(robot, model, draw(robot, settings))
     torso = model.frames[robot.torso].parentJoint
     spin = 0.4 * added_mass * _LOAD_RADIUS**2 * np.eye(3)
     if added_mass:

@@ -6,8 +6,9 @@ import numpy as np
 import pinocchio as pin
 
 from hlipm_controller.robot.model import Robot
-from hlipm_controller.settings.schema import PlantSettings
+from hlipm_controller.settings.schema import Settings
 from hlipm_controller.signals import LEFT, RIGHT, TICK, Array, BaseState, Sensors
+from hlipm_controller.simulation.imperfection import Imperfection
 
 # At plant.sensor_noise = 1: standard deviations of each 1 ms sample, and of each run's bias.
 ENCODER_STEP = 2 * math.pi / 2**16  # [rad]
@@ -22,8 +23,14 @@ _BLOCK = 500  # ticks of noise drawn at once
 class SensorSuite:
     """Measures a plant. Call `follow` on every tick, also when nobody reads."""
 
-    def __init__(self, robot: Robot, settings: PlantSettings) -> None:
+    def __init__(self, robot: Robot, settings: Settings, faults: Imperfection) -> None:
         """Draw this run's biases."""
+        plant, self._faults = settings.plant, faults
+        self._imperfect, self._by_torques = (
+            plant.imperfection > 0,
+            settings.estimator.contact == "torques",
+        )
+        self._smoothing = -math.expm1(-TICK / faults.speed_filter) if self._imperfect else 1.0
         self._model, self._imu = robot.model, robot.imu
         self._gravity = robot.model.gravity.linear.copy()
         self._mounts = [
@@ -33,17 +40,21 @@ class SensorSuite:
         self._velocity: Array | None = None
         self._gyro = self._accelerometer = np.zeros(3)
 
-        self._scale, joints = settings.sensor_noise, len(robot.joint_names)
-        self._random = np.random.default_rng(settings.seed)
+        self._scale, joints = max(plant.sensor_noise, plant.imperfection), len(robot.joint_names)
+        self._random = np.random.default_rng(plant.seed)
         counts = [3, 3, 3, 3, 3, 3, joints]
         noise = [GYRO_NOISE, ACCELEROMETER_NOISE, *[FORCE_NOISE, TORQUE_NOISE] * 2, VELOCITY_NOISE]
         bias = [GYRO_BIAS, ACCELEROMETER_BIAS, *[FORCE_BIAS, TORQUE_BIAS] * 2, 0.0]
-        self._deviation = self._scale * np.repeat(noise, counts)
-        self._bias = self._random.normal(0.0, self._scale * np.repeat(bias, counts))
+        # A small robot has small force sensors.
+        size = min(settings.robot.scale, 1.0)
+        scales = self._scale * np.array([1.0, 1.0, *[size**3, size**4] * 2, 1.0])
+        self._deviation = np.repeat(scales * noise, counts)
+        self._bias = self._random.normal(0.0, np.repeat(scales * bias, counts))
+        self._speeds: Array | None = None
         self._block, self._row = np.empty((0, 0)), -1
 
-    def follow(self, data: pin.Data) -> None:
-        """Take this tick's motion from first-order forward kinematics."""
+    def follow(self, data: pin.Data, v: Array) -> None:
+        """Take this tick's velocity, and its first-order forward kinematics."""
         rotation = pin.updateFramePlacement(self._model, data, self._imu).rotation
         twist = pin.getFrameVelocity(self._model, data, self._imu, pin.LOCAL).vector
         velocity = rotation.dot(twist[:3])
@@ -57,6 +68,13 @@ class SensorSuite:
                 shape = (_BLOCK, len(self._bias))
                 self._block = self._bias + self._deviation * self._random.standard_normal(shape)
                 self._row = 0
+        speeds = v[6:] + self._block[self._row, 18:] if self._scale else v[6:].copy()
+        if self._imperfect:
+            before = speeds if self._speeds is None else self._speeds
+            speeds = before + self._smoothing * (speeds - before)
+            self._gyro = self._gyro.dot(self._faults.imu_mount)
+            self._accelerometer = self._accelerometer.dot(self._faults.imu_mount)
+        self._speeds = speeds
 
     def read(
         self,
@@ -64,20 +82,24 @@ class SensorSuite:
         data: pin.Data,
         state: tuple[Array, Array, Array],
         base: BaseState | None,
+        effort: Array,
     ) -> Sensors:
         """The measurements of `state`: q, v and the wrenches in the soles' frames."""
-        q, v, wrenches = state
+        q, _, wrenches = state
         left, right = self._mounted(data, wrenches, 0), self._mounted(data, wrenches, 1)
-        values = np.concatenate((self._gyro, self._accelerometer, left, right, v[6:]))
-        if self._scale:
-            values += self._block[self._row]
-            step = self._scale * ENCODER_STEP
-            position = np.rint(q[7:] / step) * step
-        else:
-            position = q[7:].copy()
-        return Sensors(
-            time, position, values[18:], values[:3], values[3:6], values[6:12], values[12:18], base
+        values, position = (
+            np.concatenate((self._gyro, self._accelerometer, left, right)),
+            q[7:].copy(),
         )
+        if self._scale:
+            values += self._block[self._row, :18]
+            step = self._scale * ENCODER_STEP
+            position = np.rint((position + self._faults.encoder_offset) / step) * step
+        assert self._speeds is not None
+        moving = time, position, self._speeds, values[:3], values[3:6]
+        if self._by_torques:
+            return Sensors(*moving, None, None, base, effort)
+        return Sensors(*moving, values[6:12], values[12:18], base)
 
     def _mounted(self, data: pin.Data, wrenches: Array, foot: int) -> Array:
         mount = self._mounts[foot]

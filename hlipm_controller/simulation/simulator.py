@@ -7,6 +7,8 @@ import numpy as np
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.settings.schema import Settings, rows
 from hlipm_controller.signals import STATE_PERIOD, TICK, Array, BaseState, Command, Sensors
+from hlipm_controller.simulation.imperfection import draw
+from hlipm_controller.simulation.motors import TOO_STRONG, Motors
 from hlipm_controller.simulation.plants import make_plant
 from hlipm_controller.simulation.referee import Referee
 from hlipm_controller.simulation.sensors import SensorSuite
@@ -19,7 +21,6 @@ WIND_DOWN_TIME = 3.0  # [s] that a run goes on after a safety stop, at most
 _STILL_TIME = 0.3  # [s] of standing still that end it sooner
 _TRUTH_TICKS = round(STATE_PERIOD / TICK)
 _TOO_FAST = 500.0  # [rad/s] the numbers are about to blow up
-_TOO_STRONG = 1e6  # [N m] or [N]: the next step would make them
 
 
 def _ticks(seconds: float) -> int:
@@ -27,7 +28,7 @@ def _ticks(seconds: float) -> int:
 
 
 class Simulator:
-    """Steps a robot at 1 ms. It takes torques, and knows nothing of the controller's beliefs.
+    """Steps a robot at 1 ms. It takes commands, and knows nothing of the controller's beliefs.
 
     Attributes:
         tick: Steps taken so far.
@@ -44,18 +45,16 @@ class Simulator:
         self._origin = np.r_[settings.initial.position or (0.0, 0.0), np.zeros(len(q) - 2)]
         self._plant = make_plant(robot, plant, q, v)
         self._referee = Referee(robot, settings, self._plant.model)
-        self._sensors = SensorSuite(robot, plant)
+        faults = draw(robot, plant)
+        self._sensors, self._motors = (
+            SensorSuite(robot, settings, faults),
+            Motors(robot, plant, faults, q),
+        )
         self._gives_base = settings.estimator.source != "sensors"
-        self.tick, self.delay_ticks = 0, _ticks(plant.delay)
+        self.tick, self.delay_ticks = 0, _ticks(plant.delay + faults.delay)
         self._end = max(_ticks(settings.run.duration), 1) if settings.run.duration else math.inf
         self._stopping, self._moved = False, 0
-
-        self._limit = robot.effort_limit
-        strength = plant.motor_strength * np.minimum(self._limit, _TOO_STRONG)
-        self._bounds = (-strength, strength) if plant.enforce_limits else None
-        self._torque, self._max_ratio = np.zeros(len(self._limit)), 0.0
         self._acceleration: Array | None = None
-        self._sound = True
 
         # Events wait in reverse order, with the next one last.
         pushes = [(max(_ticks(t), 0), ix, iy) for t, ix, iy in rows(settings.run.pushes, 3)]
@@ -101,19 +100,22 @@ class Simulator:
         if self._dropouts and self._dropouts[-1][0] <= self.tick:
             return None
         base = BaseState(self.q[:7], self.v[:6].copy()) if self._gives_base else None
-        return self._sensors.read(self.time, self._referee.data, self._state, base)
+        data, effort = self._referee.data, self._motors.effort
+        return self._sensors.read(self.time, data, self._state, base, effort)
 
     def step(self, command: Command | None) -> None:
-        """Advance one tick. With no command, the motors hold the last torque."""
+        """Advance one tick. With no command, the motors hold the last one."""
         if command is not None:
-            self._take(command)
+            self._motors.take(command)
+            self._acceleration = command.acceleration
         push, plant = self._push_force(), self._plant
-        if push is not None and not np.abs(push).max() < _TOO_STRONG:
+        torque = self._motors.torque(self._state[0][7:], self._state[1][6:])
+        if push is not None and not np.abs(push).max() < TOO_STRONG:
             self._referee.fall = "a push was too hard to simulate"
-        elif not self._sound:
+        elif not torque.dot(torque) < TOO_STRONG**2:
             self._referee.fall = "a command was not finite, or far beyond any motor"
         else:
-            plant.step(self._torque, push, self._acceleration)
+            plant.step(torque, push, self._acceleration)
             if plant.v.dot(plant.v) < _TOO_FAST**2:
                 self._state = plant.q, plant.v, plant.wrenches
             else:
@@ -137,17 +139,8 @@ class Simulator:
 
     def final_truth(self) -> Truth:
         """A sample of this tick, due or not."""
-        return self._truth or self._referee.sample(self.time, *self._state[:2], self._max_ratio)
-
-    def _take(self, command: Command) -> None:
-        torque, acceleration = command.effort, command.acceleration
-        ratio = max(map(abs, (torque / self._limit).tolist()))
-        if math.isfinite(ratio):
-            self._max_ratio = max(self._max_ratio, ratio)
-        if self._bounds is not None:
-            torque = np.minimum(np.maximum(torque, self._bounds[0]), self._bounds[1])
-        self._sound = bool(torque.dot(torque) < _TOO_STRONG**2)
-        self._torque, self._acceleration = torque.copy(), acceleration
+        q, v, _ = self._state
+        return self._truth or self._referee.sample(self.time, q, v, self._motors.max_ratio)
 
     def _push_force(self) -> Array | None:
         while self._pushes and self._pushes[-1][0] <= self.tick:
@@ -162,7 +155,7 @@ class Simulator:
     def _observe(self) -> None:
         referee = self._referee
         referee.follow(*self._state)
-        self._sensors.follow(referee.data)
+        self._sensors.follow(referee.data, self.v)
         self._truth = None
         if self.tick % _TRUTH_TICKS == 0 or referee.touchdown or self.done:
             self._truth = self.final_truth()

@@ -132,22 +132,27 @@ def test_emergency_stop_stands_and_a_second_call_goes_limp(rig):
     assert not rig.controller.last_command().effort.any()
 
 
+def at_rest(shift=0.0):
+    """The readings of a robot that its driver holds still."""
+    still = Simulator(ROBOT, settings()).sense()
+    return lambda sensors: replace(still, time=sensors.time + shift)
+
+
 def test_on_hardware_it_sends_nothing_until_it_has_state_and_is_told_to_start():
     rig = Rig(settings(run__hardware=True))
     assert not rig.controller.order(Order.START)[0]
-    assert rig.run(0.03).command is None
+    assert rig.run(0.03, at_rest()).command is None
     assert rig.controller.last_command() is None
     rig.controller.order(Order.EMERGENCY_STOP)
     assert not rig.controller.order(Order.START)[0]
     assert rig.controller.order(Order.RESET)[0]
-    assert rig.run(0.002).controller.order(Order.START)[0]
-    assert rig.run(0.002).command is not None
+    assert rig.run(0.002, at_rest()).controller.order(Order.START)[0]
+    assert rig.run(0.002, at_rest()).command is not None
 
 
 def test_a_clock_that_restarts_before_the_start_is_no_fault():
-    rig = Rig(settings(run__hardware=True)).run(
-        0.02, lambda sensors: replace(sensors, time=sensors.time + 9)
-    )
+    rig = Rig(settings(run__hardware=True)).run(0.02, at_rest(9.0))
     rig.walker.silence(20.0)
-    assert rig.run(0.002).controller.order(Order.START)[0]
-    assert (rig.run(0.15).controller.fault, rig.state.mode) == (Fault.NONE, Mode.RAMPING)
+    assert rig.run(0.002, at_rest()).controller.order(Order.START)[0]
+    rig.run(0.15, at_rest())
+    assert (rig.controller.fault, rig.state.mode) == (Fault.NONE, Mode.RAMPING)

@@ -27,11 +27,37 @@ class TsidSettings(Section):
 
 
 class EstimatorSettings(Section):
-    """Where the pose of the base comes from."""
+    """Where the state comes from."""
 
     source: Literal["sensors", "odometry", "ground_truth"] = setting(
         "sensors", "Encoders, IMU and foot wrenches; your stack's odometry; or the simulator."
     )
+    contact: Literal["wrenches", "torques"] = setting(
+        "wrenches", "What feels the floor: foot sensors, or the measured joint torques."
+    )
+    learning: Literal["auto", "always", "never"] = setting(
+        "auto", "Learn steady errors. `auto`: with contact from torques, or impedance motors."
+    )
+
+
+class MotorSettings(Section):
+    """What the motors take. Stiffnesses are in units of m g z, with which the robot topples."""
+
+    interface: Literal["torque", "impedance"] = setting(
+        "torque", "Torque alone, or with targets and gains for a loop in the motor."
+    )
+    latency: float = setting(
+        0.005, "From a measurement to its command's effect [s].", ge=0, le=0.05
+    )
+    leak: float = setting(
+        20.0, "Rate at which targets follow the measured state [1/s].", ge=1, le=100
+    )
+    standing_stiffness: float = setting(2.0, "Of the legs' joints when standing.", ge=0, le=50)
+    stance_stiffness: float = setting(0.5, "Of a hip and a knee that carry a walk.", ge=0, le=50)
+    ankle_stiffness: float = setting(0.02, "Of their ankle.", ge=0, le=50)
+    stance_damping: float = setting(0.02, "kd / kp of all these [s].", ge=0, le=1)
+    swing_rate: float = setting(20.0, "Frequency of a joint in the air [rad/s].", ge=0, le=200)
+    damping_ratio: float = setting(0.6, "Of a joint in the air.", ge=0, le=5)
 
 
 class SafetySettings(Section):

@@ -18,7 +18,10 @@ class PlantSettings(Section):
     added_mass: float = setting(0.0, "Mass on the torso [kg].", ge=0, le=200)
     friction: float = setting(0.7, "Friction between sole and floor.", ge=0, le=10)
     sensor_noise: float = setting(0.0, "Scale of noise and bias: 1 is typical.", ge=0, le=100)
-    seed: int = setting(0, "Seed of the noise.", ge=0, lt=2**63)
+    imperfection: float = setting(
+        0.0, "Scale of a real robot's faults: 1 is typical. It brings that much noise.", ge=0, le=5
+    )
+    seed: int = setting(0, "Seed of the noise and the faults.", ge=0, lt=2**63)
     motor_strength: float = setting(1.0, "Share of its torque limit that a motor has.", ge=0, le=1)
     slope: float = setting(0.0, "Rise of the floor from 0.3 m ahead on [rad].", ge=-0.5, le=0.5)
     patches: Annotated[Floats, table("from_x", "to_x", "height", most=100)] = setting(

@@ -1,0 +1,43 @@
+"""The slower checks on the robot itself, for each walk state."""
+
+from hlipm_controller.estimation.body import Body
+from hlipm_controller.estimation.frozen import FreezeDetector
+from hlipm_controller.estimation.runaway import RunawayDetector
+from hlipm_controller.robot.model import Robot
+from hlipm_controller.settings.schema import Settings
+from hlipm_controller.signals import Array, Fault, Sensors
+
+
+class Monitor:
+    """Watches for frozen readings, too much tilt, and joints that run away.
+
+    Attributes:
+        frozen: The names of the readings that were frozen when last looked at.
+        braked: The joints that have run away.
+    """
+
+    def __init__(self, robot: Robot, settings: Settings) -> None:
+        self._robot, self._max_tilt = robot, settings.safety.max_tilt
+        self._freezes, self._runaways = FreezeDetector(), RunawayDetector(robot, settings)
+        self._vital = {*robot.spine, *(joint for leg in robot.legs.values() for joint in leg)}
+        self.frozen: list[str] = []
+        self.braked: list[int] = []
+
+    def listen(self, sensors: Sensors) -> str:
+        """Why these valid measurements cannot be believed, or empty."""
+        self.frozen = self._freezes.update(sensors)
+        return f"the readings of the {' and the '.join(self.frozen)} froze" if self.frozen else ""
+
+    def watch(self, time: float, body: Body, posture: Array) -> tuple[Fault, str, bool] | None:
+        """A new fault, its reason, and whether the robot can no longer balance."""
+        if (tilt := body.tilt()) > self._max_tilt:
+            return Fault.TILT, f"the torso tilted by {tilt:.2f} rad", True
+        for joint in self._runaways.update(time, body.q[7:], body.v[6:], posture):
+            if joint not in self.braked:
+                self.braked.append(joint)
+                reason = (
+                    f'joint "{self._robot.joint_names[joint]}" ran away, to '
+                    f"{body.q[7 + joint]:.2f} rad at {body.v[6 + joint]:.1f} rad/s"
+                )
+                return Fault.RUNAWAY, reason, joint in self._vital
+        return None

@@ -1,0 +1,55 @@
+"""The floor's wrenches on the feet, from the measured joint torques and the model.
+
+    M(q) a + h(q, v) - tau = J_left' f_left + J_right' f_right
+
+The left side, low-pass filtered, is the residual of a generalised-momentum observer (De Luca and
+Mattone 2003). Its rows for a leg give that foot's wrench. They lose the load along a straight
+leg, so the rows of the floating base, which hold the sum of both wrenches, fill in.
+"""
+
+import math
+
+import numpy as np
+import pinocchio as pin
+
+from hlipm_controller.estimation.frames import Wrenches
+from hlipm_controller.lipm.gait import GRAVITY
+from hlipm_controller.robot.model import Robot
+from hlipm_controller.signals import LEFT, RIGHT, Array
+
+_RATE = 200.0  # [rad/s] of the filter
+# How wrong a row may be. A joint's: its friction and its motor's gain. The base's: a push or a
+# gantry, so it has a say only where the legs have none.
+_FRICTION, _GAIN_ERROR = 0.015, 0.08  # of the torque limit, and of the torque
+_OUTSIDE = 1.0  # of the weight
+_PRIOR = 10.0  # of the weight: only a wrench that nothing observes is drawn to zero
+
+
+class ContactObserver:
+    """Starts as if the robot were at rest."""
+
+    def __init__(self, robot: Robot, height: float) -> None:
+        """`height` is the CoM's, the lever that makes forces and torques comparable [m]."""
+        self._model, self._data = robot.model, robot.model.createData()
+        self._soles = robot.soles[LEFT], robot.soles[RIGHT]
+        weight = robot.mass * GRAVITY * np.repeat([1.0, height], 3)
+        self._doubt = np.r_[_OUTSIDE * weight, _FRICTION * robot.effort_limit]
+        self._prior = np.diag(np.tile(_PRIOR * weight, 2) ** -2.0)
+        self._torque, self._residual = np.zeros((2, robot.model.nv))
+        self._last: tuple[float, Array] | None = None
+
+    def update(self, time: float, q: Array, v: Array, effort: Array) -> Wrenches:
+        """The wrenches for this state, and these torques since the last one."""
+        model, data, last = self._model, self._data, self._last
+        period, before = (math.inf, v) if last is None else (time - last[0], last[1])
+        self._last, self._torque[6:] = (time, v.copy()), effort
+        unexplained = pin.rnea(model, data, q, v, (v - before) / period) - self._torque
+        self._residual -= math.expm1(-_RATE * period) * (unexplained - self._residual)
+
+        pin.computeJointJacobians(model, data, q)
+        left, right = (pin.getFrameJacobian(model, data, sole, pin.LOCAL) for sole in self._soles)
+        doubt = self._doubt + _GAIN_ERROR * np.abs(self._torque)
+        rows = np.concatenate((left, right)) / doubt
+        normal = rows.dot(rows.T) + self._prior
+        found = np.linalg.solve(normal, rows.dot(self._residual / doubt)).tolist()
+        return {LEFT: found[:6], RIGHT: found[6:]}
