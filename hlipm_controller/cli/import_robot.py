@@ -19,6 +19,9 @@ def command(
         str, Argument(metavar="URDF", help="A URDF or xacro file, or a package:// URL.")
     ],
     out: Annotated[Path, Option(metavar="FILE", help="The robot file to write.")],
+    xacro_args: Annotated[
+        list[str] | None, Argument(metavar="[NAME:=VALUE]...", help="A xacro file's arguments.")
+    ] = None,
     feet: Annotated[
         str | None,
         Option(metavar="LEFT,RIGHT", help="The links of the feet, if the guess is wrong."),
@@ -52,6 +55,10 @@ def command(
             raise InputError(f"--feet {feet}: name two links, as in l_sole,r_sole")
         names = left, right
     given = dict(map(parse_assignment, assignments or ()))
+    for word in (word for word in xacro_args or () if not all(word.partition(":=")[:2])):
+        raise InputError(f'"{word}": after the file come only xacro arguments, as NAME:=VALUE.')
+    if xacro_args:
+        given["robot.xacro_args"] = xacro_args
     options.make_folder(out.parent)
 
     found = import_robot(urdf, names, size, note, given)

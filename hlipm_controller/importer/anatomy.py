@@ -1,7 +1,6 @@
 """Finds the feet, the soles, the torso and the IMU of a biped that nobody has described yet."""
 
 import difflib
-import itertools
 import re
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,15 +9,16 @@ import numpy as np
 import pinocchio as pin
 
 from hlipm_controller.errors import InputError
-from hlipm_controller.importer.shapes import link_points
+from hlipm_controller.importer.bearings import faces_ahead, find_upright, named_left
+from hlipm_controller.importer.limbs import Chain, find_legs, own_chains, side_branches
+from hlipm_controller.importer.shapes import Shapes
+from hlipm_controller.importer.sole import Sole, find_sole
+from hlipm_controller.importer.tree import Tree
+from hlipm_controller.robot.urdf_joints import mimics_above
+from hlipm_controller.robot.urdf_tree import parse_xml
 from hlipm_controller.signals import LEFT, RIGHT, Array
 
-_SIDE_WORDS = {
-    LEFT: r"(?i:left|(^|[_\W])l($|[_\W]))|^L[A-Z]",
-    RIGHT: r"(?i:right|(^|[_\W])r($|[_\W]))|^R[A-Z]",
-}
-_TREAD = 0.008  # [m] above the lowest point, within which a shape counts as the sole
-_WIDEST = 1.5  # width over length, beyond which a mesh must be turned the wrong way
+_NAME_THEM = "If these are not its legs, name the feet with --feet LEFT,RIGHT."
 
 
 @dataclass(frozen=True)
@@ -26,9 +26,10 @@ class Anatomy:
     """What was found.
 
     Attributes:
-        upright: Rotation of the root link that makes x point ahead and z up.
         offsets: Of each sole's centre in its foot link: xyz and rpy.
         size: Length and width of a sole [m].
+        upright: Rotation of the root link that makes x point ahead and z up.
+        rods: The joints that hang on a leg and move neither its foot nor a toe.
     """
 
     feet: dict[int, str]
@@ -37,150 +38,136 @@ class Anatomy:
     torso: str
     imu: str
     upright: Array
+    rods: list[str]
 
 
 class Examiner:
-    """Looks at a model with every joint at zero.
+    """Goes by the tree of joints and the geometry. Names are only a hint.
 
     Attributes:
         guesses: What the user should check.
     """
 
     def __init__(self, model: pin.Model, urdf: str, path: Path) -> None:
-        self._model, self._data, self._urdf, self._path = model, model.createData(), urdf, path
-        pin.framesForwardKinematics(model, self._data, pin.neutral(model))
-        self._com = pin.centerOfMass(model, self._data, pin.neutral(model)).copy()
-        self._links = {
-            f.name: i for i, f in enumerate(model.frames) if f.type == pin.FrameType.BODY
-        }
+        self._tree, self._shapes = Tree(model), Shapes(urdf, path)
+        self._urdf, self._path = urdf, path
         self.guesses: list[str] = []
 
     def examine(self, feet: tuple[str, str] | None, size: tuple[float, float] | None) -> Anatomy:
         """`feet` and `size` replace the guesses."""
-        chosen = dict(zip((LEFT, RIGHT), feet or self._find_feet(), strict=True))
-        for name in chosen.values():
-            if name not in self._links:
-                near = difflib.get_close_matches(name, self._links, 1, 0.0)[0]
+        tree = self._tree
+        legs = self._legs_of(feet) if feet else find_legs(tree)
+        if legs is None:
+            raise InputError(
+                f"{self._path}: no two legs are found: like chains of joints that start on one "
+                "body and carry it. If it has them, name the feet with --feet LEFT,RIGHT."
+            )
+        self._check(legs)
+        upright, soles = self._soles(legs, feet or ("", ""))
+        if not feet:
+            if not faces_ahead(tree, *legs, upright, soles[LEFT].place.translation):
+                legs = legs[1], legs[0]
+                upright, soles = self._soles(legs, ("", ""))
+            if (named := named_left(tree, *legs)) < 1:
+                self.guesses.append(
+                    f'"{soles[LEFT].link}" is taken as the left foot, by the robot\'s build'
+                    f"{' and against its name' * -named}. If it is not, give --feet"
+                )
+        self.guesses += [*self._shapes.warnings, *soles[LEFT].guesses, *soles[RIGHT].guesses]
+
+        measured = np.minimum(soles[LEFT].size, soles[RIGHT].size)
+        if size is None and not measured.all():
+            size = (0.25 * tree.length(legs[0]), 0.13 * tree.length(legs[0]))
+            self.guesses.append(
+                f'"{min(soles.values(), key=lambda sole: sole.size[0]).link}" has no usable shape, '
+                f"so the sole is guessed as {size[0]:.3f} x {size[1]:.3f} m. Measure it, and give "
+                "--foot-size"
+            )
+        return Anatomy(
+            {side: sole.link for side, sole in soles.items()},
+            {side: self._offset(sole) for side, sole in soles.items()},
+            size or (float(measured[0]), float(measured[1])),
+            self._find_torso(legs),
+            self._find_imu(),
+            upright,
+            self._find_rods(legs),
+        )
+
+    def _legs_of(self, feet: tuple[str, str]) -> tuple[Chain, Chain]:
+        tree = self._tree
+        for name in feet:
+            if name not in tree.links:
+                near = difflib.get_close_matches(name, tree.links, 1, 0.0)[0]
                 raise InputError(
                     f'--feet: no link "{name}" in {self._path}. Did you mean "{near}"?'
                 )
-        left, right = (self._place(chosen[side]).translation for side in (LEFT, RIGHT))
-        up, across = _nearest_axis(self._com - (left + right) / 2), _nearest_axis(left - right)
-        if up @ across or np.linalg.norm(left - right) < 1e-3:
+        legs = own_chains(tree, *map(tree.joint_of, feet))
+        if not all(legs):
             raise InputError(
-                f'{self._path}: "{chosen[LEFT]}" and "{chosen[RIGHT]}" are not side by side with '
-                "all joints at zero. Name the feet with --feet LEFT,RIGHT."
+                f'--feet: "{feet[0]}" and "{feet[1]}" are not on two legs of {self._path}. '
+                "Name the last link of each leg."
             )
-        upright = np.array([np.cross(across, up), across, up])
-        height = float((self._com - left) @ up)
-        soles = {side: self._sole(name, upright, height) for side, name in chosen.items()}
-        measured = np.minimum(soles[LEFT][1], soles[RIGHT][1])
-        if size is None and not measured.all():
-            size = (0.25 * height, 0.13 * height)
-            self.guesses.append(
-                f'"{chosen[LEFT]}" has no usable shape, so the sole is guessed as '
-                f"{size[0]:.3f} x {size[1]:.3f} m. Measure it, and give --foot-size"
-            )
-        torso = self._find_torso(chosen)
-        imus = [name for name in self._links if re.search(r"(?i)(^|[_\W])imu|gyro", name)]
-        imus.sort(key=lambda name: (self._joint(name), "gyro" not in name.lower()))
-        if not imus:
-            self.guesses.append("no link is named like an IMU: the root link stands in for it")
-        offsets = {side: sole[0] for side, sole in soles.items()}
-        size = size or (float(measured[0]), float(measured[1]))
-        return Anatomy(chosen, offsets, size, torso, imus[0] if imus else "", upright)
+        return legs
 
-    def _find_feet(self) -> tuple[str, str]:
-        model = self._model
-        deep = [name for name in self._links if len(model.supports[self._joint(name)]) >= 8]
-
-        def rank(name: str) -> tuple[int, int, int]:
-            words = [word in name.lower() for word in ("sole", "foot", "ankle")]
-            # A toe's joint comes after the six of the leg.
-            extra = len(model.supports[self._joint(name)]) - 8
-            return -extra, 3 - words.index(True) if any(words) else 0, -len(name)
-
-        named = [name for name in deep if re.search("(?i)sole|foot|ankle|leg", name)]
-        sides = [[n for n in named if re.search(_SIDE_WORDS[side], n)] for side in (LEFT, RIGHT)]
-        if all(sides):
-            return max(sides[0], key=rank), max(sides[1], key=rank)
-        lowest = sorted(deep, key=lambda name: self._place(name).translation[2])
-        for pair in itertools.combinations(lowest[:12], 2):
-            first, second = (set(model.supports[self._joint(name)]) for name in pair)
-            if min(len(first - second), len(second - first)) >= 6:
-                left, right = sorted(pair, key=lambda name: -self._place(name).translation[1])
-                self.guesses.append(
-                    f'the lowest links, "{left}" and "{right}", are taken as the feet'
+    def _check(self, legs: tuple[Chain, Chain]) -> None:
+        """Refuse legs that the controller cannot serve."""
+        tree, robot = self._tree, parse_xml(self._urdf, str(self._path))
+        for leg in legs:
+            for joint, leader in mimics_above(robot, tree.links_on(leg[-1])[0]).items():
+                raise InputError(
+                    f'{self._path}: the leg\'s joint "{joint}" mimics "{leader}", and coupled '
+                    "joints in a leg are not supported. If it has a motor, remove its <mimic>."
                 )
-                return left, right
-        raise InputError(
-            f"{self._path}: no two legs with six joints each are found, as flat feet need. "
-            "If it has them, name the feet with --feet LEFT,RIGHT."
-        )
+        for leg in legs:
+            if (freedoms := tree.freedoms(leg)) < 6:
+                names = ", ".join(f'"{tree.joint_names[joint]}"' for joint in leg)
+                ways = f", which move it in only {freedoms} ways" * (freedoms < len(leg))
+                raise InputError(
+                    f'{self._path}: the leg of "{tree.links_on(leg[-1])[0]}" has {len(leg)} '
+                    f"joints{ways}: {names}. Placing a flat foot takes 6. {_NAME_THEM}"
+                )
 
-    def _sole(self, name: str, upright: Array, height: float) -> tuple[list[float], Array]:
-        """The sole's offset in the link, and its size, which is zero if no shape shows it."""
-        link, joint = self._place(name), self._joint(name)
-        axes, is_sole = upright.T, "sole" in name.lower()
-        turned = np.array([_nearest_axis(row) for row in axes.T @ link.rotation])
-        if (
-            is_sole
-            and np.linalg.det(turned) > 0.5
-            and (link.rotation @ turned[2]) @ upright[2] > 0.9
-        ):
-            tilt = pin.Quaternion.FromTwoVectors(upright[2], link.rotation @ turned[2])
-            axes = tilt.matrix() @ axes  # a sole frame knows which way is down
-        level = pin.SE3(axes, link.translation)
-        clouds = []
-        for other in (other for other in self._links if self._joint(other) == joint):
-            to_level = level.actInv(self._place(other))
-            points = link_points(self._urdf, other, self._path.parent, self.guesses)
-            clouds.append(points @ to_level.rotation.T + to_level.translation)
-        cloud, centre, size = np.concatenate(clouds), np.zeros(3), np.zeros(2)
-        if len(cloud):
-            tread = cloud[cloud[:, 2] < cloud[:, 2].min() + _TREAD]
-            low, high = tread.min(axis=0), tread.max(axis=0)
-            # The rectangle must fit the narrower of heel and toe.
-            ends = (
-                tread[tread[:, 0] <= (low[0] + high[0]) / 2],
-                tread[tread[:, 0] >= (low[0] + high[0]) / 2],
+    def _soles(
+        self, legs: tuple[Chain, Chain], links: tuple[str, str]
+    ) -> tuple[Array, dict[int, Sole]]:
+        upright = find_upright(self._tree, *legs)
+        if np.linalg.det(upright) < 0.5:
+            names = " and ".join(f'"{self._tree.links_on(leg[-1])[0]}"' for leg in legs)
+            raise InputError(
+                f"{self._path}: the legs of {names} are not side by side under a body. "
+                f"Mend their joints' origins. {_NAME_THEM}"
             )
-            low[1], high[1] = (
-                max(end[:, 1].min() for end in ends),
-                min(end[:, 1].max() for end in ends),
-            )
-            length, width, _ = high - low
-            if width > _WIDEST * length > 0:
-                self.guesses.append(f'the shape of "{name}" lies across the foot, and is left out')
-            elif min(length, width) > 0.02 * height:
-                centre, size = np.r_[(low + high)[:2] / 2, low[2]], (high - low)[:2]
-        if is_sole:
-            centre[2] = 0.0
-        elif not size.all():
-            inside = level.actInv(self._data.oMi[joint].act(self._model.inertias[joint].lever))
-            # Within reason: made-up inertias can lie far outside the foot.
-            centre = np.array([inside[0] / 2, 0.0, 2 * inside[2]])
-            centre = centre.clip(-height * np.array([0.02, 0, 0.15]), (0.04 * height, 0, 0))
-            self.guesses.append(f'the sole is guessed to lie {-centre[2]:.3f} m below "{name}"')
-        offset = link.actInv(level * pin.SE3(np.eye(3), centre))
-        return [*offset.translation.tolist(), *pin.rpy.matrixToRpy(offset.rotation).tolist()], size
+        return upright, {
+            side: find_sole(self._tree, self._shapes, leg, upright, link)
+            for side, leg, link in zip((LEFT, RIGHT), legs, links, strict=True)
+        }
 
-    def _find_torso(self, feet: dict[int, str]) -> str:
+    def _offset(self, sole: Sole) -> list[float]:
+        offset = self._tree.place(sole.link).actInv(sole.place)
+        return [*offset.translation.tolist(), *pin.rpy.matrixToRpy(offset.rotation).tolist()]
+
+    def _find_rods(self, legs: tuple[Chain, Chain]) -> list[str]:
+        names, rods = self._tree.joint_names, []
+        for leg in legs:
+            own, toes = side_branches(self._tree, leg)
+            rods += [names[joint] for joint in own]
+            self.guesses += [
+                f'joint "{names[joint]}" is taken as a toe\'s: it holds still, and the sole ends '
+                "before it"
+                for joint in toes
+            ]
+        return rods
+
+    def _find_torso(self, legs: tuple[Chain, Chain]) -> str:
         """The heaviest body among those that carry two limbs."""
-        model = self._model
-        legs = {joint for name in feet.values() for joint in model.supports[self._joint(name)]}
-        forks = [j for j in range(2, model.njoints) if len(model.children[j]) > 1 and j not in legs]
-        heavy = [j for j in forks if model.inertias[j].mass > 0.08 * pin.computeTotalMass(model)]
-        joint = max(heavy, key=lambda j: model.inertias[j].mass, default=1)
-        return next(name for name in self._links if self._joint(name) == joint)
+        model = self._tree.model
+        below = {j for leg in legs for j in (*model.supports[leg[0]], *model.subtrees[leg[0]])}
+        forks = [j for j in range(2, model.njoints) if len(model.children[j]) > 1]
+        least = 0.08 * pin.computeTotalMass(model)
+        heavy = [j for j in forks if j not in below and model.inertias[j].mass > least]
+        return self._tree.links_on(max(heavy, key=lambda j: model.inertias[j].mass, default=1))[0]
 
-    def _joint(self, link: str) -> int:
-        return int(self._model.frames[self._links[link]].parentJoint)
-
-    def _place(self, link: str) -> pin.SE3:
-        return self._data.oMf[self._links[link]]
-
-
-def _nearest_axis(vector: Array) -> Array:
-    index = int(np.abs(vector).argmax())
-    return np.asarray(np.eye(3)[index] * (1.0 if vector[index] >= 0 else -1.0))
+    def _find_imu(self) -> str:
+        imus = [name for name in self._tree.links if re.search(r"(?i)(^|[_\W])imu|gyro", name)]
+        imus.sort(key=lambda name: (self._tree.joint_of(name), "gyro" not in name.lower()))
+        return imus[0] if imus else ""

@@ -11,9 +11,15 @@ from hlipm_controller.importer.stance import find_stance
 from hlipm_controller.importer.trial import find_gait
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.robot.urdf import build_model, find_resource, read_urdf
+from hlipm_controller.robot.urdf_joints import rotor_inertias
+from hlipm_controller.robot.urdf_tree import parse_xml
 from hlipm_controller.settings.load import from_flat
+from hlipm_controller.settings.schema import Settings
 from hlipm_controller.settings.values import make_layer
-from hlipm_controller.signals import LEFT, RIGHT
+from hlipm_controller.signals import LEFT, RIGHT, Array
+
+# The user's joints join those that are found, where other settings replace the guess.
+_MERGED = ("robot.posture_joints", "robot.posture", "robot.rotor_joints", "robot.rotor_inertias")
 
 
 @dataclass(frozen=True)
@@ -41,12 +47,51 @@ def import_robot(
     given = make_layer(given or {}, "--set").values
     if "robot.urdf" in given:
         raise InputError("--set: robot.urdf: the file to import is the first argument. Drop this.")
-    urdf = read_urdf(location)
-    model, warnings = build_model(urdf, location)
+    chosen = from_flat(
+        {k: v for k, v in given.items() if k.startswith(("robot.", "feet."))}, "--set"
+    )
+    urdf = read_urdf(location, chosen.robot.xacro_args)
+    values, upright, warnings = _describe(urdf, location, chosen, feet, foot_size, given)
+
+    settings = from_flat(values | given, "--set" if given else location)
+    robot = Robot(settings, urdf)
+    stance = find_stance(robot, settings, upright, given)
+    posture = dict(zip(robot.joint_names, _rounded(stance.q[7:].tolist()), strict=True))
+    posture |= zip(chosen.robot.posture_joints, chosen.robot.posture, strict=True)
+    values["robot.posture_joints"] = [name for name, position in posture.items() if position]
+    values["robot.posture"] = [position for position in posture.values() if position]
+    values |= _rotors(robot, chosen, stance.height, "robot.rotor_inertia" in given, warnings)
+    given = {name: value for name, value in given.items() if name not in _MERGED}
+
+    gait = find_gait(values, given, urdf, stance, tell)
+    if not gait.walked:
+        warnings.append(f"no trial walk succeeded. The last: {gait.trial}")
+    values |= gait.values | given
+    return Imported(values, _grouped(warnings), gait.limited_by, gait.walked, gait.trial)
+
+
+def _describe(
+    urdf: str,
+    location: str,
+    chosen: Settings,
+    feet: tuple[str, str] | None,
+    size: tuple[float, float] | None,
+    given: Mapping[str, object],
+) -> tuple[dict[str, Any], Array, list[str]]:
+    """The settings that name the robot's parts, its upright rotation, and what to check."""
+    if chosen.feet.left or chosen.feet.right:
+        if feet or not (chosen.feet.left and chosen.feet.right):
+            raise InputError("--set: name both feet, with feet.left and feet.right or with --feet.")
+        feet = chosen.feet.left, chosen.feet.right
+    if {"feet.length", "feet.width"} <= given.keys():
+        size = chosen.feet.length, chosen.feet.width
+    model, warnings = build_model(urdf, location, chosen.robot)
     examiner = Examiner(model, urdf, find_resource(location))
-    body = examiner.examine(feet, foot_size)
+    body = examiner.examine(feet, size)
     warnings += examiner.guesses
-    values: dict[str, Any] = {
+    if not body.imu and "robot.imu" not in given:
+        warnings.append("no link is named like an IMU: the root link stands in for it")
+    values = {
         "robot.urdf": location,
         "robot.torso": body.torso,
         "robot.imu": body.imu,
@@ -54,24 +99,35 @@ def import_robot(
         "feet.right": body.feet[RIGHT],
         "feet.left_offset": _rounded(body.offsets[LEFT]),
         "feet.right_offset": _rounded(body.offsets[RIGHT]),
-        "feet.length": round(body.size[0], 3),
-        "feet.width": round(body.size[1], 3),
+        "feet.length": max(round(body.size[0], 3), 0.01),
+        "feet.width": max(round(body.size[1], 3), 0.01),
     }
-    settings = from_flat(values | given, "--set" if given else location)
-    robot = Robot(settings, urdf)
-    stance = find_stance(robot, settings, body.upright)
-    posture = dict(zip(robot.joint_names, _rounded(stance.q[7:].tolist()), strict=True))
-    values["robot.posture_joints"] = [name for name, position in posture.items() if position]
-    values["robot.posture"] = [position for position in posture.values() if position]
-    values["robot.rotor_inertia"] = float(f"{1e-3 * robot.mass * stance.height**2:.2g}")
-    if "robot.rotor_inertia" not in given:
-        warnings.append(f"the rotor inertia is guessed as {values['robot.rotor_inertia']:g} kg m^2")
+    if "robot.locked_joints" not in given:
+        named = {*chosen.robot.posture_joints, *chosen.robot.rotor_joints}
+        rods = [name for name in body.rods if name not in named]
+        warnings += [f'joint "{name}" is locked, as a part of a linkage on a leg' for name in rods]
+        return values | {"robot.locked_joints": rods}, body.upright, warnings
+    return values, body.upright, warnings
 
-    gait = find_gait(values, given, urdf, stance, tell)
-    if not gait.walked:
-        warnings.append(f"no trial walk succeeded. The last: {gait.trial}")
-    values |= gait.values | given
-    return Imported(values, _grouped(warnings), gait.limited_by, gait.walked, gait.trial)
+
+def _rotors(
+    robot: Robot, chosen: Settings, height: float, has_default: bool, warnings: list[str]
+) -> dict[str, Any]:
+    """Each rotor's inertia as the user gives it, or else the URDF, and a guess for the rest."""
+    known = {} if has_default else rotor_inertias(parse_xml(robot.urdf, "the URDF"))
+    known |= zip(chosen.robot.rotor_joints, chosen.robot.rotor_inertias, strict=True)
+    known = {name: float(f"{known[name]:.6g}") for name in robot.joint_names if name in known}
+    guess = float(f"{min(1e-3 * robot.mass * height**2, 10):.2g}")
+    if not has_default and len(known) < len(robot.joint_names):
+        which = f" for the {len(robot.joint_names) - len(known)} joints that have none" * bool(
+            known
+        )
+        warnings.append(f"the rotor inertia is guessed as {guess:g} kg m^2{which}")
+    return {
+        "robot.rotor_inertia": guess,
+        "robot.rotor_joints": list(known),
+        "robot.rotor_inertias": list(known.values()),
+    }
 
 
 def _grouped(warnings: list[str]) -> list[str]:

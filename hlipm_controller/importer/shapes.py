@@ -1,6 +1,7 @@
-"""Points on the surface of a link, from its collision shapes or else its visual ones."""
+"""The shapes of a URDF's links, as clouds of points."""
 
 import itertools
+import os
 from pathlib import Path
 from xml.etree.ElementTree import Element
 
@@ -9,65 +10,88 @@ import pinocchio as pin
 
 from hlipm_controller.errors import InputError
 from hlipm_controller.robot.urdf import find_resource
-from hlipm_controller.robot.urdf_repair import parse_xml
+from hlipm_controller.robot.urdf_tree import parse_xml
 from hlipm_controller.signals import Array
 
 _CUBE = np.array(list(itertools.product((-0.5, 0.5), repeat=3)))
 _RING = np.exp(2j * np.pi * np.arange(12) / 12)
 
 
-def link_points(urdf: str, link: str, folder: Path, warnings: list[str]) -> Array:
-    """In the link's frame, shape (n, 3). `folder` is the URDF's, for meshes beside it."""
-    element = next(e for e in parse_xml(urdf, link).findall("link") if e.get("name") == link)
-    for tag in ("collision", "visual"):
-        clouds = []
-        for shape in element.findall(tag):
+class Shapes:
+    """Reads them when asked.
+
+    Attributes:
+        warnings: One for each shape that could not be read.
+    """
+
+    def __init__(self, urdf: str, path: Path) -> None:
+        """Meshes are looked for near `path`, the URDF's."""
+        self._links = {e.get("name"): e for e in parse_xml(urdf, str(path)).findall("link")}
+        self._folder = path.absolute().parent
+        self._meshes: dict[str, Array] = {}
+        self.warnings: list[str] = []
+
+    def balls(self, link: str, kind: str, place: pin.SE3) -> Array:
+        """The `collision` or `visual` shapes of a link that lies at `place`, shape (n, 4).
+
+        A row is a centre and a radius, which is zero but for a sphere or a capsule.
+        """
+        clouds = [np.zeros((0, 4))]
+        for shape in self._links[link].findall(kind):
             try:
-                origin = shape.find("origin")
-                turn = pin.rpy.rpyToMatrix(_vector(origin, "rpy", "0 0 0"))
+                xyz, rpy = (_vector(shape.find("origin"), key, "0") for key in ("xyz", "rpy"))
+                pose = place * pin.SE3(pin.rpy.rpyToMatrix(rpy), xyz)
                 for geometry in shape.iterfind("geometry/*"):
-                    clouds.append(_points(geometry, turn, folder) + _vector(origin, "xyz", "0 0 0"))
+                    points, radius = self._points(geometry)
+                    points = points @ pose.rotation.T + pose.translation
+                    cloud = np.c_[points, np.full(len(points), radius)]
+                    if not (np.abs(cloud) < 1e6).all():
+                        raise ValueError("its size or its place is not a finite number")
+                    clouds.append(cloud)
             except (InputError, ValueError, RuntimeError) as error:
-                warnings.append(f'link "{link}": a {tag} shape is left out: {error}'.rstrip(". "))
-        if clouds:
-            return np.concatenate(clouds)
-    return np.zeros((0, 3))
+                cause = " ".join(str(error).split()).rstrip(".")
+                self.warnings.append(f'link "{link}": a {kind} shape is left out: {cause}')
+        return np.concatenate(clouds)
+
+    def _points(self, geometry: Element) -> tuple[Array, float]:
+        radius, length = float(geometry.get("radius", 0)), float(geometry.get("length", 0))
+        ends = (-length / 2, length / 2)
+        if geometry.tag == "box":
+            return _CUBE * _vector(geometry, "size", "0"), 0.0
+        if geometry.tag == "mesh":
+            return self._mesh(geometry.get("filename", "")) * _vector(geometry, "scale", "1"), 0.0
+        if geometry.tag == "cylinder":
+            return np.array([(p.real, p.imag, z) for p in radius * _RING for z in ends]), 0.0
+        return np.array([(0.0, 0.0, z) for z in ends]), radius
+
+    def _mesh(self, location: str) -> Array:
+        if location not in self._meshes:
+            import coal
+
+            mesh = coal.MeshLoader().load(str(find_mesh(location, self._folder)))
+            self._meshes[location] = np.array(mesh.vertices()).reshape(-1, 3)
+        return self._meshes[location]
+
+
+def find_mesh(location: str, folder: Path) -> Path:
+    """The file that a URDF in `folder` means."""
+    try:
+        candidates = [folder / find_resource(location)]
+    except InputError:
+        candidates = []
+    # A description that was cloned, copied or renamed, but never built, holds its own meshes.
+    parts = location.rpartition("://")[2].replace("\\", "/").strip("/").split("/")
+    candidates += [
+        parent.joinpath(*parts[start:])
+        for start in range(len(parts))
+        for parent in (folder, *folder.parents)[:4]
+    ]
+    path = next(filter(os.path.isfile, candidates), None)
+    if path is None:
+        raise InputError(f"the mesh {location} is not there")
+    return path
 
 
 def _vector(element: Element | None, key: str, default: str) -> Array:
     text = default if element is None else element.get(key, default)
     return np.broadcast_to(np.array(text.split(), float), 3).copy()
-
-
-def _points(geometry: Element, turn: Array, folder: Path) -> Array:
-    radius, length = float(geometry.get("radius", 0)), float(geometry.get("length", 0))
-    if geometry.tag == "sphere":
-        # Its poles: whichever way is down, one of them is the point that touches.
-        return radius * np.r_[np.eye(3), -np.eye(3)][[2, 5]]
-    if geometry.tag == "box":
-        points = _CUBE * _vector(geometry, "size", "0")
-    elif geometry.tag == "mesh":
-        points = _mesh(geometry.get("filename", ""), folder) * _vector(geometry, "scale", "1")
-    else:
-        points = np.array(
-            [(radius * p.real, radius * p.imag, z * length) for p in _RING for z in (-0.5, 0.5)]
-        )
-    return np.asarray(points @ turn.T)
-
-
-def _mesh(location: str, folder: Path) -> Array:
-    try:
-        candidates = [folder / find_resource(location)]
-    except InputError:
-        candidates = []
-    # A description that was cloned but never built holds its own meshes.
-    inside = location.removeprefix("package://").partition("/")[2]
-    candidates += [
-        parent / inside for parent in (folder.absolute(), *folder.absolute().parents)[:4]
-    ]
-    path = next((path for path in candidates if path.is_file()), None)
-    if path is None:
-        raise InputError(f"the mesh {location} is not there")
-    import coal
-
-    return np.array(coal.MeshLoader().load(str(path)).vertices())

@@ -1,12 +1,13 @@
 """A standing pose that suits a robot's legs and motors."""
 
-import math
+from collections.abc import Collection
 from dataclasses import dataclass
 
 import numpy as np
 import pinocchio as pin
 
 from hlipm_controller.errors import InputError
+from hlipm_controller.importer.crouch import crouch
 from hlipm_controller.lipm.gait import GRAVITY
 from hlipm_controller.robot.legs import Leg, measure_leg
 from hlipm_controller.robot.model import Robot
@@ -34,23 +35,33 @@ class Stance:
     knee_load: float
 
 
-def find_stance(robot: Robot, settings: Settings, upright: Array) -> Stance:
-    """The knees as bent as they comfortably can be. It changes the robot's posture."""
+def find_stance(
+    robot: Robot, settings: Settings, upright: Array, given: Collection[str] = ()
+) -> Stance:
+    """The knees as bent as they comfortably can be. It changes the legs' posture in `robot`.
+
+    Of the gait's height and width, those named in `given` are taken from `settings`.
+    """
     model, data = robot.model, robot.model.createData()
     lower, upper = model.lowerPositionLimit[7:], model.upperPositionLimit[7:]
-    q = np.r_[0, 0, 0, pin.Quaternion(upright).coeffs(), np.zeros(len(lower))]
+    room = np.minimum(0.1, (upper - lower) / 2)
+    robot.upright, robot.posture = upright, robot.posture.clip(lower + room, upper - room)
+    q = np.r_[0, 0, 0, pin.Quaternion(upright).coeffs(), robot.posture]
+    for side in (LEFT, RIGHT):
+        q = crouch(robot, side, q)
+    robot.posture = q[7:].copy()
     pin.framesForwardKinematics(model, data, q)
     left, right = (data.oMf[robot.soles[side]].translation.copy() for side in (LEFT, RIGHT))
-    tallest = float(pin.centerOfMass(model, data, q)[2] - left[2])
-    width = max(float(left[1] - right[1]), settings.feet.width + 0.15 * tallest)
-    robot.upright, room = upright, np.minimum(0.1, (upper - lower) / 2)
-    robot.posture = np.zeros(len(lower)).clip(lower + room, upper - room)
-    for side in (LEFT, RIGHT):
-        leg = measure_leg(robot, side, q)
-        robot.posture[leg.knee] = leg.straightest + 0.6 * _bending(robot, q, leg)
+    crouched = float(pin.centerOfMass(model, data, q)[2] - left[2])
+    width = max(float(left[1] - right[1]), settings.feet.width + 0.155 * crouched)
+    heights = crouched * np.arange(1.15, 0.7, -0.005)
+    if "gait.step_width" in given:
+        width = settings.gait.step_width
+    if "gait.com_height" in given:
+        heights = np.array([settings.gait.com_height])
 
     best, obstacle = None, ""
-    for height in tallest * np.arange(1.1, 0.7, -0.005):
+    for height in heights:
         pose = solve_pose(robot, (0.0, 0.0, height), (0.0, width / 2, 0.0), (0.0, -width / 2, 0.0))
         if pose is None:
             continue
@@ -69,28 +80,17 @@ def find_stance(robot: Robot, settings: Settings, upright: Array) -> Stance:
             bend > _BENDS[1] or stance.knee_load > _KNEE_LOAD or room < _STOP_ROOM
         ):
             break
-        if bend >= _BENDS[0]:
+        if bend >= _BENDS[0] or len(heights) == 1:
             best = stance
     if best is None:
+        mend = "Mend the URDF, or name other feet with --feet LEFT,RIGHT."
+        if len(heights) == 1:
+            mend = f"Set gait.com_height nearer to {crouched:.2f}, or leave it out."
         raise InputError(
             f'the robot cannot stand on "{settings.feet.left}" and "{settings.feet.right}" with '
-            f"bent knees and flat feet: {obstacle or 'its joints do not reach such a pose'}. "
-            "Mend the URDF, or name other feet with --feet LEFT,RIGHT."
+            f"bent knees and flat feet: {obstacle or 'its joints do not reach such a pose'}. {mend}"
         )
     return best
-
-
-def _bending(robot: Robot, q: Array, leg: Leg) -> float:
-    """Which way a knee bends: where it has room, or else so that the foot goes backwards."""
-    model = robot.model
-    above = model.upperPositionLimit[7 + leg.knee] - leg.straightest
-    below = leg.straightest - model.lowerPositionLimit[7 + leg.knee]
-    if min(above, below) < 1.0:
-        return 1.0 if above > below else -1.0
-    data = model.createData()
-    pin.computeJointJacobians(model, data, q)
-    ahead = pin.getJointJacobian(model, data, leg.ankle, pin.LOCAL_WORLD_ALIGNED)[0, 6 + leg.knee]
-    return -math.copysign(1.0, ahead)
 
 
 def sole_jacobian(robot: Robot, q: Array) -> Array:

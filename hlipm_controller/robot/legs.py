@@ -8,7 +8,7 @@ import pinocchio as pin
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.signals import Array
 
-_KNEE_MARGIN = 0.2  # [rad] short of straight, where the leg can no longer push along itself
+KNEE_MARGIN = 0.2  # [rad] short of straight, where the leg can no longer push along itself
 
 
 @dataclass(frozen=True)
@@ -44,5 +44,5 @@ def measure_leg(robot: Robot, side: int, q: Array) -> Leg:
     knee = max(joints, key=lambda joint: np.ptp([length(joint, turn) for turn in (-1.5, 0, 1.5)]))
     changes = np.linspace(-2.5, 2.5, 251)
     straight = float(changes[np.argmax([length(knee, change) for change in changes])])
-    useful = np.sign(straight) * max(abs(straight) - _KNEE_MARGIN, 0.0)
+    useful = np.sign(straight) * max(abs(straight) - KNEE_MARGIN, 0.0)
     return Leg(hip, ankle, knee, float(q[7 + knee] + useful), length(knee, useful))

@@ -7,7 +7,7 @@ import numpy as np
 import pinocchio as pin
 
 from hlipm_controller.errors import InputError
-from hlipm_controller.robot.urdf import build_model, read_urdf
+from hlipm_controller.robot.urdf import build_model, joint_names, read_urdf
 from hlipm_controller.settings.schema import Settings
 from hlipm_controller.signals import LEFT, RIGHT, Array
 
@@ -18,7 +18,7 @@ class Robot:
     Attributes:
         urdf: The URDF's text.
         model: With a free flyer as its root, and the rotor inertia as armature.
-        joint_names: The moving joints; joint i has q[7 + i] and v[6 + i].
+        joint_names: The moving joints as the URDF names them; joint i has q[7 + i] and v[6 + i].
         soles: Frame of each side's sole: at its centre, x ahead, z up.
         corners: The corners of a sole in its frame, shape (4, 3).
         torso: A frame on the torso that is aligned with the world in the standing posture.
@@ -36,11 +36,14 @@ class Robot:
         if urdf is None and not robot.urdf:
             raise InputError("robot.urdf is empty. Name a URDF, or use `hlipm import-robot`.")
         self._source = "robot_description" if urdf is not None else robot.urdf
-        self.urdf = read_urdf(robot.urdf) if urdf is None else urdf
-        self.model, self.warnings = build_model(self.urdf, self._source)
+        self.urdf = read_urdf(robot.urdf, robot.xacro_args) if urdf is None else urdf
+        self.model, self.warnings = build_model(self.urdf, self._source, robot)
         model = self.model
-        model.armature = np.r_[np.zeros(6), np.full(model.nv - 6, robot.rotor_inertia)]
-        self.joint_names: list[str] = list(model.names)[2:]
+        self.joint_names = joint_names(model)
+        rotors = self._per_joint(
+            robot.rotor_joints, robot.rotor_inertias, "rotor", robot.rotor_inertia
+        )
+        model.armature = np.r_[np.zeros(6), rotors]
         self.mass: float = pin.computeTotalMass(model)
         self.effort_limit: Array = model.effortLimit[6:].copy()
         self.root_link: str = next(f.name for f in model.frames if f.type == pin.FrameType.BODY)
@@ -67,11 +70,10 @@ class Robot:
             if getattr(feet, key):
                 self.wrench_frames[side] = self._link(getattr(feet, key), f"feet.{key}")
 
-        self.posture: Array = np.zeros(len(self.joint_names))
-        for name, position in zip(robot.posture_joints, robot.posture, strict=True):
-            self._check(name, self.joint_names, "robot.posture_joints", "moving joint")
-            self.posture[self.joint_names.index(name)] = position
-        self.posture = self.posture.clip(model.lowerPositionLimit[7:], model.upperPositionLimit[7:])
+        posture = self._per_joint(robot.posture_joints, robot.posture, "posture", 0.0)
+        self.posture: Array = posture.clip(
+            model.lowerPositionLimit[7:], model.upperPositionLimit[7:]
+        )
 
         torso = self._link(robot.torso or self.root_link, "robot.torso")
         self.spine = self._chain(torso)
@@ -82,6 +84,15 @@ class Robot:
         aligned = pin.rpy.matrixToRpy((self.upright @ data.oMf[torso].rotation).T)
         self.torso = self._attach("upright torso", torso, (0.0, 0.0, 0.0, *aligned))
 
+    def _per_joint(
+        self, names: Iterable[str], values: Iterable[float], kind: str, others: float
+    ) -> Array:
+        result = np.full(len(self.joint_names), others)
+        for name, value in zip(names, values, strict=True):
+            self._check(name, self.joint_names, f"robot.{kind}_joints", "moving joint")
+            result[self.joint_names.index(name)] = value
+        return result
+
     def _link(self, name: str, setting: str) -> int:
         links = [f.name for f in self.model.frames if f.type == pin.FrameType.BODY]
         self._check(name, links, setting, "link")
@@ -89,10 +100,9 @@ class Robot:
 
     def _check(self, name: str, names: list[str], setting: str, kind: str) -> None:
         if name not in names:
-            nearest = difflib.get_close_matches(name, names, 1, cutoff=0.0)[0]
-            raise InputError(
-                f'{setting}: no {kind} "{name}" in {self._source}. Did you mean "{nearest}"?'
-            )
+            nearest = difflib.get_close_matches(name, names, 1, cutoff=0.0)
+            advice = "".join(f' Did you mean "{other}"?' for other in nearest)
+            raise InputError(f'{setting}: no {kind} "{name}" in {self._source}.{advice}')
 
     def _attach(self, name: str, link: int, offset: Iterable[float]) -> int:
         values = np.array(tuple(offset) or (0.0,) * 6)

@@ -1,7 +1,9 @@
 """From the location of a URDF to a Pinocchio model with a floating base."""
 
 import os
+import re
 import sys
+from collections.abc import Iterable
 from pathlib import Path
 from urllib.parse import unquote
 
@@ -10,13 +12,18 @@ import pinocchio as pin
 
 from hlipm_controller.errors import InputError
 from hlipm_controller.resources import PACKAGE, how_to_install, share_dir
-from hlipm_controller.robot.urdf_repair import parse_xml, repair_urdf
+from hlipm_controller.robot.urdf_repair import JOINT_MARK, repair_urdf
+from hlipm_controller.robot.urdf_tree import parse_xml
+from hlipm_controller.settings.sections.body import RobotSettings
 from hlipm_controller.textfile import MEGABYTE, read_text
 
 MAX_URDF_BYTES = 10 * MEGABYTE
 _LEAST_MASS = 1e-3  # [kg] for a body that moves
 _LEAST_INERTIA = 1e-6  # [kg m^2]
 _UNLIMITED = 1e9  # finite, so that arithmetic on the base's limits stays finite
+_XACRO_ARGUMENT = r"""(?::arg\s[^<>]*?name\s*=\s*["']|\(arg\s+|\barg\(["'])([\w.-]+)"""
+# A file that was expanded may keep a stray tag of xacro's, but none of these.
+_XACRO_TAGS = {f"xacro:{tag}" for tag in ("include", "macro", "property", "arg", "if", "unless")}
 
 
 def find_resource(location: str) -> Path:
@@ -29,18 +36,26 @@ def find_resource(location: str) -> Path:
     return Path(os.path.expanduser(location))
 
 
-def read_urdf(location: str) -> str:
-    """Return the URDF text at a path or package:// URL, with any xacro expanded."""
+def read_urdf(location: str, xacro_args: Iterable[str] = ()) -> str:
+    """Return the URDF text at a path or package:// URL, with any xacro expanded.
+
+    Each of `xacro_args` is NAME:=VALUE.
+    """
+    arguments = dict(argument.partition(":=")[::2] for argument in xacro_args)
     path = find_resource(location)
     text = read_text(path, MAX_URDF_BYTES)
     if path.suffix.lower() == ".xacro" or any(
-        element.tag.startswith("xacro:") for element in parse_xml(text, str(path)).iter()
+        element.tag in _XACRO_TAGS for element in parse_xml(text, str(path)).iter()
     ):
-        return _expand_xacro(path)
+        return _expand_xacro(path, arguments)
+    if arguments:
+        raise InputError(f"{path}: it is no xacro file, so it takes no arguments. Leave them out.")
     return text
 
 
-def build_model(urdf_text: str, source: str = "robot_description") -> tuple[pin.Model, list[str]]:
+def build_model(
+    urdf_text: str, source: str = "robot_description", settings: RobotSettings | None = None
+) -> tuple[pin.Model, list[str]]:
     """Return the model of a URDF, and a warning for each thing that had to be repaired.
 
     The root joint is a free flyer and every other joint has one coordinate, so nq = nv + 1.
@@ -49,11 +64,12 @@ def build_model(urdf_text: str, source: str = "robot_description") -> tuple[pin.
     Args:
         urdf_text: The URDF. Its meshes are never opened.
         source: What to call it in error messages.
+        settings: They say which joints to fix, and where.
     """
     if len(urdf_text) > MAX_URDF_BYTES:
         raise InputError(f"{source}: larger than the limit of {MAX_URDF_BYTES // MEGABYTE} MB.")
     # Pinocchio sees only checked XML, as its parser reports faults on stderr and carries on.
-    repaired, warnings = repair_urdf(urdf_text, source)
+    repaired, warnings = repair_urdf(urdf_text, source, settings or RobotSettings())
     try:
         model = pin.buildModelFromXML(repaired, pin.JointModelFreeFlyer())
     except (ValueError, RuntimeError) as error:
@@ -85,6 +101,11 @@ def build_model(urdf_text: str, source: str = "robot_description") -> tuple[pin.
     return model, warnings
 
 
+def joint_names(model: pin.Model) -> list[str]:
+    """Return the URDF's names of the moving joints. The model's differ where a link has one too."""
+    return [name.removesuffix(JOINT_MARK) for name in list(model.names)[2:]]
+
+
 def _package_dir(name: str, location: str) -> Path:
     """Return the share folder of a ROS package, or of example-robot-data from pip."""
     if name == PACKAGE:
@@ -110,9 +131,11 @@ def _path_list(variable: str) -> list[Path]:
     return [Path(entry) for entry in os.environ.get(variable, "").split(os.pathsep) if entry]
 
 
-def _expand_xacro(path: Path) -> str:
+def _expand_xacro(path: Path, arguments: dict[str, str]) -> str:
     import xacro
     from xacro import substitution_args
+
+    declared: set[str] = set()
 
     def find(name: str) -> str:
         try:
@@ -127,16 +150,22 @@ def _expand_xacro(path: Path) -> str:
     def parse(text: str | None, filename: str = "") -> object:
         if text is None and os.path.isfile(filename):
             text = read_text(filename, MAX_URDF_BYTES).lstrip()
+            declared.update(re.findall(_XACRO_ARGUMENT, text))
         return original_parse(text, filename)
 
     # xacro knows only UTF-8, and only the ament index, which a machine without ROS lacks.
     original_find, original_parse = substitution_args._eval_find, xacro.parse
     substitution_args._eval_find, xacro.parse = find, parse
     try:
-        text: str = xacro.process_file(str(path)).toxml()
+        text: str = xacro.process_file(str(path), mappings=dict(arguments)).toxml()
     except Exception as error:  # a macro is Python, and can raise anything
         cause = " ".join(str(error).split())
+        if "Undefined substitution argument" in cause:
+            cause += ". Give it to import-robot as NAME:=VALUE, or in robot.xacro_args."
         raise InputError(f"{path}: xacro cannot expand it: {cause}") from None
     finally:
         substitution_args._eval_find, xacro.parse = original_find, original_parse
+    for name in sorted(arguments.keys() - declared):
+        known = ", ".join(sorted(declared)) or "none"
+        raise InputError(f'{path}: it has no xacro argument "{name}". Its arguments: {known}.')
     return text

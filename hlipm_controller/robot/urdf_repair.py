@@ -1,14 +1,17 @@
 """Check a URDF as people export it, and write it again as a plain tree of rigid bodies."""
 
 import math
-from xml.etree.ElementTree import Element, SubElement, TreeBuilder, tostring
-from xml.parsers import expat
+from xml.etree.ElementTree import Element, SubElement, tostring
 
 import numpy as np
+import pinocchio as pin
 
 from hlipm_controller.errors import InputError
+from hlipm_controller.robot.urdf_joints import end_link, held_position, mimic_of
+from hlipm_controller.robot.urdf_tree import by_name, check_tree, drop_world, parse_xml
+from hlipm_controller.settings.sections.body import RobotSettings
 
-MAX_LINKS = 1000
+JOINT_MARK = " (joint)"  # ends the name of a joint that a link or Pinocchio has taken
 _INERTIA_KEYS = ("ixx", "ixy", "ixz", "iyy", "iyz", "izz")
 _FREE_RANGE = 1000.0  # [rad or m] each way, for a joint with no stops
 _DEFAULT_VELOCITY = 10.0  # [rad/s or m/s]
@@ -17,114 +20,40 @@ _LEAST_SECOND_MOMENT = 1e-7  # [m^2] per kg, so that no body is a point or a lin
 _PINOCCHIO_NAMES = ("universe", "root_joint")
 
 
-def parse_xml(text: str, source: str) -> Element:
-    """Parse XML as urdfdom does: a prefix needs no namespace, and there are no entities."""
-
-    def refuse_entity(name: str, *_: object) -> None:
-        raise InputError(f'{source}: declares the XML entity "{name}". Write its value in place.')
-
-    builder = TreeBuilder()
-    parser = expat.ParserCreate()
-    parser.StartElementHandler = builder.start
-    parser.EndElementHandler = builder.end
-    parser.EntityDeclHandler = refuse_entity
-    body = text.lstrip("\ufeff \t\r\n")
-    try:
-        parser.Parse(body, True)
-    except expat.ExpatError as error:
-        line = error.lineno + text.count("\n", 0, len(text) - len(body))
-        raise InputError(
-            f"{source}: line {line}: not valid XML ({expat.ErrorString(error.code)}). "
-            "A URDF or xacro file is needed."
-        ) from None
-    return builder.close()
-
-
-def repair_urdf(text: str, source: str) -> tuple[str, list[str]]:
+def repair_urdf(text: str, source: str, settings: RobotSettings) -> tuple[str, list[str]]:
     """Return a URDF that holds only kinematics, inertias and limits, and what was repaired."""
     robot = parse_xml(text, source)
     warnings: list[str] = []
     try:
         if robot.tag != "robot":
             raise InputError(f"the top element is <{robot.tag}>. A URDF starts with <robot>.")
-        links, joints = _by_name(robot, "link"), _by_name(robot, "joint")
-        root = _check_tree(links, joints)
-        _drop_world(root, links, joints)
+        for rod in robot.iter("drake:joint"):
+            if rod.get("type") in ("ball", "universal"):
+                rod.tag, rod.attrib["type"] = "joint", "fixed"
+                warnings.append(f'joint "{rod.get("name")}" is a rod\'s end: treated as fixed')
+        links, joints = by_name(robot, "link"), by_name(robot, "joint")
+        root = check_tree(links, joints)
+        drop_world(root, links, joints)
+        for name in (name for name in settings.locked_joints if name not in joints):
+            raise InputError(f'robot.locked_joints: it has no joint "{name}". Mend the name.')
         result = Element("robot", name=robot.get("name") or "robot")
         result.extend([_link(name, link, warnings) for name, link in links.items()])
         mass = sum(float(element.attrib["value"]) for element in result.iter("mass"))
         if mass <= 0:
             raise InputError("no link has a mass. Give the links <inertial> elements.")
+        posture = dict(zip(settings.posture_joints, settings.posture, strict=True))
         for name, joint in joints.items():
-            result.append(_joint(name, joint, mass, warnings))
-            if result[-1].get("type") == "fixed" and (name in links or name in _PINOCCHIO_NAMES):
+            held = 0.0 if name in settings.locked_joints else None
+            if held is None and mimic_of(joint) is not None:
+                held = held_position(name, joints, posture) * settings.mimic_offsets
+                warnings.append(f'joint "{name}" mimics another: treated as fixed')
+            result.append(_joint(name, joint, mass, held, warnings))
+            if name in links or name in _PINOCCHIO_NAMES:
                 # Both would become frames, and a look-up by that name would be ambiguous.
-                result[-1].set("name", f"{name} (joint)")
-            elif name in _PINOCCHIO_NAMES:
-                raise InputError(f'joint "{name}": Pinocchio reserves this name. Rename it.')
+                result[-1].set("name", name + JOINT_MARK)
     except InputError as error:
         raise InputError(f"{source}: {error}") from None
     return tostring(result, encoding="unicode"), warnings
-
-
-def _by_name(robot: Element, tag: str) -> dict[str, Element]:
-    found: dict[str, Element] = {}
-    for element in robot.findall(tag):
-        name = element.get("name")
-        if not name:
-            raise InputError(f"<{tag}> number {len(found) + 1} has no name. Give it one.")
-        if name in found:
-            raise InputError(f'{tag} "{name}" is defined twice. Rename or remove one.')
-        found[name] = element
-    if len(found) > MAX_LINKS:
-        raise InputError(f"{len(found)} {tag}s, and the limit is {MAX_LINKS}.")
-    return found
-
-
-def _end(joint: Element, side: str) -> str:
-    """Return the name of a joint's parent or child link."""
-    element = joint.find(side)
-    return "" if element is None else element.get("link", "")
-
-
-def _check_tree(links: dict[str, Element], joints: dict[str, Element]) -> str:
-    """Return the root link, once sure that the joints join all links into one tree."""
-    if not links:
-        raise InputError("it has no <link>. If it is a xacro file, name the top one.")
-    parents: dict[str, str] = {}
-    for name, joint in joints.items():
-        for side in ("parent", "child"):
-            if _end(joint, side) not in links:
-                raise InputError(
-                    f'joint "{name}": its {side} link "{_end(joint, side)}" is not defined. '
-                    "Add the link, or mend the name."
-                )
-        child = _end(joint, "child")
-        if child in parents:
-            raise InputError(f'link "{child}" has two parents. Remove a joint to open the loop.')
-        parents[child] = _end(joint, "parent")
-    for link in links:
-        seen = set()
-        while link in parents:
-            if link in seen:
-                raise InputError(f'link "{link}" is its own ancestor. Remove a joint of the loop.')
-            seen.add(link)
-            link = parents[link]
-    roots = [name for name in links if name not in parents]
-    if len(roots) > 1:
-        raise InputError(
-            f'links "{roots[0]}" and "{roots[1]}" both have no parent. Join them, or remove one.'
-        )
-    return roots[0]
-
-
-def _drop_world(root: str, links: dict[str, Element], joints: dict[str, Element]) -> None:
-    """Remove a root link that stands for the world, as the model gets its own floating base."""
-    held = [name for name, joint in joints.items() if _end(joint, "parent") == root]
-    if len(held) == 1:
-        kind = joints[held[0]].get("type")
-        if kind == "floating" or (kind == "fixed" and root.lower() == "world"):
-            del links[root], joints[held[0]]
 
 
 def _numbers(element: Element | None, key: str, default: list[float], owner: str) -> list[float]:
@@ -146,10 +75,16 @@ def _add(parent: Element, tag: str, **values: float | list[float]) -> None:
     SubElement(parent, tag, words)
 
 
-def _copy_origin(source: Element, target: Element, owner: str) -> None:
-    origin = source.find("origin")
-    xyz, rpy = (_numbers(origin, key, [0.0] * 3, owner) for key in ("xyz", "rpy"))
-    _add(target, "origin", xyz=xyz, rpy=rpy)
+def _origin(element: Element, owner: str) -> list[list[float]]:
+    return [_numbers(element.find("origin"), key, [0.0] * 3, owner) for key in ("xyz", "rpy")]
+
+
+def _axis(joint: Element, owner: str) -> list[float]:
+    axis = _numbers(joint.find("axis"), "xyz", [1.0, 0.0, 0.0], owner)
+    length = math.hypot(*axis)
+    if length < 1e-9:
+        raise InputError(f"{owner}: its axis is zero. Give a direction, or make the joint fixed.")
+    return [value / length for value in axis]
 
 
 def _link(name: str, link: Element, warnings: list[str]) -> Element:
@@ -178,36 +113,41 @@ def _link(name: str, link: Element, warnings: list[str]) -> Element:
         inertia = np.trace(second) * np.eye(3) - second
 
     target = SubElement(result, "inertial")
-    _copy_origin(inertial, target, owner)
+    xyz, rpy = _origin(inertial, owner)
+    _add(target, "origin", xyz=xyz, rpy=rpy)
     _add(target, "mass", value=mass)
     _add(target, "inertia", **dict(zip(_INERTIA_KEYS, inertia[np.triu_indices(3)], strict=True)))
     return result
 
 
-def _joint(name: str, joint: Element, robot_mass: float, warnings: list[str]) -> Element:
+def _joint(
+    name: str, joint: Element, robot_mass: float, held: float | None, warnings: list[str]
+) -> Element:
+    """`held` is the position at which to fix it, if any."""
     owner = f'joint "{name}"'
     kind = joint.get("type", "")
     if kind not in ("fixed", "revolute", "continuous", "prismatic"):
         raise InputError(
-            f'{owner} (to link "{_end(joint, "child")}"): type "{kind}" is not supported. '
+            f'{owner} (to link "{end_link(joint, "child")}"): type "{kind}" is not supported. '
             "Use revolute, continuous, prismatic or fixed."
         )
-    if kind != "fixed" and joint.find("mimic") is not None:
-        warnings.append(f"{owner} mimics another: treated as fixed")
-        kind = "fixed"
+    fixed = kind == "fixed" or held is not None
     # Pinocchio would give a continuous joint two coordinates.
-    result = Element("joint", name=name, type="revolute" if kind == "continuous" else kind)
+    result = Element(
+        "joint", name=name, type="fixed" if fixed else kind.replace("continuous", "revolute")
+    )
     for side in ("parent", "child"):
-        SubElement(result, side, link=_end(joint, side))
-    _copy_origin(joint, result, owner)
-    if kind == "fixed":
+        SubElement(result, side, link=end_link(joint, side))
+    xyz, rpy = _origin(joint, owner)
+    if held and kind != "fixed":
+        twist = np.outer((kind == "prismatic", kind != "prismatic"), _axis(joint, owner)).ravel()
+        place = pin.SE3(pin.rpy.rpyToMatrix(*rpy), np.array(xyz)) * pin.exp6(held * twist)
+        xyz, rpy = place.translation.tolist(), pin.rpy.matrixToRpy(place.rotation).tolist()
+    _add(result, "origin", xyz=xyz, rpy=rpy)
+    if fixed:
         return result
 
-    axis = _numbers(joint.find("axis"), "xyz", [1.0, 0.0, 0.0], owner)
-    length = math.hypot(*axis)
-    if length < 1e-9:
-        raise InputError(f"{owner}: its axis is zero. Give a direction, or make the joint fixed.")
-    _add(result, "axis", xyz=[value / length for value in axis])
+    _add(result, "axis", xyz=_axis(joint, owner))
     _add(result, "limit", **_limits(joint, robot_mass, owner, warnings))
     dynamics = joint.find("dynamics")
     damping, friction = (_numbers(dynamics, key, [0.0], owner) for key in ("damping", "friction"))

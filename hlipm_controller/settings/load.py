@@ -2,6 +2,7 @@
 
 import difflib
 import os
+import shlex
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -49,6 +50,7 @@ def load_settings(
         InputError: A file or a setting is wrong.
     """
     paths = (_find("robot", robot), _find("scenario", "walk"), _find("scenario", scenario))
+    _refuse_model(paths[0], robot)
     layers = [_anchor(parse_layer(read_text(path), str(path)), path.parent) for path in paths]
     return combine(*layers, _anchor(make_layer(overrides or {}, source), Path()))
 
@@ -84,6 +86,16 @@ def _find(kind: str, name: str | Path) -> Path:
         f'no {kind} "{name}". Choose from {", ".join(sorted(shipped))}, or give the path of a '
         "YAML file." + (f' Did you mean "{near[0]}"?' if near else "")
     )
+
+
+def _refuse_model(path: Path, name: str | Path) -> None:
+    """A URDF is the likeliest thing to be given in place of a robot file."""
+    if path.suffix.lower() in (".urdf", ".xacro") or read_text(path).lstrip().startswith("<"):
+        location = str(name if "://" in str(name) else path)
+        raise InputError(
+            f"{location}: this is a robot's model, and a robot file is needed. Make one with "
+            f"`hlipm import-robot {shlex.quote(location)} --out robot.yaml`, and give that."
+        )
 
 
 def _anchor(layer: Layer, folder: Path) -> Layer:

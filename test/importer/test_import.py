@@ -86,7 +86,7 @@ def test_an_awkward_biped_becomes_a_robot_file_that_walks(tmp_path):
 def test_a_missing_mesh_and_nameless_feet_are_guessed_and_reported(tmp_path):
     body, guesses = examine(biped(MESH, ("one", "two")), tmp_path / "a.urdf")
     assert (body.feet[LEFT], body.feet[RIGHT]) == ("one_sole", "two_sole")
-    assert all(text in guesses for text in ("foot.stl is not there", "--foot-size", "lowest links"))
+    assert all(text in guesses for text in ("foot.stl is not there", "--foot-size", "left foot"))
     assert examine(biped(MESH), tmp_path, size=(0.2, 0.1))[0].size == (0.2, 0.1)
 
 
@@ -112,7 +112,7 @@ def test_a_limit_that_forbids_standing_is_named(tmp_path):
 def test_wrong_feet_are_named(tmp_path):
     with pytest.raises(InputError, match='no link "left_sol".*"left_sole"'):
         examine(biped(), tmp_path, ("left_sol", "right_sole"))
-    with pytest.raises(InputError, match="no two legs"):
+    with pytest.raises(InputError, match="no two legs are found"):
         examine(f'<robot name="a">{link("a", 1)}</robot>', tmp_path)
 
 

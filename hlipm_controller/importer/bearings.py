@@ -1,0 +1,88 @@
+"""Finds which way is up and which is ahead, however the root link is turned."""
+
+import math
+import re
+
+import numpy as np
+import pinocchio as pin
+
+from hlipm_controller.importer.limbs import Chain
+from hlipm_controller.importer.tree import Tree, rejected, unit
+from hlipm_controller.signals import Array
+
+_LEFT_WORDS = r"(?i:left|(^|[_\W\d])l($|[_\W\d]))|^L[A-Z][a-z]"
+_RIGHT_WORDS = r"(?i:right|(^|[_\W\d])r($|[_\W\d]))|^R[A-Z][a-z]"
+_SAME = math.cos(0.03)  # directions this close differ only by rounding
+_LEAN = 0.26  # [rad] that a trunk or a leg may seem to lean in a robot that stands upright
+# How much each sign of the front counts. No one of them outweighs all the others.
+_NAMES, _TOES, _KNEES, _ROOT_X = 2.0, 1.5, 1.3, 1.0
+
+
+def find_upright(tree: Tree, left: Chain, right: Chain) -> Array:
+    """Rows: ahead, left and up in the root link, if these are the left and the right leg."""
+    across = _across(tree, left, right)
+    up = _up(tree, left, right, across)
+    return np.array([np.cross(across, up), across, up])
+
+
+def faces_ahead(tree: Tree, left: Chain, right: Chain, upright: Array, sole: Array) -> bool:
+    """Whether these are the left and the right leg. `sole` is the centre of the left one's."""
+    ahead, across, _ = upright
+    lateral = [joint for joint in left if abs(tree.axis(joint) @ across) > 0.7] or left
+    toes = (sole - tree.origin(lateral[-1])) @ ahead / (0.03 * tree.length(left))
+    knees = 0.0
+    for joint in lateral[1:-1]:  # a knee has more room to swing the foot back than ahead
+        low, high = (tree.model.lowerPositionLimit, tree.model.upperPositionLimit)
+        knees += (low[joint + 5] + high[joint + 5]) * (tree.axis(joint) @ across)
+    votes = _TOES * np.clip(toes, -1, 1) + _KNEES * np.clip(knees, -1, 1)
+    votes += _ROOT_X * ahead[0] * (upright[2, 2] > _SAME)
+    return bool(votes + _NAMES * named_left(tree, left, right) >= 0)
+
+
+def named_left(tree: Tree, one: Chain, other: Chain) -> int:
+    """1 if the names make the first leg the left one, -1 if the right one, or else 0."""
+
+    def leftness(chain: Chain) -> int:
+        return sum(
+            bool(re.search(_LEFT_WORDS, name)) - bool(re.search(_RIGHT_WORDS, name))
+            for name in tree.names(chain)
+        )
+
+    return int(np.sign(leftness(one) - leftness(other)))
+
+
+def _across(tree: Tree, left: Chain, right: Chain) -> Array:
+    """The normal of the plane that mirrors the legs."""
+    pairs = list(zip(left[::-1], right[::-1], strict=False))
+    rough = unit(sum((tree.origin(a) - tree.origin(b) for a, b in pairs), np.zeros(3)))
+    # The mean of an axis and its mirror image is exact, wherever on them the origins lie.
+    axes = [[tree.axis(j) * np.sign(tree.axis(j) @ rough) for j in pair] for pair in pairs]
+    lateral = max((one + other for one, other in axes), key=lambda axis: axis @ rough)
+    across = unit(lateral) if lateral @ rough > 1.6 else rough
+    return next((axis for axis in _root_axes() if axis @ across > _SAME), across)
+
+
+def _up(tree: Tree, left: Chain, right: Chain, across: Array) -> Array:
+    """The axis, of the root link or of a hip, along which the trunk or the legs lie."""
+    hips, ankles = ((tree.origin(left[end]) + tree.origin(right[end])) / 2 for end in (0, -1))
+    in_legs = {*tree.model.subtrees[left[0]], *tree.model.subtrees[right[0]]}
+    others = (tree.body(j) for j in range(1, tree.model.njoints) if j not in in_legs)
+    trunk = rejected(sum(others, pin.Inertia.Zero()).lever - hips, across)
+    signs = [unit(rejected(hips - ankles, across))]
+    if np.linalg.norm(trunk) > 0.1 * tree.length(left):
+        signs.append(unit(trunk))
+
+    def lean(axis: Array) -> float:
+        # REP 103 has z up, so that is believed unless the robot clearly lies otherwise.
+        return math.acos(min(float((signs @ axis).max()), 1.0)) - _LEAN * (axis[2] == 1)
+
+    axes = _root_axes() + [way * tree.axis(joint) for joint in left[:3] for way in (1, -1)]
+    level = [axis for axis in axes if axis.any() and abs(axis @ across) < 0.03]
+    best = min(level, key=lambda axis: round(lean(axis), 2), default=None)
+    if best is None or lean(best) > _LEAN:
+        best = tree.com - ankles
+    return unit(rejected(best, across))
+
+
+def _root_axes() -> list[Array]:
+    return [*np.eye(3), *-np.eye(3)]

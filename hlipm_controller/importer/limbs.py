@@ -1,0 +1,129 @@
+"""Finds the two legs in a tree of joints, and tells them from arms, rods and toes."""
+
+import itertools
+import math
+import re
+
+import numpy as np
+
+from hlipm_controller.importer.tree import Tree, rejected, unit
+
+Chain = list[int]  # joints from the hip to the foot
+
+_LEG_WORDS = r"(?i)leg|hip|thigh|knee|shin|ank|foot|sole"
+_ARM_WORDS = r"(?i)shoulder|elbow|wrist|hand|grip"
+_ALIKE = 0.7  # the least ratio of two limbs' lengths, and of their masses, if they are a pair
+# These three are shares of the leg's length.
+_LONGEST_FOOT = 0.3
+_OFF_CENTRE = 0.02  # a joint that is further to the side of the ankle is no part of it
+_FAR_AHEAD = 0.1
+
+
+def find_legs(tree: Tree) -> tuple[Chain, Chain] | None:
+    """Of all pairs of like limbs that start on one body, that which is most like legs."""
+    model, pairs = tree.model, []
+    for fork in range(1, model.njoints):
+        starts = [j for j in model.children[fork] if len(model.subtrees[j]) >= 2]
+        if len(starts) >= 2:
+            limbs = [_limb(tree, start) for start in starts]
+            pairs += [pair for pair in itertools.combinations(limbs, 2) if _alike(tree, *pair)]
+    legs = max(pairs, key=lambda pair: _likeness_to_legs(tree, *pair), default=None)
+    if legs is None or (_named_as_leg(tree, legs[0]) < 0 and not _carries(tree, *legs)):
+        return None
+    return legs
+
+
+def own_chains(tree: Tree, first: int, second: int) -> tuple[Chain, Chain]:
+    """The joints that lead to each of two joints and not to the other."""
+    one, other = (list(tree.model.supports[joint]) for joint in (first, second))
+    return [j for j in one if j not in other], [j for j in other if j not in one]
+
+
+def side_branches(tree: Tree, leg: Chain) -> tuple[list[int], list[int]]:
+    """The joints that hang on a leg and do not move its foot: those of rods, and those of toes."""
+    model, rods, toes = tree.model, list[int](), list[int]()
+    for joint in leg:
+        for child in model.children[joint]:
+            if child not in leg:
+                is_toe = joint == leg[-1] and not _leads_back(tree, leg, child)
+                (toes if is_toe else rods).extend(model.subtrees[child])
+    return rods, toes
+
+
+def _limb(tree: Tree, start: int) -> Chain:
+    """Follow the mass outwards: a rod is lighter than the foot beside it, or ends sooner."""
+    model, chain = tree.model, [start]
+
+    def moment(child: int) -> float:
+        bodies = map(tree.body, model.subtrees[child])
+        origin = tree.origin(chain[-1])
+        return float(max(body.mass * np.sum((body.lever - origin) ** 2) for body in bodies))
+
+    while len(model.children[chain[-1]]):
+        chain.append(max(model.children[chain[-1]], key=moment))
+    ends = (count for count in range(3, len(chain)) if _is_past_the_foot(tree, chain, count))
+    return chain[: next(ends, len(chain))]
+
+
+def _is_past_the_foot(tree: Tree, chain: Chain, count: int) -> bool:
+    """Whether what follows the first `count` joints is a toe, or a rod that stands on the foot."""
+    leg, last, following = chain[:count], chain[count - 1], chain[count]
+    length, step = tree.length(leg), tree.origin(following) - tree.origin(last)
+    if np.linalg.norm(step) > _LONGEST_FOOT * length:
+        return False
+    lighter = tree.branch(following).mass <= tree.body(last).mass
+    if _leads_back(tree, leg, following):
+        return bool(lighter or tree.freedoms(leg) == 6)
+    if np.linalg.norm(tree.branch(following).lever - tree.origin(last)) > 0.5 * length:
+        return False
+    along = unit(tree.origin(last) - tree.origin(chain[0]))
+    aside = np.linalg.norm(rejected(rejected(step, along), tree.axis(following))) / length
+    toe_like = aside > (_OFF_CENTRE if lighter else _FAR_AHEAD)
+    return bool(toe_like and tree.freedoms(leg) == tree.freedoms(chain[: count + 1]))
+
+
+def _leads_back(tree: Tree, leg: Chain, joint: int) -> bool:
+    """Whether a branch at the end of a leg turns back up the shin."""
+    ankle, length = tree.origin(leg[-1]), tree.length(leg)
+    far = [tree.origin(j) - ankle for j in leg]
+    far = [offset for offset in far if np.linalg.norm(offset) > _LONGEST_FOOT * length]
+    rise = tree.branch(joint).lever - tree.origin(joint)
+    return bool(far and unit(far[-1]) @ rise > max(0.04 * length, 0.8 * np.linalg.norm(rise)))
+
+
+def _alike(tree: Tree, one: Chain, other: Chain) -> bool:
+    # A hip that mimics the other has no joint in the model, and its mass is the pelvis's.
+    lengths = sorted(map(tree.length, (one, other)))
+    masses = sorted(tree.branch(chain[0]).mass for chain in (one, other))
+    return abs(len(one) - len(other)) <= 1 and all(a > _ALIKE * b for a, b in (lengths, masses))
+
+
+def _likeness_to_legs(tree: Tree, one: Chain, other: Chain) -> float:
+    """Legs are heavier, longer and stronger than arms, and end further from the robot's CoM."""
+    score = math.log(_clearance(tree, one, other) + 1e-6)
+    for chain in (one, other):
+        effort = tree.model.effortLimit[np.array(chain) + 4].max()
+        size = tree.branch(chain[0]).mass * tree.length(chain) * math.sqrt(effort)
+        score += (math.log(size) + 0.5 * _named_as_leg(tree, chain)) / 2
+    return score - 0.5 * abs(len(one) - len(other))
+
+
+def _clearance(tree: Tree, one: Chain, other: Chain) -> float:
+    ends = (tree.origin(one[-1]) + tree.origin(other[-1])) / 2
+    return float(np.linalg.norm(ends - tree.com))
+
+
+def _carries(tree: Tree, one: Chain, other: Chain) -> bool:
+    """Whether the robot's mass lies beyond the limbs' roots, as it does with legs and not arms."""
+    roots = (tree.origin(one[0]) + tree.origin(other[0])) / 2
+    spread = np.linalg.norm(tree.origin(one[-1]) - tree.origin(other[-1]))
+    ends = (tree.origin(one[-1]) + tree.origin(other[-1])) / 2
+    return bool(
+        spread < tree.length(one) and _clearance(tree, one, other) > np.linalg.norm(ends - roots)
+    )
+
+
+def _named_as_leg(tree: Tree, chain: Chain) -> int:
+    """1 if its names speak of a leg, -1 if of an arm, and 0 if of neither or both."""
+    text = " ".join(tree.names(chain))
+    return bool(re.search(_LEG_WORDS, text)) - bool(re.search(_ARM_WORDS, text))

@@ -1,0 +1,135 @@
+"""Finds the sole of a foot: the flat underside of its shapes, whichever way the foot is turned."""
+
+import math
+import re
+from dataclasses import dataclass
+
+import numpy as np
+import pinocchio as pin
+from scipy.spatial import ConvexHull, QhullError
+
+from hlipm_controller.importer.limbs import Chain
+from hlipm_controller.importer.shapes import Shapes
+from hlipm_controller.importer.tree import Tree, rejected, unit
+from hlipm_controller.signals import Array
+
+_TREAD = 0.008  # [m] above the lowest point, within which a shape counts as the sole
+_TREAD_SHARE = 0.014  # of the leg's length, where that is less
+_WIDEST = 1.5  # width over length, beyond which a mesh must be turned the wrong way
+_STEEPEST = math.cos(1.2)  # of a sole, with all joints at zero
+_FLAT = 0.05  # [rad] over which a facet ceases to count as part of a face
+_FACETS = 100  # the largest of the hull, which are tried as the sole
+
+
+@dataclass(frozen=True)
+class Sole:
+    """A foot's underside.
+
+    Attributes:
+        link: The link to name as the foot.
+        place: Its centre in the root link, with all joints at zero: x ahead, z up.
+        size: Its length and width [m], or zeros if no shape shows them.
+        guesses: What the user should check.
+    """
+
+    link: str
+    place: pin.SE3
+    size: Array
+    guesses: list[str]
+
+
+def find_sole(tree: Tree, shapes: Shapes, leg: Chain, upright: Array, link: str = "") -> Sole:
+    """Of the body at the end of a leg. `link` is the user's name for it, if any."""
+    links, length = tree.links_on(leg[-1]), tree.length(leg)
+    marks = sorted((name for name in [link, *links] if "sole" in name.lower()), key=len)
+    link = link or next(iter(marks), links[0])
+    ups = _likely_ups(tree, marks[:1], links[0], upright)
+    tread, guesses = min(_TREAD, _TREAD_SHARE * length), []
+    ankle = tree.origin(leg[-1])
+
+    for kind in ("collision", "visual"):
+        cloud = np.concatenate([shapes.balls(name, kind, tree.place(name)) for name in links])
+        if not len(cloud):
+            continue
+        up = _flattest(cloud, ankle, ups, upright[2])
+        sideways = [upright[1], *(tree.axis(j) for j in leg[-3:])]
+        place, size = _rectangle(cloud, up, sideways, tread)
+        if size[1] > _WIDEST * size[0] > 0:
+            guesses.append(f'the shape of "{link}" lies across the foot, and is left out')
+        elif size.min() > 0.02 * length:
+            for mark in marks[:1]:  # a frame that is named so knows better than a coarse shape
+                rise = place.actInv(tree.place(mark).translation)[2]
+                if -0.05 * length < rise < tread:
+                    place = place * pin.SE3(np.eye(3), np.array([0.0, 0.0, rise]))
+            return Sole(link, place, size, [])
+
+    level = pin.SE3(_axes(upright[1], ups[0]), tree.place(link).translation)
+    if marks and marks[0] != links[0]:
+        return Sole(
+            link, pin.SE3(level.rotation, tree.place(marks[0]).translation), 0 * ankle[:2], guesses
+        )
+    level.translation = ankle
+    inside = level.actInv(tree.body(leg[-1]).lever)
+    ends = [name for name in links[1:] if re.search("(?i)contact|bottom|toe|heel", name)]
+    depth = min((level.actInv(tree.place(n).translation)[2] for n in ends), default=2 * inside[2])
+    # Within reason: made-up inertias can lie far outside the foot.
+    centre = np.array([inside[0] / 2, 0.0, depth])
+    centre = centre.clip(-length * np.array([0.02, 0, 0.15]), (0.04 * length, 0, 0))
+    guesses.append(f'the sole is guessed to lie {abs(centre[2]):.3f} m below "{links[0]}"')
+    return Sole(link, level * pin.SE3(np.eye(3), centre), np.zeros(2), guesses)
+
+
+def _likely_ups(tree: Tree, marks: list[str], link: str, upright: Array) -> list[Array]:
+    """What the sole's normal is in most files, the likeliest first."""
+    ups = []
+    for name in (*marks, link):
+        axes = tree.place(name).rotation.T
+        nearest = axes[np.abs(axes @ upright[2]).argmax()]
+        # A frame that is square to the robot but for its pitch was drawn on the foot.
+        if np.abs(axes @ upright[1]).max() > (0.95 if name in marks else 0.9999):
+            ups.append(nearest * np.sign(nearest @ upright[2]))
+    return [*ups, upright[2]]
+
+
+def _flattest(cloud: Array, ankle: Array, likely: list[Array], up: Array) -> Array:
+    """The inward normal of the largest face that the foot can rest on."""
+    try:
+        hull = ConvexHull(np.vstack([cloud[:, :3] - cloud[:, 3:] * likely[0], ankle]))
+    except QhullError:  # a point, a line or a plane
+        return likely[0]
+    a, b, c = hull.points[hull.simplices].transpose(1, 0, 2)
+    areas, normals = np.linalg.norm(np.cross(b - a, c - a), axis=1), -hull.equations[:, :3]
+    areas *= np.where(normals @ up > _STEEPEST, np.sqrt(np.abs(normals @ up)), 0.0)
+    tried = np.vstack([likely, normals[np.argsort(-areas)[:_FACETS]]])
+    angles = np.arccos((tried @ normals.T).clip(-1, 1))
+    faces = np.exp(-angles / _FLAT) @ areas
+    faces[: len(likely)] *= 1.3  # a sole with a rocker has no one face that stands out
+    return np.asarray(tried[faces.argmax()])
+
+
+def _rectangle(
+    cloud: Array, up: Array, sideways: list[Array], tread: float
+) -> tuple[pin.SE3, Array]:
+    """The centre and the size of what touches the floor. `sideways` are guesses at its y axis."""
+    heights = cloud[:, :3] @ up - cloud[:, 3]
+    touching = cloud[heights < heights.min() + tread, :3]
+    turns = [
+        _axes(y * np.sign(y @ sideways[0]), up) for y in sideways if abs(y @ sideways[0]) > 0.7
+    ]
+    # Toes may point out at zero. Then the ankle's own axis gives a tighter box.
+    boxes = [np.ptp(touching @ turn, axis=0)[:2].prod() for turn in turns]
+    axes = turns[int(np.argmin(boxes))] if min(boxes) < 0.97 * boxes[0] else turns[0]
+    points = touching @ axes
+    low, high = points.min(axis=0), points.max(axis=0)
+    # The rectangle must fit the narrower of heel and toe.
+    middle = (low[0] + high[0]) / 2
+    ends = points[points[:, 0] <= middle, 1], points[points[:, 0] >= middle, 1]
+    low[1], high[1] = max(end.min() for end in ends), min(end.max() for end in ends)
+    centre = np.r_[(low + high)[:2] / 2, heights.min()]
+    return pin.SE3(axes, axes @ centre), (high - low)[:2]
+
+
+def _axes(left: Array, up: Array) -> Array:
+    """Columns: ahead, left and up."""
+    left = unit(rejected(left, up))
+    return np.column_stack([np.cross(left, up), left, up])

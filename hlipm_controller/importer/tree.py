@@ -1,0 +1,90 @@
+"""A model's tree of joints, as it lies with every joint at zero."""
+
+import numpy as np
+import pinocchio as pin
+
+from hlipm_controller.robot.urdf import joint_names
+from hlipm_controller.signals import Array
+
+_SINGULAR = 5e-3  # of the largest singular value: above what writing 1.57 for pi/2 leaves
+
+
+class Tree:
+    """Joints go by Pinocchio's index, and vectors are in the root link's frame.
+
+    Attributes:
+        links: The frame of each link, by its name.
+        joint_names: Each moving joint's name.
+        com: The whole robot's centre of mass.
+    """
+
+    def __init__(self, model: pin.Model) -> None:
+        self.model, self._data = model, model.createData()
+        self.com: Array = pin.centerOfMass(model, self._data, pin.neutral(model), True).copy()
+        pin.computeJointJacobians(model, self._data, pin.neutral(model))
+        pin.updateFramePlacements(model, self._data)
+        self.links = {f.name: i for i, f in enumerate(model.frames) if f.type == pin.FrameType.BODY}
+        self.joint_names = dict(enumerate(joint_names(model), 2))
+        self._carried: dict[int, list[str]] = {}
+        for name in self.links:
+            self._carried.setdefault(self.joint_of(name), []).append(name)
+
+    def joint_of(self, link: str) -> int:
+        """The last joint that moves a link."""
+        return int(self.model.frames[self.links[link]].parentJoint)
+
+    def links_on(self, joint: int) -> list[str]:
+        """A joint's own link, and then those that are fixed to it."""
+        return self._carried[joint]
+
+    def names(self, joints: list[int]) -> list[str]:
+        """Of these joints and of their links."""
+        return [name for j in joints for name in (self.joint_names[j], *self.links_on(j))]
+
+    def place(self, link: str) -> pin.SE3:
+        """A link's frame."""
+        return self._data.oMf[self.links[link]]
+
+    def origin(self, joint: int) -> Array:
+        """A point on a joint's axis."""
+        return np.array(self._data.oMi[joint].translation)
+
+    def axis(self, joint: int) -> Array:
+        """What a joint turns about. It is zero for one that slides."""
+        return np.array(self._data.J[3:, joint + 4])
+
+    def body(self, joint: int) -> pin.Inertia:
+        """The inertia of a joint's own links."""
+        return self._data.oMi[joint].act(self.model.inertias[joint])
+
+    def branch(self, joint: int) -> pin.Inertia:
+        """The inertia of all that a joint moves."""
+        return sum(map(self.body, self.model.subtrees[joint]), pin.Inertia.Zero())
+
+    def length(self, chain: list[int]) -> float:
+        """From a chain's first joint through the others to its last body, however it is bent."""
+        points = [*map(self.origin, chain), self.body(chain[-1]).lever]
+        return max(float(np.linalg.norm(np.diff(points, axis=0), axis=1).sum()), 1e-6)
+
+    def freedoms(self, chain: list[int]) -> int:
+        """In how many ways a chain can move its last body: the rank of its Jacobian."""
+        model, data = self.model, self.model.createData()
+        columns, ranks = np.array(chain) + 4, []
+        for bends in np.random.default_rng(0).uniform(-1.2, 1.2, (4, len(chain))):
+            q = pin.neutral(model)
+            q[columns + 1] = bends
+            jacobian = pin.computeJointJacobian(model, data, q, chain[-1])[:, columns]
+            jacobian[:3] /= self.length(chain)
+            values = np.linalg.svd(jacobian, compute_uv=False)
+            ranks.append(int((values > _SINGULAR * values[0]).sum()))
+        return max(ranks)
+
+
+def unit(vector: Array) -> Array:
+    """The direction of a vector, or zero if it has none."""
+    return np.asarray(vector / max(float(np.linalg.norm(vector)), 1e-12))
+
+
+def rejected(vector: Array, direction: Array) -> Array:
+    """The part of a vector that is perpendicular to a unit vector."""
+    return np.asarray(vector - (vector @ direction) * direction)

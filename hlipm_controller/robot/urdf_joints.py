@@ -1,0 +1,74 @@
+"""What a URDF says of its joints beyond the tree: who mimics whom, and the rotors' inertia."""
+
+import math
+from collections.abc import Mapping
+from xml.etree.ElementTree import Element
+
+from hlipm_controller.errors import InputError
+
+
+def end_link(joint: Element, side: str) -> str:
+    """The name of a joint's `parent` or `child` link."""
+    element = joint.find(side)
+    return "" if element is None else element.get("link", "")
+
+
+def mimic_of(joint: Element) -> Element | None:
+    """The <mimic> of a joint that moves, if it has one."""
+    return None if joint.get("type") == "fixed" else joint.find("mimic")
+
+
+def mimics_above(robot: Element, link: str) -> dict[str, str]:
+    """The mimic joints between a link and the root, each with the joint that it follows."""
+    joints, found = {end_link(joint, "child"): joint for joint in robot.findall("joint")}, {}
+    while (joint := joints.pop(link, None)) is not None:
+        if (mimic := mimic_of(joint)) is not None:
+            found[joint.attrib["name"]] = mimic.get("joint", "")
+        link = end_link(joint, "parent")
+    return found
+
+
+def held_position(name: str, joints: Mapping[str, Element], posture: Mapping[str, float]) -> float:
+    """Where a joint is in this posture. A mimic joint is at multiplier * leader + offset."""
+    position, gain, seen = 0.0, 1.0, set()
+    while name in joints and (mimic := mimic_of(joints[name])) is not None:
+        if name in seen:
+            return position
+        seen.add(name)
+        position += gain * _number(mimic, "offset", 0.0, name)
+        gain *= _number(mimic, "multiplier", 1.0, name)
+        name = mimic.get("joint", "")
+    return position + gain * posture.get(name, 0.0)
+
+
+def rotor_inertias(robot: Element) -> dict[str, float]:
+    """The reflected inertia [kg m^2] of each joint for which the URDF gives one.
+
+    URDF has no tag for it. Files use MuJoCo's word, as `<dynamics armature>`, or Drake's two tags
+    in a transmission, where it is the rotor's inertia times the square of the gear ratio.
+    """
+    found = {}
+    for transmission in robot.findall("transmission"):
+        joint = transmission.find("joint")
+        name = "" if joint is None else joint.get("name", "")
+        tags = {element.tag: element for element in transmission.iterfind("actuator/*")}
+        ratio = _number(tags.get("drake:gear_ratio"), "value", 1.0, name)
+        found[name] = _number(tags.get("drake:rotor_inertia"), "value", 0.0, name) * ratio**2
+    for joint in robot.findall("joint"):
+        name = joint.get("name", "")
+        found[name] = _number(joint.find("dynamics"), "armature", 0.0, name) or found.get(name, 0.0)
+    return {name: inertia for name, inertia in found.items() if inertia > 0}
+
+
+def _number(element: Element | None, key: str, default: float, joint: str) -> float:
+    if element is None or key not in element.attrib:
+        return default
+    try:
+        value = float(element.attrib[key])
+    except ValueError:
+        value = math.nan
+    if not abs(value) < 1e9:
+        raise InputError(
+            f'joint "{joint}": <{element.tag} {key}="{element.get(key)}"> must be a finite number.'
+        )
+    return value
