@@ -143,6 +143,8 @@ def _pushes(run: Run, seen: Evidence) -> Iterator[Event]:
         x, y = (force[rows].sum(axis=0) * PERIOD).tolist()
         if (size := math.hypot(x, y)) > _PUSH_SPEED * mass:
             text = f"an outside push of about {size:.0f} N s (x {round(x):+d}, y {round(y):+d})"
+            if not (run.true_odom or run.odom):
+                text += ", or feet that slid or tipped: with no odometry these look alike"
             yield Event(start, end, "push", text)
 
 

@@ -11,14 +11,15 @@ _JUMP = 0.5  # [s]
 
 def mend_stamps(tracks: list[Track], notes: list[str]) -> None:
     """Give messages with no stamp their time of recording, close jumps, and put all in order."""
-    offsets = [(track.time - track.recorded)[track.time > 0] for track in tracks]
-    offset = float(np.median(max(offsets, key=len))) if any(map(len, offsets)) else 0.0
-    for track in tracks:
-        unstamped = ~(track.time > 0)
+    stamped = [np.isfinite(track.time) & (track.time != 0) for track in tracks]
+    leads = [(t.time - t.recorded)[rows] for t, rows in zip(tracks, stamped, strict=True)]
+    for track, rows, lead in zip(tracks, stamped, leads, strict=True):
+        unstamped, lead = ~rows, lead if len(lead) else max(leads, key=len)
         # The first stamp of a simulation really is zero.
         if unstamped.sum() == 1 and track.time[~unstamped].min(initial=1.0) < 1.0:
             unstamped[:] = False
         if unstamped.any():
+            offset = np.median(lead) if len(lead) else 0.0
             track.time = np.where(unstamped, track.recorded + offset, track.time)
             notes.append(
                 f"{track.topic}: {unstamped.sum()} stamps are zero: the time of recording is used"

@@ -86,12 +86,13 @@ def difference(run, until=1.0):
     ("topic", "clock"),
     [
         (IMU, lambda t: t + 86_400e9),
-        (IMU, lambda t: t + 0.05e9),
+        (IMU, lambda t: t - 0.05e9),
+        (IMU, lambda t: (t + 900e9) * (t % 7e6 > 0)),
         (IMU, lambda t: 1.02 * t + DATE * 1e9),
         (IMU, lambda t: t + (37e9 if t < 0.7e9 else 1e9)),
         (JOINTS, lambda t: t + 500e9),
     ],
-    ids=["uptime", "50 ms", "drift", "set back", "the joints"],
+    ids=["uptime", "50 ms", "some unstamped", "drift", "set back", "the joints"],
 )
 def test_a_sensor_on_its_own_clock_is_aligned_by_a_recorder_that_jitters(walk, load, topic, clock):
     jitter, rows = random.Random(0), restamped(only(walk, *SENSORS), topic, clock)
