@@ -3,6 +3,7 @@
 import contextlib
 import shutil
 import sqlite3
+from collections import deque
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -11,6 +12,7 @@ from hlipm_controller.bags.losses import Losses, Message
 MAGIC = b"SQLite f"
 _ROWS = "SELECT id, topic_id, timestamp, data FROM messages WHERE id >= ? ORDER BY id"
 _SMALLEST_ROW = 16  # [bytes]
+_PAGE = 64  # rows, at most
 
 
 def read_sqlite(file: Path, scratch: Path, losses: Losses) -> Iterator[Message]:
@@ -21,23 +23,37 @@ def read_sqlite(file: Path, scratch: Path, losses: Losses) -> Iterator[Message]:
         address = shutil.copyfile(file, scratch / "copy").as_uri()
     with contextlib.closing(sqlite3.connect(address, uri=True)) as database:
         database.execute("PRAGMA writable_schema = ON")  # which also forgives missing pages
-        found = database.execute("SELECT id, name, type FROM topics")
-        topics = {key: (name, kind) for key, name, kind in found}
-        wanted, leap, most = 0, 0, file.stat().st_size // _SMALLEST_ROW
-        while True:
-            with contextlib.suppress(sqlite3.DatabaseError):
-                sound = True
-                for row, key, time, raw in database.execute(_ROWS, (wanted,)):
-                    # A page fills from its end, so the row after zeroed ones is partly zeroed.
-                    follows_sound = sound
-                    sound = key in topics and isinstance(time, int) and isinstance(raw, bytes)
-                    losses.holes += not sound
-                    if sound and follows_sound and row >= wanted:
-                        wanted, leap = row + 1, 0
-                        yield *topics[key], time, raw
-                break
-            # A page is lost: look ever further for a row that can be reached.
-            losses.holes, leap = losses.holes + 1, leap + 1 + leap // 16
-            if (wanted := wanted + leap) > most:
-                break
-    losses.cut_short = crashed or leap > 0
+        # Zeros may have begun in any row of the page before a loss, so rows wait a page's length.
+        waiting, since_loss = deque[Message](), _PAGE
+        for row in _rows(database, file.stat().st_size // _SMALLEST_ROW):
+            if row is None:
+                losses.holes, since_loss = losses.holes + 1, 0
+                yield from (kept for kept in waiting if not kept[3].endswith(b"\0"))
+                waiting.clear()
+                continue
+            # A page fills from its end, so the row after zeroed ones is partly zeroed.
+            if (since_loss := since_loss + 1) > 1:
+                waiting.append(row)
+            if len(waiting) > _PAGE:
+                yield waiting.popleft()
+        yield from waiting
+    losses.cut_short = crashed or since_loss == 0
+
+
+def _rows(database: sqlite3.Connection, most: int) -> Iterator[Message | None]:
+    """None stands for what is lost. There cannot be more than `most` rows."""
+    topics = {key: rest for key, *rest in database.execute("SELECT id, name, type FROM topics")}
+    wanted, leap = 0, 0
+    while wanted <= most:
+        with contextlib.suppress(sqlite3.DatabaseError):
+            for row, key, time, raw in database.execute(_ROWS, (wanted,)):
+                if row >= wanted and key in topics and (type(time), type(raw)) == (int, bytes):
+                    wanted, leap = row + 1, 0
+                    yield topics[key][0], topics[key][1], time, raw
+                else:
+                    yield None
+            return
+        yield None
+        # A page is lost: look ever further for a row that can be reached.
+        leap += 1 + leap // 16
+        wanted += leap

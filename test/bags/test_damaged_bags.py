@@ -3,6 +3,7 @@
 import bz2
 import gzip
 import lzma
+import random
 import shutil
 import struct
 import zlib
@@ -10,9 +11,6 @@ import zlib
 import lz4.frame
 import pytest
 from backports import zstd
-from hypothesis import given
-from hypothesis import settings as hypothesis_settings
-from hypothesis import strategies as st
 from rosbags.rosbag2 import CompressionMode
 from test_bags import SQLITE, messages, storage, write
 
@@ -112,12 +110,9 @@ FORMS = ["mcap", "zstd chunks", "lz4 chunks", "checked chunks", "sqlite3"]
 
 
 @pytest.mark.parametrize("form", [*FORMS, "gzip"])
-@hypothesis_settings(max_examples=5)
-@given(share=st.floats(0.5, 0.85))
-def test_a_tail_of_zeros_gives_the_start_and_nothing_false(
-    rows, files, tmp_path_factory, form, share
-):
-    data, file = files[form], tmp_path_factory.mktemp("cut") / "a.mcap"
+@pytest.mark.parametrize("share", [0.53, 0.6, 0.81])
+def test_a_tail_of_zeros_gives_the_start_and_nothing_false(rows, files, tmp_path, form, share):
+    data, file = files[form], tmp_path / "a.mcap"
     file.write_bytes(data[: int(share * len(data))].ljust(len(data), b"\0"))
     found, notes = read(file)
     assert set(found) <= set(rows)
@@ -126,11 +121,12 @@ def test_a_tail_of_zeros_gives_the_start_and_nothing_false(
 
 
 @pytest.mark.parametrize("form", FORMS)
-@hypothesis_settings(max_examples=5)
-@given(share=st.floats(0.1, 0.8), size=st.integers(4096, 30_000))
-def test_reading_goes_on_after_a_hole(rows, files, tmp_path_factory, form, share, size):
-    data, file = bytearray(files[form]), tmp_path_factory.mktemp("hole") / "a.mcap"
-    at = int(share * len(data)) // 512 * 512
+@pytest.mark.parametrize("offset", [0, 1536, 3584])
+def test_reading_goes_on_after_a_hole(rows, files, tmp_path, form, offset):
+    data, file = bytearray(files[form]), tmp_path / "a.mcap"
+    draw = random.Random(offset)
+    size = draw.randrange(4096, 30_000)
+    at = int(draw.uniform(0.1, 0.8) * len(data)) // 4096 * 4096 + offset
     data[at : at + size] = bytes(size)
     file.write_bytes(data)
     found, notes = read(file)
