@@ -15,6 +15,7 @@ from hlipm_controller.robot.model import Robot
 from hlipm_controller.signals import Array, WalkState
 
 _TILT_LAG = 1.5  # [s] for which a gyro's bias tilts the estimate before the legs correct it
+_YAW_LAG = 0.55  # [s] likewise, for the yaw: the first steps anchor what it gained
 _VELOCITY_LAG = 0.06  # [s] likewise, for a false acceleration and the velocity
 # What feet that sink, roll and creep add, with perfect sensors.
 _ANGLE, _SPEED, _TURN_RATE = 3e-4, 1e-3, 1e-3  # [rad], [m/s], [rad/s]
@@ -39,7 +40,8 @@ class OdometryCovariance:
         """`height` is that of the root link above the soles, roughly [m]."""
         self._height = height
         tilt = math.hypot(errors.accelerometer_bias / GRAVITY, errors.gyro_bias * _TILT_LAG)
-        self._tilt, self._yaw = math.hypot(tilt, _ANGLE), math.hypot(tilt / 8, _ANGLE)
+        self._tilt = math.hypot(tilt, _ANGLE)
+        self._yaw = math.hypot(errors.gyro_bias * _YAW_LAG, _ANGLE)
         speed = math.hypot(GRAVITY * tilt * _VELOCITY_LAG, _SPEED)
         turn_rate = math.hypot(errors.gyro, errors.gyro_bias, _TURN_RATE)
         # The joints between the root link and the IMU add their noise: J sigma^2 J'.
