@@ -98,6 +98,9 @@ def build_model(
         limits = np.array(getattr(model, name))
         limits[:size] = value
         setattr(model, name, limits)
+    if hasattr(model, "lowerVelocityLimit"):
+        # Pinocchio 4.1 reads these as positive, and then refuses to reduce the model.
+        model.lowerVelocityLimit = -model.velocityLimit
     return model, warnings
 
 
