@@ -36,7 +36,6 @@
 
   <!-- Only what apt has. scripts/setup brings the rest: rosdep's pip keys would replace numpy. -->
   <exec_depend>python3-jinja2</exec_depend>
-  <exec_depend>python3-matplotlib</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
   <exec_depend>python3-scipy</exec_depend>
   <exec_depend>python3-venv</exec_depend>

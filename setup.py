@@ -30,7 +30,8 @@ setup(
     name=PACKAGE,
     version=runpy.run_path(f"{PACKAGE}/__init__.py")["__version__"],
     description="Hybrid Lyapunov-based walking controller for humanoids (arXiv 2405.02184)",
-    long_description=Path("README.md").read_text(encoding="utf-8"),
+    # --symlink-install runs a link to this file, in a folder with no README.
+    long_description=Path(__file__).resolve().with_name("README.md").read_text(encoding="utf-8"),
     long_description_content_type="text/markdown",
     author="the hlipm_controller authors",
     license="BSD-3-Clause",

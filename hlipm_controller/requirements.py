@@ -27,11 +27,11 @@ LIBRARIES = [
     "daqp>=0.7.2",
     "jinja2>=3.0.3",
     "joblib>=1.3",
-    "matplotlib>=3.5.1",
+    "matplotlib>=3.7",
     "numpy>=1.21.5",
     "osqp>=1.0.4",
     "plotly>=6.0",
-    "pycollada>=0.9",
+    "pycollada>=0.9.1",
     "pydantic>=2.7,<3",
     "pyyaml>=6.0",
     "rich>=13.7.1",
@@ -45,9 +45,9 @@ FEATURES = {
     "mujoco": ["mujoco>=3.3"],
     "robots": ["example-robot-data>=6,<7"],
     "unitree": ["cyclonedds>=11.0.1"],
-    "view": ["viser>=1.0"],
+    "view": ["viser>=1.1"],
     # colcon picks pytest only if this extra names it.
-    "test": ["hypothesis>=6.100", "psutil>=5.9", "pytest>=7.4.4"],
+    "test": ["hypothesis>=6.100", "psutil>=5.9.5", "pytest>=7.4.4"],
 }
 
 DEVELOPMENT = [

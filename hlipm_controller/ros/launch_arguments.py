@@ -7,7 +7,7 @@ import os
 import shlex
 from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from hlipm_controller.errors import InputError
 
@@ -35,6 +35,9 @@ _HARDWARE = {
     "use_sim_time": ("false", "Judge silence by /clock, for a robot in another simulator"),
     "playback": ("false", "Follow `ros2 bag play`: start at once, and restart with the bag"),
 }
+# Any other argument that is given goes to `settings_from_options`, under its own name.
+_READ_HERE = {"set", "out", "view", "rviz", "namespace", "remap"}
+_READ_HERE |= {"command", "push", "use_sim_time", "playback"}
 
 
 def arguments(hardware: bool) -> dict[str, tuple[str, str]]:
@@ -59,6 +62,7 @@ def settings_from_arguments(given: Mapping[str, str], hardware: bool) -> "Settin
     """The checked settings."""
     from hlipm_controller.settings.choices import settings_from_options
 
+    given = {name: given[name] for name in arguments(hardware) if name in given}
     try:
         assignments: list[str] = []
         for word in shlex.split(given["set"]):
@@ -72,16 +76,12 @@ def settings_from_arguments(given: Mapping[str, str], hardware: bool) -> "Settin
         raise InputError(f"remap:={given['remap']}: write each as FROM:=TO.")
     if hardware:
         assignments.append("run.playback=true" if flag(given, "playback") else "run.hardware=true")
-        given = {name: given[name] for name in _SHARED}
     elif flag(given, "view") or flag(given, "rviz"):
         assignments.insert(0, "run.pace=1")
+    options: dict[str, Any] = {name: w for name, w in given.items() if w and name not in _READ_HERE}
     return settings_from_options(
-        robot=given["robot"],
-        scenario=given["scenario"],
-        plant=given.get("plant") or None,
-        planner=given.get("planner") or None,
-        duration=given.get("duration") or None,
         commands=given.get("command", "").split(),
         pushes=given.get("push", "").split(),
         assignments=assignments,
+        **options,
     )
