@@ -65,7 +65,7 @@ class Examiner:
         self._check(legs)
         upright, soles = self._soles(legs, feet or ("", ""))
         if not feet:
-            if not faces_ahead(tree, *legs, upright, soles[LEFT].place.translation):
+            if not faces_ahead(tree, *legs, upright, soles[LEFT].place):
                 legs = legs[1], legs[0]
                 upright, soles = self._soles(legs, ("", ""))
             if (named := named_left(tree, *legs)) < 1:
@@ -90,7 +90,7 @@ class Examiner:
             self._find_torso(legs),
             self._find_imu(),
             upright,
-            self._find_rods(legs),
+            self._find_rods(legs, soles),
         )
 
     def _legs_of(self, feet: tuple[str, str]) -> tuple[Chain, Chain]:
@@ -146,10 +146,10 @@ class Examiner:
         offset = self._tree.place(sole.link).actInv(sole.place)
         return [*offset.translation.tolist(), *pin.rpy.matrixToRpy(offset.rotation).tolist()]
 
-    def _find_rods(self, legs: tuple[Chain, Chain]) -> list[str]:
+    def _find_rods(self, legs: tuple[Chain, Chain], soles: dict[int, Sole]) -> list[str]:
         names, rods = self._tree.joint_names, []
-        for leg in legs:
-            own, toes = side_branches(self._tree, leg)
+        for leg, sole in zip(legs, soles.values(), strict=True):
+            own, toes = side_branches(self._tree, leg, sole.place)
             rods += [names[joint] for joint in own]
             self.guesses += [
                 f'joint "{names[joint]}" is taken as a toe\'s: it holds still, and the sole ends '

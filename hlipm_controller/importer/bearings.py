@@ -25,18 +25,25 @@ def find_upright(tree: Tree, left: Chain, right: Chain) -> Array:
     return np.array([np.cross(across, up), across, up])
 
 
-def faces_ahead(tree: Tree, left: Chain, right: Chain, upright: Array, sole: Array) -> bool:
-    """Whether these are the left and the right leg. `sole` is the centre of the left one's."""
-    ahead, across, _ = upright
+def faces_ahead(tree: Tree, left: Chain, right: Chain, upright: Array, sole: pin.SE3) -> bool:
+    """Whether these are the left and the right leg. `sole` is the left one's, if they are."""
+    ahead, across, up = upright
     lateral = [joint for joint in left if abs(tree.axis(joint) @ across) > 0.7] or left
-    toes = (sole - tree.origin(lateral[-1])) @ ahead / (0.03 * tree.length(left))
-    knees = 0.0
-    for joint in lateral[1:-1]:  # a knee has more room to swing the foot back than ahead
-        low, high = (tree.model.lowerPositionLimit, tree.model.upperPositionLimit)
-        knees += (low[joint + 5] + high[joint + 5]) * (tree.axis(joint) @ across)
-    votes = _TOES * np.clip(toes, -1, 1) + _KNEES * np.clip(knees, -1, 1)
-    votes += _ROOT_X * ahead[0] * (upright[2, 2] > _SAME)
+    toes = -sole.actInv(tree.origin(lateral[-1]))[0] / (0.03 * tree.length(left))
+    votes = _TOES * np.clip(toes, -1, 1) + _ROOT_X * ahead[0] * (up[2] > _SAME)
+    if len(lateral) >= 3:
+        votes += _KNEES * np.clip(_middle_bend(tree, lateral, across) / 0.5, -1, 1)
     return bool(votes + _NAMES * named_left(tree, left, right) >= 0)
+
+
+def _middle_bend(tree: Tree, lateral: Chain, across: Array) -> float:
+    """How far the knee swings the foot back in the middle of its range [rad]."""
+    lower, upper = tree.model.lowerPositionLimit, tree.model.upperPositionLimit
+    thigh = tree.origin(lateral[1]) - tree.origin(lateral[0])
+    shin = tree.origin(lateral[-1]) - tree.origin(lateral[-2])
+    at_zero = math.atan2(np.cross(thigh, shin) @ across, rejected(thigh, across) @ shin)
+    middles = ((lower[j + 5] + upper[j + 5]) / 2 * (tree.axis(j) @ across) for j in lateral[1:-1])
+    return float(at_zero + sum(middles))
 
 
 def named_left(tree: Tree, one: Chain, other: Chain) -> int:
@@ -74,9 +81,13 @@ def _up(tree: Tree, left: Chain, right: Chain, across: Array) -> Array:
 
     def lean(axis: Array) -> float:
         # REP 103 has z up, so that is believed unless the robot clearly lies otherwise.
-        return math.acos(min(float((signs @ axis).max()), 1.0)) - _LEAN * (axis[2] == 1)
+        return math.acos(np.clip(signs @ axis, -1, 1).max()) - _LEAN * (axis[2] == 1)
 
-    axes = _root_axes() + [way * tree.axis(joint) for joint in left[:3] for way in (1, -1)]
+    # Motors on the trunk are set square to it, and so is a hip's yaw in a robot that stands.
+    square = [tree.axis(j) for j in (*tree.model.children[1], left[0])]
+    square += [unit(np.cross(axis, across)) for axis in square if abs(axis @ across) < 0.9]
+    square += [tree.axis(joint) for joint in left[1:3]]
+    axes = _root_axes() + [way * axis for axis in square for way in (1, -1)]
     level = [axis for axis in axes if axis.any() and abs(axis @ across) < 0.03]
     best = min(level, key=lambda axis: round(lean(axis), 2), default=None)
     if best is None or lean(best) > _LEAN:

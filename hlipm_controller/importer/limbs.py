@@ -5,6 +5,7 @@ import math
 import re
 
 import numpy as np
+import pinocchio as pin
 
 from hlipm_controller.importer.tree import Tree, rejected, unit
 
@@ -13,10 +14,11 @@ Chain = list[int]  # joints from the hip to the foot
 _LEG_WORDS = r"(?i)leg|hip|thigh|knee|shin|ank|foot|sole"
 _ARM_WORDS = r"(?i)shoulder|elbow|wrist|hand|grip"
 _ALIKE = 0.7  # the least ratio of two limbs' lengths, and of their masses, if they are a pair
-# These three are shares of the leg's length.
+# These are shares of the leg's length.
 _LONGEST_FOOT = 0.3
 _OFF_CENTRE = 0.02  # a joint that is further to the side of the ankle is no part of it
 _FAR_AHEAD = 0.1
+_HIGHEST_TOE = 0.08
 
 
 def find_legs(tree: Tree) -> tuple[Chain, Chain] | None:
@@ -39,13 +41,14 @@ def own_chains(tree: Tree, first: int, second: int) -> tuple[Chain, Chain]:
     return [j for j in one if j not in other], [j for j in other if j not in one]
 
 
-def side_branches(tree: Tree, leg: Chain) -> tuple[list[int], list[int]]:
-    """The joints that hang on a leg and do not move its foot: those of rods, and those of toes."""
+def side_branches(tree: Tree, leg: Chain, sole: pin.SE3) -> tuple[list[int], list[int]]:
+    """The joints that hang on a leg and do not move its sole: those of rods, and those of toes."""
     model, rods, toes = tree.model, list[int](), list[int]()
     for joint in leg:
         for child in model.children[joint]:
             if child not in leg:
-                is_toe = joint == leg[-1] and not _leads_back(tree, leg, child)
+                height = sole.actInv(tree.branch(child).lever)[2]
+                is_toe = joint == leg[-1] and height < _HIGHEST_TOE * tree.length(leg)
                 (toes if is_toe else rods).extend(model.subtrees[child])
     return rods, toes
 
@@ -71,9 +74,9 @@ def _is_past_the_foot(tree: Tree, chain: Chain, count: int) -> bool:
     length, step = tree.length(leg), tree.origin(following) - tree.origin(last)
     if np.linalg.norm(step) > _LONGEST_FOOT * length:
         return False
-    lighter = tree.branch(following).mass <= tree.body(last).mass
+    lighter = all(tree.body(j).mass <= tree.body(last).mass for j in chain[count:])
     if _leads_back(tree, leg, following):
-        return bool(lighter or tree.freedoms(leg) == 6)
+        return lighter
     if np.linalg.norm(tree.branch(following).lever - tree.origin(last)) > 0.5 * length:
         return False
     along = unit(tree.origin(last) - tree.origin(chain[0]))
@@ -88,7 +91,7 @@ def _leads_back(tree: Tree, leg: Chain, joint: int) -> bool:
     far = [tree.origin(j) - ankle for j in leg]
     far = [offset for offset in far if np.linalg.norm(offset) > _LONGEST_FOOT * length]
     rise = tree.branch(joint).lever - tree.origin(joint)
-    return bool(far and unit(far[-1]) @ rise > max(0.04 * length, 0.8 * np.linalg.norm(rise)))
+    return bool(far and unit(far[-1]) @ rise > max(0.04 * length, 0.3 * np.linalg.norm(rise)))
 
 
 def _alike(tree: Tree, one: Chain, other: Chain) -> bool:

@@ -70,7 +70,10 @@ class Tree:
         """In how many ways a chain can move its last body: the rank of its Jacobian."""
         model, data = self.model, self.model.createData()
         columns, ranks = np.array(chain) + 4, []
-        for bends in np.random.default_rng(0).uniform(-1.2, 1.2, (4, len(chain))):
+        bendings = np.random.default_rng(0).uniform(-1.2, 1.2, (4, len(chain)))
+        if len(chain) > 3 and abs(np.linalg.det([*map(self.axis, chain[:3])])) > 0.5:
+            bendings[:, :3] = 0.0  # a freedom that only a twisted hip has is of no use in walking
+        for bends in bendings:
             q = pin.neutral(model)
             q[columns + 1] = bends
             jacobian = pin.computeJointJacobian(model, data, q, chain[-1])[:, columns]

@@ -70,14 +70,18 @@ def examine(urdf, path, feet=None, size=None):
 
 
 def test_an_awkward_biped_becomes_a_robot_file_that_walks(tmp_path):
-    (tmp_path / "biped.urdf").write_text(biped(), encoding="utf-16")
-    result = hlipm("import-robot", tmp_path / "biped.urdf", "--out", tmp_path / "biped.yaml")
+    text = biped().replace('mass value="9"', 'mass value="$(arg chest)"')
+    text = text.replace('"lidar_joint"', '"lidar"')  # as its link is named
+    (tmp_path / "biped.xacro").write_text(text, encoding="utf-16")
+    words = "chest:=9", "--set", "plant.delay=0.002", "--out", tmp_path / "biped.yaml"
+    result = hlipm("import-robot", tmp_path / "biped.xacro", *words)
     assert result["walked"]
     assert all(word in " ".join(result["warnings"]) for word in ("lidar", "mimics", "inertia"))
     assert sum('So too "left_b", "right_b"' in text for text in result["warnings"]) == 1
     moved = tmp_path.rename(tmp_path.with_name("moved"))
     chosen = settings(robot=moved / "biped.yaml")
     assert (chosen.feet.length, chosen.feet.width, chosen.robot.imu) == (0.18, 0.09, "imu")
+    assert (chosen.robot.xacro_args, chosen.plant.delay) == (("chest:=9",), 0.002)
     robot = Robot(chosen)
     assert standing_pose(robot, chosen)[7 + robot.joint_names.index("left_d_joint")] < -0.3
     assert "never overwritten" in hlipm("import-robot", "x", "--out", moved / "biped.yaml", code=2)
@@ -107,6 +111,14 @@ def test_a_limit_that_forbids_standing_is_named(tmp_path):
     (tmp_path / "a.urdf").write_text(biped().replace(ankle, ankle.replace('"-2"', '"0.5"')))
     message = hlipm("import-robot", tmp_path / "a.urdf", "--out", tmp_path / "a.yaml", code=2)
     assert '"right_e_joint" would have to be at' in message
+
+
+@pytest.mark.parametrize("name", ["biped.urdf", "biped.xml", "package://bot/biped.xacro"])
+def test_a_model_in_place_of_a_robot_file_names_the_command(tmp_path, monkeypatch, name):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "biped.xml").write_text(biped())
+    with pytest.raises(InputError, match=f"`hlipm import-robot {name} --out"):
+        settings(robot=name)
 
 
 def test_wrong_feet_are_named(tmp_path):

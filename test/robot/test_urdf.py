@@ -9,7 +9,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from hlipm_controller.errors import InputError
-from hlipm_controller.robot.urdf import build_model, find_resource, read_urdf
+from hlipm_controller.robot.urdf import build_model, find_resource, joint_names, read_urdf
+from hlipm_controller.settings.sections.body import RobotSettings
 
 ROMEO = "package://hlipm_controller/urdf/romeo.urdf"
 SOURCE = "package://example-robot-data/robots/romeo_description/urdf/romeo_small.urdf"
@@ -60,6 +61,56 @@ def test_fixed_or_mimic_joint_merges_its_link_and_keeps_the_frame(text):
     assert pin.computeTotalMass(model) == pytest.approx(4)
     assert model.frames[model.getFrameId("leg")].placement.translation[2] == -0.5
     assert len(warnings) == ("mimic" in text)
+
+
+def mimic(name, parent, leader, axis="0 1 0", kind="revolute", **numbers):
+    words = " ".join(f'{key}="{value}"' for key, value in numbers.items())
+    extra = f'{LIMIT}<axis xyz="{axis}"/><mimic joint="{leader}" {words}/>'
+    return link(name) + joint(kind, parent, name, extra, f"{name}_joint")
+
+
+def test_mimic_joint_is_fixed_where_its_leader_puts_it():
+    text = robot(
+        link("leg"),
+        joint(),
+        mimic("a", "leg", "hip", "0 2 0", offset=-1.57, multiplier=2),
+        mimic("b", "leg", "a_joint", "1 0 0", "prismatic", offset=0.1, multiplier=-0.1),
+    )
+
+    def held(**chosen):
+        model, _ = build_model(text, settings=RobotSettings(**chosen))
+        a, b = (model.frames[model.getFrameId(name)].placement for name in "ab")
+        return pin.log3(a.rotation)[1], b.translation[0]
+
+    assert held() == pytest.approx((-1.57, 0.257))
+    assert held(posture_joints=["hip"], posture=[0.5]) == pytest.approx((-0.57, 0.157))
+    assert held(mimic_offsets=False) == (0, 0)
+
+
+def test_joint_named_like_a_link_keeps_its_name_and_can_be_locked():
+    model, _ = build_model(robot(link("leg"), joint(name="leg")))
+    assert joint_names(model) == ["leg"]
+    assert pin.buildReducedModel(model, [2], pin.neutral(model)).nv == 6
+
+
+def test_xacro_takes_arguments_and_names_a_missing_or_wrong_one(tmp_path):
+    path = tmp_path / "bot.xacro"
+    path.write_text(robot(link("leg", mass="$(arg kilos)"), joint()))
+    assert pin.computeTotalMass(build_model(read_urdf(str(path), ["kilos:=7"]))[0]) == 9
+    with pytest.raises(InputError, match="kilos.*NAME:=VALUE"):
+        read_urdf(str(path))
+    with pytest.raises(InputError, match='no xacro argument "kilo". Its arguments: kilos'):
+        read_urdf(str(path), ["kilos:=7", "kilo:=1"])
+    with pytest.raises(InputError, match="takes no arguments"):
+        read_urdf(ROMEO, ["kilos:=7"])
+
+
+def test_stray_tag_of_xacro_and_drakes_rod_ends_are_no_obstacle(tmp_path):
+    rod = joint("universal").replace("<joint", "<drake:joint").replace("</joint", "</drake:joint")
+    (tmp_path / "bot.urdf").write_text(robot(link("leg"), rod, "<xacro:left_over/>"))
+    model, warnings = build_model(read_urdf(str(tmp_path / "bot.urdf")))
+    assert (model.nv, pin.computeTotalMass(model)) == (6, 4)
+    assert "treated as fixed" in warnings[0]
 
 
 def test_massless_leaf_gives_finite_dynamics():
@@ -114,6 +165,7 @@ def test_world_link_is_dropped(kind):
         (robot(joint()), 'child link "leg" is not defined'),
         (robot(link("leg"), joint(), joint(name="again")), "two parents"),
         (robot(link("leg"), joint(), joint(parent="leg", child="base", name="b")), "ancestor"),
+        (robot(link("leg"), joint(extra='<mimic joint="a" offset="x"/>')), "offset.*finite"),
         (robot(link("leg"), joint("planar")), '"planar" is not supported'),
         (robot(link("leg", mass=-1), joint()), 'link "leg".*negative'),
         (robot(link("leg", mass="nan"), joint()), 'link "leg".*finite'),
