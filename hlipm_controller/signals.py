@@ -52,8 +52,8 @@ class Sensors:
     velocity: Array
     gyro: Array
     accelerometer: Array
-    left_wrench: Any
-    right_wrench: Any
+    left_wrench: Array | None
+    right_wrench: Array | None
     base: BaseState | None = None
     effort: Array | None = None
 

@@ -17,6 +17,7 @@ from hlipm_controller.signals import BaseState, WalkState
 from hlipm_controller.simulation.truth import Truth
 from hlipm_controller.wire import layout, messages, trajectories
 from hlipm_controller.wire.cdr import MalformedMessage, nanoseconds
+from hlipm_controller.wire.impedance import ImpedanceEncoder
 from hlipm_controller.wire.odometry import OdometryEncoder
 from hlipm_controller.wire.records import RecordCodec
 
@@ -92,6 +93,8 @@ class BagRecorder:
         self._states, self._steps = RecordCodec(WalkState), RecordCodec(StepPlan)
         self._truths = RecordCodec(Truth)
         self._base_topic = layout.BASE_TOPICS.get(settings.estimator.source)
+        self._sensor_topics = layout.NEEDED_SENSORS[settings.estimator.contact]
+        self._impedance = ImpedanceEncoder(robot.joint_names, settings.rehearsal)
         self._time, self._reason = 0.0, ""
         self._bag.write(layout.DESCRIPTION, 0.0, messages.encode_string(robot.urdf))
         self._bag.write(layout.RUN_START, 0.0, messages.encode_start(settings))
@@ -100,11 +103,13 @@ class BagRecorder:
         encoder, time = self._encoder, frame.time
         out: list[tuple[layout.Topic, bytes]] = []
         if frame.sensors is not None:
-            out += zip(layout.SENSOR_TOPICS, encoder.sensors(frame.sensors), strict=True)
+            out += zip(self._sensor_topics, encoder.sensors(frame.sensors), strict=True)
             if self._base_topic is not None and frame.sensors.base is not None:
                 out.append((self._base_topic, encoder.true_odom(time, frame.sensors.base)))
         if frame.command is not None:
             out.append((layout.JOINT_COMMANDS, encoder.command(frame.command)))
+            if frame.command.kp is not None:
+                out.append((layout.IMPEDANCE_COMMANDS, self._impedance(frame.command)))
         if frame.state is not None and frame.base is not None:
             out.append((layout.WALK_STATE, self._states.encode(frame.state)))
             out.append((layout.ODOM, self._odom(frame.state, frame.base)))

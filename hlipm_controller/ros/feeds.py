@@ -11,6 +11,7 @@ import numpy as np
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.ros import topics
 from hlipm_controller.ros.guards import PlaybackGuard
+from hlipm_controller.ros.held import HeldSensor
 from hlipm_controller.ros.shell import Inbox, Shell
 from hlipm_controller.signals import LEFT, Array, Sensors
 from hlipm_controller.wire import layout
@@ -34,8 +35,12 @@ class _Feed:
 
     def __init__(self, shell: Shell, robot: Robot) -> None:
         self._shell, self._decoder = shell, Decoder(robot.joint_names)
-        base = layout.BASE_TOPICS.get(shell.settings.estimator.source)
-        self._joints, *self._others = map(shell.inbox, filter(None, (*layout.SENSOR_TOPICS, base)))
+        estimator = shell.settings.estimator
+        sensors = layout.NEEDED_SENSORS[estimator.contact]
+        base = layout.BASE_TOPICS.get(estimator.source)
+        self._joints, *self._others = map(shell.inbox, filter(None, (*sensors, base)))
+        # What the decoder calls each of the others.
+        self._roles = (*("imu", "left", "right")[: len(sensors) - 1], "base")[: len(self._others)]
         self.problem, self.since = "", math.inf
         self.given_odom: bytes | None = None
 
@@ -79,7 +84,7 @@ class LockstepFeed(_Feed):
                     shell.wait((inbox,))
             rest.append(raw)
         self._tick += 1
-        return self._decoder.sensors(joints, *rest)
+        return self._decoder.sensors(joints, **dict(zip(self._roles, rest, strict=True)))
 
 
 class FreeFeed(_Feed):
@@ -95,8 +100,8 @@ class FreeFeed(_Feed):
         self._merger, self._ankle = JointMerger(robot.joint_names), robot.legs[LEFT][-1]
         self._renewed = np.zeros(len(self._names), bool)  # since the last tick
         self._heard = np.full(len(self._names), -math.inf)  # the tick that each last came for
-        self._latest: list[tuple[bytes, float] | None] = [None] * len(self._others)
         self._timeout = shell.settings.safety.state_timeout
+        self._held = [HeldSensor(inbox.topic, self._timeout) for inbox in self._others]
         self._time = self._arrived = math.nan
         self._mark, self._rate = (math.nan, math.nan), 1.0
         sim_time = shell.node.get_parameter("use_sim_time").value
@@ -120,25 +125,23 @@ class FreeFeed(_Feed):
         if now - (oldest := float(self._heard.min())) > self._timeout - 1e-9:
             self._lacks(now - self._heard > self._timeout - 1e-9)
             self.since = oldest if math.isfinite(oldest) else math.inf
-        rest = []
-        for index, inbox in enumerate(self._others):
-            if (raw := inbox.newest()) is not None:
-                self._latest[index] = raw, now
-            latest = self._latest[index]
-            if latest is None or now - latest[1] > self._timeout - 1e-9:
-                self.since = min(self.since, latest[1] if latest else math.inf)
+        rest = {}
+        for role, inbox, held in zip(self._roles, self._others, self._held, strict=True):
+            if (raw := held.at(now, inbox.newest())) is None:
+                self.since = min(self.since, held.heard)
                 self.problem = f"no message on {inbox.topic.name}"
             else:
-                rest.append(latest[0])
+                rest[role] = raw
         if self.problem:
             return now
-        joints = self._merger.position.copy(), self._merger.velocity.copy()
+        merged = self._merger.position, self._merger.velocity, self._merger.effort
+        position, velocity, effort = (values.copy() for values in merged)
         try:
-            sensors = self._decoder.around(now, *joints, *rest)
+            sensors = self._decoder.around(now, position, velocity, effort, **rest)
         except MalformedMessage as error:
             self.problem = f"a sensor message is malformed: {error}"
             return now
-        self.given_odom = None if sensors.base is None else rest[-1]
+        self.given_odom = rest.get("base")
         return sensors
 
     def _take_joints(self) -> float | None:

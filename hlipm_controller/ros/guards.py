@@ -32,8 +32,7 @@ class PlaybackGuard:
     def __init__(self, shell: Shell) -> None:
         self._node = node = shell.node
         self._states = node.resolve_topic_name(layout.JOINT_STATES.name)
-        commands = (layout.JOINT_COMMANDS, topics.EFFORTS)
-        self._commands = [node.resolve_topic_name(topic.name) for topic in commands]
+        self._commands = [node.resolve_topic_name(topic.name) for topic in topics.COMMANDS]
         self._counts, self._cleared, self._refused = (0, 0), False, False
         self._next_look = self._quiet_until = 0.0
 

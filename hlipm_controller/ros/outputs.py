@@ -18,6 +18,7 @@ from hlipm_controller.settings.schema import Settings
 from hlipm_controller.signals import BaseState, Command, Fault, Mode, WalkState
 from hlipm_controller.wire import layout, messages
 from hlipm_controller.wire.cdr import Template, pack
+from hlipm_controller.wire.impedance import ImpedanceEncoder
 from hlipm_controller.wire.odometry import OdometryEncoder
 from hlipm_controller.wire.records import RecordCodec
 
@@ -27,12 +28,19 @@ _WORDS = {
     Mode.ACTIVE: "active",
     Mode.STOPPING: "stopping and standing",
     Mode.DAMPING: "only braking the joints",
+    Mode.HANGING: "off the floor: holding the legs",
 }
 
 
 def effort_order(robot: Robot, settings: Settings) -> list[int]:
     """The index of each joint in `ros.command_joints`; -1 for one that the model does not move."""
     names = settings.ros.command_joints
+    if names and settings.motors.interface == "impedance":
+        raise InputError(
+            "ros.command_joints: effort_commands has no room for the gains that "
+            "motors.interface=impedance relies on. Leave it empty and follow impedance_commands, "
+            "or set motors.interface=torque."
+        )
     if names and (missing := [name for name in robot.joint_names if name not in names]):
         strange = [name for name in names if name not in robot.joint_names]
         near = difflib.get_close_matches(missing[0], strange, 1)
@@ -55,16 +63,23 @@ class Outputs:
         self._order = np.array(effort_order(robot, settings), int)
         sample = pack(layout.ARRAY, label=layout.MARK * settings.rehearsal, data=self._order)
         self._array = Template(layout.ARRAY, sample, "data")
-        self._commands = shell.outlet(layout.JOINT_COMMANDS)
-        self._efforts = shell.outlet(topics.EFFORTS) if len(self._order) else None
+        # Each form in which a command goes out. The one that the motors follow comes first.
+        forms: dict[layout.Topic, Callable[[Command], bytes]] = {}
+        if settings.motors.interface == "impedance":
+            with_gains = ImpedanceEncoder(robot.joint_names, settings.rehearsal)
+            forms[layout.IMPEDANCE_COMMANDS] = with_gains
+        forms[layout.JOINT_COMMANDS] = self._encoder.command
+        if len(self._order):
+            forms[topics.EFFORTS] = self._unnamed
+        self._commands = [(shell.outlet(topic), encode) for topic, encode in forms.items()]
         ideal = settings.simulated and settings.plant.kind == "ideal"
         self._accelerations = shell.outlet(layout.ACCELERATIONS) if ideal else None
         self._still = np.zeros(robot.model.nv)
         self._states, self._odom = shell.outlet(layout.WALK_STATE), shell.outlet(layout.ODOM)
         self._faults, self._codec = shell.outlet(layout.FAULT), RecordCodec(WalkState)
         self._reason = ""
-        wills = topics.WILLS.values() if not settings.rehearsal else ()
-        self._wills = [shell.outlet(will) for will in wills]
+        willed = {} if settings.rehearsal else forms
+        self._wills = [(shell.outlet(topics.WILLS[topic]), forms[topic]) for topic in willed]
         shell.outlet(layout.RUN_START)(messages.encode_start(settings))
         self._transforms = Transforms(shell, robot)
 
@@ -75,16 +90,14 @@ class Outputs:
         if self._accelerations is not None:
             given = self._still + np.nan if command.acceleration is None else command.acceleration
             self._accelerations(self._encoder.acceleration(command.time, given))
-        self._commands(self._encoder.command(command))
-        if self._efforts is not None:
-            self._efforts(self._unnamed(command))
+        for publish, encode in self._commands:
+            publish(encode(command))
 
     def will(self, controller: Controller) -> None:
         """Leave word of what to send the motors should this process die."""
         if self._wills and (command := controller.last_command()) is not None:
-            self._wills[0](self._encoder.command(replace(command, time=0.0)))
-            if self._efforts is not None:
-                self._wills[1](self._unnamed(command))
+            for publish, encode in self._wills:
+                publish(encode(replace(command, time=0.0)))
 
     def state(self, state: WalkState, base: BaseState | None, given: bytes | None) -> None:
         """Send the planners a walk state, and everyone the odometry, which may be `given`."""

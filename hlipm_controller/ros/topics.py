@@ -16,8 +16,6 @@ BUNDLES = Topic(  # see `relay`
     backlog=layout.BACKLOG // layout.SLOW_PERIOD,
 )
 
+COMMANDS = (layout.IMPEDANCE_COMMANDS, layout.JOINT_COMMANDS, EFFORTS)
 # What another node sends on each command topic if the torque controller dies.
-WILLS = {
-    topic: Topic(f"{topic.name}_on_death", topic.type, latched=True)
-    for topic in (layout.JOINT_COMMANDS, EFFORTS)
-}
+WILLS = {topic: Topic(f"{topic.name}_on_death", topic.type, latched=True) for topic in COMMANDS}

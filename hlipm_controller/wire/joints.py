@@ -1,7 +1,8 @@
-"""One robot's joint state, from the messages of however many drivers share the topic."""
+"""Joint states by name: one message's, or those of however many drivers share the topic."""
 
 from collections import deque
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -12,6 +13,44 @@ from hlipm_controller.wire.cdr import Shapes, Text, stamp
 # [s] A shorter difference is mostly the encoder's step and the stamps' jitter. A longer one lags.
 _BASELINE = 0.004
 _MOST_DRIVERS = 64
+
+
+class JointDecoder:
+    """Reads one topic's JointState by name: any order, and extra joints, will do.
+
+    Attributes:
+        missing: The wanted joints that the last message lacked.
+        frame: Its `header.frame_id`.
+        has_effort: Whether it held any efforts.
+    """
+
+    def __init__(self, joint_names: Sequence[str]) -> None:
+        self.missing: list[str] = []
+        self.frame, self.has_effort = "", False
+        self._wanted = tuple(joint_names)
+        self._shapes = Shapes(layout.JOINT_STATE)
+        self._names: object = self._wanted
+        self._index: Any = None
+
+    def __call__(self, raw: bytes, *fields: str) -> list[Array]:
+        """Some of "position", "velocity" and "effort". What the message lacks is NaN."""
+        shape = self._shapes(raw)
+        names = shape.texts["name"]
+        self.frame, self.has_effort = str(shape.texts["frame"]), shape.slots["effort"][1] > 0
+        if names is not self._names:
+            places = {name: place for place, name in enumerate(names)}
+            self.missing = [name for name in self._wanted if name not in places]
+            index = np.array([places.get(name, -1) for name in self._wanted])
+            self._names, self._index = names, None if names == self._wanted else index
+        arrays = []
+        for field in fields:
+            values = shape.floats(raw, field)
+            if len(values) != len(names):
+                values = np.full(len(self._wanted), np.nan)
+            elif self._index is not None:
+                values = np.append(values, np.nan)[self._index]
+            arrays.append(values)
+        return arrays
 
 
 class _Driver:
@@ -42,7 +81,7 @@ class _Driver:
 
 
 class JointMerger:
-    """The newest position and velocity of each joint. NaN for one that has not come yet.
+    """The newest position, velocity and effort of each joint. NaN for what has not come.
 
     A joint that has never had a velocity gets it from its positions, by its own driver's stamps.
     One that loses its velocity stays NaN, as that is a fault.
@@ -53,6 +92,7 @@ class JointMerger:
         self._drivers: dict[Text, _Driver] = {}
         self.position: Array = np.full(len(self._names), np.nan)
         self.velocity: Array = self.position.copy()
+        self.effort: Array = self.position.copy()
 
     def add(self, raw: bytes, arrival: float) -> Array:
         """Take a message, and return the joints that it renewed. Raises `cdr.MalformedMessage`.
@@ -69,6 +109,8 @@ class JointMerger:
         if len(position) != len(names):
             return driver.joints[:0]
         position = self.position[driver.joints] = position[driver.places]
+        effort = shape.floats(raw, "effort")
+        self.effort[driver.joints] = effort[driver.places] if len(effort) == len(names) else np.nan
         given = len(velocity) == len(names)
         velocity = velocity[driver.places] if given else np.full(len(position), np.nan)
         if not driver.complete:

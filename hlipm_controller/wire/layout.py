@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 LAYOUT_VERSION = 1  # raise it when an old reader would misread a new bag; new fields need not
 
 # On the commands of a simulation or a playback, for a driver to refuse: the header's frame_id on
-# joint_commands, and the label of the one dimension on effort_commands.
+# joint_commands and impedance_commands, and the label of the one dimension on effort_commands.
 MARK = "simulation"
 BACKLOG = 2000  # [ticks]
 
@@ -42,6 +42,7 @@ IMU = Topic("imu", IMU_MESSAGE)
 LEFT_WRENCH = Topic("left_foot/wrench", WRENCH)
 RIGHT_WRENCH = Topic("right_foot/wrench", WRENCH)
 JOINT_COMMANDS = Topic("joint_commands", JOINT_STATE)
+IMPEDANCE_COMMANDS = Topic("impedance_commands", JOINT_STATE)  # see `impedance`
 ACCELERATIONS = Topic("acceleration_commands", ARRAY)  # only for the `ideal` plant
 ODOM = Topic("odom", ODOMETRY, awaited=False)
 GIVEN_ODOM = Topic("odometry", ODOMETRY)  # the stack's own estimate
@@ -64,6 +65,7 @@ TOPICS = (
     LEFT_WRENCH,
     RIGHT_WRENCH,
     JOINT_COMMANDS,
+    IMPEDANCE_COMMANDS,
     ACCELERATIONS,
     ODOM,
     GIVEN_ODOM,
@@ -82,6 +84,10 @@ TOPICS = (
 )
 
 SENSOR_TOPICS = (JOINT_STATES, IMU, LEFT_WRENCH, RIGHT_WRENCH)
+# By estimator.contact: the sensors that a robot has.
+NEEDED_SENSORS = {"wrenches": SENSOR_TOPICS, "torques": (JOINT_STATES, IMU)}
+# By motors.interface: what the motors follow.
+MOTOR_TOPICS = {"torque": JOINT_COMMANDS, "impedance": IMPEDANCE_COMMANDS}
 # By estimator.source: where the controller takes the root link from, on every tick.
 BASE_TOPICS = {"odometry": GIVEN_ODOM, "ground_truth": replace(TRUE_ODOM, awaited=True)}
 

@@ -18,6 +18,7 @@ from hlipm_controller.signals import LEFT, RIGHT, Array, BaseState, Command, Sen
 from hlipm_controller.wire import layout
 from hlipm_controller.wire.cdr import Shape, Shapes, Template, pack, stamp
 from hlipm_controller.wire.frames import frame_name
+from hlipm_controller.wire.joints import JointDecoder
 from hlipm_controller.wire.odometry import EXACT, sensor_errors
 from hlipm_controller.wire.records import label, parse_label
 
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
     from hlipm_controller.robot.model import Robot
 
 _NO_ORIENTATION = (-1.0, *[0.0] * 8)  # how an Imu says that it has none
+_JOINT_FIELDS = "position", "velocity", "effort"
 
 
 class Encoder:
@@ -44,8 +46,9 @@ class Encoder:
 
         joints = {"name": names, "position": zeros, "velocity": zeros}
         self._joints = template(layout.JOINT_STATE, "position", "velocity", **joints)
-        self._command = template(
-            layout.JOINT_STATE, "position", "velocity", "effort", frame=mark, effort=zeros, **joints
+        self._with_effort, self._command = (
+            template(layout.JOINT_STATE, *_JOINT_FIELDS, frame=frame, effort=zeros, **joints)
+            for frame in ("", mark)
         )
         self._imu = template(
             layout.IMU_MESSAGE,
@@ -74,15 +77,17 @@ class Encoder:
         text = label("Acceleration", {"time": None, "acceleration": size})
         self._acceleration = template(layout.ARRAY, "data", label=text, data=np.zeros(1 + size))
 
-    def sensors(self, sensors: Sensors) -> tuple[bytes, bytes, bytes, bytes]:
-        """For joint_states, imu, left_foot/wrench and right_foot/wrench."""
-        time = sensors.time
-        return (
-            self._joints(time, sensors.position, sensors.velocity),
-            self._imu(time, sensors.gyro, sensors.accelerometer),
-            self._left(time, sensors.left_wrench),
-            self._right(time, sensors.right_wrench),
-        )
+    def sensors(self, sensors: Sensors) -> tuple[bytes, ...]:
+        """For joint_states and imu, and then for the two wrenches if there are any."""
+        time, left, right = sensors.time, sensors.left_wrench, sensors.right_wrench
+        if sensors.effort is None:
+            joints = self._joints(time, sensors.position, sensors.velocity)
+        else:
+            joints = self._with_effort(time, sensors.position, sensors.velocity, sensors.effort)
+        imu = self._imu(time, sensors.gyro, sensors.accelerometer)
+        if left is None or right is None:
+            return joints, imu
+        return joints, imu, self._left(time, left), self._right(time, right)
 
     def command(self, command: Command) -> bytes:
         """For joint_commands."""
@@ -97,40 +102,6 @@ class Encoder:
         return self._true_odom(time, base.pose, base.twist)
 
 
-class JointDecoder:
-    """Reads one topic's JointState by name: any order, and extra joints, will do.
-
-    Attributes:
-        missing: The wanted joints that the last message lacked.
-    """
-
-    def __init__(self, joint_names: Sequence[str]) -> None:
-        self.missing: list[str] = []
-        self._wanted = tuple(joint_names)
-        self._shapes = Shapes(layout.JOINT_STATE)
-        self._names: object = self._wanted
-        self._index: Any = None
-
-    def __call__(self, raw: bytes, *fields: str) -> list[Array]:
-        """Some of "position", "velocity" and "effort". What the message lacks is NaN."""
-        shape = self._shapes(raw)
-        names = shape.texts["name"]
-        if names is not self._names:
-            places = {name: place for place, name in enumerate(names)}
-            self.missing = [name for name in self._wanted if name not in places]
-            index = np.array([places.get(name, -1) for name in self._wanted])
-            self._names, self._index = names, None if names == self._wanted else index
-        arrays = []
-        for field in fields:
-            values = shape.floats(raw, field)
-            if len(values) != len(names):
-                values = np.full(len(self._wanted), np.nan)
-            elif self._index is not None:
-                values = np.append(values, np.nan)[self._index]
-            arrays.append(values)
-        return arrays
-
-
 class Decoder:
     """Reads the messages for one robot, whoever sent them. Raises `cdr.MalformedMessage`."""
 
@@ -142,20 +113,27 @@ class Decoder:
         self._odometry, self._array = Shapes(layout.ODOMETRY), Shapes(layout.ARRAY)
 
     def sensors(
-        self, joints: bytes, imu: bytes, left: bytes, right: bytes, base: bytes | None = None
+        self,
+        joints: bytes,
+        imu: bytes,
+        left: bytes | None = None,
+        right: bytes | None = None,
+        base: bytes | None = None,
     ) -> Sensors:
         """One tick of measurements, with the stamp of the joint states."""
         position, velocity = self.joints(joints, "position", "velocity")
-        return self.around(stamp(joints), position, velocity, imu, left, right, base)
+        effort = self.joints(joints, "effort")[0] if self.joints.has_effort else None
+        return self.around(stamp(joints), position, velocity, effort, imu, left, right, base)
 
     def around(
         self,
         time: float,
         position: Array,
         velocity: Array,
+        effort: Array | None,
         imu: bytes,
-        left: bytes,
-        right: bytes,
+        left: bytes | None = None,
+        right: bytes | None = None,
         base: bytes | None = None,
     ) -> Sensors:
         """The same, for joints that are decoded already."""
@@ -166,9 +144,10 @@ class Decoder:
             velocity,
             shape.floats(imu, "gyro"),
             shape.floats(imu, "accelerometer"),
-            self._left(left).floats(left, "wrench"),
-            self._right(right).floats(right, "wrench"),
+            None if left is None else self._left(left).floats(left, "wrench"),
+            None if right is None else self._right(right).floats(right, "wrench"),
             None if base is None else self.base(base),
+            effort,
         )
 
     def base(self, raw: bytes) -> BaseState:
@@ -179,10 +158,12 @@ class Decoder:
     def command(self, raw: bytes, acceleration: bytes | None = None) -> Command:
         """From joint_commands, and for the `ideal` plant acceleration_commands."""
         effort, position, velocity = self._commands(raw, "effort", "position", "velocity")
-        if acceleration is None:
-            return Command(stamp(raw), effort, position, velocity)
-        values = self._array(acceleration).floats(acceleration, "data")
-        return Command(stamp(raw), effort, position, velocity, values[1:])
+        given = None if acceleration is None else self.acceleration(acceleration)
+        return Command(stamp(raw), effort, position, velocity, given)
+
+    def acceleration(self, raw: bytes) -> Array:
+        """From acceleration_commands."""
+        return self._array(raw).floats(raw, "data")[1:]
 
 
 def message_time(message_type: str, raw: bytes) -> float | None:

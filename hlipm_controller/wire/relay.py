@@ -14,17 +14,17 @@ _HEAD = b"\0\1\0\0" + bytes(8)  # of a UInt8MultiArray with no dimensions
 
 
 def bundle(raws: Sequence[bytes]) -> bytes:
-    """One message that holds these: a message of each of `SENSOR_TOPICS`, tick after tick."""
+    """One message that holds these: a message of each sensor's topic, tick after tick."""
     body = b"".join([_SIZE.pack(len(raw)) + raw for raw in raws])
     return _HEAD + _SIZE.pack(len(body)) + body
 
 
-def unbundle(raw: bytes) -> Iterator[tuple[Topic, bytes]]:
+def unbundle(raw: bytes, topics: Sequence[Topic] = SENSOR_TOPICS) -> Iterator[tuple[Topic, bytes]]:
     """The messages in a bundle, with their topics."""
     at = len(_HEAD) + _SIZE.size
     end = at + _SIZE.unpack_from(raw, len(_HEAD))[0]
     while at < end:
-        for topic in SENSOR_TOPICS:
+        for topic in topics:
             start = at + _SIZE.size
             at = start + _SIZE.unpack_from(raw, at)[0]
             yield topic, raw[start:at]

@@ -28,6 +28,7 @@ class Recorder:
         self._bag = BagWriter(folder, shell.node.get_namespace())
         settings = shell.settings
         recorded = list(layout.TOPICS)
+        self._bundled = layout.NEEDED_SENSORS[settings.estimator.contact]
         if base := layout.BASE_TOPICS.get(settings.estimator.source):
             recorded[recorded.index(base)] = base  # as the controller awaits it
         if shell.options["bundled"]:
@@ -51,7 +52,8 @@ class Recorder:
             while (found := inbox.take_with_arrival()) is not None:
                 raw, when = found
                 if topic is topics.BUNDLES:
-                    batch += [(stamp(part), own, part) for own, part in relay.unbundle(raw)]
+                    parts = relay.unbundle(raw, self._bundled)
+                    batch += [(stamp(part), own, part) for own, part in parts]
                 else:
                     batch.append((self._robot_time(topic, raw) if simulated else when, topic, raw))
                 self.ended = self.ended or topic is layout.RUN_END

@@ -3,6 +3,7 @@
 import json
 import sys
 import time
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -21,6 +22,7 @@ from hlipm_controller.simulation.summary import Summary, verdict
 from hlipm_controller.simulation.truth import Truth
 from hlipm_controller.wire import layout, messages, relay
 from hlipm_controller.wire.cdr import stamp
+from hlipm_controller.wire.impedance import ImpedanceDecoder
 from hlipm_controller.wire.records import RecordCodec
 
 _PATIENCE = 10.0  # [s] of wall time for a command, once the run is under way
@@ -39,13 +41,18 @@ class SimulatorNode:
         self._truths, self._states = RecordCodec(Truth), RecordCodec(WalkState)
         shell.claim(layout.JOINT_STATES, "another simulator or a robot")
         self._base_topic = layout.BASE_TOPICS.get(settings.estimator.source)
-        published = [*layout.SENSOR_TOPICS, self._base_topic, layout.TRUE_ODOM, layout.TRUTH]
+        sensors = layout.NEEDED_SENSORS[settings.estimator.contact]
+        published = [*sensors, self._base_topic, layout.TRUE_ODOM, layout.TRUTH]
         published += (layout.CLOCK, layout.DESCRIPTION, layout.RUN_END, topics.DROPOUT)
         self._out = {topic: shell.outlet(topic) for topic in dict.fromkeys(published) if topic}
-        self._sensors = [self._out[topic] for topic in layout.SENSOR_TOPICS]
+        self._sensors = [self._out[topic] for topic in sensors]
         self._relay = shell.outlet(topics.BUNDLES) if shell.options["wait_for_recorder"] else None
         self._unrelayed: list[bytes] = []
-        self._commands, self._faults = shell.inbox(layout.JOINT_COMMANDS), shell.inbox(layout.FAULT)
+        followed = layout.MOTOR_TOPICS[settings.motors.interface]
+        self._commands, self._faults = shell.inbox(followed), shell.inbox(layout.FAULT)
+        self._read: Callable[[bytes], Command] = self._decoder.command
+        if followed == layout.IMPEDANCE_COMMANDS:
+            self._read = ImpedanceDecoder(robot.joint_names)
         ideal = settings.plant.kind == "ideal"
         self._accelerations = shell.inbox(layout.ACCELERATIONS) if ideal else None
         self._walk_states = shell.listen(layout.WALK_STATE)
@@ -129,10 +136,11 @@ class SimulatorNode:
         while (raw := self._next(self._commands)) is not None and stamp(raw) < wanted:
             pass
         if raw is None or self._accelerations is None:
-            return None if raw is None else self._decoder.command(raw)
-        command = self._decoder.command(raw, self._next(self._accelerations))
-        known = command.acceleration is not None and np.isfinite(command.acceleration).all()
-        return command if known else replace(command, acceleration=None)
+            return None if raw is None else self._read(raw)
+        command, given = self._read(raw), self._next(self._accelerations)
+        if given is None or not np.isfinite(values := self._decoder.acceleration(given)).all():
+            return command
+        return replace(command, acceleration=values)
 
     def _next(self, inbox: Inbox) -> bytes | None:
         shell, deadline = self._shell, None

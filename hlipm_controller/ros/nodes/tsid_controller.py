@@ -18,7 +18,7 @@ from hlipm_controller.ros.guards import PlaybackGuard
 from hlipm_controller.ros.join import Join
 from hlipm_controller.ros.outputs import Outputs
 from hlipm_controller.ros.shell import Shell, run_node
-from hlipm_controller.signals import Command, Mode, Order, Sensors
+from hlipm_controller.signals import Command, Order, Sensors
 from hlipm_controller.wire import layout
 
 _PATIENCE = 3.0  # [s] of wall time that a simulation waits for a planner that has answered before
@@ -86,7 +86,7 @@ class ControllerNode:
     def _collect_plans(self, now: float) -> None:
         """In simulation, plans count from a fixed tick. On a robot, from when they come."""
         asked, controller = self._asked, self._controller
-        waits = self._lockstep and controller.mode < Mode.STOPPING
+        waits = self._lockstep and not controller.mode.latched
         if not asked or (waits and not is_due(asked[0], now)):
             return
         deadline = time.monotonic() + _PATIENCE
