@@ -16,7 +16,7 @@ from hlipm_controller.signals import Array
 _TREAD = 0.008  # [m] above the lowest point, within which a shape counts as the sole
 _TREAD_SHARE = 0.014  # of the leg's length, where that is less
 _WIDEST = 1.5  # width over length, beyond which a mesh must be turned the wrong way
-_STEEPEST = math.cos(1.2)  # of a sole, with all joints at zero
+_STEEPEST = math.cos(1.2)  # between a sole's normal and the way that it should face
 _FLAT = 0.05  # [rad] over which a facet ceases to count as part of a face
 _FACETS = 100  # the largest of the hull, which are tried as the sole
 
@@ -56,6 +56,8 @@ def find_sole(tree: Tree, shapes: Shapes, leg: Chain, upright: Array, link: str 
         place, size = _rectangle(cloud, up, sideways, tread)
         if size[1] > _WIDEST * size[0] > 0:
             guesses.append(f'the shape of "{link}" lies across the foot, and is left out')
+        elif size.max() > length:
+            guesses.append(f'the shape of "{link}" is longer than the leg, and is left out')
         elif size.min() > 0.02 * length:
             for mark in marks[:1]:  # a frame that is named so knows better than a coarse shape
                 rise = place.actInv(tree.place(mark).translation)[2]
@@ -99,7 +101,9 @@ def _flattest(cloud: Array, ankle: Array, likely: list[Array], up: Array) -> Arr
         return likely[0]
     a, b, c = hull.points[hull.simplices].transpose(1, 0, 2)
     areas, normals = np.linalg.norm(np.cross(b - a, c - a), axis=1), -hull.equations[:, :3]
-    areas *= np.where(normals @ up > _STEEPEST, np.sqrt(np.abs(normals @ up)), 0.0)
+    # A sole faces down, or, on a foot that is pointed at zero, away from the ankle.
+    facing = np.maximum(normals @ up, normals @ unit(ankle - hull.points[hull.vertices].mean(0)))
+    areas *= np.where(facing > _STEEPEST, np.sqrt(np.abs(facing)), 0.0)
     tried = np.vstack([likely, normals[np.argsort(-areas)[:_FACETS]]])
     angles = np.arccos((tried @ normals.T).clip(-1, 1))
     faces = np.exp(-angles / _FLAT) @ areas

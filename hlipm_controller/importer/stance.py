@@ -60,7 +60,7 @@ def find_stance(
     if "gait.com_height" in given:
         heights = np.array([settings.gait.com_height])
 
-    best, obstacle = None, ""
+    best, obstacle, clearance = None, "", 0.0
     for height in heights:
         pose = solve_pose(robot, (0.0, 0.0, height), (0.0, width / 2, 0.0), (0.0, -width / 2, 0.0))
         if pose is None:
@@ -75,9 +75,12 @@ def find_stance(
         leg = measure_leg(robot, LEFT, pose)
         bend = abs(pose[7 + leg.knee] - leg.straightest)
         stance = Stance(pose, float(height), width, leg, _knee_load(robot, pose, leg))
-        room = np.minimum(pose[7:] - lower, upper - pose[7:])[robot.legs[LEFT]].min()
+        before = clearance
+        clearance = np.minimum(pose[7:] - lower, upper - pose[7:])[robot.legs[LEFT]].min()
         if best is not None and (
-            bend > _BENDS[1] or stance.knee_load > _KNEE_LOAD or room < _STOP_ROOM
+            bend > _BENDS[1]
+            or stance.knee_load > _KNEE_LOAD
+            or clearance < min(before - 1e-3, _STOP_ROOM)
         ):
             break
         if bend >= _BENDS[0] or len(heights) == 1:

@@ -100,6 +100,12 @@ def test_a_shape_that_lies_across_the_foot_is_not_believed(tmp_path):
     assert '"left_sole" lies across the foot' in guesses
 
 
+def test_a_shape_in_millimetres_is_not_believed(tmp_path):
+    body, guesses = examine(biped(BOX.replace("0.18 0.09 0.02", "180 90 20")), tmp_path)
+    assert body.size[0] < 0.3
+    assert '"left_sole" is longer than the leg' in guesses
+
+
 def test_a_made_up_inertia_does_not_put_the_sole_far_from_the_foot(tmp_path):
     urdf = biped("").replace('xyz="0 0 -0.025"', 'xyz="0.3 0 -0.3"')
     body, _ = examine(urdf, tmp_path, ("left_foot", "right_foot"))
