@@ -9,6 +9,7 @@ import numpy as np
 
 from hlipm_controller.analysis.evidence import PERIOD, Evidence, gather
 from hlipm_controller.analysis.metrics import planned_steps
+from hlipm_controller.analysis.mishaps import LEADS, lifted_in_stride, mishaps
 from hlipm_controller.analysis.motion import Motion
 from hlipm_controller.bags.run import Run
 from hlipm_controller.signals import LEFT, Array, Fault
@@ -27,7 +28,8 @@ class Event:
     """Something that went wrong.
 
     Attributes:
-        kind: data_gap, push, slip, saturation, late_touchdown, cop_at_edge or safety_stop.
+        kind: data_gap, frozen, runaway, lift, push, slip, saturation, late_touchdown, cop_at_edge
+            or safety_stop.
     """
 
     time_s: float
@@ -39,9 +41,11 @@ class Event:
 def diagnose(
     run: Run, moved: Motion, summary: dict[str, Any], fall_s: float | None
 ) -> tuple[Event | None, list[Event]]:
-    """The first cause of a fall or a safety stop, and the events that led to it, in order."""
+    """The first cause of a fall, a safety stop or a broken walk, and the events that led to it."""
+    known = [Event(*mishap) for mishap in mishaps(run)]
     if summary["outcome"] not in ("fell", "stopped"):
-        return None, []
+        lifts = [event for event in known if event.time_s == lifted_in_stride(run)]
+        return next(iter(lifts), None), lifts
     end, events = run.span[1] if fall_s is None else fall_s, []
     height = moved.com[:, 2] - np.minimum(*(foot[:, 2] for foot in moved.feet.values()))
     upright = moved.time[(moved.tilt < _LEANING) & (height > _SUNK * run.settings.gait.com_height)]
@@ -56,14 +60,14 @@ def diagnose(
         lost = min(lost, time)
     start, end = max(lost - _WINDOW, run.span[0]), min(end, lost + 1.0)
     events += _gaps(run)
-    blind = [event for event in events if event.kind == "data_gap"]
+    blind = [(gap.time_s - 0.1, gap.end_s + 0.05) for gap in events if gap.kind == "data_gap"]
+    blind += [(event.time_s - LEADS[event.kind], event.end_s) for event in known]
+    events = known + events
     if run.joints:
         seen = gather(run, start, end)
         found = [*_pushes(run, seen), *_slips(seen), *_saturations(run, seen), *_edges(seen)]
-        # Across a gap, differences of the signals mean nothing.
-        events += [
-            e for e in found if not any(g.time_s - 0.1 < e.time_s < g.end_s + 0.05 for g in blind)
-        ]
+        # Across a gap or a mishap, differences of the signals mean nothing.
+        events += [e for e in found if not any(since < e.time_s < till for since, till in blind)]
     for step in planned_steps(run):
         if (late := step["time_s"] - step["last_planned_time_s"]) > _LATE:
             text = f"the {step['foot']} foot landed {1e3 * late:.0f} ms late"
@@ -86,7 +90,7 @@ def _first_cause(events: list[Event]) -> Event | None:
             return event
     for event in events:
         lasting = event.kind == "saturation" and event.end_s - event.time_s >= 0.15
-        if event.kind in ("data_gap", "push"):
+        if event.kind in ("data_gap", "push", *LEADS):
             return event
         if event.kind == "slip" or lasting:
             # A push shows a little later than its first effects.

@@ -6,9 +6,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pinocchio as pin
 
+from hlipm_controller.analysis.loads import (
+    asked_torques,
+    feels_by_torques,
+    interval_means,
+    mean_efforts,
+    wrenches_by_torques,
+)
 from hlipm_controller.analysis.motion import configurations
 from hlipm_controller.bags.run import Run
-from hlipm_controller.bags.tracks import Track
 from hlipm_controller.lipm.gait import GRAVITY
 from hlipm_controller.signals import LEFT, RIGHT, Array
 
@@ -25,8 +31,8 @@ class Evidence:
         outside_force: Along the floor: what changes the momentum and is not the feet [N].
         slip: Speed of each side's sole along the floor while it carries the robot [m/s].
         edge: How near a single foot's CoP is to the edge of its sole; 1 is on it.
-        delivered: Joint torques by inverse dynamics [N m].
-        commanded: Joint torques as sent [N m].
+        delivered: Joint torques by inverse dynamics, or as measured if no wrench is [N m].
+        commanded: Joint torques as sent, with what the motors' own loops add [N m].
     """
 
     time: Array
@@ -35,19 +41,6 @@ class Evidence:
     edge: Array
     delivered: Array
     commanded: Array
-
-
-def _means(track: Track, values: Array, edges: Array) -> Array:
-    """The mean of the samples in each interval; NaN for one with none."""
-    sums = np.concatenate([np.zeros((1, values.shape[1])), np.cumsum(values, axis=0, dtype=float)])
-    ends = np.searchsorted(track.time, edges + 1e-9).clip(0, len(values))
-    with np.errstate(invalid="ignore"):
-        return np.asarray(np.diff(sums[ends], axis=0) / np.diff(ends)[:, None])
-
-
-def _window(track: Track, edges: Array) -> tuple[Track, slice]:
-    rows = slice(int(track.index(edges[0])), int(track.index(edges[-1])) + 1)
-    return replace(track, time=track.time[rows]), rows
 
 
 def gather(run: Run, start: float, end: float) -> Evidence:
@@ -60,12 +53,14 @@ def gather(run: Run, start: float, end: float) -> Evidence:
     a = np.gradient(v, PERIOD, axis=0)
     wrenches = {side: np.full((count, 6), np.nan) for side in (LEFT, RIGHT)}
     for side, track in run.wrenches.items():
-        near, rows = _window(track, edges)
-        wrenches[side] = _means(near, track["wrench"][rows], edges)
+        rows = slice(int(track.index(edges[0])), int(track.index(edges[-1])) + 1)
+        near = replace(track, time=track.time[rows])
+        wrenches[side] = interval_means(near, track["wrench"][rows], edges)
+    if by_torques := feels_by_torques(run):
+        wrenches = wrenches_by_torques(run, edges, q)
     commanded = np.full((count, model.nv - 6), np.nan)
-    if run.commands:
-        near, rows = _window(run.commands, edges)
-        commanded = _means(near, run.joint_values(run.commands, "effort", rows), edges)
+    if asked := asked_torques(run):
+        commanded = mean_efforts(run, asked, edges)
 
     speed, force, delivered = np.zeros((count, 3)), np.zeros((count, 3)), np.zeros_like(commanded)
     slip, edge = {side: np.zeros(count) for side in wrenches}, np.zeros(count)
@@ -96,5 +91,7 @@ def gather(run: Run, start: float, end: float) -> Evidence:
         # At a stop, the stop adds a torque of its own.
         room = np.minimum(middle - model.lowerPositionLimit, model.upperPositionLimit - middle)
         delivered[k] = np.where(room[7:] > _AT_STOP, torque[6:], np.nan)
+    if by_torques and run.joints:
+        delivered = mean_efforts(run, run.joints, edges)
     outside = robot.mass * np.gradient(speed, PERIOD, axis=0) - force
     return Evidence(edges[1:] - PERIOD / 2, outside[:, :2], slip, edge, delivered, commanded)

@@ -7,6 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from hlipm_controller.analysis.findings import Findings
+from hlipm_controller.analysis.loads import given_torques
+from hlipm_controller.bags.tracks import Track
 from hlipm_controller.signals import LEFT, Array
 
 _ROWS = 5000
@@ -36,16 +38,17 @@ def write_steps(found: Findings, path: Path) -> None:
 def write_signals(found: Findings, path: Path) -> None:
     """One row a joint state. Slower signals repeat their last value."""
     times = found.run.joints.time if found.run.joints else found.motion.time
+    torques = given_torques(found.run)
     with path.open("w", newline="", encoding="utf-8") as stream:
         for start in range(0, len(times), _ROWS):
-            columns = _signals(found, times[start : start + _ROWS])
+            columns = _signals(found, torques, times[start : start + _ROWS])
             if not start:
                 csv.writer(stream, quoting=csv.QUOTE_ALL).writerow(map(text_cell, columns))
             formats = ["%.6f", *["%.7g"] * (len(columns) - 1)]
             np.savetxt(stream, np.column_stack(list(columns.values())), formats, ",", "\r\n")
 
 
-def _signals(found: Findings, times: Array) -> dict[str, Array]:
+def _signals(found: Findings, torques: Track | None, times: Array) -> dict[str, Array]:
     run, moved = found.run, found.motion
     columns = {"time_s": times}
 
@@ -61,13 +64,13 @@ def _signals(found: Findings, times: Array) -> dict[str, Array]:
     if plans := run.steps:
         for name in ("lyapunov", "certified", "residual_time"):
             columns[name] = plans[name][plans.index(times)]
-    for side, track in run.wrenches.items():
+    for side, track in found.wrenches.items():
         form = "left_{}" if side == LEFT else "right_{}"
         add(form, ["fx", "fy", "fz", "tx", "ty", "tz"], track["wrench"][track.index(times)])
     for source, name in (
         (run.joints, "position"),
         (run.joints, "velocity"),
-        (run.commands or run.joints, "effort"),
+        (torques, "effort"),
     ):
         if source and name in source.columns:
             add(

@@ -1,13 +1,16 @@
 """All that the analysis concludes about one run."""
 
 from dataclasses import asdict
+from functools import cached_property
 from typing import Any
 
 from hlipm_controller.analysis.causes import diagnose
 from hlipm_controller.analysis.falls import judge
+from hlipm_controller.analysis.loads import foot_wrenches
 from hlipm_controller.analysis.metrics import planned_steps, summarise
 from hlipm_controller.analysis.motion import motion
 from hlipm_controller.bags.run import Run
+from hlipm_controller.bags.tracks import Track
 
 
 class Findings:
@@ -19,6 +22,11 @@ class Findings:
         self.summary = summarise(run, self.motion, ending)
         self.cause, self.timeline = diagnose(run, self.motion, self.summary, ending.fall_s)
         self.steps = planned_steps(run) or self.summary["steps"]
+
+    @cached_property
+    def wrenches(self) -> dict[int, Track]:
+        """The floor's on each foot: measured, or from the joint torques."""
+        return foot_wrenches(self.run)
 
     def result(self) -> dict[str, Any]:
         """The summary, with the diagnosis and what was wrong with the bag."""

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from hlipm_controller.analysis.falls import Ending
+from hlipm_controller.analysis.loads import given_torques
 from hlipm_controller.analysis.motion import Motion
 from hlipm_controller.bags.run import Run
 from hlipm_controller.planning.plans import Law
@@ -20,8 +21,8 @@ _LIFTED, _DOWN = 0.008, 0.002  # [m] of one foot above the other, for a bag with
 
 
 def torques(run: Run) -> tuple[Array, Array] | None:
-    """Times and torques over their limits: the commanded ones, or else the measured ones."""
-    track = run.commands or run.joints
+    """Times and torques over their limits."""
+    track = given_torques(run)
     if not track or "effort" not in track.columns or not np.isfinite(track["effort"]).any():
         return None
     ratios = run.joint_values(track, "effort")

@@ -95,9 +95,9 @@ def centre_of_pressure(found: Findings) -> Panel | None:
         turn = np.where(states["support"] == Support.SINGLE, np.exp(-1j * foot[:, 3]), np.nan)
         for name, colour in (("measured", _PURPLE), ("planned", _BLUE)):
             points[name, colour] = (states[f"{name}_cop"] - foot[:, :2]) @ (1, 1j) * turn
-    elif len(run.wrenches) == 2 and run.robot.wrench_frames == run.robot.soles:
-        time, left = run.wrenches[LEFT].time, run.wrenches[LEFT]["wrench"]
-        right = run.wrenches[RIGHT]["wrench"][run.wrenches[RIGHT].index(time)]
+    elif len(found.wrenches) == 2 and run.robot.wrench_frames == run.robot.soles:
+        time, left = found.wrenches[LEFT].time, found.wrenches[LEFT]["wrench"]
+        right = found.wrenches[RIGHT]["wrench"][found.wrenches[RIGHT].index(time)]
         wrench = np.where(left[:, 2:3] > right[:, 2:3], left, right)
         load = np.where(wrench[:, 2] > 5 * run.robot.mass, wrench[:, 2], np.nan)
         points["measured", _PURPLE] = -wrench[:, 4] / load + 1j * (wrench[:, 3] / load)
@@ -152,10 +152,11 @@ def torque(found: Findings) -> Panel | None:
 def attitude(found: Findings) -> Panel:
     """The torso's tilt, and the load on each foot."""
     traces = [_line("tilt", found.motion.time, found.motion.tilt, _BLUE)]
-    for side, track in found.run.wrenches.items():
+    for side, track in found.wrenches.items():
         name, colour = _SIDES[side]
         traces.append(_line(f"{name} foot", track.time, track["wrench"][:, 2], colour, 2))
-    return _panel(traces, "tilt [rad]", *["load [N]"] * bool(found.run.wrenches))
+    load = "load [N]" if found.run.wrenches else "load by torques [N]"
+    return _panel(traces, "tilt [rad]", *[load] * bool(found.wrenches))
 
 
 def timing(found: Findings) -> Panel | None:

@@ -6,20 +6,22 @@ from typing import Any
 import numpy as np
 
 from hlipm_controller.bags.run import Run
+from hlipm_controller.bags.tracks import Track
 from hlipm_controller.control.walker import Walker
 from hlipm_controller.errors import InputError
 from hlipm_controller.planning.plans import StepPlan
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.settings.schema import Settings
-from hlipm_controller.signals import LEFT, RIGHT, BaseState, Order, Sensors
+from hlipm_controller.signals import LEFT, RIGHT, BaseState, Command, Order, Sensors
+from hlipm_controller.wire.impedance import gain_names
 
-TOLERANCE = 1e-6  # [N m]
+TOLERANCE = 1e-6  # in SI units
 _OTHER_TIME, _OTHER_PLACE = 0.01, 0.005  # [s], [m] by which another step differs
 _SAME_TICK = 0.45  # of a period: stamps this near are of one tick, as drivers read the clock apart
 
 
 def replay(run: Run, settings: Settings, show: Callable[[float], None]) -> dict[str, Any]:
-    """The differences from the recorded torques and steps. `run` must be loaded exactly.
+    """The differences from the recorded commands and steps. `run` must be loaded exactly.
 
     The measurements stay the recorded ones, so after a first difference the replay shows what the
     controller would have asked of that motion, and not how the robot would then have moved.
@@ -29,11 +31,11 @@ def replay(run: Run, settings: Settings, show: Callable[[float], None]) -> dict[
         raise InputError(f"{run.name}: it has no joint_commands to compare with.")
     urdf = run.robot.urdf if settings.robot.urdf == run.settings.robot.urdf else None
     walker = Walker(Robot(settings, urdf), settings)
-    sent = dict(zip(commands.time.tolist(), run.joint_values(commands, "effort"), strict=True))
+    differences = _Differences(run, commands)
     orders = {}
     if states:
         orders = dict(zip(states.time.tolist(), states["order"].astype(int).tolist(), strict=True))
-    ticks, largest, first, joint, step = 0, 0.0, None, None, None
+    step = None
     for time, sensors in _ticks(run, settings):
         if order := orders.get(time):
             walker.controller.order(Order(order))
@@ -42,25 +44,54 @@ def replay(run: Run, settings: Settings, show: Callable[[float], None]) -> dict[
         command = (
             walker.silence(time, request) if sensors is None else walker.tick(sensors, request)
         )
-        if command is not None and time in sent:
-            errors = np.nan_to_num(np.abs(command.effort - sent[time]), nan=np.inf)
-            ticks, largest = ticks + 1, max(largest, float(errors.max()))
-            if first is None and largest > TOLERANCE:
-                first, joint = time, run.robot.joint_names[int(errors.argmax())]
+        if command is not None:
+            differences.add(time, command)
         if step is None and plans and walker.plans and plans.time[row] == time:
             step = _other_step(
                 walker.plans.step, plans["residual_time"][row], plans["landing_x"][row]
             )
         show(time)
-    if not ticks:
+    if not differences.ticks:
         raise InputError(f"{run.name}: no recorded command answers a recorded measurement.")
-    return {
-        "ticks": ticks,
-        "max_torque_difference_nm": largest,
-        "first_difference_s": first,
-        "first_difference_joint": joint,
-        "first_other_step": step,
-    }
+    return differences.result() | {"first_other_step": step}
+
+
+class _Differences:
+    """In the torques, and in the targets and gains if the motors were sent those to follow."""
+
+    def __init__(self, run: Run, commands: Track) -> None:
+        self._names, track = run.robot.joint_names, run.gains or commands
+        self._rows = {time: row for row, time in enumerate(track.time.tolist())}
+        self._sent = {"effort": run.joint_values(track, "effort")}
+        for target, gain in (("position", "kp"), ("velocity", "kd")) if run.gains else ():
+            self._sent[target] = run.joint_values(track, target)
+            self._sent[gain] = run.joint_values(track, target, names=gain_names(self._names))
+        self._largest = dict.fromkeys(self._sent, 0.0)
+        self._first: tuple[float, str, str] | None = None
+        self.ticks = 0
+
+    def add(self, time: float, command: Command) -> None:
+        if (row := self._rows.get(time)) is None:
+            return
+        self.ticks += 1
+        for field, sent in self._sent.items():
+            values = getattr(command, field)
+            errors = np.abs(sent[row] - (0.0 if values is None else values))
+            worst = float(errors.max())
+            self._largest[field] = max(self._largest[field], np.inf if np.isnan(worst) else worst)
+            if self._first is None and not worst <= TOLERANCE:
+                self._first = time, self._names[int(errors.argmax())], field
+
+    def result(self) -> dict[str, Any]:
+        time, joint, field = self._first or (None, None, None)
+        return {
+            "ticks": self.ticks,
+            "max_torque_difference_nm": self._largest["effort"],
+            "max_differences": self._largest,
+            "first_difference_s": time,
+            "first_difference_joint": joint,
+            "first_difference_field": field,
+        }
 
 
 def _other_step(plan: StepPlan, left: float, landing: float) -> dict[str, Any] | None:
@@ -77,18 +108,20 @@ def _ticks(run: Run, settings: Settings) -> Iterator[tuple[float, Sensors | None
     source = settings.estimator.source
     base = run.given_odom if source == "odometry" else run.true_odom
     needed = {"joint_states": run.joints, "imu": run.imu}
-    needed |= {
-        "left_foot/wrench": run.wrenches.get(LEFT),
-        "right_foot/wrench": run.wrenches.get(RIGHT),
-    }
+    by_torques = settings.estimator.contact == "torques"
+    felt = run.joints if run.joints and "effort" in run.joints.columns else None
+    left, right = (None if by_torques else run.wrenches.get(side) for side in (LEFT, RIGHT))
+    feet = {"left_foot/wrench": left, "right_foot/wrench": right}
+    needed |= {"efforts in joint_states": felt} if by_torques else feet
     needed |= {} if source == "sensors" else {f"odometry for estimator.source={source}": base}
     if missing := [name for name, track in needed.items() if not track]:
         raise InputError(f"{run.name}: a replay needs {', '.join(missing)}, which the bag lacks.")
-    joints, imu, left, right = run.joints, run.imu, run.wrenches[LEFT], run.wrenches[RIGHT]
+    joints, imu = run.joints, run.imu
     assert joints and imu
     position, velocity = (run.joint_values(joints, name) for name in ("position", "velocity"))
+    efforts = run.joint_values(felt, "effort") if felt else None
     slack, stamps = _SAME_TICK * joints.period, joints.time
-    indices = [track.index(stamps + slack) for track in (imu, left, right, base or joints)]
+    indices = [(track or joints).index(stamps + slack) for track in (imu, left, right, base)]
     if run.commands:  # a command bears the time that the controller took the tick to have
         answered = run.commands.time[run.commands.index(stamps + slack)]
         near = np.abs(answered - stamps) <= slack
@@ -104,5 +137,7 @@ def _ticks(run: Run, settings: Settings) -> Iterator[tuple[float, Sensors | None
                 yield tick / 1000, None
         last = time
         given = BaseState(base["pose"][d], base["twist"][d]) if base else None
-        measured = imu["gyro"][a], imu["accelerometer"][a], left["wrench"][b], right["wrench"][c]
-        yield time, Sensors(time, position[k].copy(), velocity[k].copy(), *measured, given)
+        measured = position[k].copy(), velocity[k].copy(), imu["gyro"][a], imu["accelerometer"][a]
+        wrenches = left["wrench"][b] if left else None, right["wrench"][c] if right else None
+        effort = None if efforts is None else efforts[k].copy()
+        yield time, Sensors(time, *measured, *wrenches, given, effort)

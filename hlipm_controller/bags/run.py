@@ -14,7 +14,7 @@ from hlipm_controller.bags.joints import add_velocities, merge, pacemaker
 from hlipm_controller.bags.losses import CUT_SHORT
 from hlipm_controller.bags.storage import read_messages
 from hlipm_controller.bags.topics import Chooser
-from hlipm_controller.bags.tracks import Contents, Track, read_contents
+from hlipm_controller.bags.tracks import IMPEDANCE, Contents, Track, read_contents
 from hlipm_controller.errors import InputError
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.settings.load import load_settings, parse_parameters
@@ -36,6 +36,7 @@ class Run:
         fault: Why the controller first latched, or empty.
         own_settings: Whether the settings are the recorded ones.
         origin: The stamp that is time zero [s].
+        gains: The commands with their targets and gains, as on impedance_commands.
     """
 
     name: str
@@ -49,6 +50,7 @@ class Run:
     origin: float = 0.0
     joints: Track | None = None
     commands: Track | None = None
+    gains: Track | None = None
     imu: Track | None = None
     wrenches: dict[int, Track] = field(default_factory=dict)
     odom: Track | None = None
@@ -59,9 +61,11 @@ class Run:
     steps: Track | None = None
     foot_plans: list[bytes] = field(default_factory=list)
 
-    def joint_values(self, track: Track, column: str, rows: Any = slice(None)) -> Array:
-        """In the robot's order. A joint that the track lacks is NaN."""
-        index = np.array([_place(track.names, name) for name in self.robot.joint_names])
+    def joint_values(
+        self, track: Track, column: str, rows: Any = slice(None), names: Sequence[str] = ()
+    ) -> Array:
+        """In the order of `names`, or else the robot's. A joint that the track lacks is NaN."""
+        index = np.array([_place(track.names, name) for name in names or self.robot.joint_names])
         if column not in track.columns:
             return np.full((len(track.time[rows]), len(index)), np.nan)
         values = track[column][rows][:, index]
@@ -175,6 +179,7 @@ def _identify(
 def _assign(run: Run, choose: Chooser, exact: bool) -> None:
     joints = choose.joints()
     commands, run.imu = choose.commands(joints), choose.imu()
+    run.gains = choose.one("", choose.of(IMPEDANCE))
     run.wrenches = {side: track for side in (LEFT, RIGHT) if (track := choose.wrench(side))}
     run.odom, run.given_odom, run.true_odom = choose.odometry()
     run.truth, run.states, run.steps = (
@@ -187,12 +192,11 @@ def _assign(run: Run, choose: Chooser, exact: bool) -> None:
     if clock and run.states:  # the controller's records all have its time
         align(clock, run.states, run.notes, _ANSWER)
     else:
-        others += commands
+        others += [*commands, run.gains]
     for track in filter(None, dict.fromkeys(others)):
         align(track, clock or track, run.notes)
 
-    if commands:
-        run.commands = merge(commands, run.robot)
+    run.commands = merge(commands, run.robot) if commands else run.gains
     if joints:
         if exact and sum(add_velocities(part) for part in joints if "position" in part.columns):
             run.notes.append("some joints have no velocities: they are taken from the positions")

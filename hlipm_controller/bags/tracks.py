@@ -13,10 +13,12 @@ from hlipm_controller.bags.losses import Message
 from hlipm_controller.signals import Array
 from hlipm_controller.wire import layout
 from hlipm_controller.wire.cdr import MalformedMessage, Shape, Shapes
+from hlipm_controller.wire.impedance import GAINS
 from hlipm_controller.wire.messages import decode_string
 from hlipm_controller.wire.records import parse_label, width
 
 COMMAND_TOPIC = re.compile("command|cmd|desired|target")
+IMPEDANCE = "Impedance"  # the kind of joint commands that come with gains
 _BATCH = 1000
 _KEPT = {
     layout.JOINT_STATE: ("position", "velocity", "effort"),
@@ -132,7 +134,8 @@ class _Decoder:
         names = shape.texts.get("name", ())
         found = {"recorded": np.array(times) / 1e9}
         commands = kind == layout.JOINT_STATE and COMMAND_TOPIC.search(topic.rpartition("/")[2])
-        for name in ("effort",) if commands else _KEPT[kind]:
+        with_gains = any(name.endswith(GAINS) for name in names)
+        for name in ("effort",) if commands and not with_gains else _KEPT[kind]:
             start, count = shape.slots[name]
             if count and (kind != layout.JOINT_STATE or count == len(names)):
                 values = table[:, start : start + 8 * count].copy().view(shape.dtype)
@@ -156,7 +159,7 @@ class _Decoder:
             found["time"] = (stamps[:, 0] * 10**9 + stamps[:, 1]) / 1e9
         key = (
             topic,
-            kind,
+            IMPEDANCE if with_gains and found.keys() >= {*_KEPT[kind]} else kind,
             str(shape.texts.get("frame", "")),
             tuple(sorted(names)),
             frozenset((name, rows.shape[1:]) for name, rows in found.items()),

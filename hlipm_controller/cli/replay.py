@@ -40,8 +40,15 @@ def command(
             **result
         )
     ]
+    if "kp" in (largest := result["max_differences"]):
+        form = (
+            "targets by {position:.3g} rad and {velocity:.3g} rad/s, kp by {kp:.3g}, kd by {kd:.3g}"
+        )
+        lines.append(form.format(**largest))
     if (first := result["first_difference_s"]) is not None:
-        lines.append(f"first at {first:.3f} s, in {result['first_difference_joint']}")
+        field = result["first_difference_field"]
+        where = f"the {field} of " * (field != "effort") + result["first_difference_joint"]
+        lines.append(f"first at {first:.3f} s, in {where}")
     if step := result["first_other_step"]:
         form = "in {residual_time_s:.3f} s to x = {landing_x_m:.3f} m"
         new, old = (form.format(**step[name]) for name in ("replayed", "recorded"))

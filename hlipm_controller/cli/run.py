@@ -1,7 +1,8 @@
 """`hlipm run`: the four controller nodes, for a real robot."""
 
 import re
-from typing import Annotated
+import time
+from typing import Annotated, Any
 
 import typer
 from typer import Option
@@ -10,8 +11,10 @@ from hlipm_controller.cli import options
 from hlipm_controller.cli.output import note, print_result
 from hlipm_controller.errors import InputError
 from hlipm_controller.ros import graph
-from hlipm_controller.ros.supervisor import control
+from hlipm_controller.ros.supervisor import check_sensors, control
 from hlipm_controller.settings.choices import settings_from_options
+
+_CHECK_TIME = 9.0  # [s] that --check waits for a robot, with its own start
 
 
 def command(
@@ -31,8 +34,14 @@ def command(
     out: options.Out = None,
     view: options.View = False,
     as_json: options.Json = False,
+    check: Annotated[
+        bool, Option("--check", help="Only judge the sensors, as `start` would. Sends nothing.")
+    ] = False,
 ) -> None:
     """Start the controller with no simulator. It sends nothing until the service `start`."""
+    deadline = time.monotonic() + _CHECK_TIME
+    if check and (playback or out or view):
+        raise InputError("--check only listens to a robot. Leave out --playback, --out and --view.")
     mode = "run.playback=true" if playback else "run.hardware=true"
     settings = settings_from_options(
         robot=robot, scenario=scenario, assignments=[*(assignments or ()), mode]
@@ -47,9 +56,25 @@ def command(
     words += ["-p", "use_sim_time:=true"] * use_sim_time
     out = out and out.absolute()
     graph.prepare(settings, out)
+    if check:
+        verdict = check_sensors(settings, (), words, deadline)
+        print_result(verdict, as_json, _verdict_text(verdict))
+        raise typer.Exit(int(not verdict["ready"]))
     if not playback:
         note("Ctrl-C takes all torque off the motors: support the robot first.")
     fault = control(settings, graph.describe(settings, out, view), words)
     result = {"outcome": "stopped" if fault else "interrupted", "reason": fault}
     print_result(result, as_json, fault or "Ended.")
     raise typer.Exit(int(bool(fault)))
+
+
+def _verdict_text(verdict: dict[str, Any]) -> str:
+    lines = ["Ready to start." if verdict["ready"] else "Not ready to start:"]
+    lines += [f"- {text}." for text in verdict["findings"]]
+    lines += [f"Warning: {text}." for text in verdict["warnings"]]
+    if verdict["state_rate_hz"]:
+        lines.append(
+            "joint_states: {state_rate_hz:.0f} Hz, with {state_jitter_ms:.2f} ms of jitter and "
+            "gaps of up to {longest_gap_ms:.1f} ms.".format(**verdict)
+        )
+    return "\n".join(lines)

@@ -144,6 +144,13 @@ class FreeFeed(_Feed):
         self.given_odom = rest.get("base")
         return sensors
 
+    def silent(self) -> list[layout.Topic]:
+        """The topics that have never been heard. Without joint states, no other is looked at."""
+        if math.isnan(self._time):
+            return [layout.JOINT_STATES]
+        others = zip(self._others, self._held, strict=True)
+        return [inbox.topic for inbox, held in others if held.heard == math.inf]
+
     def _take_joints(self) -> float | None:
         """Merge the joint states that have come. Returns the time, if one of them tells it."""
         now = None

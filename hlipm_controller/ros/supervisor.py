@@ -23,6 +23,8 @@ from hlipm_controller.simulation.summary import Summary
 
 _GRACE = 1.3  # [s] from asking the nodes to end to killing them
 _POLL = 0.03
+_BY_THE_USER = "interrupted by the user"
+_CHECK_MARGIN = 2.5  # [s] past its deadline, for a check to write its result
 
 
 class Graph:
@@ -159,7 +161,9 @@ def simulate(
             raise failure
         result = graph.progress() or Summary().result("interrupted", None, (0.0, 0.0, 0.0))
         if result["outcome"] == "interrupted":
-            result["reason"] = str(failure or "interrupted by the user")
+            # The simulator's own reason stands, whichever node was seen to end first.
+            own = result["reason"] if result["reason"] != _BY_THE_USER else ""
+            result["reason"] = own or str(failure or _BY_THE_USER)
         return result
 
 
@@ -182,3 +186,24 @@ def control(settings: Settings, nodes: Sequence[NodeSpec], ros_args: Sequence[st
                 break
             print(f"hlipm: {failure}. The others go on until Ctrl-C.", file=sys.stderr)
         return first
+
+
+def check_sensors(
+    settings: Settings, drivers: Sequence[NodeSpec], ros_args: Sequence[str], deadline: float
+) -> dict[str, Any]:
+    """Judge the sensors by the monotonic `deadline`. `drivers` are nodes that publish them."""
+    with tempfile.TemporaryDirectory(prefix="hlipm-") as folder:
+        path = Path(folder, "check.json")
+        checker = NodeSpec("sensor_check", {"result_file": str(path), "deadline": deadline})
+        with _running(settings, [checker, *drivers], ros_args) as (graph, signals):
+            while (node := graph.newly_ended()) is None:
+                if signals:
+                    raise KeyboardInterrupt
+                if time.monotonic() > deadline + _CHECK_MARGIN:
+                    raise HlipmError("the check did not end in time: is this computer overloaded?")
+                time.sleep(_POLL)
+            if node != checker or not path.exists():
+                raise graph.explain(node.name)
+        unheard = {"state_rate_hz": 0.0, "state_jitter_ms": None, "longest_gap_ms": None}
+        found: dict[str, Any] = json.loads(path.read_text(encoding="utf-8"))
+        return {"ready": False, **unheard, "findings": [], "warnings": []} | found

@@ -14,10 +14,12 @@ from hlipm_controller.wire import layout
 from hlipm_controller.wire.cdr import Template, pack, stamp
 from hlipm_controller.wire.joints import JointDecoder
 
+GAINS = "/gains"
+
 
 def gain_names(joint_names: Sequence[str]) -> tuple[str, ...]:
     """The names under which these joints' gains go."""
-    return tuple(f"{name}/gains" for name in joint_names)
+    return tuple(name + GAINS for name in joint_names)
 
 
 class ImpedanceEncoder:

@@ -35,6 +35,12 @@ def command(message):
     )
 
 
+def gains(message):
+    rows = [row for row, name in enumerate(message.name) if name.endswith("/gains")]
+    kp, kd = ([values[row] for row in rows] for values in (message.position, message.velocity))
+    say(kp=max(kp), kd=min(kd), effort=max(map(abs, message.effort)), mark=message.header.frame_id)
+
+
 def efforts(message):
     say(label=[dimension.label for dimension in message.layout.dim])
 
@@ -49,6 +55,7 @@ def main(options):
     if options.listen:  # in a node of another name, as ros2_control's controllers are
         node = rclpy.create_node("peer_motors")
         node.create_subscription(JointState, "joint_commands", command, qos)
+        node.create_subscription(JointState, "impedance_commands", gains, qos)
         node.create_subscription(Float64MultiArray, "effort_commands", efforts, qos)
     say(up=True)
     for tick in range(1000, 10**6):

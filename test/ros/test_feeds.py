@@ -13,6 +13,8 @@ from geometry_msgs.msg import Twist, TwistStamped, WrenchStamped
 from helpers import settings
 from sensor_msgs.msg import Imu, JointState
 
+from hlipm_controller.control.safety import invalid_part
+from hlipm_controller.estimation.frozen import FreezeDetector
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.ros.feeds import FreeFeed
 from hlipm_controller.ros.shell import Shell, message_class
@@ -150,6 +152,40 @@ def test_a_velocity_that_turns_nan_is_passed_on_as_the_fault_that_it_is(drivers)
         drivers.joints(tick, velocity=SPEEDS.get if tick < 8 else lambda _: float("nan"))
 
     assert np.isnan(drivers.run(range(10), publish)[-1].velocity).all()
+
+
+def test_slow_sensors_are_ordinary_until_they_miss_several_of_their_own_periods(drivers):
+    noise, detector = np.random.default_rng(0), FreezeDetector()
+
+    def publish(tick):
+        imu, foot = Imu(), WrenchStamped()
+        imu.angular_velocity.x, foot.wrench.force.z = noise.normal(size=2).tolist()
+        if tick % 5 < 2:  # 200 Hz
+            drivers.send("imu", imu, EPOCH)
+        if tick % 20 == 0 and tick <= 400:  # 50 Hz
+            drivers.send("left_foot/wrench", foot, EPOCH)
+            drivers.send("right_foot/wrench", foot, EPOCH)
+        drivers.joints(tick)
+
+    found = drivers.run(range(0, 420, 2), publish)
+    assert len(found) == 210
+    assert not any(detector.update(news) for news in found[::5])
+    assert len(drivers.run(range(420, 500, 2), publish)) in (25, 26)
+    assert drivers.feed.problem == "no message on right_foot/wrench"
+    assert drivers.feed.since == pytest.approx(EPOCH / 1e9 + 0.4, abs=0.003)
+
+
+def test_efforts_are_passed_on_and_need_not_be_there(drivers):
+    def publish(tick):
+        drivers.others(tick)
+        message = JointState(name=NAMES[::-1], position=[0.0] * len(NAMES))
+        message.velocity = message.position
+        message.effort = [[], [np.nan] * len(NAMES), [SPEEDS[n] for n in NAMES[::-1]]][tick]
+        drivers.send(LEFT_SIDE[0], message, EPOCH + tick * 10**6)
+
+    found = drivers.run(range(3), publish)
+    assert [invalid_part(news, settings().estimator) for news in found] == [""] * 3
+    assert found[-1].effort.tolist() == list(SPEEDS.values())
 
 
 def drive(user, kind, speed):

@@ -1,0 +1,93 @@
+"""The floor's wrenches and the motors' torques, where the bag holds only what they follow from."""
+
+import itertools
+from dataclasses import replace
+
+import numpy as np
+import pinocchio as pin
+
+from hlipm_controller.analysis.motion import configurations
+from hlipm_controller.bags.run import Run
+from hlipm_controller.bags.tracks import Track
+from hlipm_controller.estimation.contact import ContactObserver
+from hlipm_controller.signals import Array
+from hlipm_controller.wire.impedance import gain_names
+
+_PERIOD, _MOST_SAMPLES = 0.01, 20_000  # [s], and for a long run
+
+
+def interval_means(track: Track, values: Array, edges: Array) -> Array:
+    """The mean of the samples in each interval; NaN for one with none, or with a NaN."""
+    known = np.isfinite(values)
+    ends = np.searchsorted(track.time, edges + 1e-9).clip(0, len(values))
+    sums, counts = (
+        np.diff(np.cumsum(np.insert(rows, 0, 0, axis=0), axis=0, dtype=float)[ends], axis=0)
+        for rows in (np.where(known, values, 0), known)
+    )
+    with np.errstate(invalid="ignore"):
+        return np.where(counts == np.diff(ends)[:, None], sums / counts, np.nan)
+
+
+def mean_efforts(run: Run, track: Track, edges: Array) -> Array:
+    """The same for a track's efforts, in the robot's order."""
+    rows = slice(int(track.index(edges[0])), int(track.index(edges[-1])) + 1)
+    near = replace(track, time=track.time[rows])
+    return interval_means(near, run.joint_values(track, "effort", rows), edges)
+
+
+def asked_torques(run: Run) -> Track | None:
+    """Of the motors: the commands' efforts, with what their own loops add by the gains."""
+    joints, gains, names = run.joints, run.gains, run.robot.joint_names
+    if not gains or not joints or "velocity" not in joints.columns:
+        return run.commands
+    effort, rows = run.joint_values(gains, "effort"), joints.index(gains.time)
+    for field in ("position", "velocity"):
+        error = run.joint_values(gains, field) - run.joint_values(joints, field, rows)
+        effort += run.joint_values(gains, field, names=gain_names(names)) * error
+    return replace(gains, names=tuple(names), columns={"effort": effort})
+
+
+def given_torques(run: Run) -> Track | None:
+    """The nearest to what the motors gave. Efforts that the controller did not trust come last."""
+    measured = run.joints if run.joints and "effort" in run.joints.columns else None
+    trusted = run.settings.estimator.contact == "torques"
+    return (measured if trusted else None) or asked_torques(run) or measured
+
+
+def feels_by_torques(run: Run) -> bool:
+    """Whether the foot wrenches can, and must, come from the measured joint torques."""
+    measured = run.joints is not None and "effort" in run.joints.columns
+    return measured and not run.wrenches and run.settings.estimator.contact == "torques"
+
+
+def wrenches_by_torques(run: Run, edges: Array, q: Array) -> dict[int, Array]:
+    """In `Robot.wrench_frames`, for each interval. `q` holds the configurations at the edges."""
+    assert run.joints
+    robot, model, data = run.robot, run.robot.model, run.robot.model.createData()
+    observer = ContactObserver(robot, run.settings.gait.com_height)
+    efforts = mean_efforts(run, run.joints, edges)
+    found = {side: np.full((len(efforts), 6), np.nan) for side in robot.soles}
+    for k, (a, b) in enumerate(itertools.pairwise(q)):
+        if (np.abs(efforts[k]) < 1e6).all():
+            v = pin.difference(model, a, b) / (edges[k + 1] - edges[k])
+            middle = pin.interpolate(model, a, b, 0.5)
+            for side, wrench in observer.update(edges[k], middle, v, efforts[k]).items():
+                found[side][k] = wrench
+    pin.framesForwardKinematics(model, data, q[0])
+    return {
+        side: found[side] @ data.oMf[frame].actInv(data.oMf[robot.soles[side]]).dualAction.T
+        for side, frame in robot.wrench_frames.items()
+    }
+
+
+def foot_wrenches(run: Run) -> dict[int, Track]:
+    """Over the whole run: the measured ones, or else those that the joint torques give."""
+    start, end = run.span
+    if not run.joints or not feels_by_torques(run) or end - start < 2 * _PERIOD:
+        return run.wrenches
+    edges = np.linspace(start, end, min(round((end - start) / _PERIOD), _MOST_SAMPLES) + 1)
+    time = (edges[1:] + edges[:-1]) / 2
+    return {
+        side: Track(run.joints.topic, "", "", (), time, time, {"wrench": wrench})
+        for side, wrench in wrenches_by_torques(run, edges, configurations(run, edges)).items()
+    }

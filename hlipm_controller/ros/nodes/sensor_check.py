@@ -1,0 +1,72 @@
+"""The node of `hlipm run --check`. It judges the sensors as `start` would, and commands nothing."""
+
+import json
+import sys
+import time
+from collections import Counter
+from pathlib import Path
+from typing import Any
+
+from hlipm_controller.control.controller import Controller
+from hlipm_controller.robot.model import Robot
+from hlipm_controller.ros.description import load_robot
+from hlipm_controller.ros.feeds import FreeFeed
+from hlipm_controller.ros.listening import Arrivals, explain_silence
+from hlipm_controller.ros.shell import Shell, run_node
+from hlipm_controller.signals import Sensors
+from hlipm_controller.wire import layout
+
+_LISTENING = 2.0  # [s] from the first full set of measurements
+_RARE = 0.05  # share of the ticks that may lack a sensor, for a warning only
+
+
+def _listen(shell: Shell, robot: Robot, deadline: float) -> dict[str, Any]:
+    controller, feed = Controller(robot, shell.settings), FreeFeed(shell, robot)
+    arrivals, problems, ticks = Arrivals(shell, robot), Counter[str](), 0
+    while shell.running and time.monotonic() < deadline:
+        news = feed.take()
+        arrivals.take()
+        shell.chores()
+        if isinstance(news, Sensors):
+            deadline = deadline if ticks else min(deadline, time.monotonic() + _LISTENING)
+            controller.tick(news)
+            ticks += 1
+        elif news is not None and ticks and feed.problem:
+            problems[feed.problem] += 1
+
+    timeout, warnings = shell.settings.safety.state_timeout, list[str]()
+    findings = arrivals.findings(timeout)
+    if not ticks:
+        findings = findings or explain_silence(shell, feed)
+    elif not findings:
+        findings = controller.findings()
+        for problem, count in problems.items():
+            (findings if count > _RARE * ticks else warnings).append(
+                f"at times, {problem}, which latches a running robot. Send it faster and more "
+                "steadily, or raise safety.state_timeout"
+            )
+    verdict = {"ready": not findings, "findings": findings, "warnings": warnings}
+    return verdict | arrivals.figures()
+
+
+def _run(shell: Shell) -> None:
+    deadline = float(shell.options["deadline"])
+    if (robot := load_robot(shell, deadline)) is not None:
+        result = _listen(shell, robot, deadline)
+    else:
+        result = {
+            "findings": [
+                f"no message on {layout.DESCRIPTION.name}. Start robot_state_publisher, or set "
+                "robot.urdf"
+            ]
+        }
+    Path(shell.options["result_file"]).write_text(json.dumps(result), encoding="utf-8")
+
+
+def main() -> int:
+    """The executable. `deadline` is a time of the monotonic clock [s]."""
+    return run_node("sensor_check", _run, result_file="", deadline=0.0)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
