@@ -19,6 +19,7 @@ _QUIET = 1.5  # [s] with nothing wrong, after which the robot had recovered
 _PUSH_FORCE, _PUSH_SPEED = 0.6, 0.1  # [m/s^2] and [m/s] of the CoM
 _SLIP_SPEED, _SLIP_DISTANCE = 0.04, 0.003  # [m/s], [m]
 _SHORTFALL = 0.1  # of a joint's limit
+_CARRIED, _CARRIED_TIME = 0.4, 0.1  # of the weight, and [s]
 _LATE = 0.04  # [s]
 _LEANING, _SUNK = 0.2, 0.93  # tilt [rad] and share of the height from which all else follows
 
@@ -66,6 +67,7 @@ def diagnose(
     if run.joints:
         seen = gather(run, start, end)
         found = [*_pushes(run, seen), *_slips(seen), *_saturations(run, seen), *_edges(seen)]
+        found += _ropes(seen) if run.true_odom or run.odom else ()
         # Across a gap or a mishap, differences of the signals mean nothing.
         events += [e for e in found if not any(since < e.time_s < till for since, till in blind)]
     for step in planned_steps(run):
@@ -94,7 +96,9 @@ def _first_cause(events: list[Event]) -> Event | None:
             return event
         if event.kind == "slip" or lasting:
             # A push shows a little later than its first effects.
-            near = (e for e in events if e.kind == "push" and e.time_s < event.time_s + 0.1)
+            near = (
+                e for e in events if e.kind in ("push", "lift") and e.time_s < event.time_s + 0.1
+            )
             return next(near, event)
     stops = [event for event in events if event.kind == "safety_stop" and "plan" in event.text]
     return next(iter(stops or events), None)
@@ -150,6 +154,12 @@ def _pushes(run: Run, seen: Evidence) -> Iterator[Event]:
             if not (run.true_odom or run.odom):
                 text += ", or feet that slid or tipped: with no odometry these look alike"
             yield Event(start, end, "push", text)
+
+
+def _ropes(seen: Evidence) -> Iterator[Event]:
+    """A lift that the controller noticed late, or never."""
+    for start, end, _ in _spans(seen.time, _smooth(seen.carried, 5) > _CARRIED, _CARRIED_TIME):
+        yield Event(start, end, "lift", "the robot was lifted: its feet did not carry its weight")
 
 
 def _slips(seen: Evidence) -> Iterator[Event]:

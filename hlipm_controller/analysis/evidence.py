@@ -29,6 +29,7 @@ class Evidence:
     Attributes:
         time: The middle of the interval [s].
         outside_force: Along the floor: what changes the momentum and is not the feet [N].
+        carried: The same upwards, beyond gravity, as a share of the weight.
         slip: Speed of each side's sole along the floor while it carries the robot [m/s].
         edge: How near a single foot's CoP is to the edge of its sole; 1 is on it.
         delivered: Joint torques by inverse dynamics, or as measured if no wrench is [N m].
@@ -37,6 +38,7 @@ class Evidence:
 
     time: Array
     outside_force: Array
+    carried: Array
     slip: dict[int, Array]
     edge: Array
     delivered: Array
@@ -94,4 +96,5 @@ def gather(run: Run, start: float, end: float) -> Evidence:
     if by_torques and run.joints:
         delivered = mean_efforts(run, run.joints, edges)
     outside = robot.mass * np.gradient(speed, PERIOD, axis=0) - force
-    return Evidence(edges[1:] - PERIOD / 2, outside[:, :2], slip, edge, delivered, commanded)
+    time, carried = edges[1:] - PERIOD / 2, 1 + outside[:, 2] / weight
+    return Evidence(time, outside[:, :2], carried, slip, edge, delivered, commanded)

@@ -1,6 +1,7 @@
 """The description that both ways of starting share, and the messages for other tools."""
 
 import os
+from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
@@ -27,7 +28,8 @@ def test_a_simulation_has_five_nodes_and_a_robot_four_and_each_has_an_executable
     for node in graph.describe(launch(), Path("run"), view=True):
         script = share_dir() / "scripts" / node.name
         assert os.access(script, os.X_OK)
-        assert f"ros.nodes.{node.name} import main" in script.read_text()
+        assert "run_node(__file__)" in script.read_text()
+        assert find_spec(f"hlipm_controller.ros.nodes.{node.name}")
 
 
 def test_launch_arguments_mean_what_the_flags_do():
