@@ -158,6 +158,7 @@ class WalkState:
         tsid_cop: The CoP of the forces that TSID chose.
         measured_cop: The CoP from the foot wrenches; NaN with no load.
         tick_us: p50, p99 and max of the controller's compute time so far.
+        slope: dz/dx and dz/dy of the floor, as far as it has been learned.
     """
 
     time: float
@@ -182,6 +183,7 @@ class WalkState:
     tsid_cop: Vector2
     measured_cop: Vector2
     tick_us: Vector3
+    slope: Vector2 = (0.0, 0.0)
 
     def foot(self, side: int) -> FootPose:
         """The pose of the LEFT or RIGHT foot."""

@@ -13,7 +13,7 @@ from hlipm_controller.planning.plans import Plans
 from hlipm_controller.planning.polynomials import Sample
 from hlipm_controller.robot.legs import Leg
 from hlipm_controller.settings.schema import Settings
-from hlipm_controller.signals import LEFT, RIGHT, TICK, Support, Vector2, Vector3
+from hlipm_controller.signals import LEFT, RIGHT, TICK, FootPose, Support, Vector2, Vector3
 
 _LOOK_AHEAD = 0.09  # [s] by which the CoM dips ahead of a leg that would straighten
 _LESSON = 0.02  # [m] the largest error of the height that counts towards the burden
@@ -95,11 +95,20 @@ class Follower:
                 path = [(value, rate, 0.0) for value, rate in zip(feet[swing], rates, strict=True)]
             yaw = ((feet[stance][3] + path[3][0]) / 2, path[3][1] / 2)
         share = 0.5 if standing else stepper.progress(time)
-        floor = share * feet[stance][2] + (1 - share) * feet[-stance][2]
+        under = _between(feet[-stance], feet[stance], share)
+        floor = _height(under, body.slope, body.com)
         if plans is not self._plans and not stepper.ideal_switch:  # it changes slowly
             self._plans, self._ceiling = plans, body.com[2] - self._dip(time, body, stepper, plans)
         com = self._acceleration(time, body, cop, wanted, floor, self._ceiling)
-        return Goals(com, (*cop, floor), yaw, swing, path, stepper.loads(time))
+        return Goals(
+            com,
+            (*cop, _height(under, body.slope, cop)),
+            yaw,
+            swing,
+            path,
+            stepper.loads(time),
+            body.slope,
+        )
 
     def balance(self, time: float, body: Body, target: Vector2) -> Goals:
         """The goals that bring the CoM to rest over `target`, with no plans and no steps."""
@@ -124,7 +133,8 @@ class Follower:
     ) -> Vector3:
         x, y, z = body.com
         height = min(floor + self.height, ceiling)
-        up = self._stiffness * (height - z) - self._damping * body.com_velocity[2]
+        (vx, vy, vz), slope = body.com_velocity, body.slope
+        up = self._stiffness * (height - z) + self._damping * (slope[0] * vx + slope[1] * vy - vz)
         up = min(max(up + self._burden, -_LARGEST_DROP), GRAVITY)
         if height == floor + self.height:
             change = (
@@ -143,7 +153,11 @@ class Follower:
         if stepper.support == Support.SINGLE and plans is not None and plans.foot.times:
             left = max(plans.step.time + plans.step.residual_time - time, 0.0)
             landing, foot = plans.foot.positions[-1], feet[-stance]
-            moved = landing[0] - foot[0], landing[1] - foot[1], feet[stance][2] - foot[2]
+            moved = (
+                landing[0] - foot[0],
+                landing[1] - foot[1],
+                _height(feet[stance], body.slope, landing) - foot[2],
+            )
         dip = -math.inf
         for side, ahead, (dx, dy, dz) in (
             (stance, min(left, self._look_ahead), (0.0, 0.0, 0.0)),
@@ -158,6 +172,16 @@ class Follower:
             spread = (x + vx * ahead - dx) ** 2 + (y + vy * ahead - dy) ** 2
             dip = max(dip, z - dz - math.sqrt(max(leg.length**2 - spread, leg.length**2 / 2)))
         return dip
+
+
+def _between(start: FootPose, end: FootPose, share: float) -> Vector3:
+    x, y, z, _ = ((1 - share) * a + share * b for a, b in zip(start, end, strict=True))
+    return x, y, z
+
+
+def _height(point: tuple[float, ...], slope: Vector2, place: tuple[float, ...]) -> float:
+    """Of the plane through `point`, at the x and y of `place`."""
+    return point[2] + slope[0] * (place[0] - point[0]) + slope[1] * (place[1] - point[1])
 
 
 _NO_PATH: list[Sample] = []

@@ -21,7 +21,8 @@ with warnings.catch_warnings():
 
 LARGEST_LOAD = 3.0  # on one foot, in weights of the robot
 _NO_LIMIT = 1e6
-_FOOT_PARTS = ((1, 1, 0, 0, 0, 0), (0, 0, 1, 0, 0, 0), (0, 0, 0, 1, 1, 1))
+_ORIENTATION, _TILT, _YAW = (0, 0, 0, 1, 1, 1), (0, 0, 0, 1, 1, 0), (0, 0, 0, 0, 0, 1)
+_FOOT_PARTS = ((1, 1, 0, 0, 0, 0), (0, 0, 1, 0, 0, 0), _ORIENTATION)
 
 
 class Formulation:
@@ -42,9 +43,15 @@ class Formulation:
 
         # The CoM's feedback is in the plans, so the task gets only an acceleration.
         self.com = _tuned(tsid.TaskComEquality("com", wrapper), 0.0, 3)
-        torso = tsid.TaskSE3Equality("torso", wrapper, robot.model.frames[robot.torso].name)
-        self.torso = _tuned(torso, gains.torso_gain, 6)
-        self.torso.setMask(np.array([0.0, 0, 0, 1, 1, 1]))
+        self.torso, torso_weights = [], []
+        parts = (
+            {_ORIENTATION: 1.0} if gains.twist_share == 1 else {_TILT: 1.0, _YAW: gains.twist_share}
+        )
+        for mask, share in parts.items():
+            task = tsid.TaskSE3Equality(str(mask), wrapper, robot.model.frames[robot.torso].name)
+            task.setMask(np.array(mask, float))
+            self.torso.append(_tuned(task, gains.torso_gain, 6))
+            torso_weights.append(share * gains.torso_weight)
         self.posture = _tuned(tsid.TaskJointPosture("posture", wrapper), gains.posture_gain, count)
         self.feet: dict[int, list[Any]] = {}
         self.contacts = {}
@@ -91,7 +98,8 @@ class Formulation:
                 weight = gains.cop_weight / (robot.mass * settings.gait.com_height) ** 2
                 problem.addForceTask(self.cops[swing], weight, 1, 0.0)
             problem.addMotionTask(self.com, gains.com_weight, 1, 0.0)
-            problem.addMotionTask(self.torso, gains.torso_weight, 1, 0.0)
+            for task, weight in zip(self.torso, torso_weights, strict=True):
+                problem.addMotionTask(task, weight, 1, 0.0)
             problem.addMotionTask(self.posture, gains.posture_weight, 1, 0.0)
             problem.addActuationTask(self._torque_bounds, 1.0, 0, 0.0)
             solver = tsid.SolverHQuadProgFast("solver")

@@ -35,6 +35,7 @@ class Motion:
         self._impedance = None
         if settings.motors.interface == "impedance":
             self._impedance = Impedance(robot, settings, pose, self.whole_body.limits)
+        self._felt = 0  # the last step whose floor has been felt
         self.plans: Plans | None = None
         self.prelude: Hang | Ramp | None = None
 
@@ -85,10 +86,20 @@ class Motion:
             plans = None
         goals = follower.goals(time, body, stepper, plans)
         if self._settings.learns:
-            if stepper.support == Support.STANDING:
-                body.learn(time, follower.cop, 0, 0.5)
-            else:
-                share = stepper.progress(time)
-                side = stepper.stance if stepper.support == Support.SINGLE else None
-                body.learn(time, follower.cop, side, share if stepper.stance == LEFT else 1 - share)
+            self._learn(time, body, plans)
         return self.whole_body.solve(time, body.q, body.v, goals)
+
+    def _learn(self, time: float, body: Body, plans: Plans | None) -> None:
+        stepper, stance = self.stepper, self.stepper.stance
+        if stepper.support == Support.STANDING:
+            body.learn(time, self.follower.cop, 0, 0.5)
+            return
+        share, side = stepper.progress(time), stance if stepper.support == Support.SINGLE else None
+        body.learn(time, self.follower.cop, side, share if stance == LEFT else 1 - share)
+        # In mid-stance the sole lies flat, and has settled where it landed.
+        halfway = plans is not None and plans.step.residual_time < time - stepper.start
+        if halfway and self._felt != stepper.step:
+            self._felt = stepper.step
+            body.floor.feel(body.normal(stance))
+            if stepper.behind is not None:
+                body.floor.land(stepper.behind, body.feet[stance])

@@ -68,4 +68,5 @@ class Reporter:
             tsid_cop=body.centre_of_pressure(self._motion.whole_body.wrenches()),
             measured_cop=body.centre_of_pressure(body.wrenches),
             tick_us=self._tick_us,
+            slope=body.slope,
         )

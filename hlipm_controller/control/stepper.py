@@ -3,16 +3,18 @@
 import math
 
 from hlipm_controller.estimation.body import Body
+from hlipm_controller.planning.cadence import cadence
 from hlipm_controller.planning.frame import StepFrame
 from hlipm_controller.planning.plans import Action, Law, Plans
 from hlipm_controller.settings.schema import Settings
-from hlipm_controller.signals import RIGHT, Support, Vector2
+from hlipm_controller.signals import RIGHT, FootPose, Support, Vector2
 
 _CONTACT = 0.05  # share of the weight on the swing foot that is a touchdown
-_DOUBTED_CONTACT = 0.25  # the same from joint torques, with no other sign of it
-_SINKING = 0.15  # [m/s] a foot that is this quick has not met the floor
+_DOUBTS = 2.5  # standard deviations beyond that, for a load from torques with no other sign of it
+_MOVING = 2.0  # landing speeds at which a foot has surely not met the floor
 _LANDING_PART = 0.6  # share of the flight after which a contact is no longer a scuff
 _HURRIED_TRANSFER, _UNLOADING = 0.012, 0.004  # [s] in all, and from now, when the robot falls
+_LONGEST_TRANSFER = 2.0  # in nominal ones, after an early touchdown
 _SHORTEST_STEP = 0.1  # [s] after a foot that lands short, the guard would hold again at once
 
 
@@ -23,17 +25,20 @@ class Stepper:
         step: Counts the changes of stance.
         start: When this step began [s].
         transfer_time: How long its double support lasts [s].
+        behind: Where the other foot stood when this one landed, if it did.
         ideal_switch: Whether feet switch at once on the guard or the clock, as in the paper,
             and not on measured contact with a double support.
     """
 
     def __init__(self, settings: Settings, omega: float) -> None:
         self._settings, self._omega = settings, omega
-        self.transfer_time = settings.gait.double_support
+        self.transfer_time = self._nominal = settings.gait.double_support
         self.ideal_switch = settings.planner.kind != "adaptive"
         self.step, self.start, self.stance, self.support = 0, 0.0, RIGHT, Support.STANDING
         self._shift: Vector2 = (0.0, 0.0)  # of the CoP during the transfer
         self._landed = False
+        self._offset: Vector2 = (0.0, 0.0)  # of xi from the new foot, in a steady walk
+        self.behind: FootPose | None = None
 
     def begin(self, time: float) -> None:
         """Start standing, or in mid-stride if the settings say so."""
@@ -61,16 +66,24 @@ class Stepper:
         if self.support == Support.STANDING:
             if step.action < Action.STEP:
                 return False
-            self._switch(time, body, step.stance, Support.TRANSFER, cop)
+            self._offset, self.behind = (0.0, 0.0), None
+            self._switch(time, body, step.stance, Support.TRANSFER, cop, self._nominal)
             self._landed = False
             return True
         if self.support == Support.TRANSFER or not self._lands(time, body, plans):
             return False
         support = Support.STANDING if step.action == Action.LAST_STEP else Support.TRANSFER
-        old = body.feet[self.stance]
-        self._switch(
-            time, body, -self.stance, Support.SINGLE if self.ideal_switch else support, old
-        )
+        old = self.behind = body.feet[self.stance]
+        transfer = self._nominal
+        if self._settings.learns and support == Support.TRANSFER:
+            # The pendulum switches in the middle of the transfer, which so stays at its time.
+            left = step.time + step.residual_time - time
+            transfer = min(max(2 * left, _HURRIED_TRANSFER), _LONGEST_TRANSFER * transfer)
+            duration, _ = cadence(self._settings, step.velocity)
+            lead = duration / math.expm1(self._omega * duration)
+            self._offset = lead * step.velocity[0], lead * step.velocity[1]
+        support = Support.SINGLE if self.ideal_switch else support
+        self._switch(time, body, -self.stance, support, old, transfer)
         self._landed = True
         return True
 
@@ -126,18 +139,24 @@ class Stepper:
         swing, settings = -self.stance, self._settings
         if settings.estimator.contact == "wrenches":
             return body.load(swing) > _CONTACT
-        # Friction in the joints reads as a small load too. So the load that it takes is the
+        # Friction and a motor's error read as a load too. So the load that it takes is the
         # smaller, the more the foot's height, its speed and the phase all say that it is down.
         height = (body.feet[swing][2] - body.feet[self.stance][2]) / settings.gait.step_height
-        sinking = -body.foot_velocity(swing)[2] / (_SINKING * settings.time_scale)
-        signs = _clip(1 - 2 * height) + _clip(1 - abs(sinking)) + _clip(5 * (phase - 0.8))
-        return body.load(swing) > _DOUBTED_CONTACT + (_CONTACT - _DOUBTED_CONTACT) * signs / 3
+        speed = math.hypot(*body.foot_velocity(swing)) / (_MOVING * settings.gait.landing_speed)
+        signs = (_clip(1 - 2 * height) + _clip(1 - speed) + _clip(5 * (phase - 0.8))) / 3
+        return body.load(swing) > _CONTACT + (1 - signs) * _DOUBTS * body.doubt(swing)
 
     def _switch(
-        self, time: float, body: Body, stance: int, support: Support, origin: tuple[float, ...]
+        self,
+        time: float,
+        body: Body,
+        stance: int,
+        support: Support,
+        origin: tuple[float, ...],
+        transfer: float,
     ) -> None:
         self.step, self.start, self.stance, self.support = self.step + 1, time, stance, support
-        self.transfer_time = self._settings.gait.double_support
+        self.transfer_time = transfer
         if support == Support.TRANSFER and self._falling(body):
             self.transfer_time = min(self.transfer_time, _HURRIED_TRANSFER)
         self._shift = body.feet[stance][0] - origin[0], body.feet[stance][1] - origin[1]
@@ -147,6 +166,7 @@ class Stepper:
         foot, feet = body.feet[self.stance], self._settings.feet
         dcm = (body.com[axis] + body.sway[axis] / self._omega for axis in (0, 1))
         x, y = StepFrame(foot, foot[3]).point(*dcm)
+        x, y = x - self._offset[0], y - self._offset[1]
         return abs(x) > feet.length / 2 or self.stance * y > -0.2 * feet.width
 
 

@@ -18,7 +18,7 @@ from hlipm_controller.planning.polynomials import Sample
 from hlipm_controller.robot.legs import Leg
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.settings.schema import Settings
-from hlipm_controller.signals import LEFT, RIGHT, TICK, Array, Command, Vector3
+from hlipm_controller.signals import LEFT, RIGHT, TICK, Array, Command, Vector2, Vector3
 
 _HOLD_RATE = 20.0  # [rad/s] of the joints that hold a posture
 # From effort, position, velocity and acceleration to the first three a tick later.
@@ -37,6 +37,7 @@ class Goals:
         swing: The foot in the air, LEFT or RIGHT, or 0.
         foot: Its x, y, z and yaw.
         loads: With both feet down, the most that each may carry, in weights of the robot.
+        slope: dz/dx and dz/dy of the floor, which the swing foot's sole should match.
     """
 
     com: Vector3
@@ -45,6 +46,7 @@ class Goals:
     swing: int
     foot: list[Sample]
     loads: dict[int, float]
+    slope: Vector2 = (0.0, 0.0)
 
 
 class WholeBody:
@@ -136,7 +138,10 @@ class WholeBody:
             tasks.cops[goals.swing].setReference(np.array(goals.cop))
         if goals.swing:
             x, y, z, yaw = goals.foot
-            self._foot.value(pin.SE3(facing(yaw[0]), np.array((x[0], y[0], z[0]))))
+            axes = facing(yaw[0])
+            if any(goals.slope):
+                axes = pin.exp3(np.array((goals.slope[1], -goals.slope[0], 0.0))).dot(axes)
+            self._foot.value(pin.SE3(axes, np.array((x[0], y[0], z[0]))))
             self._foot.derivative(np.array((x[1], y[1], z[1], 0.0, 0.0, yaw[1])))
             self._foot.second_derivative(np.array((x[2], y[2], z[2], 0.0, 0.0, yaw[2])))
             for task in tasks.feet[goals.swing]:
@@ -152,4 +157,5 @@ class WholeBody:
         self._yaw, turn, torso = (yaw, rate), facing(yaw), sample(12, 6)
         torso.value(pin.SE3(turn if self._lean is None else turn @ self._lean, np.zeros(3)))
         torso.derivative(np.array((0.0, 0.0, 0.0, 0.0, 0.0, rate)))
-        self._tasks.torso.setReference(torso)
+        for task in self._tasks.torso:
+            task.setReference(torso)

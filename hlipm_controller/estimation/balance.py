@@ -8,6 +8,7 @@ show as that one error. It is kept for each foot, as the legs have faults of the
 
 import cmath
 
+from hlipm_controller.lipm.feedback import within
 from hlipm_controller.lipm.gait import GRAVITY
 from hlipm_controller.signals import LEFT, RIGHT, Vector2
 
@@ -43,13 +44,9 @@ class BalanceLearner:
         period = time - last[0]
         surprise = (sway - last[1]) / period * self._height / GRAVITY - lean
         self._surprise += min(period / _SMOOTHING, 1.0) * (surprise - self._surprise)
-        lesson = _within(self._surprise, _LESSON * self._height) / cmath.rect(1.0, heading)
+        lesson = within(self._surprise, _LESSON * self._height) / cmath.rect(1.0, heading)
         for foot, error in self._errors.items():
             share = 0.5 if foot == -side else 1.0  # most of an error is common to both
-            self._errors[foot] = _within(
+            self._errors[foot] = within(
                 error + share * _RATE * period * lesson, _LARGEST * self._height
             )
-
-
-def _within(value: complex, size: float) -> complex:
-    return value if abs(value) <= size else value * size / abs(value)

@@ -21,6 +21,8 @@ _VELOCITY_RATE = 25.0  # [1/s] at which the legs correct the velocity
 _TILT_RATE = 1.0  # [1/s]
 _YAW_RATE, _YAW_BIAS_RATE = 5.0, 4.0  # [1/s], [1/s^2]
 _LARGEST_SLIP = 0.1  # [m/s] a larger one is the foot's doing, and must not tilt the estimate
+# For a robot that learns: beyond this slip [m/s] and this turn [rad], the foot is what moves.
+_STILL_SPEED, _STILL_YAW = 0.04, 0.004
 _LOADED = 0.15  # share of the weight from which a foot counts as still
 _LONGEST_FLIGHT = 0.3  # [s] after which a robot with no foot down must be hanging
 _ASKEW = 0.2  # [rad] from level by the accelerometer, at which an unloaded sole is in the air
@@ -39,6 +41,7 @@ class Estimator:
         self._q, self._v = pin.neutral(robot.model), np.zeros(robot.model.nv)
         self._loaded = _LOADED * robot.mass * GRAVITY
         self._largest_slip = _LARGEST_SLIP * settings.time_scale
+        self._slides = settings.learns
         self._half_length, self._half_width = settings.feet.length / 2, settings.feet.width / 2
         self._time: float | None = None
         self._grounded = 0.0  # when a foot was last loaded
@@ -83,12 +86,19 @@ class Estimator:
             return root_in_world, root_twist
         self._grounded = sensors.time
         cop_in_world = pin.SE3(_UNTURNED, sole_in_world * self._cop(wrenches[self._side]))
-        slip = cop_in_world.actInv(root_in_world.act(root_twist + sole_twist_from_joints))
+        sole_twist = root_in_world.act(root_twist + sole_twist_from_joints)
+        slip = cop_in_world.actInv(sole_twist)
         slip.angular = _ZERO  # a foot may tip about its CoP
         if first:
             self._velocity = -slip
             return root_in_world, root_twist - root_in_world.actInv(slip)
-        self._correct(slip, heading(sole_in_world.rotation), period)
+        sole_yaw = heading(sole_in_world.rotation)
+        if self._slides:
+            # A sole that tips about its CoP moves its centre.
+            tipping = pin.SE3(_UNTURNED, self._anchor).actInv(sole_twist).linear - slip.linear
+            self._anchor = self._anchor + period * tipping
+            slip = self._follow_sliding(slip, sole_yaw, period)
+        self._correct(slip, sole_yaw, period)
         return root_in_world, root_twist
 
     def _locate(self, frame: int) -> tuple[pin.SE3, pin.Motion]:
@@ -112,6 +122,16 @@ class Estimator:
         imu_axes = pin.SE3(self._orientation, _ZERO)
         self._velocity += (imu_axes.act(pin.Motion(specific_force, _ZERO)) + _GRAVITY) * period
         return imu_axes
+
+    def _follow_sliding(self, slip: pin.Motion, sole_yaw: float, period: float) -> pin.Motion:
+        """Move the anchor with a foot that slides, and return the slip that is the IMU's error."""
+        turned = math.remainder(sole_yaw - self._anchor_yaw, math.tau)
+        self._anchor_yaw += turned - saturate(turned, _STILL_YAW)
+        x, y, z = slip.linear.tolist()
+        believed = min(1.0, _STILL_SPEED / (math.hypot(x, y, z) + 1e-12))
+        if believed < 1.0:
+            self._anchor = self._anchor + (1 - believed) * period * np.array([x, y, 0.0])
+        return slip * believed
 
     def _correct(self, slip: pin.Motion, sole_yaw: float, period: float) -> None:
         """A tilt turns gravity into a drift of the velocity, which shows as a steady slip."""

@@ -8,6 +8,7 @@ import pinocchio as pin
 from hlipm_controller.estimation.balance import BalanceLearner
 from hlipm_controller.estimation.base import Estimator
 from hlipm_controller.estimation.contact import ContactObserver
+from hlipm_controller.estimation.floor import Floor
 from hlipm_controller.estimation.frames import Wrenches, facing, heading
 from hlipm_controller.estimation.gantry import Gantry
 from hlipm_controller.estimation.given import GivenOdometry
@@ -32,6 +33,7 @@ class Body:
 
     Attributes:
         com: With what has been learned of its error.
+        slope: dz/dx and dz/dy of the floor, as far as it has been learned.
         feet: Each side's sole, with its yaw unwrapped.
         wrenches: Force, then torque of the floor on each foot, in its sole's frame.
         sway: The pendulum's velocity along the floor [m/s]. With the CoP task it is the
@@ -47,6 +49,7 @@ class Body:
         feels = settings.estimator.contact == "torques"
         self._observer = ContactObserver(robot, height) if feels else None
         self._learner, self._com_error = BalanceLearner(height), (0.0, 0.0)
+        self.floor, self.slope = Floor(height), (0.0, 0.0)
         self.weight = robot.mass * GRAVITY
         self.q, self.v = pin.neutral(robot.model), np.zeros(robot.model.nv)
         pin.framesForwardKinematics(self._model, self.data, np.r_[self.q[:7], robot.posture])
@@ -104,7 +107,12 @@ class Body:
         else:
             lean = complex(*self.com[:2]) - complex(*cop)
             self._learner.learn(time, lean, complex(*self.sway), yaw, side)
-        self._com_error = self._learner.error(left_share, yaw)
+        self._com_error, self.slope = self._learner.error(left_share, yaw), self.floor.slope(yaw)
+
+    def normal(self, side: int) -> Vector3:
+        """Of a sole."""
+        x, y, z = self.data.oMf[self._robot.soles[side]].rotation[:, 2].tolist()
+        return x, y, z
 
     def base(self) -> BaseState | None:
         """The root link, from the source that `estimator.source` names."""
@@ -123,6 +131,10 @@ class Body:
     def load(self, side: int) -> float:
         """The share of the weight on a foot."""
         return self.wrenches[side][2] / self.weight
+
+    def doubt(self, side: int) -> float:
+        """How wrong `load` may be. Torques say less, the larger they are."""
+        return 0.0 if self._observer is None else self._observer.doubt[side] / self.weight
 
     def foot_velocity(self, side: int) -> Vector3:
         """Of a sole [m/s]."""

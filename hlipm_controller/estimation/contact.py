@@ -22,20 +22,29 @@ _RATE = 200.0  # [rad/s] of the filter
 # gantry, so it has a say only where the legs have none.
 _FRICTION, _GAIN_ERROR = 0.015, 0.08  # of the torque limit, and of the torque
 _OUTSIDE = 1.0  # of the weight
+_AT_STOP = 0.02  # [rad]
 _PRIOR = 10.0  # of the weight: only a wrench that nothing observes is drawn to zero
 
 
 class ContactObserver:
-    """Starts as if the robot were at rest."""
+    """Starts as if the robot were at rest.
+
+    Attributes:
+        doubt: The standard deviation of each side's load [N].
+    """
 
     def __init__(self, robot: Robot, height: float) -> None:
         """`height` is the CoM's, the lever that makes forces and torques comparable [m]."""
         self._model, self._data = robot.model, robot.model.createData()
         self._soles = robot.soles[LEFT], robot.soles[RIGHT]
         weight = robot.mass * GRAVITY * np.repeat([1.0, height], 3)
-        self._doubt = np.r_[_OUTSIDE * weight, _FRICTION * robot.effort_limit]
+        self._row_errors = np.r_[_OUTSIDE * weight, _FRICTION * robot.effort_limit]
+        lower, upper = robot.model.lowerPositionLimit[7:], robot.model.upperPositionLimit[7:]
+        self._middle, self._range = (upper + lower) / 2, (upper - lower) / 2 - _AT_STOP
+        self._limit = robot.effort_limit
         self._prior = np.diag(np.tile(_PRIOR * weight, 2) ** -2.0)
         self._torque, self._residual = np.zeros((2, robot.model.nv))
+        self.doubt = {LEFT: 0.0, RIGHT: 0.0}
         self._last: tuple[float, Array] | None = None
 
     def update(self, time: float, q: Array, v: Array, effort: Array) -> Wrenches:
@@ -48,8 +57,12 @@ class ContactObserver:
 
         pin.computeJointJacobians(model, data, q)
         left, right = (pin.getFrameJacobian(model, data, sole, pin.LOCAL) for sole in self._soles)
-        doubt = self._doubt + _GAIN_ERROR * np.abs(self._torque)
-        rows = np.concatenate((left, right)) / doubt
-        normal = rows.dot(rows.T) + self._prior
-        found = np.linalg.solve(normal, rows.dot(self._residual / doubt)).tolist()
+        errors = self._row_errors + _GAIN_ERROR * np.abs(self._torque)
+        # A stop adds a torque of its own.
+        stopped = np.abs(q[7:] - self._middle) > self._range
+        errors[6:] += stopped * self._limit
+        rows = np.concatenate((left, right)) / errors
+        covariance = np.linalg.inv(rows.dot(rows.T) + self._prior)
+        found = covariance.dot(rows.dot(self._residual / errors)).tolist()
+        self.doubt = {LEFT: math.sqrt(covariance[2, 2]), RIGHT: math.sqrt(covariance[8, 8])}
         return {LEFT: found[:6], RIGHT: found[6:]}

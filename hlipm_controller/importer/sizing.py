@@ -14,60 +14,88 @@ from hlipm_controller.signals import LEFT
 
 # The default gains and margins were tuned on a robot of this mass [kg] and CoM height [m].
 _TUNED_MASS, _TUNED_HEIGHT = 40.0, 0.69
-_STEP_TIME = 1.4  # in units of 1 / omega
-_STRIDE = 0.45  # the longest steady step, in CoM heights
-# A quintic swing at the speed v peaks at these times v from the hip, and times v / T. Each holds
-# a third in reserve.
-_PEAK_SPEED, _PEAK_ACCELERATION = 5.0, 25.0
+_STEP_TIME, _SLOW, _SIDEWAYS = 1.6, 0.8, 0.68  # in units of 1 / omega, and its shares
+_STRIDE = 0.85  # the longest steady step, in CoM heights
+# A swing at the speed v peaks at these times v from the hip, and times v / T. A motor loses
+# torque well before its top speed, and the stance hip must hold the torso against the swing.
+_PEAK_SPEED, _PEAK_ACCELERATION = 4.5, 20.5
+_SPREAD, _TWIST = 0.26, 0.52  # [rad] the most that a walk rolls a leg, and turns a hip
+# These matter most at speed, and were found on robots of 3 to 70 kg.
+_TASKS = {
+    "torso_gain": 150.0,
+    "torso_weight": 0.01,
+    "twist_share": 0.4,
+    "com_weight": 10.0,
+    "cop_weight": 50.0,
+    "foot_weight": 0.1,
+    "sole_weight": 0.005,
+}
 
 
 def size_gait(
-    robot: Robot, settings: Settings, stance: Stance, slowness: float, share: float
+    robot: Robot, settings: Settings, stance: Stance, slowness: float
 ) -> tuple[dict[str, Any], list[str]]:
     """Settings by name, and what limits the robot, with what limits its speed first.
 
-    Steps take `slowness` times as long as the pendulum likes, at `share` of the top speed.
+    Steps take `slowness` times as long as the pendulum likes.
     """
     height, feet, names = stance.height, settings.feet, robot.joint_names
     omega, jacobian = math.sqrt(GRAVITY / height), sole_jacobian(robot, stance.q)
     leg, speeds = np.array(robot.legs[LEFT]), robot.model.velocityLimit[6:]
-    hip, yaw = (int(leg[np.abs(jacobian[row, leg]).argmax()]) for row in (0, 5))
+    hip, roll, yaw = (int(leg[np.abs(jacobian[row, leg]).argmax()]) for row in (0, 1, 5))
     lever, inertia = abs(jacobian[0, hip]), mass_matrix(robot, stance.q)[6 + hip, 6 + hip]
     foot_speed, foot_acceleration = speeds[hip] * lever, robot.effort_limit[hip] * lever / inertia
-    duration = round(_STEP_TIME * slowness / omega, 2)
+    duration, knee = round(_STEP_TIME * slowness / omega, 2), stance.leg.knee
     bounds = {
         f'the speed of "{names[hip]}"': foot_speed / _PEAK_SPEED,
         f'the torque of "{names[hip]}"': foot_acceleration * duration / _PEAK_ACCELERATION,
         "the length of the legs": _STRIDE * height / duration,
     }
     binding = min(bounds, key=lambda name: bounds[name])
-    speed, (heel, weaknesses) = share * bounds[binding], _strength(robot, settings, stance)
+    speed, (heel, weaknesses) = bounds[binding], _strength(robot, settings, stance)
+
+    model, position = robot.model, stance.q[7:]
+    down, up = position - model.lowerPositionLimit[7:], model.upperPositionLimit[7:] - position
+    outward = (up if jacobian[1, roll] > 0 else down)[roll]
+    ankle = leg[-2:][np.abs(jacobian[3, leg[-2:]]).argmax()]
+    spread, twist = (
+        min(outward, max(down[ankle], up[ankle]), _SPREAD),
+        min(down[yaw], up[yaw], _TWIST),
+    )
+    width = min(stance.width, max(feet.width + 0.195 * height, 0.72 * stance.width))
+    narrowest = min(feet.width + 0.08 * height, width)
+    stepping_out = stance.width + 1.75 * lever * spread - max(_SIDEWAYS * width, narrowest)
+    knee_lift = 0.1 * speeds[knee] * abs(jacobian[2, knee]) * duration
     values = {
         "gait.com_height": height,
         "gait.half_step": max(0.8 * speed * duration / 2, 0.005),
         "gait.step_duration": duration,
-        "gait.step_width": stance.width,
-        "gait.step_height": 0.04 * height,
-        "gait.double_support": 0.12 * duration,
+        "gait.slow_share": _SLOW,
+        "gait.sideways_share": _SIDEWAYS,
+        "gait.step_width": width,
+        "gait.step_height": min(max(knee_lift, 0.035 * height), 0.095 * height),
+        "gait.briskness": 0.9,
+        "gait.landing_speed": 0.1 * omega * height,
+        "gait.double_support": max(0.06 * duration, 0.02),
         "limits.forward_speed": speed,
-        "limits.backward_speed": 0.5 * speed,
-        "limits.sideways_speed": min(0.25 * speed, 0.06 * height / duration),
-        "limits.turn_rate": min(0.4 * speeds[yaw], 0.2 / duration),
-        "limits.acceleration": min(speed * omega / 3.8, 0.1 * omega * omega * feet.length + 0.1),
-        "limits.turn_acceleration": 0.3 * _TUNED_HEIGHT / height,
-        "limits.step_forward": 0.6 * height,
-        "limits.step_backward": 0.48 * height,
-        "limits.min_width": feet.width + 0.03 * height,
-        "limits.max_width": stance.width + 0.22 * height,
-        "limits.swing_speed": min(0.75 * foot_speed, 0.8 * omega * height),
-        "limits.swing_acceleration": min(foot_acceleration, 3.5 * GRAVITY),
+        "limits.backward_speed": speed,
+        "limits.sideways_speed": min(0.6 * speed, stepping_out / (2 * _SIDEWAYS * duration)),
+        "limits.turn_rate": min(0.4 * speeds[yaw], 1.6 * twist / (_SLOW * duration)),
+        "limits.acceleration": min(speed * omega / 3.8, 0.11 * omega * omega * feet.length + 0.15),
+        "limits.turn_acceleration": 0.12 * omega**2,
+        "limits.step_forward": 0.95 * height,
+        "limits.step_backward": 0.75 * height,
+        "limits.min_width": narrowest,
+        "limits.max_width": stance.width + 2.4 * lever * min(outward, _SPREAD),
+        "limits.swing_speed": min(0.75 * foot_speed, 1.25 * omega * height),
+        "limits.swing_acceleration": min(0.85 * foot_acceleration, 6 * GRAVITY),
         "limits.heel_share": heel,
-        "limits.min_step_duration": max(0.62 * duration, 0.1),
+        "limits.min_step_duration": max(0.43 * duration, 0.1),
     }
-    rounded = {
-        name: float(f"{value:.3g}") for name, value in (values | _gains(robot, height)).items()
-    }
-    return rounded | {"estimator.learning": "always"}, [f"{binding} limits the speed", *weaknesses]
+    values |= _gains(robot, height)
+    rounded: dict[str, Any] = {name: float(f"{value:.3g}") for name, value in values.items()}
+    rounded |= {"estimator.learning": "always", "limits.shared": True}
+    return rounded, [f"{binding} limits the speed", *weaknesses]
 
 
 def _strength(robot: Robot, settings: Settings, stance: Stance) -> tuple[float, list[str]]:
@@ -100,8 +128,8 @@ def _gains(robot: Robot, height: float) -> dict[str, float]:
         "motors.swing_rate": tuned.motors.swing_rate / pace,
         "tsid.force_weight": tuned.tsid.force_weight * (_TUNED_MASS / robot.mass) ** 2,
     }
-    # A real hip gives more or less than it is told, which a soft torso turns into sway.
-    tasks = tuned.tsid.model_copy(update={"torso_gain": 150.0, "torso_weight": 0.01})
+    tasks = tuned.tsid.model_copy(update=_TASKS)
+    values |= {f"tsid.{name}": value for name, value in _TASKS.items()}
     for name in ("height_gain", "foot_gain", "torso_gain", "posture_gain", "contact_gain"):
         values[f"tsid.{name}"] = getattr(tasks, name) / size
     for name in ("torso_weight", "sole_weight", "posture_weight"):

@@ -15,7 +15,7 @@ from hlipm_controller.robot.pose import solve_pose
 from hlipm_controller.settings.schema import Settings
 from hlipm_controller.signals import LEFT, RIGHT, Array
 
-_BENDS = (0.2, 0.65)  # [rad] of the knee from its longest useful position: least and best
+_BENDS = (0.2, 0.85)  # [rad] of the knee from its longest useful position: least and best
 _KNEE_LOAD = 0.55  # share of its limit that standing on one leg may take
 _STOP_ROOM = 0.15  # [rad] from each stop of a leg, when standing
 

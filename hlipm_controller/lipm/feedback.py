@@ -12,6 +12,11 @@ def saturate(value: float, limit: float) -> float:
     return -limit if value < -limit else value
 
 
+def within(vector: complex, length: float) -> complex:
+    """The same for a vector along the floor: shortened to this length."""
+    return vector if abs(vector) <= length else vector * length / abs(vector)
+
+
 @dataclass(frozen=True)
 class Feedback:
     """u = sat(K e + L / (1 - L) dz(K e)), where e is the state minus its reference.

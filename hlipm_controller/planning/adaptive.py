@@ -66,20 +66,20 @@ class AdaptivePlanner:
     def _begin(self, state: WalkState, wanted: Vector3, moves: bool) -> StepPlan:
         """The nominal plan of a new step. Its velocity and heading hold until touchdown."""
         last, gait = self._last, self._settings.gait
-        duration = gait.step_duration
         before = self._velocity
         if last is None and state.support == Support.SINGLE:
-            before = (2 * gait.half_step / duration, 0.0, 0.0)  # born in mid-stride
+            before = (2 * gait.half_step / gait.step_duration, 0.0, 0.0)  # born in mid-stride
         velocity = self._velocity = next_velocity(self._settings, before, wanted)
         steady = self._feedback is not None and abs(velocity[0] - before[0]) < 0.1 * velocity[0]
         if self._course is not None:
             trimmed = self._course.trimmed(state, velocity)
             velocity = trimmed if moves or velocity != REST else REST
+        duration = self._model.duration(velocity)
         half_step, timer = velocity[0] * duration / 2, self._elapsed(state)
         steady = steady and half_step > _SLOWEST_GUARD * gait.com_height
         if steady and last and last.law == Law.GUARD:
             # Reference spreading: the timer jumps back by T, however early or late the step is.
-            spread = last.timer + state.time - last.time - duration
+            spread = last.timer + state.time - last.time - self._model.duration(last.velocity)
             timer = spread if abs(spread - timer) < _GUARD_BAND * duration else timer
         yaw, turn = state.foot(state.stance)[3], velocity[2] * duration
         return StepPlan(
@@ -110,17 +110,17 @@ class AdaptivePlanner:
         committed = left - model.lead < model.commit
 
         if step.law == Law.GUARD and self._feedback is not None:
-            gait = self._gait(step.half_step)
+            gait = self._gait(step)
             if not committed:
                 left = residual_time(gait, self._feedback, x, vx, timer)
-            if committed or self._guard_serves(state, axes, left):
+            if committed or self._guard_serves(state, step, axes, left):
                 value, certified = judge(self._certificate, gait, x, vx, timer)
                 step = replace(step, residual_time=left, lyapunov=value, certified=certified)
                 return step, guard_plan(step, gait, self._feedback)
 
         step = replace(step, law=Law.CAPTURE, lyapunov=math.nan, certified=False)
         if not committed:
-            left, landing, nominal = self._search(state, axes, step.residual_time)
+            left, landing, nominal = self._search(state, step, axes)
             done = nominal and not moves and step.velocity == REST
             action = Action.LAST_STEP if done else Action.STEP
             step = replace(step, action=action, residual_time=left, landing_x=landing)
@@ -140,21 +140,23 @@ class AdaptivePlanner:
         )
         return step, forward
 
-    def _guard_serves(self, state: WalkState, axes: tuple[Axis, Axis], left: float) -> bool:
+    def _guard_serves(
+        self, state: WalkState, step: StepPlan, axes: tuple[Axis, Axis], left: float
+    ) -> bool:
         """Whether a switch in `left` seconds, with the nominal step, keeps the balance."""
-        duration = self._settings.gait.step_duration
+        duration, growth = self._model.duration(step.velocity), self._model.growth(step.velocity)
         if not abs(self._elapsed(state) + left - duration) < _GUARD_BAND * duration:
             return False
         costs, _, _ = self._costs(state, axes, np.array([left]))
         # A long step blows a small error up into a large change of foothold.
-        return bool(costs[0] < (self._model.cop_y * max(self._model.growth / 10, 0.5)) ** 2)
+        return bool(costs[0] < (self._model.cop_y * max(growth / 10, 0.5)) ** 2)
 
     def _search(
-        self, state: WalkState, axes: tuple[Axis, Axis], planned: float
+        self, state: WalkState, step: StepPlan, axes: tuple[Axis, Axis]
     ) -> tuple[float, float, bool]:
         """The time to the foot switch, the foothold, and whether the step is a nominal one."""
         settings, elapsed = self._settings, self._elapsed(state)
-        duration = settings.gait.step_duration
+        duration, planned = self._model.duration(step.velocity), step.residual_time
         # A foot in the air needs time to come down, and one that is coming down cannot linger.
         flight = planned - self._model.lead
         soonest = self._model.lead + max(
@@ -186,7 +188,7 @@ class AdaptivePlanner:
         """Time since the pendulum's last foot switch [s]."""
         return state.time - state.step_start - state.transfer_time / 2
 
-    def _gait(self, half_step: float) -> Gait:
-        gait = self._settings.gait
+    def _gait(self, step: StepPlan) -> Gait:
+        gait, half_step = self._settings.gait, step.half_step
         half_step = gait.half_step if math.isclose(half_step, gait.half_step) else half_step
-        return Gait(gait.com_height, half_step, gait.step_duration)
+        return Gait(gait.com_height, half_step, self._model.duration(step.velocity))

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hlipm_controller.lipm.gait import GRAVITY
+from hlipm_controller.planning.cadence import cadence
 from hlipm_controller.planning.frame import StepFrame
 from hlipm_controller.settings.schema import Settings
 from hlipm_controller.signals import Array, Vector3, WalkState
@@ -52,7 +53,6 @@ class StepModel:
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
         self.omega = math.sqrt(GRAVITY / settings.gait.com_height)
-        self.growth = math.exp(self.omega * settings.gait.step_duration)
         self.cop_x = settings.planner.cop_share * settings.feet.length / 2
         self.cop_y = settings.planner.cop_share * settings.feet.width / 2
         self._heel = self.cop_x * (settings.limits.heel_share if settings.limits_on else 1.0)
@@ -62,17 +62,26 @@ class StepModel:
         self.commit = _COMMIT_TIME * settings.time_scale
         self._freedom = 1.0 if settings.limits_on else 2.0
 
-    def sideways_step(self, stance: int, speed: float) -> float:
-        """From the stance foot to the next foothold [m]. Only the leading foot steps out."""
-        gait = self._settings.gait
-        return -stance * (gait.step_width + 2 * gait.step_duration * max(-stance * speed, 0.0))
+    def duration(self, velocity: Vector3) -> float:
+        """Of a nominal step at this velocity [s]."""
+        return cadence(self._settings, velocity)[0]
 
-    def sideways_offset(self, stance: int, speed: float) -> float:
+    def growth(self, velocity: Vector3) -> float:
+        """exp(omega T): by how much xi grows in such a step."""
+        return math.exp(self.omega * self.duration(velocity))
+
+    def sideways_step(self, stance: int, velocity: Vector3) -> float:
+        """From the stance foot to the next foothold [m]. Only the leading foot steps out."""
+        duration, width = cadence(self._settings, velocity)
+        return -stance * (width + 2 * duration * max(-stance * velocity[1], 0.0))
+
+    def sideways_offset(self, stance: int, velocity: Vector3) -> float:
         """xi from the foot `stance` when it takes over in a periodic walk [m]."""
         first, second = (
-            self.sideways_step(side, speed) + 2 * side * self.inset for side in (stance, -stance)
+            self.sideways_step(side, velocity) + 2 * side * self.inset for side in (stance, -stance)
         )
-        return (first * self.growth + second) / (self.growth**2 - 1) - stance * self.inset
+        growth = self.growth(velocity)
+        return (first * growth + second) / (growth**2 - 1) - stance * self.inset
 
     def axes(
         self, state: WalkState, stance: int, frame: StepFrame, velocity: Vector3
@@ -84,7 +93,7 @@ class StepModel:
         speed = frame.vector(*state.swing_velocity)
         drift = frame.vector(*state.com_velocity[:2])
         push = frame.vector(*state.push)
-        length = velocity[0] * self._settings.gait.step_duration
+        length = velocity[0] * self.duration(velocity)
         ahead = (-limits.step_backward * self._freedom, limits.step_forward * self._freedom)
         inner, outer = -stance * limits.min_width, -stance * limits.max_width
         return (
@@ -92,7 +101,7 @@ class StepModel:
                 dcm=x + vx / self.omega + _FORESIGHT * push[0],
                 cops=(-self._heel, self.cop_x),
                 nominal=length,
-                offset=length / (self.growth - 1),
+                offset=length / (self.growth(velocity) - 1),
                 reach=ahead,
                 foot=(foot[0], speed[0]),
                 drift=drift[0],
@@ -100,8 +109,8 @@ class StepModel:
             Axis(
                 dcm=y + vy / self.omega + _FORESIGHT * push[1],
                 cops=(-self.cop_y, self.cop_y),
-                nominal=self.sideways_step(stance, velocity[1]),
-                offset=self.sideways_offset(-stance, velocity[1]),
+                nominal=self.sideways_step(stance, velocity),
+                offset=self.sideways_offset(-stance, velocity),
                 reach=(min(inner, outer), max(inner, outer)),
                 foot=(foot[1], speed[1]),
                 drift=drift[1],

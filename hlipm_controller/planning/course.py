@@ -3,6 +3,7 @@
 import cmath
 import math
 
+from hlipm_controller.lipm.feedback import saturate, within
 from hlipm_controller.planning.pilot import REST
 from hlipm_controller.settings.schema import Settings
 from hlipm_controller.signals import Vector3, WalkState
@@ -36,17 +37,15 @@ class Course:
             wanted = (complex(*recent[:2]) + complex(*earlier[:2])) / 2
             facing = cmath.rect(1.0, last.foot(last.stance)[3])
             error = wanted - (_middle(state) - _middle(last)) / facing / period
-            self._trim = self._within(self._trim + _GAIN * self._within(error, _LESSON), _LARGEST)
+            lesson = within(error, _LESSON * self._unit)
+            self._trim = within(self._trim + _GAIN * lesson, _LARGEST * self._unit)
         else:
             recent = REST
         astray = math.remainder(self._heading - yaw, math.tau)
-        astray = 0.0 if math.isnan(astray) else min(max(astray, -_ASTRAY), _ASTRAY)
+        astray = 0.0 if math.isnan(astray) else saturate(astray, _ASTRAY)
         self._last, self._velocities, self._heading = state, (velocity, recent), yaw + astray
-        steer = min(max(_YAW_GAIN * astray / self._duration, -self._steering), self._steering)
+        steer = saturate(_YAW_GAIN * astray / self._duration, self._steering)
         return velocity[0] + self._trim.real, velocity[1] + self._trim.imag, velocity[2] + steer
-
-    def _within(self, speed: complex, share: float) -> complex:
-        return speed * min(1.0, share * self._unit / (abs(speed) + 1e-12))
 
 
 def _middle(state: WalkState) -> complex:

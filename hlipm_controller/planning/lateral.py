@@ -7,6 +7,7 @@ import numpy as np
 from hlipm_controller.planning.capture import StepModel
 from hlipm_controller.planning.frame import StepFrame
 from hlipm_controller.planning.mpc import PendulumMpc, balance_point
+from hlipm_controller.planning.pilot import REST
 from hlipm_controller.planning.plans import AxisPlan, StepPlan
 from hlipm_controller.planning.standing import shifted, standing_plan
 from hlipm_controller.settings.schema import Settings
@@ -57,7 +58,7 @@ class LateralPlanner:
     def _choose(self, state: WalkState, step: StepPlan, frame: StepFrame) -> float:
         model = self._model
         if not self._adapts:
-            return model.sideways_step(step.stance, 0.0)
+            return model.sideways_step(step.stance, REST)
         committed = step.residual_time - model.lead < model.commit
         if committed and self._foothold is not None and self._foothold[0] == state.step:
             return self._foothold[1]
@@ -75,7 +76,7 @@ class LateralPlanner:
         for _ in range(6):
             side = -side
             stances.append((start, foothold, -side * inset))
-            start += self._settings.gait.step_duration
-            foothold += model.sideways_step(side, step.velocity[1])
+            start += model.duration(step.velocity)
+            foothold += model.sideways_step(side, step.velocity)
         final = balance_point(stances, model.omega, self._mpc.horizon)
         return self._mpc.plan(state, frame.pendulum(state)[1], stances, final, step.velocity[1])

@@ -3,7 +3,7 @@
 import math
 from bisect import bisect_right
 
-from hlipm_controller.settings.schema import Settings, rows
+from hlipm_controller.settings.schema import LimitSettings, Settings, rows
 from hlipm_controller.signals import Vector3
 
 REST: Vector3 = (0.0, 0.0, 0.0)
@@ -42,9 +42,27 @@ def next_velocity(settings: Settings, velocity: Vector3, request: Vector3) -> Ve
         vx = min(max(vx, -limits.backward_speed), limits.forward_speed)
         vy = min(max(vy, -limits.sideways_speed), limits.sideways_speed)
         wz = min(max(wz, -limits.turn_rate), limits.turn_rate)
+        if limits.shared and (total := _effort(limits, (vx, vy, wz))) > 1:
+            vx, vy, wz = vx / total, vy / total, wz / total
     change, turn = limits.acceleration * duration, limits.turn_acceleration * duration
-    return (
+    vx, vy, wz = (
         min(max(vx, velocity[0] - change), velocity[0] + change),
         min(max(vy, velocity[1] - change), velocity[1] + change),
         min(max(wz, velocity[2] - turn), velocity[2] + turn),
     )
+    if not (limits.shared and settings.limits_on):
+        return vx, vy, wz
+    # What slows down does so at once. What speeds up gets the room that this leaves.
+    x, y, z = (min(old, new, key=abs) for old, new in zip(velocity, (vx, vy, wz), strict=True))
+    least, most = _effort(limits, (x, y, z)), _effort(limits, (vx, vy, wz))
+    if most <= max(least, 1.0) + 1e-9:
+        return vx, vy, wz
+    share = max(1 - least, 0.0) / (most - least)
+    return x + share * (vx - x), y + share * (vy - y), z + share * (wz - z)
+
+
+def _effort(limits: LimitSettings, velocity: Vector3) -> float:
+    """The shares of their limits that vx, vy and wz take, added up."""
+    ahead = limits.forward_speed if velocity[0] > 0 else limits.backward_speed
+    most = ahead, limits.sideways_speed, limits.turn_rate
+    return sum(abs(value) / top for value, top in zip(velocity, most, strict=True) if top)

@@ -2,17 +2,21 @@
 
 import math
 
+from hlipm_controller.lipm.feedback import saturate
 from hlipm_controller.planning.capture import StepModel
 from hlipm_controller.planning.frame import StepFrame
 from hlipm_controller.planning.plans import AxisPlan, FootPlan, StepPlan
 from hlipm_controller.planning.polynomials import Sample, lift, quintic
 from hlipm_controller.settings.schema import Settings
-from hlipm_controller.signals import PLAN_LATENCY, TICK, FootPose, Support, WalkState
+from hlipm_controller.signals import PLAN_LATENCY, TICK, FootPose, Support, Vector2, WalkState
 
 _PIECES = 4  # quintics that stand for the sixth-order lift, to 0.02 % of its height
 _APEX = 0.45  # share of the flight at which the foot is highest
-_LANDING_SPEED = 0.15  # [m/s] so that contact comes on time, and is felt
 _SEARCH_SPEED, _SEARCH_TIME = 0.6, 0.06  # [m/s], [s]: a foot that finds no floor hurries down
+_KICK = 5.0  # a swing over D in the time T starts with this times D / T^2, at most
+_BRAKING = 0.5  # share of that at its end, where an early touchdown would make the foot skid
+_TOUCH_GAIN = 0.4  # share of a touchdown's error that the next makes up for
+_EARLY, _TOUCH = 0.07, 0.02  # the most that counts, of T; and the highest touch, in CoM heights
 _HANDOVER = PLAN_LATENCY * TICK
 
 Knot = tuple[float, list[Sample]]
@@ -28,10 +32,11 @@ def _foot_plan(state: WalkState, knots: list[Knot]) -> FootPlan:
 
 
 def _landing(state: WalkState, step: StepPlan, lateral: AxisPlan) -> FootPose:
-    """The foothold in the odometry frame, level with the stance foot."""
+    """The foothold in the odometry frame, on the floor that the stance foot is on."""
     stance = state.foot(step.stance)
     x, y = StepFrame(stance, step.heading).to_odometry(step.landing_x, lateral.foothold)
-    return x, y, stance[2], step.landing_yaw
+    rise = state.slope[0] * (x - stance[0]) + state.slope[1] * (y - stance[1])
+    return x, y, stance[2] + rise, step.landing_yaw
 
 
 class ScaledSwing:
@@ -69,8 +74,9 @@ class SmoothSwing:
     def __init__(self, settings: Settings) -> None:
         self._gait = settings.gait
         self._commit, self._pace = StepModel(settings).commit, settings.time_scale
+        self._learns, self._touch = settings.learns, 0.0
         self._last: FootPlan | None = None
-        self._floor, self._descending = 0.0, False
+        self._floor, self._descending, self._braking = 0.0, False, (0.0, 0.0)
 
     def resume(self, plan: FootPlan) -> None:
         """Carry on from another planner's plan."""
@@ -81,15 +87,22 @@ class SmoothSwing:
     def plan(self, state: WalkState, step: StepPlan, lateral: AxisPlan) -> FootPlan:
         """The path from now to the floor, and on down until the foot finds it."""
         if state.support == Support.STANDING:
+            self._last = None
             return _foot_plan(state, [])
         lift_off = state.step_start + state.transfer_time - state.time
         touchdown = step.residual_time - self._gait.double_support / 2
         last = self._last
+        if self._learns and last is not None and last.step + 1 == state.step:
+            self._learn(last.time + last.times[-2] - state.step_start)
+        x, y, z, yaw = _landing(state, step, lateral)
+        z += self._touch
         if last is None or last.step != state.step or lift_off > _HANDOVER:
             foot = state.foot(-step.stance)
             self._floor, self._descending = foot[2], False
             rates = (*state.swing_velocity, 0.0, 0.0)
-            path = [(p + v * _HANDOVER, v, 0.0) for p, v in zip(foot, rates, strict=True)]
+            kick = self._kick(foot, (x, y), max(touchdown - lift_off, self._gait.step_duration / 2))
+            path = [(p + v * _HANDOVER, v, a) for p, v, a in zip(foot, rates, kick, strict=True)]
+            self._braking = -_BRAKING * kick[0], -_BRAKING * kick[1]
             knots = [(max(lift_off, _HANDOVER), path)]
             if state.support == Support.SINGLE:  # in the air already, as at a start in mid-stride
                 self._floor = min(foot[2], state.foot(step.stance)[2])
@@ -101,10 +114,14 @@ class SmoothSwing:
 
         start, now = knots[-1]
         touchdown = max(touchdown, start + self._commit / 2)
-        x, y, z, yaw = _landing(state, step, lateral)
         yaw = now[3][0] + math.remainder(yaw - now[3][0], math.tau)
-        landing, search = self._pace * _LANDING_SPEED, self._pace * _SEARCH_SPEED
-        end = [(x, 0.0, 0.0), (y, 0.0, 0.0), (z, -landing, 0.0), (yaw, 0.0, 0.0)]
+        landing, search = self._gait.landing_speed, self._pace * _SEARCH_SPEED
+        end = [
+            (x, 0.0, self._braking[0]),
+            (y, 0.0, self._braking[1]),
+            (z, -landing, 0.0),
+            (yaw, 0.0, 0.0),
+        ]
 
         flight, top = touchdown - lift_off, max(z, self._floor) + self._gait.step_height
         rise = lift_off + _APEX * flight - start
@@ -116,11 +133,22 @@ class SmoothSwing:
             apex[2] = (top, 0.0, -16 * self._gait.step_height / flight**2)
             knots.append((start + rise, apex))
         depth = (landing + search) / 2 * _SEARCH_TIME
-        below = [end[0], end[1], (z - depth, -search, 0.0), end[3]]
+        below = [(x, 0.0, 0.0), (y, 0.0, 0.0), (z - depth, -search, 0.0), end[3]]
         self._last = _foot_plan(
             state, [*knots, (touchdown, end), (touchdown + _SEARCH_TIME, below)]
         )
         return self._last
+
+    def _learn(self, early: float) -> None:
+        """A soft floor and a tilted sole touch above the floor's height, and so before the time."""
+        gait = self._gait
+        lesson = gait.landing_speed * saturate(early, _EARLY * gait.step_duration)
+        self._touch = saturate(self._touch + _TOUCH_GAIN * lesson, _TOUCH * gait.com_height)
+
+    def _kick(self, foot: FootPose, landing: Vector2, flight: float) -> FootPose:
+        """The acceleration at lift-off. With it, the swing's peak speed and effort are lower."""
+        gain, lift = _KICK * self._gait.briskness / flight**2, self._gait.step_height / _APEX**2
+        return gain * (landing[0] - foot[0]), gain * (landing[1] - foot[1]), gain * lift, 0.0
 
 
 def swing_planner(settings: Settings) -> ScaledSwing | SmoothSwing:

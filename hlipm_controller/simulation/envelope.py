@@ -11,6 +11,7 @@ from joblib import Parallel, delayed
 from hlipm_controller.control.walker import Walker
 from hlipm_controller.errors import HlipmError
 from hlipm_controller.planning.capture import StepModel
+from hlipm_controller.planning.pilot import REST
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.settings.load import with_overrides
 from hlipm_controller.settings.schema import Settings
@@ -140,11 +141,11 @@ def capturability_bound(settings: Settings, mass: float, angle: float) -> float:
     """
     model, limits, gait = StepModel(settings), settings.limits, settings.gait
     growth = math.exp(model.omega * limits.min_step_duration)
-    ahead = 2 * gait.half_step / (model.growth - 1)
+    ahead = 2 * gait.half_step / math.expm1(model.omega * gait.step_duration)
     cos, sin = math.cos(angle), abs(math.sin(angle))
     reach = limits.step_forward if cos > 0 else limits.step_backward
     along = settings.feet.length / 2 + reach / (growth - 1) - math.copysign(ahead, cos)
     # Outwards is the worse way: the first step can only close up, and the second steps out.
     sideways = max((limits.max_width - limits.min_width * growth) / (growth**2 - 1), 0.0)
-    across = settings.feet.width / 2 + sideways + abs(model.sideways_offset(LEFT, 0.0))
+    across = settings.feet.width / 2 + sideways + abs(model.sideways_offset(LEFT, REST))
     return mass * model.omega / max(abs(cos) / along, sin / across)

@@ -68,9 +68,11 @@ def test_sideways_offset_starts_a_periodic_walk(speed):
     stances, place, side = [], 0.0, LEFT
     for index in range(30):
         stances.append((index * duration, place, -side * model.inset))
-        place, side = place + model.sideways_step(side, speed), -side
+        place, side = place + model.sideways_step(side, (0, speed, 0)), -side
     assert place / (30 * duration) == pytest.approx(speed, abs=1e-12)
-    assert balance_point(stances, model.omega) == pytest.approx(model.sideways_offset(LEFT, speed))
+    assert balance_point(stances, model.omega) == pytest.approx(
+        model.sideways_offset(LEFT, (0, speed, 0))
+    )
 
 
 @given(

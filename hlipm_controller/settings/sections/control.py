@@ -22,6 +22,9 @@ class TsidSettings(Section):
     clearance_weight: float = setting(1.2, "Weight of the swing foot's height.", gt=0, le=1e4)
     sole_weight: float = setting(0.0015, "Weight of the swing foot's orientation.", gt=0, le=1e4)
     torso_weight: float = setting(0.002, "Weight of the torso's orientation.", gt=0, le=1e4)
+    twist_share: float = setting(
+        1.0, "Share of that weight for its yaw: less lets it turn against the leg.", gt=0, le=1
+    )
     posture_weight: float = setting(0.0001, "Weight of the joint posture.", gt=0, le=1e4)
     force_weight: float = setting(2e-06, "Weight of the force regularisation.", gt=0, le=1)
 

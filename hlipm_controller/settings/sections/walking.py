@@ -15,6 +15,24 @@ class GaitSettings(Section):
     step_duration: float = setting(1.2, "Time T between foot switches [s].", ge=0.2, le=3)
     step_width: float = setting(0.192, "Sideways distance between the feet [m].", ge=0.02, le=1)
     step_height: float = setting(0.03, "Lift of the swing foot [m].", ge=0.002, le=0.3)
+    sideways_share: float = setting(
+        1.0, "Share of T and of the width that is left at the top sideways speed.", ge=0.5, le=1
+    )
+    slow_share: float = setting(
+        1.0,
+        "Share of T when stepping on the spot. All of it is reached at top speed.",
+        ge=0.5,
+        le=2,
+    )
+    briskness: float = setting(
+        0.0,
+        "The swing starts and ends gently at 0, and with its peak acceleration at 1.",
+        ge=0,
+        le=1,
+    )
+    landing_speed: float = setting(
+        0.15, "Of the foot, downwards: contact then comes on time, and is felt [m/s].", gt=0, le=1
+    )
     double_support: float = setting(
         0.08, "Time on both feet at each step, `adaptive` only [s].", ge=0.01, le=0.3
     )
@@ -27,6 +45,9 @@ class LimitSettings(Section):
     backward_speed: float = setting(0.12, "Largest backward command [m/s].", ge=0, le=3)
     sideways_speed: float = setting(0.06, "Largest sideways command [m/s].", ge=0, le=3)
     turn_rate: float = setting(0.12, "Largest turning command [rad/s].", ge=0, le=3)
+    shared: bool = setting(
+        False, "Whether the shares of these four that a command takes must add up to 1 at most."
+    )
     acceleration: float = setting(0.2, "Largest change of speed [m/s^2].", gt=0, le=10)
     turn_acceleration: float = setting(0.3, "Largest change of turn rate [rad/s^2].", gt=0, le=10)
     step_forward: float = setting(0.35, "Longest step ahead of the stance foot [m].", gt=0, le=2)

@@ -1,0 +1,101 @@
+"""One trial walk, on a robot with a real one's faults."""
+
+import cmath
+import math
+
+import numpy as np
+
+from hlipm_controller.robot.model import Robot
+from hlipm_controller.settings.load import with_overrides
+from hlipm_controller.settings.schema import Settings
+from hlipm_controller.signals import LEFT, RIGHT
+from hlipm_controller.simulation.direct import Frame, walk
+
+# Each limit on the velocity, with its axis and its sign.
+DIRECTIONS = {
+    "limits.forward_speed": (0, 1.0),
+    "limits.backward_speed": (0, -1.0),
+    "limits.sideways_speed": (1, 1.0),
+    "limits.turn_rate": (2, 1.0),
+}
+_STEADY_STEPS, _MEASURED_STEPS = 8, 4
+_STRAINED = 0.03  # share of the time at a limit from which it is to blame
+_UPRIGHT, _REELING = 0.28, 0.38  # [rad] of tilt: walking ahead, and in any walk
+
+
+class Drill:
+    """Starts, and walks at one of the limits. Forward, it also stops again.
+
+    Attributes:
+        passed: Whether it did all that well.
+        reached: The highest speed that it was asked for while it still walked well.
+        text: How it went.
+    """
+
+    def __init__(self, settings: Settings, urdf: str, limit: str, seed: int = 0) -> None:
+        """`limit` is one of `DIRECTIONS`."""
+        (self._axis, sign), limits = DIRECTIONS[limit], settings.limits
+        speed, step = getattr(limits, limit.partition(".")[2]), settings.gait.step_duration
+        ramp = speed / (limits.turn_acceleration if self._axis == 2 else limits.acceleration) + step
+        end, stops = ramp + _STEADY_STEPS * step, limit == "limits.forward_speed"
+        velocity = (sign * speed * np.eye(3)[self._axis]).tolist()
+        run = {
+            "run.commands": [0, *velocity, end, 0, 0, 0],
+            "run.duration": end + stops * (ramp + 3 * step + 0.6),
+            "plant.imperfection": settings.plant.imperfection or 1.0,
+            "plant.seed": settings.plant.seed + seed,
+        }
+        settings = with_overrides(settings, run)
+        self._robot = robot = Robot(settings, urdf)
+        self._path: list[tuple[float, complex, float]] = []  # time, place and yaw
+        self._asked: list[float] = [0.0]  # at each step
+        self._strained = np.zeros((2, len(robot.joint_names)))  # samples at each limit
+        self._most_tilt, self._step = _UPRIGHT if stops else _REELING, 0
+        result = walk(settings, [self._watch], robot)
+        tilt, time = result["max_tilt_rad"], result["sim_time_s"]
+        # A fall begins about two steps before it shows.
+        self.reached, self.passed = max(self._asked[:-2], default=0.0), False
+        if result["outcome"] == "interrupted":
+            if tilt <= self._most_tilt:
+                raise KeyboardInterrupt
+            self.text = f"it tilted by {tilt:.2f} rad at {time:.1f} s"
+        elif result["outcome"] != "completed":
+            self.text = f"it {result['outcome']} at {time:.1f} s: {result['reason']}"
+        else:
+            held = sign * self._velocity(end - _MEASURED_STEPS * step, end)
+            standing = result["final_speed_mps"] < 0.03
+            self.passed = abs(held - speed) <= 0.1 * speed + 0.01 and (standing or not stops)
+            ending = f" and {'stopped' if standing else 'did not stop'}" * stops
+            self.text = (
+                f"it walked {len(result['steps'])} steps at {held:.2f} "
+                f"{'rad' if self._axis == 2 else 'm'}/s{ending}, tilting by {tilt:.2f} rad at most"
+            )
+
+    def obstacle(self) -> str:
+        """The limit that the legs were at for longest."""
+        legs = [*self._robot.legs[LEFT], *self._robot.legs[RIGHT]]
+        kind, place = divmod(int(self._strained[:, legs].argmax()), len(legs))
+        if self._strained[kind, legs[place]] < _STRAINED * len(self._path):
+            return "the size of the soles"
+        return f'the {("torque", "speed")[kind]} of "{self._robot.joint_names[legs[place]]}"'
+
+    def _watch(self, frame: Frame) -> None:
+        if frame.plans is not None and frame.plans.step.step != self._step:
+            self._step = frame.plans.step.step
+            self._asked.append(abs(frame.plans.step.velocity[self._axis]))
+        if (truth := frame.truth) is None or frame.command is None:
+            return
+        if truth.max_tilt > self._most_tilt:
+            raise KeyboardInterrupt  # the rest would teach nothing
+        robot = self._robot
+        self._path.append((frame.time, complex(*truth.com[:2]), truth.yaw))
+        self._strained[0] += np.abs(frame.command.effort) > 0.98 * robot.effort_limit
+        self._strained[1] += np.abs(frame.simulator.v[6:]) > 0.7 * robot.model.velocityLimit[6:]
+
+    def _velocity(self, start: float, end: float) -> float:
+        """Along the axis, in the robot's frame."""
+        span = [sample for sample in self._path if start <= sample[0] <= end]
+        (first, here, before), (last, there, after) = span[0], span[-1]
+        yaw = math.fsum(sample[2] for sample in span) / len(span)
+        moved = (there - here) / cmath.rect(1.0, yaw)
+        return (moved.real, moved.imag, after - before)[self._axis] / (last - first)

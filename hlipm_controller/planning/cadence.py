@@ -1,0 +1,20 @@
+"""The nominal step at each velocity."""
+
+from hlipm_controller.settings.schema import Settings
+from hlipm_controller.signals import Vector3
+
+
+def cadence(settings: Settings, velocity: Vector3) -> tuple[float, float]:
+    """Its duration [s] and its width [m].
+
+    Sideways, the legs would spread too far, so steps are quicker and the feet close up. Ahead, the
+    hips run out of torque, so a fast step may take longer than a slow one.
+    """
+    gait, limits = settings.gait, settings.limits
+    ahead = min(abs(velocity[0]) / (limits.forward_speed + 1e-9), 1.0)
+    aside = min(abs(velocity[1]) / (limits.sideways_speed + 1e-9), 1.0)
+    straight = gait.slow_share + ahead * (1 - gait.slow_share)
+    share = straight + aside * (min(gait.sideways_share, straight) - straight)
+    narrowing = 1 + aside * (gait.sideways_share - 1)
+    narrowest = min(limits.min_width, gait.step_width)
+    return share * gait.step_duration, max(narrowing * gait.step_width, narrowest)
