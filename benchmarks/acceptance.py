@@ -15,9 +15,11 @@ from joblib import Parallel, delayed
 
 from hlipm_controller.planning.plans import Law
 from hlipm_controller.settings.load import load_settings
+from hlipm_controller.settings.schema import LimitSettings
 from hlipm_controller.simulation.direct import Frame, walk
 
 Case = tuple[str, str, dict[str, Any], Callable[["Walk"], tuple[bool, str]]]
+AS_SOLD = {"estimator.contact": "torques", "motors.interface": "impedance", "plant.imperfection": 1}
 
 
 class Walk:
@@ -31,7 +33,7 @@ class Walk:
         self.summary = walk(self.settings, [self._watch])
 
     def _watch(self, frame: Frame) -> None:
-        if frame.truth is not None and frame.simulator.tick % 50 == 0:
+        if frame.truth is not None and frame.simulator.tick % 50 == 0 and frame.time < 60:
             self.poses[frame.simulator.tick // 50] = (*frame.truth.com[:2], frame.truth.yaw)
         if frame.plans is not None:
             self.drift = math.dist(frame.base.pose[:2], frame.simulator.q[:2])
@@ -70,7 +72,8 @@ def endures(run: Walk) -> tuple[bool, str]:
     distance, seconds = math.hypot(*run.summary["final_com_m"][:2]), run.summary["sim_time_s"]
     grown = (run.memory[-1] - run.memory[1]) / 1e6
     return distance > 0.15 * seconds and run.drift < 0.03 * distance and grown < 5, (
-        f"{distance / seconds:.3f} m/s, odometry off by {run.drift / distance:.2%}, memory "
+        f"{distance / seconds:.3f} m/s, yaw {run.summary['final_yaw_rad']:.2f} rad, "
+        f"odometry off by {run.drift / distance:.2%}, memory "
         f"{grown:+.1f} MB, paper's law {run.guarded / run.plans:.0%} of the time, "
         f"certified {run.certified / run.plans:.0%}"
     )
@@ -80,7 +83,20 @@ def script(*rows: float, end: float) -> dict[str, Any]:
     return {"run.commands": list(rows), "run.duration": end}
 
 
-def cases(group: str, seeds: int) -> Iterator[Case]:
+def wild(limits: LimitSettings, seed: int) -> dict[str, Any]:
+    """Commands up to the limits: at one, at several at once, reversed, or a stop."""
+    random, rows, time, velocity = np.random.default_rng(seed), [], 0.0, np.zeros(3)
+    highest = np.array([limits.forward_speed, limits.sideways_speed, limits.turn_rate])
+    lowest = -np.array([limits.backward_speed, limits.sideways_speed, limits.turn_rate])
+    while time < 5.5:
+        extreme = np.where(random.random(3) < 0.5, lowest, highest) * np.eye(3)[random.integers(3)]
+        choices = extreme, random.uniform(lowest, highest), -velocity, 0 * velocity
+        velocity = choices[random.choice(4, p=(0.4, 0.3, 0.2, 0.1)) if rows else seed % 2]
+        rows, time = [*rows, time, *velocity.tolist()], time + random.uniform(0.3, 3.5)
+    return script(*rows, end=6.5) | {"plant.seed": seed}
+
+
+def cases(group: str, first: int, seeds: int) -> Iterator[Case]:
     if group == "drive":
         for axis, wanted in ((0, 0.2), (0, -0.1), (1, 0.05), (2, 0.1)):
             velocity = (wanted * np.eye(3)[axis]).tolist()
@@ -91,7 +107,7 @@ def cases(group: str, seeds: int) -> Iterator[Case]:
                 holds(axis, wanted, 4),
             )
     if group == "random":
-        for seed in range(seeds):
+        for seed in range(first, first + seeds):
             random, rows, time = np.random.default_rng(seed), [], 0.0
             velocity = np.zeros(3)
             while time < 5:
@@ -125,6 +141,12 @@ def cases(group: str, seeds: int) -> Iterator[Case]:
     if group == "robots":
         for robot, speed in (("talos", 0.3), ("g1", 0.5)):
             yield robot, robot, script(0, speed, 0, 0, 30, 0, 0, 0, end=34), holds(0, speed, 30)
+    if group == "sold":
+        limits = load_settings("g1").limits
+        for seed in range(first, first + seeds):
+            yield f"seed {seed}", "g1", wild(limits, seed) | AS_SOLD, upright
+    if group == "hour":
+        yield "as sold", "g1", script(0, 0.4, 0, 0, end=3600) | AS_SOLD, endures
     if group in ("minute", "endurance"):
         yield "walk", "romeo", {"run.duration": 60 if group == "minute" else 600}, endures
 
@@ -141,19 +163,22 @@ def judge(plant: str, noise: float, case: Case) -> tuple[bool, str]:
 def main() -> int:
     groups = ["drive", "world", "stand", "random", "robots", "minute", "endurance"]
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("groups", nargs="*", help=f"of {', '.join(groups)}; by default all")
+    named = ["sold", "hour"]
+    text = f"of {', '.join(groups)}, by default all; or of {', '.join(named)}, which take long"
+    parser.add_argument("groups", nargs="*", help=text)
     parser.add_argument("--plants", default="pinocchio,mujoco")
     parser.add_argument("--noise", type=float, default=1.0)
     parser.add_argument("--seeds", type=int, default=50)
+    parser.add_argument("--first", type=int, default=0, help="the first seed")
     parser.add_argument("--jobs", type=int, default=-1)
     given = parser.parse_args()
-    if unknown := set(given.groups) - set(groups):
+    if unknown := set(given.groups) - {*groups, *named}:
         parser.error(f"no group {unknown.pop()}")
     failures = 0
     for passed, line in Parallel(given.jobs, return_as="generator")(
         delayed(judge)(plant, given.noise, case)
         for group in given.groups or groups
-        for case in cases(group, given.seeds)
+        for case in cases(group, given.first, given.seeds)
         for plant in given.plants.split(",")
     ):
         print(line, flush=True)

@@ -27,6 +27,7 @@ LIBRARIES = [
     "daqp>=0.7.2",
     "jinja2>=3.0.3",
     "joblib>=1.3",
+    "lz4>=4.3",
     "matplotlib>=3.7",
     "numpy>=1.21.5",
     "osqp>=1.0.4",

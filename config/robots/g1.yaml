@@ -1,7 +1,7 @@
 # Made by `hlipm import-robot`. docs/settings.md explains every setting.
-# Trial: it walked 17 steps at 0.53 m/s and stopped, tilting by 0.02 rad at most.
-# Limit: the torque of "left_hip_pitch_joint" limits the speed.
-# Check: the rotor inertia is guessed as 0.014 kg m^2.
+# Trial: it walked 25 steps at 1.10 m/s and stopped, tilting by 0.15 rad at most.
+# Limit: the torque of "right_hip_pitch_joint" limits the speed: a faster trial walk failed.
+# Check: the rotor inertia is guessed as 0.013 kg m^2.
 /**:
   ros__parameters:
     format_version: 1
@@ -18,10 +18,12 @@
         "right_hip_pitch_joint", "right_hip_roll_joint", "right_hip_yaw_joint",
         "right_knee_joint", "right_ankle_pitch_joint", "right_ankle_roll_joint"]
       # Their positions [rad], with the soles flat and knees bent.
-      posture: [-0.4327, 0.0001, -0.0001, 0.8701, -0.4375, -0.0002, -0.4327, 0.0001,
-        -0.0001, 0.8701, -0.4375, -0.0002]
-      # Reflected inertia of each motor [kg m^2].
-      rotor_inertia: 0.014
+      posture: [-0.5386, 0.0001, -0.0001, 1.0702, -0.5316, -0.0002, -0.5386, 0.0001,
+        -0.0001, 1.0702, -0.5316, -0.0002]
+      # Reflected inertia of a motor [kg m^2].
+      rotor_inertia: 0.013
+      # Size, as a share of a CoM height of 0.69 m: it scales margins.
+      scale: 0.919
     feet:
       # Link of the left foot.
       left: "left_ankle_roll_link"
@@ -37,60 +39,96 @@
       width: 0.05
     gait:
       # CoM height above the sole, z [m].
-      com_height: 0.657
+      com_height: 0.634
       # Half step r [m]. `adaptive` takes its steps from the command.
-      half_step: 0.0836
+      half_step: 0.216
       # Time T between foot switches [s].
-      step_duration: 0.39
+      step_duration: 0.41
       # Sideways distance between the feet [m].
-      step_width: 0.237
+      step_width: 0.174
       # Lift of the swing foot [m].
-      step_height: 0.0263
+      step_height: 0.0602
+      # Share of T and of the width that is left at the top sideways speed.
+      sideways_share: 0.68
+      # Share of T when stepping on the spot. All of it is reached at top speed.
+      slow_share: 0.8
+      # The swing starts and ends gently at 0, and with its peak acceleration at 1.
+      briskness: 0.9
+      # Of the foot, downwards: contact then comes on time, and is felt [m/s].
+      landing_speed: 0.249
       # Time on both feet at each step, `adaptive` only [s].
-      double_support: 0.0468
+      double_support: 0.0246
     limits:
       # Largest forward command [m/s].
-      forward_speed: 0.536
+      forward_speed: 1.11
       # Largest backward command [m/s].
-      backward_speed: 0.268
+      backward_speed: 1.11
       # Largest sideways command [m/s].
-      sideways_speed: 0.101
+      sideways_speed: 0.596
       # Largest turning command [rad/s].
-      turn_rate: 0.513
+      turn_rate: 2.15
+      # Whether the shares of these four that a command takes must add up to 1 at most.
+      shared: true
       # Largest change of speed [m/s^2].
-      acceleration: 0.354
+      acceleration: 0.439
+      # Largest change of turn rate [rad/s^2].
+      turn_acceleration: 1.86
       # Longest step ahead of the stance foot [m].
-      step_forward: 0.394
+      step_forward: 0.602
       # Longest step behind it [m].
-      step_backward: 0.316
+      step_backward: 0.476
       # Narrowest step, centre to centre [m].
-      min_width: 0.0697
+      min_width: 0.101
       # Widest step [m].
-      max_width: 0.382
+      max_width: 0.611
       # Mean speed of the foot from the CoM [m/s].
-      swing_speed: 2.03
+      swing_speed: 3.12
       # Acceleration of the foot [m/s^2].
-      swing_acceleration: 34.3
+      swing_acceleration: 57.7
       # Share of the heel that the knee is strong enough to load.
       heel_share: 1.0
       # Shortest step [s].
-      min_step_duration: 0.242
+      min_step_duration: 0.176
+    planner:
+      # Fastest pole of the designed gains [rad/s].
+      max_pole: 20.9
+    lateral:
+      # Time between solves, and between knots [s].
+      period: 0.0288
+      # Cost of CoM speed.
+      velocity_weight: 0.00919
     tsid:
       # Stiffness of the CoM height.
-      height_gain: 57.7
+      height_gain: 59.8
       # Stiffness of the swing foot.
-      foot_gain: 420.0
+      foot_gain: 435.0
       # Stiffness of the torso's orientation.
-      torso_gain: 52.5
+      torso_gain: 163.0
       # Stiffness of the joint posture.
-      posture_gain: 52.5
+      posture_gain: 54.4
       # Sets the damping of a foot on the floor.
-      contact_gain: 31.5
+      contact_gain: 32.6
+      # Weight of the CoM task.
+      com_weight: 10.0
+      # Weight of the CoP task.
+      cop_weight: 50.0
+      # Weight of the swing foot along the floor.
+      foot_weight: 0.1
       # Weight of the swing foot's orientation.
-      sole_weight: 0.00136
+      sole_weight: 0.00422
       # Weight of the torso's orientation.
-      torso_weight: 0.00182
+      torso_weight: 0.00845
+      # Share of that weight for its yaw: less lets it turn against the leg.
+      twist_share: 0.4
       # Weight of the joint posture.
-      posture_weight: 9.08e-05
+      posture_weight: 8.45e-05
       # Weight of the force regularisation.
       force_weight: 2.88e-06
+    estimator:
+      # Learn steady errors. `auto`: with contact from torques, or impedance motors.
+      learning: "always"
+    motors:
+      # Rate at which targets follow the measured state [1/s].
+      leak: 20.9
+      # Frequency of a joint in the air [rad/s].
+      swing_rate: 20.9

@@ -47,10 +47,10 @@ class Drill:
         }
         settings = with_overrides(settings, run)
         self._robot = robot = Robot(settings, urdf)
-        self._path: list[tuple[float, complex, float]] = []  # time, place and yaw
+        self._path: list[tuple[float, complex, float]] = []  # time, place and yaw at touchdowns
         self._asked: list[float] = [0.0]  # at each step
         self._strained = np.zeros((2, len(robot.joint_names)))  # samples at each limit
-        self._most_tilt, self._step = _UPRIGHT if stops else _REELING, 0
+        self._most_tilt, self._step, self._samples = _UPRIGHT if stops else _REELING, 0, 0
         result = walk(settings, [self._watch], robot)
         tilt, time = result["max_tilt_rad"], result["sim_time_s"]
         # A fall begins about two steps before it shows.
@@ -62,7 +62,7 @@ class Drill:
         elif result["outcome"] != "completed":
             self.text = f"it {result['outcome']} at {time:.1f} s: {result['reason']}"
         else:
-            held = sign * self._velocity(end - _MEASURED_STEPS * step, end)
+            held = sign * self._velocity(end)
             standing = result["final_speed_mps"] < 0.03
             self.passed = abs(held - speed) <= 0.1 * speed + 0.01 and (standing or not stops)
             ending = f" and {'stopped' if standing else 'did not stop'}" * stops
@@ -75,7 +75,7 @@ class Drill:
         """The limit that the legs were at for longest."""
         legs = [*self._robot.legs[LEFT], *self._robot.legs[RIGHT]]
         kind, place = divmod(int(self._strained[:, legs].argmax()), len(legs))
-        if self._strained[kind, legs[place]] < _STRAINED * len(self._path):
+        if self._strained[kind, legs[place]] < _STRAINED * self._samples:
             return "the size of the soles"
         return f'the {("torque", "speed")[kind]} of "{self._robot.joint_names[legs[place]]}"'
 
@@ -88,13 +88,18 @@ class Drill:
         if truth.max_tilt > self._most_tilt:
             raise KeyboardInterrupt  # the rest would teach nothing
         robot = self._robot
-        self._path.append((frame.time, complex(*truth.com[:2]), truth.yaw))
+        if truth.touchdown:
+            yaw = (truth.left_foot[3] + truth.right_foot[3]) / 2
+            self._path.append((frame.time, complex(*truth.com[:2]), yaw))
+        self._samples += 1
         self._strained[0] += np.abs(frame.command.effort) > 0.98 * robot.effort_limit
         self._strained[1] += np.abs(frame.simulator.v[6:]) > 0.7 * robot.model.velocityLimit[6:]
 
-    def _velocity(self, start: float, end: float) -> float:
-        """Along the axis, in the robot's frame."""
-        span = [sample for sample in self._path if start <= sample[0] <= end]
+    def _velocity(self, end: float) -> float:
+        """Along the axis, in the robot's frame, over the last whole strides before `end`."""
+        span = [sample for sample in self._path if sample[0] <= end][-_MEASURED_STEPS - 1 :]
+        if len(span) <= _MEASURED_STEPS:
+            return 0.0
         (first, here, before), (last, there, after) = span[0], span[-1]
         yaw = math.fsum(sample[2] for sample in span) / len(span)
         moved = (there - here) / cmath.rect(1.0, yaw)

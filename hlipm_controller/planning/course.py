@@ -12,6 +12,9 @@ _GAIN = 0.25  # share of a step's speed error that the next steps make up for
 # In units of omega times the CoM's height: the most that one step may teach, which a push exceeds;
 # and the largest trim.
 _LESSON, _LARGEST = 0.03, 0.08
+_BEYOND = (
+    0.012  # likewise, the most that a trim may go past a limit, where the hips have no reserve
+)
 _YAW_GAIN, _ASTRAY = 0.4, 0.25  # share of the error for each step, and the most that counts [rad]
 _STEERING = 0.3  # share of the turn rate that holding the heading may use
 
@@ -22,6 +25,8 @@ class Course:
     def __init__(self, settings: Settings, omega: float) -> None:
         self._duration, self._unit = settings.gait.step_duration, omega * settings.gait.com_height
         self._steering = _STEERING * max(settings.limits.turn_rate, 0.1)
+        limits, room = settings.limits, _BEYOND * self._unit if settings.limits_on else math.inf
+        self._slowest, self._fastest = -limits.backward_speed - room, limits.forward_speed + room
         self._trim, self._heading = 0j, math.nan
         self._last: WalkState | None = None
         self._velocities = REST, REST  # of the last step, and of the one before
@@ -45,7 +50,8 @@ class Course:
         astray = 0.0 if math.isnan(astray) else saturate(astray, _ASTRAY)
         self._last, self._velocities, self._heading = state, (velocity, recent), yaw + astray
         steer = saturate(_YAW_GAIN * astray / self._duration, self._steering)
-        return velocity[0] + self._trim.real, velocity[1] + self._trim.imag, velocity[2] + steer
+        ahead = min(max(velocity[0] + self._trim.real, self._slowest), self._fastest)
+        return ahead, velocity[1] + self._trim.imag, velocity[2] + steer
 
 
 def _middle(state: WalkState) -> complex:

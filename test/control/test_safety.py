@@ -6,35 +6,24 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from helpers import settings
+from rig import Rig as OpenLoop
 
 from hlipm_controller.control import qp
-from hlipm_controller.control.walker import Walker
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.signals import Fault, Mode, Order, Support
 from hlipm_controller.simulation.simulator import Simulator
 
-WALKING = settings(plant__kind="mujoco", initial__timer=0.2, run__commands=[0, 0.2, 0, 0])
+WALKING = settings(
+    plant__kind="mujoco", plant__delay=0, initial__timer=0.2, run__commands=[0, 0.2, 0, 0]
+)
 ROBOT = Robot(WALKING)
 
 
-class Rig:
-    """The loop, which checks every command on its way to the motors."""
+class Rig(OpenLoop):
+    """Romeo in mid-stride, with no delay."""
 
     def __init__(self, chosen=WALKING):
-        self.simulator, self.walker = Simulator(ROBOT, WALKING), Walker(ROBOT, chosen)
-        self.controller, self.state, self.command = self.walker.controller, None, None
-
-    def run(self, seconds, spoil=lambda sensors: sensors):
-        for _ in range(round(1000 * seconds)):
-            sensors = spoil(self.simulator.sense())
-            walker, time = self.walker, self.simulator.time
-            command = walker.silence(time) if sensors is None else walker.tick(sensors)
-            if command is not None:
-                assert np.isfinite([command.effort, command.position, command.velocity]).all()
-                assert (np.abs(command.effort) <= ROBOT.effort_limit).all()
-            self.state, self.command = walker.state or self.state, command or self.command
-            self.simulator.step(command)
-        return self
+        super().__init__(chosen, WALKING)
 
     def ends_standing(self, fault, spoil=lambda sensors: sensors):
         self.run(2.2, spoil)

@@ -1,0 +1,53 @@
+"""What `Limit:` names must be what holds the speed back."""
+
+import re
+
+import pytest
+from test_import import biped
+
+from hlipm_controller.importer import robot_file, trial
+from hlipm_controller.importer.sizing import size_gait
+from hlipm_controller.robot.model import Robot
+from hlipm_controller.settings.load import from_flat
+
+
+def sized(urdf, tmp_path, monkeypatch):
+    """The import up to its trial walks, which only ever lower the speed."""
+
+    def untried(values, given, urdf, stance, tell):
+        settings = from_flat(values)
+        gait, limiting = size_gait(Robot(settings, urdf), settings, stance, 1.0)
+        return trial.Found(gait, limiting, True, "")
+
+    monkeypatch.setattr(robot_file, "find_gait", untried)
+    (tmp_path / "biped.urdf").write_text(urdf)
+    found = robot_file.import_robot(str(tmp_path / "biped.urdf"))
+    return found.values["limits.forward_speed"], found.limited_by[0]
+
+
+def with_hips(effort, velocity):
+    hips = r'(name="\w+_c_joint".*?effort=")70(" velocity=")9'
+    strong = re.sub(hips, rf"\g<1>{effort}\g<2>{velocity}", biped())
+    return strong.replace('effort="70"', 'effort="150"')
+
+
+@pytest.mark.parametrize(
+    ("named", "urdf", "doubled"),
+    [
+        ('the torque of "left_c_joint"', with_hips(8, 20), with_hips(16, 20)),
+        ('the speed of "left_c_joint"', with_hips(80, 3), with_hips(80, 6)),
+        ("the length of the legs", with_hips(300, 40), with_hips(300, 40).replace("0.26", "0.52")),
+    ],
+    ids=["torque", "speed", "legs"],
+)
+def test_doubling_what_the_limit_names_raises_the_speed(
+    named, urdf, doubled, tmp_path, monkeypatch
+):
+    speed, limit = sized(urdf, tmp_path, monkeypatch)
+    assert limit == f"{named} limits the speed"
+    assert sized(doubled, tmp_path, monkeypatch)[0] > 1.25 * speed
+
+
+def test_doubling_what_it_does_not_name_changes_nothing(tmp_path, monkeypatch):
+    speeds = [sized(with_hips(8, velocity), tmp_path, monkeypatch)[0] for velocity in (20, 40)]
+    assert speeds[0] == speeds[1]
