@@ -45,6 +45,8 @@ class Follower:
         # The integral of the height error, which carries a load that the model lacks [m/s^2].
         self._burden, self._learning = 0.0, self._stiffness * self._damping / 6
         self._least_burden = -_LARGEST_BURDEN if settings.learns else 0.0
+        # The feet need not carry what a gantry still does. A motor's own loop sees to that itself.
+        self._relief = GRAVITY * (settings.motors.interface == "torque")
         # Standing, the CoP moves no faster than it does from foot to foot in a walk.
         self._cop_speed = settings.gait.step_width / settings.gait.double_support
         self.cop: Vector2 = (0.0, 0.0)
@@ -119,8 +121,8 @@ class Follower:
         )
         floor = (left[2] + right[2]) / 2
         x, y, up = self._acceleration(time, body, cop, target, floor, math.inf)
-        # The feet need not carry what a gantry still does.
-        com = x, y, max(up - GRAVITY * max(body.gantry.support - _SLACK, 0.0), -_LIGHTEST)
+        relief = self._relief * max(body.gantry.support - _SLACK, 0.0)
+        com = x, y, max(up - relief, -_LIGHTEST)
         return Goals(com, (*cop, floor), ((left[3] + right[3]) / 2, 0.0), 0, _NO_PATH, {})
 
     def _ease(self, time: float, cop: Vector2) -> Vector2:

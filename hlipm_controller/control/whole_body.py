@@ -15,6 +15,7 @@ from hlipm_controller.control.joint_limits import JointLimits
 from hlipm_controller.estimation.frames import Wrenches, facing
 from hlipm_controller.lipm.gait import GRAVITY
 from hlipm_controller.planning.polynomials import Sample
+from hlipm_controller.robot.inertia import hanging_inertia
 from hlipm_controller.robot.legs import Leg
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.settings.schema import Settings
@@ -70,6 +71,8 @@ class WholeBody:
         self._tasks = Formulation(robot, settings, model, self.limits.effort[moved])
         rate = _HOLD_RATE / settings.time_scale
         self._hold_gains = np.array([rate**2, -(rate**2), -2 * rate])  # on the posture, q and v
+        # Motors with a loop of their own hold a hanging robot's posture themselves.
+        self._hanging = hanging_inertia(robot, pose) * (settings.motors.interface == "torque")
         self._com, self._foot = sample(3, 3), sample(12, 6)
         self._joints = sample(len(moved), len(moved))
         self._generator = self._tasks.contacts[LEFT].getForceGeneratorMatrix.copy()
@@ -104,7 +107,8 @@ class WholeBody:
         """Hold the posture with the feet in the air, as on a gantry."""
         acceleration, self._solved = self._holding(q, v), None
         # The base's own speed is left out: nothing measures it in the air.
-        effort = pin.rnea(self._full, self._data, q, np.zeros(len(v)), acceleration)[6:]
+        effort = pin.computeGeneralizedGravity(self._full, self._data, q)[6:]
+        effort = effort + self._hanging.dot(acceleration[6:])
         return self._command(time, effort, q, v, acceleration)
 
     def wrenches(self) -> Wrenches:

@@ -97,7 +97,8 @@ class Body:
             self._yaw += math.remainder(heading(sole_in_world.rotation) - self._yaw, math.tau)
             x, y, z = sole_in_world.translation.tolist()
             self.feet[side] = x, y, z, self._yaw
-        self.gantry.update(sensors.time, self.load(LEFT) + self.load(RIGHT), vz)
+        doubt = max(self.doubt(LEFT), self.doubt(RIGHT))
+        self.gantry.update(sensors.time, self.load(LEFT) + self.load(RIGHT), doubt, vz)
 
     def learn(self, time: float, cop: Vector2, side: int | None, left_share: float) -> None:
         """Learn from the CoP planned on `side`: 0 for both feet, None while they change."""

@@ -3,35 +3,38 @@
 from hlipm_controller.lipm.gait import GRAVITY
 
 _UNLOADED, _ON_ITS_FEET = 0.12, 0.25  # shares of the weight on both feet together
-_LIFTING, _LONGEST_FLIGHT = 0.05, 0.3  # [s] unloaded: without falling, and at all
-_SETTLING = 0.05  # [s] that the load must last
+_HOISTED, _SLACK = 0.6, 0.3  # shares of the weight that an outside force carries
+_LIFTING, _LONGEST_FLIGHT = 0.03, 0.3  # [s] hoisted, and unloaded
+_SETTLING = 0.05  # [s] that a load, or its lack, must last under a gantry
 _SMOOTHING = 0.03  # [s]
 
 
 class Gantry:
-    """A push can throw the robot off its feet too, but then it falls freely.
+    """Watches the force that the feet do not explain: m (g + dv/dt) - load.
+
+    A push can throw the robot off its feet too, but then it falls freely, and that force is zero.
 
     Attributes:
         hangs: Whether the robot is off the floor.
-        support: The share of the weight that its feet do not carry, smoothed.
+        support: That force as a share of the weight, smoothed.
     """
 
     def __init__(self) -> None:
         self.hangs, self.support = False, 0.0
-        self._time: float | None = None
-        self._since = self._climb = 0.0  # when the load last fitted `hangs`, and the speed then
+        self._last: tuple[float, float] | None = None
+        self._held = False  # whether it has hung, and the gantry has not let go since
+        self._hoisted = self._contrary = 0.0  # [s] so far; the second with a load against `hangs`
 
-    def update(self, time: float, load: float, climb: float) -> None:
-        """Take the feet's share of the weight, and the CoM's speed upwards [m/s]."""
-        if self._time is None:
-            self._time = self._since = time
-        period, self._time = time - self._time, time
-        self.support += min(period / _SMOOTHING, 1.0) * (1 - load - self.support)
-        lasted = time - self._since
-        if (load < _ON_ITS_FEET) if self.hangs else (load > _UNLOADED):
-            self._since, self._climb = time, climb
-        elif self.hangs:
-            self.hangs = lasted < _SETTLING
-        else:
-            falls = climb - self._climb < -GRAVITY * lasted / 2
-            self.hangs = lasted > (_LONGEST_FLIGHT if falls else _LIFTING)
+    def update(self, time: float, load: float, doubt: float, climb: float) -> None:
+        """Take the feet's share of the weight, its error, and the CoM's speed upwards [m/s]."""
+        (before, climbed), self._last = self._last or (time, climb), (time, climb)
+        period = time - before
+        impulse = (1 - load) * period + (climb - climbed) / GRAVITY
+        self.support += (impulse - self.support * period) / max(_SMOOTHING, period)
+        self._held = self.hangs or (self._held and self.support > _SLACK)
+        contrary = load - doubt > _ON_ITS_FEET if self.hangs else load < _UNLOADED
+        self._contrary = (self._contrary + period) * contrary
+        self._hoisted = (self._hoisted + period) * (self.support > _HOISTED and not self._held)
+        longest = _SETTLING if self._held else _LONGEST_FLIGHT
+        if self._contrary > longest or self._hoisted > _LIFTING:
+            self.hangs, self._contrary, self._hoisted = not self.hangs, 0.0, 0.0

@@ -31,7 +31,9 @@ class RunawayDetector:
     def update(self, time: float, position: Array, velocity: Array, posture: Array) -> list[int]:
         """The joints that have been running away for a while."""
         away = position - posture
-        astray = self._holds & (np.abs(away) > _ASTRAY) & (np.sign(away) * velocity > _LEAVING)
+        # One that left fast is still at fault when a stop has halted it.
+        left = (np.sign(away) * velocity > _LEAVING) | (self._since < time)
+        astray = self._holds & (np.abs(away) > _ASTRAY) & left
         wild = (np.abs(velocity) > self._fastest) | astray
         wild |= (position < self._lowest) | (position > self._highest)
         self._since = np.where(wild, np.minimum(self._since, time), np.inf)
