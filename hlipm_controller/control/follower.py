@@ -177,6 +177,8 @@ class Follower:
 
 
 def _between(start: FootPose, end: FootPose, share: float) -> Vector3:
+    if share == 1.0:
+        return end[:3]
     x, y, z, _ = ((1 - share) * a + share * b for a, b in zip(start, end, strict=True))
     return x, y, z
 

@@ -47,11 +47,14 @@ class JointLimits:
         self._used = np.array([spring, -spring, damper, -damper])
         self._braking = np.full(stops.shape, -_BRAKING / settings.robot.scale)
 
-    def accelerations(self, position: Array, velocity: Array) -> Array:
-        """The most that each moved joint may accelerate up, and down, shape (2, joints)."""
-        left = self._at_rest - self._used.dot((position, velocity))
-        for_stops, for_speed = left[:2], left[2:]
-        return np.asarray(np.maximum(np.minimum(for_stops, for_speed), self._braking))
+    def accelerations(self, state: Array) -> Array:
+        """The most that each moved joint may accelerate up, and down, shape (2, joints).
+
+        `state` holds their positions and their velocities, a row each.
+        """
+        left = self._at_rest - self._used.dot(state)
+        most: Array = np.maximum(np.minimum(left[:2], left[2:]), self._braking)  # stops, speeds
+        return most
 
     def clip(self, targets: Array) -> Array:
         """Efforts, positions and velocities, a row each, within the limits."""

@@ -20,6 +20,9 @@ _SOFTNESS = 1e-3
 _EQUALITY, _SOFT = 5, 8  # DAQP's kinds of constraint
 _CONE_ROWS = 17  # of a contact: four for each corner, and one for the load
 _FREE = 1e30
+_FREE_BASE = np.full(6, _FREE)
+# Eliminating so few equalities costs more than it saves. Older versions never do.
+_QUICK = {"eq_reduction": daqp.EQ_REDUCTION_OFF} if hasattr(daqp, "EQ_REDUCTION_OFF") else {}
 
 
 class Problem:
@@ -35,17 +38,18 @@ class Problem:
         is_lower = np.concatenate([np.repeat([True, False], size) for size in sizes])
         self._lower_rows, self._upper_rows = is_lower.nonzero()[0], (~is_lower).nonzero()[0]
         self._matrix = np.ascontiguousarray(np.r_[data.CE, data.CI[is_lower]])
+        self._equal_rows, self._torque_rows = self._matrix[:equalities], self._matrix[-joints:]
+        self._lowest_torques = slice(-2 * joints, -joints)
 
         # DAQP's constraints: the base's and the joints' accelerations, then the matrix's rows.
         self._joints = slice(6, 6 + joints)
-        self._equal = slice(6 + joints, 6 + joints + equalities)
-        self._unequal = slice(self._equal.stop, None)
+        equal = slice(6 + joints, 6 + joints + equalities)
         self._upper = np.full(6 + joints + len(self._matrix), _FREE)
         self._lower = -self._upper
         self._strict = np.zeros(len(self._upper), np.int32)
-        self._strict[self._equal] = _EQUALITY
+        self._strict[equal] = _EQUALITY
         self._yielding = self._strict.copy()
-        self._yielding[self._equal][6:] = _SOFT  # the contacts, and not the base's dynamics
+        self._yielding[equal][6:] = _SOFT  # the contacts, and not the base's dynamics
 
     def solve(self, time: float, q: Array, v: Array, most: Array) -> tuple[Array, Array] | None:
         """The accelerations and corner forces, and the torques. None if there is no solution.
@@ -53,17 +57,18 @@ class Problem:
         `most` bounds the joints' accelerations up and down. If the contacts and the motors cannot
         keep those bounds, they are dropped for this tick, and the feet on the floor may give way.
         """
-        data, joints = self._build(time, q, v), len(self._limits)
-        upper, lower, ce0, ci0 = self._upper, self._lower, data.ce0, data.ci0
-        torque_rows = data.CI[-2 * joints : -joints]  # the friction cones never change
-        self._matrix[: len(ce0)], self._matrix[-joints:] = data.CE, torque_rows
-        upper[self._joints], lower[self._joints] = most[0], -most[1]
-        upper[self._equal] = lower[self._equal] = -ce0
-        upper[self._unequal] = ci0.take(self._upper_rows)
-        lower[self._unequal] = -ci0.take(self._lower_rows)
+        data, upper, lower = self._build(time, q, v), self._upper, self._lower
+        ce0, ci0, torques = data.ce0, data.ci0, self._torque_rows
+        # The friction cones never change.
+        self._equal_rows[:], torques[:] = data.CE, data.CI[self._lowest_torques]
+        np.concatenate((_FREE_BASE, most[0], -ce0, ci0[self._upper_rows]), out=upper)
+        np.concatenate((_FREE_BASE, most[1], ce0, ci0[self._lower_rows]), out=lower)
+        np.negative(lower, lower)
 
         problem = data.H.T, data.g, self._matrix, upper, lower
-        solution, _, status, _ = daqp.solve(*problem, self._strict.copy(), iter_limit=_ITERATIONS)
+        solution, _, status, _ = daqp.solve(
+            *problem, self._strict.copy(), iter_limit=_ITERATIONS, **_QUICK
+        )
         if status <= 0:
             upper[self._joints], lower[self._joints] = _FREE, -_FREE
             solution, _, status, _ = daqp.solve(
@@ -72,7 +77,7 @@ class Problem:
         if status <= 0:
             return None
         # A torque's lower row says how far it is above -limit.
-        return solution, self._matrix[-joints:].dot(solution) - lower[-joints:] - self._limits
+        return solution, torques.dot(solution) + ci0[self._lowest_torques] - self._limits
 
     def _build(self, time: float, q: Array, v: Array) -> Any:
         self._converter.retrieveQPData(self._formulation.computeProblemData(time, q, v))

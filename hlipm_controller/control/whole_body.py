@@ -22,8 +22,9 @@ from hlipm_controller.settings.schema import Settings
 from hlipm_controller.signals import LEFT, RIGHT, TICK, Array, Command, Vector2, Vector3
 
 _HOLD_RATE = 20.0  # [rad/s] of the joints that hold a posture
-# From effort, position, velocity and acceleration to the first three a tick later.
-_NEXT_TICK = np.array([[1, 0, 0, 0], [0, 1, TICK, TICK**2], [0, 0, 1, TICK]])
+_POSTURE, _POSITION, _VELOCITY, _ACCELERATION, _EFFORT = range(5)  # rows of the joints' table
+# From that table to the effort, the position and the velocity a tick later.
+_NEXT_TICK = np.array([[0, 0, 0, 0, 1], [0, 1, TICK, TICK**2, 0], [0, 0, 1, TICK, 0]])
 _SAME_YAW = 0.005  # [rad] and [rad/s]: no reason to set the torso's reference again
 
 
@@ -70,7 +71,8 @@ class WholeBody:
         self.limits = JointLimits(robot, settings, pose, legs, moved)
         self._tasks = Formulation(robot, settings, model, self.limits.effort[moved])
         rate = _HOLD_RATE / settings.time_scale
-        self._hold_gains = np.array([rate**2, -(rate**2), -2 * rate])  # on the posture, q and v
+        self._hold_gains = np.array([rate**2, -(rate**2), -2 * rate])  # on the first three rows
+        self._table = np.zeros((5, full.nv - 6))
         # Motors with a loop of their own hold a hanging robot's posture themselves.
         self._hanging = hanging_inertia(robot, pose) * (settings.motors.interface == "torque")
         self._com, self._foot = sample(3, 3), sample(12, 6)
@@ -84,32 +86,31 @@ class WholeBody:
     def aim(self, posture: Array, lean: Array | None) -> None:
         """Set the joints' posture, and the torso's rotation from upright, if any."""
         self.posture, self._lean, self._yaw = posture, lean, (math.inf, math.inf)
+        self._table[_POSTURE] = posture
         self._joints.value(posture[self._moved])
         self._tasks.posture.setReference(self._joints)
 
     def solve(self, time: float, q: Array, v: Array, goals: Goals) -> Command | None:
         """The command, or None if the QP fails even without the joint limits."""
         self._set(goals)
-        moved_q, moved_v = q.take(self._in_q), v.take(self._in_v)
-        most = self.limits.accelerations(moved_q[7:], moved_v[6:])
-        found = self._tasks.problems[goals.swing].solve(time, moved_q, moved_v, most)
+        acceleration = self._holding(q, v)
+        most = self.limits.accelerations(self._table[_POSITION:_ACCELERATION].take(self._moved, 1))
+        found = self._tasks.problems[goals.swing].solve(time, q[self._in_q], v[self._in_v], most)
         if found is None:
             return None
         solution, torques = found
-        acceleration = self._holding(q, v)
-        acceleration.put(self._in_v, solution[: len(moved_v)])
+        acceleration[self._in_v] = solution[: len(self._in_v)]
         effort = pin.rnea(self._full, self._data, q, v, acceleration)[6:]
-        effort.put(self._moved, torques)
+        effort[self._moved] = torques
         self._solved = goals.swing, solution
-        return self._command(time, effort, q, v, acceleration)
+        return self._command(time, effort, acceleration)
 
     def hang(self, time: float, q: Array, v: Array) -> Command | None:
         """Hold the posture with the feet in the air, as on a gantry."""
         acceleration, self._solved = self._holding(q, v), None
         # The base's own speed is left out: nothing measures it in the air.
-        effort = pin.computeGeneralizedGravity(self._full, self._data, q)[6:]
-        effort = effort + self._hanging.dot(acceleration[6:])
-        return self._command(time, effort, q, v, acceleration)
+        gravity = pin.computeGeneralizedGravity(self._full, self._data, q)[6:]
+        return self._command(time, gravity + self._hanging.dot(acceleration[6:]), acceleration)
 
     def wrenches(self) -> Wrenches:
         """Those that the last solution wants from the floor, in the soles' frames."""
@@ -121,14 +122,14 @@ class WholeBody:
 
     def _holding(self, q: Array, v: Array) -> Array:
         """The acceleration that brings the joints to their posture, critically damped."""
-        acceleration = np.zeros(len(v))
-        acceleration[6:] = self._hold_gains.dot((self.posture, q[7:], v[6:]))
+        table, acceleration = self._table, np.zeros(len(v))
+        table[_POSITION], table[_VELOCITY] = q[7:], v[6:]
+        acceleration[6:] = self._hold_gains.dot(table[:_ACCELERATION])
         return acceleration
 
-    def _command(
-        self, time: float, effort: Array, q: Array, v: Array, acceleration: Array
-    ) -> Command | None:
-        targets = _NEXT_TICK.dot((effort, q[7:], v[6:], acceleration[6:]))
+    def _command(self, time: float, effort: Array, acceleration: Array) -> Command | None:
+        self._table[_ACCELERATION], self._table[_EFFORT] = acceleration[6:], effort
+        targets = _NEXT_TICK.dot(self._table)
         if not math.isfinite(np.vdot(targets, targets)):
             return None
         targets = self.limits.clip(targets)

@@ -48,6 +48,7 @@ class Estimator:
         # In the world: the IMU's orientation and velocity, and the turn rate that corrects them.
         self._orientation = pin.Quaternion.Identity()
         self._velocity, self._correction = pin.Motion.Zero(), _ZERO
+        self._cop_in_world, self._felt = pin.SE3.Identity(), pin.Motion.Zero()  # filled each tick
         self._side, self._anchor, self._anchor_yaw, self._yaw_bias = RIGHT, np.zeros(3), 0.0, 0.0
 
     def update(self, sensors: Sensors, wrenches: Wrenches) -> tuple[pin.SE3, pin.Motion]:
@@ -85,7 +86,8 @@ class Estimator:
                 self._correct(pin.Motion(self._velocity), self._anchor_yaw, period)
             return root_in_world, root_twist
         self._grounded = sensors.time
-        cop_in_world = pin.SE3(_UNTURNED, sole_in_world * self._cop(wrenches[self._side]))
+        cop_in_world = self._cop_in_world
+        cop_in_world.translation = sole_in_world * self._cop(wrenches[self._side])
         sole_twist = root_in_world.act(root_twist + sole_twist_from_joints)
         slip = cop_in_world.actInv(sole_twist)
         slip.angular = _ZERO  # a foot may tip about its CoP
@@ -120,7 +122,8 @@ class Estimator:
         turn = pin.Quaternion(1.0, half * x, half * y, half * z)
         self._orientation = (turn * self._orientation).normalized()
         imu_axes = pin.SE3(self._orientation, _ZERO)
-        self._velocity += (imu_axes.act(pin.Motion(specific_force, _ZERO)) + _GRAVITY) * period
+        self._felt.linear = specific_force
+        self._velocity += (imu_axes.act(self._felt) + _GRAVITY) * period
         return imu_axes
 
     def _follow_sliding(self, slip: pin.Motion, sole_yaw: float, period: float) -> pin.Motion:

@@ -93,12 +93,12 @@ class Body:
         self.com, self.com_velocity = (x + dx, y + dy, z), (vx, vy, vz)
         self.sway = vx + self._per_height * about_y, vy - self._per_height * about_x
         for side, frame in self._robot.soles.items():
-            sole_in_world = pin.updateFramePlacement(model, data, frame)
-            self._yaw += math.remainder(heading(sole_in_world.rotation) - self._yaw, math.tau)
-            x, y, z = sole_in_world.translation.tolist()
-            self.feet[side] = x, y, z, self._yaw
-        doubt = max(self.doubt(LEFT), self.doubt(RIGHT))
-        self.gantry.update(sensors.time, self.load(LEFT) + self.load(RIGHT), doubt, vz)
+            sole = pin.updateFramePlacement(model, data, frame).homogeneous
+            self._yaw += math.remainder(heading(sole) - self._yaw, math.tau)
+            self.feet[side] = sole.item(0, 3), sole.item(1, 3), sole.item(2, 3), self._yaw
+        load = (self.wrenches[LEFT][2] + self.wrenches[RIGHT][2]) / self.weight
+        doubt = max(self.doubt(LEFT), self.doubt(RIGHT)) if self.gantry.hangs else 0.0
+        self.gantry.update(sensors.time, load, doubt, vz)
 
     def learn(self, time: float, cop: Vector2, side: int | None, left_share: float) -> None:
         """Learn from the CoP planned on `side`: 0 for both feet, None while they change."""
