@@ -4,6 +4,7 @@ import math
 
 from hlipm_controller.control.follower import Follower
 from hlipm_controller.control.impedance import Impedance
+from hlipm_controller.control.plumb import Plumb
 from hlipm_controller.control.ramp import Hang, Ramp
 from hlipm_controller.control.stepper import Stepper
 from hlipm_controller.control.whole_body import WholeBody
@@ -35,6 +36,7 @@ class Motion:
         self._impedance = None
         if settings.motors.interface == "impedance":
             self._impedance = Impedance(robot, settings, pose, self.whole_body.limits)
+        self._plumb = Plumb(robot, pose)
         self._felt = 0  # the last step whose floor has been felt
         self.plans: Plans | None = None
         self.prelude: Hang | Ramp | None = None
@@ -53,7 +55,7 @@ class Motion:
     def take_over(self, time: float, body: Body, lifted: bool = False) -> None:
         """Start again from whatever pose the robot is in."""
         if body.gantry.hangs:
-            self.prelude = Hang(self._settings, self._pose, time, body, lifted)
+            self.prelude = Hang(self._settings, self._pose, time, body, lifted, self._plumb)
         else:
             self.prelude = Ramp(self._settings, self._pose, time, body)
         self.plans = None

@@ -4,6 +4,7 @@ import numpy as np
 import pinocchio as pin
 
 from hlipm_controller.control.follower import Follower
+from hlipm_controller.control.plumb import Plumb
 from hlipm_controller.control.whole_body import WholeBody
 from hlipm_controller.estimation.body import Body
 from hlipm_controller.estimation.frames import facing
@@ -54,16 +55,18 @@ class Hang:
     """In the air, the joints go to the standing pose, ready for the floor, and stay there."""
 
     def __init__(
-        self, settings: Settings, pose: Array, time: float, body: Body, lifted: bool
+        self, settings: Settings, pose: Array, time: float, body: Body, lifted: bool, plumb: Plumb
     ) -> None:
         """`lifted` says that the robot was on its feet until now."""
         self._standing, self._start, self._joints = pose[7:], time, body.q[7:].copy()
+        self._plumb = plumb
         self._length = _SETTLING if lifted else settings.safety.ramp_time
 
     def tick(self, time: float, body: Body, whole_body: WholeBody) -> Command | None:
         """The command for this tick."""
         share = _remaining(time - self._start, self._length)
-        whole_body.aim(self._standing + share * (self._joints - self._standing), None)
+        ready = self._standing + self._plumb.offset(time, body.q)
+        whole_body.aim(ready + share * (self._joints - ready), None)
         return whole_body.hang(time, body.q, body.v)
 
 
