@@ -19,6 +19,7 @@ from hlipm_controller.resources import how_to_install
 COMMANDS = {
     "walk": "Walk a robot in simulation.",
     "run": "Start the controller for a real robot, with no simulator.",
+    "stand-in": "Simulate a Unitree robot behind its own protocol, to rehearse on.",
     "tune": "Design and verify the feedback gains for a gait.",
     "paper": "Reproduce the paper's figures and numbers.",
     "envelope": "Find the largest push that the robot survives, by direction.",

@@ -20,6 +20,15 @@ _CHECK_TIME = 9.0  # [s] that --check waits for a robot, with its own start
 def command(
     robot: options.Robot = "romeo",
     scenario: options.Scenario = "walk",
+    driver: Annotated[
+        str | None, Option(metavar="unitree", help="Drive a G1 or an H1-2 over its own protocol.")
+    ] = None,
+    interface: Annotated[
+        str | None, Option(metavar="NAME", help="The network interface that leads to that robot.")
+    ] = None,
+    supported: Annotated[
+        bool, Option("--supported", help="It hangs on a gantry: take it over without asking.")
+    ] = False,
     assignments: options.Assignments = None,
     remap: Annotated[
         list[str] | None, Option(metavar="FROM:=TO", help="Rename a topic. Repeatable.")
@@ -44,7 +53,12 @@ def command(
         raise InputError("--check only listens to a robot. Leave out --playback, --out and --view.")
     mode = "run.playback=true" if playback else "run.hardware=true"
     settings = settings_from_options(
-        robot=robot, scenario=scenario, assignments=[*(assignments or ()), mode]
+        robot=robot,
+        scenario=scenario,
+        assignments=[*(assignments or ()), mode],
+        driver=driver,
+        interface=interface,
+        supported=supported or None,
     )
     rules = [*(remap or ()), *[f"__ns:=/{namespace.strip('/')}"] * bool(namespace)]
     for rule in rules:
@@ -57,7 +71,7 @@ def command(
     out = out and out.absolute()
     graph.prepare(settings, out)
     if check:
-        verdict = check_sensors(settings, (), words, deadline)
+        verdict = check_sensors(settings, words, deadline)
         print_result(verdict, as_json, _verdict_text(verdict))
         raise typer.Exit(int(not verdict["ready"]))
     if not playback:
@@ -77,4 +91,11 @@ def _verdict_text(verdict: dict[str, Any]) -> str:
             "joint_states: {state_rate_hz:.0f} Hz, with {state_jitter_ms:.2f} ms of jitter and "
             "gaps of up to {longest_gap_ms:.1f} ms.".format(**verdict)
         )
+    if link := verdict.get("link"):
+        lines.append("Link: {interface}, DDS domain {domain}.".format(**link))
+    if variant := verdict.get("variant"):
+        model = f" ({variant['model']})" if variant["model"] else ""
+        lines.append(f"Variant: mode_machine {variant['number']}{model}.")
+    if latency := verdict.get("latency_ms"):
+        lines.append("State to command: {p50:.2f} ms, and {p99:.2f} ms at p99.".format(**latency))
     return "\n".join(lines)

@@ -20,26 +20,29 @@ class Watchdogs:
     def __init__(self, settings: Settings) -> None:
         self._safety = settings.safety
         # Motors with a loop of their own keep the robot up on an old command.
-        stiff = settings.motors.interface == "impedance"
-        self._outage = max(_LONGEST_OUTAGE, settings.safety.state_timeout * stiff)
-        self._holding = self._outage if stiff else settings.safety.state_timeout
-        self.sensed = self.solved = self.planned = NEVER
+        stiff, self._stall = settings.motors.interface == "impedance", settings.stall_time
+        self._outage = max(_LONGEST_OUTAGE, self._stall * stiff)
+        self._holding = self._outage if stiff else self._stall
+        self.sensed = self.solved = self.planned = self._resumed = NEVER
 
     def state_overdue(self, time: float) -> str:
         """On a tick without a measurement."""
         age = time - self.sensed
-        overdue = age >= self._safety.state_timeout - _ROUNDING
+        overdue = age >= self._stall - _ROUNDING
         return f"no state for {1e3 * age:.0f} ms" if overdue else ""
 
     def state_came_late(self, time: float) -> str:
         """On a tick with a measurement, which may follow a silence that nobody reported."""
         age = time - self.sensed
-        late = age > self._safety.state_timeout + TICK + _ROUNDING
+        late = age > self._stall + TICK + _ROUNDING
+        stalled = not late and age > self._safety.state_timeout + TICK + _ROUNDING
+        if stalled and self.planned >= self._resumed:  # the planners had nothing to answer
+            self._resumed = time
         return f"no state for {1e3 * age:.0f} ms" if late else ""
 
     def plan_overdue(self, time: float) -> str:
         """While the planners' nodes are in charge."""
-        age = time - self.planned
+        age = time - max(self.planned, self._resumed)
         return f"no plan for {1e3 * age:.0f} ms" if age > self._safety.plan_timeout else ""
 
     def command_holds(self, time: float) -> bool:

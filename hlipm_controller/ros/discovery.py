@@ -1,4 +1,4 @@
-"""Keeps a simulation or a playback on this host, whatever the user's shell says.
+"""Keeps a simulation, a playback or a run with our driver on this host, whatever the shell says.
 
 The discovery range alone is not enough: LOCALHOST stops a node from calling other hosts, but it
 still answers one that calls it, and a profile or a discovery server adds hosts to call.
@@ -12,6 +12,7 @@ from hlipm_controller.resources import share_dir
 from hlipm_controller.settings.schema import Settings
 
 _IRON, _KILTED = 4, 9  # major versions of rclpy: the discovery range came, and Fast DDS 3
+_SPARE_DOMAINS = 77, 78  # for ROS, if the robot has its own
 _CONFINABLE = ("rmw_fastrtps_cpp", "rmw_fastrtps_dynamic_cpp", "rmw_cyclonedds_cpp")
 _CYCLONE_ON_LOOPBACK = (
     '<CycloneDDS><Domain><General><Interfaces><NetworkInterface address="127.0.0.1"/>'
@@ -31,14 +32,23 @@ _USERS_OWN = (
 
 def confined(settings: Settings) -> bool:
     """Whether the run must stay on this host."""
-    return settings.rehearsal and settings.ros.discovery == "host"
+    return (settings.rehearsal or settings.driven) and settings.ros.discovery == "host"
+
+
+def other_domain(settings: Settings) -> str:
+    """The domain that ROS must move to, or empty. What it announces may crash the robot's DDS."""
+    own, robots = os.environ.get("ROS_DOMAIN_ID", "").strip() or "0", settings.driver.domain
+    if not (settings.driven and own.isdecimal() and int(own) == robots):
+        return ""
+    return str(next(domain for domain in _SPARE_DOMAINS if domain != robots))
 
 
 def confinement(settings: Settings) -> dict[str, str]:
     """The variables that keep this run on this host. An empty one counts as unset."""
+    variables = {"ROS_DOMAIN_ID": domain} if (domain := other_domain(settings)) else {}
     if not confined(settings):
-        return {}
-    variables = dict.fromkeys(_USERS_OWN, "")
+        return variables
+    variables |= dict.fromkeys(_USERS_OWN, "")
     variables["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
     variables["SKIP_DEFAULT_XML_FILE"] = "1"  # Fast DDS reads one in the working directory
     version, config = _rclpy_version(), share_dir() / "config"
@@ -56,14 +66,12 @@ def confinement(settings: Settings) -> dict[str, str]:
 def set_aside(settings: Settings) -> list[str]:
     """The user's variables that this run will not follow."""
     ours = confinement(settings)
-    return [
-        name for name in _USERS_OWN if ours and os.environ.get(name, "") not in ("", ours[name])
-    ]
+    return [n for n in _USERS_OWN if n in ours and os.environ.get(n, "") not in ("", ours[n])]
 
 
 def check_middleware(settings: Settings, middleware: str) -> None:
     """Refuse one that cannot be kept on this host. Empty is the default, Fast DDS."""
-    if confined(settings) and middleware and middleware not in _CONFINABLE:
+    if confined(settings) and settings.rehearsal and middleware not in ("", *_CONFINABLE):
         raise InputError(
             f"ros.discovery: {middleware} cannot be kept to this host, so a robot on the network "
             "could get the commands of a simulation or a playback. Set RMW_IMPLEMENTATION to "

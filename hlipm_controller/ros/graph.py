@@ -1,15 +1,19 @@
 """Which executables make a run. Both the launch files and `hlipm walk` start what this lists."""
 
+import importlib.util
 import os
 import sys
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from hlipm_controller.errors import InputError
+from hlipm_controller.network import address
+from hlipm_controller.resources import how_to_install
 from hlipm_controller.ros import discovery
 from hlipm_controller.settings.schema import Settings
 
 CONTROLLER_NODES = ("longitudinal_planner", "lateral_mpc", "swing_foot", "tsid_controller")
+DRIVER = "unitree_driver"
 ERROR_MARK = "error: "  # starts the one line with which a node explains its exit
 PARENT_VARIABLE = "HLIPM_PARENT_PID"  # a node ends when this process is gone
 RUN_FILES = ("bag", "summary.json", "report.html")
@@ -35,6 +39,7 @@ def describe(
     """The nodes of a run that records into `out`, and shows itself in a browser or in RViz."""
     # On a robot the torque controller outlives a planner, to bring the robot to a stand.
     nodes = [NodeSpec(name, vital=not settings.run.hardware) for name in CONTROLLER_NODES]
+    nodes += [NodeSpec(DRIVER)] * settings.driven
     if settings.simulated:
         options: dict[str, object] = {}
         if out is not None:
@@ -72,6 +77,8 @@ def prepare(settings: Settings, out: Path | None) -> None:
         standing_pose(robot, settings)
         if settings.simulated:
             initial_state(robot, settings)
+    if settings.driven:
+        _prepare_driver(settings)
     if settings.planner.kind != "fixed":
         walking_gains(settings)
     if out is not None:
@@ -79,3 +86,20 @@ def prepare(settings: Settings, out: Path | None) -> None:
             out.mkdir(parents=True, exist_ok=True)
         except OSError as error:
             raise InputError(f"{out}: cannot be made: {error.strerror}.") from None
+
+
+def _prepare_driver(settings: Settings) -> None:
+    from hlipm_controller.drivers.unitree.variants import identify
+    from hlipm_controller.robot.model import Robot
+
+    if importlib.util.find_spec("cyclonedds") is None:
+        raise InputError(f"cyclonedds is not installed. {how_to_install('unitree')}")
+    address(settings.driver.interface)
+    if settings.robot.urdf:
+        identify(Robot(settings), settings.driver.variant)
+    if domain := discovery.other_domain(settings):
+        print(
+            f"The robot has DDS domain {settings.driver.domain}, so ROS uses {domain}. In your "
+            f"other terminals: export ROS_DOMAIN_ID={domain}",
+            file=sys.stderr,
+        )

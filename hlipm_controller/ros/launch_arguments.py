@@ -34,10 +34,13 @@ _SIMULATION = {
 _HARDWARE = {
     "use_sim_time": ("false", "Judge silence by /clock, for a robot in another simulator"),
     "playback": ("false", "Follow `ros2 bag play`: start at once, and restart with the bag"),
+    "driver": ("", "unitree: drive a G1 or an H1-2 over its own protocol"),
+    "interface": ("", "The network interface that leads to that robot"),
+    "supported": ("false", "It hangs on a gantry: take it over without waiting for take_over"),
 }
 # Any other argument that is given goes to `settings_from_options`, under its own name.
 _READ_HERE = {"set", "out", "view", "rviz", "namespace", "remap"}
-_READ_HERE |= {"command", "push", "use_sim_time", "playback"}
+_READ_HERE |= {"command", "push", "use_sim_time", "playback", "supported"}
 
 
 def arguments(hardware: bool) -> dict[str, tuple[str, str]]:
@@ -79,6 +82,8 @@ def settings_from_arguments(given: Mapping[str, str], hardware: bool) -> "Settin
     elif flag(given, "view") or flag(given, "rviz"):
         assignments.insert(0, "run.pace=1")
     options: dict[str, Any] = {name: w for name, w in given.items() if w and name not in _READ_HERE}
+    if "supported" in given and flag(given, "supported"):
+        options["supported"] = True
     return settings_from_options(
         commands=given.get("command", "").split(),
         pushes=given.get("push", "").split(),

@@ -11,7 +11,7 @@ import os
 import signal
 import sys
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import rclpy
@@ -25,7 +25,7 @@ from hlipm_controller.errors import HlipmError, InputError
 from hlipm_controller.ros import discovery
 from hlipm_controller.ros.graph import ERROR_MARK, PARENT_VARIABLE
 from hlipm_controller.ros.parameters import declare_settings
-from hlipm_controller.ros.scheduling import favour_throughput
+from hlipm_controller.ros.scheduling import favour_latency, favour_throughput, rank
 from hlipm_controller.wire.layout import Topic
 
 _CHORE_PERIOD = 0.01  # [s] between two looks at the services
@@ -115,7 +115,9 @@ class Shell:
         self._requests = _rclpy.WaitSet(0, 0, 0, 0, 32, 0, context)
         self._diagnostics = self.node.create_publisher(DiagnosticArray, "/diagnostics", 10)
         self._status: tuple[bytes, str] = (DiagnosticStatus.OK, "")
+        self._values: Callable[[], Mapping[str, str]] = dict
         self._next_chores = self._next_status = 0.0
+        self._priority = rank(name, self.settings.driver.priority * self.settings.driven)
 
     def outlet(self, topic: Topic) -> Callable[[bytes], None]:
         """A function that publishes serialised messages."""
@@ -170,11 +172,17 @@ class Shell:
             self._messages.add_subscription(inbox.handle)
         self._messages.wait(int(timeout * 1e9))
 
-    def chores(self, period: float = 5 * _CHORE_PERIOD) -> bool:
-        """Answer service calls and repeat the status, every `period` [s]. True if it was time."""
+    def chores(self, period: float = 5 * _CHORE_PERIOD, busy: bool = False) -> bool:
+        """Answer service calls and repeat the status, every `period` [s]. True if it was time.
+
+        A node that is `busy` puts them off, by one more period at most.
+        """
         now = time.monotonic()
-        if now < self._next_chores:
+        if now < self._next_chores + period * busy:
             return False
+        if self._priority:  # only now, as a start-up at that priority would starve all else
+            favour_latency(self._priority)
+            self._priority = 0
         self._next_chores = now + period
         services = list(self.node.services)
         self._requests.clear_entities()
@@ -193,8 +201,11 @@ class Shell:
             self.running = self.running and self._parent in (0, os.getppid())
         return True
 
-    def status(self, level: bytes, text: str) -> None:
-        """Set what /diagnostics says of this node. A change goes out at once."""
+    def status(
+        self, level: bytes, text: str, values: Callable[[], Mapping[str, str]] = dict
+    ) -> None:
+        """Set what /diagnostics says of this node. A change of the first two goes out at once."""
+        self._values = values
         if (level, text) != self._status:
             self._status = level, text
             self._publish_status()
@@ -205,7 +216,8 @@ class Shell:
         name = f"hlipm_controller: {self.node.get_fully_qualified_name()}"
         status = DiagnosticStatus(level=level, name=name, message=text or "running")
         status.hardware_id = self.node.get_namespace()
-        status.values = [KeyValue(key="pid", value=str(os.getpid()))]
+        values = {"pid": str(os.getpid()), **self._values()}
+        status.values = [KeyValue(key=key, value=value) for key, value in values.items()]
         message = DiagnosticArray(status=[status])
         message.header.stamp = self.node.get_clock().now().to_msg()
         self._diagnostics.publish(message)

@@ -13,9 +13,10 @@ from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
+from hlipm_controller.console import in_foreground
 from hlipm_controller.errors import HlipmError, InputError
 from hlipm_controller.handover import module_command
-from hlipm_controller.ros.graph import ERROR_MARK, PARENT_VARIABLE, NodeSpec, environment
+from hlipm_controller.ros.graph import DRIVER, ERROR_MARK, PARENT_VARIABLE, NodeSpec, environment
 from hlipm_controller.ros.progress import ProgressFile
 from hlipm_controller.settings.parameters import write_parameters
 from hlipm_controller.settings.schema import Settings
@@ -58,8 +59,8 @@ class Graph:
                 self._processes[node.name] = subprocess.Popen(
                     [*words, *ros_args],
                     env=variables,
-                    stdin=subprocess.DEVNULL,
-                    stdout=sys.stderr if node.name == "viewer" else log,
+                    stdin=None if node.name == DRIVER and in_foreground() else subprocess.DEVNULL,
+                    stdout=sys.stderr if node.name in ("viewer", DRIVER) else log,
                     stderr=log,
                     start_new_session=True,
                 )
@@ -75,6 +76,10 @@ class Graph:
     def alive(self, name: str) -> bool:
         """Whether this node still runs."""
         return self._processes[name].poll() is None
+
+    def failed(self, name: str) -> bool:
+        """Whether this node has ended, with an error of its own."""
+        return name in self._processes and (self._processes[name].poll() or 0) > 0
 
     def explain(self, name: str) -> HlipmError:
         """Why a node ended, in one line."""
@@ -185,15 +190,15 @@ def control(settings: Settings, nodes: Sequence[NodeSpec], ros_args: Sequence[st
                 time.sleep(1.0)  # for the longitudinal planner to take the torque off
                 break
             print(f"hlipm: {failure}. The others go on until Ctrl-C.", file=sys.stderr)
-        return first
+        graph.end()
+        return first or (str(graph.explain(DRIVER)) if graph.failed(DRIVER) else "")
 
 
-def check_sensors(
-    settings: Settings, drivers: Sequence[NodeSpec], ros_args: Sequence[str], deadline: float
-) -> dict[str, Any]:
-    """Judge the sensors by the monotonic `deadline`. `drivers` are nodes that publish them."""
+def check_sensors(settings: Settings, ros_args: Sequence[str], deadline: float) -> dict[str, Any]:
+    """Judge the sensors, and our driver's link, by the monotonic `deadline`."""
     with tempfile.TemporaryDirectory(prefix="hlipm-") as folder:
-        path = Path(folder, "check.json")
+        path, link = Path(folder, "check.json"), Path(folder, "link.json")
+        drivers = [NodeSpec(DRIVER, {"result_file": str(link)})] * settings.driven
         checker = NodeSpec("sensor_check", {"result_file": str(path), "deadline": deadline})
         with _running(settings, [checker, *drivers], ros_args) as (graph, signals):
             while (node := graph.newly_ended()) is None:
@@ -206,4 +211,14 @@ def check_sensors(
                 raise graph.explain(node.name)
         unheard = {"state_rate_hz": 0.0, "state_jitter_ms": None, "longest_gap_ms": None}
         found: dict[str, Any] = json.loads(path.read_text(encoding="utf-8"))
-        return {"ready": False, **unheard, "findings": [], "warnings": []} | found
+        found = {"ready": False, **unheard, "findings": [], "warnings": []} | found
+        if drivers and not link.exists():
+            raise graph.explain(DRIVER)
+        return _with_link(found, json.loads(link.read_text(encoding="utf-8"))) if drivers else found
+
+
+def _with_link(sensors: dict[str, Any], link: dict[str, Any]) -> dict[str, Any]:
+    """What is wrong with the link comes first. With no state at all, it is the only finding."""
+    heard = "state_rate_hz" in link
+    lists = {key: link[key] + sensors[key] * heard for key in ("findings", "warnings")}
+    return sensors | link | lists | {"ready": not lists["findings"]}

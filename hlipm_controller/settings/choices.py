@@ -6,10 +6,11 @@ from collections.abc import Iterator, Sequence
 
 from hlipm_controller.errors import InputError
 from hlipm_controller.settings.catalog import COLUMNS
-from hlipm_controller.settings.load import load_settings, parse_assignment
+from hlipm_controller.settings.load import load_settings, parse_assignment, with_overrides
 from hlipm_controller.settings.schema import Settings
 from hlipm_controller.settings.values import make_layer
 
+_AS_SOLD = {"estimator.contact": "torques", "motors.interface": "impedance"}
 _TIMED = {"run.pushes": "push", "run.commands": "command", "plant.dropouts": "dropout"}
 
 
@@ -33,6 +34,9 @@ def settings_from_options(
     pushes: Sequence[str] | None = None,
     assignments: Sequence[str] | None = None,
     open_ended: bool = False,
+    driver: str | None = None,
+    interface: str | None = None,
+    supported: bool | None = None,
 ) -> Settings:
     """Return the settings that the options of `hlipm walk` describe.
 
@@ -42,6 +46,9 @@ def settings_from_options(
     for flag, name, value in (
         ("--plant", "plant.kind", plant),
         ("--planner", "planner.kind", planner),
+        ("--driver", "driver.kind", driver),
+        ("--interface", "driver.interface", interface),
+        ("--supported", "driver.supported", supported),
         ("--duration", "run.duration", duration),
         ("--command", "run.commands", _rows("--command", "run.commands", commands)),
         ("--push", "run.pushes", _rows("--push", "run.pushes", pushes)),
@@ -51,10 +58,24 @@ def settings_from_options(
             if overrides.setdefault(name, typed) != typed:
                 raise InputError(f"{flag} and --set {name} disagree. Give one of them.")
     settings = load_settings(robot, scenario, overrides, source="command line")
+    if settings.driver.kind != "none":
+        settings = _as_sold(settings, overrides)
+    elif interface or supported:
+        raise InputError("--interface and --supported are for a driver. Add --driver unitree.")
     if settings.simulated and settings.run.duration and not open_ended:
         for warning in _after_the_end(settings):
             logging.getLogger(__name__).warning(warning)
     return settings
+
+
+def _as_sold(settings: Settings, overrides: dict[str, object]) -> Settings:
+    """A driver's robot has no foot sensors, and motors with a loop of their own."""
+    if settings.run.playback and "driver.kind" in overrides:
+        raise InputError("a playback must not reach a robot. Leave out --driver or --playback.")
+    for name, value in _AS_SOLD.items():
+        if overrides.get(name, value) != value:
+            raise InputError(f"--set {name}: with a driver it is {value}. Leave it out.")
+    return with_overrides(settings, _AS_SOLD)
 
 
 def _after_the_end(settings: Settings) -> Iterator[str]:

@@ -13,6 +13,7 @@ from hlipm_controller.settings.sections.control import (
     SafetySettings,
     TsidSettings,
 )
+from hlipm_controller.settings.sections.driver import DriverSettings
 from hlipm_controller.settings.sections.stack import RosSettings
 from hlipm_controller.settings.sections.walking import (
     GaitSettings,
@@ -47,6 +48,7 @@ class Settings(Section):
     initial: InitialSettings = InitialSettings()
     run: RunSettings = RunSettings()
     ros: RosSettings = RosSettings()
+    driver: DriverSettings = DriverSettings()
 
     @model_validator(mode="after")
     def _fits_together(self) -> "Settings":
@@ -70,6 +72,17 @@ class Settings(Section):
     def rehearsal(self) -> bool:
         """Whether this is a simulation or a playback, whose commands are for no real robot."""
         return self.run.playback or not self.run.hardware
+
+    @property
+    def driven(self) -> bool:
+        """Whether a driver of ours runs beside the controller."""
+        return self.driver.kind != "none" and not self.rehearsal
+
+    @property
+    def stall_time(self) -> float:
+        """The longest time without a state that is ridden out, with no latch [s]."""
+        stiff = self.motors.interface == "impedance"
+        return max(self.safety.state_timeout, self.safety.stall_timeout * stiff)
 
     @property
     def limits_on(self) -> bool:

@@ -9,20 +9,24 @@ from typing import Any
 
 from hlipm_controller.control.controller import Controller
 from hlipm_controller.robot.model import Robot
+from hlipm_controller.ros import topics
 from hlipm_controller.ros.description import load_robot
 from hlipm_controller.ros.feeds import FreeFeed
 from hlipm_controller.ros.listening import Arrivals, explain_silence
 from hlipm_controller.ros.shell import Shell, run_node
-from hlipm_controller.signals import Sensors
+from hlipm_controller.signals import Order, Sensors
 from hlipm_controller.wire import layout
+from hlipm_controller.wire.impedance import ImpedanceEncoder
 
 _LISTENING = 2.0  # [s] from the first full set of measurements
+_TRIAL = 1.0  # [s] of commands that only a driver's stopwatch gets
 _RARE = 0.05  # share of the ticks that may lack a sensor, for a warning only
 
 
 def _listen(shell: Shell, robot: Robot, deadline: float) -> dict[str, Any]:
     controller, feed = Controller(robot, shell.settings), FreeFeed(shell, robot)
     arrivals, problems, ticks = Arrivals(shell, robot), Counter[str](), 0
+    trial = shell.outlet(topics.TRIAL) if shell.settings.driven else None
     while shell.running and time.monotonic() < deadline:
         news = feed.take()
         arrivals.take()
@@ -31,7 +35,7 @@ def _listen(shell: Shell, robot: Robot, deadline: float) -> dict[str, Any]:
             deadline = deadline if ticks else min(deadline, time.monotonic() + _LISTENING)
             controller.tick(news)
             ticks += 1
-        elif news is not None and ticks and feed.problem:
+        elif news is not None and ticks and feed.problem and not shell.settings.driven:
             problems[feed.problem] += 1
 
     timeout, warnings = shell.settings.safety.state_timeout, list[str]()
@@ -46,7 +50,13 @@ def _listen(shell: Shell, robot: Robot, deadline: float) -> dict[str, Any]:
                 "steadily, or raise safety.state_timeout"
             )
     verdict = {"ready": not findings, "findings": findings, "warnings": warnings}
-    return verdict | arrivals.figures()
+    verdict |= arrivals.figures()
+    if trial is not None and not findings and controller.order(Order.START)[0]:
+        encode, end = ImpedanceEncoder(robot.joint_names, marked=True), time.monotonic() + _TRIAL
+        while shell.running and time.monotonic() < end:
+            if isinstance(news := feed.take(), Sensors) and (command := controller.tick(news)[0]):
+                trial(encode(command))
+    return verdict
 
 
 def _run(shell: Shell) -> None:

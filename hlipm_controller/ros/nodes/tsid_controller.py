@@ -12,6 +12,7 @@ from std_srvs.srv import Trigger
 from hlipm_controller.control.controller import Controller
 from hlipm_controller.planning.plans import Plans, is_due
 from hlipm_controller.robot.model import Robot
+from hlipm_controller.ros import topics
 from hlipm_controller.ros.description import load_robot
 from hlipm_controller.ros.feeds import FreeFeed, LockstepFeed
 from hlipm_controller.ros.guards import PlaybackGuard
@@ -20,6 +21,7 @@ from hlipm_controller.ros.outputs import Outputs
 from hlipm_controller.ros.shell import Shell, run_node
 from hlipm_controller.signals import Command, Order, Sensors
 from hlipm_controller.wire import layout
+from hlipm_controller.wire.messages import decode_string
 
 _PATIENCE = 3.0  # [s] of wall time that a simulation waits for a planner that has answered before
 _PLANS = layout.STEP_PLAN, layout.FORWARD_PLAN, layout.LATERAL_PLAN, layout.FOOT_PLAN
@@ -41,6 +43,8 @@ class ControllerNode:
         self._answered = False
         self._time = self._willed = float("-inf")
         self._last: Command | None = None
+        self._objections = shell.inbox(topics.OBJECTION) if settings.driven else None
+        self._objection = "the driver has not started" * settings.driven
         for order in (Order.START, Order.STOP, Order.EMERGENCY_STOP, Order.RESET):
             shell.node.create_service(Trigger, order.name.lower(), partial(self._serve, order))
 
@@ -107,6 +111,11 @@ class ControllerNode:
                 self._shell.chores()
 
     def _serve(self, order: Order, _: Any, response: Any) -> Any:
+        if self._objections is not None and (raw := self._objections.newest()) is not None:
+            self._objection = decode_string(raw)
+        if order == Order.START and self._objection:
+            response.success, response.message = False, self._objection
+            return response
         response.success, response.message = self._controller.order(order)
         if not response.success and self._feed.problem:
             response.message += f" ({self._feed.problem})"

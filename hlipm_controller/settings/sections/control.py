@@ -67,6 +67,9 @@ class SafetySettings(Section):
     """When the controller gives up, and how."""
 
     state_timeout: float = setting(0.015, "Longest time without valid state [s].", gt=0, le=1)
+    stall_timeout: float = setting(
+        0.08, "The same for impedance motors, if longer: their loop rides it out [s].", ge=0, le=1
+    )
     plan_timeout: float = setting(0.1, "Longest time without a new plan [s].", ge=0.03, le=5)
     max_tilt: float = setting(0.6, "Largest torso tilt [rad].", gt=0, le=1.5)
     ramp_time: float = setting(1.5, "Time from the measured pose to standing [s].", ge=0.1, le=60)

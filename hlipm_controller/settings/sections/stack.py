@@ -15,6 +15,6 @@ class RosSettings(Section):
         (), "If set, torques also go to effort_commands, unnamed and in this order."
     )
     discovery: Literal["host", "subnet"] = setting(
-        "host", "Who may hear a simulation or a playback: this host, or whoever ROS finds."
+        "host", "Who may hear a simulation, a playback or our driver: this host, or all ROS finds."
     )
     publish_tf: bool = setting(True, "Publish our frames on /tf, if tf2_msgs is there.")

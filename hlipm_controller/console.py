@@ -1,0 +1,54 @@
+"""A terminal, for a loop that must never wait for it."""
+
+import contextlib
+import os
+import queue
+import select
+import threading
+
+_LONGEST_LINE = 4096  # [bytes]
+
+
+def in_foreground() -> bool:
+    """Whether the standard input is ours to read. A shell's background job would be stopped."""
+    try:
+        return not os.isatty(0) or os.tcgetpgrp(0) == os.getpgrp()
+    except OSError:  # a terminal that was handed to us, and does not control us
+        return True
+
+
+class Keyboard:
+    """The lines of the standard input."""
+
+    def __init__(self) -> None:
+        self._rest, self._open = b"", True
+
+    def lines(self) -> list[str]:
+        """Those that have been completed since the last call."""
+        try:
+            if not (self._open and select.select([0], [], [], 0)[0] and in_foreground()):
+                return []
+            data = os.read(0, _LONGEST_LINE)
+        except OSError:
+            data = b""
+        self._open = bool(data)
+        *lines, self._rest = (self._rest[-_LONGEST_LINE:] + data).split(b"\n")
+        return [line.decode(errors="replace").strip() for line in lines]
+
+
+class Screen:
+    """Writes to the standard output from a thread, as a paused terminal or a full pipe blocks."""
+
+    def __init__(self) -> None:
+        self._lines: queue.Queue[str] = queue.Queue(100)
+        threading.Thread(target=self._write, daemon=True).start()
+
+    def say(self, line: str) -> None:
+        """Show a line soon, or never."""
+        with contextlib.suppress(queue.Full):
+            self._lines.put_nowait(line)
+
+    def _write(self) -> None:
+        while True:
+            with contextlib.suppress(OSError):
+                os.write(1, f"{self._lines.get()}\n".encode(errors="replace"))

@@ -1,0 +1,1 @@
+"""Unitree's low-level protocol, as G1 and H1-2 speak it."""

@@ -1,0 +1,116 @@
+"""For `hlipm run --check`: what the link shows, and what to mend."""
+
+from typing import Any
+
+import numpy as np
+
+from hlipm_controller.drivers.unitree.driver import Driver
+from hlipm_controller.drivers.unitree.health import Health
+from hlipm_controller.drivers.unitree.variants import G1_VARIANTS
+from hlipm_controller.network import address
+from hlipm_controller.settings.schema import Settings
+
+_NETWORK = "192.168.123."  # the robot's, as it is sold
+_SLOWEST = 150  # [Hz]
+_SLOWED = 0.9  # of real time
+_LATEST = 0.01  # [s] from a state to its command
+
+
+def no_state(settings: Settings, rejected: str) -> str:
+    """The likely causes."""
+    name, domain = settings.driver.interface, settings.driver.domain
+    if rejected:
+        return f"{rejected}. Check the cable, and that the robot is a G1 or an H1-2"
+    said, own = f"no state on rt/lowstate, on {name} in domain {domain}", address(name)
+    if own.startswith("127."):
+        return (
+            f"{said}. That interface reaches only this computer: start `hlipm stand-in` with the "
+            "same driver.domain (unitree_mujoco uses 1), or name the interface with the cable"
+        )
+    causes = [
+        f"{name} has the address {own}, and the robot is at {_NETWORK}x"
+        * (not own.startswith(_NETWORK)),
+        "a robot uses driver.domain=0" * bool(domain),
+        "the robot has not finished starting",
+        "its cable is in another interface",
+        "a firewall drops UDP or multicast",
+        "it is an H1 or a Go2, which speak unitree_go",
+    ]
+    return f"{said}. Likely causes: {'; '.join(filter(None, causes))}"
+
+
+class LinkCheck:
+    """Watches a driver that cannot send."""
+
+    def __init__(self, driver: Driver, settings: Settings) -> None:
+        self._driver, self._settings = driver, settings
+        self._arrivals: dict[float, float] = {}  # by stamp
+        self._latencies: list[float] = []
+        self._rejected = 0
+
+    def note(self, wall: float) -> None:
+        """After each look for a state."""
+        if self._driver.states.heard:
+            self._arrivals.setdefault(self._driver.states.time, wall)
+
+    def answered(self, stamp: float, wall: float) -> None:
+        """A trial command for the state with this stamp has come."""
+        for time in reversed(self._arrivals):
+            if time < stamp + 1e-5:
+                self._latencies.append(wall - self._arrivals[time])
+                return
+
+    def verdict(self, real_time: bool, wall: float) -> dict[str, Any]:
+        """`real_time` says whether that priority is allowed."""
+        driver, settings, states = self._driver, self._settings, self._driver.states
+        link = {"interface": settings.driver.interface, "domain": settings.driver.domain}
+        if len(self._arrivals) < 10:
+            return {"link": link, "findings": [no_state(settings, states.rejected)], "warnings": []}
+        stamps, gaps = list(self._arrivals), np.diff(list(self._arrivals.values()))
+        length, number = stamps[-1] - stamps[0], int(states.fields["mode_machine"])
+        rate, pace, longest = len(gaps) / length, length / gaps.sum(), np.diff(stamps).max()
+        late = np.percentile(self._latencies, (50, 99)) if self._latencies else np.full(2, np.nan)
+        health = Health(driver.variant, settings.driver, states.fields)
+        health.update()
+        built_in, wired = driver.switcher.name, "Use a cable, and close other programs"
+        findings = {
+            states.mismatch(): True,
+            health.problem: True,
+            f"{states.rejects} states were of no use: {states.last_rejection}. Check the cable": (
+                states.rejects > len(gaps) / 100
+            ),
+            f"states come at {rate:.0f} Hz, and should at 500 Hz. {wired}": rate < _SLOWEST,
+            f"no state came for {1e3 * longest:.0f} ms, which would end a walk. {wired}": (
+                longest > settings.stall_time
+            ),
+            f"a command takes {1e3 * late[0]:.1f} ms, which is too long. Use a faster computer": (
+                late[0] * pace > _LATEST
+            ),
+            "another program publishes commands on rt/lowcmd. End it": (
+                driver.crowded(wall) and not built_in
+            ),
+        }
+        warnings = {
+            f'the built-in controller "{built_in}" runs. It is released once you confirm that the '
+            "robot is supported": bool(built_in),
+            "the remote is not heard. Switch it on: it is the quickest way to damp": (
+                not driver.remote.present
+            ),
+            "the states have no tick, CRC or variant, as from the vendor's simulator": states.blank,
+            f"the robot's clock runs at {pace:.2f} of real time": not _SLOWED < pace < 1 / _SLOWED,
+            "real-time priority is not allowed. Give your user `rtprio 90` in "
+            "/etc/security/limits.conf": bool(settings.driver.priority) and not real_time,
+        }
+        known = driver.variant.number and number in G1_VARIANTS
+        return {
+            "link": link,
+            "findings": [text for text, found in findings.items() if text and found],
+            "warnings": [text for text, found in warnings.items() if found],
+            "state_rate_hz": rate,
+            "state_jitter_ms": 1e3 * gaps.std(),
+            "longest_gap_ms": 1e3 * gaps.max(),
+            "latency_ms": {"p50": 1e3 * late[0], "p99": 1e3 * late[1]} if self._latencies else None,
+            "variant": {"number": number, "model": G1_VARIANTS[number][0] if known else None},
+            "built_in_controller": built_in,
+            "motors": health.values(),
+        }

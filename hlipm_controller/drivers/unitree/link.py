@@ -1,0 +1,70 @@
+"""The robot's DDS topics, on one interface."""
+
+from contextlib import suppress
+from typing import Any
+
+from cyclonedds.core import DDSException, DDSStatus, Policy, Qos, WaitSet
+from cyclonedds.domain import Domain, DomainParticipant
+from cyclonedds.pub import DataWriter
+from cyclonedds.sub import DataReader
+from cyclonedds.topic import Topic
+
+from hlipm_controller.drivers.unitree.idl import LowCmd, LowState, Request, Response
+from hlipm_controller.errors import InputError
+from hlipm_controller.network import cyclone_config
+
+_SWITCHER = "rt/api/motion_switcher/"
+
+
+class Link:
+    """Nothing here blocks but `wait`. Only the newest state is kept."""
+
+    def __init__(self, interface: str, domain: int, commands: bool = True) -> None:
+        """Without `commands`, it has no means to send the motors anything."""
+        try:
+            self._domain = Domain(domain, cyclone_config(interface))
+            self._participant = own = DomainParticipant(domain)
+        except DDSException as error:
+            raise InputError(
+                f"--interface: DDS cannot use {interface} in domain {domain}: {error}"
+            ) from None
+        orders = Topic(own, "rt/lowcmd", LowCmd)
+        self._states = DataReader(own, Topic(own, "rt/lowstate", LowState))
+        self._rivals = DataReader(own, orders, Qos(Policy.IgnoreLocal.Participant))
+        self._commands = DataWriter(own, orders) if commands else None
+        self._requests = DataWriter(own, Topic(own, _SWITCHER + "request", Request))
+        answers = Topic(own, _SWITCHER + "response", Response)
+        self._responses = DataReader(own, answers, Qos(Policy.History.KeepLast(16)))
+        self._states.set_status_mask(DDSStatus.DataAvailable)
+        self._news = WaitSet(own)
+        self._news.attach(self._states)
+
+    def wait(self, timeout: float) -> None:
+        """Sleep until there is a state, at most `timeout` seconds."""
+        self._news.wait(int(timeout * 1e9))
+
+    def state(self) -> tuple[bytes, int] | None:
+        """A new LowState_, and when it was sent by the sender's clock [ns]."""
+        for message in self._states.take():
+            if isinstance(message, LowState):
+                return message.raw, message.sample_info.source_timestamp
+        return None
+
+    def rival(self) -> bool:
+        """Whether someone else has published a command since the last call."""
+        return any(isinstance(message, LowCmd) for message in self._rivals.take())
+
+    def send(self, raw: bytes) -> None:
+        """Publish a LowCmd_."""
+        assert self._commands is not None
+        with suppress(DDSException):  # as if it were lost: the driver must go on
+            self._commands.write(LowCmd.deserialize(raw))
+
+    def ask(self, request: Request) -> None:
+        """Call the motion switcher."""
+        with suppress(DDSException):
+            self._requests.write(request)
+
+    def answers(self) -> list[Any]:
+        """Its new responses, to anyone."""
+        return [found for found in self._responses.take(16) if isinstance(found, Response)]

@@ -1,0 +1,79 @@
+"""The hand remote, which is 40 bytes of the state."""
+
+import math
+import struct
+from enum import IntFlag
+
+from hlipm_controller.settings.sections.walking import LimitSettings
+from hlipm_controller.signals import Vector3
+
+_LAYOUT = struct.Struct("<2xHff8xf")  # buttons, left x, right x, left y
+_LOST = 3.0  # [s] of nothing but zeros, as the vendor has it
+_DEAD_ZONE = 0.1
+_HELD = 1.0  # [s] for a confirmation
+
+
+class Button(IntFlag):
+    """Those that mean something here."""
+
+    START = 1 << 2
+    SELECT = 1 << 3
+    R2 = 1 << 4
+    L2 = 1 << 5
+    A = 1 << 8
+    B = 1 << 9
+
+
+def _deflection(stick: float) -> float:
+    if not _DEAD_ZONE < abs(stick) < 2:
+        return 0.0
+    return math.copysign(min((abs(stick) - _DEAD_ZONE) / (1 - _DEAD_ZONE), 1.0), stick)
+
+
+class Remote:
+    """What the operator does with it.
+
+    Attributes:
+        present: Whether it has been heard lately.
+        damps: Whether select, or L2 and B, are down.
+    """
+
+    def __init__(self, limits: LimitSettings, share: float) -> None:
+        """A stick's end asks for this `share` of the limits."""
+        self._limits, self._share = limits, share
+        self._heard, self._chord = -math.inf, math.inf  # since when L2 and R2 are down
+        self._down = ~0  # a button that is held from the start has not been pressed
+        self._pressed, self._sticks = 0, (0.0, 0.0, 0.0)
+        self.present = self.damps = False
+
+    def update(self, time: float, data: bytes) -> None:
+        """Take its bytes, from every state."""
+        down, left_x, right_x, left_y = _LAYOUT.unpack_from(data)
+        self._sticks = left_y, -left_x, -right_x
+        if any(data):
+            self._heard = time
+        self.present = time - self._heard < _LOST
+        if down != self._down:
+            chord = Button.L2 | Button.R2
+            self._chord = time if down == chord and self._down != ~0 else math.inf
+            self._pressed, self._down = self._pressed | down & ~self._down, down
+            both = Button.L2 | Button.B
+            self.damps = bool(down & Button.SELECT) or down & both == both
+
+    def presses(self) -> int:
+        """The buttons that have gone down since the last call."""
+        pressed, self._pressed = self._pressed, 0
+        return pressed
+
+    def confirms(self, time: float) -> bool:
+        """True once, when L2 and R2 have been held: the vendor's way to end its controller."""
+        if not time - self._chord >= _HELD:
+            return False
+        self._chord = math.inf
+        return True
+
+    def velocity(self) -> Vector3:
+        """vx and vy from the left stick, and wz from the right one."""
+        (x, y, turn), limits = (self._share * _deflection(s) for s in self._sticks), self._limits
+        ahead = limits.forward_speed if x > 0 else limits.backward_speed
+        return x * ahead, y * limits.sideways_speed, turn * limits.turn_rate

@@ -1,0 +1,88 @@
+"""The robot's states: which can be believed, and what time it is."""
+
+import math
+import time
+
+import numpy as np
+
+from hlipm_controller.drivers.unitree.packets import STATE, Packet
+from hlipm_controller.drivers.unitree.variants import Variant
+from hlipm_controller.signals import Sensors
+
+_PACE_WINDOW = 0.5  # [s] of wall time
+_WRAP = 2**32  # [ms]
+
+
+class States:
+    """Keeps the newest good state.
+
+    Attributes:
+        fields: That state, by the vendor's names.
+        time: Its stamp: the robot's tick, counted on from this host's time at the first state [s].
+        step: How much later it is than the one before, by the robot's clock [s].
+        pace: How fast that clock runs. It is under 1 only for a simulated robot.
+        blank: Whether the peer is the vendor's Python simulator: no tick, CRC or variant.
+        rejected: Why the last message was of no use, or empty.
+        rejects: How many were damaged, and `last_rejection` how.
+    """
+
+    def __init__(self, variant: Variant) -> None:
+        self._variant, self._slots = variant, np.array(variant.slots)
+        self._new, self._good = Packet(STATE), Packet(STATE)
+        self.fields, self._tick = self._good.fields, self._new.fields["tick"]
+        motors, imu = self.fields["motor_state"], self.fields["imu_state"]
+        self._joints = motors["q"], motors["dq"], motors["tau_est"]
+        self._imu = imu["gyroscope"], imu["accelerometer"]
+        self.time = self._start = self._arrived = math.nan
+        self.step, self.pace, self.blank, self.rejected = 0.0, 1.0, False, ""
+        self._last = self._elapsed = 0.0  # [ms]
+        self._mark, self.rejects, self.last_rejection = (math.nan, math.nan), 0, ""
+
+    @property
+    def heard(self) -> bool:
+        """Whether there has been a good state."""
+        return not math.isnan(self.time)
+
+    def take(self, raw: bytes, sent: int, wall: float) -> bool:
+        """True for a good state with a new tick. `sent` [ns] stands in for the simulator's."""
+        new = self._new
+        if not new.read(raw):
+            return self._reject("the states have another layout than unitree_hg's LowState_")
+        tick = float(self._tick)
+        blank = not (tick or new.words[-1] or new.fields["mode_machine"])
+        if blank and (self.blank or not self.heard) and new.words.any():
+            tick = sent / 1e6 % _WRAP
+        elif self.blank or not new.intact():
+            return self._reject("the states have a wrong CRC")
+        if not self.heard:
+            self._start, self._last, self.blank = round(time.time(), 3), tick, blank
+        elif tick == self._last:
+            self.rejected = "the states' tick stands still"
+            return False
+        step = (tick - self._last + _WRAP / 2) % _WRAP - _WRAP / 2
+        self._last, self._elapsed = tick, self._elapsed + (step if step >= 0 else 1.0)
+        self.step, self.time = step / 1000, self._start + self._elapsed / 1000
+        self._good.words[:], self._arrived, self.rejected = new.words, wall, ""
+        if not wall - self._mark[0] < _PACE_WINDOW:
+            pace = (self.time - self._mark[1]) / (wall - self._mark[0])
+            self._mark, self.pace = (wall, self.time), min(pace, 1.0) if pace > 0.01 else self.pace
+        return True
+
+    def silence(self, wall: float) -> float:
+        """How long ago the last good state came, by the robot's clock [s]. NaN before the first."""
+        return (wall - self._arrived) * self.pace
+
+    def sensors(self) -> Sensors:
+        """In the model's order."""
+        position, velocity, effort = (values[self._slots] for values in self._joints)
+        return Sensors(self.time, position, velocity, *self._imu, None, None, None, effort)
+
+    def mismatch(self) -> str:
+        """Why this is not the robot of the robot file, or empty."""
+        motors = self.fields["motor_state"]
+        alive = (motors["q"] != 0) | motors["temperature"].any(axis=1)
+        return "" if self.blank else self._variant.mismatch(int(self.fields["mode_machine"]), alive)
+
+    def _reject(self, why: str) -> bool:
+        self.rejected, self.last_rejection, self.rejects = why, why, self.rejects + 1
+        return False
