@@ -43,7 +43,7 @@ LIBRARIES = [
 ]
 
 FEATURES = {
-    "mujoco": ["mujoco>=3.3"],
+    "mujoco": ["mujoco>=3.4"],
     "robots": ["example-robot-data>=6,<7"],
     "unitree": ["cyclonedds>=11.0.1"],
     "view": ["viser>=1.1"],

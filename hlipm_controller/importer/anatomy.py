@@ -11,6 +11,7 @@ import pinocchio as pin
 from hlipm_controller.errors import InputError
 from hlipm_controller.importer.bearings import faces_ahead, find_upright, named_left
 from hlipm_controller.importer.limbs import Chain, find_legs, own_chains, side_branches
+from hlipm_controller.importer.motors import check_motors
 from hlipm_controller.importer.shapes import Shapes
 from hlipm_controller.importer.sole import Sole, find_sole
 from hlipm_controller.importer.tree import Tree
@@ -62,6 +63,7 @@ class Examiner:
                 f"{self._path}: no two legs are found: like chains of joints that start on one "
                 "body and carry it. If it has them, name the feet with --feet LEFT,RIGHT."
             )
+        check_motors(tree, self._urdf, legs, self._path)
         self._check(legs)
         upright, soles = self._soles(legs, feet or ("", ""))
         if not feet:
@@ -75,6 +77,12 @@ class Examiner:
                 )
         self.guesses += [*self._shapes.warnings, *soles[LEFT].guesses, *soles[RIGHT].guesses]
 
+        for sole in (sole for sole in soles.values() if sole.point and size is None):
+            raise InputError(
+                f'{self._path}: "{sole.link}" is a point foot: its shapes touch the floor at one '
+                "point, and the controller needs a sole with a heel and a toe to move the centre "
+                "of pressure along. If the real foot has one, give --foot-size LENGTH,WIDTH."
+            )
         measured = np.minimum(soles[LEFT].size, soles[RIGHT].size)
         if size is None and not measured.all():
             size = (0.25 * tree.length(legs[0]), 0.13 * tree.length(legs[0]))

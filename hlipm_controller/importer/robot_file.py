@@ -10,16 +10,17 @@ from hlipm_controller.importer.anatomy import Examiner
 from hlipm_controller.importer.stance import find_stance
 from hlipm_controller.importer.trial import find_gait
 from hlipm_controller.robot.model import Robot
-from hlipm_controller.robot.urdf import build_model, find_resource, read_urdf
+from hlipm_controller.robot.urdf import build_model, find_resource, mjcf_origin, read_urdf
 from hlipm_controller.robot.urdf_joints import rotor_inertias
 from hlipm_controller.robot.urdf_tree import parse_xml
-from hlipm_controller.settings.load import from_flat
+from hlipm_controller.settings.load import from_flat, with_overrides
 from hlipm_controller.settings.schema import Settings
 from hlipm_controller.settings.values import make_layer
 from hlipm_controller.signals import LEFT, RIGHT, Array
 
 # The user's joints join those that are found, where other settings replace the guess.
 _MERGED = ("robot.posture_joints", "robot.posture", "robot.rotor_joints", "robot.rotor_inertias")
+_MJCF_SPEED = 20.0  # [rad/s] MJCF has no speed limits. This is usual in the legs of such robots.
 
 
 @dataclass(frozen=True)
@@ -51,6 +52,9 @@ def import_robot(
         {k: v for k, v in given.items() if k.startswith(("robot.", "feet."))}, "--set"
     )
     urdf = read_urdf(location, chosen.robot.xacro_args)
+    if mjcf_origin(urdf) and "robot.joint_speed" not in given:
+        given["robot.joint_speed"] = _MJCF_SPEED
+        chosen = with_overrides(chosen, {"robot.joint_speed": _MJCF_SPEED})
     values, upright, warnings = _describe(urdf, location, chosen, feet, foot_size, given)
 
     settings = from_flat(values | given, "--set" if given else location)
@@ -63,7 +67,9 @@ def import_robot(
     values |= _rotors(robot, chosen, stance.height, "robot.rotor_inertia" in given, warnings)
     given = {name: value for name, value in given.items() if name not in _MERGED}
 
-    gait = find_gait(values, given, urdf, stance, tell)
+    # An MJCF file knows its joints' friction and its soles' softness, and the trial should too.
+    plant = {"plant.kind": "mujoco"} if mjcf_origin(urdf) else {}
+    gait = find_gait(values | plant, given, urdf, stance, tell)
     if not gait.walked:
         warnings.append(f"no trial walk succeeded. The last: {gait.trial}")
     values |= gait.values | given
@@ -87,14 +93,19 @@ def _describe(
         size = chosen.feet.length, chosen.feet.width
     model, warnings = build_model(urdf, location, chosen.robot)
     examiner = Examiner(model, urdf, find_resource(location))
-    body = examiner.examine(feet, size)
+    try:
+        body = examiner.examine(feet, size)
+    except InputError as error:  # a joint that was fixed may be the one that is missed
+        fixed = _grouped([text for text in warnings if text.endswith("treated as fixed")])
+        raise InputError(" ".join([str(error), *(f"Note: {t[:300]}." for t in fixed)])) from None
     warnings += examiner.guesses
-    if not body.imu and "robot.imu" not in given:
+    imu = mjcf_origin(urdf).get("imu", body.imu)
+    if not imu and "robot.imu" not in given:
         warnings.append("no link is named like an IMU: the root link stands in for it")
     values = {
         "robot.urdf": location,
         "robot.torso": body.torso,
-        "robot.imu": body.imu,
+        "robot.imu": imu,
         "feet.left": body.feet[LEFT],
         "feet.right": body.feet[RIGHT],
         "feet.left_offset": _rounded(body.offsets[LEFT]),

@@ -60,7 +60,7 @@ class Shapes:
             return _CUBE * _vector(geometry, "size", "0"), 0.0
         if geometry.tag == "mesh":
             return self._mesh(geometry.get("filename", "")) * _vector(geometry, "scale", "1"), 0.0
-        if geometry.tag == "cylinder":
+        if geometry.tag == "cylinder" and not geometry.get("rounded"):
             return np.array([(p.real, p.imag, z) for p in radius * _RING for z in ends]), 0.0
         return np.array([(0.0, 0.0, z) for z in ends]), radius
 

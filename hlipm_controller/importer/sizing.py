@@ -10,7 +10,7 @@ from hlipm_controller.lipm.gait import GRAVITY
 from hlipm_controller.robot.inertia import mass_matrix
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.settings.schema import Settings
-from hlipm_controller.signals import LEFT
+from hlipm_controller.signals import LEFT, RIGHT
 
 # The default gains and margins were tuned on a robot of this mass [kg] and CoM height [m].
 _TUNED_MASS, _TUNED_HEIGHT = 40.0, 0.69
@@ -41,7 +41,8 @@ def size_gait(
     """
     height, feet, names = stance.height, settings.feet, robot.joint_names
     omega, jacobian = math.sqrt(GRAVITY / height), sole_jacobian(robot, stance.q)
-    leg, speeds = np.array(robot.legs[LEFT]), robot.model.velocityLimit[6:]
+    leg = np.setdiff1d(robot.legs[LEFT], robot.legs[RIGHT])  # a waist swings neither leg
+    speeds = robot.model.velocityLimit[6:]
     hip, roll, yaw = (int(leg[np.abs(jacobian[row, leg]).argmax()]) for row in (0, 1, 5))
     lever, inertia = abs(jacobian[0, hip]), mass_matrix(robot, stance.q)[6 + hip, 6 + hip]
     foot_speed, foot_acceleration = speeds[hip] * lever, robot.effort_limit[hip] * lever / inertia
@@ -93,9 +94,18 @@ def size_gait(
         "limits.min_step_duration": max(0.43 * duration, 0.1),
     }
     values |= _gains(robot, height)
-    rounded: dict[str, Any] = {name: float(f"{value:.3g}") for name, value in values.items()}
+    rounded: dict[str, Any] = {name: _allowed(name, value) for name, value in values.items()}
     rounded |= {"estimator.learning": "always", "limits.shared": True}
     return rounded, [f"{binding} limits the speed", *weaknesses]
+
+
+def _allowed(name: str, value: float) -> float:
+    """Rounded, and within the setting's range: a very small robot could turn faster than that."""
+    section, key = name.split(".")
+    value = float(f"{value:.3g}")
+    for bound in type(getattr(Settings(), section)).model_fields[key].metadata:
+        value = min(max(value, getattr(bound, "ge", value)), getattr(bound, "le", value))
+    return float(value)
 
 
 def _strength(robot: Robot, settings: Settings, stance: Stance) -> tuple[float, list[str]]:

@@ -18,6 +18,7 @@ _TREAD_SHARE = 0.014  # of the leg's length, where that is less
 _WIDEST = 1.5  # width over length, beyond which a mesh must be turned the wrong way
 _STEEPEST = math.cos(1.2)  # between a sole's normal and the way that it should face
 _FLAT = 0.05  # [rad] over which a facet ceases to count as part of a face
+_POINT = 0.05  # of the leg's length: a sole that is shorter is a point
 _FACETS = 100  # the largest of the hull, which are tried as the sole
 
 
@@ -30,12 +31,14 @@ class Sole:
         place: Its centre in the root link, with all joints at zero: x ahead, z up.
         size: Its length and width [m], or zeros if no shape shows them.
         guesses: What the user should check.
+        point: Whether its shapes show that it touches the floor at one point.
     """
 
     link: str
     place: pin.SE3
     size: Array
     guesses: list[str]
+    point: bool = False
 
 
 def find_sole(tree: Tree, shapes: Shapes, leg: Chain, upright: Array, link: str = "") -> Sole:
@@ -45,7 +48,7 @@ def find_sole(tree: Tree, shapes: Shapes, leg: Chain, upright: Array, link: str 
     link = link or next(iter(marks), links[0])
     ups = _likely_ups(tree, marks[:1], links[0], upright)
     tread, guesses = min(_TREAD, _TREAD_SHARE * length), []
-    ankle = tree.origin(leg[-1])
+    ankle, point = _ankle(tree, leg), False
 
     for kind in ("collision", "visual"):
         cloud = np.concatenate([shapes.balls(name, kind, tree.place(name)) for name in links])
@@ -64,8 +67,12 @@ def find_sole(tree: Tree, shapes: Shapes, leg: Chain, upright: Array, link: str 
                 if -0.05 * length < rise < tread:
                     place = place * pin.SE3(np.eye(3), np.array([0.0, 0.0, rise]))
             return Sole(link, place, size, [])
+        else:
+            point = size.max() < _POINT * length
 
     level = pin.SE3(_axes(upright[1], ups[0]), tree.place(link).translation)
+    if point and not shapes.warnings:
+        return Sole(link, pin.SE3(level.rotation, place.translation), np.zeros(2), [], point=True)
     if marks and marks[0] != links[0]:
         return Sole(
             link, pin.SE3(level.rotation, tree.place(marks[0]).translation), 0 * ankle[:2], guesses
@@ -79,6 +86,14 @@ def find_sole(tree: Tree, shapes: Shapes, leg: Chain, upright: Array, link: str 
     centre = centre.clip(-length * np.array([0.02, 0, 0.15]), (0.04 * length, 0, 0))
     guesses.append(f'the sole is guessed to lie {abs(centre[2]):.3f} m below "{links[0]}"')
     return Sole(link, level * pin.SE3(np.eye(3), centre), np.zeros(2), guesses)
+
+
+def _ankle(tree: Tree, leg: Chain) -> Array:
+    """Where the ankle's two axes meet. A file may have the last joint anywhere along its axis."""
+    last, axis = tree.origin(leg[-1]), tree.axis(leg[-1])
+    step = tree.origin(leg[max(len(leg) - 2, 0)]) - last
+    meet = np.linalg.norm(rejected(step, axis)) < 0.15 * tree.length(leg)
+    return np.asarray(last + meet * (step @ axis) * axis)
 
 
 def _likely_ups(tree: Tree, marks: list[str], link: str, upright: Array) -> list[Array]:

@@ -4,6 +4,7 @@ import numpy as np
 import pinocchio as pin
 
 from hlipm_controller.robot.urdf import joint_names
+from hlipm_controller.robot.urdf_tree import PIVOT
 from hlipm_controller.signals import Array
 
 _SINGULAR = 5e-3  # of the largest singular value: above what writing 1.57 for pi/2 leaves
@@ -26,7 +27,7 @@ class Tree:
         self.links = {f.name: i for i, f in enumerate(model.frames) if f.type == pin.FrameType.BODY}
         self.joint_names = dict(enumerate(joint_names(model), 2))
         self._carried: dict[int, list[str]] = {}
-        for name in self.links:
+        for name in sorted(self.links, key=lambda name: name.endswith(PIVOT)):
             self._carried.setdefault(self.joint_of(name), []).append(name)
 
     def joint_of(self, link: str) -> int:

@@ -16,7 +16,7 @@ class Leg:
     """A leg as a telescope from hip to ankle.
 
     Attributes:
-        hip: Pinocchio's index of its first joint. Likewise `ankle`, its last.
+        hip: Pinocchio's index of its first joint. Likewise `ankle`, of one in its ankle.
         knee: Index in `Robot.joint_names` of the joint that changes its length most.
         straightest: The knee's position with the leg as long as is useful [rad].
         length: From hip to ankle there [m].
@@ -33,7 +33,7 @@ def measure_leg(robot: Robot, side: int, q: Array) -> Leg:
     """Find the knee of a leg, from a configuration in which it is bent."""
     model, data = robot.model, robot.model.createData()
     joints = [joint for joint in robot.legs[side] if joint not in robot.legs[-side]]
-    hip, ankle = joints[0] + 2, joints[-1] + 2
+    hip, ankle = joints[0] + 2, _ankle(model, q, joints)
 
     def length(joint: int, change: float) -> float:
         moved = q.copy()
@@ -46,3 +46,12 @@ def measure_leg(robot: Robot, side: int, q: Array) -> Leg:
     straight = float(changes[np.argmax([length(knee, change) for change in changes])])
     useful = np.sign(straight) * max(abs(straight) - KNEE_MARGIN, 0.0)
     return Leg(hip, ankle, knee, float(q[7 + knee] + useful), length(knee, useful))
+
+
+def _ankle(model: pin.Model, q: Array, joints: list[int]) -> int:
+    """The last joint, unless its origin lies far out along its axis, as CAD often leaves it."""
+    data, (first, before, last) = model.createData(), (joints[i] + 2 for i in (0, -2, -1))
+    axis = pin.computeJointJacobians(model, data, q)[3:, last + 4]
+    step, leg = (data.oMi[last].translation - data.oMi[j].translation for j in (before, first))
+    along = abs(step @ axis)
+    return before if along > max(0.1 * np.linalg.norm(leg), 0.7 * np.linalg.norm(step)) else last

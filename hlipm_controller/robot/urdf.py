@@ -37,20 +37,25 @@ def find_resource(location: str) -> Path:
 
 
 def read_urdf(location: str, xacro_args: Iterable[str] = ()) -> str:
-    """Return the URDF text at a path or package:// URL, with any xacro expanded.
+    """Return the URDF text at a path or package:// URL, made from xacro or MJCF if need be.
 
     Each of `xacro_args` is NAME:=VALUE.
     """
     arguments = dict(argument.partition(":=")[::2] for argument in xacro_args)
     path = find_resource(location)
     text = read_text(path, MAX_URDF_BYTES)
-    if path.suffix.lower() == ".xacro" or any(
-        element.tag in _XACRO_TAGS for element in parse_xml(text, str(path)).iter()
-    ):
+    root = None if path.suffix.lower() == ".xacro" else parse_xml(text, str(path))
+    if root is None or any(element.tag in _XACRO_TAGS for element in root.iter()):
         return _expand_xacro(path, arguments)
     if arguments:
         raise InputError(f"{path}: it is no xacro file, so it takes no arguments. Leave them out.")
-    return text
+    return _translate_mjcf(path) if root.tag == "mujoco" else text
+
+
+def mjcf_origin(urdf_text: str) -> dict[str, str]:
+    """If a URDF was made from an MJCF file: that `file`, and its gyro's link as `imu`, if any."""
+    mark = parse_xml(urdf_text, "the URDF").find("mjcf") if "<mjcf " in urdf_text else None
+    return {} if mark is None else mark.attrib
 
 
 def build_model(
@@ -107,6 +112,18 @@ def build_model(
 def joint_names(model: pin.Model) -> list[str]:
     """Return the URDF's names of the moving joints. The model's differ where a link has one too."""
     return [name.removesuffix(JOINT_MARK) for name in list(model.names)[2:]]
+
+
+def _translate_mjcf(path: Path) -> str:
+    try:
+        from hlipm_controller.robot.mjcf import urdf_of_mjcf
+    except ModuleNotFoundError as error:
+        if error.name != "mujoco":
+            raise
+        raise InputError(
+            f"{path}: reading MJCF takes MuJoCo, which is not installed. {how_to_install('mujoco')}"
+        ) from None
+    return urdf_of_mjcf(path)
 
 
 def _package_dir(name: str, location: str) -> Path:

@@ -8,13 +8,12 @@ import pinocchio as pin
 
 from hlipm_controller.errors import InputError
 from hlipm_controller.robot.urdf_joints import end_link, held_position, mimic_of
-from hlipm_controller.robot.urdf_tree import by_name, check_tree, drop_world, parse_xml
+from hlipm_controller.robot.urdf_tree import add_numbers, by_name, check_tree, drop_world, parse_xml
 from hlipm_controller.settings.sections.body import RobotSettings
 
 JOINT_MARK = " (joint)"  # ends the name of a joint that a link or Pinocchio has taken
 _INERTIA_KEYS = ("ixx", "ixy", "ixz", "iyy", "iyz", "izz")
 _FREE_RANGE = 1000.0  # [rad or m] each way, for a joint with no stops
-_DEFAULT_VELOCITY = 10.0  # [rad/s or m/s]
 _DEFAULT_EFFORT_PER_KG = 2.5  # [N m/kg]: the robot's weight on a lever of 0.25 m
 _LEAST_SECOND_MOMENT = 1e-7  # [m^2] per kg, so that no body is a point or a line
 _PINOCCHIO_NAMES = ("universe", "root_joint")
@@ -23,10 +22,13 @@ _PINOCCHIO_NAMES = ("universe", "root_joint")
 def repair_urdf(text: str, source: str, settings: RobotSettings) -> tuple[str, list[str]]:
     """Return a URDF that holds only kinematics, inertias and limits, and what was repaired."""
     robot = parse_xml(text, source)
-    warnings: list[str] = []
+    warnings = [note.get("text", "") for note in robot.iterfind("mjcf/note")]
     try:
         if robot.tag != "robot":
-            raise InputError(f"the top element is <{robot.tag}>. A URDF starts with <robot>.")
+            raise InputError(
+                f"the top element is <{robot.tag}>. A URDF starts with <robot>, "
+                "and MJCF with <mujoco>."
+            )
         for rod in robot.iter("drake:joint"):
             if rod.get("type") in ("ball", "universal"):
                 rod.tag, rod.attrib["type"] = "joint", "fixed"
@@ -41,13 +43,14 @@ def repair_urdf(text: str, source: str, settings: RobotSettings) -> tuple[str, l
         mass = sum(float(element.attrib["value"]) for element in result.iter("mass"))
         if mass <= 0:
             raise InputError("no link has a mass. Give the links <inertial> elements.")
+        defaults = {"effort": _DEFAULT_EFFORT_PER_KG * mass, "velocity": settings.joint_speed}
         posture = dict(zip(settings.posture_joints, settings.posture, strict=True))
         for name, joint in joints.items():
             held = 0.0 if name in settings.locked_joints else None
             if held is None and mimic_of(joint) is not None:
                 held = held_position(name, joints, posture) * settings.mimic_offsets
                 warnings.append(f'joint "{name}" mimics another: treated as fixed')
-            result.append(_joint(name, joint, mass, held, warnings))
+            result.append(_joint(name, joint, defaults, held, warnings))
             if name in links or name in _PINOCCHIO_NAMES:
                 # Both would become frames, and a look-up by that name would be ambiguous.
                 result[-1].set("name", name + JOINT_MARK)
@@ -68,11 +71,6 @@ def _numbers(element: Element | None, key: str, default: list[float], owner: str
         need = "a finite number" if len(default) == 1 else f"{len(default)} finite numbers"
         raise InputError(f'{owner}: <{element.tag} {key}="{element.get(key)}"> must be {need}.')
     return values
-
-
-def _add(parent: Element, tag: str, **values: float | list[float]) -> None:
-    words = {key: " ".join(map(repr, np.ravel(value).tolist())) for key, value in values.items()}
-    SubElement(parent, tag, words)
 
 
 def _origin(element: Element, owner: str) -> list[list[float]]:
@@ -114,16 +112,18 @@ def _link(name: str, link: Element, warnings: list[str]) -> Element:
 
     target = SubElement(result, "inertial")
     xyz, rpy = _origin(inertial, owner)
-    _add(target, "origin", xyz=xyz, rpy=rpy)
-    _add(target, "mass", value=mass)
-    _add(target, "inertia", **dict(zip(_INERTIA_KEYS, inertia[np.triu_indices(3)], strict=True)))
+    add_numbers(target, "origin", xyz=xyz, rpy=rpy)
+    add_numbers(target, "mass", value=mass)
+    add_numbers(
+        target, "inertia", **dict(zip(_INERTIA_KEYS, inertia[np.triu_indices(3)], strict=True))
+    )
     return result
 
 
 def _joint(
-    name: str, joint: Element, robot_mass: float, held: float | None, warnings: list[str]
+    name: str, joint: Element, defaults: dict[str, float], held: float | None, warnings: list[str]
 ) -> Element:
-    """`held` is the position at which to fix it, if any."""
+    """`defaults` stand in for missing limits. `held` is the position at which to fix it, if any."""
     owner = f'joint "{name}"'
     kind = joint.get("type", "")
     if kind not in ("fixed", "revolute", "continuous", "prismatic"):
@@ -143,19 +143,21 @@ def _joint(
         twist = np.outer((kind == "prismatic", kind != "prismatic"), _axis(joint, owner)).ravel()
         place = pin.SE3(pin.rpy.rpyToMatrix(*rpy), np.array(xyz)) * pin.exp6(held * twist)
         xyz, rpy = place.translation.tolist(), pin.rpy.matrixToRpy(place.rotation).tolist()
-    _add(result, "origin", xyz=xyz, rpy=rpy)
+    add_numbers(result, "origin", xyz=xyz, rpy=rpy)
     if fixed:
         return result
 
-    _add(result, "axis", xyz=_axis(joint, owner))
-    _add(result, "limit", **_limits(joint, robot_mass, owner, warnings))
+    add_numbers(result, "axis", xyz=_axis(joint, owner))
+    add_numbers(result, "limit", **_limits(joint, defaults, owner, warnings))
     dynamics = joint.find("dynamics")
     damping, friction = (_numbers(dynamics, key, [0.0], owner) for key in ("damping", "friction"))
-    _add(result, "dynamics", damping=damping, friction=friction)
+    add_numbers(result, "dynamics", damping=damping, friction=friction)
     return result
 
 
-def _limits(joint: Element, robot_mass: float, owner: str, warnings: list[str]) -> dict[str, float]:
+def _limits(
+    joint: Element, defaults: dict[str, float], owner: str, warnings: list[str]
+) -> dict[str, float]:
     element = joint.find("limit")
     limits = {}
     for key in ("lower", "upper", "effort", "velocity"):
@@ -179,7 +181,6 @@ def _limits(joint: Element, robot_mass: float, owner: str, warnings: list[str]) 
             f"{owner}: its lower limit {limits['lower']:g} is not below its upper limit "
             f"{limits['upper']:g}. Mend them, or make the joint fixed."
         )
-    defaults = {"effort": _DEFAULT_EFFORT_PER_KG * robot_mass, "velocity": _DEFAULT_VELOCITY}
     for key, default in defaults.items():
         if not 0 < limits[key] < math.inf:
             warnings.append(f"{owner} has no {key} limit: {default:.3g} is assumed")

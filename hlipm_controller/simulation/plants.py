@@ -1,8 +1,11 @@
 """Chooses the physics engine. Only the chosen one is loaded."""
 
+from pathlib import Path
+
 from hlipm_controller.errors import InputError
 from hlipm_controller.resources import how_to_install
 from hlipm_controller.robot.model import Robot
+from hlipm_controller.robot.urdf import mjcf_origin
 from hlipm_controller.settings.schema import PlantSettings
 from hlipm_controller.signals import Array
 from hlipm_controller.simulation.plant import Plant
@@ -18,6 +21,10 @@ def make_plant(robot: Robot, settings: PlantSettings, q: Array, v: Array) -> Pla
         from hlipm_controller.simulation.ideal_plant import IdealPlant
 
         return IdealPlant(robot, settings, q, v)
+    if mjcf := mjcf_origin(robot.urdf):
+        from hlipm_controller.simulation.own_model_plant import OwnModelPlant
+
+        return OwnModelPlant(Path(mjcf["file"]), robot, settings, q, v)
     try:
         from hlipm_controller.simulation.mujoco_plant import MujocoPlant
     except ModuleNotFoundError as error:

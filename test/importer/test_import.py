@@ -6,9 +6,11 @@ from helpers import hlipm, settings
 
 from hlipm_controller.errors import InputError
 from hlipm_controller.importer.anatomy import Examiner
+from hlipm_controller.robot.legs import measure_leg
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.robot.pose import standing_pose
 from hlipm_controller.robot.urdf import build_model, find_resource, read_urdf
+from hlipm_controller.settings.load import from_flat
 from hlipm_controller.signals import LEFT, RIGHT
 
 MESH = '<visual><geometry><mesh filename="package://gone/foot.stl"/></geometry></visual>'
@@ -140,3 +142,20 @@ def test_the_shipped_files_hold_what_the_importer_finds(name):
     body, _ = examine(read_urdf(chosen.robot.urdf), find_resource(chosen.robot.urdf))
     assert (body.feet[LEFT], body.torso) == (chosen.feet.left, chosen.robot.torso)
     assert np.allclose(body.size, (chosen.feet.length, chosen.feet.width), atol=1e-3)
+
+
+def test_an_ankles_origin_far_along_its_axis_moves_neither_knee_nor_sole(tmp_path):
+    def found(ahead):
+        urdf = biped("").replace("_sole", "_end").replace('"0 0 -0.025"', f'"{-ahead} 0 -0.025"')
+        for side in ("left", "right"):
+            ends = f"{side}_e", f"{side}_foot"
+            urdf = urdf.replace(
+                joint(*ends, "0 0 0", "1 0 0"), joint(*ends, f"{ahead} 0 0", "1 0 0")
+            )
+        body, _ = examine(urdf, tmp_path)
+        feet = {"feet.left": "left_foot", "feet.right": "right_foot"}
+        robot = Robot(from_flat(feet), urdf)
+        leg = measure_leg(robot, LEFT, np.r_[0, 0, 0, 0, 0, 0, 1, robot.posture])
+        return body.offsets[LEFT][0] + ahead, leg.knee, leg.straightest, leg.length
+
+    assert found(0.2) == pytest.approx(found(0.0))

@@ -3,7 +3,8 @@
 import re
 
 import pytest
-from test_import import biped
+from drawn_bipeds import draw
+from test_import import biped, joint, link
 
 from hlipm_controller.importer import robot_file, trial
 from hlipm_controller.importer.sizing import size_gait
@@ -22,7 +23,7 @@ def sized(urdf, tmp_path, monkeypatch):
     monkeypatch.setattr(robot_file, "find_gait", untried)
     (tmp_path / "biped.urdf").write_text(urdf)
     found = robot_file.import_robot(str(tmp_path / "biped.urdf"))
-    return found.values["limits.forward_speed"], found.limited_by[0]
+    return from_flat(found.values).limits.forward_speed, found.limited_by[0]
 
 
 def with_hips(effort, velocity):
@@ -51,3 +52,16 @@ def test_doubling_what_the_limit_names_raises_the_speed(
 def test_doubling_what_it_does_not_name_changes_nothing(tmp_path, monkeypatch):
     speeds = [sized(with_hips(8, velocity), tmp_path, monkeypatch)[0] for velocity in (20, 40)]
     assert speeds[0] == speeds[1]
+
+
+def test_a_very_small_robot_gets_settings_within_their_ranges(tmp_path, monkeypatch):
+    smallest = min((each for each in map(draw, range(30)) if not each.fault), key=lambda b: b.size)
+    assert smallest.size < 0.45
+    assert sized(smallest.urdf, tmp_path, monkeypatch)[0] > 0.3
+
+
+def test_a_waist_above_the_hips_is_not_taken_for_one(tmp_path, monkeypatch):
+    waist = link("hips", 1) + joint("pelvis", "hips", "0 0 -0.02")
+    urdf = re.sub(r'"pelvis"(/><child link="\w+_a")', r'"hips"\1', with_hips(8, 20))
+    _, limit = sized(urdf.replace("</robot>", f"{waist}</robot>"), tmp_path, monkeypatch)
+    assert '"left_c_joint"' in limit

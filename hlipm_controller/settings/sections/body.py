@@ -8,7 +8,9 @@ from hlipm_controller.settings.sections.base import Floats, Offset, Section, set
 class RobotSettings(Section):
     """The robot's model."""
 
-    urdf: str = setting("", "URDF or xacro: a path (from this file's folder) or package:// URL.")
+    urdf: str = setting(
+        "", "URDF, xacro or MJCF: a path (from this file's folder) or package:// URL."
+    )
     xacro_args: tuple[str, ...] = setting((), "Arguments of a xacro file, each as NAME:=VALUE.")
     torso: str = setting("", "Link to keep upright. Empty: the root link.")
     imu: str = setting("", "Link in whose axes the IMU reports. Empty: the root link.")
@@ -17,6 +19,9 @@ class RobotSettings(Section):
     rotor_inertia: float = setting(0.02, "Reflected inertia of a motor [kg m^2].", ge=0, le=10)
     rotor_joints: tuple[str, ...] = setting((), "Joints whose motors have another inertia.")
     rotor_inertias: Floats = setting((), "Their reflected inertias [kg m^2], from 0 to 10.")
+    joint_speed: float = setting(
+        10.0, "Top speed of a joint for which the model gives none [rad/s].", ge=0.1, le=1000
+    )
     locked_joints: tuple[str, ...] = setting((), "Joints to treat as fixed at zero, such as rods.")
     mimic_offsets: bool = setting(True, "Fix a mimic joint where its leader puts it, not at zero.")
     scale: float = setting(
