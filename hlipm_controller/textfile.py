@@ -26,10 +26,11 @@ _UNDECODED = re.compile("[\udc80-\udcff]")
 _UNREADABLE = re.compile("[\1-\10\13-\37\x7f-\x9f\u2028\u2029\udc80-\udcff\ufffe\uffff]")
 
 
-def read_text(path: str | Path, max_bytes: int = MEGABYTE) -> str:
+def read_text(path: str | Path, max_bytes: int = MEGABYTE, any_page: bool = False) -> str:
     """Return a file's text with "\\n" line ends and no byte-order mark.
 
-    A YAML or XML comment may be in any code page: what cannot be read of it becomes "?".
+    A YAML or XML comment may be in any code page: what cannot be read of it becomes "?". With
+    `any_page`, for a file whose data are ASCII, all such bytes are read as Latin-1.
 
     Raises:
         InputError: The file is absent, unreadable, larger than `max_bytes`, or not text.
@@ -61,6 +62,8 @@ def read_text(path: str | Path, max_bytes: int = MEGABYTE) -> str:
         raise InputError(f"{path}: not a text file (it holds NUL bytes). Is it the right file?")
     # Some DOS tools end a file with Ctrl-Z.
     text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    if any_page:
+        return _UNDECODED.sub(lambda stray: chr(ord(stray[0]) & 0xFF), text)
     if _UNREADABLE.search(text):
         comment = _XML_COMMENT if text.lstrip().startswith("<") else _YAML_COMMENT
         text = comment.sub(lambda found: _UNREADABLE.sub("?", found[1] or "") or found[0], text)

@@ -118,7 +118,7 @@ class Controller:
             return
         if usable(plans):
             self._motion.plans, self._watchdogs.planned = plans, plans.step.time
-            if self._intent == Intent.MARCH and plans.step.request != REST:
+            if self._intent == Intent.MARCH and (plans.step.request != REST or plans.step.routed):
                 self._intent = Intent.FOLLOW
 
     def order(self, order: Order) -> tuple[bool, str]:

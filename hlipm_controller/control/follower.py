@@ -9,7 +9,7 @@ from hlipm_controller.lipm.feedback import saturate
 from hlipm_controller.lipm.gait import GRAVITY
 from hlipm_controller.planning.capture import DCM_GAIN
 from hlipm_controller.planning.frame import StepFrame
-from hlipm_controller.planning.plans import Plans
+from hlipm_controller.planning.plans import Plans, StepPlan
 from hlipm_controller.planning.polynomials import Sample
 from hlipm_controller.robot.legs import Leg
 from hlipm_controller.settings.schema import Settings
@@ -20,6 +20,7 @@ _LESSON = 0.02  # [m] the largest error of the height that counts towards the bu
 _LARGEST_BURDEN = 0.3 * GRAVITY
 _SLACK = 0.1  # share of the weight that may be the model's error, and not a gantry
 _LIGHTEST = 0.65 * GRAVITY  # [m/s^2] so that the feet stay loaded under a gantry
+_CLIMB_HOLDS = 0.1  # [s] for which a plan's speed upwards is believed
 _LARGEST_DROP = 0.4 * GRAVITY  # [m/s^2] so that the feet keep their grip
 
 
@@ -55,10 +56,11 @@ class Follower:
         self._heading = self._time = 0.0
         self._plans: Plans | None = None
         self._ceiling = math.inf  # of the CoM, for the legs to reach
+        self._climb: StepPlan | None = None  # the last plan, if it gives the CoM's height
 
     def begin(self, time: float, body: Body, stance: int) -> None:
         """Until the first plans come, the CoP goes where it would bring the CoM to rest."""
-        self._burden = 0.0
+        self._burden, self._climb = 0.0, None
         self._time, self.cop, self.reference = time - TICK, body.com[:2], body.com
         self._heading, self._ceiling = body.feet[stance][3], math.inf
         x, y = (body.com[axis] + body.sway[axis] / self._omega for axis in (0, 1))
@@ -101,6 +103,8 @@ class Follower:
         floor = _height(under, body.slope, body.com)
         if plans is not self._plans and not stepper.ideal_switch:  # it changes slowly
             self._plans, self._ceiling = plans, body.com[2] - self._dip(time, body, stepper, plans)
+            if plans is not None:
+                self._climb = plans.step if plans.step.climbs else None
         com = self._acceleration(time, body, cop, wanted, floor, self._ceiling)
         return Goals(
             com,
@@ -134,11 +138,15 @@ class Follower:
         self, time: float, body: Body, cop: Vector2, wanted: Vector2, floor: float, ceiling: float
     ) -> Vector3:
         x, y, z = body.com
-        height = min(floor + self.height, ceiling)
         (vx, vy, vz), slope = body.com_velocity, body.slope
-        up = self._stiffness * (height - z) + self._damping * (slope[0] * vx + slope[1] * vy - vz)
+        aim, speed, lift = floor + self.height, slope[0] * vx + slope[1] * vy, 0.0
+        if self._climb is not None:
+            aim, speed, lift = self._climb.height
+            aim += speed * min(time - self._climb.time, _CLIMB_HOLDS)
+        height = min(aim, ceiling)
+        up = self._stiffness * (height - z) + self._damping * (speed - vz) + lift
         up = min(max(up + self._burden, -_LARGEST_DROP), GRAVITY)
-        if height == floor + self.height:
+        if height == aim:
             change = (
                 self._learning * saturate(height - z, self._lesson) * min(time - self._time, 0.01)
             )
@@ -158,7 +166,7 @@ class Follower:
             moved = (
                 landing[0] - foot[0],
                 landing[1] - foot[1],
-                _height(feet[stance], body.slope, landing) - foot[2],
+                _height(feet[stance], body.slope, landing) + plans.step.rise - foot[2],
             )
         dip = -math.inf
         for side, ahead, (dx, dy, dz) in (

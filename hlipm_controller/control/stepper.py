@@ -15,6 +15,8 @@ _MOVING = 2.0  # landing speeds at which a foot has surely not met the floor
 _LANDING_PART = 0.6  # share of the flight after which a contact is no longer a scuff
 _HURRIED_TRANSFER, _UNLOADING = 0.012, 0.004  # [s] in all, and from now, when the robot falls
 _LONGEST_TRANSFER = 2.0  # in nominal ones, after an early touchdown
+_STAIR_TRANSFER = 0.5  # the same on stairs, which are never quite as planned, in units of 1 / omega
+_OVER_TREAD = 0.03  # in CoM heights, from its foothold, within which a foot can land on a stair
 _SHORTEST_STEP = 0.1  # [s] after a foot that lands short, the guard would hold again at once
 
 
@@ -25,7 +27,7 @@ class Stepper:
         step: Counts the changes of stance.
         start: When this step began [s].
         transfer_time: How long its double support lasts [s].
-        behind: Where the other foot stood when this one landed, if it did.
+        behind: Where the other foot stood when this one landed, if it did, plus a planned rise.
         ideal_switch: Whether feet switch at once on the guard or the clock, as in the paper,
             and not on measured contact with a double support.
     """
@@ -36,7 +38,7 @@ class Stepper:
         self.ideal_switch = settings.planner.kind != "adaptive"
         self.step, self.start, self.stance, self.support = 0, 0.0, RIGHT, Support.STANDING
         self._shift: Vector2 = (0.0, 0.0)  # of the CoP during the transfer
-        self._landed = False
+        self._landed = self._climbs = False
         self._offset: Vector2 = (0.0, 0.0)  # of xi from the new foot, in a steady walk
         self.behind: FootPose | None = None
 
@@ -63,6 +65,7 @@ class Stepper:
         if plans is None:
             return False
         step = plans.step
+        self._climbs = step.climbs
         if self.support == Support.STANDING:
             if step.action < Action.STEP:
                 return False
@@ -73,12 +76,14 @@ class Stepper:
         if self.support == Support.TRANSFER or not self._lands(time, body, plans):
             return False
         support = Support.STANDING if step.action == Action.LAST_STEP else Support.TRANSFER
-        old = self.behind = body.feet[self.stance]
+        old = body.feet[self.stance]
+        self.behind = old[0], old[1], old[2] + step.rise, old[3]
         transfer = self._nominal
-        if self._settings.learns and support == Support.TRANSFER:
+        if (self._settings.learns or step.climbs) and support == Support.TRANSFER:
             # The pendulum switches in the middle of the transfer, which so stays at its time.
             left = step.time + step.residual_time - time
-            transfer = min(max(2 * left, _HURRIED_TRANSFER), _LONGEST_TRANSFER * transfer)
+            longest = max(_LONGEST_TRANSFER * transfer, step.climbs * _STAIR_TRANSFER / self._omega)
+            transfer = min(max(2 * left, _HURRIED_TRANSFER), longest)
             duration, _ = cadence(self._settings, step.velocity)
             lead = duration / math.expm1(self._omega * duration)
             self._offset = lead * step.velocity[0], lead * step.velocity[1]
@@ -125,8 +130,13 @@ class Stepper:
         if not self.ideal_switch:
             lift_off = self.start + self.transfer_time
             flight = switch - self.transfer_time / 2 - lift_off
+            if step.climbs and time < switch and plans.foot.times:
+                # On the way, a load is a riser, or the leg's own effort.
+                away = math.dist(body.feet[-self.stance][:2], plans.foot.positions[-1][:2])
+                if away > _OVER_TREAD * self._settings.gait.com_height:
+                    return False
             return time > lift_off + _LANDING_PART * flight and self._feels_floor(
-                body, (time - lift_off) / max(flight, 1e-6)
+                body, (time - lift_off) / max(flight, 1e-6), step.rise
             )
         if step.law == Law.CLOCK:
             return time > switch - 1e-6
@@ -134,14 +144,15 @@ class Stepper:
         shortest = _SHORTEST_STEP * self._settings.time_scale
         return ahead >= step.half_step and time - self.start > shortest
 
-    def _feels_floor(self, body: Body, phase: float) -> bool:
-        """Whether the swing foot has landed, at this share of its flight."""
+    def _feels_floor(self, body: Body, phase: float, rise: float) -> bool:
+        """Whether the swing foot has landed, at this share of its flight to a `rise` [m]."""
         swing, settings = -self.stance, self._settings
         if settings.estimator.contact == "wrenches":
             return body.load(swing) > _CONTACT
         # Friction and a motor's error read as a load too. So the load that it takes is the
         # smaller, the more the foot's height, its speed and the phase all say that it is down.
-        height = (body.feet[swing][2] - body.feet[self.stance][2]) / settings.gait.step_height
+        above = body.feet[swing][2] - body.feet[self.stance][2] - rise
+        height = above / settings.gait.step_height
         speed = math.hypot(*body.foot_velocity(swing)) / (_MOVING * settings.gait.landing_speed)
         signs = (_clip(1 - 2 * height) + _clip(1 - speed) + _clip(5 * (phase - 0.8))) / 3
         return body.load(swing) > _CONTACT + (1 - signs) * _DOUBTS * body.doubt(swing)
@@ -163,6 +174,8 @@ class Stepper:
 
     def _falling(self, body: Body) -> bool:
         """Whether xi is past the new foot already, so that the old one is needed elsewhere."""
+        if self._climbs:  # on stairs it has no other place to go
+            return False
         foot, feet = body.feet[self.stance], self._settings.feet
         dcm = (body.com[axis] + body.sway[axis] / self._omega for axis in (0, 1))
         x, y = StepFrame(foot, foot[3]).point(*dcm)

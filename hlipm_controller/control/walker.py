@@ -4,6 +4,7 @@ from collections import deque
 
 from hlipm_controller.control.clock import Answer
 from hlipm_controller.control.controller import Controller
+from hlipm_controller.planning.errands import Errand, News
 from hlipm_controller.planning.pilot import Pilot
 from hlipm_controller.planning.planners import Planners
 from hlipm_controller.planning.plans import Plans, is_due
@@ -23,8 +24,9 @@ class Walker:
 
     Attributes:
         controller: Takes the service calls, and says what is wrong.
-        pilot: Takes velocity commands.
+        pilot: Takes velocity commands, goals and footsteps.
         state: The walk state that the last tick made, if any. Likewise `plans`.
+        errands: Those that the planners heard with the last state, and the `news` of all.
     """
 
     def __init__(self, robot: Robot, settings: Settings) -> None:
@@ -33,6 +35,8 @@ class Walker:
         self._pending: deque[Plans] = deque()
         self.state: WalkState | None = None
         self.plans: Plans | None = None
+        self.errands: list[Errand] = []
+        self.news: list[News] = []
 
     def tick(self, sensors: Sensors, request: Vector3 | None = None) -> Command | None:
         """The command for these measurements. `request` stands in for the pilot's."""
@@ -54,6 +58,9 @@ class Walker:
         if state is not None:
             if state.order == Order.RESET:
                 self._planners = Planners(self._settings)
-            self.plans = self._planners.plan(state, request or self.pilot.request(state.time))
+            request = request or self.pilot.request(state.time)
+            self.errands = self.pilot.errands(state.time)
+            self.plans = self._planners.plan(state, request, self.errands)
+            self.news = self._planners.news
             self._pending.append(self.plans)
         return command

@@ -9,19 +9,17 @@ from hlipm_controller.lipm.certificate import Certificate
 from hlipm_controller.lipm.feedback import Feedback
 from hlipm_controller.lipm.gait import Gait
 from hlipm_controller.lipm.residual import residual_time
-from hlipm_controller.planning.capture import DCM_GAIN, Axis, StepModel
+from hlipm_controller.planning.capture import Axis, StepModel
 from hlipm_controller.planning.course import Course
 from hlipm_controller.planning.frame import StepFrame
 from hlipm_controller.planning.hybrid import guard_plan, judge
 from hlipm_controller.planning.pilot import REST, next_velocity
-from hlipm_controller.planning.plans import Action, AxisPlan, Law, StepPlan
+from hlipm_controller.planning.plans import UNPLACED, Action, AxisPlan, Law, StepPlan
 from hlipm_controller.planning.standing import Stander
 from hlipm_controller.settings.schema import Settings
 from hlipm_controller.signals import Array, Intent, Support, Vector3, WalkState
 
 _CANDIDATES = np.linspace(0.0, 1.0, 41)
-_DESCENT = 0.25  # step durations that a foot needs to come down
-_LONGEST = 1.8  # step durations
 _TIME_COST = 0.3  # [m^2] for a step twice as long as nominal
 _DELAY_COST = 0.8  # [m^2/s] or a foot that lags would have its touchdown put off for ever
 _MISS_COST = 12.0  # a miss grows during the next step, where a longer step does not
@@ -46,7 +44,10 @@ class AdaptivePlanner:
 
     def resume(self, plan: StepPlan) -> None:
         """Carry on from another planner's plan."""
-        self._last, self._velocity = replace(plan, law=Law.CAPTURE), plan.velocity
+        self._last = replace(plan, law=Law.CAPTURE, **UNPLACED)
+        self._velocity = plan.velocity
+        if self._course is not None:
+            self._course.forget()
 
     def plan(self, state: WalkState, request: Vector3) -> tuple[StepPlan, AxisPlan]:
         """The step and the forward motion for this state."""
@@ -125,20 +126,7 @@ class AdaptivePlanner:
             action = Action.LAST_STEP if done else Action.STEP
             step = replace(step, action=action, residual_time=left, landing_x=landing)
         aim = (axes[0].nominal + axes[0].offset) * math.exp(-model.omega * step.residual_time)
-        forward = AxisPlan(
-            time=state.time,
-            step=state.step,
-            times=(0.0,),
-            positions=(x,),
-            velocities=(model.omega * (aim - x),),
-            cops=(0.0,),
-            k_position=DCM_GAIN,
-            k_velocity=DCM_GAIN / model.omega,
-            cop_min=-model.cop_x,
-            cop_max=model.cop_x,
-            foothold=step.landing_x,
-        )
-        return step, forward
+        return step, model.chase(state, x, aim, step.landing_x)
 
     def _guard_serves(
         self, state: WalkState, step: StepPlan, axes: tuple[Axis, Axis], left: float
@@ -157,13 +145,7 @@ class AdaptivePlanner:
         """The time to the foot switch, the foothold, and whether the step is a nominal one."""
         settings, elapsed = self._settings, self._elapsed(state)
         duration, planned = self._model.duration(step.velocity), step.residual_time
-        # A foot in the air needs time to come down, and one that is coming down cannot linger.
-        flight = planned - self._model.lead
-        soonest = self._model.lead + max(
-            self._model.commit - 0.01, min(flight, _DESCENT * duration)
-        )
-        soonest = max(soonest, min(settings.limits.min_step_duration, duration) - elapsed)
-        latest = max(soonest, min(_LONGEST * duration - elapsed, planned + flight))
+        soonest, latest = self._model.window(duration, elapsed, planned)
         times = soonest + (latest - soonest) * _CANDIDATES
         times[-3:-1] = [min(max(time, soonest), latest) for time in (duration - elapsed, planned)]
         costs, ahead, aside = self._costs(state, axes, times)

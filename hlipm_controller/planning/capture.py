@@ -12,6 +12,7 @@ import numpy as np
 from hlipm_controller.lipm.gait import GRAVITY
 from hlipm_controller.planning.cadence import cadence
 from hlipm_controller.planning.frame import StepFrame
+from hlipm_controller.planning.plans import AxisPlan
 from hlipm_controller.settings.schema import Settings
 from hlipm_controller.signals import Array, Vector3, WalkState
 
@@ -21,6 +22,8 @@ _TRUSTED = 0.55  # share of the CoP range that a foothold counts on; the rest is
 _TOLERATED = 0.25  # error of xi, in sideways CoP ranges, left for the next step's CoP to mend
 _INSET = 0.15  # a CoP this far towards the inner edge leaves room for a push from the inside
 _FORESIGHT = 0.025  # [s] for which a push is expected to go on
+_DESCENT = 0.25  # step durations that a foot needs to come down
+_LONGEST = 1.8  # step durations
 _REACTION = 0.02  # [s] in which a new foothold has no effect on the foot yet
 
 
@@ -122,14 +125,17 @@ class StepModel:
 
         `wait` is the time until the swing foot may lift [s].
         """
-        limits = self._settings.limits
         growth = np.exp(self.omega * times)
         wanted = axis.dcm * growth - axis.offset  # with the CoP at the origin
         spare, trusted = _TOLERATED * self.cop_y, _TRUSTED * (growth - 1)
         lowest = wanted - axis.cops[1] * trusted - spare
         highest = wanted - axis.cops[0] * trusted + spare
-        foothold = _clip(axis.nominal, lowest, highest)
+        foothold = self.reachable(axis, _clip(axis.nominal, lowest, highest), times, wait)
+        return foothold, _clip(foothold, lowest, highest) - foothold
 
+    def reachable(self, axis: Axis, foothold: Array | float, times: Array, wait: float) -> Array:
+        """The nearest to `foothold` that the swing foot can get, for each time [m]."""
+        limits, spare = self._settings.limits, _TOLERATED * self.cop_y
         flight = np.maximum(times - self.lead - wait, 0.0)
         position, speed = axis.foot
         turn = self._freedom * limits.swing_acceleration / 4
@@ -137,8 +143,31 @@ class StepModel:
         coast, travel = position + speed * flight / 2, self._freedom * limits.swing_speed * flight
         carried = position + axis.drift * flight
         possible = _clip(foothold, carried - travel, carried + travel)
-        foothold = _clip(_clip(possible, coast - turn - spare, coast + turn + spare), *axis.reach)
-        return foothold, _clip(foothold, lowest, highest) - foothold
+        return _clip(_clip(possible, coast - turn - spare, coast + turn + spare), *axis.reach)
+
+    def window(self, duration: float, elapsed: float, planned: float) -> tuple[float, float]:
+        """The least and the most time to the foot switch, which was `planned` seconds away [s]."""
+        # A foot in the air needs time to come down, and one that is coming down cannot linger.
+        flight = planned - self.lead
+        soonest = self.lead + max(self.commit - 0.01, min(flight, _DESCENT * duration))
+        soonest = max(soonest, min(self._settings.limits.min_step_duration, duration) - elapsed)
+        return soonest, max(soonest, min(_LONGEST * duration - elapsed, planned + flight))
+
+    def chase(self, state: WalkState, position: float, dcm: float, foothold: float) -> AxisPlan:
+        """The forward plan that brings xi to `dcm`, from a CoM at `position` [m]."""
+        return AxisPlan(
+            time=state.time,
+            step=state.step,
+            times=(0.0,),
+            positions=(position,),
+            velocities=(self.omega * (dcm - position),),
+            cops=(0.0,),
+            k_position=DCM_GAIN,
+            k_velocity=DCM_GAIN / self.omega,
+            cop_min=-self.cop_x,
+            cop_max=self.cop_x,
+            foothold=foothold,
+        )
 
 
 def _clip(value: Array | float, low: Array | float, high: Array | float) -> Array:

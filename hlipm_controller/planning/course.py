@@ -31,6 +31,10 @@ class Course:
         self._last: WalkState | None = None
         self._velocities = REST, REST  # of the last step, and of the one before
 
+    def forget(self) -> None:
+        """Another planner has taken steps, so the heading is wherever those led."""
+        self._heading, self._last = math.nan, None
+
     def trimmed(self, state: WalkState, velocity: Vector3) -> Vector3:
         """What to plan with, for a step that begins in this state and should have this velocity."""
         last, (recent, earlier) = self._last, self._velocities

@@ -57,6 +57,8 @@ class LateralPlanner:
 
     def _choose(self, state: WalkState, step: StepPlan, frame: StepFrame) -> float:
         model = self._model
+        if step.placed:
+            return step.landing_y
         if not self._adapts:
             return model.sideways_step(step.stance, REST)
         committed = step.residual_time - model.lead < model.commit
@@ -73,7 +75,10 @@ class LateralPlanner:
         inset = model.inset if self._adapts else 0.0
         stances = [(0.0, 0.0, -side * inset)]
         start = max(step.residual_time, 0.0)
-        for _ in range(6):
+        if step.placed:
+            duration, cop, dcm = step.onward
+            stances += [(start, foothold, cop - foothold), (start + duration, dcm, 0.0)]
+        for _ in range(0 if step.placed else 6):
             side = -side
             stances.append((start, foothold, -side * inset))
             start += model.duration(step.velocity)

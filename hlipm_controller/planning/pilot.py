@@ -2,11 +2,16 @@
 
 import math
 from bisect import bisect_right
+from collections import deque
+from typing import Any
 
+from hlipm_controller.planning.errands import Errand
+from hlipm_controller.settings.footsteps import given_footsteps
 from hlipm_controller.settings.schema import LimitSettings, Settings, rows
 from hlipm_controller.signals import Vector3
 
 REST: Vector3 = (0.0, 0.0, 0.0)
+SETTING_OFF = 0.5  # [s] at which a scenario's goal or footsteps replace its earlier commands
 
 
 class Pilot:
@@ -15,6 +20,14 @@ class Pilot:
     def __init__(self, settings: Settings) -> None:
         script = () if settings.run.hardware else settings.run.commands
         self._script = sorted(rows(script, 4), key=lambda row: row[0])
+        self._errands: deque[Errand] = deque(maxlen=10)
+        self._timed: list[tuple[float, Errand]] = []  # the scenario's
+        self._sent = False
+        if (settings.run.goal or settings.run.footsteps) and not settings.run.hardware:
+            goal: Any = settings.run.goal or None
+            self._script = [row for row in self._script if row[0] > SETTING_OFF]
+            self._timed = [(SETTING_OFF, Errand(goal, given_footsteps(settings)))]
+            self._timed += [(row[0], Errand()) for row in self._script[:1]]
         self._times = [row[0] for row in self._script]
         self._timeout = settings.planner.command_timeout
         self._heard: tuple[float, Vector3] | None = None
@@ -22,6 +35,25 @@ class Pilot:
     def hear(self, time: float, velocity: Vector3) -> None:
         """Take a cmd_vel: vx, vy, wz. One that is not finite asks for a stop."""
         self._heard = (time, velocity if math.isfinite(sum(velocity)) else REST)
+        self._timed = []
+        if self._sent:
+            self.send(Errand())
+
+    def send(self, errand: Errand) -> None:
+        """Take a goal or footsteps. They end the scenario's commands, and the last cmd_vel."""
+        self._errands.append(errand)
+        self._timed, self._sent = [], not errand.cancels
+        if self._sent:
+            self._heard = -math.inf, REST
+
+    def errands(self, time: float) -> list[Errand]:
+        """Those that have come since the last call."""
+        while self._timed and self._timed[0][0] <= time + 1e-9:
+            self._errands.append(self._timed.pop(0)[1])
+            self._sent = True
+        errands = list(self._errands)
+        self._errands.clear()
+        return errands
 
     def request(self, time: float) -> Vector3:
         """The velocity asked for at this time."""

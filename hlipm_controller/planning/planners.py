@@ -1,36 +1,58 @@
 """The three planners that the settings ask for."""
 
-from hlipm_controller.planning.adaptive import AdaptivePlanner
+from collections.abc import Sequence
+
+from hlipm_controller.planning.errands import Errand, News, Status
 from hlipm_controller.planning.fixed import FixedPlanner
 from hlipm_controller.planning.gains import nominal_gait, walking_gains
 from hlipm_controller.planning.hybrid import HybridPlanner
 from hlipm_controller.planning.lateral import LateralPlanner
+from hlipm_controller.planning.navigator import Navigator
 from hlipm_controller.planning.pilot import REST
-from hlipm_controller.planning.plans import Plans
+from hlipm_controller.planning.plans import AxisPlan, Plans, StepPlan
 from hlipm_controller.planning.swing import SmoothSwing, swing_planner
 from hlipm_controller.settings.schema import Settings
 from hlipm_controller.signals import Vector3, WalkState
 
+Longitudinal = Navigator | HybridPlanner | FixedPlanner
 
-def longitudinal_planner(settings: Settings) -> AdaptivePlanner | HybridPlanner | FixedPlanner:
+
+def longitudinal_planner(settings: Settings) -> Longitudinal:
     """The one that `planner.kind` names."""
     if settings.planner.kind == "fixed":
         return FixedPlanner(settings, *nominal_gait(settings))
     if settings.planner.kind == "paper":
         return HybridPlanner(nominal_gait(settings)[0], *walking_gains(settings))
-    return AdaptivePlanner(settings, *walking_gains(settings))
+    return Navigator(settings, *walking_gains(settings))
+
+
+def answer(
+    planner: Longitudinal, state: WalkState, request: Vector3, errands: Sequence[Errand]
+) -> tuple[StepPlan, AxisPlan, list[News]]:
+    """Its plans for a state and what the user asks, and what has become of the errands."""
+    if not isinstance(planner, Navigator):
+        refused = News(state.time, Status.REFUSED, "only the adaptive planner takes these")
+        return *planner.plan(state, request), [refused for one in errands if not one.cancels]
+    for errand in errands:
+        planner.hear(state, errand)
+    return *planner.plan(state, request), planner.news()
 
 
 class Planners:
-    """All three in one process, in the order in which their nodes answer."""
+    """All three in one process, in the order in which their nodes answer.
+
+    Attributes:
+        news: Of the errands, from the last state.
+    """
 
     def __init__(self, settings: Settings) -> None:
+        self.news: list[News] = []
         self._longitudinal = longitudinal_planner(settings)
         self._lateral, self._swing = LateralPlanner(settings), swing_planner(settings)
 
-    def plan(self, state: WalkState, request: Vector3) -> Plans:
+    def plan(self, state: WalkState, request: Vector3, errands: Sequence[Errand] = ()) -> Plans:
         """Their answers to a state."""
-        step, forward = self._longitudinal.plan(state, request)
+        step, forward, self.news = answer(self._longitudinal, state, request, errands)
         lateral = self._lateral.plan(state, step)
         return Plans(step, forward, lateral, self._swing.plan(state, step, lateral))
 
@@ -41,14 +63,14 @@ class StoppingPlanners:
     def __init__(self, settings: Settings) -> None:
         planner = settings.planner.model_copy(update={"kind": "adaptive"})
         settings = settings.model_copy(update={"planner": planner})
-        self._longitudinal = AdaptivePlanner(settings, None, None)
+        self._longitudinal = Navigator(settings, None, None)
         self._lateral, self._swing = LateralPlanner(settings), SmoothSwing(settings)
 
     def resume(self, plans: Plans) -> None:
         """Take over in the middle of a step."""
         self._longitudinal.resume(plans.step)
         self._lateral.resume(plans.lateral)
-        self._swing.resume(plans.foot)
+        self._swing.resume(plans.foot, plans.step.climbs)
 
     def plan(self, state: WalkState) -> Plans:
         """Their answers to a state."""

@@ -5,9 +5,10 @@ Each plan carries the stamp and step count of the state that it answers.
 """
 
 from bisect import bisect_right
-from dataclasses import dataclass, replace
+from dataclasses import MISSING, dataclass, fields, replace
 from enum import IntEnum
 from functools import lru_cache
+from typing import Any
 
 from hlipm_controller.lipm.gait import flow
 from hlipm_controller.planning.polynomials import Coefficients, Sample, coefficients, follow
@@ -50,6 +51,14 @@ class StepPlan:
         velocity: The same within the limits on speed and acceleration.
         lyapunov: V of the forward error; NaN where the paper's law is not in charge.
         certified: Whether the state is in the certified set.
+        routed: Whether a goal or footsteps are being followed.
+        placed: Whether this step has a planned foothold. The fields below hold only then.
+        foothold: That foothold, in the odometry frame. The one after it is `following`.
+        row: Its number among given footsteps, from 1, or 0.
+        landing_y: Where the foot will land sideways, in the step frame [m].
+        rise: How far above the stance foot [m].
+        onward: The next step's duration [s], and sideways its CoP and its last x + v / omega [m].
+        climbs: Whether the CoM follows `height`: z [m], its velocity and its acceleration.
     """
 
     time: float
@@ -67,6 +76,19 @@ class StepPlan:
     velocity: Vector3
     lyapunov: float
     certified: bool
+    routed: bool = False
+    placed: bool = False
+    foothold: FootPose = (0.0, 0.0, 0.0, 0.0)
+    following: FootPose = (0.0, 0.0, 0.0, 0.0)
+    row: int = 0
+    landing_y: float = 0.0
+    rise: float = 0.0
+    onward: Vector3 = (0.0, 0.0, 0.0)
+    climbs: bool = False
+    height: Vector3 = (0.0, 0.0, 0.0)
+
+
+UNPLACED: dict[str, Any] = {f.name: f.default for f in fields(StepPlan) if f.default is not MISSING}
 
 
 @dataclass(frozen=True, slots=True)

@@ -7,6 +7,7 @@ from hlipm_controller.planning.capture import StepModel
 from hlipm_controller.planning.frame import StepFrame
 from hlipm_controller.planning.plans import AxisPlan, FootPlan, StepPlan
 from hlipm_controller.planning.polynomials import Sample, lift, quintic
+from hlipm_controller.planning.stair_swing import StairPath
 from hlipm_controller.settings.schema import Settings
 from hlipm_controller.signals import PLAN_LATENCY, TICK, FootPose, Support, Vector2, WalkState
 
@@ -36,7 +37,7 @@ def _landing(state: WalkState, step: StepPlan, lateral: AxisPlan) -> FootPose:
     stance = state.foot(step.stance)
     x, y = StepFrame(stance, step.heading).to_odometry(step.landing_x, lateral.foothold)
     rise = state.slope[0] * (x - stance[0]) + state.slope[1] * (y - stance[1])
-    return x, y, stance[2] + rise, step.landing_yaw
+    return x, y, stance[2] + rise + step.rise, step.landing_yaw
 
 
 class ScaledSwing:
@@ -72,17 +73,19 @@ class SmoothSwing:
     """Replans from its own last reference, so position, velocity and acceleration carry on."""
 
     def __init__(self, settings: Settings) -> None:
-        self._gait = settings.gait
+        self._settings, self._gait = settings, settings.gait
+        self._stairs: StairPath | None = None
+        self._keeps = False
         self._commit, self._pace = StepModel(settings).commit, settings.time_scale
         self._learns, self._touch = settings.learns, 0.0
         self._last: FootPlan | None = None
         self._floor, self._descending, self._braking = 0.0, False, (0.0, 0.0)
 
-    def resume(self, plan: FootPlan) -> None:
-        """Carry on from another planner's plan."""
+    def resume(self, plan: FootPlan, climbs: bool = False) -> None:
+        """Carry on from another planner's plan. One that `climbs` is kept until it lands."""
         if plan.times:
             self._last, self._floor = plan, plan.positions[-1][2]
-            self._descending = plan.velocities[0][2] < 0
+            self._descending, self._keeps = plan.velocities[0][2] < 0, climbs
 
     def plan(self, state: WalkState, step: StepPlan, lateral: AxisPlan) -> FootPlan:
         """The path from now to the floor, and on down until the foot finds it."""
@@ -104,9 +107,14 @@ class SmoothSwing:
             path = [(p + v * _HANDOVER, v, a) for p, v, a in zip(foot, rates, kick, strict=True)]
             self._braking = -_BRAKING * kick[0], -_BRAKING * kick[1]
             knots = [(max(lift_off, _HANDOVER), path)]
+            self._stairs, self._keeps, stance = None, False, state.foot(step.stance)
+            uneven = max(abs(step.rise), abs(foot[2] - stance[2])) > self._gait.step_height / 3
+            if step.climbs and uneven:
+                self._stairs = StairPath(self._settings, foot, stance, (x, y, z, yaw))
+                knots = [(knots[0][0], [(p, 0.0, 0.0) for p in foot])]
             if state.support == Support.SINGLE:  # in the air already, as at a start in mid-stride
                 self._floor = min(foot[2], state.foot(step.stance)[2])
-        elif touchdown < self._commit - 0.015:
+        elif touchdown < self._commit - 0.015 or self._keeps:
             return last.restamped(state.time)
         else:
             # The controller follows the last plan until this one reaches it.
@@ -128,7 +136,10 @@ class SmoothSwing:
         if now[2][0] < top - self._gait.step_height / 2:
             rise = max(rise, 0.3 * (touchdown - start))  # hurried, the foot still clears the floor
         self._descending = self._descending or rise < 0.15 * flight
-        if not self._descending:
+        if self._stairs is not None:
+            knots += self._stairs.knots(state.time, start, touchdown, (x, y, z, yaw))
+            end[:2] = (x, 0.0, 0.0), (y, 0.0, 0.0)
+        elif not self._descending:
             apex = [quintic(a, b, touchdown - start, rise) for a, b in zip(now, end, strict=True)]
             apex[2] = (top, 0.0, -16 * self._gait.step_height / flight**2)
             knots.append((start + rise, apex))

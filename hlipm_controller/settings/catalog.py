@@ -15,6 +15,7 @@ from hlipm_controller.settings.schema import Settings
 COLUMNS = {
     "plant.dropouts": ("T", "DURATION"),
     "plant.patches": ("FROM_X", "TO_X", "HEIGHT"),
+    "run.footsteps": ("FOOT", "X", "Y", "Z", "YAW"),
     "run.commands": ("T", "VX", "VY", "WZ"),
     "run.pushes": ("T", "IX", "IY"),
 }

@@ -54,6 +54,8 @@ class Settings(Section):
     def _fits_together(self) -> "Settings":
         if self.run.hardware and self.planner.kind != "adaptive":
             raise ValueError("planner.kind: only `adaptive` can stand and stop, as hardware needs")
+        if (self.run.goal or self.run.footsteps) and self.planner.kind != "adaptive":
+            raise ValueError("planner.kind: only `adaptive` walks to a goal or on footsteps")
         if self.limits.min_width > self.limits.max_width:
             raise ValueError("limits.min_width must not exceed limits.max_width")
         if (

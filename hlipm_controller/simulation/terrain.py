@@ -14,11 +14,11 @@ Face = tuple[float, float, float, float]  # from x, z to x, z, with the air on i
 
 
 class Terrain:
-    """A slope with raised and sunken patches on it. Where patches overlap, the last one holds.
+    """A slope and a staircase, with raised and sunken patches. Of two patches, the last holds.
 
     Attributes:
         flat: Whether the floor is the plane z = 0.
-        faces: The profile from rear to front, with the vertical sides of the patches.
+        faces: The profile from rear to front, with the vertical sides of the patches and stairs.
     """
 
     def __init__(self, plant: PlantSettings) -> None:
@@ -27,10 +27,14 @@ class Terrain:
         rise = math.tan(plant.slope)
         edges = {x for patch in patches for x in patch[:2] if abs(x) < EXTENT}
         edges |= {-EXTENT, EXTENT, SLOPE_START} if rise else {-EXTENT, EXTENT}
+        first, stair, run, count = plant.stairs or (0.0, 0.0, 0.0, 0.0)
+        risers = [first + index * run for index in range(int(count))]
+        edges |= {*risers}
         self._tops: list[Face] = []
         self.faces: list[Face] = []
         for start, end in pairwise(sorted(edges)):
             lift = next((h for a, b, h in reversed(patches) if a <= start and end <= b), 0.0)
+            lift += stair * bisect_right(risers, start)
             low, high = (lift + rise * max(x - SLOPE_START, 0.0) for x in (start, end))
             if self.faces and self.faces[-1][3] != low:
                 self.faces.append((start, self.faces[-1][3], start, low))

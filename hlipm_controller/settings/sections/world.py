@@ -2,7 +2,12 @@
 
 from typing import Annotated, Literal
 
+from pydantic import model_validator
+
 from hlipm_controller.settings.sections.base import Floats, Motion, Section, setting, table
+
+MOST_FOOTSTEPS = 2000
+FARTHEST_GOAL = 1000.0  # [m]
 
 
 class PlantSettings(Section):
@@ -27,9 +32,26 @@ class PlantSettings(Section):
     patches: Annotated[Floats, table("from_x", "to_x", "height", most=100)] = setting(
         (), "Raised or sunken strips of floor: rows of from x, to x, height [m]."
     )
+    stairs: Annotated[Floats, table("first_x", "rise", "run", "count", most=1)] = setting(
+        (),
+        "A staircase along x: the first riser's x, rise, run [m], count. A negative rise descends.",
+    )
     dropouts: Annotated[Floats, table("time", "duration")] = setting(
         (), "Times when no sensor message leaves the robot: rows of time, duration [s]."
     )
+
+    @model_validator(mode="after")
+    def _stairs_fit(self) -> "PlantSettings":
+        if self.stairs:
+            first, rise, run, count = self.stairs
+            if count != round(count) or not 1 <= count <= 100:
+                raise ValueError(f"stairs: the count is {count:g}. Give a whole one from 1 to 100")
+            if not (abs(first) <= 1000 and abs(rise) <= 1 and 0.02 <= run <= 100):
+                raise ValueError(
+                    "stairs: lengths are in metres, with first_x up to 1000, a rise up to 1 "
+                    "and a run from 0.02 to 100"
+                )
+        return self
 
 
 class InitialSettings(Section):
@@ -54,7 +76,29 @@ class RunSettings(Section):
     pushes: Annotated[Floats, table("time", "ix", "iy")] = setting(
         (), "Impulses on the pelvis over 0.1 s, world frame: rows of time, ix, iy [N s]."
     )
+    goal: Annotated[Floats, table("x", "y", "yaw", most=1)] = setting(
+        (), "Where to walk and stand: x, y [m] and yaw [rad] in `odom`."
+    )
+    footsteps: Annotated[Floats, table("foot", "x", "y", "z", "yaw", most=MOST_FOOTSTEPS)] = (
+        setting(
+            (),
+            "Soles in `odom`: rows of foot (1 left, -1 right), x, y, z [m], yaw [rad].",
+        )
+    )
+    ends_on_arrival: bool = setting(
+        False, "End once the goal or the footsteps are done with, and the robot stands."
+    )
     hardware: bool = setting(
         False, "No simulator: wait for nobody, and send nothing until `start`."
     )
     playback: bool = setting(False, "No simulator: follow `ros2 bag play`, and restart with it.")
+
+    @model_validator(mode="after")
+    def _route_fits(self) -> "RunSettings":
+        if self.goal and self.footsteps:
+            raise ValueError("goal and footsteps are both given. Give one of them")
+        if any(abs(value) > FARTHEST_GOAL for value in self.goal):
+            raise ValueError(f"goal: it is in metres and radians, up to {FARTHEST_GOAL:g}")
+        if any(abs(foot) != 1 for foot in self.footsteps[::5]):
+            raise ValueError("footsteps: each row starts with 1 (left) or -1 (right)")
+        return self

@@ -1,0 +1,247 @@
+"""Steps on known footholds: the paper's law where it holds, and a search of the times where not."""
+
+import cmath
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from hlipm_controller.lipm.feedback import Feedback, saturate
+from hlipm_controller.lipm.gait import Gait
+from hlipm_controller.lipm.residual import residual_time
+from hlipm_controller.planning.capture import StepModel
+from hlipm_controller.planning.frame import StepFrame
+from hlipm_controller.planning.hybrid import guard_plan
+from hlipm_controller.planning.pilot import REST
+from hlipm_controller.planning.plans import Action, AxisPlan, Law, StepPlan
+from hlipm_controller.planning.preview import Preview
+from hlipm_controller.planning.timing import Way, best_times, time_costs
+from hlipm_controller.settings.footsteps import LEVEL, Footstep
+from hlipm_controller.settings.schema import Settings
+from hlipm_controller.signals import Vector3, WalkState
+
+_CANDIDATES = np.linspace(0.0, 1.0, 33)
+_GUARD_BAND, _GUARD_ROOM = 0.15, 0.4  # shares of T and of the sole within which the law serves
+_SLOWEST_GUARD = 0.02  # half step, in CoM heights, below which the guard is mostly noise
+_TRUST_EXACT, _TRUST_FREE = 0.95, 0.5  # share of the sole used before a foothold moves
+_TRUST_STAIRS = 0.7  # sideways, where a stair has room
+_TREAD = 0.04  # in CoM heights, that a foothold on a stair may move along it
+_HOPELESS = 0.04  # likewise, the error beyond the sole at which the footholds are given up
+_REST = 0.35, 0.85  # of the way from the stance foot to the last foothold
+_HEEL = 0.4  # the least share of the heel that is counted on
+
+
+class PlacedStep:
+    """One step, from touchdown to touchdown.
+
+    Attributes:
+        level: Whether the footholds in view are all at one height, so that any may be left.
+        hopeless: Whether the last state was too far from them for the timing to mend.
+    """
+
+    def __init__(
+        self,
+        settings: Settings,
+        model: StepModel,
+        feedback: Feedback | None,
+        feet: Sequence[Footstep],
+        exact: bool,
+    ) -> None:
+        """`feet` are the swing foot, the stance foot and the next footsteps, `exact` or not."""
+        self._settings, self._model, self._feedback = settings, model, feedback
+        self._exact, self.hopeless = exact, False
+        self._last: StepPlan | None = None
+        self._gait: Gait | None = None
+        self._next_duration = 0.0
+        self.aim(feet)
+
+    def aim(self, feet: Sequence[Footstep]) -> None:
+        """Take other footsteps after the next one."""
+        self.feet, self.preview = list(feet), Preview(self._settings, self._model, feet)
+        heights = [foot.z for foot in feet[:4]]
+        self.level = max(heights) - min(heights) < LEVEL * self._settings.gait.com_height
+        self._next_duration, self._gait = [*self.preview.durations, math.inf][1], None
+
+    def resume(self, plan: StepPlan) -> None:
+        """Carry on from another planner's plan."""
+        self._last = plan
+
+    def plan(self, state: WalkState) -> tuple[StepPlan, AxisPlan]:
+        """The step and the forward motion for this state."""
+        model, last = self._model, self._last or self._begin(state)
+        frame, passed = StepFrame(state.foot(state.stance), last.heading), state.time - last.time
+        timer, left = last.timer + passed, last.residual_time - passed
+        ways, (x, vx) = self._ways(state, frame, left), frame.pendulum(state)[0]
+        committed = left - model.lead < model.commit
+        if self._gait is not None and self._feedback is not None and not committed:
+            by_law = residual_time(self._gait, self._feedback, x, vx, timer)
+            left, self._gait = (
+                (by_law, self._gait) if self._serves(state, ways, by_law) else (left, None)
+            )
+        landing = last.landing_x, last.landing_y
+        if not committed:
+            if self._gait is None:
+                left = self._search(state, ways, left)
+            landing = self._landing(state, ways[0], left), self._landing(state, ways[1], left)
+        ahead, aside = (landing[axis] - ways[axis].axis.nominal for axis in (0, 1))
+        errors = [float(way.error(*self._decays(left))) for way in ways]
+        beyond = math.hypot(
+            *(
+                error - min(max(error, -way.room[0]), way.room[1])
+                for way, error in zip(ways, errors, strict=True)
+            )
+        )
+        self.hopeless = beyond > _HOPELESS * self._settings.gait.com_height
+        step = self._last = replace(
+            last,
+            time=state.time,
+            action=Action.STEP if len(self.feet) > 3 else Action.LAST_STEP,
+            law=Law.CAPTURE if self._gait is None else Law.GUARD,
+            timer=timer,
+            residual_time=left,
+            landing_x=landing[0],
+            landing_y=landing[1],
+            onward=(
+                min(self._next_duration, 10.0),
+                ways[1].cops[1] + aside,
+                ways[1].onward + aside,
+            ),
+            following=self.feet[min(3, len(self.feet) - 1)].pose,
+        )
+        if self._gait is not None and self._feedback is not None:
+            return step, guard_plan(step, self._gait, self._feedback)
+        aim = ways[0].axis.dcm - errors[0] + self._decays(left)[0] * ahead
+        return step, model.chase(state, x, aim, landing[0])
+
+    def _begin(self, state: WalkState) -> StepPlan:
+        start, stance, target = self.feet[:3]
+        turn = math.remainder(target.yaw - stance.yaw, math.tau)
+        heading, duration = stance.yaw + turn / 2, self.preview.durations[0]
+        frame, timer = StepFrame(stance.pose, heading), _elapsed(state)
+        x, y = frame.point(target.x, target.y)
+        left, speed = duration - timer, (target.place - start.place) / (2 * duration)
+        self._gait = self._orbit(state, frame, left)
+        return StepPlan(
+            time=state.time,
+            step=state.step,
+            action=Action.STEP,
+            law=Law.CAPTURE,
+            stance=state.stance,
+            heading=heading,
+            timer=timer if self._gait is None else self._gait.step_duration - left,
+            residual_time=left,
+            half_step=x / 2 if self._gait is None else self._gait.half_step,
+            landing_x=x,
+            landing_yaw=stance.yaw + turn,
+            request=REST,
+            velocity=((speed / cmath.rect(1.0, heading)).real * (len(self.feet) > 3), 0.0, 0.0),
+            lyapunov=math.nan,
+            certified=False,
+            placed=True,
+            landing_y=y,
+            rise=target.z - stance.z,
+            foothold=target.pose,
+        )
+
+    def _orbit(self, state: WalkState, frame: StepFrame, left: float) -> Gait | None:
+        """The periodic gait that ends its step as this one must. On even footsteps, it is theirs.
+
+        x - v / omega decays by itself, and xi is the preview's. The two give x and v at the switch.
+        """
+        omega, height = self._model.omega, self._settings.gait.com_height
+        (x, vx), dcm = frame.pendulum(state)[0], self.preview.dcms[1]
+        dcm_x, rest = frame.point(dcm.real, dcm.imag)[0], (x - vx / omega) * math.exp(-omega * left)
+        half_step, speed = (dcm_x + rest) / 2, omega * (dcm_x - rest) / 2
+        if (
+            self._feedback is None
+            or half_step < _SLOWEST_GUARD * height
+            or rest > -1e-3 * half_step
+        ):
+            return None
+        return Gait(height, half_step, 2 * math.atanh(omega * half_step / speed) / omega)
+
+    def _ways(self, state: WalkState, frame: StepFrame, left: float) -> tuple[Way, Way]:
+        model, preview, target = self._model, self.preview, self.feet[2]
+        axes, inset = model.axes(state, state.stance, frame, REST), -state.stance * model.inset
+        points = target.place, preview.cops[1], preview.dcms[min(2, len(preview.dcms) - 1)]
+        nominal, then, onward = (frame.point(point.real, point.imag) for point in points)
+        if len(self.feet) == 3:  # the robot can come to rest anywhere between its last two feet
+            dcm = complex(axes[0].dcm, axes[1].dcm - inset) * math.exp(model.omega * left)
+            share = min(max(((dcm + 1j * inset) / complex(*nominal)).real, _REST[0]), _REST[1])
+            then = onward = share * nominal[0], share * nominal[1]
+        trust = _TRUST_EXACT if self._exact else _TRUST_FREE
+        heel = max(-axes[0].cops[0], _HEEL * model.cop_x)
+        slack = math.inf if self.level else _TREAD * self._settings.gait.com_height
+        ahead, aside = (replace(axes[axis], nominal=nominal[axis]) for axis in (0, 1))
+        room = model.cop_y, model.cop_y
+        return (
+            Way(ahead, (0.0, then[0]), onward[0], (heel, model.cop_x), trust, slack),
+            Way(
+                aside,
+                (inset, then[1]),
+                onward[1],
+                room,
+                trust if self.level else _TRUST_STAIRS,
+                math.inf,
+            ),
+        )
+
+    def _decays(self, left: float) -> tuple[float, float]:
+        omega = self._model.omega
+        return math.exp(-omega * left), math.exp(-omega * self._next_duration)
+
+    def _serves(self, state: WalkState, ways: tuple[Way, Way], left: float) -> bool:
+        """Whether the law's switch, in `left` seconds, keeps the balance on both axes."""
+        duration = self.preview.durations[0]
+        return abs(_elapsed(state) + left - duration) < _GUARD_BAND * duration and all(
+            way.share(way.error(*self._decays(left))) < _GUARD_ROOM for way in ways
+        )
+
+    def _search(self, state: WalkState, ways: tuple[Way, Way], planned: float) -> float:
+        model, duration, elapsed = self._model, self.preview.durations[0], _elapsed(state)
+        soonest, latest = model.window(duration, elapsed, planned)
+        if not self.level:  # a foot cannot cut a stair's corner
+            soonest = max(soonest, min(0.85 * duration - elapsed, planned), 0.8 * planned)
+        times = soonest + (max(latest, soonest) - soonest) * _CANDIDATES**2
+        times[-3:-1] = [min(max(time, soonest), latest) for time in (duration - elapsed, planned)]
+        costs = time_costs(times, duration - elapsed, planned, duration)
+        nominal = [*self.preview.durations, math.inf][1]
+        left, self._next_duration = best_times(model, ways, times, costs, nominal, _wait(state))
+        return left
+
+    def _landing(self, state: WalkState, way: Way, left: float) -> float:
+        decays = self._decays(left)
+        shift = saturate(way.excess(float(way.error(*decays))) / decays[0], way.slack)
+        if not shift:
+            return way.axis.nominal
+        wanted = way.axis.nominal + shift
+        found = float(self._model.reachable(way.axis, wanted, np.array(left), _wait(state)))
+        return way.axis.nominal + saturate(found - way.axis.nominal, abs(shift))
+
+
+class Height:
+    """The CoM's height over stairs. It follows xi upwards, as the pendulum does along the floor."""
+
+    def __init__(self, omega: float, state: WalkState) -> None:
+        self._omega, self._time, self._z = omega, state.time, state.com_reference[2]
+
+    def follow(self, state: WalkState, preview: Preview, left: float) -> Vector3:
+        """z in the odometry frame and its two derivatives, `left` seconds before a switch."""
+        omega, stance = self._omega, state.foot(state.stance)
+        floor = stance[2] + sum(state.slope[k] * (state.com[k] - stance[k]) for k in (0, 1))
+        point = floor + preview.heights[0]
+        dcm = point + math.exp(-omega * max(left, 0.0)) * (preview.climbs[1] - preview.heights[0])
+        self._z -= math.expm1(-omega * (state.time - self._time)) * (dcm - self._z)
+        self._time = state.time
+        return self._z, omega * (dcm - self._z), omega**2 * (self._z - point)
+
+
+def _elapsed(state: WalkState) -> float:
+    """Time since the pendulum's last foot switch [s]."""
+    return state.time - state.step_start - state.transfer_time / 2
+
+
+def _wait(state: WalkState) -> float:
+    """Time until the swing foot may lift [s]."""
+    return max(0.0, state.step_start + state.transfer_time - state.time)

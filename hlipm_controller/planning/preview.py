@@ -1,0 +1,82 @@
+"""The pendulum's way over known footholds.
+
+With the CoP on foothold p_i for the time T_i, the divergent component xi = x + v / omega must be
+
+    xi_i = p_i + exp(-omega T_i) (xi_{i+1} - p_i)
+
+when that step begins, and at the end between the last two feet. The same holds upwards, for a
+point at the CoM's height above each foothold (Englsberger et al., IEEE T-RO 31(2), 2015).
+"""
+
+import cmath
+import math
+from collections.abc import Sequence
+
+from hlipm_controller.planning.cadence import cadence
+from hlipm_controller.planning.capture import StepModel
+from hlipm_controller.settings.footsteps import Footstep
+from hlipm_controller.settings.schema import Settings
+
+_SWING_SHARE = 0.55  # of limits.swing_speed, which is for catching a fall
+_CLIMB = 1.6  # a height d takes as long as this times sqrt(d z) at the full swing speed
+_SPARE = 0.1  # in CoM heights, by which a standing leg can stretch
+_TURN_SHARE = 1.3  # of limits.turn_rate, which is for turning all the time
+
+
+class Preview:
+    """Points along the floor are complex numbers in the odometry frame.
+
+    Attributes:
+        durations: Of this step, and of each later one [s].
+        cops: The nominal CoP of each, and then where the robot comes to rest.
+        dcms: xi when each begins, and at rest.
+        heights: The point above each of `cops`, from the stance foot's height [m].
+        climbs: Likewise xi, upwards.
+    """
+
+    def __init__(self, settings: Settings, model: StepModel, feet: Sequence[Footstep]) -> None:
+        """`feet` are the swing foot where it lifts, the stance foot, and the footsteps to come."""
+        strides = list(zip(feet, feet[1:], feet[2:], strict=False))
+        self.durations = [duration(settings, *stride) for stride in strides]
+        self.cops = [
+            foot.place - 1j * foot.side * model.inset * cmath.rect(1.0, foot.yaw)
+            for foot in feet[1:-1]
+        ]
+        self.cops.append((feet[-2].place + feet[-1].place) / 2)
+        height, floor = settings.gait.com_height, feet[1].z
+        self.heights = [
+            stance.z
+            - floor
+            + height
+            - max(_crouch(height, old, stance), _crouch(height, stance, new))
+            for old, stance, new in strides
+        ]
+        self.heights.append(
+            (feet[-2].z + feet[-1].z) / 2 - floor + height - _crouch(height, *feet[-2:])
+        )
+        self.dcms, self.climbs = self.cops.copy(), self.heights.copy()
+        for index in reversed(range(len(strides))):
+            decay = math.exp(-model.omega * self.durations[index])
+            self.dcms[index] += decay * (self.dcms[index + 1] - self.cops[index])
+            self.climbs[index] += decay * (self.climbs[index + 1] - self.heights[index])
+
+
+def duration(settings: Settings, start: Footstep, stance: Footstep, end: Footstep) -> float:
+    """Of a step: the gait's own, or longer where the foot has far to go or to turn [s]."""
+    limits, gait = settings.limits, settings.gait
+    way = stance.to(end) - stance.to(start)
+    speed = way / (2 * gait.step_duration)
+    aside = max(abs(stance.to(start).imag), abs(stance.to(end).imag)) - gait.step_width
+    nominal, _ = cadence(settings, (speed.real, max(aside, 0.0) / (2 * gait.step_duration), 0.0))
+    top = max(start.z, stance.z, end.z)
+    climb = _CLIMB * math.sqrt((2 * top - start.z - end.z) * gait.com_height) / limits.swing_speed
+    turn = abs(math.remainder(end.yaw - start.yaw, math.tau)) / 2
+    turning = turn / (_TURN_SHARE * limits.turn_rate) if limits.turn_rate else 0.0
+    level = max(nominal, abs(way) / (_SWING_SHARE * limits.swing_speed), turning)
+    return min(level + climb, 4 * nominal)
+
+
+def _crouch(height: float, one: Footstep, other: Footstep) -> float:
+    """How far the CoM must sink, for the lower leg to reach from midway between two feet [m]."""
+    spread = abs(one.to(other).real) / 2
+    return max(abs(other.z - one.z) / 2 + spread**2 / (1.8 * height) - _SPARE * height, 0.0)
