@@ -25,6 +25,7 @@ LIBRARIES = [
     "cma>=4.0",
     "cvxpy>=1.5.2",
     "daqp>=0.7.2",
+    "fast-simplification>=0.2",
     "jinja2>=3.0.3",
     "joblib>=1.3",
     "lz4>=4.3",

@@ -42,34 +42,58 @@ def rod(radius: float, length: float, axis: str, at: Vector, colour: str = "shel
     return "cylinder", {"radius": words(radius), "length": words(length)}, at, rpy, colour
 
 
+def pill(radius: float, length: float, axis: str, at: Vector, colour: str = "shell") -> list[Shape]:
+    """A rod with round ends. `length` is between their centres."""
+    along = [length / 2 * (axis == name) for name in "xyz"]
+    ends = [(at[0] + k * along[0], at[1] + k * along[1], at[2] + k * along[2]) for k in (-1, 1)]
+    return [rod(radius, length, axis, at, colour), *(ball(radius, end, colour) for end in ends)]
+
+
+def cushion(radius: float, width: float, top: float, bottom: float) -> list[Shape]:
+    """All within `radius` of an upright rectangle that faces ahead."""
+    middle, height = (top + bottom) / 2, top - bottom
+    return [
+        box((2 * radius, width, height), (0, 0, middle)),
+        *(shape for z in (top, bottom) for shape in pill(radius, width, "y", (0, 0, z))),
+        *(rod(radius, height, "z", (0, y, middle)) for y in (-width / 2, width / 2)),
+    ]
+
+
 def shapes() -> dict[str, list[Shape]]:
     """Return the shapes of each link, in its frame [m]."""
     result = {
-        "body": [box((0.16, 0.24, 0.11), (0, 0, -0.14), "blue"), ball(0.075, (0, 0, -0.07))],
-        "torso": [box((0.18, 0.28, 0.24), (0, 0, -0.08)), rod(0.04, 0.36, "y", (0, 0, 0), "dark")],
-        "NeckYawLink": [rod(0.03, 0.13, "z", (0, 0, 0.01), "dark")],
+        "body": [
+            *pill(0.074, 0.13, "y", (0, 0, -0.155), "blue"),
+            rod(0.066, 0.14, "z", (0, 0, -0.06), "dark"),
+        ],
+        "torso": [
+            *cushion(0.088, 0.11, -0.035, -0.15),
+            rod(0.036, 0.36, "y", (0, 0, 0), "dark"),
+            rod(0.03, 0.02, "x", (0.082, 0, -0.07), "blue"),
+        ],
+        "NeckYawLink": [rod(0.032, 0.13, "z", (0, 0, 0.01), "dark")],
         "HeadRollLink": [
-            ball(0.1, (0.015, 0, 0.04), "shell"),
-            ball(0.016, (0.1, 0.032, 0.054), "blue"),
-            ball(0.016, (0.1, -0.032, 0.054), "blue"),
+            ball(0.1, (0.015, 0, 0.03), "shell"),
+            *pill(0.042, 0.05, "y", (0.076, 0, 0.042), "dark"),
+            rod(0.034, 0.208, "y", (0.01, 0, 0.03), "blue"),
         ],
     }
     for upper, lower in ("Ll", "Rr"):
         result |= {
-            f"{upper}HipRollLink": [ball(0.065)],
-            f"{upper}HipPitchLink": [rod(0.058, 0.25, "z", (0, 0, -0.16))],
+            f"{upper}HipRollLink": [ball(0.058)],
+            f"{upper}HipPitchLink": pill(0.061, 0.165, "z", (0, 0, -0.155)),
             f"{upper}KneePitchLink": [
-                rod(0.055, 0.11, "y", (0, 0, 0), "blue"),
-                rod(0.044, 0.23, "z", (0, 0, -0.145)),
+                ball(0.052, colour="blue"),
+                *pill(0.048, 0.15, "z", (0, 0, -0.145)),
             ],
-            f"{lower}_ankle": [ball(0.042), box((0.11, 0.08, 0.03), (0, 0, -0.035))],
+            f"{lower}_ankle": [ball(0.04), box((0.11, 0.08, 0.03), (0, 0, -0.035))],
             f"{lower}_sole": [box((0.15, 0.10, 0.02), (0, 0, 0.01), "blue")],
             f"{upper}ShoulderYawLink": [
                 ball(0.055, colour="blue"),
-                rod(0.038, 0.17, "x", (0.1, 0, 0)),
+                *pill(0.039, 0.1, "x", (0.105, 0, 0)),
             ],
-            f"{upper}ElbowYawLink": [ball(0.04), rod(0.031, 0.15, "x", (0.095, 0, 0))],
-            f"{lower}_wrist": [ball(0.028), box((0.1, 0.065, 0.028), (0.07, 0, 0), "blue")],
+            f"{upper}ElbowYawLink": [ball(0.034), *pill(0.033, 0.085, "x", (0.092, 0, 0))],
+            f"{lower}_wrist": [ball(0.023), *pill(0.028, 0.045, "x", (0.06, 0, 0), "blue")],
         }
     return result
 

@@ -27,7 +27,7 @@
     <visual>
       <origin xyz="0 0 0.01" rpy="0 0 0" />
       <geometry>
-        <cylinder radius="0.03" length="0.13" />
+        <cylinder radius="0.032" length="0.13" />
       </geometry>
       <material name="dark" />
     </visual>
@@ -74,23 +74,37 @@
       <origin rpy="0 0 0" xyz="0.01617 0 0.00757" />
     </inertial>
     <visual>
-      <origin xyz="0.015 0 0.04" rpy="0 0 0" />
+      <origin xyz="0.015 0 0.03" rpy="0 0 0" />
       <geometry>
         <sphere radius="0.1" />
       </geometry>
       <material name="shell" />
     </visual>
     <visual>
-      <origin xyz="0.1 0.032 0.054" rpy="0 0 0" />
+      <origin xyz="0.076 0 0.042" rpy="1.5708 0 0" />
       <geometry>
-        <sphere radius="0.016" />
+        <cylinder radius="0.042" length="0.05" />
       </geometry>
-      <material name="blue" />
+      <material name="dark" />
     </visual>
     <visual>
-      <origin xyz="0.1 -0.032 0.054" rpy="0 0 0" />
+      <origin xyz="0.076 -0.025 0.042" rpy="0 0 0" />
       <geometry>
-        <sphere radius="0.016" />
+        <sphere radius="0.042" />
+      </geometry>
+      <material name="dark" />
+    </visual>
+    <visual>
+      <origin xyz="0.076 0.025 0.042" rpy="0 0 0" />
+      <geometry>
+        <sphere radius="0.042" />
+      </geometry>
+      <material name="dark" />
+    </visual>
+    <visual>
+      <origin xyz="0.01 0 0.03" rpy="1.5708 0 0" />
+      <geometry>
+        <cylinder radius="0.034" length="0.208" />
       </geometry>
       <material name="blue" />
     </visual>
@@ -131,7 +145,7 @@
     <visual>
       <origin xyz="0 0 0" rpy="0 0 0" />
       <geometry>
-        <sphere radius="0.065" />
+        <sphere radius="0.058" />
       </geometry>
       <material name="dark" />
     </visual>
@@ -150,9 +164,23 @@
       <origin rpy="0 0 0" xyz="-0.00971 0.00135 -0.15083" />
     </inertial>
     <visual>
-      <origin xyz="0 0 -0.16" rpy="0 0 0" />
+      <origin xyz="0 0 -0.155" rpy="0 0 0" />
       <geometry>
-        <cylinder radius="0.058" length="0.25" />
+        <cylinder radius="0.061" length="0.165" />
+      </geometry>
+      <material name="shell" />
+    </visual>
+    <visual>
+      <origin xyz="0 0 -0.2375" rpy="0 0 0" />
+      <geometry>
+        <sphere radius="0.061" />
+      </geometry>
+      <material name="shell" />
+    </visual>
+    <visual>
+      <origin xyz="0 0 -0.0725" rpy="0 0 0" />
+      <geometry>
+        <sphere radius="0.061" />
       </geometry>
       <material name="shell" />
     </visual>
@@ -171,16 +199,30 @@
       <origin rpy="0 0 0" xyz="-0.00532 -0.00075 -0.12258" />
     </inertial>
     <visual>
-      <origin xyz="0 0 0" rpy="1.5708 0 0" />
+      <origin xyz="0 0 0" rpy="0 0 0" />
       <geometry>
-        <cylinder radius="0.055" length="0.11" />
+        <sphere radius="0.052" />
       </geometry>
       <material name="blue" />
     </visual>
     <visual>
       <origin xyz="0 0 -0.145" rpy="0 0 0" />
       <geometry>
-        <cylinder radius="0.044" length="0.23" />
+        <cylinder radius="0.048" length="0.15" />
+      </geometry>
+      <material name="shell" />
+    </visual>
+    <visual>
+      <origin xyz="0 0 -0.22" rpy="0 0 0" />
+      <geometry>
+        <sphere radius="0.048" />
+      </geometry>
+      <material name="shell" />
+    </visual>
+    <visual>
+      <origin xyz="0 0 -0.07" rpy="0 0 0" />
+      <geometry>
+        <sphere radius="0.048" />
       </geometry>
       <material name="shell" />
     </visual>
@@ -215,7 +257,7 @@
     <visual>
       <origin xyz="0 0 0" rpy="0 0 0" />
       <geometry>
-        <sphere radius="0.042" />
+        <sphere radius="0.04" />
       </geometry>
       <material name="dark" />
     </visual>
@@ -277,7 +319,7 @@
     <visual>
       <origin xyz="0 0 0" rpy="0 0 0" />
       <geometry>
-        <sphere radius="0.065" />
+        <sphere radius="0.058" />
       </geometry>
       <material name="dark" />
     </visual>
@@ -296,9 +338,23 @@
       <origin rpy="0 0 0" xyz="-0.00971 -0.00135 -0.15083" />
     </inertial>
     <visual>
-      <origin xyz="0 0 -0.16" rpy="0 0 0" />
+      <origin xyz="0 0 -0.155" rpy="0 0 0" />
       <geometry>
-        <cylinder radius="0.058" length="0.25" />
+        <cylinder radius="0.061" length="0.165" />
+      </geometry>
+      <material name="shell" />
+    </visual>
+    <visual>
+      <origin xyz="0 0 -0.2375" rpy="0 0 0" />
+      <geometry>
+        <sphere radius="0.061" />
+      </geometry>
+      <material name="shell" />
+    </visual>
+    <visual>
+      <origin xyz="0 0 -0.0725" rpy="0 0 0" />
+      <geometry>
+        <sphere radius="0.061" />
       </geometry>
       <material name="shell" />
     </visual>
@@ -317,16 +373,30 @@
       <origin rpy="0 0 0" xyz="-0.00532 0.00075 -0.12258" />
     </inertial>
     <visual>
-      <origin xyz="0 0 0" rpy="1.5708 0 0" />
+      <origin xyz="0 0 0" rpy="0 0 0" />
       <geometry>
-        <cylinder radius="0.055" length="0.11" />
+        <sphere radius="0.052" />
       </geometry>
       <material name="blue" />
     </visual>
     <visual>
       <origin xyz="0 0 -0.145" rpy="0 0 0" />
       <geometry>
-        <cylinder radius="0.044" length="0.23" />
+        <cylinder radius="0.048" length="0.15" />
+      </geometry>
+      <material name="shell" />
+    </visual>
+    <visual>
+      <origin xyz="0 0 -0.22" rpy="0 0 0" />
+      <geometry>
+        <sphere radius="0.048" />
+      </geometry>
+      <material name="shell" />
+    </visual>
+    <visual>
+      <origin xyz="0 0 -0.07" rpy="0 0 0" />
+      <geometry>
+        <sphere radius="0.048" />
       </geometry>
       <material name="shell" />
     </visual>
@@ -361,7 +431,7 @@
     <visual>
       <origin xyz="0 0 0" rpy="0 0 0" />
       <geometry>
-        <sphere radius="0.042" />
+        <sphere radius="0.04" />
       </geometry>
       <material name="dark" />
     </visual>
@@ -406,18 +476,81 @@
       <origin rpy="0 0 0" xyz="0.0023 0 -0.04854" />
     </inertial>
     <visual>
-      <origin xyz="0 0 -0.08" rpy="0 0 0" />
+      <origin xyz="0 0 -0.0925" rpy="0 0 0" />
       <geometry>
-        <box size="0.18 0.28 0.24" />
+        <box size="0.176 0.11 0.115" />
+      </geometry>
+      <material name="shell" />
+    </visual>
+    <visual>
+      <origin xyz="0 0 -0.035" rpy="1.5708 0 0" />
+      <geometry>
+        <cylinder radius="0.088" length="0.11" />
+      </geometry>
+      <material name="shell" />
+    </visual>
+    <visual>
+      <origin xyz="0 -0.055 -0.035" rpy="0 0 0" />
+      <geometry>
+        <sphere radius="0.088" />
+      </geometry>
+      <material name="shell" />
+    </visual>
+    <visual>
+      <origin xyz="0 0.055 -0.035" rpy="0 0 0" />
+      <geometry>
+        <sphere radius="0.088" />
+      </geometry>
+      <material name="shell" />
+    </visual>
+    <visual>
+      <origin xyz="0 0 -0.15" rpy="1.5708 0 0" />
+      <geometry>
+        <cylinder radius="0.088" length="0.11" />
+      </geometry>
+      <material name="shell" />
+    </visual>
+    <visual>
+      <origin xyz="0 -0.055 -0.15" rpy="0 0 0" />
+      <geometry>
+        <sphere radius="0.088" />
+      </geometry>
+      <material name="shell" />
+    </visual>
+    <visual>
+      <origin xyz="0 0.055 -0.15" rpy="0 0 0" />
+      <geometry>
+        <sphere radius="0.088" />
+      </geometry>
+      <material name="shell" />
+    </visual>
+    <visual>
+      <origin xyz="0 -0.055 -0.0925" rpy="0 0 0" />
+      <geometry>
+        <cylinder radius="0.088" length="0.115" />
+      </geometry>
+      <material name="shell" />
+    </visual>
+    <visual>
+      <origin xyz="0 0.055 -0.0925" rpy="0 0 0" />
+      <geometry>
+        <cylinder radius="0.088" length="0.115" />
       </geometry>
       <material name="shell" />
     </visual>
     <visual>
       <origin xyz="0 0 0" rpy="1.5708 0 0" />
       <geometry>
-        <cylinder radius="0.04" length="0.36" />
+        <cylinder radius="0.036" length="0.36" />
       </geometry>
       <material name="dark" />
+    </visual>
+    <visual>
+      <origin xyz="0.082 0 -0.07" rpy="0 1.5708 0" />
+      <geometry>
+        <cylinder radius="0.03" length="0.02" />
+      </geometry>
+      <material name="blue" />
     </visual>
   </link>
   <joint name="TrunkYaw" type="revolute">
@@ -434,16 +567,30 @@
       <origin rpy="0 0 0" xyz="0.00932 0 -0.2119" />
     </inertial>
     <visual>
-      <origin xyz="0 0 -0.14" rpy="0 0 0" />
+      <origin xyz="0 0 -0.155" rpy="1.5708 0 0" />
       <geometry>
-        <box size="0.16 0.24 0.11" />
+        <cylinder radius="0.074" length="0.13" />
       </geometry>
       <material name="blue" />
     </visual>
     <visual>
-      <origin xyz="0 0 -0.07" rpy="0 0 0" />
+      <origin xyz="0 -0.065 -0.155" rpy="0 0 0" />
       <geometry>
-        <sphere radius="0.075" />
+        <sphere radius="0.074" />
+      </geometry>
+      <material name="blue" />
+    </visual>
+    <visual>
+      <origin xyz="0 0.065 -0.155" rpy="0 0 0" />
+      <geometry>
+        <sphere radius="0.074" />
+      </geometry>
+      <material name="blue" />
+    </visual>
+    <visual>
+      <origin xyz="0 0 -0.06" rpy="0 0 0" />
+      <geometry>
+        <cylinder radius="0.066" length="0.14" />
       </geometry>
       <material name="dark" />
     </visual>
@@ -483,9 +630,23 @@
       <material name="blue" />
     </visual>
     <visual>
-      <origin xyz="0.1 0 0" rpy="0 1.5708 0" />
+      <origin xyz="0.105 0 0" rpy="0 1.5708 0" />
       <geometry>
-        <cylinder radius="0.038" length="0.17" />
+        <cylinder radius="0.039" length="0.1" />
+      </geometry>
+      <material name="shell" />
+    </visual>
+    <visual>
+      <origin xyz="0.055 0 0" rpy="0 0 0" />
+      <geometry>
+        <sphere radius="0.039" />
+      </geometry>
+      <material name="shell" />
+    </visual>
+    <visual>
+      <origin xyz="0.155 0 0" rpy="0 0 0" />
+      <geometry>
+        <sphere radius="0.039" />
       </geometry>
       <material name="shell" />
     </visual>
@@ -520,14 +681,28 @@
     <visual>
       <origin xyz="0 0 0" rpy="0 0 0" />
       <geometry>
-        <sphere radius="0.04" />
+        <sphere radius="0.034" />
       </geometry>
       <material name="dark" />
     </visual>
     <visual>
-      <origin xyz="0.095 0 0" rpy="0 1.5708 0" />
+      <origin xyz="0.092 0 0" rpy="0 1.5708 0" />
       <geometry>
-        <cylinder radius="0.031" length="0.15" />
+        <cylinder radius="0.033" length="0.085" />
+      </geometry>
+      <material name="shell" />
+    </visual>
+    <visual>
+      <origin xyz="0.0495 0 0" rpy="0 0 0" />
+      <geometry>
+        <sphere radius="0.033" />
+      </geometry>
+      <material name="shell" />
+    </visual>
+    <visual>
+      <origin xyz="0.1345 0 0" rpy="0 0 0" />
+      <geometry>
+        <sphere radius="0.033" />
       </geometry>
       <material name="shell" />
     </visual>
@@ -576,14 +751,28 @@
     <visual>
       <origin xyz="0 0 0" rpy="0 0 0" />
       <geometry>
-        <sphere radius="0.028" />
+        <sphere radius="0.023" />
       </geometry>
       <material name="dark" />
     </visual>
     <visual>
-      <origin xyz="0.07 0 0" rpy="0 0 0" />
+      <origin xyz="0.06 0 0" rpy="0 1.5708 0" />
       <geometry>
-        <box size="0.1 0.065 0.028" />
+        <cylinder radius="0.028" length="0.045" />
+      </geometry>
+      <material name="blue" />
+    </visual>
+    <visual>
+      <origin xyz="0.0375 0 0" rpy="0 0 0" />
+      <geometry>
+        <sphere radius="0.028" />
+      </geometry>
+      <material name="blue" />
+    </visual>
+    <visual>
+      <origin xyz="0.0825 0 0" rpy="0 0 0" />
+      <geometry>
+        <sphere radius="0.028" />
       </geometry>
       <material name="blue" />
     </visual>
@@ -623,9 +812,23 @@
       <material name="blue" />
     </visual>
     <visual>
-      <origin xyz="0.1 0 0" rpy="0 1.5708 0" />
+      <origin xyz="0.105 0 0" rpy="0 1.5708 0" />
       <geometry>
-        <cylinder radius="0.038" length="0.17" />
+        <cylinder radius="0.039" length="0.1" />
+      </geometry>
+      <material name="shell" />
+    </visual>
+    <visual>
+      <origin xyz="0.055 0 0" rpy="0 0 0" />
+      <geometry>
+        <sphere radius="0.039" />
+      </geometry>
+      <material name="shell" />
+    </visual>
+    <visual>
+      <origin xyz="0.155 0 0" rpy="0 0 0" />
+      <geometry>
+        <sphere radius="0.039" />
       </geometry>
       <material name="shell" />
     </visual>
@@ -660,14 +863,28 @@
     <visual>
       <origin xyz="0 0 0" rpy="0 0 0" />
       <geometry>
-        <sphere radius="0.04" />
+        <sphere radius="0.034" />
       </geometry>
       <material name="dark" />
     </visual>
     <visual>
-      <origin xyz="0.095 0 0" rpy="0 1.5708 0" />
+      <origin xyz="0.092 0 0" rpy="0 1.5708 0" />
       <geometry>
-        <cylinder radius="0.031" length="0.15" />
+        <cylinder radius="0.033" length="0.085" />
+      </geometry>
+      <material name="shell" />
+    </visual>
+    <visual>
+      <origin xyz="0.0495 0 0" rpy="0 0 0" />
+      <geometry>
+        <sphere radius="0.033" />
+      </geometry>
+      <material name="shell" />
+    </visual>
+    <visual>
+      <origin xyz="0.1345 0 0" rpy="0 0 0" />
+      <geometry>
+        <sphere radius="0.033" />
       </geometry>
       <material name="shell" />
     </visual>
@@ -716,14 +933,28 @@
     <visual>
       <origin xyz="0 0 0" rpy="0 0 0" />
       <geometry>
-        <sphere radius="0.028" />
+        <sphere radius="0.023" />
       </geometry>
       <material name="dark" />
     </visual>
     <visual>
-      <origin xyz="0.07 0 0" rpy="0 0 0" />
+      <origin xyz="0.06 0 0" rpy="0 1.5708 0" />
       <geometry>
-        <box size="0.1 0.065 0.028" />
+        <cylinder radius="0.028" length="0.045" />
+      </geometry>
+      <material name="blue" />
+    </visual>
+    <visual>
+      <origin xyz="0.0375 0 0" rpy="0 0 0" />
+      <geometry>
+        <sphere radius="0.028" />
+      </geometry>
+      <material name="blue" />
+    </visual>
+    <visual>
+      <origin xyz="0.0825 0 0" rpy="0 0 0" />
+      <geometry>
+        <sphere radius="0.028" />
       </geometry>
       <material name="blue" />
     </visual>

@@ -8,12 +8,12 @@ import numpy as np
 
 from hlipm_controller.analysis.findings import Findings
 from hlipm_controller.analysis.metrics import torques
-from hlipm_controller.analysis.motion import configurations
 from hlipm_controller.signals import LEFT, RIGHT, Array, Support
-from hlipm_controller.view.skeleton import bones, pose_bones
 
 _BUCKETS = 1500
-_FRAMES, _FRAME_PERIOD, _FINALE = 900, 0.04, 8.0
+_TORQUE_BUCKETS = 45_000  # for all joints together
+_FOOTPRINTS = 2500  # of each foot
+_LONGEST_NAME = 100
 _SIDES = {LEFT: ("left", "#d95f02"), RIGHT: ("right", "#1b9e77")}
 _BLUE, _GREY, _PURPLE = "#1f5fa8", "#888888", "#9b4dca"
 
@@ -41,10 +41,11 @@ def packed(values: Array) -> str:
 def _line(
     name: str, x: Array, y: Array, colour: str | None = None, axis: int = 1, **style: Any
 ) -> Panel:
-    rows = slice(None) if style.pop("whole", False) else peaks(y)
+    rows = slice(None) if style.pop("whole", False) else peaks(y, style.pop("buckets", _BUCKETS))
     line = {"color": colour, "width": 1.4, "dash": style.pop("dash", None)}
     # plotly.js reads a little HTML in names, and turns entities back into text.
-    trace = {"name": html.escape(name, quote=False), "x": packed(x[rows]), "y": packed(y[rows])}
+    name = html.escape(name[:_LONGEST_NAME], quote=False)
+    trace = {"name": name, "x": packed(x[rows]), "y": packed(y[rows])}
     return trace | {"mode": "lines", "line": line, "yaxis": f"y{axis}".replace("y1", "y")} | style
 
 
@@ -60,6 +61,7 @@ def footsteps(found: Findings) -> Panel:
     for side, (name, colour) in _SIDES.items():
         feet = states[f"{name}_foot"] if states else moved.feet[side]
         landings = [time[0], *(step["time_s"] for step in found.steps if step["foot"] == name)]
+        landings = landings[-_FOOTPRINTS:]
         poses = feet[np.searchsorted(time, landings).clip(0, len(time) - 1)]
         outline = run.robot.corners[[0, 1, 2, 3, 0, 0], :2] @ (1, 1j) * np.r_[np.ones(5), np.nan]
         soles = ((poses[:, :2] @ (1, 1j))[:, None] + np.exp(1j * poses[:, 3:]) * outline).ravel()
@@ -140,10 +142,11 @@ def torque(found: Findings) -> Panel | None:
         return None
     time, ratios = measured
     traces, legs = [], robot.legs[LEFT] + robot.legs[RIGHT]
+    buckets = min(_BUCKETS, _TORQUE_BUCKETS // len(robot.joint_names))
     for joint, name in enumerate(robot.joint_names):
         values = np.ascontiguousarray(ratios[:, joint])
         shown = joint in legs or bool((np.abs(values) > 0.8).any())
-        traces.append(_line(name, time, values, visible=shown or "legendonly"))
+        traces.append(_line(name, time, values, buckets=buckets, visible=shown or "legendonly"))
     ends = np.array([time[0], time[-1], np.nan] * 2)
     traces.append(_line("limit", ends, np.repeat([1.0, -1.0], 3), "#000000", dash="dash"))
     return _panel(traces, "torque / limit")
@@ -172,29 +175,6 @@ def timing(found: Findings) -> Panel | None:
             _line(f"tick, {name} so far", states.time, states["tick_us"][:, column], None, 2)
         )
     return _panel(traces, "period [ms]", *["compute [us]"] * bool(states))
-
-
-def animation(found: Findings) -> Panel | None:
-    """A long run gets fewer frames, but for its last seconds."""
-    run, (start, end) = found.run, found.run.span
-    if not run.joints:
-        return None
-    period = max(_FRAME_PERIOD, (end - start) / _FRAMES)
-    finale = max(start, end - _FINALE)
-    times = np.r_[np.arange(start, finale, period), np.arange(finale, end, _FRAME_PERIOD), end]
-    figure = bones(run.robot)
-    q = configurations(run, times)
-    com = found.motion.com[
-        np.searchsorted(found.motion.time, times).clip(0, len(found.motion.time) - 1)
-    ]
-    return {
-        "times": packed(times),
-        "com": packed(com),
-        "points": packed(pose_bones(run.robot, figure, q)),
-        "radii": [bone.radius for bone in figure],
-        "colours": [_SIDES[bone.side][1] if bone.side else _BLUE for bone in figure],
-        "height": run.settings.gait.com_height,
-    }
 
 
 PANELS = {

@@ -8,12 +8,14 @@ from typing import Any
 
 import jinja2
 
+from hlipm_controller.analysis.film import film
 from hlipm_controller.analysis.findings import Findings
 from hlipm_controller.analysis.metrics import topic_health
-from hlipm_controller.analysis.panels import PANELS, animation
+from hlipm_controller.analysis.panels import PANELS
 from hlipm_controller.settings.values import flatten
 
 _PAGES = Path(__file__).with_name("pages")
+_MOST_ROWS = 2000  # of a table
 
 
 def render(template: Path, **values: Any) -> str:
@@ -26,8 +28,8 @@ def render(template: Path, **values: Any) -> str:
     return environment.get_template(template.name).render(values)
 
 
-def write_report(runs: Sequence[Findings], path: Path) -> None:
-    """Write the page."""
+def write_report(runs: Sequence[Findings], path: Path) -> list[str]:
+    """Write the page. Returns a note for each robot that could not be drawn as its URDF says."""
     plotly = importlib.util.find_spec("plotly")  # only its script is wanted, not its slow import
     if plotly is None or plotly.origin is None:
         raise ModuleNotFoundError(name="plotly")
@@ -38,16 +40,19 @@ def write_report(runs: Sequence[Findings], path: Path) -> None:
         for name in (recorded[0] if recorded else ())
         if recorded[0][name] != recorded[-1][name]
     }
+    films = [film(found, 1 / len(runs)) for found in runs]
     page = render(
         _PAGES / "report.html.j2",
         runs=runs,
         changed=changed,
         health=[topic_health(found.run) for found in runs],
         plots={title: [make(found) for found in runs] for title, make in PANELS.items()},
-        animations=[animation(found) for found in runs],
+        animations=films,
+        most_rows=_MOST_ROWS,
         plotly=script.read_text(encoding="utf-8"),
     )
     path.write_text(page, encoding="utf-8")
+    return list(dict.fromkeys(each["note"] for each in films if each and each["note"]))
 
 
 def _number(value: Any, digits: int = 3) -> str:

@@ -11,6 +11,7 @@ from rosbags.rosbag2 import StoragePlugin, Writer
 from rosbags.typesys import Stores, get_typestore
 
 from hlipm_controller.bags.companions import Companions
+from hlipm_controller.importer.mesh_urls import with_mesh_urls
 from hlipm_controller.planning.plans import StepPlan
 from hlipm_controller.settings.schema import Settings
 from hlipm_controller.signals import BaseState, WalkState
@@ -96,7 +97,8 @@ class BagRecorder:
         self._sensor_topics = layout.NEEDED_SENSORS[settings.estimator.contact]
         self._impedance = ImpedanceEncoder(robot.joint_names, settings.rehearsal)
         self._time, self._reason = 0.0, ""
-        self._bag.write(layout.DESCRIPTION, 0.0, messages.encode_string(robot.urdf))
+        urdf = with_mesh_urls(robot.urdf, settings)
+        self._bag.write(layout.DESCRIPTION, 0.0, messages.encode_string(urdf))
         self._bag.write(layout.RUN_START, 0.0, messages.encode_start(settings))
 
     def __call__(self, frame: "Frame") -> None:

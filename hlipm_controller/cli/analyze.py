@@ -47,7 +47,8 @@ def command(
             note(f"{bag}: {text}.")
     out = out or Path(f"{runs[0].run.name.partition('.')[0]}_report")
     options.make_folder(out)
-    write_report(runs, out / "report.html")
+    for text in write_report(runs, out / "report.html"):
+        note(f"Note: {text}.")
     texts = []
     for index, found in enumerate(runs):
         if as_csv:

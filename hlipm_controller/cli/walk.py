@@ -114,5 +114,7 @@ def _report(result: Mapping[str, Any], out: Path) -> None:
     from hlipm_controller.bags.run import load_run
 
     with progress("Reading the bag", 1.0) as show:
-        write_report([Findings(load_run(out / "bag", show=show))], out / "report.html")
+        notes = write_report([Findings(load_run(out / "bag", show=show))], out / "report.html")
+    for text in notes:
+        note(f"Note: {text}.")
     note(f"Report: {out / 'report.html'}")

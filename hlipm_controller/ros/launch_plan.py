@@ -23,9 +23,10 @@ def ask_for_plan(given: Mapping[str, str], hardware: bool, folder: Path) -> dict
 
 def make_plan(given: Mapping[str, str], hardware: bool, folder: Path) -> dict[str, Any]:
     """Check the arguments, write the settings into `folder`, and return the plan as plain data."""
-    from hlipm_controller.robot.urdf import read_urdf
+    from hlipm_controller.robot.model import Robot
     from hlipm_controller.ros import graph
     from hlipm_controller.settings.parameters import write_parameters
+    from hlipm_controller.view.description import describe
 
     settings = settings_from_arguments(given, hardware)
     out, rviz = path(given, "out"), flag(given, "rviz")
@@ -34,6 +35,11 @@ def make_plan(given: Mapping[str, str], hardware: bool, folder: Path) -> dict[st
     variables = graph.environment(settings)
     graph.prepare(settings, out)
     write_parameters(settings, folder / "settings.yaml")
+    urdf = None
+    if rviz and settings.simulated:  # a real robot has its own robot_state_publisher
+        urdf, note = describe(Robot(settings), settings)
+        if note:
+            print(f"Note: {note}.", file=sys.stderr)
     return {
         "settings": str(folder / "settings.yaml"),
         "nodes": [dataclasses.asdict(node) for node in nodes],
@@ -42,8 +48,7 @@ def make_plan(given: Mapping[str, str], hardware: bool, folder: Path) -> dict[st
         "use_sim_time": use_sim_time,
         "simulated": settings.simulated,
         "rviz": rviz,
-        # A real robot has its own robot_state_publisher.
-        "urdf": read_urdf(settings.robot.urdf) if rviz and settings.simulated else None,
+        "urdf": urdf,
     }
 
 

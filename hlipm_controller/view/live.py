@@ -1,6 +1,7 @@
 """The robot live in a browser, with controls to drive and push it. It serves this host only."""
 
 import contextlib
+import html
 import math
 import queue
 import sys
@@ -10,20 +11,23 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pinocchio as pin
-import trimesh
 import viser
 
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.settings.schema import Settings
-from hlipm_controller.signals import LEFT, RIGHT, Array, Order, Vector2, Vector3, WalkState
-from hlipm_controller.view.skeleton import bones
+from hlipm_controller.signals import Array, Order, Vector2, Vector3, WalkState
+from hlipm_controller.view.figure import Figure
+from hlipm_controller.view.meshes import creased
+from hlipm_controller.view.shapes import PLAIN
+from hlipm_controller.view.skeleton import COLOURS
 
 if TYPE_CHECKING:
     from hlipm_controller.simulation.direct import Frame
 
 FRAME_PERIOD = 0.05  # [s] of wall time
-_COLOURS = {LEFT: (217, 95, 2), RIGHT: (27, 158, 119), 0: (70, 120, 190)}
+_TRIANGLES = 100_000
 _FOOTPRINTS = 40
+_NOTE_STYLE = "margin: 0.5em 1em; font-size: 0.8em; overflow-wrap: anywhere"
 
 
 class LiveView:
@@ -36,6 +40,7 @@ class LiveView:
     def __init__(self, robot: Robot, settings: Settings) -> None:
         self._robot, self._data = robot, robot.model.createData()
         self._sole = (settings.feet.length, settings.feet.width, 0.003)
+        figure = Figure(robot, settings, _TRIANGLES)
         with contextlib.redirect_stdout(None):  # stdout is for the result alone
             self._server = viser.ViserServer(host="127.0.0.1", label="hlipm", verbose=False)
         self.url = f"http://127.0.0.1:{self._server.get_port()}"
@@ -45,13 +50,18 @@ class LiveView:
         self._driving, self._yaw, self._step = False, 0.0, 0
         self._prints: deque[Any] = deque()
         self._centre = np.zeros(3)
-        self._add_robot()
+        self._add_robot(figure)
         self._add_controls(settings)
+        if figure.note:
+            self.invitation += f"\nNote: {figure.note}."
+            # Not as Markdown, which viser would run as code.
+            note = f"Note: {html.escape(figure.note)}."
+            self._server.gui.add_html(f'<p style="{_NOTE_STYLE}">{note}</p>')
 
         @self._server.on_client_connect
         def _(client: viser.ClientHandle) -> None:
             height = settings.gait.com_height
-            client.camera.position = height * np.array([2.0, -2.4, 1.6])
+            client.camera.position = height * np.array([1.5, -1.8, 1.5])
             client.camera.look_at = (0.0, 0.0, height)
 
     def command(self) -> Vector3 | None:
@@ -75,6 +85,7 @@ class LiveView:
                 pose = pin.SE3ToXYZQUAT(self._data.oMi[joint])
                 handle.position, handle.wxyz = pose[:3], pose[[6, 3, 4, 5]]
             self._com.position = state.com
+            self._plumb.position = (*state.com[:2], floor)  # a body may hide the CoM itself
             if math.isfinite(state.measured_cop[0]):
                 self._cop.position = (*state.measured_cop, floor)
             if state.step != self._step:
@@ -83,7 +94,7 @@ class LiveView:
         fault = f", **{state.fault.name.lower()}**" if state.fault else ""
         self._status.content = (
             f"{state.time:.1f} s, step {state.step}, x = {state.com[0]:.2f} m, "
-            f"{state.mode.name.lower()}{fault}\n\nYellow: CoM. Purple: CoP."
+            f"{state.mode.name.lower()}{fault}\n\nYellow: CoM, and the point below it. Purple: CoP."
         )
 
     def close(self) -> None:
@@ -91,32 +102,33 @@ class LiveView:
         with contextlib.redirect_stdout(None):
             self._server.stop()
 
-    def _add_robot(self) -> None:
+    def _add_robot(self, figure: Figure) -> None:
         scene = self._server.scene
         self._world = scene.add_frame("/world", show_axes=False)
         self._grid = scene.add_grid("/world/floor", 8.0, 8.0, cell_size=0.1, section_size=1.0)
         self._com = scene.add_icosphere("/world/com", 0.035, (250, 200, 0))
+        self._plumb = scene.add_icosphere("/world/plumb", 0.018, (250, 200, 0))
         self._cop = scene.add_icosphere("/world/cop", 0.018, (155, 77, 202))
-        self._links, figure = {}, bones(self._robot)
-        for joint, side in {bone.joint: bone.side for bone in figure}.items():
-            parts = []
-            for bone in (bone for bone in figure if bone.joint == joint):
-                along = bone.ends[1] - bone.ends[0]
-                place = trimesh.geometry.align_vectors((0, 0, 1), along)
-                place[:3, 3] = bone.ends.mean(axis=0)
-                length = float(np.linalg.norm(along))
-                parts.append(trimesh.creation.capsule(length, bone.radius, (8, 8), place))
-            mesh: Any = trimesh.util.concatenate(parts)
-            self._links[joint] = scene.add_mesh_simple(
-                f"/world/link{joint}", mesh.vertices, mesh.faces, color=_COLOURS[side], opacity=0.85
-            )
+        self._links = {}
+        for joint, parts in figure.parts.items():
+            self._links[joint] = scene.add_frame(f"/world/link{joint}", show_axes=False)
+            for index, part in enumerate(parts):
+                name, mesh = f"/world/link{joint}/part{index}", creased(part)
+                scene.add_mesh_simple(
+                    name,
+                    mesh.vertices,
+                    mesh.faces,
+                    color=part.colour or PLAIN,
+                    side="double",
+                    receive_shadow=False,
+                )
 
     def _add_footprint(self, state: WalkState) -> None:
         x, y, z, yaw = state.foot(state.stance)
         self._prints.append(
             self._server.scene.add_box(
                 f"/world/step{state.step}",
-                _COLOURS[state.stance],
+                COLOURS[state.stance],
                 self._sole,
                 opacity=0.35,
                 position=(x, y, z),

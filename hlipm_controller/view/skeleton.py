@@ -1,58 +1,46 @@
-"""A stick figure of any robot, from its kinematic tree. It needs no meshes."""
-
-from dataclasses import dataclass
+"""Shapes for a body that has none, from its inertia and from the joints that it carries."""
 
 import numpy as np
 import pinocchio as pin
 
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.signals import LEFT, RIGHT, Array
+from hlipm_controller.view.shapes import Shape
+
+COLOURS = {LEFT: (217, 95, 2), RIGHT: (27, 158, 119), 0: (70, 120, 190)}
+_ROD = (84, 92, 106)
 
 
-@dataclass(frozen=True)
-class Bone:
-    """A rod that is fixed to a joint.
+def stand_ins(robot: Robot, joint: int, height: float) -> list[Shape]:
+    """The ellipsoid that has the body's inertia, a rod to each next joint, and any sole.
 
-    Attributes:
-        ends: In that joint's frame, shape (2, 3).
-        side: LEFT or RIGHT for a leg, or else 0.
+    Args:
+        robot: Whose body it is.
+        joint: The joint that moves the body.
+        height: Of the robot's centre of mass, which sets the proportions [m].
     """
-
-    joint: int
-    ends: Array
-    radius: float
-    side: int
-
-
-def bones(robot: Robot) -> list[Bone]:
-    """One from each joint to the next, one for each last link, and the outline of the soles."""
-    model, found = robot.model, []
-    feet = {model.frames[frame].parentJoint: side for side, frame in robot.soles.items()}
-    for joint in range(1, model.njoints):
-        side = sum(side for side in (LEFT, RIGHT) if joint - 2 in robot.legs[side])
-        body = model.inertias[joint]
-        tips = [model.jointPlacements[child].translation for child in model.children[joint]]
-        if joint in feet:
-            sole = model.frames[robot.soles[feet[joint]]].placement
-            corners = [sole.act(corner) for corner in robot.corners]
-            found += [
-                Bone(joint, np.array([corners[k - 1], corners[k]]), 0.006, side) for k in range(4)
-            ]
-            tips = [sole.translation]
-        radius = 0.012 + 0.014 * body.mass ** (1 / 2)
-        for tip in tips or [1.6 * body.lever]:
-            if np.linalg.norm(tip) > 0.01:
-                found.append(Bone(joint, np.array([np.zeros(3), tip]), min(radius, 0.06), side))
-    return found
+    model, body = robot.model, robot.model.inertias[joint]
+    colour = COLOURS[sum(side for side in (LEFT, RIGHT) if joint - 2 in robot.legs[side])]
+    tips = [model.jointPlacements[child].translation for child in model.children[joint]]
+    shapes = []
+    for sole in (model.frames[frame] for frame in robot.soles.values()):
+        if sole.parentJoint == joint:
+            size = np.r_[np.ptp(robot.corners[:, :2], axis=0), 0].clip(0.03 * height)
+            middle = sole.placement * pin.SE3(np.eye(3), np.array([0, 0, size[2] / 2]))
+            shapes.append(Shape(joint, middle, "box", size, colour))
+            tips.append(middle.translation)
+    if not shapes:
+        # A solid ellipsoid has the second moment m a^2 / 5 along its half axis a.
+        moments, axes = np.linalg.eigh(np.trace(body.inertia) / 2 * np.eye(3) - body.inertia)
+        size = 2 * np.sqrt(5 * moments.clip(0) / body.mass)
+        axes[:, 0] *= np.linalg.det(axes)
+        size = size.clip(0.04 * height, np.array([0.3, 0.4, 0.8]) * height)
+        shapes.append(Shape(joint, pin.SE3(axes, body.lever), "ellipsoid", size, colour))
+    rods = (tip for tip in tips or [body.lever] if np.linalg.norm(tip) > 0.02 * height)
+    return shapes + [_rod(joint, tip, 0.05 * height) for tip in rods]
 
 
-def pose_bones(robot: Robot, figure: list[Bone], configurations: Array) -> Array:
-    """The ends of the bones in the world, shape (configurations, bones, 2, 3)."""
-    data, joints = robot.model.createData(), [bone.joint for bone in figure]
-    ends = np.array([np.c_[bone.ends, np.ones(2)] for bone in figure])
-    posed = np.zeros((len(configurations), len(figure), 2, 3))
-    for row, q in zip(posed, configurations, strict=True):
-        pin.forwardKinematics(robot.model, data, q)
-        frames = np.array([data.oMi[joint].homogeneous[:3] for joint in joints])
-        row[:] = ends @ frames.swapaxes(1, 2)
-    return posed
+def _rod(joint: int, tip: Array, width: float) -> Shape:
+    turn = pin.Quaternion.FromTwoVectors(np.array([0.0, 0.0, 1.0]), tip).matrix()
+    size = np.array([width, width, np.linalg.norm(tip) + width])
+    return Shape(joint, pin.SE3(turn, tip / 2), "capsule", size, _ROD)

@@ -1,10 +1,9 @@
 """The live view, in a real browser."""
 
-import io
+import time
 
-import numpy as np
+from dressed import MARKUP, colours, half_dressed
 from helpers import settings
-from PIL import Image
 
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.signals import Order
@@ -12,9 +11,12 @@ from hlipm_controller.simulation.direct import walk
 from hlipm_controller.view.live import DirectView
 
 
-def test_the_live_view_draws_the_robot_and_its_controls_drive_and_push_it(page):
+def test_the_live_view_draws_a_mesh_and_a_stand_in_and_its_controls_drive_and_push(tmp_path, page):
     page.set_viewport_size({"width": 800, "height": 600})  # WebGL in software is slow
-    chosen = settings("stand", run__duration=0.12, run__pace=0, plant__kind="mujoco")
+    urdf = half_dressed(tmp_path).robot.urdf
+    chosen = settings(
+        "stand", run__duration=0.12, run__pace=0, plant__kind="mujoco", robot__urdf=urdf
+    )
     robot, last = Robot(chosen), []
     direct = DirectView(robot, chosen)
     try:
@@ -31,11 +33,15 @@ def test_the_live_view_draws_the_robot_and_its_controls_drive_and_push_it(page):
         while direct.view.events.qsize() < 2:
             page.wait_for_timeout(100)
         summary = walk(chosen, [direct, lambda frame: frame.plans and last.append(frame)], robot)
-        picture = np.array(Image.open(io.BytesIO(page.screenshot())).convert("RGB"), int)[:, :440]
+        note, deadline = page.get_by_text("simpler shapes").text_content(), time.monotonic() + 120
+        middle = {"x": 330, "y": 200, "width": 130, "height": 300}
+        while min(colours(page.screenshot(clip=middle))) < 300:  # the scene fades in
+            assert time.monotonic() < deadline, "the mesh or the stand-in is not drawn"
     finally:
         direct.close()
     assert last[-1].plans.step.request == (chosen.limits.forward_speed, 0, 0)
     assert Order.START in {frame.state.order for frame in last}
     assert max(frame.state.com_velocity[1] for frame in last) > 0.1
     assert summary["outcome"] == "completed"
-    assert (picture[..., 2] > picture[..., 0] + 40).sum() > 1000, "the blue body is not drawn"
+    assert MARKUP in note and MARKUP in direct.view.invitation
+    assert page.evaluate("window.hit") is None and page.locator("img[src=x]").count() == 0

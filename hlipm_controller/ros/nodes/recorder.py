@@ -7,8 +7,8 @@ from pathlib import Path
 
 from hlipm_controller.bags.recording import BagWriter
 from hlipm_controller.errors import InputError
+from hlipm_controller.importer.mesh_urls import with_mesh_urls
 from hlipm_controller.robot.model import Robot
-from hlipm_controller.robot.urdf import read_urdf
 from hlipm_controller.ros import topics
 from hlipm_controller.ros.shell import Inbox, Shell, run_node
 from hlipm_controller.ros.velocity import VelocityTopic
@@ -33,13 +33,14 @@ class Recorder:
             recorded[recorded.index(base)] = base  # as the controller awaits it
         if shell.options["bundled"]:
             recorded = [topics.BUNDLES, *(t for t in recorded if t not in layout.SENSOR_TOPICS)]
-        if not settings.simulated and settings.robot.urdf:
-            recorded.remove(layout.DESCRIPTION)
-            urdf = messages.encode_string(read_urdf(settings.robot.urdf))
-            self._bag.write(layout.DESCRIPTION, time.time(), urdf)
         self._described = settings.simulated or bool(settings.robot.urdf)
         if self._described:
-            self._bag.describe(Robot(settings), settings)
+            # Not the simulator's, in which other shapes have replaced the meshes that it lacks.
+            recorded.remove(layout.DESCRIPTION)
+            robot = Robot(settings)
+            urdf = messages.encode_string(with_mesh_urls(robot.urdf, settings))
+            self._bag.write(layout.DESCRIPTION, 0.0 if settings.simulated else time.time(), urdf)
+            self._bag.describe(robot, settings)
         self._velocity = VelocityTopic(shell, _DEPTH, raw=True)
         self._inboxes: list[Inbox] = [shell.listen(topics.DIAGNOSTICS, _DEPTH)]
         self._inboxes += [shell.inbox(topic, _DEPTH) for topic in recorded]
@@ -72,7 +73,7 @@ class Recorder:
             self._bag.describe(Robot(settings, messages.decode_string(raw)), settings)
 
     def _robot_time(self, topic: layout.Topic, raw: bytes) -> float:
-        if topic in (layout.DESCRIPTION, layout.RUN_START):
+        if topic is layout.RUN_START:
             return 0.0
         try:
             found = messages.message_time(topic.type, raw)

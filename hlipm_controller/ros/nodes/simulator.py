@@ -20,6 +20,7 @@ from hlipm_controller.signals import BaseState, Command, WalkState
 from hlipm_controller.simulation.simulator import Simulator
 from hlipm_controller.simulation.summary import Summary, verdict
 from hlipm_controller.simulation.truth import Truth
+from hlipm_controller.view.description import describe
 from hlipm_controller.wire import layout, messages, relay
 from hlipm_controller.wire.cdr import stamp
 from hlipm_controller.wire.impedance import ImpedanceDecoder
@@ -57,7 +58,7 @@ class SimulatorNode:
         self._accelerations = shell.inbox(layout.ACCELERATIONS) if ideal else None
         self._walk_states = shell.listen(layout.WALK_STATE)
         self._pushes = shell.listen(topics.PUSH, 10, raw=False)
-        self._out[layout.DESCRIPTION](messages.encode_string(robot.urdf))
+        self._out[layout.DESCRIPTION](messages.encode_string(describe(robot, settings)[0]))
         self._fault, self._intruder, self._tick_us = "", "", (0.0, 0.0, 0.0)
         self._started, self._written = (time.monotonic(), 0.0), 0.0
         path = shell.options["progress_file"]

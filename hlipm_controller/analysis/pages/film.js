@@ -1,0 +1,136 @@
+// The animation: the robot on its floor from two sides, and the player.
+const FINE = 2; // pixels drawn for each one shown, each way
+const GRID = 0.2; // [m]
+
+class Stage {
+  constructor(film, width, height) {
+    Object.assign(this, { film, width, height });
+    for (const key of ["times", "com", "floor", "poses", "footprints", "pushes"]) this[key] = unpack(film[key]);
+    this.solids = new Solids(film.bodies, FINE * width, FINE * height);
+  }
+
+  // The camera stands at `azimuth` from +x and `elevation` above the level [rad], and looks at
+  // `centre`. It sees `span` metres from top to bottom.
+  camera({ azimuth, elevation, centre, span }) {
+    const [c, s, level, up] = [Math.cos(azimuth), Math.sin(azimuth), Math.cos(elevation), Math.sin(elevation)];
+    const axes = [[-s, c, 0], [c * up, s * up, -level], [c * level, s * level, up]];
+    const scale = (FINE * this.height) / span, middle = [(FINE * this.width) / 2, (FINE * this.height) / 2, 0];
+    const project = (point) => axes.map((axis, k) => middle[k] + scale * (dot(axis, point) - dot(axis, centre)));
+    return { axes, scale, project };
+  }
+
+  draw(pen, left, frame, view) {
+    const camera = this.camera(view), at = (...point) => camera.project(point).slice(0, 2).map((x) => x / FINE);
+    const trace = (points) => {
+      pen.beginPath();
+      points.forEach((point) => pen.lineTo(...at(...point)));
+    };
+    const size = 7 * this.film.bodies.length, com = this.com.subarray(3 * frame, 3 * frame + 3);
+    pen.save();
+    pen.translate(left, 0);
+    pen.beginPath();
+    pen.rect(0, 0, this.width, this.height);
+    pen.clip();
+    pen.font = "13px sans-serif";
+    this.drawFloor(pen, trace, view, this.floor[frame]);
+    this.drawFootprints(pen, trace, this.times[frame]);
+    pen.drawImage(this.solids.draw(this.poses.subarray(size * frame, size * (frame + 1)), camera), 0, 0, this.width, this.height);
+    pen.beginPath();
+    pen.arc(...at(...com), 4, 0, 7);
+    [pen.fillStyle, pen.strokeStyle] = ["#fac800", "#1c2330"];
+    pen.fill();
+    pen.stroke();
+    this.drawPushes(pen, at, com, this.times[frame]);
+    pen.restore();
+  }
+
+  drawFloor(pen, trace, { centre, span }, floor) {
+    const count = Math.min(Math.ceil((1.5 * span) / GRID), 100), reach = count * GRID;
+    const [x, y] = centre.map((value) => Math.round(value / GRID));
+    for (let k = -count; k <= count; k++) {
+      pen.strokeStyle = (x + k) % 5 ? "#e3e6eb" : "#c5cad3";
+      trace([-reach, reach].map((along) => [(x + k) * GRID, y * GRID + along / 3, floor]));
+      pen.stroke();
+      if (Math.abs(k) > count / 3) continue;
+      pen.strokeStyle = (y + k) % 5 ? "#e3e6eb" : "#c5cad3";
+      trace([-reach, reach].map((along) => [x * GRID + along, (y + k) * GRID, floor]));
+      pen.stroke();
+    }
+  }
+
+  drawFootprints(pen, trace, now) {
+    const [length, width] = this.film.sole.map((size) => Math.max(size, 0.02) / 2);
+    for (let row = this.footprints.length - 6, shown = 0; row >= 0 && shown < 40; row -= 6) {
+      const [time, side, x, y, z, yaw] = this.footprints.subarray(row, row + 6), [c, s] = [Math.cos(yaw), Math.sin(yaw)];
+      if (time > now) continue;
+      shown++;
+      trace([[1, 1], [1, -1], [-1, -1], [-1, 1]].map(([u, v]) => [x + c * u * length - s * v * width, y + s * u * length + c * v * width, z]));
+      pen.fillStyle = side > 0 ? "#d95f0255" : "#1b9e7755";
+      pen.fill();
+    }
+  }
+
+  drawPushes(pen, at, com, now) {
+    for (let row = 0; row < this.pushes.length; row += 3) {
+      const [time, x, y] = this.pushes.subarray(row, row + 3), size = Math.hypot(x, y);
+      if (!(size && time <= now && now < time + 0.5)) continue;
+      const [tail, tip] = [0.85, 0.25].map((far) => (far * this.film.height) / size).map((k) => at(com[0] - k * x, com[1] - k * y, com[2]));
+      const way = Math.atan2(tail[1] - tip[1], tail[0] - tip[0]);
+      const barb = (turn) => [tip[0] + 12 * Math.cos(way + turn), tip[1] + 12 * Math.sin(way + turn)];
+      Object.assign(pen, { strokeStyle: "#c62828", fillStyle: "#c62828", lineWidth: 3, lineJoin: "round", textAlign: "center" });
+      pen.beginPath();
+      [tail, tip, barb(0.45), tip, barb(-0.45)].forEach((point) => pen.lineTo(...point));
+      pen.stroke();
+      pen.fillText(`${Number(size.toPrecision(3))} N s`, tail[0], Math.min(tail[1], tip[1]) - 10);
+    }
+  }
+}
+
+function animate(element, film) {
+  const [canvas, slider, button, label] = ["canvas", "input", "button", "output"].map((tag) => element.querySelector(tag));
+  const pen = canvas.getContext("2d"), stage = new Stage(film, canvas.width / 2, canvas.height);
+  const views = [{ azimuth: -Math.PI / 2, elevation: 0.12 }, { azimuth: -0.45, elevation: 0.25 }];
+  let clock = null, held = null;
+
+  function draw() {
+    const frame = Number(slider.value), [x, y] = stage.com.subarray(3 * frame);
+    const centre = [x, y, stage.floor[frame] + 0.98 * film.height];
+    pen.clearRect(0, 0, canvas.width, canvas.height);
+    views.forEach((view, k) => stage.draw(pen, k * stage.width, frame, { ...view, centre, span: 2.5 * film.height }));
+    pen.clearRect(stage.width - 4, 0, 8, canvas.height);
+    Object.assign(pen, { font: "13px sans-serif", fillStyle: "#5b6472" });
+    pen.fillText(`x = ${x.toFixed(2)} m, y = ${y.toFixed(2)} m`, 10, 20);
+    label.textContent = `${stage.times[frame].toFixed(2)} s`;
+  }
+
+  function toggle() {
+    clearInterval(clock);
+    if (clock === null && slider.value === slider.max) slider.value = 0;
+    let shown = performance.now();
+    clock = clock !== null ? null : setInterval(() => {
+      const frames = Math.floor((performance.now() - shown) / 40); // a slow computer skips some
+      if (!frames) return;
+      shown += 40 * frames;
+      slider.value = Number(slider.value) + frames;
+      draw();
+      if (slider.value === slider.max) toggle();
+    }, 10);
+    button.textContent = clock === null ? "Play" : "Pause";
+  }
+
+  canvas.addEventListener("pointerdown", (event) => {
+    held = views[Number(event.offsetX > canvas.clientWidth / 2)];
+    canvas.setPointerCapture(event.pointerId);
+  });
+  canvas.addEventListener("lostpointercapture", () => (held = null));
+  canvas.addEventListener("pointermove", (event) => {
+    if (!held) return;
+    held.azimuth -= 0.01 * event.movementX;
+    held.elevation = Math.min(Math.max(held.elevation + 0.01 * event.movementY, 0), Math.PI / 2);
+    draw();
+  });
+  slider.max = stage.times.length - 1;
+  slider.addEventListener("input", draw);
+  button.addEventListener("click", toggle);
+  draw();
+}
