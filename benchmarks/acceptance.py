@@ -13,9 +13,10 @@ import numpy as np
 import psutil
 from joblib import Parallel, delayed
 
+from hlipm_controller.importer.ordeals import wild_commands
 from hlipm_controller.planning.plans import Law
 from hlipm_controller.settings.load import load_settings
-from hlipm_controller.settings.schema import LimitSettings
+from hlipm_controller.simulation.clearance import gap
 from hlipm_controller.simulation.direct import Frame, walk
 
 Case = tuple[str, str, dict[str, Any], Callable[["Walk"], tuple[bool, str]]]
@@ -30,11 +31,15 @@ class Walk:
         self.poses: dict[int, tuple[float, float, float]] = {}
         self.memory: list[int] = []
         self.drift, self.plans, self.guarded, self.certified = 0.0, 0, 0, 0
+        self.gap = math.inf
         self.summary = walk(self.settings, [self._watch])
 
     def _watch(self, frame: Frame) -> None:
         if frame.truth is not None and frame.simulator.tick % 50 == 0 and frame.time < 60:
             self.poses[frame.simulator.tick // 50] = (*frame.truth.com[:2], frame.truth.yaw)
+        if (truth := frame.truth) is not None:
+            size = self.settings.feet.length, self.settings.feet.width
+            self.gap = min(self.gap, gap(truth.left_foot, truth.right_foot, *size))
         if frame.plans is not None:
             self.drift = math.dist(frame.base.pose[:2], frame.simulator.q[:2])
             self.plans += 1
@@ -54,6 +59,10 @@ class Walk:
 def upright(run: Walk) -> tuple[bool, str]:
     summary = run.summary
     return True, f"x {summary['final_com_m'][0]:.2f} m, tilt {summary['max_tilt_rad']:.2f} rad"
+
+
+def clear(run: Walk) -> tuple[bool, str]:
+    return run.gap > 0, f"{upright(run)[1]}, {run.gap:.3f} m between the feet"
 
 
 def stands(run: Walk) -> tuple[bool, str]:
@@ -83,20 +92,7 @@ def script(*rows: float, end: float) -> dict[str, Any]:
     return {"run.commands": list(rows), "run.duration": end}
 
 
-def wild(limits: LimitSettings, seed: int) -> dict[str, Any]:
-    """Commands up to the limits: at one, at several at once, reversed, or a stop."""
-    random, rows, time, velocity = np.random.default_rng(seed), [], 0.0, np.zeros(3)
-    highest = np.array([limits.forward_speed, limits.sideways_speed, limits.turn_rate])
-    lowest = -np.array([limits.backward_speed, limits.sideways_speed, limits.turn_rate])
-    while time < 5.5:
-        extreme = np.where(random.random(3) < 0.5, lowest, highest) * np.eye(3)[random.integers(3)]
-        choices = extreme, random.uniform(lowest, highest), -velocity, 0 * velocity
-        velocity = choices[random.choice(4, p=(0.4, 0.3, 0.2, 0.1)) if rows else seed % 2]
-        rows, time = [*rows, time, *velocity.tolist()], time + random.uniform(0.3, 3.5)
-    return script(*rows, end=6.5) | {"plant.seed": seed}
-
-
-def cases(group: str, first: int, seeds: int) -> Iterator[Case]:
+def cases(group: str, first: int, seeds: int, robot: str) -> Iterator[Case]:
     if group == "drive":
         for axis, wanted in ((0, 0.2), (0, -0.1), (1, 0.05), (2, 0.1)):
             velocity = (wanted * np.eye(3)[axis]).tolist()
@@ -139,14 +135,15 @@ def cases(group: str, first: int, seeds: int) -> Iterator[Case]:
                 stands,
             )
     if group == "robots":
-        for robot, speed in (("talos", 0.3), ("g1", 0.5)):
-            yield robot, robot, script(0, speed, 0, 0, 30, 0, 0, 0, end=34), holds(0, speed, 30)
+        for name, speed in (("talos", 0.3), ("g1", 0.5)):
+            yield name, name, script(0, speed, 0, 0, 30, 0, 0, 0, end=34), holds(0, speed, 30)
     if group == "sold":
-        limits = load_settings("g1").limits
+        limits = load_settings(robot).limits
         for seed in range(first, first + seeds):
-            yield f"seed {seed}", "g1", wild(limits, seed) | AS_SOLD, upright
+            run = script(*wild_commands(limits, seed, 5.5), end=6.5) | {"plant.seed": seed}
+            yield f"seed {seed}", robot, run | AS_SOLD, clear
     if group == "hour":
-        yield "as sold", "g1", script(0, 0.4, 0, 0, end=3600) | AS_SOLD, endures
+        yield "as sold", robot, script(0, 0.4, 0, 0, end=3600) | AS_SOLD, endures
     if group in ("minute", "endurance"):
         yield "walk", "romeo", {"run.duration": 60 if group == "minute" else 600}, endures
 
@@ -170,6 +167,7 @@ def main() -> int:
     parser.add_argument("--noise", type=float, default=1.0)
     parser.add_argument("--seeds", type=int, default=50)
     parser.add_argument("--first", type=int, default=0, help="the first seed")
+    parser.add_argument("--robot", default="g1", help=f"for {' and '.join(named)}")
     parser.add_argument("--jobs", type=int, default=-1)
     given = parser.parse_args()
     if unknown := set(given.groups) - {*groups, *named}:
@@ -178,7 +176,7 @@ def main() -> int:
     for passed, line in Parallel(given.jobs, return_as="generator")(
         delayed(judge)(plant, given.noise, case)
         for group in given.groups or groups
-        for case in cases(group, given.first, given.seeds)
+        for case in cases(group, given.first, given.seeds, given.robot)
         for plant in given.plants.split(",")
     ):
         print(line, flush=True)

@@ -29,6 +29,12 @@ def command(
     foot_size: Annotated[
         str | None, Option(metavar="LENGTH,WIDTH", help="Of a sole [m], if the guess is wrong.")
     ] = None,
+    thorough: Annotated[
+        bool,
+        Option(
+            "--thorough", help="Also search the gait, for minutes. Ctrl-C keeps the best so far."
+        ),
+    ] = False,
     assignments: options.Assignments = None,
     as_json: options.Json = False,
 ) -> None:
@@ -61,7 +67,7 @@ def command(
         given["robot.xacro_args"] = xacro_args
     options.make_folder(out.parent)
 
-    found = import_robot(urdf, names, size, note, given)
+    found = import_robot(urdf, names, size, note, given, thorough)
     values = dict(found.values)
     if "://" not in urdf:  # beside the file it moves with it; elsewhere it stays put
         path, folder = Path(urdf).expanduser().resolve(), out.parent.resolve()

@@ -40,7 +40,7 @@ class Follower:
             _LESSON * settings.robot.scale,
         )
         self._omega = math.sqrt(GRAVITY / self.height)
-        self._sole = settings.feet.length / 2, settings.feet.width / 2
+        self._sole = settings.feet.tread_length / 2, settings.feet.tread_width / 2
         self._stiffness = settings.tsid.height_gain
         self._damping = 2 * math.sqrt(self._stiffness)
         # The integral of the height error, which carries a load that the model lacks [m/s^2].

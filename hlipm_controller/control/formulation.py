@@ -22,7 +22,7 @@ with warnings.catch_warnings():
 LARGEST_LOAD = 3.0  # on one foot, in weights of the robot
 _NO_LIMIT = 1e6
 _ORIENTATION, _TILT, _YAW = (0, 0, 0, 1, 1, 1), (0, 0, 0, 1, 1, 0), (0, 0, 0, 0, 0, 1)
-_FOOT_PARTS = ((1, 1, 0, 0, 0, 0), (0, 0, 1, 0, 0, 0), _ORIENTATION)
+_PLACE, _LINE = ((1, 1, 0, 0, 0, 0), (0, 0, 1, 0, 0, 0)), (0, 0, 0, 0, 1, 1)
 
 
 class Formulation:
@@ -35,29 +35,41 @@ class Formulation:
         cops: Likewise, the tasks that place the CoP. With them, the CoM task holds only the height.
     """
 
-    def __init__(self, robot: Robot, settings: Settings, model: pin.Model, limits: Array) -> None:
-        """`model` holds the joints that the QP moves, and `limits` their largest torques."""
+    def __init__(
+        self, robot: Robot, settings: Settings, model: pin.Model, moved: Array, limits: Array
+    ) -> None:
+        """`model` holds the joints `moved`, and `limits` their largest torques."""
         gains, count = settings.tsid, model.nv - 6
         self._wrapper = wrapper = tsid.RobotWrapper(model, tsid.FLOATING_BASE_SYSTEM, False)
-        names = {side: robot.model.frames[frame].name for side, frame in robot.soles.items()}
+        names = {side: robot.model.frames[frame].name for side, frame in robot.treads.items()}
 
         # The CoM's feedback is in the plans, so the task gets only an acceleration.
         self.com = _tuned(tsid.TaskComEquality("com", wrapper), 0.0, 3)
         self.torso, torso_weights = [], []
-        parts = (
-            {_ORIENTATION: 1.0} if gains.twist_share == 1 else {_TILT: 1.0, _YAW: gains.twist_share}
-        )
+        self._calm_weight = gains.calm_weight
+        whole = gains.twist_share == 1 and not gains.calm_weight
+        parts = {_ORIENTATION: 1.0} if whole else {_TILT: 1.0, _YAW: gains.twist_share}
         for mask, share in parts.items():
             task = tsid.TaskSE3Equality(str(mask), wrapper, robot.model.frames[robot.torso].name)
             task.setMask(np.array(mask, float))
             self.torso.append(_tuned(task, gains.torso_gain, 6))
             torso_weights.append(share * gains.torso_weight)
-        self.posture = _tuned(tsid.TaskJointPosture("posture", wrapper), gains.posture_gain, count)
+        posture = tsid.TaskJointPosture("posture", wrapper)
+        self.postures = [(_tuned(posture, gains.posture_gain, count), gains.posture_weight)]
+        self._calm = {str(_YAW): gains.twist_share * gains.torso_weight}  # else, these weights
+        if gains.calm_weight and robot.spine:
+            spine = tsid.TaskJointPosture("spine", wrapper)
+            spine.setMask(np.isin(moved, robot.spine).astype(float))
+            self._calm["spine"] = gains.posture_weight
+            self.postures.append((_tuned(spine, gains.torso_gain, count), self._calm["spine"]))
         self.feet: dict[int, list[Any]] = {}
+        # The whole sole grips the floor, though a weak ankle cannot put the load everywhere.
+        corners = robot.corners * (1, not robot.line_feet, 1) * (1 + settings.planner.cop_share) / 2
+        corners[:, 0] -= settings.feet.tread_centre(LEFT)[0]
         self.contacts = {}
         for side, name in names.items():
             self.feet[side] = []
-            for index, mask in enumerate(_FOOT_PARTS):
+            for index, mask in enumerate((*_PLACE, _LINE if robot.line_feet else _ORIENTATION)):
                 task = tsid.TaskSE3Equality(f"{name} {index}", wrapper, name)
                 task.setMask(np.array(mask, float))
                 self.feet[side].append(_tuned(task, gains.foot_gain, 6))
@@ -65,7 +77,7 @@ class Formulation:
                 f"{name} contact",
                 wrapper,
                 name,
-                (robot.corners * (1 + settings.planner.cop_share) / 2).T.copy(),
+                corners.T.copy(),
                 np.array([0.0, 0.0, 1.0]),
                 settings.feet.friction / np.sqrt(2),  # tsid's pyramid then lies inside the cone
                 0.0,
@@ -100,11 +112,18 @@ class Formulation:
             problem.addMotionTask(self.com, gains.com_weight, 1, 0.0)
             for task, weight in zip(self.torso, torso_weights, strict=True):
                 problem.addMotionTask(task, weight, 1, 0.0)
-            problem.addMotionTask(self.posture, gains.posture_weight, 1, 0.0)
+            for task, weight in self.postures:
+                problem.addMotionTask(task, weight, 1, 0.0)
             problem.addActuationTask(self._torque_bounds, 1.0, 0, 0.0)
             solver = tsid.SolverHQuadProgFast("solver")
             solver.resize(problem.nVar, problem.nEq, problem.nIn)
-            self.problems[swing] = Problem(problem, solver, pin.neutral(model), limits)
+            self.problems[swing] = Problem(problem, solver, robot, moved, limits)
+
+    def calm(self, steady: bool) -> None:
+        """Hold the torso's yaw and the spine firmly, or let them turn against a hurried leg."""
+        for problem in self.problems.values() if self._calm_weight else ():
+            for name, weight in self._calm.items():
+                problem.formulation.updateTaskWeight(name, self._calm_weight if steady else weight)
 
 
 def reduced_model(robot: Robot, moved: Array, pose: Array) -> pin.Model:
@@ -119,7 +138,7 @@ def reduced_model(robot: Robot, moved: Array, pose: Array) -> pin.Model:
         place, name = locked.jointPlacements[joint], locked.names[joint]
         model.addJoint(locked.parents[joint], locked.joints[joint], place, name)
         model.appendBodyToJoint(joint, locked.inertias[joint], pin.SE3.Identity())
-    for index in (robot.torso, *robot.soles.values()):
+    for index in (robot.torso, *robot.treads.values()):
         frame = locked.frames[locked.getFrameId(full.frames[index].name)]
         model.addFrame(pin.Frame(frame.name, frame.parentJoint, 0, frame.placement, frame.type))
     return model

@@ -38,7 +38,7 @@ class Impedance:
 
         def gains(kp: Array, kd: Array) -> Array:
             kd = np.minimum(np.maximum(kd, _LEAST_DAMPING * kp), felt / _QUICKEST)
-            return np.array([np.minimum(kp, kd / _LEAST_DAMPING), kd])
+            return np.asarray(robot.couplings.driven * [np.minimum(kp, kd / _LEAST_DAMPING), kd])
 
         def spring(rate: float) -> Array:
             return gains(rate**2 * inertia, 2 * motors.damping_ratio * rate * inertia)
@@ -49,8 +49,8 @@ class Impedance:
 
         in_leg, ankle = np.zeros((2, count), bool)
         for leg in robot.legs.values():
-            in_leg[leg], ankle[leg[-2:]] = True, True
-        in_leg[robot.spine] = True
+            in_leg[leg] = True
+        in_leg[robot.spine], ankle[robot.ankles] = True, True
         held = spring(_HOLD_RATE / settings.time_scale)
         standing = np.where(in_leg, strut(motors.standing_stiffness), held)
         # A stance ankle sets the CoP, so it must give the torque that it is told.

@@ -10,11 +10,13 @@ from hlipm_controller.control.stepper import Stepper
 from hlipm_controller.control.whole_body import WholeBody
 from hlipm_controller.estimation.body import Body
 from hlipm_controller.lipm.gait import GRAVITY
-from hlipm_controller.planning.plans import Plans
+from hlipm_controller.planning.plans import Law, Plans, StepPlan
 from hlipm_controller.robot.legs import measure_leg
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.settings.schema import Settings
 from hlipm_controller.signals import LEFT, RIGHT, Array, Command, Support
+
+_EASY = 0.65  # share of the top speed
 
 
 class Motion:
@@ -37,6 +39,7 @@ class Motion:
         if settings.motors.interface == "impedance":
             self._impedance = Impedance(robot, settings, pose, self.whole_body.limits)
         self._plumb = Plumb(robot, pose)
+        self._calm, self._easy_speed = False, _EASY * settings.limits.forward_speed
         self._felt = 0  # the last step whose floor has been felt
         self.plans: Plans | None = None
         self.prelude: Hang | Ramp | None = None
@@ -87,9 +90,15 @@ class Motion:
         if stepper.update(time, body, plans, follower.cop):
             plans = None
         goals = follower.goals(time, body, stepper, plans)
+        if plans is not None and (calm := self._is_calm(plans.step)) != self._calm:
+            self._calm = calm
+            self.whole_body.tasks.calm(calm)
         if self._settings.learns:
             self._learn(time, body, plans)
         return self.whole_body.solve(time, body.q, body.v, goals)
+
+    def _is_calm(self, step: StepPlan) -> bool:
+        return step.law == Law.GUARD and step.velocity[0] < self._easy_speed
 
     def _learn(self, time: float, body: Body, plans: Plans | None) -> None:
         stepper, stance = self.stepper, self.stepper.stance

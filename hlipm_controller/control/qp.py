@@ -13,10 +13,12 @@ from typing import Any
 import daqp
 import numpy as np
 
+from hlipm_controller.robot.model import Robot
 from hlipm_controller.signals import Array
 
 _ITERATIONS = 200
 _SOFTNESS = 1e-3
+_TIE_RATE = 10.0  # [1/s] at which coupled joints come to the same speed
 _EQUALITY, _SOFT = 5, 8  # DAQP's kinds of constraint
 _CONE_ROWS = 17  # of a contact: four for each corner, and one for the load
 _FREE = 1e30
@@ -28,16 +30,23 @@ _QUICK = {"eq_reduction": daqp.EQ_REDUCTION_OFF} if hasattr(daqp, "EQ_REDUCTION_
 class Problem:
     """One of tsid's formulations, with its contacts added first and its torque limits last."""
 
-    def __init__(self, formulation: Any, converter: Any, q: Array, limits: Array) -> None:
+    def __init__(
+        self, formulation: Any, converter: Any, robot: Robot, moved: Array, limits: Array
+    ) -> None:
         """`converter` is a tsid solver. It only stacks the tasks into matrices."""
-        self._formulation, self._converter, self._limits = formulation, converter, limits
-        data = self._build(0.0, q, np.zeros(len(q) - 1))
+        self.formulation, self._converter, self._limits = formulation, converter, limits
+        still = np.zeros(6 + len(moved))
+        data = self._build(0.0, np.r_[still[:6], 1.0, still[6:]], still)
         joints, equalities = len(limits), len(data.ce0)
         # tsid writes each block of inequalities twice, for its lower and then its upper bounds.
         sizes = [_CONE_ROWS] * (equalities // 6 - 1) + [joints]
         is_lower = np.concatenate([np.repeat([True, False], size) for size in sizes])
         self._lower_rows, self._upper_rows = is_lower.nonzero()[0], (~is_lower).nonzero()[0]
-        self._matrix = np.ascontiguousarray(np.r_[data.CE, data.CI[is_lower]])
+        couplings = robot.couplings
+        self._coupled = couplings.rows[:, moved]
+        self._transmission = couplings.transmission[np.ix_(moved, moved)]
+        ties = np.pad(self._coupled, ((0, 0), (6, len(data.g) - 6 - joints)))
+        self._matrix = np.ascontiguousarray(np.r_[data.CE, ties, data.CI[is_lower]])
         self._equal_rows, self._torque_rows = self._matrix[:equalities], self._matrix[-joints:]
         self._lowest_torques = slice(-2 * joints, -joints)
 
@@ -47,9 +56,13 @@ class Problem:
         self._upper = np.full(6 + joints + len(self._matrix), _FREE)
         self._lower = -self._upper
         self._strict = np.zeros(len(self._upper), np.int32)
-        self._strict[equal] = _EQUALITY
+        self._strict[equal.start : equal.stop + len(ties)] = _EQUALITY
         self._yielding = self._strict.copy()
         self._yielding[equal][6:] = _SOFT  # the contacts, and not the base's dynamics
+        # A line foot rolls freely: that row of each contact is left without bounds.
+        self._rolls = equal.start + np.arange(6 + 3, equalities, 6) if robot.line_feet else None
+        if self._rolls is not None:
+            self._strict[self._rolls] = self._yielding[self._rolls] = 0
 
     def solve(self, time: float, q: Array, v: Array, most: Array) -> tuple[Array, Array] | None:
         """The accelerations and corner forces, and the torques. None if there is no solution.
@@ -61,9 +74,14 @@ class Problem:
         ce0, ci0, torques = data.ce0, data.ci0, self._torque_rows
         # The friction cones never change.
         self._equal_rows[:], torques[:] = data.CE, data.CI[self._lowest_torques]
+        if len(self._coupled):
+            ce0 = np.r_[ce0, _TIE_RATE * self._coupled.dot(v[6:])]
+            ci0 = self._through_the_transmission(ci0)
         np.concatenate((_FREE_BASE, most[0], -ce0, ci0[self._upper_rows]), out=upper)
         np.concatenate((_FREE_BASE, most[1], ce0, ci0[self._lower_rows]), out=lower)
         np.negative(lower, lower)
+        if self._rolls is not None:
+            upper[self._rolls], lower[self._rolls] = _FREE, -_FREE
 
         problem = data.H.T, data.g, self._matrix, upper, lower
         solution, _, status, _ = daqp.solve(
@@ -79,6 +97,12 @@ class Problem:
         # A torque's lower row says how far it is above -limit.
         return solution, torques.dot(solution) + ci0[self._lowest_torques] - self._limits
 
+    def _through_the_transmission(self, ci0: Array) -> Array:
+        """Bound the motors' torques, and not the joints', to which a coupling adds its own."""
+        self._torque_rows[:] = self._transmission.dot(self._torque_rows)
+        bias = self._transmission.dot(ci0[self._lowest_torques] - self._limits)
+        return np.r_[ci0[: self._lowest_torques.start], self._limits + bias, self._limits - bias]
+
     def _build(self, time: float, q: Array, v: Array) -> Any:
-        self._converter.retrieveQPData(self._formulation.computeProblemData(time, q, v))
+        self._converter.retrieveQPData(self.formulation.computeProblemData(time, q, v))
         return self._converter.qpData

@@ -63,7 +63,7 @@ class Brake:
     """Commands that need no model of the contacts."""
 
     def __init__(self, robot: Robot, settings: Settings, pose: Array) -> None:
-        model, felt = robot.model, felt_inertia(robot, pose)
+        model, felt = robot.model, robot.couplings.driven * felt_inertia(robot, pose)
         self._damping = felt / settings.safety.damping_time
         self._kd = felt / _QUICKEST if settings.motors.interface == "impedance" else None
         self._limit = robot.effort_limit

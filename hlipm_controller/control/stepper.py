@@ -180,7 +180,7 @@ class Stepper:
         dcm = (body.com[axis] + body.sway[axis] / self._omega for axis in (0, 1))
         x, y = StepFrame(foot, foot[3]).point(*dcm)
         x, y = x - self._offset[0], y - self._offset[1]
-        return abs(x) > feet.length / 2 or self.stance * y > -0.2 * feet.width
+        return abs(x) > feet.tread_length / 2 or self.stance * y > -0.2 * feet.tread_width
 
 
 def _clip(share: float) -> float:

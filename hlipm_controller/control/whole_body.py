@@ -56,6 +56,7 @@ class WholeBody:
 
     Attributes:
         posture: The joint positions last aimed at.
+        tasks: The QPs.
     """
 
     def __init__(self, robot: Robot, settings: Settings, pose: Array, legs: list[Leg]) -> None:
@@ -69,15 +70,16 @@ class WholeBody:
         self._in_q, self._in_v = np.r_[:7, 7 + moved], np.r_[:6, 6 + moved]
         model.armature = full.armature[self._in_v]
         self.limits = JointLimits(robot, settings, pose, legs, moved)
-        self._tasks = Formulation(robot, settings, model, self.limits.effort[moved])
+        self.tasks = Formulation(robot, settings, model, moved, self.limits.effort[moved])
         rate = _HOLD_RATE / settings.time_scale
         self._hold_gains = np.array([rate**2, -(rate**2), -2 * rate])  # on the first three rows
+        self._transmission = robot.couplings.transmission
         self._table = np.zeros((5, full.nv - 6))
         # Motors with a loop of their own hold a hanging robot's posture themselves.
         self._hanging = hanging_inertia(robot, pose) * (settings.motors.interface == "torque")
         self._com, self._foot = sample(3, 3), sample(12, 6)
         self._joints = sample(len(moved), len(moved))
-        self._generator = self._tasks.contacts[LEFT].getForceGeneratorMatrix.copy()
+        self._generator = self.tasks.contacts[LEFT].getForceGeneratorMatrix.copy()
         self._loads: dict[int, float] = {}
         self._solved: tuple[int, Array] | None = None
         self._lean: Array | None = None
@@ -88,14 +90,15 @@ class WholeBody:
         self.posture, self._lean, self._yaw = posture, lean, (math.inf, math.inf)
         self._table[_POSTURE] = posture
         self._joints.value(posture[self._moved])
-        self._tasks.posture.setReference(self._joints)
+        for task, _ in self.tasks.postures:
+            task.setReference(self._joints)
 
     def solve(self, time: float, q: Array, v: Array, goals: Goals) -> Command | None:
         """The command, or None if the QP fails even without the joint limits."""
         self._set(goals)
         acceleration = self._holding(q, v)
         most = self.limits.accelerations(self._table[_POSITION:_ACCELERATION].take(self._moved, 1))
-        found = self._tasks.problems[goals.swing].solve(time, q[self._in_q], v[self._in_v], most)
+        found = self.tasks.problems[goals.swing].solve(time, q[self._in_q], v[self._in_v], most)
         if found is None:
             return None
         solution, torques = found
@@ -110,7 +113,8 @@ class WholeBody:
         acceleration, self._solved = self._holding(q, v), None
         # The base's own speed is left out: nothing measures it in the air.
         gravity = pin.computeGeneralizedGravity(self._full, self._data, q)[6:]
-        return self._command(time, gravity + self._hanging.dot(acceleration[6:]), acceleration)
+        effort = self._transmission.dot(gravity + self._hanging.dot(acceleration[6:]))
+        return self._command(time, effort, acceleration)
 
     def wrenches(self) -> Wrenches:
         """Those that the last solution wants from the floor, in the soles' frames."""
@@ -136,7 +140,7 @@ class WholeBody:
         return Command(time, targets[0], targets[1], targets[2], acceleration)
 
     def _set(self, goals: Goals) -> None:
-        tasks = self._tasks
+        tasks = self.tasks
         self._com.second_derivative(np.array(goals.com))
         tasks.com.setReference(self._com)
         if tasks.cops:
@@ -162,5 +166,5 @@ class WholeBody:
         self._yaw, turn, torso = (yaw, rate), facing(yaw), sample(12, 6)
         torso.value(pin.SE3(turn if self._lean is None else turn @ self._lean, np.zeros(3)))
         torso.derivative(np.array((0.0, 0.0, 0.0, 0.0, 0.0, rate)))
-        for task in self._tasks.torso:
+        for task in self.tasks.torso:
             task.setReference(torso)

@@ -42,7 +42,8 @@ class Estimator:
         self._loaded = _LOADED * robot.mass * GRAVITY
         self._largest_slip = _LARGEST_SLIP * settings.time_scale
         self._slides = settings.learns
-        self._half_length, self._half_width = settings.feet.length / 2, settings.feet.width / 2
+        self._half_length = settings.feet.tread_length / 2
+        self._half_width = settings.feet.tread_width / 2
         self._time: float | None = None
         self._grounded = 0.0  # when a foot was last loaded
         # In the world: the IMU's orientation and velocity, and the turn rate that corrects them.
@@ -68,13 +69,13 @@ class Estimator:
         root_twist = imu_in_root.act(imu_twist) - imu_twist_from_joints
 
         # The IMU says how the sole is turned, and the anchor where it is.
-        sole_in_root, sole_twist_from_joints = self._locate(self._robot.soles[self._side])
+        sole_in_root, sole_twist_from_joints = self._locate(self._robot.treads[self._side])
         sole_in_world = imu_axes * imu_in_root.actInv(sole_in_root)
         sole_in_world.translation = self._anchor
         root_in_world = sole_in_world * sole_in_root.inverse()
         if wrenches[-self._side][2] > wrenches[self._side][2] + self._loaded:
             self._side = -self._side
-            sole_in_root, sole_twist_from_joints = self._locate(self._robot.soles[self._side])
+            sole_in_root, sole_twist_from_joints = self._locate(self._robot.treads[self._side])
             sole_in_world = root_in_world * sole_in_root
             self._anchor = sole_in_world.translation.copy()
             self._anchor_yaw = heading(sole_in_world.rotation)
@@ -149,10 +150,16 @@ class Estimator:
     def _start(self, imu_in_root: pin.SE3, specific_force: Array, wrenches: Wrenches) -> None:
         """Take the loaded sole as level: the accelerometer then mends what is wrong with that."""
         side = self._side = LEFT if wrenches[LEFT][2] > wrenches[RIGHT][2] + self._loaded else RIGHT
-        sole_in_root, _ = self._locate(self._robot.soles[side])
-        other_in_sole = sole_in_root.actInv(self._locate(self._robot.soles[-side])[0])
+        sole_in_root, _ = self._locate(self._robot.treads[side])
+        other_in_sole = sole_in_root.actInv(self._locate(self._robot.treads[-side])[0])
         self._anchor_yaw = -heading(other_in_sole.rotation) / 2
         sole_axes = facing(self._anchor_yaw)
+        if self._robot.line_feet:  # it is rolled, so that the other foot is on the floor too
+            _, y, z = other_in_sole.translation
+            roll = math.atan2(side * z, -side * y)
+            if wrenches[-side][2] < self._loaded < wrenches[side][2]:  # or the hips are level
+                roll = math.asin((self._robot.upright @ sole_in_root.rotation)[2, 1])
+            sole_axes = sole_axes @ pin.exp3(np.array([roll, 0.0, 0.0]))
         self._orientation = pin.Quaternion(sole_axes @ sole_in_root.actInv(imu_in_root).rotation)
         levelling = pin.Quaternion.FromTwoVectors(self._orientation * specific_force, _UP)
         if wrenches[side][2] < self._loaded and levelling.angularDistance(_UNTURNED) > _ASKEW:

@@ -54,9 +54,9 @@ class Body:
         self.q, self.v = pin.neutral(robot.model), np.zeros(robot.model.nv)
         pin.framesForwardKinematics(self._model, self.data, np.r_[self.q[:7], robot.posture])
         self._mounts = {
-            side: self.data.oMf[robot.soles[side]].actInv(self.data.oMf[frame]).dualAction
+            side: self.data.oMf[robot.treads[side]].actInv(self.data.oMf[frame]).dualAction
             for side, frame in robot.wrench_frames.items()
-            if frame != robot.soles[side]
+            if frame != robot.treads[side]
         }
         self.com: Vector3 = (0.0, 0.0, 0.0)
         self.com_velocity: Vector3 = (0.0, 0.0, 0.0)
@@ -92,7 +92,7 @@ class Body:
         (x, y, z), (dx, dy) = data.com[0].tolist(), self._com_error
         self.com, self.com_velocity = (x + dx, y + dy, z), (vx, vy, vz)
         self.sway = vx + self._per_height * about_y, vy - self._per_height * about_x
-        for side, frame in self._robot.soles.items():
+        for side, frame in self._robot.treads.items():
             sole = pin.updateFramePlacement(model, data, frame).homogeneous
             self._yaw += math.remainder(heading(sole) - self._yaw, math.tau)
             self.feet[side] = sole.item(0, 3), sole.item(1, 3), sole.item(2, 3), self._yaw
@@ -111,8 +111,11 @@ class Body:
         self._com_error, self.slope = self._learner.error(left_share, yaw), self.floor.slope(yaw)
 
     def normal(self, side: int) -> Vector3:
-        """Of a sole."""
-        x, y, z = self.data.oMf[self._robot.soles[side]].rotation[:, 2].tolist()
+        """Of the floor under a sole. A line foot feels only the slope along it."""
+        ahead, _, up = self.data.oMf[self._robot.treads[side]].rotation.T
+        if self._robot.line_feet:
+            up = np.cross(ahead, facing(self.feet[side][3])[:, 1])
+        x, y, z = up.tolist()
         return x, y, z
 
     def base(self) -> BaseState | None:
@@ -139,7 +142,7 @@ class Body:
 
     def foot_velocity(self, side: int) -> Vector3:
         """Of a sole [m/s]."""
-        frame = self._robot.soles[side]
+        frame = self._robot.treads[side]
         motion = pin.getFrameVelocity(self._model, self.data, frame, pin.LOCAL_WORLD_ALIGNED)
         vx, vy, vz = motion.linear.tolist()
         return vx, vy, vz

@@ -110,12 +110,16 @@ class SensorCheck:
         stance = max(wrenches, key=lambda side: wrenches[side][2])
         if problems or wrenches[stance][2] < _LOADED * robot.mass * GRAVITY:
             stance = 0
-        elif (tilt := _tilt(self._data.oMf[robot.soles[stance]])) > _ASKEW:
+        elif (tilt := self._sole_tilt(stance)) > _ASKEW:
             yield (
                 f"by the IMU and the joints, the {_NAMES[stance]} sole is tilted by {tilt:.2f} "
                 "rad. Stand the robot on level ground, and check robot.imu and the joints' zeros"
             )
         yield from self._motion(q, stance)
+
+    def _sole_tilt(self, side: int) -> float:
+        sole = self._data.oMf[self._robot.soles[side]]
+        return abs(math.asin(sole.rotation[2, 0])) if self._robot.line_feet else _tilt(sole)
 
     def _loads(
         self, wrenches: dict[int, Array], source: str, by_torques: dict[int, Array] | None

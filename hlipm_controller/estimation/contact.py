@@ -36,13 +36,17 @@ class ContactObserver:
     def __init__(self, robot: Robot, height: float) -> None:
         """`height` is the CoM's, the lever that makes forces and torques comparable [m]."""
         self._model, self._data = robot.model, robot.model.createData()
-        self._soles = robot.soles[LEFT], robot.soles[RIGHT]
+        self._soles = robot.treads[LEFT], robot.treads[RIGHT]
         weight = robot.mass * GRAVITY * np.repeat([1.0, height], 3)
         self._row_errors = np.r_[_OUTSIDE * weight, _FRICTION * robot.effort_limit]
         lower, upper = robot.model.lowerPositionLimit[7:], robot.model.upperPositionLimit[7:]
         self._middle, self._range = (upper + lower) / 2, (upper - lower) / 2 - _AT_STOP
-        self._limit = robot.effort_limit
-        self._prior = np.diag(np.tile(_PRIOR * weight, 2) ** -2.0)
+        self._limit, self._driven = robot.effort_limit, robot.couplings.driven
+        prior = _PRIOR * weight
+        if robot.line_feet:  # no joint shows the torque about the line, which can only be small
+            prior[3] = weight[2] * robot.corners[0, 1] / 2
+        self._prior = np.diag(np.tile(prior, 2) ** -2.0)
+        self._transmission = robot.couplings.transmission if robot.couplings else None
         self._torque, self._residual = np.zeros((2, robot.model.nv))
         self.doubt = {LEFT: 0.0, RIGHT: 0.0}
         self._last: tuple[float, Array] | None = None
@@ -51,7 +55,7 @@ class ContactObserver:
         """The wrenches for this state, and these torques since the last one."""
         model, data, last = self._model, self._data, self._last
         period, before = (math.inf, v) if last is None else (time - last[0], last[1])
-        self._last, self._torque[6:] = (time, v.copy()), effort
+        self._last, self._torque[6:] = (time, v.copy()), self._driven * effort
         unexplained = pin.rnea(model, data, q, v, (v - before) / period) - self._torque
         self._residual -= math.expm1(-_RATE * period) * (unexplained - self._residual)
 
@@ -61,8 +65,12 @@ class ContactObserver:
         # A stop adds a torque of its own.
         stopped = np.abs(q[7:] - self._middle) > self._range
         errors[6:] += stopped * self._limit
-        rows = np.concatenate((left, right)) / errors
+        rows, residual = np.concatenate((left, right)), self._residual
+        if self._transmission is not None:  # a coupling's own torque drops out of its motor's row
+            rows[:, 6:] = rows[:, 6:].dot(self._transmission.T)
+            residual = np.r_[residual[:6], self._transmission.dot(residual[6:])]
+        rows /= errors
         covariance = np.linalg.inv(rows.dot(rows.T) + self._prior)
-        found = covariance.dot(rows.dot(self._residual / errors)).tolist()
+        found = covariance.dot(rows.dot(residual / errors)).tolist()
         self.doubt = {LEFT: math.sqrt(covariance[2, 2]), RIGHT: math.sqrt(covariance[8, 8])}
         return {LEFT: found[:6], RIGHT: found[6:]}

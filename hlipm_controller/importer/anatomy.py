@@ -14,7 +14,9 @@ from hlipm_controller.importer.limbs import Chain, find_legs, own_chains, side_b
 from hlipm_controller.importer.motors import check_motors
 from hlipm_controller.importer.shapes import Shapes
 from hlipm_controller.importer.sole import Sole, find_sole
+from hlipm_controller.importer.stance import best_edge
 from hlipm_controller.importer.tree import Tree
+from hlipm_controller.lipm.gait import GRAVITY
 from hlipm_controller.robot.urdf_joints import mimics_above
 from hlipm_controller.robot.urdf_tree import parse_xml
 from hlipm_controller.signals import LEFT, RIGHT, Array
@@ -31,6 +33,7 @@ class Anatomy:
         size: Length and width of a sole [m].
         upright: Rotation of the root link that makes x point ahead and z up.
         rods: The joints that hang on a leg and move neither its foot nor a toe.
+        edge: As `feet.edge`. Likewise `loaded`.
     """
 
     feet: dict[int, str]
@@ -40,6 +43,8 @@ class Anatomy:
     imu: str
     upright: Array
     rods: list[str]
+    edge: str
+    loaded: list[float]
 
 
 class Examiner:
@@ -53,6 +58,15 @@ class Examiner:
         self._tree, self._shapes = Tree(model), Shapes(urdf, path)
         self._urdf, self._path = urdf, path
         self.guesses: list[str] = []
+
+    def coupled_joints(self, feet: tuple[str, str] | None) -> list[str]:
+        """The mimic joints in the legs, which the model has fixed."""
+        legs = self._legs_of(feet) if feet else find_legs(self._tree) or ()
+        robot, links = parse_xml(self._urdf, str(self._path)), self._tree.links_on
+        ends = [links(leg[-1])[0] for leg in legs]
+        for leg in legs:  # a short leg's foot may itself hang on a mimic joint, and is no toe
+            ends += links(leg[-1])[1:] if len(leg) + len(mimics_above(robot, ends[0])) < 5 else []
+        return list({joint: None for link in ends for joint in mimics_above(robot, link)})
 
     def examine(self, feet: tuple[str, str] | None, size: tuple[float, float] | None) -> Anatomy:
         """`feet` and `size` replace the guesses."""
@@ -91,14 +105,17 @@ class Examiner:
                 f"so the sole is guessed as {size[0]:.3f} x {size[1]:.3f} m. Measure it, and give "
                 "--foot-size"
             )
+        size = size or (float(measured[0]), float(measured[1]))
         return Anatomy(
             {side: sole.link for side, sole in soles.items()},
             {side: self._offset(sole) for side, sole in soles.items()},
-            size or (float(measured[0]), float(measured[1])),
+            size,
             self._find_torso(legs),
             self._find_imu(),
             upright,
             self._find_rods(legs, soles),
+            self._edge(legs, soles, size[1]),
+            self._loaded(legs[0], soles[LEFT], size[0]),
         )
 
     def _legs_of(self, feet: tuple[str, str]) -> tuple[Chain, Chain]:
@@ -119,21 +136,43 @@ class Examiner:
 
     def _check(self, legs: tuple[Chain, Chain]) -> None:
         """Refuse legs that the controller cannot serve."""
-        tree, robot = self._tree, parse_xml(self._urdf, str(self._path))
+        tree = self._tree
         for leg in legs:
-            for joint, leader in mimics_above(robot, tree.links_on(leg[-1])[0]).items():
-                raise InputError(
-                    f'{self._path}: the leg\'s joint "{joint}" mimics "{leader}", and coupled '
-                    "joints in a leg are not supported. If it has a motor, remove its <mimic>."
-                )
-        for leg in legs:
-            if (freedoms := tree.freedoms(leg)) < 6:
-                names = ", ".join(f'"{tree.joint_names[joint]}"' for joint in leg)
-                ways = f", which move it in only {freedoms} ways" * (freedoms < len(leg))
-                raise InputError(
-                    f'{self._path}: the leg of "{tree.links_on(leg[-1])[0]}" has {len(leg)} '
-                    f"joints{ways}: {names}. Placing a flat foot takes 6. {_NAME_THEM}"
-                )
+            if (freedoms := tree.freedoms(leg)) < 5:
+                raise self._lacking(leg, freedoms, "A leg needs 6, or 5 with no ankle roll.")
+
+    def _lacking(self, leg: Chain, freedoms: int, need: str) -> InputError:
+        tree = self._tree
+        names = ", ".join(f'"{tree.joint_names[joint]}"' for joint in leg)
+        ways = f", which move it in only {freedoms} ways" * (freedoms < len(leg))
+        return InputError(
+            f'{self._path}: the leg of "{tree.links_on(leg[-1])[0]}" has {len(leg)} '
+            f"joints{ways}: {names}. {need} {_NAME_THEM}"
+        )
+
+    def _edge(self, legs: tuple[Chain, Chain], soles: dict[int, Sole], width: float) -> str:
+        """The edge that a sole stands on, if an ankle has no roll."""
+        tree, edge = self._tree, "none"
+        for leg, sole in zip(legs, soles.values(), strict=True):
+            if tree.freedoms(leg) == 5:
+                ahead, aside, up = sole.place.rotation.T
+                turns = np.array([tree.axis(joint) for joint in leg])
+                if abs(turns[-1] @ aside) < 0.9 or abs(turns[-1] @ ahead) > 0.3:
+                    lacks = "hip yaw" if np.abs(turns @ up).max() < 0.3 else "joint for a pitch"
+                    need = f"It lacks a {lacks}, and only an ankle's roll can be done without."
+                    raise self._lacking(leg, 5, need)
+                spread = abs(soles[LEFT].place.actInv(soles[RIGHT].place).translation[1])
+                edge = best_edge(spread, tree.length(leg), width)
+        return edge
+
+    def _loaded(self, leg: Chain, sole: Sole, length: float) -> list[float]:
+        """The stretch of a sole on which its ankle can carry the robot. Empty for nearly all."""
+        tree, aside = self._tree, sole.place.rotation[:, 1]
+        ankle = leg[-1] if abs(tree.axis(leg[-1]) @ aside) > 0.7 else leg[-2]
+        reach = tree.model.effortLimit[ankle + 4] / (pin.computeTotalMass(tree.model) * GRAVITY)
+        reach, middle = max(reach, length / 5), sole.place.actInv(tree.origin(ankle))[0]
+        back, front = np.clip([middle - reach, middle + reach], -length / 2, length / 2).tolist()
+        return [back, front] if 0.2 < (front - back) / length < 0.9 else []
 
     def _soles(
         self, legs: tuple[Chain, Chain], links: tuple[str, str]

@@ -8,7 +8,8 @@ import numpy as np
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.settings.load import with_overrides
 from hlipm_controller.settings.schema import Settings
-from hlipm_controller.signals import LEFT, RIGHT
+from hlipm_controller.signals import LEFT, RIGHT, Support
+from hlipm_controller.simulation.clearance import gap
 from hlipm_controller.simulation.direct import Frame, walk
 
 # Each limit on the velocity, with its axis and its sign.
@@ -20,7 +21,8 @@ DIRECTIONS = {
 }
 _STEADY_STEPS, _MEASURED_STEPS = 8, 4
 _STRAINED = 0.03  # share of the time at a limit from which it is to blame
-_UPRIGHT, _REELING = 0.28, 0.38  # [rad] of tilt: walking ahead, and in any walk
+_AT_REST = 0.03  # [m/s]
+UPRIGHT, REELING = 0.28, 0.38  # [rad] of tilt: walking ahead, and in any walk
 
 
 class Drill:
@@ -41,7 +43,7 @@ class Drill:
         velocity = (sign * speed * np.eye(3)[self._axis]).tolist()
         run = {
             "run.commands": [0, *velocity, end, 0, 0, 0],
-            "run.duration": end + stops * (ramp + 3 * step + 0.6),
+            "run.duration": end + stops * (ramp + 6 * step + 1.0),
             "plant.imperfection": settings.plant.imperfection or 1.0,
             "plant.seed": settings.plant.seed + seed,
         }
@@ -50,20 +52,21 @@ class Drill:
         self._path: list[tuple[float, complex, float]] = []  # time, place and yaw at touchdowns
         self._asked: list[float] = [0.0]  # at each step
         self._strained = np.zeros((2, len(robot.joint_names)))  # samples at each limit
-        self._most_tilt, self._step, self._samples = _UPRIGHT if stops else _REELING, 0, 0
+        self._most_tilt, self._step, self._samples = UPRIGHT if stops else REELING, 0, 0
+        self._end, self._feet, self._fault = end, settings.feet, ""
+        self._stands = self._rests = False
         result = walk(settings, [self._watch], robot)
         tilt, time = result["max_tilt_rad"], result["sim_time_s"]
         # A fall begins about two steps before it shows.
         self.reached, self.passed = max(self._asked[:-2], default=0.0), False
-        if result["outcome"] == "interrupted":
-            if tilt <= self._most_tilt:
-                raise KeyboardInterrupt
-            self.text = f"it tilted by {tilt:.2f} rad at {time:.1f} s"
-        elif result["outcome"] != "completed":
+        if self._fault:
+            self.text = f"{self._fault} at {time:.1f} s"
+        elif result["outcome"] == "interrupted" and not self._rests:
+            raise KeyboardInterrupt
+        elif result["outcome"] not in ("completed", "interrupted"):
             self.text = f"it {result['outcome']} at {time:.1f} s: {result['reason']}"
         else:
-            held = sign * self._velocity(end)
-            standing = result["final_speed_mps"] < 0.03
+            held, standing = sign * self._velocity(end), self._rests
             self.passed = abs(held - speed) <= 0.1 * speed + 0.01 and (standing or not stops)
             ending = f" and {'stopped' if standing else 'did not stop'}" * stops
             self.text = (
@@ -83,11 +86,18 @@ class Drill:
         if frame.plans is not None and frame.plans.step.step != self._step:
             self._step = frame.plans.step.step
             self._asked.append(abs(frame.plans.step.velocity[self._axis]))
+        if frame.state is not None:
+            self._stands = frame.state.support == Support.STANDING and frame.time > self._end
         if (truth := frame.truth) is None or frame.command is None:
             return
+        robot, feet = self._robot, self._feet
         if truth.max_tilt > self._most_tilt:
+            self._fault = f"it tilted by {truth.max_tilt:.2f} rad"
+        elif gap(truth.left_foot, truth.right_foot, feet.length, feet.width) < 0:
+            self._fault = "its feet touched each other"
+        self._rests = self._stands and math.hypot(*truth.com_velocity) < _AT_REST
+        if self._fault or self._rests:
             raise KeyboardInterrupt  # the rest would teach nothing
-        robot = self._robot
         if truth.touchdown:
             yaw = (truth.left_foot[3] + truth.right_foot[3]) / 2
             self._path.append((frame.time, complex(*truth.com[:2]), yaw))

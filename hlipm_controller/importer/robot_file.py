@@ -1,15 +1,18 @@
 """From a URDF to the settings of a robot that has walked with them."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
 from hlipm_controller.errors import InputError
 from hlipm_controller.importer.anatomy import Examiner
+from hlipm_controller.importer.search import Search
 from hlipm_controller.importer.stance import find_stance
 from hlipm_controller.importer.trial import find_gait
 from hlipm_controller.robot.model import Robot
+from hlipm_controller.robot.pose import standing_pose
 from hlipm_controller.robot.urdf import build_model, find_resource, mjcf_origin, read_urdf
 from hlipm_controller.robot.urdf_joints import rotor_inertias
 from hlipm_controller.robot.urdf_tree import parse_xml
@@ -40,10 +43,12 @@ def import_robot(
     foot_size: tuple[float, float] | None = None,
     tell: Callable[[str], None] = lambda _: None,
     given: Mapping[str, object] | None = None,
+    thorough: bool = False,
 ) -> Imported:
     """Guess the settings, and slow the gait down until a trial walk succeeds.
 
-    The settings in `given` replace the guesses, and hold in the trial.
+    The settings in `given` replace the guesses, and hold in the trial. With `thorough`, a search
+    follows, which Ctrl-C cuts short.
     """
     given = make_layer(given or {}, "--set").values
     if "robot.urdf" in given:
@@ -60,10 +65,8 @@ def import_robot(
     settings = from_flat(values | given, "--set" if given else location)
     robot = Robot(settings, urdf)
     stance = find_stance(robot, settings, upright, given)
-    posture = dict(zip(robot.joint_names, _rounded(stance.q[7:].tolist()), strict=True))
-    posture |= zip(chosen.robot.posture_joints, chosen.robot.posture, strict=True)
-    values["robot.posture_joints"] = [name for name, position in posture.items() if position]
-    values["robot.posture"] = [position for position in posture.values() if position]
+    own = dict(zip(chosen.robot.posture_joints, chosen.robot.posture, strict=True))
+    values |= _posture(robot, stance.q, own)
     values |= _rotors(robot, chosen, stance.height, "robot.rotor_inertia" in given, warnings)
     given = {name: value for name, value in given.items() if name not in _MERGED}
 
@@ -73,7 +76,38 @@ def import_robot(
     if not gait.walked:
         warnings.append(f"no trial walk succeeded. The last: {gait.trial}")
     values |= gait.values | given
-    return Imported(values, _grouped(warnings), gait.limited_by, gait.walked, gait.trial)
+    trial = gait.trial
+    if thorough and gait.walked:
+        found, trial = _searched(values | plant | given, given, urdf, tell, trial)
+        values = {name: found[name] for name in values}
+    return Imported(values, _grouped(warnings), gait.limited_by, gait.walked, trial)
+
+
+def _searched(
+    values: dict[str, Any],
+    given: Collection[str],
+    urdf: str,
+    tell: Callable[[str], None],
+    trial: str,
+) -> tuple[dict[str, Any], str]:
+    """The settings after the search, with the posture of their gait, and the trial's new text."""
+    search = Search(values, given, urdf, tell)
+    with suppress(KeyboardInterrupt):
+        search.run()
+    values = search.best
+    settings = from_flat(values, values["robot.urdf"])
+    robot = Robot(settings, urdf)
+    return values | _posture(
+        robot, standing_pose(robot, settings), {}
+    ), f"{trial}. Search: {search.note}"
+
+
+def _posture(robot: Robot, q: Array, chosen: dict[str, float]) -> dict[str, Any]:
+    posture = dict(zip(robot.joint_names, _rounded(q[7:].tolist()), strict=True)) | chosen
+    return {
+        "robot.posture_joints": [name for name, position in posture.items() if position],
+        "robot.posture": [position for position in posture.values() if position],
+    }
 
 
 def _describe(
@@ -93,6 +127,11 @@ def _describe(
         size = chosen.feet.length, chosen.feet.width
     model, warnings = build_model(urdf, location, chosen.robot)
     examiner = Examiner(model, urdf, find_resource(location))
+    coupled = [] if "robot.coupled_joints" in given else examiner.coupled_joints(feet)
+    if coupled:
+        moving = chosen.robot.model_copy(update={"coupled_joints": tuple(coupled)})
+        model, warnings = build_model(urdf, location, moving)
+        examiner = Examiner(model, urdf, find_resource(location))
     try:
         body = examiner.examine(feet, size)
     except InputError as error:  # a joint that was fixed may be the one that is missed
@@ -106,6 +145,9 @@ def _describe(
         "robot.urdf": location,
         "robot.torso": body.torso,
         "robot.imu": imu,
+        "robot.coupled_joints": coupled,
+        "feet.edge": body.edge,
+        "feet.loaded": [] if "feet.length" in given else _rounded(body.loaded),
         "feet.left": body.feet[LEFT],
         "feet.right": body.feet[RIGHT],
         "feet.left_offset": _rounded(body.offsets[LEFT]),

@@ -9,12 +9,14 @@ from hlipm_controller.importer.stance import Stance, sole_jacobian
 from hlipm_controller.lipm.gait import GRAVITY
 from hlipm_controller.robot.inertia import mass_matrix
 from hlipm_controller.robot.model import Robot
+from hlipm_controller.settings.load import within_range
 from hlipm_controller.settings.schema import Settings
 from hlipm_controller.signals import LEFT, RIGHT
 
 # The default gains and margins were tuned on a robot of this mass [kg] and CoM height [m].
 _TUNED_MASS, _TUNED_HEIGHT = 40.0, 0.69
 _STEP_TIME, _SLOW, _SIDEWAYS = 1.6, 0.8, 0.68  # in units of 1 / omega, and its shares
+_FASTEST_POLE = 2.8  # in units of omega: a quicker CoP only chases the swing leg's recoil
 _STRIDE = 0.85  # the longest steady step, in CoM heights
 # A swing at the speed v peaks at these times v from the hip, and times v / T. A motor loses
 # torque well before its top speed, and the stance hip must hold the torso against the swing.
@@ -25,6 +27,7 @@ _TASKS = {
     "torso_gain": 150.0,
     "torso_weight": 0.01,
     "twist_share": 0.4,
+    "calm_weight": 0.07,
     "com_weight": 10.0,
     "cop_weight": 50.0,
     "foot_weight": 0.1,
@@ -59,12 +62,12 @@ def size_gait(
     down, up = position - model.lowerPositionLimit[7:], model.upperPositionLimit[7:] - position
     outward = (up if jacobian[1, roll] > 0 else down)[roll]
     ankle = leg[-2:][np.abs(jacobian[3, leg[-2:]]).argmax()]
-    spread, twist = (
-        min(outward, max(down[ankle], up[ankle]), _SPREAD),
-        min(down[yaw], up[yaw], _TWIST),
-    )
-    width = min(stance.width, max(feet.width + 0.195 * height, 0.72 * stance.width))
-    narrowest = min(feet.width + 0.08 * height, width)
+    rolling = math.inf if robot.line_feet else max(down[ankle], up[ankle])
+    spread, twist = min(outward, rolling, _SPREAD), min(down[yaw], up[yaw], _TWIST)
+    closest = feet.width * {"none": 1, "inner": 0, "outer": 2}[feet.edge]  # the soles touch
+    width = min(stance.width, max(closest + 0.195 * height, 0.72 * stance.width))
+    width = stance.width if robot.line_feet else width
+    narrowest = min(closest + 0.08 * height, width)
     stepping_out = stance.width + 1.75 * lever * spread - max(_SIDEWAYS * width, narrowest)
     knee_lift = 0.1 * speeds[knee] * abs(jacobian[2, knee]) * duration
     values = {
@@ -82,7 +85,9 @@ def size_gait(
         "limits.backward_speed": speed,
         "limits.sideways_speed": min(0.6 * speed, stepping_out / (2 * _SIDEWAYS * duration)),
         "limits.turn_rate": min(0.4 * speeds[yaw], 1.6 * twist / (_SLOW * duration)),
-        "limits.acceleration": min(speed * omega / 3.8, 0.11 * omega * omega * feet.length + 0.15),
+        "limits.acceleration": min(
+            speed * omega / 3.8, 0.11 * omega * omega * feet.tread_length + 0.15
+        ),
         "limits.turn_acceleration": 0.12 * omega**2,
         "limits.step_forward": 0.95 * height,
         "limits.step_backward": 0.75 * height,
@@ -94,18 +99,9 @@ def size_gait(
         "limits.min_step_duration": max(0.43 * duration, 0.1),
     }
     values |= _gains(robot, height)
-    rounded: dict[str, Any] = {name: _allowed(name, value) for name, value in values.items()}
+    rounded: dict[str, Any] = {name: within_range(name, value) for name, value in values.items()}
     rounded |= {"estimator.learning": "always", "limits.shared": True}
     return rounded, [f"{binding} limits the speed", *weaknesses]
-
-
-def _allowed(name: str, value: float) -> float:
-    """Rounded, and within the setting's range: a very small robot could turn faster than that."""
-    section, key = name.split(".")
-    value = float(f"{value:.3g}")
-    for bound in type(getattr(Settings(), section)).model_fields[key].metadata:
-        value = min(max(value, getattr(bound, "ge", value)), getattr(bound, "le", value))
-    return float(value)
 
 
 def _strength(robot: Robot, settings: Settings, stance: Stance) -> tuple[float, list[str]]:
@@ -131,7 +127,7 @@ def _gains(robot: Robot, height: float) -> dict[str, float]:
     pace = math.sqrt(size)
     values = {
         "robot.scale": size,
-        "planner.max_pole": tuned.planner.max_pole / min(pace, 1.0),
+        "planner.max_pole": _FASTEST_POLE * math.sqrt(GRAVITY / height),
         "lateral.period": max(tuned.lateral.period * pace, 0.01),
         "lateral.velocity_weight": tuned.lateral.velocity_weight * size,
         "motors.leak": tuned.motors.leak / pace,
@@ -142,6 +138,6 @@ def _gains(robot: Robot, height: float) -> dict[str, float]:
     values |= {f"tsid.{name}": value for name, value in _TASKS.items()}
     for name in ("height_gain", "foot_gain", "torso_gain", "posture_gain", "contact_gain"):
         values[f"tsid.{name}"] = getattr(tasks, name) / size
-    for name in ("torso_weight", "sole_weight", "posture_weight"):
+    for name in ("torso_weight", "calm_weight", "sole_weight", "posture_weight"):
         values[f"tsid.{name}"] = getattr(tasks, name) * size**2
     return values

@@ -13,10 +13,12 @@ from hlipm_controller.robot.legs import Leg, measure_leg
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.robot.pose import solve_pose
 from hlipm_controller.settings.schema import Settings
+from hlipm_controller.settings.sections.body import FeetSettings
 from hlipm_controller.signals import LEFT, RIGHT, Array
 
 _BENDS = (0.2, 0.85)  # [rad] of the knee from its longest useful position: least and best
 _KNEE_LOAD = 0.55  # share of its limit that standing on one leg may take
+_LEAN = 0.055  # [rad] of a leg with no ankle roll
 _STOP_ROOM = 0.15  # [rad] from each stop of a leg, when standing
 
 
@@ -55,6 +57,8 @@ def find_stance(
     crouched = float(pin.centerOfMass(model, data, q)[2] - left[2])
     width = max(float(left[1] - right[1]), settings.feet.width + 0.155 * crouched)
     heights = crouched * np.arange(1.15, 0.7, -0.005)
+    if robot.line_feet:
+        width = _width_on_edges(float(left[1] - right[1]), crouched, settings.feet)
     if "gait.step_width" in given:
         width = settings.gait.step_width
     if "gait.com_height" in given:
@@ -94,6 +98,19 @@ def find_stance(
             f"bent knees and flat feet: {obstacle or 'its joints do not reach such a pose'}. {mend}"
         )
     return best
+
+
+def best_edge(spread: float, length: float, width: float) -> str:
+    """For legs of this `length` that hang `spread` apart, with soles of this `width` [m]."""
+    return "outer" if spread - 2 * _LEAN * length > width + 0.15 * length else "inner"
+
+
+def _width_on_edges(spread: float, height: float, feet: FeetSettings) -> float:
+    """The legs lean, so that a sole stays on the one edge while the robot sways."""
+    if feet.edge == "inner":
+        return max(spread + 2 * _LEAN * height - feet.width, 0.25 * height)
+    wanted = max(0.25 * height, 2 * feet.width + 0.12 * height)
+    return min(spread - 2 * _LEAN * height + feet.width, wanted)
 
 
 def sole_jacobian(robot: Robot, q: Array) -> Array:

@@ -137,7 +137,7 @@ class AdaptivePlanner:
             return False
         costs, _, _ = self._costs(state, axes, np.array([left]))
         # A long step blows a small error up into a large change of foothold.
-        return bool(costs[0] < (self._model.cop_y * max(growth / 10, 0.5)) ** 2)
+        return bool(costs[0] < (self._model.slack * max(growth / 10, 0.5)) ** 2)
 
     def _search(
         self, state: WalkState, step: StepPlan, axes: tuple[Axis, Axis]
@@ -154,7 +154,7 @@ class AdaptivePlanner:
         costs += area * _DELAY_COST / settings.time_scale * np.maximum(times - planned, 0.0)
         best = int(costs.argmin())
         moved = math.hypot(ahead[best] - axes[0].nominal, aside[best] - axes[1].nominal)
-        return float(times[best]), float(ahead[best]), moved < 0.15 * self._model.cop_y
+        return float(times[best]), float(ahead[best]), moved < 0.15 * self._model.slack
 
     def _costs(
         self, state: WalkState, axes: tuple[Axis, Axis], times: Array

@@ -21,6 +21,7 @@ _COMMIT_TIME = 0.06  # [s] before touchdown, from when its time and place stand
 _TRUSTED = 0.55  # share of the CoP range that a foothold counts on; the rest is for surprises
 _TOLERATED = 0.25  # error of xi, in sideways CoP ranges, left for the next step's CoP to mend
 _INSET = 0.15  # a CoP this far towards the inner edge leaves room for a push from the inside
+_LINE_SLACK = 0.1  # in CoM heights
 _FORESIGHT = 0.025  # [s] for which a push is expected to go on
 _DESCENT = 0.25  # step durations that a foot needs to come down
 _LONGEST = 1.8  # step durations
@@ -56,8 +57,12 @@ class StepModel:
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
         self.omega = math.sqrt(GRAVITY / settings.gait.com_height)
-        self.cop_x = settings.planner.cop_share * settings.feet.length / 2
-        self.cop_y = settings.planner.cop_share * settings.feet.width / 2
+        self.cop_x = settings.planner.cop_share * settings.feet.tread_length / 2
+        self.cop_y = settings.planner.cop_share * settings.feet.tread_width / 2
+        # A line foot mends every sideways error with its next step, so it must take larger ones.
+        self.slack = (
+            self.cop_y if settings.feet.edge == "none" else _LINE_SLACK * settings.gait.com_height
+        )
         self._heel = self.cop_x * (settings.limits.heel_share if settings.limits_on else 1.0)
         self.inset = _INSET * self.cop_y
         # A foot switch of the pendulum lies in the middle of the double support.

@@ -12,7 +12,7 @@ _DESIGN_DELAY = 0.005  # [s] the controller is not told the real one
 def nominal_gait(settings: Settings) -> tuple[Gait, float]:
     """The gait of the settings, and its forward CoP limit [m]."""
     gait = settings.gait
-    cop_limit = settings.planner.cop_share * settings.feet.length / 2
+    cop_limit = settings.planner.cop_share * settings.feet.tread_length / 2
     return Gait(gait.com_height, gait.half_step, gait.step_duration), cop_limit
 
 

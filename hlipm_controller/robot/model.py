@@ -7,8 +7,10 @@ import numpy as np
 import pinocchio as pin
 
 from hlipm_controller.errors import InputError
+from hlipm_controller.robot.couplings import Couplings
 from hlipm_controller.robot.urdf import build_model, joint_names, read_urdf
 from hlipm_controller.settings.schema import Settings
+from hlipm_controller.settings.sections.body import FeetSettings
 from hlipm_controller.signals import LEFT, RIGHT, Array
 
 
@@ -20,6 +22,8 @@ class Robot:
         model: With a free flyer as its root, and the rotor inertia as armature.
         joint_names: The moving joints as the URDF names them; joint i has q[7 + i] and v[6 + i].
         soles: Frame of each side's sole: at its centre, x ahead, z up.
+        treads: Frame of what carries each side: the sole, or a part of it (`feet.edge`, `loaded`).
+        ankles: Indices of the joints that turn a foot and no more.
         corners: The corners of a sole in its frame, shape (4, 3).
         torso: A frame on the torso that is aligned with the world in the standing posture.
         imu: The IMU's frame.
@@ -57,13 +61,15 @@ class Robot:
         x, y = feet.length / 2, feet.width / 2
         self.corners: Array = np.array([[x, y, 0], [x, -y, 0], [-x, -y, 0], [-x, y, 0]], float)
         self.legs = {side: self._chain(frame) for side, frame in self.soles.items()}
-        for side, name in ((LEFT, "left"), (RIGHT, "right")):
-            own = len(set(self.legs[side]) - set(self.legs[-side]))
-            if own < 6:
-                raise InputError(
-                    f'feet.{name}: the leg of "{getattr(feet, name)}" has {own} joints of its own '
-                    "and needs 6 to place a flat foot. Name the last link of each leg."
-                )
+        self.line_feet = feet.edge != "none"
+        self.couplings = Couplings(self.urdf, robot.coupled_joints, self.joint_names)
+        self._check_legs(feet)
+        count = 1 if self.line_feet else 2
+        self.ankles = [joint for leg in self.legs.values() for joint in leg[-count:]]
+        self.treads = dict(self.soles)
+        for side, sole in self.soles.items():
+            if any(centre := feet.tread_centre(side)):
+                self.treads[side] = self._attach(f"tread {side}", sole, (*centre, *[0.0] * 4))
         self.imu = self._link(robot.imu or self.root_link, "robot.imu")
         self.wrench_frames = dict(self.soles)
         for side, key in ((LEFT, "left_sensor"), (RIGHT, "right_sensor")):
@@ -83,6 +89,17 @@ class Robot:
         self.upright: Array = (left @ pin.exp3(pin.log3(left.T @ right) / 2)).T
         aligned = pin.rpy.matrixToRpy((self.upright @ data.oMf[torso].rotation).T)
         self.torso = self._attach("upright torso", torso, (0.0, 0.0, 0.0, *aligned))
+
+    def _check_legs(self, feet: FeetSettings) -> None:
+        for side, name in ((LEFT, "left"), (RIGHT, "right")):
+            leg = set(self.legs[side]) - set(self.legs[-side])
+            own = len(leg) - sum({*pair[:2]} <= leg for pair in self.couplings.pairs)
+            if own < 6 - self.line_feet:
+                raise InputError(
+                    f'feet.{name}: the leg of "{getattr(feet, name)}" has {own} joints of its own '
+                    "that move freely, and needs 6 to place a flat foot, or 5 with feet.edge set. "
+                    "Name the last link of each leg."
+                )
 
     def _per_joint(
         self, names: Iterable[str], values: Iterable[float], kind: str, others: float

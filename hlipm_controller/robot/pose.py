@@ -18,9 +18,9 @@ def solve_pose(robot: Robot, com: Vector3, left: Vector3, right: Vector3) -> Arr
         jacobian, free = pose_jacobian(robot, data, q)
         errors = [np.subtract(com, data.com[0])]
         for side, target in ((LEFT, left), (RIGHT, right)):
-            sole = data.oMf[robot.soles[side]]
-            errors += [np.subtract(target, sole.translation), -pin.log3(sole.rotation)]
-        error = np.concatenate(errors)
+            sole = data.oMf[robot.treads[side]]
+            errors += [np.subtract(target, sole.translation), sole_error(robot, sole.rotation)]
+        error = np.concatenate([*errors, -robot.couplings.gaps(q[7:])])
         if np.abs(error).max() < 1e-10:
             return np.asarray(q)
         normal = jacobian @ jacobian.T + (1e-9 + 1e-2 * error @ error) * np.eye(len(error))
@@ -31,6 +31,13 @@ def solve_pose(robot: Robot, com: Vector3, left: Vector3, right: Vector3) -> Arr
     return None
 
 
+def sole_error(robot: Robot, axes: Array) -> Array:
+    """The turn that makes a sole level and straight. A line foot may keep its roll."""
+    if robot.line_feet:
+        return np.cross(axes[:, 0], (1.0, 0.0, 0.0))
+    return np.asarray(-pin.log3(axes))
+
+
 def standing_pose(robot: Robot, settings: Settings) -> Array:
     """The configuration at rest with the feet side by side about the origin."""
     half = settings.gait.step_width / 2
@@ -38,13 +45,17 @@ def standing_pose(robot: Robot, settings: Settings) -> Array:
 
 
 def pose_jacobian(robot: Robot, data: pin.Data, q: Array) -> tuple[Array, list[int]]:
-    """Jacobian of the CoM and both soles, in the base's translation and the leg joints."""
+    """Jacobian of the CoM, soles and couplings, in the base's translation and the leg joints."""
     model = robot.model
     blocks = [pin.jacobianCenterOfMass(model, data, q).copy()]
     pin.computeJointJacobians(model, data, q)
     pin.updateFramePlacements(model, data)
     for side in (LEFT, RIGHT):
-        blocks.append(pin.getFrameJacobian(model, data, robot.soles[side], pin.LOCAL_WORLD_ALIGNED))
+        blocks.append(
+            pin.getFrameJacobian(model, data, robot.treads[side], pin.LOCAL_WORLD_ALIGNED)
+        )
+        blocks[-1][3] *= not robot.line_feet
+    blocks.append(np.pad(robot.couplings.rows, ((0, 0), (6, 0))))
     free = [0, 1, 2, *sorted({6 + joint for leg in robot.legs.values() for joint in leg})]
     return np.vstack(blocks)[:, free], free
 

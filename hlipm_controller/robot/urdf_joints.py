@@ -41,6 +41,21 @@ def held_position(name: str, joints: Mapping[str, Element], posture: Mapping[str
     return position + gain * posture.get(name, 0.0)
 
 
+def mimic_laws(robot: Element) -> dict[str, tuple[str, float, float]]:
+    """For each mimic joint: the joint with a motor that it follows, its multiplier and offset."""
+    joints, laws = {joint.get("name", ""): joint for joint in robot.findall("joint")}, {}
+    for name in (name for name, joint in joints.items() if mimic_of(joint) is not None):
+        leader, seen = name, set()
+        while leader in joints and (mimic := mimic_of(joints[leader])) is not None:
+            if leader in seen:
+                raise InputError(f'joint "{name}": its <mimic> leads in a circle. Mend that.')
+            seen.add(leader)
+            leader = mimic.get("joint", "")
+        offset = held_position(name, joints, {})
+        laws[name] = leader, held_position(name, joints, {leader: 1.0}) - offset, offset
+    return laws
+
+
 def rotor_inertias(robot: Element) -> dict[str, float]:
     """The reflected inertia [kg m^2] of each joint for which the URDF gives one.
 

@@ -47,7 +47,7 @@ def repair_urdf(text: str, source: str, settings: RobotSettings) -> tuple[str, l
         posture = dict(zip(settings.posture_joints, settings.posture, strict=True))
         for name, joint in joints.items():
             held = 0.0 if name in settings.locked_joints else None
-            if held is None and mimic_of(joint) is not None:
+            if held is None and mimic_of(joint) is not None and name not in settings.coupled_joints:
                 held = held_position(name, joints, posture) * settings.mimic_offsets
                 warnings.append(f'joint "{name}" mimics another: treated as fixed')
             result.append(_joint(name, joint, defaults, held, warnings))

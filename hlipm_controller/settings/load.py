@@ -105,3 +105,12 @@ def _anchor(layer: Layer, folder: Path) -> Layer:
         return layer
     path = (folder / os.path.expanduser(urdf)).absolute()
     return Layer(layer.source, layer.values | {"robot.urdf": str(path)})
+
+
+def within_range(name: str, value: float) -> float:
+    """A number for the setting `name`, rounded to three digits and held within its range."""
+    section, key = name.split(".")
+    value = float(f"{value:.3g}")
+    for bound in type(getattr(Settings(), section)).model_fields[key].metadata:
+        value = min(max(value, getattr(bound, "ge", value)), getattr(bound, "le", value))
+    return float(value)

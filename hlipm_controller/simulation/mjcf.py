@@ -57,6 +57,11 @@ def write_mjcf(robot: Robot, model: pin.Model, settings: PlantSettings) -> str:
         for corner in robot.corners:
             centre = _text(sole.placement.act(corner + np.array([0, 0, _BALL])))
             SubElement(foot, "geom", size=str(_BALL), pos=centre, contype="1", conaffinity="0")
+    equalities = SubElement(root, "equality")
+    for follower, leader, multiplier, offset in robot.couplings.pairs:
+        joints = {"joint1": f"j{follower + 2}", "joint2": f"j{leader + 2}"}
+        law = _text([offset, multiplier, 0, 0, 0])
+        SubElement(equalities, "joint", joints, polycoef=law, solref=_SOLREF, solimp=_SOLIMP)
     return tostring(root, encoding="unicode")
 
 

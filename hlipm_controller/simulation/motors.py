@@ -28,7 +28,7 @@ class Motors:
         """`q` is any configuration."""
         self._faults, self._imperfect = faults, plant.imperfection > 0
         self._limit, self._top_speed = robot.effort_limit, robot.model.velocityLimit[6:].copy()
-        self._limited = plant.enforce_limits
+        self._limited, self._driven = plant.enforce_limits, robot.couplings.driven
         self._strength = plant.motor_strength * np.minimum(self._limit, TOO_STRONG)
         self._inertia = felt_inertia(robot, q)
         self._response = -math.expm1(-TICK / faults.torque_lag) if faults.torque_lag else 1.0
@@ -44,7 +44,7 @@ class Motors:
 
     def torque(self, position: Array, velocity: Array) -> Array:
         """What acts on the joints during the next tick, in their true state."""
-        wanted, faults = self._wanted(position, velocity), self._faults
+        wanted, faults = self._driven * self._wanted(position, velocity), self._faults
         ratio = max(map(abs, (wanted / self._limit).tolist()))
         if math.isfinite(ratio):
             self.max_ratio = max(self.max_ratio, ratio)

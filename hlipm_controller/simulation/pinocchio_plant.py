@@ -64,13 +64,17 @@ class PinocchioPlant:
         self._tangents = _xy_as_complex(self._edges)[..., 0]
         self._slip, self._slip_mass = _xy_as_complex(self._velocities), robot.mass / 10
 
-        # One entry for each edge, each lower stop and each upper stop.
-        joints = np.eye(model.nv)[6:]
-        self._lower, self._upper = model.lowerPositionLimit[7:], model.upperPositionLimit[7:]
+        # One entry for each edge, each lower stop and each upper stop. A coupling is a
+        # combination of joints between two stops that leave it no room.
+        ties, self._stopped = robot.couplings, np.r_[np.eye(model.nv - 6), robot.couplings.rows]
+        joints = np.pad(self._stopped, ((0, 0), (6, 0)))
+        self._lower = np.r_[model.lowerPositionLimit[7:], ties.offsets]
+        self._upper = np.r_[model.upperPositionLimit[7:], ties.offsets]
         self._rows = np.r_[np.zeros((_EDGES, model.nv)), joints, -joints]
         self._gaps, self._glides, self._impulses = np.zeros((3, len(self._rows)))
         self._ranges = np.full(len(self._rows), _STOP_RANGE if settings.enforce_limits else -np.inf)
         self._ranges[:_EDGES] = _CORNER_RANGE
+        self._ranges[_EDGES:].reshape(2, -1)[:, model.nv - 6 :] = np.inf
         self._edge_rows = self._rows[:_EDGES].reshape(2, 16, -1)
         self._edge_gaps = self._gaps[:_EDGES].reshape(2, 16)
         self._edge_glides = self._glides[:_EDGES].reshape(2, 4, 4)
@@ -82,7 +86,7 @@ class PinocchioPlant:
         """Advance one tick."""
         model, data, q, v, force = self.model, self._data, self.q, self.v, self._force
         force[:3] = 0.0 if push is None else push @ pin.XYZQUATToSE3(q[:7]).rotation
-        force[6:], angles = torque, q[7:]
+        force[6:], angles = torque, self._stopped.dot(q[7:])
         free = v + TICK * pin.aba(model, data, q, v, force, _WORLD)
         self._aim_cones()
         np.matmul(self._unit_wrenches, self._jacobians, self._edge_rows)

@@ -42,7 +42,7 @@ def _mid_stride(robot: Robot, settings: Settings) -> tuple[Array, Array]:
     ahead, up = nominal_swing(given.half_step, given.step_height, length, timer)
     q = reach(robot, (x, y, given.com_height), (ahead[0], half, up[0]), (0.0, -half, 0.0))
     jacobian, free = pose_jacobian(robot, robot.model.createData(), q)
-    wanted = np.r_[vx, vy, 0.0, ahead[1], 0.0, up[1], np.zeros(9)]
+    wanted = np.r_[vx, vy, 0.0, ahead[1], 0.0, up[1], np.zeros(len(jacobian) - 6)]
     v = np.zeros(robot.model.nv)
     v[free] = np.linalg.lstsq(jacobian, wanted, rcond=None)[0]
     return q, v

@@ -13,6 +13,7 @@ from hlipm_controller.robot.model import Robot
 from hlipm_controller.robot.pose import standing_pose
 from hlipm_controller.robot.urdf import build_model
 from hlipm_controller.settings.load import from_flat
+from hlipm_controller.settings.sections.body import RobotSettings
 from hlipm_controller.signals import LEFT, RIGHT
 
 SOUND = [biped for biped in map(draw, range(16)) if not biped.fault]
@@ -42,16 +43,17 @@ def joint_of(robot, link):
 
 
 @pytest.mark.parametrize("seed", range(150))
-def test_a_drawn_biped_gets_its_true_feet_or_the_true_cause(tmp_path, seed):
+def test_a_drawn_biped_gets_its_true_feet(tmp_path, seed):
     biped = draw(seed)
     examiner = Examiner(build_model(biped.urdf)[0], biped.urdf, tmp_path / "a.urdf")
-    if biped.fault:
-        joints = 5 + any("knee_upper" in part.name for part in biped.parts)
-        cause = "mimics" if biped.fault == "mimic" else f"has {joints} joints"
-        with pytest.raises(InputError, match=cause):
-            examiner.examine(None, None)
-        return
+    coupled = examiner.coupled_joints(None)
+    followers = [part.link for part in biped.parts if part.mimics]
+    assert [name.removesuffix("_joint") for name in coupled] == followers
+    if coupled:
+        model, _ = build_model(biped.urdf, settings=RobotSettings(coupled_joints=coupled))
+        examiner = Examiner(model, biped.urdf, tmp_path / "a.urdf")
     body = examiner.examine(None, None)
+    assert (body.edge != "none") == (biped.fault == "five joints")
     assert body.size == pytest.approx(biped.size * np.array(biped.sole), abs=1e-3)
     for side, foot in zip((LEFT, RIGHT), biped.feet, strict=True):
         xyz, rpy = np.reshape(body.offsets[side], (2, 3))

@@ -1,8 +1,10 @@
 """What the robot is."""
 
+from typing import Annotated, Literal
+
 from pydantic import model_validator
 
-from hlipm_controller.settings.sections.base import Floats, Offset, Section, setting
+from hlipm_controller.settings.sections.base import Floats, Offset, Section, setting, table
 
 
 class RobotSettings(Section):
@@ -23,6 +25,9 @@ class RobotSettings(Section):
         10.0, "Top speed of a joint for which the model gives none [rad/s].", ge=0.1, le=1000
     )
     locked_joints: tuple[str, ...] = setting((), "Joints to treat as fixed at zero, such as rods.")
+    coupled_joints: tuple[str, ...] = setting(
+        (), "Mimic joints in the legs. They move with their leaders, where others are fixed."
+    )
     mimic_offsets: bool = setting(True, "Fix a mimic joint where its leader puts it, not at zero.")
     scale: float = setting(
         1.0, "Size, as a share of a CoM height of 0.69 m: it scales margins.", ge=0.1, le=3
@@ -54,3 +59,32 @@ class FeetSettings(Section):
     length: float = setting(0.15, "Sole length [m].", ge=0.01, le=1)
     width: float = setting(0.10, "Sole width [m].", ge=0.01, le=1)
     friction: float = setting(0.7, "Friction that the controller counts on.", ge=0.05, le=2)
+    edge: Literal["none", "inner", "outer"] = setting(
+        "none", "With no ankle roll, the edge of the sole that it stands on. Steps count from it."
+    )
+    loaded: Annotated[Floats, table("back", "front", most=1)] = setting(
+        (), "What the ankle is strong enough to load, as x from the sole's centre [m]. Empty: all."
+    )
+
+    @model_validator(mode="after")
+    def _lies_in_the_sole(self) -> "FeetSettings":
+        if self.loaded and not (
+            self.tread_length >= 0.01 and max(map(abs, self.loaded)) <= self.length / 2 + 1e-3
+        ):
+            raise ValueError("loaded needs back, then front, at least 0.01 m apart, within length")
+        return self
+
+    @property
+    def tread_length(self) -> float:
+        """Of the part of a sole that the CoP can be steered over [m]."""
+        return self.loaded[1] - self.loaded[0] if self.loaded else self.length
+
+    def tread_centre(self, side: int) -> tuple[float, float]:
+        """Of that part, from the centre of the left (1) or right (-1) sole [m]."""
+        aside = side * self.width * {"none": 0.0, "inner": -0.5, "outer": 0.5}[self.edge]
+        return sum(self.loaded) / 2, aside
+
+    @property
+    def tread_width(self) -> float:
+        """Of that part [m]."""
+        return self.width if self.edge == "none" else 0.002

@@ -25,6 +25,12 @@ class TsidSettings(Section):
     twist_share: float = setting(
         1.0, "Share of that weight for its yaw: less lets it turn against the leg.", gt=0, le=1
     )
+    calm_weight: float = setting(
+        0.0,
+        "If not 0, the weight of its yaw and of the spine in a steady, easy walk.",
+        ge=0,
+        le=1e4,
+    )
     posture_weight: float = setting(0.0001, "Weight of the joint posture.", gt=0, le=1e4)
     force_weight: float = setting(2e-06, "Weight of the force regularisation.", gt=0, le=1)
 
