@@ -1,12 +1,12 @@
 # Made by `hlipm import-robot`. docs/settings.md explains every setting.
-# Trial: it walked 25 steps at 1.10 m/s and stopped, tilting by 0.15 rad at most.
-# Limit: the torque of "right_hip_pitch_joint" limits the speed: a faster trial walk failed.
+# Trial: it walked 23 steps at 1.13 m/s and stopped, tilting by 0.07 rad at most.
+# Limit: the torque of "left_hip_pitch_joint" limits the speed: a faster trial walk failed.
 # Check: the rotor inertia is guessed as 0.013 kg m^2.
 /**:
   ros__parameters:
     format_version: 1
     robot:
-      # URDF or xacro: a path (from this file's folder) or package:// URL.
+      # URDF, xacro or MJCF: a path (from this file's folder) or package:// URL.
       urdf: "package://example-robot-data/robots/g1_description/urdf/g1_29dof_rev_1_0.urdf"
       # Link to keep upright. Empty: the root link.
       torso: "torso_link"
@@ -37,6 +37,10 @@
       length: 0.17
       # Sole width [m].
       width: 0.05
+      # Friction that the controller counts on.
+      friction: 0.9
+      # With no ankle roll, the edge of the sole that it stands on. Steps count from it.
+      edge: "none"
     gait:
       # CoM height above the sole, z [m].
       com_height: 0.634
@@ -52,6 +56,8 @@
       sideways_share: 0.68
       # Share of T when stepping on the spot. All of it is reached at top speed.
       slow_share: 0.8
+      # Share of a turn that the inner foot adds, so that knees do not meet.
+      turn_out: 0.45
       # The swing starts and ends gently at 0, and with its peak acceleration at 1.
       briskness: 0.9
       # Of the foot, downwards: contact then comes on time, and is felt [m/s].
@@ -88,10 +94,10 @@
       # Share of the heel that the knee is strong enough to load.
       heel_share: 1.0
       # Shortest step [s].
-      min_step_duration: 0.176
+      min_step_duration: 0.148
     planner:
       # Fastest pole of the designed gains [rad/s].
-      max_pole: 20.9
+      max_pole: 11.0
     lateral:
       # Time between solves, and between knots [s].
       period: 0.0288
@@ -120,6 +126,8 @@
       torso_weight: 0.00845
       # Share of that weight for its yaw: less lets it turn against the leg.
       twist_share: 0.4
+      # If not 0, the weight of its yaw and of the spine in a steady, easy walk.
+      calm_weight: 0.0591
       # Weight of the joint posture.
       posture_weight: 8.45e-05
       # Weight of the force regularisation.

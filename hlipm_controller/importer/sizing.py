@@ -22,6 +22,8 @@ _STRIDE = 0.85  # the longest steady step, in CoM heights
 # torque well before its top speed, and the stance hip must hold the torso against the swing.
 _PEAK_SPEED, _PEAK_ACCELERATION = 4.5, 20.5
 _SPREAD, _TWIST = 0.26, 0.52  # [rad] the most that a walk rolls a leg, and turns a hip
+_TURN_OUT = 0.45
+_FRICTION = 0.9  # the QP's pyramid then has faces at 0.64, and the trial's floor has 0.7
 # These matter most at speed, and were found on robots of 3 to 70 kg.
 _TASKS = {
     "torso_gain": 150.0,
@@ -78,6 +80,8 @@ def size_gait(
         "gait.sideways_share": _SIDEWAYS,
         "gait.step_width": width,
         "gait.step_height": min(max(knee_lift, 0.035 * height), 0.095 * height),
+        "gait.turn_out": min(min(down[yaw], up[yaw]) / twist - 1, _TURN_OUT),
+        "feet.friction": _FRICTION,
         "gait.briskness": 0.9,
         "gait.landing_speed": 0.1 * omega * height,
         "gait.double_support": max(0.06 * duration, 0.02),
@@ -96,7 +100,7 @@ def size_gait(
         "limits.swing_speed": min(0.75 * foot_speed, 1.25 * omega * height),
         "limits.swing_acceleration": min(0.85 * foot_acceleration, 6 * GRAVITY),
         "limits.heel_share": heel,
-        "limits.min_step_duration": max(0.43 * duration, 0.1),
+        "limits.min_step_duration": max(0.36 * duration, 0.1),
     }
     values |= _gains(robot, height)
     rounded: dict[str, Any] = {name: within_range(name, value) for name, value in values.items()}

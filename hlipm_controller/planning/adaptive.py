@@ -83,6 +83,7 @@ class AdaptivePlanner:
             spread = last.timer + state.time - last.time - self._model.duration(last.velocity)
             timer = spread if abs(spread - timer) < _GUARD_BAND * duration else timer
         yaw, turn = state.foot(state.stance)[3], velocity[2] * duration
+        turn -= state.stance * gait.turn_out * abs(turn)
         return StepPlan(
             time=state.time,
             step=state.step,
@@ -154,7 +155,7 @@ class AdaptivePlanner:
         costs += area * _DELAY_COST / settings.time_scale * np.maximum(times - planned, 0.0)
         best = int(costs.argmin())
         moved = math.hypot(ahead[best] - axes[0].nominal, aside[best] - axes[1].nominal)
-        return float(times[best]), float(ahead[best]), moved < 0.15 * self._model.slack
+        return float(times[best]), float(ahead[best]), moved < self._model.near
 
     def _costs(
         self, state: WalkState, axes: tuple[Axis, Axis], times: Array

@@ -17,4 +17,11 @@ def cadence(settings: Settings, velocity: Vector3) -> tuple[float, float]:
     share = straight + aside * (min(gait.sideways_share, straight) - straight)
     narrowing = 1 + aside * (gait.sideways_share - 1)
     narrowest = min(limits.min_width, gait.step_width)
-    return share * gait.step_duration, max(narrowing * gait.step_width, narrowest)
+    width = max(narrowing * gait.step_width, narrowest) + heel_room(settings, velocity)
+    return share * gait.step_duration, width
+
+
+def heel_room(settings: Settings, velocity: Vector3) -> float:
+    """The width that a turn adds to a step, as toes that turn out bring the heels together [m]."""
+    gait = settings.gait
+    return gait.turn_out * abs(velocity[2]) * gait.step_duration * settings.feet.length / 2

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hlipm_controller.lipm.gait import GRAVITY
-from hlipm_controller.planning.cadence import cadence
+from hlipm_controller.planning.cadence import cadence, heel_room
 from hlipm_controller.planning.frame import StepFrame
 from hlipm_controller.planning.plans import AxisPlan
 from hlipm_controller.settings.schema import Settings
@@ -21,7 +21,6 @@ _COMMIT_TIME = 0.06  # [s] before touchdown, from when its time and place stand
 _TRUSTED = 0.55  # share of the CoP range that a foothold counts on; the rest is for surprises
 _TOLERATED = 0.25  # error of xi, in sideways CoP ranges, left for the next step's CoP to mend
 _INSET = 0.15  # a CoP this far towards the inner edge leaves room for a push from the inside
-_LINE_SLACK = 0.1  # in CoM heights
 _FORESIGHT = 0.025  # [s] for which a push is expected to go on
 _DESCENT = 0.25  # step durations that a foot needs to come down
 _LONGEST = 1.8  # step durations
@@ -59,10 +58,11 @@ class StepModel:
         self.omega = math.sqrt(GRAVITY / settings.gait.com_height)
         self.cop_x = settings.planner.cop_share * settings.feet.tread_length / 2
         self.cop_y = settings.planner.cop_share * settings.feet.tread_width / 2
-        # A line foot mends every sideways error with its next step, so it must take larger ones.
-        self.slack = (
-            self.cop_y if settings.feet.edge == "none" else _LINE_SLACK * settings.gait.com_height
-        )
+        # How far a foothold may move: under the paper's law, and for a last step. A line foot
+        # mends every sideways error with its next step, so it must take larger ones.
+        self.slack, self.near = self.cop_y, 0.15 * self.cop_y
+        if settings.feet.edge != "none":
+            self.slack, self.near = (share * settings.gait.com_height for share in (0.1, 0.045))
         self._heel = self.cop_x * (settings.limits.heel_share if settings.limits_on else 1.0)
         self.inset = _INSET * self.cop_y
         # A foot switch of the pendulum lies in the middle of the double support.
@@ -103,7 +103,8 @@ class StepModel:
         push = frame.vector(*state.push)
         length = velocity[0] * self.duration(velocity)
         ahead = (-limits.step_backward * self._freedom, limits.step_forward * self._freedom)
-        inner, outer = -stance * limits.min_width, -stance * limits.max_width
+        narrowest = limits.min_width + 2 * heel_room(self._settings, velocity)
+        inner, outer = -stance * narrowest, -stance * limits.max_width
         return (
             Axis(
                 dcm=x + vx / self.omega + _FORESIGHT * push[0],

@@ -34,7 +34,7 @@ def biped(without="", shared_yaw=False, hips=0.1, ankle_effort=120):
     for side, y in (("l", 1), ("r", -1)):
         limb, small = ((0.08, 0.08, 0.32), "0 0 -0.16"), (0.4, (0.05,) * 3)
         joints = {
-            "yaw": (f"0 0.7071 {-0.7071 * y}" if shared_yaw else "0 0 1", f"0 {hips * y} -0.05"),
+            "yaw": (f"0 0.7071 {-0.7071 * y}" if shared_yaw else "0 0 1", "0 0 0"),
             "roll": ("1 0 0", "0 0 0"),
             "pitch": ("0 1 0", "0 0 0"),
             "knee": ("0 1 0", "0 0 -0.32"),
@@ -43,6 +43,7 @@ def biped(without="", shared_yaw=False, hips=0.1, ankle_effort=120):
         }
         names, parent = [name for name in joints if name not in without.split()], "trunk"
         for name in names:
+            at = f"0 {hips * y} -0.05" if parent == "trunk" else joints[name][1]
             body = {"pitch": (3, *limb), "knee": (1.8, *limb)}.get(name, small)
             foot = 0.7, (0.2, 0.08, 0.02), "0.04 0 -0.04"
             link(f"{side}_{name}", *(foot if name == names[-1] else body))
@@ -50,7 +51,7 @@ def biped(without="", shared_yaw=False, hips=0.1, ankle_effort=120):
             parts.append(
                 f'<joint name="{side}_{name}_j" type="revolute"><parent link="{parent}"/>'
                 f'<child link="{side}_{name}"/><axis xyz="{joints[name][0]}"/>'
-                f'<origin xyz="{joints[name][1]}"/>'
+                f'<origin xyz="{at}"/>'
                 f'<limit lower="{-0.05 if name == "knee" else -1.2}" '
                 f'upper="{2.4 if name == "knee" else 1.2}" velocity="20" '
                 f'effort="{ankle_effort if name == "ankle" else 120}"/>{mimic}</joint>'

@@ -1,5 +1,7 @@
 """The whole controller on contact physics. benchmarks/acceptance.py has the long versions."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 from helpers import Trace, settings
@@ -143,3 +145,12 @@ def test_other_robots_start_walk_and_stop(robot, speed):
     assert run.velocity(4 - 2 * chosen.gait.step_duration, 4)[0] == pytest.approx(speed, rel=0.1)
     assert run.stands()
     assert run.summary["max_torque_ratio"] <= 1.0
+
+
+@pytest.mark.parametrize(("name", "speed"), [("g1", 0.3), ("talos", 0.2)])
+def test_the_robot_files_of_the_release_still_walk(name, speed):
+    file = str(Path(__file__).with_name(f"{name}_released.yaml"))
+    trace = Trace(settings(robot=file, run__commands=[0, speed, 0, 0], run__duration=2.0))
+    assert trace.summary["outcome"] == "completed"
+    assert len(trace.summary["steps"]) >= 2
+    assert trace.summary["max_tilt_rad"] < 0.1

@@ -24,6 +24,9 @@ class GaitSettings(Section):
         ge=0.5,
         le=2,
     )
+    turn_out: float = setting(
+        0.0, "Share of a turn that the inner foot adds, so that knees do not meet.", ge=0, le=1
+    )
     briskness: float = setting(
         0.0,
         "The swing starts and ends gently at 0, and with its peak acceleration at 1.",
