@@ -71,7 +71,7 @@ def summarise(run: Run, moved: Motion, ending: Ending) -> dict[str, Any]:
         "max_torque_ratio": None if torque is None else float(torque),
         "tick_us": timing and dict(zip(("p50", "p99", "max"), timing, strict=True)),
     }
-    return summary | {key: value for key, value in run.ending.items() if key in summary}
+    return summary | {key: value for key, value in run.ending.items() if key in (*summary, "route")}
 
 
 def _landings(moved: Motion) -> list[tuple[int, int]]:

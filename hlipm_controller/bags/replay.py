@@ -35,10 +35,12 @@ def replay(run: Run, settings: Settings, show: Callable[[float], None]) -> dict[
     orders = {}
     if states:
         orders = dict(zip(states.time.tolist(), states["order"].astype(int).tolist(), strict=True))
-    step = None
+    step, errands = None, run.errands()[::-1]
     for time, sensors in _ticks(run, settings):
         if order := orders.get(time):
             walker.controller.order(Order(order))
+        while errands and errands[-1][0] <= time + 1e-6:
+            walker.pilot.send(errands.pop()[1])
         row = plans.index(time) if plans else 0
         request: Any = tuple(plans["request"][row].tolist()) if plans else None
         command = (

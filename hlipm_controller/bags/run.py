@@ -16,11 +16,14 @@ from hlipm_controller.bags.storage import read_messages
 from hlipm_controller.bags.topics import Chooser
 from hlipm_controller.bags.tracks import IMPEDANCE, Contents, Track, read_contents
 from hlipm_controller.errors import InputError
+from hlipm_controller.planning.errands import Errand
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.settings.load import load_settings, parse_parameters
 from hlipm_controller.settings.schema import Settings
 from hlipm_controller.signals import LEFT, RIGHT, Array
 from hlipm_controller.wire import layout
+from hlipm_controller.wire.cdr import MalformedMessage
+from hlipm_controller.wire.errands import read_errand
 
 _EPOCH = 1e5  # [s] later stamps are dates, and the run's time then counts from its start
 _ANSWER = 0.1  # [s] by which the controller's records may reach the recorder after their cause
@@ -71,6 +74,15 @@ class Run:
         values = track[column][rows][:, index]
         values[:, index < 0] = np.nan
         return values
+
+    def errands(self) -> list[tuple[float, Errand]]:
+        """The goals, footsteps and cancellations that the planner heard, each after its time."""
+        found = []
+        for record in _records(self.contents):
+            with contextlib.suppress(MalformedMessage):
+                time, errand = read_errand(record)
+                found.append((time - self.origin, errand))
+        return found
 
     @property
     def cut_short(self) -> bool:

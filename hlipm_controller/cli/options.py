@@ -63,6 +63,18 @@ Pushes = Annotated[
         "Repeatable.",
     ),
 ]
+Goal = Annotated[
+    str | None,
+    Option("--goal", metavar="X,Y,YAW", help="Walk to this pose in `odom` [m, m, rad], and stand."),
+]
+Footsteps = Annotated[
+    str | None,
+    Option(
+        "--footsteps",
+        metavar="FILE",
+        help="Take these steps: a CSV file with the header foot,x,y,z,yaw, or the example `stairs`.",
+    ),
+]
 Assignments = Annotated[
     list[str] | None,
     Option(

@@ -33,6 +33,9 @@ def summary_text(result: Mapping[str, Any]) -> str:
     lines = [("outcome", ": ".join(filter(None, (result["outcome"], result.get("reason")))))]
     if cause := result.get("first_cause"):
         lines.append(("first cause", f"at {cause['time_s']:.2f} s, {cause['text']}"))
+    if route := result.get("route"):
+        status = "not there yet" if route["status"] == "walking" else route["status"]
+        lines.append(("route", ": ".join(filter(None, (status, route["reason"])))))
     pace = result["real_time_factor"]
     lines.append(
         ("time", f"{result['sim_time_s']:g} s" + (f", at {pace:.2f} x real time" if pace else ""))

@@ -42,3 +42,6 @@ class News:
     time: float
     status: Status
     reason: str = ""
+
+    def __str__(self) -> str:
+        return ": ".join(filter(None, (self.status.value, self.reason)))

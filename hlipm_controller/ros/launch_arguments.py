@@ -29,6 +29,8 @@ _SIMULATION = {
     "planner": ("", "adaptive, paper or fixed"),
     "duration": ("", "Simulated seconds"),
     "command": ("", "Velocities, as T,VX,VY,WZ with spaces between them"),
+    "goal": ("", "Where to walk and stand, as X,Y,YAW"),
+    "footsteps": ("", "A CSV file of footsteps to take, or stairs"),
     "push": ("", "Impulses, as T,IX,IY with spaces between them"),
 }
 _HARDWARE = {

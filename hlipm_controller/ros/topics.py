@@ -5,6 +5,8 @@ from hlipm_controller.wire.layout import Topic
 
 CMD_VEL = Topic("cmd_vel", "geometry_msgs/msg/Twist")
 CMD_VEL_STAMPED = Topic("cmd_vel", "geometry_msgs/msg/TwistStamped")
+GOAL = Topic("goal_pose", "geometry_msgs/msg/PoseStamped")
+FOOTSTEPS = Topic("footsteps", "nav_msgs/msg/Path")
 DIAGNOSTICS = Topic("/diagnostics", "diagnostic_msgs/msg/DiagnosticArray")
 EFFORTS = Topic("effort_commands", layout.ARRAY)
 PUSH = Topic("push", "geometry_msgs/msg/Vector3")

@@ -6,6 +6,8 @@ from collections.abc import Iterator, Sequence
 
 from hlipm_controller.errors import InputError
 from hlipm_controller.settings.catalog import COLUMNS
+from hlipm_controller.settings.footstep_file import read_footsteps
+from hlipm_controller.settings.footsteps import first_refusal, given_footsteps, starting_feet
 from hlipm_controller.settings.load import load_settings, parse_assignment, with_overrides
 from hlipm_controller.settings.schema import Settings
 from hlipm_controller.settings.values import make_layer
@@ -32,6 +34,8 @@ def settings_from_options(
     duration: float | str | None = None,
     commands: Sequence[str] | None = None,
     pushes: Sequence[str] | None = None,
+    goal: str | None = None,
+    footsteps: str | None = None,
     assignments: Sequence[str] | None = None,
     open_ended: bool = False,
     driver: str | None = None,
@@ -43,7 +47,10 @@ def settings_from_options(
     Logs a warning for what is timed after the run's end, unless the run is `open_ended`.
     """
     overrides = parse_assignments(assignments)
+    plan = [] if footsteps is None else read_footsteps(footsteps)
     for flag, name, value in (
+        ("--goal", "run.goal", _goal(goal)),
+        ("--footsteps", "run.footsteps", [step for _, step in plan] or None),
         ("--plant", "plant.kind", plant),
         ("--planner", "planner.kind", planner),
         ("--driver", "driver.kind", driver),
@@ -62,6 +69,7 @@ def settings_from_options(
         settings = _as_sold(settings, overrides)
     elif interface or supported:
         raise InputError("--interface and --supported are for a driver. Add --driver unitree.")
+    _check_route(settings, [where for where, _ in plan])
     if settings.simulated and settings.run.duration and not open_ended:
         for warning in _after_the_end(settings):
             logging.getLogger(__name__).warning(warning)
@@ -76,6 +84,29 @@ def _as_sold(settings: Settings, overrides: dict[str, object]) -> Settings:
         if overrides.get(name, value) != value:
             raise InputError(f"--set {name}: with a driver it is {value}. Leave it out.")
     return with_overrides(settings, _AS_SOLD)
+
+
+def _goal(text: str | None) -> list[str] | None:
+    cells = None if text is None else text.strip("[]() ").split(",")
+    if cells is not None and len(cells) != 3:
+        raise InputError(f"--goal={text}: it needs 3 numbers. Write --goal=X,Y,YAW.")
+    return cells
+
+
+def _check_route(settings: Settings, names: Sequence[str]) -> None:
+    """`names` are those of the footsteps' rows, if they came from a file."""
+    steps = given_footsteps(settings)
+    if settings.run.hardware and (steps or settings.run.goal):
+        raise InputError(
+            "run.goal and run.footsteps are for a simulation. Send a robot's on the topics "
+            "goal_pose and footsteps."
+        )
+    if (steps or settings.run.goal) and settings.plant.kind == "ideal":
+        raise InputError("a goal and footsteps need real contact. Choose another --plant.")
+    if found := first_refusal(settings, starting_feet(settings), steps):
+        index, cause = found
+        where = names[index] if names else f"run.footsteps: row {index + 1}"
+        raise InputError(f"{where}: {cause}.")
 
 
 def _after_the_end(settings: Settings) -> Iterator[str]:

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from hlipm_controller.errors import InputError
+from hlipm_controller.resources import share_dir
 from hlipm_controller.settings.footsteps import Footstep
 from hlipm_controller.settings.sections.world import MOST_FOOTSTEPS
 from hlipm_controller.signals import LEFT, RIGHT
@@ -25,9 +26,14 @@ _Columns = dict[str, tuple[int, float]]  # each one's place in a row, and its un
 def read_footsteps(path: str | Path) -> list[tuple[str, Footstep]]:
     """Each footstep, after the words that name its row in a message.
 
+    `path` may also name a plan in config/footsteps.
+
     Raises:
         InputError: With the row and the cause.
     """
+    shipped = share_dir() / "config" / "footsteps" / f"{path}.csv"
+    if str(path).isalpha() and shipped.exists():
+        path = shipped
     lines = read_text(path, any_page=True).split("\n")
     start, delimiter, columns, width = _header(path, lines)
     steps: list[tuple[str, Footstep]] = []

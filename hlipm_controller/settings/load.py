@@ -40,6 +40,8 @@ def load_settings(
 ) -> Settings:
     """Return the checked settings of a run.
 
+    With a goal or footsteps, and no duration or commands, the run ends on arrival.
+
     Args:
         robot: The name of a file in config/robots, or the path of a robot file.
         scenario: The name of a file in config/scenarios, or the path of a scenario file.
@@ -52,7 +54,12 @@ def load_settings(
     paths = (_find("robot", robot), _find("scenario", "walk"), _find("scenario", scenario))
     _refuse_model(paths[0], robot)
     layers = [_anchor(parse_layer(read_text(path), str(path)), path.parent) for path in paths]
-    return combine(*layers, _anchor(make_layer(overrides or {}, source), Path()))
+    layers.append(_anchor(make_layer(overrides or {}, source), Path()))
+    chosen = layers[-1].values if paths[1] == paths[2] else layers[2].values | layers[-1].values
+    routed = chosen.get("run.goal") or chosen.get("run.footsteps")
+    if routed and not {"run.duration", "run.commands", "run.ends_on_arrival"} & {*chosen}:
+        layers.append(Layer(source, {"run.duration": 0.0, "run.ends_on_arrival": True}))
+    return combine(*layers)
 
 
 def with_overrides(

@@ -80,6 +80,8 @@ def _run(
         state = walker.state
         if state is not None and state.fault != Fault.NONE:
             simulator.wind_down()
+        for news in walker.news if state is not None else ():
+            simulator.follow_route(summary.hear(news))
         if truth is not None:
             summary.add(truth)
         if observers:

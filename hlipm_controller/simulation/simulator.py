@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from hlipm_controller.planning.errands import News, Status
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.settings.schema import Settings, rows
 from hlipm_controller.signals import STATE_PERIOD, TICK, Array, BaseState, Command, Sensors
@@ -18,6 +19,7 @@ from hlipm_controller.simulation.truth import Truth
 
 PUSH_TIME = 0.1  # [s]
 WIND_DOWN_TIME = 3.0  # [s] that a run goes on after a safety stop, at most
+_LINGER = 1.5  # [s] that a run goes on after the arrival
 _STILL_TIME = 0.3  # [s] of standing still that end it sooner
 _TRUTH_TICKS = round(STATE_PERIOD / TICK)
 _TOO_FAST = 500.0  # [rad/s] the numbers are about to blow up
@@ -54,6 +56,7 @@ class Simulator:
         self.tick, self.delay_ticks = 0, _ticks(plant.delay + faults.delay)
         self._end = max(_ticks(settings.run.duration), 1) if settings.run.duration else math.inf
         self._stopping, self._moved = False, 0
+        self._ends_on_arrival, self._arrived = settings.run.ends_on_arrival, math.inf
         self._acceleration: Array | None = None
 
         # Events wait in reverse order, with the next one last.
@@ -91,7 +94,7 @@ class Simulator:
     @property
     def done(self) -> bool:
         """Whether the robot fell, the time is over, or `wind_down` has run its course."""
-        return self.tick >= self._end or bool(self._referee.fall)
+        return self.tick >= self._end or self.tick >= self._arrived or bool(self._referee.fall)
 
     def sense(self) -> Sensors | None:
         """This tick's measurements, or None during a dropout."""
@@ -132,6 +135,11 @@ class Simulator:
         if not self._stopping:
             self._stopping, self._moved = True, self.tick
             self._end = min(self._end, self.tick + _ticks(WIND_DOWN_TIME))
+
+    def follow_route(self, route: News) -> None:
+        """With `run.ends_on_arrival`, end the run a little after the route's end."""
+        over = self._ends_on_arrival and route.status not in (Status.WALKING, Status.CANCELLED)
+        self._arrived = _ticks(route.time + _LINGER) if over else math.inf
 
     def truth(self) -> Truth | None:
         """The sample that is due on this tick, if any."""

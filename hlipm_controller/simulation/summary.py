@@ -3,6 +3,7 @@
 import math
 from typing import Any
 
+from hlipm_controller.planning.errands import News, Status
 from hlipm_controller.signals import LEFT, Vector3
 from hlipm_controller.simulation.truth import Truth
 
@@ -22,12 +23,20 @@ class Summary:
     Attributes:
         steps: One entry a touchdown.
         last: The newest sample, if any.
+        route: What has become of the last goal or footsteps, if there were any.
     """
 
     def __init__(self) -> None:
         """Start with no samples."""
         self.steps: list[dict[str, Any]] = []
         self.last: Truth | None = None
+        self.route: News | None = None
+
+    def hear(self, news: News) -> News:
+        """Take the planner's news, and return `route`. A refusal leaves an earlier route as it is."""
+        if self.route is None or news.status != Status.REFUSED:
+            self.route = news
+        return self.route
 
     def add(self, truth: Truth) -> None:
         """Take the next sample. The last one of a run may come twice."""
@@ -45,7 +54,10 @@ class Summary:
         self, outcome: str, real_time_factor: float | None, tick_us: Vector3, reason: str = ""
     ) -> dict[str, Any]:
         """The summary. `tick_us` is p50, p99 and max. With no sample, the final values are None."""
-        last = self.last
+        last, route = self.last, self.route
+        if outcome == "completed" and route and route.status in (Status.REFUSED, Status.ABANDONED):
+            outcome, reason = "stopped", str(route)
+        extra = route and {"status": route.status.value, "reason": route.reason, "time_s": route.time}
         return {
             "outcome": outcome,
             "reason": reason,
@@ -58,4 +70,4 @@ class Summary:
             "max_tilt_rad": last.max_tilt if last else None,
             "max_torque_ratio": last.max_torque_ratio if last else None,
             "tick_us": dict(zip(("p50", "p99", "max"), tick_us, strict=True)),
-        }
+        } | ({"route": extra} if extra else {})

@@ -56,6 +56,8 @@ FOOT_PLAN = Topic("foot_plan", TRAJECTORY)
 CLOCK = Topic("/clock", CLOCK_MESSAGE, awaited=False)
 DESCRIPTION = Topic("robot_description", STRING, latched=True)
 FAULT = Topic("fault", STRING, latched=True)
+ERRANDS = Topic("route/request", STRING)  # see `errands`
+NEWS = Topic("route/status", STRING)
 RUN_START = Topic("run/start", STRING, latched=True)
 RUN_END = Topic("run/end", STRING, latched=True)
 
@@ -79,6 +81,8 @@ TOPICS = (
     CLOCK,
     DESCRIPTION,
     FAULT,
+    ERRANDS,
+    NEWS,
     RUN_START,
     RUN_END,
 )

@@ -212,6 +212,6 @@ def encode_start(settings: Settings) -> bytes:
 
 def encode_end(summary: Mapping[str, Any]) -> bytes:
     """For run/end: the part of a summary that no signal holds."""
-    keys = ("outcome", "reason", "real_time_factor", "tick_us")
+    keys = ("outcome", "reason", "real_time_factor", "tick_us", "route")
     record = {"hlipm": "end"} | {key: summary[key] for key in keys if key in summary}
     return encode_string(json.dumps(record))

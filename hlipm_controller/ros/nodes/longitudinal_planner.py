@@ -5,15 +5,18 @@ import time
 
 from diagnostic_msgs.msg import DiagnosticStatus
 
+from hlipm_controller.planning.errands import News, Status
 from hlipm_controller.planning.pilot import Pilot
-from hlipm_controller.planning.planners import longitudinal_planner
+from hlipm_controller.planning.planners import answer, longitudinal_planner
 from hlipm_controller.planning.plans import StepPlan
 from hlipm_controller.ros import topics
+from hlipm_controller.ros.errands import ErrandTopics
 from hlipm_controller.ros.planner_loop import questions
 from hlipm_controller.ros.shell import Shell, run_node
 from hlipm_controller.ros.velocity import VelocityTopic
 from hlipm_controller.signals import WalkState
 from hlipm_controller.wire import layout, trajectories
+from hlipm_controller.wire.errands import encode_errand, encode_news
 from hlipm_controller.wire.records import RecordCodec
 
 _DEAD = 0.5  # [s] of wall time without a walk state
@@ -31,8 +34,9 @@ class Guardian:
 
     def alive(self) -> None:
         """A walk state has come."""
+        if time.monotonic() - self._heard >= _DEAD:
+            self._shell.status(DiagnosticStatus.OK, "")
         self._heard = time.monotonic()
-        self._shell.status(DiagnosticStatus.OK, "")
 
     def check(self) -> None:
         """Act if none has come for too long."""
@@ -65,11 +69,17 @@ class Plots:
                 publish(codec.encode_named(record))
 
 
+def _tell(shell: Shell, news: News) -> None:
+    bad = news.status in (Status.REFUSED, Status.ABANDONED)
+    shell.status(DiagnosticStatus.WARN if bad else DiagnosticStatus.OK, str(news))
+
+
 def _run(shell: Shell) -> None:
     settings = shell.settings
-    commands = VelocityTopic(shell)
+    commands, routes = VelocityTopic(shell), ErrandTopics(shell)
     shell.claim(layout.STEP_PLAN, "another controller")
     steps, forward = shell.outlet(layout.STEP_PLAN), shell.outlet(layout.FORWARD_PLAN)
+    asked, told = shell.outlet(layout.ERRANDS), shell.outlet(layout.NEWS)
     pilot, codec, plots = Pilot(settings), RecordCodec(StepPlan), Plots(shell)
     guardian = None if settings.rehearsal else Guardian(shell)
 
@@ -81,12 +91,21 @@ def _run(shell: Shell) -> None:
     for planner, (state,) in questions(shell, longitudinal_planner, idle=idle):
         if (velocity := commands.take()) is not None:
             pilot.hear(state.time, velocity)
-        step, plan = planner.plan(state, pilot.request(state.time))
+        sent, refusals = routes.take(state)
+        for errand in sent:
+            pilot.send(errand)
+        errands = pilot.errands(state.time)
+        step, plan, news = answer(planner, state, pilot.request(state.time), errands)
         steps(codec.encode(step))
         forward(trajectories.encode_axis_plan(plan, trajectories.FORWARD))
         plots.show(state, step)
         if guardian:
             guardian.alive()
+        for errand in errands:
+            asked(encode_errand(state.time, errand))
+        for one in (*refusals, *news):
+            told(encode_news(one))
+            _tell(shell, one)
 
 
 def main() -> int:
