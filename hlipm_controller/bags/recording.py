@@ -18,6 +18,7 @@ from hlipm_controller.signals import BaseState, WalkState
 from hlipm_controller.simulation.truth import Truth
 from hlipm_controller.wire import layout, messages, trajectories
 from hlipm_controller.wire.cdr import MalformedMessage, nanoseconds
+from hlipm_controller.wire.errands import encode_errand, encode_news
 from hlipm_controller.wire.impedance import ImpedanceEncoder
 from hlipm_controller.wire.odometry import OdometryEncoder
 from hlipm_controller.wire.records import RecordCodec
@@ -124,6 +125,8 @@ class BagRecorder:
             out.append((layout.FORWARD_PLAN, axis(plans.forward, trajectories.FORWARD)))
             out.append((layout.LATERAL_PLAN, axis(plans.lateral, trajectories.LATERAL)))
             out.append((layout.FOOT_PLAN, trajectories.encode_foot_plan(plans.foot)))
+            out += [(layout.ERRANDS, encode_errand(time, one)) for one in frame.walker.errands]
+            out += [(layout.NEWS, encode_news(one)) for one in frame.walker.news]
         if (truth := frame.truth) is not None:
             out.append((layout.TRUTH, self._truths.encode(truth)))
             out.append((layout.CLOCK, messages.encode_clock(time)))

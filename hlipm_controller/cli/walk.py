@@ -26,6 +26,8 @@ def command(
     duration: options.Duration = None,
     commands: options.Commands = None,
     pushes: options.Pushes = None,
+    goal: options.Goal = None,
+    footsteps: options.Footsteps = None,
     assignments: options.Assignments = None,
     out: options.Out = None,
     view: options.View = False,
@@ -40,11 +42,13 @@ def command(
         duration=duration,
         commands=commands,
         pushes=pushes,
+        goal=goal,
+        footsteps=footsteps,
         assignments=[*["run.pace=1"] * view, *(assignments or ())],
     )
     if not settings.simulated:
         raise InputError("run.hardware and run.playback are for `hlipm run`. Leave them out here.")
-    if direct and not (settings.run.duration or view):
+    if direct and not (settings.run.duration or settings.run.ends_on_arrival or view):
         raise InputError("the direct loop hears no cmd_vel, so it needs an end. Give --duration.")
     for module, wanted in (("viser", view), ("mujoco", settings.plant.kind == "mujoco")):
         if wanted and importlib.util.find_spec(module) is None:

@@ -57,7 +57,11 @@ class Summary:
         last, route = self.last, self.route
         if outcome == "completed" and route and route.status in (Status.REFUSED, Status.ABANDONED):
             outcome, reason = "stopped", str(route)
-        extra = route and {"status": route.status.value, "reason": route.reason, "time_s": route.time}
+        extra = route and {
+            "status": route.status.value,
+            "reason": route.reason,
+            "time_s": route.time,
+        }
         return {
             "outcome": outcome,
             "reason": reason,

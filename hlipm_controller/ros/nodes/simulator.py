@@ -23,6 +23,7 @@ from hlipm_controller.simulation.truth import Truth
 from hlipm_controller.view.description import describe
 from hlipm_controller.wire import layout, messages, relay
 from hlipm_controller.wire.cdr import stamp
+from hlipm_controller.wire.errands import decode_news
 from hlipm_controller.wire.impedance import ImpedanceDecoder
 from hlipm_controller.wire.records import RecordCodec
 
@@ -57,6 +58,7 @@ class SimulatorNode:
         ideal = settings.plant.kind == "ideal"
         self._accelerations = shell.inbox(layout.ACCELERATIONS) if ideal else None
         self._walk_states = shell.listen(layout.WALK_STATE)
+        self._news = shell.inbox(layout.NEWS)
         self._pushes = shell.listen(topics.PUSH, 10, raw=False)
         self._out[layout.DESCRIPTION](messages.encode_string(describe(robot, settings)[0]))
         self._fault, self._intruder, self._tick_us = "", "", (0.0, 0.0, 0.0)
@@ -166,8 +168,10 @@ class SimulatorNode:
                 self._chores()
         if (raw := self._faults.newest()) is not None:
             self._fault = messages.decode_string(raw)
-            if self._fault and shell.settings.run.duration:
+            if self._fault and (shell.settings.run.duration or shell.settings.run.ends_on_arrival):
                 simulator.wind_down()
+        while (raw := self._news.take()) is not None:
+            simulator.follow_route(self._summary.hear(decode_news(raw)))
         while (push := self._pushes.take()) is not None:
             simulator.push(push.x, push.y)
         self._chores()

@@ -97,6 +97,8 @@ class RunSettings(Section):
     def _route_fits(self) -> "RunSettings":
         if self.goal and self.footsteps:
             raise ValueError("goal and footsteps are both given. Give one of them")
+        if self.ends_on_arrival and not (self.goal or self.footsteps):
+            raise ValueError("ends_on_arrival needs a goal or footsteps")
         if any(abs(value) > FARTHEST_GOAL for value in self.goal):
             raise ValueError(f"goal: it is in metres and radians, up to {FARTHEST_GOAL:g}")
         if any(abs(foot) != 1 for foot in self.footsteps[::5]):
