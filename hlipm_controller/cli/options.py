@@ -72,7 +72,7 @@ Footsteps = Annotated[
     Option(
         "--footsteps",
         metavar="FILE",
-        help="Take these steps: a CSV file with the header foot,x,y,z,yaw, or the example `stairs`.",
+        help="Take these steps: a CSV file headed foot,x,y,z,yaw, or the example `stairs`.",
     ),
 ]
 Assignments = Annotated[

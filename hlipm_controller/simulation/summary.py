@@ -33,7 +33,7 @@ class Summary:
         self.route: News | None = None
 
     def hear(self, news: News) -> News:
-        """Take the planner's news, and return `route`. A refusal leaves an earlier route as it is."""
+        """Take the planner's news, and return `route`. A refusal leaves an earlier one as it is."""
         if self.route is None or news.status != Status.REFUSED:
             self.route = news
         return self.route
