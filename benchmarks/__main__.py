@@ -1,4 +1,4 @@
-"""`make bench`: the figures of docs/performance.md. `make bench ARGS=blocks` leaves ROS out."""
+"""`make bench`: the figures of docs/performance.md. ARGS chooses among the parts at the end."""
 
 import os
 import sys
@@ -11,9 +11,9 @@ os.environ.update(
 import numpy as np
 import rclpy
 
-from benchmarks import blocks, graph
+from benchmarks import blocks, graph, stalls, unitree
 
-_REPEATS = 5
+_REPEATS, _TOURS, _ROUNDS = 5, 10, 3
 
 
 def spread(name: str, values: object, target: str = "") -> None:
@@ -22,9 +22,9 @@ def spread(name: str, values: object, target: str = "") -> None:
 
 
 def percentiles(title: str, rows: dict[str, np.ndarray]) -> None:
-    print(f"\n{title:<26}{'p50':>9}{'p99':>9}{'max':>9}")
+    print(f"\n{title:<28}{'p50':>9}{'p99':>9}{'max':>9}")
     for name, values in rows.items():
-        print(f"{name:<26}" + "".join(f"{v:9.0f}" for v in np.percentile(values, (50, 99, 100))))
+        print(f"{name:<28}" + "".join(f"{v:9.0f}" for v in np.percentile(values, (50, 99, 100))))
 
 
 def report_blocks() -> None:
@@ -62,5 +62,44 @@ def report_graph() -> None:
         print(f"{name:<26}ready after {seconds:.1f} s, {megabytes:.0f} MB")
 
 
-for part in sys.argv[1:] or ("blocks", "graph"):
-    {"blocks": report_blocks, "graph": report_graph}[part]()
+def report_latency() -> None:
+    programs = {"the controller, walking": (), **unitree.ECHOES}
+    rounds = [[unitree.latency(words) for words in programs.values()] for _ in range(_ROUNDS)]
+    columns = dict(zip(programs, zip(*rounds, strict=True), strict=True))
+    percentiles("G1, state to command [us]", {k: np.concatenate(v) for k, v in columns.items()})
+    ours, *echoes = (np.array([*map(np.median, column)]) for column in columns.values())
+    for index, (name, echo) in enumerate(zip(unitree.ECHOES, echoes, strict=True)):
+        spread(f"ours / {name}", ours / echo, "at most 1.5" * (index == 0))
+
+
+def report_tours() -> None:
+    print(f"\nG1 at real pace: taken over, walked {unitree.DISTANCE:g} m, turned, stopped")
+    completed = 0
+    for seed in range(_TOURS):
+        found = unitree.tour(seed)
+        completed += "failure" not in found
+        text = found.get("failure") or (
+            "pace {pace:.3f}, {rate:.0f} new commands a second, longest stall {stall:.3f} s; "
+            "damped {damped:.3f} s after the last command of a {} controller"
+        ).format("killed" if seed % 2 else "frozen", **found)
+        print(f"{seed:>2}  {text}", flush=True)
+    print(f"{completed} of {_TOURS} completed   at least 9")
+
+
+def report_stalls() -> None:
+    print(f"\nStalls that G1 survives in a row, of {stalls.STALLS}, for each seed")
+    for speed in stalls.SPEEDS:
+        for length in stalls.LENGTHS:
+            counts = [stalls.survived(length, speed, seed) for seed in stalls.SEEDS]
+            print(f"{speed:.2f} m/s {1e3 * length:4.0f} ms  {counts}", flush=True)
+
+
+PARTS = {
+    "blocks": report_blocks,
+    "graph": report_graph,
+    "latency": report_latency,
+    "tours": report_tours,
+    "stalls": report_stalls,
+}
+for part in sys.argv[1:] or PARTS:
+    PARTS[part]()

@@ -97,7 +97,7 @@ class Body:
             self._yaw += math.remainder(heading(sole) - self._yaw, math.tau)
             self.feet[side] = sole.item(0, 3), sole.item(1, 3), sole.item(2, 3), self._yaw
         load = (self.wrenches[LEFT][2] + self.wrenches[RIGHT][2]) / self.weight
-        doubt = max(self.doubt(LEFT), self.doubt(RIGHT)) if self.gantry.hangs else 0.0
+        doubt = 0.0 if self.gantry.stands else max(self.doubt(LEFT), self.doubt(RIGHT))
         self.gantry.update(sensors.time, load, doubt, vz)
 
     def learn(self, time: float, cop: Vector2, side: int | None, left_share: float) -> None:

@@ -92,13 +92,14 @@ class SensorCheck:
     def _agreement(self) -> Iterator[str]:
         robot, last, q = self._robot, self.seen[-1], self._configuration()
         pin.framesForwardKinematics(robot.model, self._data, q)
-        by_torques = None
+        by_torques, doubt = None, dict.fromkeys(_NAMES, 0.0)
         if last.effort is not None and 0 < np.abs(effort := self._mean("effort")).max() < np.inf:
             observer = ContactObserver(robot, self._settings.gait.com_height)
             found = observer.update(0.0, q, np.zeros(robot.model.nv), effort)
             by_torques = {side: np.array(wrench) for side, wrench in found.items()}
         if self._settings.estimator.contact == "torques":
             wrenches = by_torques or dict.fromkeys(_NAMES, np.zeros(6))
+            doubt = observer.doubt if by_torques else doubt  # a straight leg hides its load
             problems = list(self._loads(wrenches, "load by the joint torques", None))
         else:
             wrenches, placed = {}, self._data.oMf
@@ -108,7 +109,7 @@ class SensorCheck:
             problems = list(self._loads(wrenches, "wrench", by_torques))
         yield from problems
         stance = max(wrenches, key=lambda side: wrenches[side][2])
-        if problems or wrenches[stance][2] < _LOADED * robot.mass * GRAVITY:
+        if problems or wrenches[stance][2] - doubt[stance] < _LOADED * robot.mass * GRAVITY:
             stance = 0
         elif (tilt := self._sole_tilt(stance)) > _ASKEW:
             yield (

@@ -17,10 +17,12 @@ class Gantry:
     Attributes:
         hangs: Whether the robot is off the floor.
         support: That force as a share of the weight, smoothed.
+        stands: Whether its feet have been seen to carry it since it hung, or since the start. A
+            straight leg hides its load from the joint torques, and a limp robot hangs that way.
     """
 
     def __init__(self) -> None:
-        self.hangs, self.support = False, 0.0
+        self.hangs, self.support, self.stands = False, 0.0, False
         self._last: tuple[float, float] | None = None
         self._held = False  # whether it has hung, and the gantry has not let go since
         self._hoisted = self._contrary = 0.0  # [s] so far; the second with a load against `hangs`
@@ -32,7 +34,9 @@ class Gantry:
         impulse = (1 - load) * period + (climb - climbed) / GRAVITY
         self.support += (impulse - self.support * period) / max(_SMOOTHING, period)
         self._held = self.hangs or (self._held and self.support > _SLACK)
-        contrary = load - doubt > _ON_ITS_FEET if self.hangs else load < _UNLOADED
+        carried = load - doubt > _ON_ITS_FEET
+        self.stands = not self.hangs and (self.stands or carried)
+        contrary = carried if self.hangs else load - doubt < _UNLOADED
         self._contrary = (self._contrary + period) * contrary
         self._hoisted = (self._hoisted + period) * (self.support > _HOISTED and not self._held)
         longest = _SETTLING if self._held else _LONGEST_FLIGHT

@@ -99,6 +99,7 @@ class FreeFeed(_Feed):
         self._names, self._guard = robot.joint_names, guard
         self._merger, self._ankle = JointMerger(robot.joint_names), robot.legs[LEFT][-1]
         self._renewed = np.zeros(len(self._names), bool)  # since the last tick
+        self._whole = False  # whether the last message held them all
         self._heard = np.full(len(self._names), -math.inf)  # the tick that each last came for
         self._timeout = shell.settings.safety.state_timeout
         self._held = [HeldSensor(inbox.topic, self._timeout) for inbox in self._others]
@@ -108,10 +109,10 @@ class FreeFeed(_Feed):
         self._clock = shell.listen(layout.CLOCK) if sim_time else None
         self.problem = "no message on joint_states"
 
-    def take(self) -> Sensors | float | None:
-        """The newest measurements, after a short wait."""
+    def take(self, *waking: Inbox) -> Sensors | float | None:
+        """The newest measurements, after a short wait, which a message on `waking` also ends."""
         if (now := self._take_joints()) is None:
-            self._shell.wait((self._joints,), _POLL)
+            self._shell.wait((self._joints, *waking), _POLL)
             now = self._take_joints()
         wall = time.monotonic()
         if now is None or abs(now - self._time) < _SAME_TICK:
@@ -121,8 +122,8 @@ class FreeFeed(_Feed):
             self._mark, self._rate = (wall, now), min(rate, 1.0) if rate > 0.01 else self._rate
         self._time, self._arrived, self.problem, self.since = now, wall, "", math.inf
         self._heard[self._renewed] = now
-        self._renewed[:] = False
-        if now - (oldest := float(self._heard.min())) > self._timeout - 1e-9:
+        self._renewed.fill(False)
+        if not self._whole and now - (oldest := float(self._heard.min())) > self._timeout - 1e-9:
             self._lacks(now - self._heard > self._timeout - 1e-9)
             self.since = oldest if math.isfinite(oldest) else math.inf
         rest = {}
@@ -162,8 +163,8 @@ class FreeFeed(_Feed):
                 continue
             if self._guard is not None:
                 self._guard.check_stamp(stamped)
-            self._renewed[joints] = True
-            if self._ankle in joints:
+            self._renewed[joints], self._whole = True, len(joints) == len(self._names)
+            if self._whole or self._ankle in joints:
                 now = stamped or wall  # some drivers leave the stamp at zero
             elif math.isnan(self._time):
                 self._lacks(~self._renewed)

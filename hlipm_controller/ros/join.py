@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from hlipm_controller.planning.plans import StepPlan
-from hlipm_controller.ros.shell import Shell
+from hlipm_controller.ros.shell import Inbox, Shell
 from hlipm_controller.signals import WalkState
 from hlipm_controller.wire import layout, trajectories
 from hlipm_controller.wire.cdr import MalformedMessage
@@ -30,6 +30,11 @@ class Join:
         self._shell = shell
         self._inputs = [(shell.inbox(topic), _decoder(topic)) for topic in topics]
         self._heads: list[Any] = [None] * len(topics)
+
+    @property
+    def last(self) -> Inbox:
+        """Of the topic that completes a set."""
+        return self._inputs[-1][0]
 
     def take(self, wait: bool) -> list[Any] | None:
         """The next full set, or None. With `wait`, it first sleeps a little for what is missing."""

@@ -60,12 +60,14 @@ class _Driver:
         joints: Their indices in the robot.
         places: Their indices in the message.
         measured: Whether each has ever come with a velocity.
+        plain: Whether it names the robot's joints, in their order.
     """
 
     def __init__(self, wanted: Sequence[str], names: Text) -> None:
         self.joints = np.array([i for i, name in enumerate(wanted) if name in names], int)
         self.places = np.array([names.index(wanted[i]) for i in self.joints], int)
         self.measured, self.complete = np.zeros(len(self.joints), bool), False
+        self.plain = tuple(wanted) == names
         self._past: deque[tuple[float, Array]] = deque(maxlen=200)
 
     def differentiate(self, time: float, position: Array) -> Array | None:
@@ -108,8 +110,11 @@ class JointMerger:
         position, velocity = shape.floats(raw, "position"), shape.floats(raw, "velocity")
         if len(position) != len(names):
             return driver.joints[:0]
-        position = self.position[driver.joints] = position[driver.places]
         effort = shape.floats(raw, "effort")
+        if driver.plain and driver.complete and len(velocity) == len(effort) == len(names):
+            self.position, self.velocity, self.effort = position, velocity, effort
+            return driver.joints
+        position = self.position[driver.joints] = position[driver.places]
         self.effort[driver.joints] = effort[driver.places] if len(effort) == len(names) else np.nan
         given = len(velocity) == len(names)
         velocity = velocity[driver.places] if given else np.full(len(position), np.nan)

@@ -17,7 +17,7 @@ class Commands:
     """Makes LowCmd_, with ankles and waist as pitch and roll (mode_pr 0)."""
 
     def __init__(self, variant: Variant, settings: Settings) -> None:
-        self._slots, self._held = np.array(variant.slots), np.array(variant.held, int)
+        self._slots, self._held = variant.index, np.array(variant.held, int)
         self._packet, self._brake = Packet(COMMAND), Packet(COMMAND)
         self._ramp_time, self._began = settings.safety.ramp_time, 0.0
         self._found: Array | None = None

@@ -8,6 +8,7 @@ from hlipm_controller.drivers.limits import Limits
 from hlipm_controller.drivers.unitree.commands import Commands
 from hlipm_controller.drivers.unitree.link import Link
 from hlipm_controller.drivers.unitree.remote import Remote
+from hlipm_controller.drivers.unitree.simulator import VendorsSimulator
 from hlipm_controller.drivers.unitree.states import States
 from hlipm_controller.drivers.unitree.switcher import Switcher
 from hlipm_controller.drivers.unitree.variants import identify
@@ -31,7 +32,7 @@ class Driver:
         self.remote = Remote(settings.limits, settings.driver.stick_share)
         self.switcher = Switcher(link)
         self._link, self._commands = link, Commands(self.variant, settings)
-        self._stall_time = settings.stall_time
+        self._stall_time, self._simulator = settings.stall_time, VendorsSimulator(robot)
         self._period = 1 / settings.driver.rate - 3e-4  # ticks are whole milliseconds
         self._buttons, self._position = self.states.fields["wireless_remote"], robot.posture
         self._passed = self._sent = self._rival = -math.inf
@@ -52,7 +53,7 @@ class Driver:
             guard.on(Event.DAMP, "the remote's damping button was pressed")
         if states.time - self._passed < self._period:
             return None
-        sensors = states.sensors()
+        sensors = self._simulator.sensed(states.sensors()) if states.blank else states.sensors()
         self._passed, self._position = states.time, sensors.position
         return sensors
 
@@ -64,6 +65,8 @@ class Driver:
         if guard.admits(command, simulated, states.time, self._position):
             if first:
                 self._commands.begin(states.time, states.fields)
+            if states.blank:
+                command = self._simulator.softened(command)
             self._last, self._repeat = self._commands.drive(command), False
             self._send(self._last, wall)
 

@@ -3,8 +3,6 @@
 import math
 import time
 
-import numpy as np
-
 from hlipm_controller.drivers.unitree.packets import STATE, Packet
 from hlipm_controller.drivers.unitree.variants import Variant
 from hlipm_controller.signals import Sensors
@@ -27,11 +25,12 @@ class States:
     """
 
     def __init__(self, variant: Variant) -> None:
-        self._variant, self._slots = variant, np.array(variant.slots)
+        self._variant, self._slots = variant, variant.index
         self._new, self._good = Packet(STATE), Packet(STATE)
         self.fields, self._tick = self._good.fields, self._new.fields["tick"]
         motors, imu = self.fields["motor_state"], self.fields["imu_state"]
         self._joints = motors["q"], motors["dq"], motors["tau_est"]
+        self._machine = self._new.fields["mode_machine"]
         self._imu = imu["gyroscope"], imu["accelerometer"]
         self.time = self._start = self._arrived = math.nan
         self.step, self.pace, self.blank, self.rejected = 0.0, 1.0, False, ""
@@ -49,8 +48,10 @@ class States:
         if not new.read(raw):
             return self._reject("the states have another layout than unitree_hg's LowState_")
         tick = float(self._tick)
-        blank = not (tick or new.words[-1] or new.fields["mode_machine"])
-        if blank and (self.blank or not self.heard) and new.words.any():
+        blank = not (tick or new.words[-1] or self._machine)
+        if blank and (self.blank or not self.heard):
+            if not new.words.any():  # the simulator has yet to step
+                return False
             tick = sent / 1e6 % _WRAP
         elif self.blank or not new.intact():
             return self._reject("the states have a wrong CRC")
@@ -74,7 +75,7 @@ class States:
 
     def sensors(self) -> Sensors:
         """In the model's order."""
-        position, velocity, effort = (values[self._slots] for values in self._joints)
+        position, velocity, effort = (values[self._slots].copy() for values in self._joints)
         return Sensors(self.time, position, velocity, *self._imu, None, None, None, effort)
 
     def mismatch(self) -> str:

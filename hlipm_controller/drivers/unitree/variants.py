@@ -6,6 +6,8 @@ The names and numbers are those of g1_description and h1_2_description in Unitre
 from dataclasses import dataclass
 from xml.etree import ElementTree
 
+import numpy as np
+
 from hlipm_controller.errors import InputError
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.signals import Array
@@ -64,6 +66,12 @@ class Variant:
     motors: tuple[str, ...]
     slots: tuple[int, ...]
     held: tuple[int, ...]
+
+    @property
+    def index(self) -> Array | slice:
+        """`slots`, as the quickest index for an array."""
+        count = len(self.slots)
+        return slice(count) if self.slots == tuple(range(count)) else np.array(self.slots)
 
     def mismatch(self, number: int, alive: Array) -> str:
         """Why this is not the robot that reports this number and these live slots, or empty."""

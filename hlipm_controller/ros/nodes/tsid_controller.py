@@ -53,7 +53,7 @@ class ControllerNode:
         shell = self._shell
         try:
             while shell.running:
-                if (news := self._feed.take()) is not None:
+                if (news := self._take()) is not None:
                     self._tick(news)
                 if shell.chores(0.05 if self._lockstep else 0.01):
                     self._allowed()
@@ -63,6 +63,12 @@ class ControllerNode:
                 for _ in range(5):  # a driver may listen with best effort
                     self._outputs.command(command)
                     time.sleep(0.01)
+
+    def _take(self) -> Sensors | float | None:
+        """On a robot a plan ends the wait too, so that it is read before the next state comes."""
+        if isinstance(self._feed, FreeFeed) and self._asked and self._shell.settings.run.hardware:
+            return self._feed.take(self._plans.last)
+        return self._feed.take()
 
     def _tick(self, news: Sensors | float) -> None:
         now = news.time if isinstance(news, Sensors) else news

@@ -1,0 +1,69 @@
+"""The Unitree driver against the simulated robot: tours at real pace, latency and damping."""
+
+import math
+import sys
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from benchmarks.rig import Rig, robot_domain
+
+DISTANCE, TURN = 3.0, math.pi / 2
+_SLOWEST = 0.99  # of real time, for a tour to count
+_TIMED_PACE = 0.5  # so that each command comes before the next state, and it is clear whose it is
+_TIMED = 3.0  # [s] of the robot's
+ECHOES = {
+    "bare echo, the same way": ("hops", "node"),
+    "echo, library's serialiser": ("parsed",),
+    "echo, one hop of raw bytes": ("raw",),
+}
+
+
+def tour(seed: int, robot: str = "g1") -> dict[str, Any]:
+    """Take over, stand up, walk, turn and stop, recording. Then the controller freezes or dies."""
+    noise = f"--set=plant.seed={seed}"
+    with tempfile.TemporaryDirectory() as name, Rig(Path(name), 1.0, robot, noise) as rig:
+        try:
+            assert rig.now
+            rig.run(f"--out={name}/out")
+            rig.take_over()
+            rig.stand_up()
+            start = rig.now
+            rig.tour(DISTANCE, TURN)
+            end, lines = rig.now, [x for x in rig.history if x["time"] > start["time"]]
+            pace = (end["time"] - start["time"]) / (end["wall"] - start["wall"])
+            assert pace > _SLOWEST, f"the robot ran at {pace:.2f} of real time"
+            controller = rig.node("tsid_controller")
+            controller.kill() if seed % 2 else controller.suspend()
+            rig.until(lambda now: now["motors"] == "damped", 1)
+        except AssertionError as error:
+            return {"failure": str(error).strip().splitlines()[-1]}
+    answers = sum(len(line["latencies_us"]) for line in lines)
+    return {
+        "pace": pace,
+        "rate": answers / (end["time"] - start["time"]),
+        "stall": max(line["stall"] for line in lines),
+        "damped": max(line["stall"] for line in rig.history if line["time"] > end["time"]),
+    }
+
+
+def latency(programs: tuple[str, ...] = ()) -> np.ndarray:
+    """From the robot's sending a state to its taking the command [us]. Ours, or of these echoes."""
+    with tempfile.TemporaryDirectory() as name, Rig(Path(name), _TIMED_PACE) as rig:
+        assert rig.now
+        for kind in programs:
+            rig.start(kind, sys.executable, "-m", "benchmarks.echoes", kind, str(robot_domain()))
+        if programs:
+            rig.until(lambda now: len(now["latencies_us"]) > 5, 60)
+        else:
+            rig.run()
+            rig.take_over()
+            rig.stand_up()
+            rig.do("a", "stick 1 0 0")
+        rig.wait(0.5)
+        first = len(rig.history)
+        rig.wait(_TIMED)
+        assert rig.now["motors"] == "driven", rig.said()
+        return np.concatenate([line["latencies_us"] for line in rig.history[first:]])
