@@ -20,7 +20,9 @@ DIRECTIONS = {
     "limits.turn_rate": (2, 1.0),
 }
 _STEADY_STEPS, _MEASURED_STEPS = 8, 4
-_STRAINED = 0.03  # share of the time at a limit from which it is to blame
+# The share of the time at each kind of limit from which it is to blame.
+_STRAINED = {"torque": 0.03, "speed": 0.03, "range": 0.1}
+_NEAR_STOP = 0.06  # [rad] the controller brakes a joint before it gets there
 _AT_REST = 0.03  # [m/s]
 UPRIGHT, REELING = 0.28, 0.38  # [rad] of tilt: walking ahead, and in any walk
 
@@ -51,7 +53,7 @@ class Drill:
         self._robot = robot = Robot(settings, urdf)
         self._path: list[tuple[float, complex, float]] = []  # time, place and yaw at touchdowns
         self._asked: list[float] = [0.0]  # at each step
-        self._strained = np.zeros((2, len(robot.joint_names)))  # samples at each limit
+        self._strained = np.zeros((3, len(robot.joint_names)))  # samples at each limit
         self._most_tilt, self._step, self._samples = UPRIGHT if stops else REELING, 0, 0
         self._end, self._feet, self._fault = end, settings.feet, ""
         self._stands = self._rests = False
@@ -77,10 +79,11 @@ class Drill:
     def obstacle(self) -> str:
         """The limit that the legs were at for longest."""
         legs = [*self._robot.legs[LEFT], *self._robot.legs[RIGHT]]
-        kind, place = divmod(int(self._strained[:, legs].argmax()), len(legs))
-        if self._strained[kind, legs[place]] < _STRAINED * self._samples:
+        blame = self._strained[:, legs] / np.c_[list(_STRAINED.values())]
+        kind, place = divmod(int(blame.argmax()), len(legs))
+        if blame.max() <= self._samples:
             return "the size of the soles"
-        return f'the {("torque", "speed")[kind]} of "{self._robot.joint_names[legs[place]]}"'
+        return f'the {list(_STRAINED)[kind]} of "{self._robot.joint_names[legs[place]]}"'
 
     def _watch(self, frame: Frame) -> None:
         if frame.plans is not None and frame.plans.step.step != self._step:
@@ -104,6 +107,9 @@ class Drill:
         self._samples += 1
         self._strained[0] += np.abs(frame.command.effort) > 0.98 * robot.effort_limit
         self._strained[1] += np.abs(frame.simulator.v[6:]) > 0.7 * robot.model.velocityLimit[6:]
+        model, q = robot.model, frame.simulator.q
+        room = np.minimum(q - model.lowerPositionLimit, model.upperPositionLimit - q)
+        self._strained[2] += room[7:] < _NEAR_STOP
 
     def _velocity(self, end: float) -> float:
         """Along the axis, in the robot's frame, over the last whole strides before `end`."""
