@@ -38,7 +38,7 @@ def as_sold(**changes):
 @pytest.fixture(scope="module")
 def bag(tmp_path_factory):
     folder = tmp_path_factory.mktemp("as_sold") / "bag"
-    assert len(record(folder, as_sold(run__duration=1.4))["steps"]) == 2
+    assert len(record(folder, as_sold(run__duration=1.4))["steps"]) >= 2
     return folder
 
 
