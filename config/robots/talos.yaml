@@ -1,17 +1,15 @@
 # Made by `hlipm import-robot`. docs/settings.md explains every setting.
-# Trial: it walked 18 steps at 0.61 m/s and stopped, tilting by 0.01 rad at most.
-# Limit: the torque of "leg_left_3_joint" limits the speed.
-# Check: link "rgbd_optical_frame": no real body has this inertia; the nearest valid is used.
-# Check: link "wrist_right_ft_link": no real body has this inertia; the nearest valid is used.
-# Check: link "wrist_right_ft_tool_link": no real body has this inertia; the nearest valid is used.
-# Check: link "wrist_left_ft_link": no real body has this inertia; the nearest valid is used.
-# Check: link "wrist_left_ft_tool_link": no real body has this inertia; the nearest valid is used.
-# Check: the rotor inertia is guessed as 0.069 kg m^2.
+# Trial: it walked 19 steps at 0.92 m/s and stopped, tilting by 0.04 rad at most.
+# Limit: the speed of "leg_left_3_joint" limits the speed.
+# Check: link "rgbd_optical_frame": no real body has this inertia; the nearest valid is used. So too
+#   "wrist_right_ft_link", "wrist_right_ft_tool_link", "wrist_left_ft_link",
+#   "wrist_left_ft_tool_link".
+# Check: the rotor inertia is guessed as 0.065 kg m^2.
 /**:
   ros__parameters:
     format_version: 1
     robot:
-      # URDF or xacro: a path (from this file's folder) or package:// URL.
+      # URDF, xacro or MJCF: a path (from this file's folder) or package:// URL.
       urdf: "package://example-robot-data/robots/talos_data/robots/talos_reduced.urdf"
       # Link to keep upright. Empty: the root link.
       torso: "torso_2_link"
@@ -25,10 +23,12 @@
         "gripper_left_joint", "arm_right_2_joint", "arm_right_4_joint",
         "gripper_right_joint"]
       # Their positions [rad], with the soles flat and knees bent.
-      posture: [0.0823, -0.4203, 0.8298, -0.4095, -0.0823, -0.0778, -0.421, 0.8314,
-        -0.4104, 0.0778, 0.1, -0.1, -0.1, -0.1, -0.1, -0.1]
-      # Reflected inertia of each motor [kg m^2].
-      rotor_inertia: 0.069
+      posture: [0.0863, -0.5291, 1.049, -0.5199, -0.0863, -0.0815, -0.5298, 1.0504,
+        -0.5206, 0.0815, 0.1, -0.1, -0.1, -0.1, -0.1, -0.1]
+      # Reflected inertia of a motor [kg m^2].
+      rotor_inertia: 0.065
+      # Size, as a share of a CoM height of 0.69 m: it scales margins.
+      scale: 1.23
     feet:
       # Link of the left foot.
       left: "left_sole_link"
@@ -42,62 +42,106 @@
       length: 0.214
       # Sole width [m].
       width: 0.134
+      # Friction that the controller counts on.
+      friction: 0.9
+      # With no ankle roll, the edge of the sole that it stands on. Steps count from it.
+      edge: "none"
     gait:
       # CoM height above the sole, z [m].
-      com_height: 0.877
+      com_height: 0.847
       # Half step r [m]. `adaptive` takes its steps from the command.
-      half_step: 0.111
+      half_step: 0.174
       # Time T between foot switches [s].
-      step_duration: 0.45
+      step_duration: 0.47
       # Sideways distance between the feet [m].
-      step_width: 0.273
+      step_width: 0.272
       # Lift of the swing foot [m].
-      step_height: 0.0351
+      step_height: 0.0551
+      # Share of T and of the width that is left at the top sideways speed.
+      sideways_share: 0.68
+      # Share of T when stepping on the spot. All of it is reached at top speed.
+      slow_share: 0.8
+      # Share of a turn that the inner foot adds, so that knees do not meet.
+      turn_out: 0.0
+      # The swing starts and ends gently at 0, and with its peak acceleration at 1.
+      briskness: 0.9
+      # Of the foot, downwards: contact then comes on time, and is felt [m/s].
+      landing_speed: 0.288
       # Time on both feet at each step, `adaptive` only [s].
-      double_support: 0.054
+      double_support: 0.0282
     limits:
       # Largest forward command [m/s].
-      forward_speed: 0.618
+      forward_speed: 0.924
       # Largest backward command [m/s].
-      backward_speed: 0.309
+      backward_speed: 0.924
       # Largest sideways command [m/s].
-      sideways_speed: 0.117
+      sideways_speed: 0.554
       # Largest turning command [rad/s].
-      turn_rate: 0.444
+      turn_rate: 1.49
+      # Whether the shares of these four that a command takes must add up to 1 at most.
+      shared: true
       # Largest change of speed [m/s^2].
-      acceleration: 0.339
+      acceleration: 0.423
+      # Largest change of turn rate [rad/s^2].
+      turn_acceleration: 1.39
       # Longest step ahead of the stance foot [m].
-      step_forward: 0.526
+      step_forward: 0.805
       # Longest step behind it [m].
-      step_backward: 0.421
+      step_backward: 0.635
       # Narrowest step, centre to centre [m].
-      min_width: 0.16
+      min_width: 0.202
       # Widest step [m].
-      max_width: 0.466
+      max_width: 0.719
       # Mean speed of the foot from the CoM [m/s].
-      swing_speed: 2.35
+      swing_speed: 3.12
       # Acceleration of the foot [m/s^2].
-      swing_acceleration: 34.3
+      swing_acceleration: 42.1
       # Share of the heel that the knee is strong enough to load.
       heel_share: 1.0
       # Shortest step [s].
-      min_step_duration: 0.279
+      min_step_duration: 0.169
+    planner:
+      # Fastest pole of the designed gains [rad/s].
+      max_pole: 9.53
+    lateral:
+      # Time between solves, and between knots [s].
+      period: 0.0332
+      # Cost of CoM speed.
+      velocity_weight: 0.0123
     tsid:
       # Stiffness of the CoM height.
-      height_gain: 43.3
+      height_gain: 44.8
       # Stiffness of the swing foot.
-      foot_gain: 315.0
+      foot_gain: 326.0
       # Stiffness of the torso's orientation.
-      torso_gain: 39.3
+      torso_gain: 122.0
       # Stiffness of the joint posture.
-      posture_gain: 39.3
+      posture_gain: 40.7
       # Sets the damping of a foot on the floor.
-      contact_gain: 23.6
+      contact_gain: 24.4
+      # Weight of the CoM task.
+      com_weight: 10.0
+      # Weight of the CoP task.
+      cop_weight: 50.0
+      # Weight of the swing foot along the floor.
+      foot_weight: 0.1
       # Weight of the swing foot's orientation.
-      sole_weight: 0.00242
+      sole_weight: 0.00754
       # Weight of the torso's orientation.
-      torso_weight: 0.00323
+      torso_weight: 0.0151
+      # Share of that weight for its yaw: less lets it turn against the leg.
+      twist_share: 0.4
+      # If not 0, the weight of its yaw and of the spine in a steady, easy walk.
+      calm_weight: 0.106
       # Weight of the joint posture.
-      posture_weight: 0.000161
+      posture_weight: 0.000151
       # Weight of the force regularisation.
       force_weight: 3.93e-07
+    estimator:
+      # Learn steady errors. `auto`: with contact from torques, or impedance motors.
+      learning: "always"
+    motors:
+      # Rate at which targets follow the measured state [1/s].
+      leak: 18.0
+      # Frequency of a joint in the air [rad/s].
+      swing_rate: 18.0
