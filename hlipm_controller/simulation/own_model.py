@@ -36,6 +36,7 @@ def compile_own_model(path: Path, robot: Robot, settings: PlantSettings) -> mujo
             joint.armature = max(rotor - (drive.armature - joint.armature), 0.0)
         elif drive.motor and not (drive.mimic or drive.in_loop or drive.pinned is not None):
             _lock(spec, joint)
+    _part_overlaps(spec, plain, robot)
     _lay_floor(source, plain, robot, settings)
     engine = source.compile()
     on_floor = engine.geom_bodyid == 0
@@ -90,6 +91,16 @@ def _lock(spec: Any, joint: Any) -> None:
     equality.solref, equality.solimp = (2 * TICK, 1.0), (0.999, 0.999, 0.001, 0.5, 2.0)
 
 
+def _part_overlaps(spec: Any, plain: mujoco.MjModel, robot: Robot) -> None:
+    """Two shapes along one limb that overlap in the standing pose would jam a joint between them."""
+    data = mujoco.MjData(plain)
+    data.qpos[[plain.joint(name).qposadr[0] for name in robot.joint_names]] = robot.posture
+    mujoco.mj_fwdPosition(plain, data)
+    for upper, lower in np.unique(np.sort(plain.geom_bodyid[data.contact.geom]), axis=0):
+        if upper and lower in _hanging_on(plain, upper):
+            spec.add_exclude(bodyname1=plain.body(upper).name, bodyname2=plain.body(lower).name)
+
+
 def _lay_floor(
     source: MjcfModel, plain: mujoco.MjModel, robot: Robot, settings: PlantSettings
 ) -> None:
@@ -115,7 +126,11 @@ def _lay_floor(
 def foot_bodies(engine: mujoco.MjModel, robot: Robot, side: int) -> list[int]:
     """The body that a leg's last joint moves, and all that hang on it."""
     last = engine.joint(robot.joint_names[robot.legs[side][-1]])
-    bodies = [int(last.bodyid[0])]
+    return _hanging_on(engine, int(last.bodyid[0]))
+
+
+def _hanging_on(engine: mujoco.MjModel, first: int) -> list[int]:
+    bodies = [first]
     for body, parent in enumerate(engine.body_parentid):
         if parent in bodies:
             bodies.append(body)

@@ -1,6 +1,7 @@
 """An MJCF file gives the robot that MuJoCo makes of it, and that its URDF gives."""
 
 import re
+from pathlib import Path
 
 import mujoco
 import numpy as np
@@ -135,6 +136,21 @@ def test_a_foot_with_nothing_to_touch_the_floor_gets_the_robot_files_sole(import
     for _ in range(300):
         plant.step(np.zeros(len(robot.joint_names)), None, None)
     assert plant.wrenches[:, 2].sum() == pytest.approx(9.81 * robot.mass, rel=0.03)
+
+
+def test_shapes_that_overlap_along_a_leg_do_not_jam_it_but_the_legs_still_collide(imported):
+    text, size = mjcf_of(SIMPLE), SIMPLE.size
+    ball = f'<geom type="sphere" size="{0.5 * size}" mass="0" contype="2" conaffinity="2"/>'
+    chosen = imported(text)
+    links = [part.link for foot in SIMPLE.feet for part in (foot.parent, foot.parent.parent.parent)]
+    text = re.sub(f'<body name="({"|".join(links)})"[^>]*>', rf"\g<0>{ball}", text)
+    Path(chosen.robot.urdf).write_text(text, encoding="utf-8")
+    plant = own_plant(chosen)[0]
+    mujoco.mj_forward(plant.engine, plant.data)
+    bodies = plant.engine.geom_bodyid[plant.data.contact.geom]
+    touching = {frozenset(plant.engine.body(body).name for body in pair) for pair in bodies}
+    assert {links[0], links[2]} in touching
+    assert not touching & {frozenset(links[:2]), frozenset(links[2:])}
 
 
 def with_a_rod(motor):
