@@ -15,8 +15,8 @@ from joblib import Parallel, delayed
 
 from hlipm_controller.importer.ordeals import wild_commands
 from hlipm_controller.planning.plans import Law
+from hlipm_controller.settings.clearance import gap
 from hlipm_controller.settings.load import load_settings
-from hlipm_controller.simulation.clearance import gap
 from hlipm_controller.simulation.direct import Frame, walk
 
 Case = tuple[str, str, dict[str, Any], Callable[["Walk"], tuple[bool, str]]]

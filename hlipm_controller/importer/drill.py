@@ -6,10 +6,10 @@ import math
 import numpy as np
 
 from hlipm_controller.robot.model import Robot
+from hlipm_controller.settings.clearance import gap
 from hlipm_controller.settings.load import with_overrides
 from hlipm_controller.settings.schema import Settings
 from hlipm_controller.signals import LEFT, RIGHT, Support
-from hlipm_controller.simulation.clearance import gap
 from hlipm_controller.simulation.direct import Frame, walk
 
 # Each limit on the velocity, with its axis and its sign.

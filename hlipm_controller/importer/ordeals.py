@@ -9,9 +9,9 @@ import numpy as np
 from hlipm_controller.importer.drill import DIRECTIONS, REELING, UPRIGHT
 from hlipm_controller.lipm.gait import GRAVITY
 from hlipm_controller.robot.model import Robot
+from hlipm_controller.settings.clearance import gap
 from hlipm_controller.settings.load import with_overrides
 from hlipm_controller.settings.schema import LimitSettings, Settings
-from hlipm_controller.simulation.clearance import gap
 from hlipm_controller.simulation.direct import Frame, walk
 
 _CRUISE = 0.16  # in units of the root of g z, as are the pushes over the mass

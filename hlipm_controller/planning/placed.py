@@ -15,20 +15,21 @@ from hlipm_controller.planning.frame import StepFrame
 from hlipm_controller.planning.hybrid import guard_plan
 from hlipm_controller.planning.pilot import REST
 from hlipm_controller.planning.plans import Action, AxisPlan, Law, StepPlan
-from hlipm_controller.planning.preview import Preview
+from hlipm_controller.planning.preview import Preview, orbit
 from hlipm_controller.planning.timing import Way, best_times, time_costs
 from hlipm_controller.settings.footsteps import LEVEL, Footstep
 from hlipm_controller.settings.schema import Settings
-from hlipm_controller.signals import Vector3, WalkState
+from hlipm_controller.signals import Vector2, WalkState
 
 _CANDIDATES = np.linspace(0.0, 1.0, 33)
 _GUARD_BAND, _GUARD_ROOM = 0.15, 0.4  # shares of T and of the sole within which the law serves
-_SLOWEST_GUARD = 0.02  # half step, in CoM heights, below which the guard is mostly noise
 _TRUST_EXACT, _TRUST_FREE = 0.95, 0.5  # share of the sole used before a foothold moves
 _TRUST_STAIRS = 0.7  # sideways, where a stair has room
 _TREAD = 0.04  # in CoM heights, that a foothold on a stair may move along it
 _HOPELESS = 0.04  # likewise, the error beyond the sole at which the footholds are given up
 _REST = 0.35, 0.85  # of the way from the stance foot to the last foothold
+_FOR_EVER = 10.0  # [s] that stand for the rest after the last step
+_HURRY = 0.85, 0.8  # on stairs, the least share of T, and of the time that was left
 _HEEL = 0.4  # the least share of the heel that is counted on
 
 
@@ -52,7 +53,7 @@ class PlacedStep:
         self._settings, self._model, self._feedback = settings, model, feedback
         self._exact, self.hopeless = exact, False
         self._last: StepPlan | None = None
-        self._gait: Gait | None = None
+        self._gait: Gait | None = None  # the reference of the paper's law, while that is in charge
         self._next_duration = 0.0
         self.aim(feet)
 
@@ -73,25 +74,13 @@ class PlacedStep:
         frame, passed = StepFrame(state.foot(state.stance), last.heading), state.time - last.time
         timer, left = last.timer + passed, last.residual_time - passed
         ways, (x, vx) = self._ways(state, frame, left), frame.pendulum(state)[0]
-        committed = left - model.lead < model.commit
-        if self._gait is not None and self._feedback is not None and not committed:
-            by_law = residual_time(self._gait, self._feedback, x, vx, timer)
-            left, self._gait = (
-                (by_law, self._gait) if self._serves(state, ways, by_law) else (left, None)
-            )
         landing = last.landing_x, last.landing_y
-        if not committed:
-            if self._gait is None:
-                left = self._search(state, ways, left)
+        if left - model.lead >= model.commit:
+            left = self._time_left(state, ways, (x, vx), timer, left)
             landing = self._landing(state, ways[0], left), self._landing(state, ways[1], left)
         ahead, aside = (landing[axis] - ways[axis].axis.nominal for axis in (0, 1))
         errors = [float(way.error(*self._decays(left))) for way in ways]
-        beyond = math.hypot(
-            *(
-                error - min(max(error, -way.room[0]), way.room[1])
-                for way, error in zip(ways, errors, strict=True)
-            )
-        )
+        beyond = math.hypot(ways[0].beyond(errors[0]), ways[1].beyond(errors[1]))
         self.hopeless = beyond > _HOPELESS * self._settings.gait.com_height
         step = self._last = replace(
             last,
@@ -103,7 +92,7 @@ class PlacedStep:
             landing_x=landing[0],
             landing_y=landing[1],
             onward=(
-                min(self._next_duration, 10.0),
+                min(self._next_duration, _FOR_EVER),
                 ways[1].cops[1] + aside,
                 ways[1].onward + aside,
             ),
@@ -115,13 +104,17 @@ class PlacedStep:
         return step, model.chase(state, x, aim, landing[0])
 
     def _begin(self, state: WalkState) -> StepPlan:
+        """The nominal plan, at the step's start."""
         start, stance, target = self.feet[:3]
         turn = math.remainder(target.yaw - stance.yaw, math.tau)
         heading, duration = stance.yaw + turn / 2, self.preview.durations[0]
         frame, timer = StepFrame(stance.pose, heading), _elapsed(state)
         x, y = frame.point(target.x, target.y)
         left, speed = duration - timer, (target.place - start.place) / (2 * duration)
-        self._gait = self._orbit(state, frame, left)
+        if self._feedback is not None:
+            switch = frame.point(self.preview.dcms[1].real, self.preview.dcms[1].imag)[0]
+            height = self._settings.gait.com_height
+            self._gait = orbit(height, frame.pendulum(state)[0], left, switch)
         return StepPlan(
             time=state.time,
             step=state.step,
@@ -144,24 +137,8 @@ class PlacedStep:
             foothold=target.pose,
         )
 
-    def _orbit(self, state: WalkState, frame: StepFrame, left: float) -> Gait | None:
-        """The periodic gait that ends its step as this one must. On even footsteps, it is theirs.
-
-        x - v / omega decays by itself, and xi is the preview's. The two give x and v at the switch.
-        """
-        omega, height = self._model.omega, self._settings.gait.com_height
-        (x, vx), dcm = frame.pendulum(state)[0], self.preview.dcms[1]
-        dcm_x, rest = frame.point(dcm.real, dcm.imag)[0], (x - vx / omega) * math.exp(-omega * left)
-        half_step, speed = (dcm_x + rest) / 2, omega * (dcm_x - rest) / 2
-        if (
-            self._feedback is None
-            or half_step < _SLOWEST_GUARD * height
-            or rest > -1e-3 * half_step
-        ):
-            return None
-        return Gait(height, half_step, 2 * math.atanh(omega * half_step / speed) / omega)
-
     def _ways(self, state: WalkState, frame: StepFrame, left: float) -> tuple[Way, Way]:
+        """The preview along and across the step frame, `left` seconds before the switch."""
         model, preview, target = self._model, self.preview, self.feet[2]
         axes, inset = model.axes(state, state.stance, frame, REST), -state.stance * model.inset
         points = target.place, preview.cops[1], preview.dcms[min(2, len(preview.dcms) - 1)]
@@ -191,6 +168,17 @@ class PlacedStep:
         omega = self._model.omega
         return math.exp(-omega * left), math.exp(-omega * self._next_duration)
 
+    def _time_left(
+        self, state: WalkState, ways: tuple[Way, Way], pendulum: Vector2, timer: float, left: float
+    ) -> float:
+        """The paper's t_res while that keeps the balance, and from then on the search's [s]."""
+        if self._gait is not None and self._feedback is not None:
+            by_law = residual_time(self._gait, self._feedback, *pendulum, timer)
+            if self._serves(state, ways, by_law):
+                return by_law
+        self._gait = None
+        return self._search(state, ways, left)
+
     def _serves(self, state: WalkState, ways: tuple[Way, Way], left: float) -> bool:
         """Whether the law's switch, in `left` seconds, keeps the balance on both axes."""
         duration = self.preview.durations[0]
@@ -202,7 +190,9 @@ class PlacedStep:
         model, duration, elapsed = self._model, self.preview.durations[0], _elapsed(state)
         soonest, latest = model.window(duration, elapsed, planned)
         if not self.level:  # a foot cannot cut a stair's corner
-            soonest = max(soonest, min(0.85 * duration - elapsed, planned), 0.8 * planned)
+            soonest = max(
+                soonest, min(_HURRY[0] * duration - elapsed, planned), _HURRY[1] * planned
+            )
         times = soonest + (max(latest, soonest) - soonest) * _CANDIDATES**2
         times[-3:-1] = [min(max(time, soonest), latest) for time in (duration - elapsed, planned)]
         costs = time_costs(times, duration - elapsed, planned, duration)
@@ -211,30 +201,14 @@ class PlacedStep:
         return left
 
     def _landing(self, state: WalkState, way: Way, left: float) -> float:
+        """The foothold along one axis: the planned one, moved by what the CoP cannot mend [m]."""
         decays = self._decays(left)
-        shift = saturate(way.excess(float(way.error(*decays))) / decays[0], way.slack)
+        shift = saturate(way.beyond(float(way.error(*decays)), way.trust) / decays[0], way.slack)
         if not shift:
             return way.axis.nominal
         wanted = way.axis.nominal + shift
         found = float(self._model.reachable(way.axis, wanted, np.array(left), _wait(state)))
         return way.axis.nominal + saturate(found - way.axis.nominal, abs(shift))
-
-
-class Height:
-    """The CoM's height over stairs. It follows xi upwards, as the pendulum does along the floor."""
-
-    def __init__(self, omega: float, state: WalkState) -> None:
-        self._omega, self._time, self._z = omega, state.time, state.com_reference[2]
-
-    def follow(self, state: WalkState, preview: Preview, left: float) -> Vector3:
-        """z in the odometry frame and its two derivatives, `left` seconds before a switch."""
-        omega, stance = self._omega, state.foot(state.stance)
-        floor = stance[2] + sum(state.slope[k] * (state.com[k] - stance[k]) for k in (0, 1))
-        point = floor + preview.heights[0]
-        dcm = point + math.exp(-omega * max(left, 0.0)) * (preview.climbs[1] - preview.heights[0])
-        self._z -= math.expm1(-omega * (state.time - self._time)) * (dcm - self._z)
-        self._time = state.time
-        return self._z, omega * (dcm - self._z), omega**2 * (self._z - point)
 
 
 def _elapsed(state: WalkState) -> float:

@@ -12,11 +12,14 @@ import cmath
 import math
 from collections.abc import Sequence
 
+from hlipm_controller.lipm.gait import GRAVITY, Gait
 from hlipm_controller.planning.cadence import cadence
 from hlipm_controller.planning.capture import StepModel
 from hlipm_controller.settings.footsteps import Footstep
 from hlipm_controller.settings.schema import Settings
+from hlipm_controller.signals import Vector2, Vector3, WalkState
 
+_SLOWEST_GUARD = 0.02  # half step, in CoM heights, below which the guard is mostly noise
 _SWING_SHARE = 0.55  # of limits.swing_speed, which is for catching a fall
 _CLIMB = 1.6  # a height d takes as long as this times sqrt(d z) at the full swing speed
 _SPARE = 0.1  # in CoM heights, by which a standing leg can stretch
@@ -59,6 +62,37 @@ class Preview:
             decay = math.exp(-model.omega * self.durations[index])
             self.dcms[index] += decay * (self.dcms[index + 1] - self.cops[index])
             self.climbs[index] += decay * (self.climbs[index + 1] - self.heights[index])
+
+
+class Height:
+    """The CoM's height over stairs. It follows xi upwards, as the pendulum does along the floor."""
+
+    def __init__(self, omega: float, state: WalkState) -> None:
+        self._omega, self._time, self._z = omega, state.time, state.com_reference[2]
+
+    def follow(self, state: WalkState, preview: Preview, left: float) -> Vector3:
+        """z in the odometry frame and its two derivatives, `left` seconds before a switch."""
+        omega, stance = self._omega, state.foot(state.stance)
+        floor = stance[2] + sum(state.slope[k] * (state.com[k] - stance[k]) for k in (0, 1))
+        point = floor + preview.heights[0]
+        dcm = point + math.exp(-omega * max(left, 0.0)) * (preview.climbs[1] - preview.heights[0])
+        self._z -= math.expm1(-omega * (state.time - self._time)) * (dcm - self._z)
+        self._time = state.time
+        return self._z, omega * (dcm - self._z), omega**2 * (self._z - point)
+
+
+def orbit(height: float, pendulum: Vector2, left: float, dcm: float) -> Gait | None:
+    """The periodic gait that ends its step as this one must: in `left` seconds, with xi at `dcm`.
+
+    x - v / omega decays by itself, and with xi it gives x and v at the switch. On even footsteps,
+    the gait is theirs. None if no forward walk ends so.
+    """
+    omega, (x, v) = math.sqrt(GRAVITY / height), pendulum
+    rest = (x - v / omega) * math.exp(-omega * left)
+    half_step, speed = (dcm + rest) / 2, omega * (dcm - rest) / 2
+    if half_step < _SLOWEST_GUARD * height or rest > -1e-3 * half_step:
+        return None
+    return Gait(height, half_step, 2 * math.atanh(omega * half_step / speed) / omega)
 
 
 def duration(settings: Settings, start: Footstep, stance: Footstep, end: Footstep) -> float:

@@ -1,10 +1,14 @@
-"""Which footsteps come next, for a goal or for a given plan."""
+"""Which footsteps come next, for a goal or for a given plan.
+
+Here and in the planners that follow, a footstep is the centre of the tread, as in a walk state.
+"""
 
 import math
 from collections.abc import Sequence
 
 from hlipm_controller.planning.approach import Approach
-from hlipm_controller.settings.footsteps import LEVEL, Footstep, refusal
+from hlipm_controller.planning.plans import StepPlan
+from hlipm_controller.settings.footsteps import LEVEL, Footstep, refusal, sole_of
 from hlipm_controller.settings.schema import Settings
 from hlipm_controller.signals import LEFT, RIGHT, Support, Vector3, WalkState
 
@@ -26,7 +30,7 @@ class ToGoal:
     exact = climbs = False
 
     def __init__(self, settings: Settings, goal: Vector3) -> None:
-        self.approach, self._height = Approach(settings, goal), settings.gait.com_height
+        self._approach, self._height = Approach(settings, goal), settings.gait.com_height
         self.lost, self.note, self.row = "", "", 0
         self._last_step: float | None = None
         self._tries = 0
@@ -41,7 +45,7 @@ class ToGoal:
         stance = self.foot(state, state.stance)
         self._tries += self._miss(stance) < 3
         if self._last_step is None:
-            self._last_step = state.step + 3 * self.approach.most_steps(stance)
+            self._last_step = state.step + 3 * self._approach.most_steps(stance)
         if state.step > self._last_step:
             self.lost = "the steps bring it no nearer to the goal"
 
@@ -53,19 +57,19 @@ class ToGoal:
         if state.support != Support.STANDING:
             stance, stride = feet[state.stance], -feet[state.stance].to(feet[-state.stance]).real
             if state.stance in there:
-                return [self.approach.final(-state.stance)]
-            return self.approach.steps(stance, stride, PREVIEW)
+                return [self._approach.final(-state.stance)]
+            return self._approach.steps(stance, stride, PREVIEW)
         if all(self._miss(foot) < 1.5 * allowed for foot in feet.values()):
             return []
         if there:
-            return [self.approach.final(-there[0])]
+            return [self._approach.final(-there[0])]
         # The foot on the side that the robot goes to steps first.
-        side = RIGHT if feet[LEFT].to(self.approach.final(LEFT)).imag >= 0 else LEFT
-        return self.approach.steps(feet[side], 0.0, PREVIEW)
+        side = RIGHT if feet[LEFT].to(self._approach.final(LEFT)).imag >= 0 else LEFT
+        return self._approach.steps(feet[side], 0.0, PREVIEW)
 
     def _miss(self, foot: Footstep) -> float:
         """Up to 1, a foot is at its goal."""
-        final = self.approach.final(foot.side)
+        final = self._approach.final(foot.side)
         turn = math.remainder(final.yaw - foot.yaw, math.tau)
         return max(abs(foot.to(final)) / (_THERE * self._height), abs(turn) / _FACING)
 
@@ -81,18 +85,31 @@ class OnFootsteps:
     exact = True
 
     def __init__(
-        self, settings: Settings, feet: dict[int, Footstep], steps: Sequence[Footstep]
+        self, settings: Settings, levels: dict[int, float], steps: Sequence[Footstep]
     ) -> None:
+        """`levels` are the heights of the two feet now."""
         self._settings, self._steps, height = settings, list(steps), settings.gait.com_height
         # The odometry's millimetres are no stair.
         self._levels = {
-            side: steps[0].z if abs(steps[0].z - foot.z) < LEVEL * height else foot.z
-            for side, foot in feet.items()
+            side: steps[0].z if abs(steps[0].z - z) < LEVEL * height else z
+            for side, z in levels.items()
         }
         heights = [*self._levels.values(), *(step.z for step in steps)]
         self.climbs = max(heights) - min(heights) > LEVEL * height
         self.lost, self.note, self.row = "", "", 1
-        self._astray, self._wrong = _ASTRAY * height, 0
+        self._astray, self._wrong = _ASTRAY * height, 0  # the row at which it left the plan
+
+    @classmethod
+    def left_in(cls, settings: Settings, state: WalkState, plan: StepPlan) -> "OnFootsteps":
+        """The one or two footholds in a plan for a step on stairs."""
+        steps = [Footstep(-plan.stance, *plan.foothold)]
+        if plan.following != plan.foothold:
+            steps.append(Footstep(plan.stance, *plan.following))
+        # The plan's heights count from its last row, and not from the odometry's zero.
+        lift = plan.foothold[2] - plan.rise - state.foot(plan.stance)[2]
+        route = cls(settings, {side: state.foot(side)[2] + lift for side in (LEFT, RIGHT)}, steps)
+        route.climbs = True
+        return route
 
     def foot(self, state: WalkState, side: int) -> Footstep:
         """Where a foot is, at its planned height."""
@@ -143,7 +160,11 @@ class OnFootsteps:
         index = self._steps.index(step, self.row - 1)
         onward = self._steps[min(index + 2, len(self._steps) - 1)].place - step.place
         passed = ((step.place - stance.place) * onward.conjugate()).real < 0
-        return level and not passed and not refusal(self._settings, stance, step)
+        soles = sole_of(self._settings, stance), sole_of(self._settings, step)
+        return level and not passed and not refusal(self._settings, *soles)
 
     def _on_last_rows(self, state: WalkState) -> bool:
         return all(abs(self.foot(state, s.side).to(s)) < self._astray for s in self._steps[-2:])
+
+
+Route = ToGoal | OnFootsteps

@@ -49,9 +49,9 @@ class Way:
         """Of the CoP's room, that this error takes."""
         return np.maximum(-error / self.room[0], error / self.room[1])
 
-    def excess(self, error: float) -> float:
-        """The part of an error that is not left to the CoP."""
-        return error - min(max(error, -self.trust * self.room[0]), self.trust * self.room[1])
+    def beyond(self, error: float, share: float = 1.0) -> float:
+        """The part of an error that lies outside this share of the CoP's room."""
+        return error - min(max(error, -share * self.room[0]), share * self.room[1])
 
 
 def best_times(

@@ -5,6 +5,7 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from hlipm_controller.settings.clearance import gap
 from hlipm_controller.settings.schema import Settings, rows
 from hlipm_controller.signals import LEFT, RIGHT, FootPose
 
@@ -40,6 +41,21 @@ class Footstep(NamedTuple):
         return (other.place - self.place) / cmath.rect(1.0, self.yaw)
 
 
+def tread_of(settings: Settings, sole: Footstep) -> Footstep:
+    """The centre of the part of this sole that the robot stands on. `limits` count from it."""
+    return _moved(sole, complex(*settings.feet.tread_centre(sole.side)))
+
+
+def sole_of(settings: Settings, tread: Footstep) -> Footstep:
+    """The inverse of `tread_of`."""
+    return _moved(tread, -complex(*settings.feet.tread_centre(tread.side)))
+
+
+def _moved(foot: Footstep, offset: complex) -> Footstep:
+    place = foot.place + offset * cmath.rect(1.0, foot.yaw)
+    return foot._replace(x=place.real, y=place.imag)
+
+
 def given_footsteps(settings: Settings) -> tuple[Footstep, ...]:
     """Those of `run.footsteps`."""
     return tuple(Footstep(int(side), *pose) for side, *pose in rows(settings.run.footsteps, 5))
@@ -49,7 +65,8 @@ def starting_feet(settings: Settings) -> dict[int, Footstep]:
     """Where a simulated robot stands at first."""
     given = settings.estimator.source != "sensors" and settings.initial.position
     (x, y), half = given or (0.0, 0.0), settings.gait.step_width / 2
-    return {side: Footstep(side, x, y + side * half, 0.0, 0.0) for side in (LEFT, RIGHT)}
+    treads = (Footstep(side, x, y + side * half, 0.0, 0.0) for side in (LEFT, RIGHT))
+    return {tread.side: sole_of(settings, tread) for tread in treads}
 
 
 def first_refusal(
@@ -80,7 +97,7 @@ def refusal(settings: Settings, stance: Footstep, step: Footstep) -> str:
     """Why a foot cannot land there while the other is on `stance`, or empty."""
     limits, other = settings.limits, f"the {NAMES[stance.side]} foot"
     turn = math.remainder(step.yaw - stance.yaw, math.tau)
-    offset = stance.to(step) / cmath.rect(1.0, turn / 2)
+    offset = tread_of(settings, stance).to(tread_of(settings, step)) / cmath.rect(1.0, turn / 2)
     width, rise = step.side * offset.imag, step.z - stance.z
     highest = limits.step_up or 0.32 * settings.gait.com_height
     deepest = limits.step_down or 0.25 * settings.gait.com_height
@@ -102,28 +119,19 @@ def refusal(settings: Settings, stance: Footstep, step: Footstep) -> str:
     if abs(turn) > (most := min(_LARGEST_TURN, limits.turn_rate * slowest)) + _ROUNDING:
         source = "limits.turn_rate" if most < _LARGEST_TURN else "a step"
         return f"it is turned by {turn:.3f} rad from {other}, and {source} allows {most:.3g} rad"
-    room = _SOLE_ROOM * settings.gait.com_height
-    if (found := gap(settings, stance, step)) < room:
+    room, sole = _SOLE_ROOM * settings.gait.com_height, (settings.feet.length, settings.feet.width)
+    if (found := gap(stance.pose, step.pose, *sole)) < room:
         return f"its sole is {max(found, 0):.3f} m from {other}'s, and needs {room:.3f} m"
     return ""
 
 
 def _swing_refusal(settings: Settings, start: Footstep, step: Footstep) -> str:
-    height = settings.gait.com_height
-    if abs(step.z - start.z) > LEVEL * height:
-        room, found = _EDGE_ROOM * height, gap(settings, start, step)
-        if found < room and abs(step.z - start.z) > settings.gait.step_height / 2:
-            return (
-                f"its sole is {max(found, 0):.3f} m from where that foot stood, at another "
-                f"height. To clear the edge between them it needs {room:.3f} m"
-            )
+    gait, feet = settings.gait, settings.feet
+    stair = abs(step.z - start.z) > max(LEVEL * gait.com_height, gait.step_height / 2)
+    room, found = _EDGE_ROOM * gait.com_height, gap(start.pose, step.pose, feet.length, feet.width)
+    if stair and found < room:
+        return (
+            f"its sole is {max(found, 0):.3f} m from where that foot stood, at another "
+            f"height. To clear the edge between them it needs {room:.3f} m"
+        )
     return ""
-
-
-def gap(settings: Settings, one: Footstep, other: Footstep) -> float:
-    """The widest free strip between two soles, along a side of either [m]. Overlap is negative."""
-    length, width = settings.feet.length / 2, settings.feet.width / 2
-    cos, sin = abs(math.cos(other.yaw - one.yaw)), abs(math.sin(other.yaw - one.yaw))
-    ahead, aside = length * (1 + cos) + width * sin, width * (1 + cos) + length * sin
-    offsets = one.to(other), other.to(one)
-    return max(max(abs(offset.real) - ahead, abs(offset.imag) - aside) for offset in offsets)

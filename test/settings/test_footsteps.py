@@ -12,8 +12,9 @@ from scipy.optimize import linprog
 
 from hlipm_controller.errors import InputError
 from hlipm_controller.settings.choices import settings_from_options
+from hlipm_controller.settings.clearance import gap
 from hlipm_controller.settings.footstep_file import read_footsteps
-from hlipm_controller.settings.footsteps import Footstep, gap
+from hlipm_controller.settings.footsteps import Footstep
 
 CLEAN = "foot,x,y,z,yaw\nleft,0.2,0.1,0,0.05\nright,0.4,-0.1,0.02,0\n"
 STEPS = [(1, 0.2, 0.1, 0.0, 0.05), (-1, 0.4, -0.1, 0.02, 0.0)]
@@ -103,7 +104,8 @@ def test_the_gap_is_negative_just_where_the_soles_share_a_point(x, y, yaw):
             sides.append([math.cos(angle), math.sin(angle)])
             limits.append(np.dot(sides[-1], [foot.x, foot.y]) + size / 2)
     shared = linprog([0, 0], sides, limits, bounds=(None, None)).success
-    assert abs(gap(G1, one, other)) < 1e-6 or shared == (gap(G1, one, other) < 0)
+    found = gap(one.pose, other.pose, G1.feet.length, G1.feet.width)
+    assert abs(found) < 1e-6 or shared == (found < 0)
 
 
 @pytest.mark.parametrize(

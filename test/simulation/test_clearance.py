@@ -13,8 +13,8 @@ from scipy.optimize import linprog
 
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.robot.urdf import find_resource
+from hlipm_controller.settings.clearance import gap
 from hlipm_controller.signals import LEFT, RIGHT
-from hlipm_controller.simulation.clearance import gap
 from hlipm_controller.simulation.direct import walk
 
 POSES = st.tuples(st.floats(-0.2, 0.2), st.floats(-0.2, 0.2), st.just(0.0), st.floats(-3, 3))

@@ -1,0 +1,41 @@
+"""Before a route's first step: the weight moves to where that step needs it."""
+
+from dataclasses import replace
+
+from hlipm_controller.lipm.feedback import saturate
+from hlipm_controller.planning.capture import StepModel
+from hlipm_controller.planning.frame import StepFrame
+from hlipm_controller.planning.pilot import REST
+from hlipm_controller.planning.plans import Action, AxisPlan, StepPlan
+from hlipm_controller.planning.standing import shifted, standing_plan
+from hlipm_controller.signals import WalkState
+
+_LEAN = 0.6  # share of the sole over which the CoM may lean ahead or back
+_SHORT = 0.2  # share of the sole by which xi may fall short sideways
+_LONGEST_SHIFT = 5.0  # in units of 1 / omega
+
+
+def lean(
+    model: StepModel, state: WalkState, standing: StepPlan, dcm: complex
+) -> tuple[StepPlan, AxisPlan]:
+    """Shift until xi is at `dcm`, in the odometry frame, and then step.
+
+    `standing` has the foot to stand on, and the time since the shift began.
+    """
+    stance = standing.stance
+    frame = StepFrame(state.foot(stance), standing.heading)
+    ahead, aside = model.axes(state, stance, frame, REST)
+    (x, y), other = frame.point(dcm.real, dcm.imag), ahead.foot[0]
+    x = saturate(x, _LEAN * model.cop_x)
+    ready = (
+        abs(ahead.dcm - x) < _LEAN * model.cop_x and stance * (y - aside.dcm) < _SHORT * model.cop_y
+    )
+    overdue = standing.timer * model.omega > _LONGEST_SHIFT
+    step = replace(
+        standing,
+        action=Action.STEP if ready or overdue else Action.SHIFT,
+        landing_x=other,
+        landing_yaw=state.foot(-stance)[3],
+    )
+    target = other / 2 + (x - other / 2) * shifted(step, model.omega)
+    return step, standing_plan(state, target, other, model.cop_x, model.omega)
