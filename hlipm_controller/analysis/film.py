@@ -7,10 +7,12 @@ import numpy as np
 import pinocchio as pin
 
 from hlipm_controller.analysis.findings import Findings
+from hlipm_controller.analysis.footholds import planned_soles
 from hlipm_controller.analysis.motion import configurations
 from hlipm_controller.analysis.panels import packed
 from hlipm_controller.signals import LEFT, RIGHT, Array
 from hlipm_controller.view.figure import Figure
+from hlipm_controller.view.ground import STAIR_WIDTH, stair_profile
 from hlipm_controller.view.meshes import Surface
 
 _TRIANGLES, _POSES, _FOOTPRINTS = 60_000, 45_000, 5000  # in one page
@@ -33,6 +35,9 @@ def film(found: Findings, share: float = 1.0) -> dict[str, Any] | None:
     rows = np.searchsorted(moved.time, times).clip(0, len(moved.time) - 1)
     floor = np.minimum(*(foot[rows, 2] for foot in moved.feet.values()))
     scripted = run.settings.run.pushes if run.own_settings and run.truth else ()
+    planned = planned_soles(run)
+    if run.truth and run.settings.estimator.source == "sensors":  # odom is where the robot started
+        planned[:, :2] += run.settings.initial.position or 0.0
     return {
         "times": packed(times),
         "com": packed(moved.com[rows]),
@@ -40,6 +45,9 @@ def film(found: Findings, share: float = 1.0) -> dict[str, Any] | None:
         "poses": packed(poses),
         "bodies": [[_part(part) for part in parts] for parts in figure.parts.values()],
         "footprints": packed(_footprints(found)[-_FOOTPRINTS:]),
+        "planned": packed(planned[-_FOOTPRINTS:]),
+        "stairs": stair_profile(run.settings, in_world=bool(run.truth)).tolist(),
+        "stairWidth": STAIR_WIDTH,
         "sole": np.ptp(robot.corners[:, :2], axis=0).tolist(),
         "pushes": packed(np.array(scripted[: 3 * _FOOTPRINTS])),
         "height": run.settings.gait.com_height,

@@ -7,8 +7,10 @@ from typing import Any
 import numpy as np
 
 from hlipm_controller.analysis.findings import Findings
+from hlipm_controller.analysis.footholds import planned_soles
 from hlipm_controller.analysis.metrics import torques
-from hlipm_controller.signals import LEFT, RIGHT, Array, Support
+from hlipm_controller.signals import LEFT, RIGHT, Array, Support, Vector2
+from hlipm_controller.view.ground import STAIR_WIDTH, outlines, stair_profile
 
 _BUCKETS = 1500
 _TORQUE_BUCKETS = 45_000  # for all joints together
@@ -53,6 +55,16 @@ def _panel(traces: list[Panel], *labels: str, x: str = "time [s]", square: bool 
     return {"traces": traces, "labels": labels, "x": x, "square": square}
 
 
+def _turned(offset: Vector2, yaws: Array) -> Array:
+    turned = complex(*offset) * np.exp(1j * yaws)
+    return np.c_[turned.real, turned.imag]
+
+
+def _soles(name: str, found: Findings, poses: Array, colour: str, **style: Any) -> Panel:
+    lines = np.c_[outlines(found.run.settings, poses), np.full(len(poses), np.nan)].ravel()
+    return _line(name, lines.real, lines.imag, colour, whole=True, **style)
+
+
 def footsteps(found: Findings) -> Panel:
     """From above. With a walk state, all is in the controller's odometry frame."""
     run, moved, states = found.run, found.motion, found.run.states
@@ -63,9 +75,15 @@ def footsteps(found: Findings) -> Panel:
         landings = [time[0], *(step["time_s"] for step in found.steps if step["foot"] == name)]
         landings = landings[-_FOOTPRINTS:]
         poses = feet[np.searchsorted(time, landings).clip(0, len(time) - 1)]
-        outline = run.robot.corners[[0, 1, 2, 3, 0, 0], :2] @ (1, 1j) * np.r_[np.ones(5), np.nan]
-        soles = ((poses[:, :2] @ (1, 1j))[:, None] + np.exp(1j * poses[:, 3:]) * outline).ravel()
-        traces.append(_line(f"{name} foot", soles.real, soles.imag, colour, whole=True))
+        if states:  # which hold the treads
+            poses[:, :2] -= _turned(run.settings.feet.tread_centre(side), poses[:, 3])
+        traces.append(_soles(f"{name} foot", found, poses, colour))
+    if len(planned := planned_soles(run)):
+        traces.append(_soles("planned", found, planned[-_FOOTPRINTS:], "#000000", dash="dot"))
+    if len(profile := stair_profile(run.settings, in_world=not states)):
+        risers = profile[1:, 0][np.diff(profile[:, 0]) == 0]
+        across = np.tile([-STAIR_WIDTH / 4, STAIR_WIDTH / 4, np.nan], len(risers))
+        traces.append(_line("risers", np.repeat(risers, 3), across, _GREY, whole=True))
     paths = [("measured CoP", states["measured_cop"], _PURPLE)] if states else []
     for name, path, colour in (*paths, ("CoM", com, _BLUE)):
         rows = np.union1d(peaks(path[:, 0], 3000), peaks(path[:, 1], 3000))

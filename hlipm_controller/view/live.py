@@ -6,57 +6,55 @@ import math
 import queue
 import sys
 import time
-from collections import deque
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pinocchio as pin
 import viser
 
+from hlipm_controller.planning.errands import Errand
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.settings.schema import Settings
 from hlipm_controller.signals import Array, Order, Vector2, Vector3, WalkState
 from hlipm_controller.view.figure import Figure
 from hlipm_controller.view.meshes import creased
+from hlipm_controller.view.route import NOTE_STYLE, RouteView
 from hlipm_controller.view.shapes import PLAIN
-from hlipm_controller.view.skeleton import COLOURS
 
 if TYPE_CHECKING:
     from hlipm_controller.simulation.direct import Frame
 
 FRAME_PERIOD = 0.05  # [s] of wall time
 _TRIANGLES = 100_000
-_FOOTPRINTS = 40
-_NOTE_STYLE = "margin: 0.5em 1em; font-size: 0.8em; overflow-wrap: anywhere"
 
 
 class LiveView:
     """A viser scene.
 
     Attributes:
-        events: What the user has clicked: an `Order`, or an impulse in the world frame [N s].
+        events: What the user has clicked: an `Order`, a goal, or an impulse in the world [N s].
+        route: Takes the errands that the planner hears, and its news.
     """
 
     def __init__(self, robot: Robot, settings: Settings) -> None:
         self._robot, self._data = robot, robot.model.createData()
-        self._sole = (settings.feet.length, settings.feet.width, 0.003)
         figure = Figure(robot, settings, _TRIANGLES)
         with contextlib.redirect_stdout(None):  # stdout is for the result alone
             self._server = viser.ViserServer(host="127.0.0.1", label="hlipm", verbose=False)
         self.url = f"http://127.0.0.1:{self._server.get_port()}"
         self.invitation = f"Open {self.url} to see the robot."
         self._server.gui.configure_theme(show_share_button=False)  # it would open a public tunnel
-        self.events: queue.SimpleQueue[Order | Vector2] = queue.SimpleQueue()
-        self._driving, self._yaw, self._step = False, 0.0, 0
-        self._prints: deque[Any] = deque()
+        self.events: queue.SimpleQueue[Order | Errand | Vector2] = queue.SimpleQueue()
+        self._driving, self._yaw = False, 0.0
         self._centre = np.zeros(3)
         self._add_robot(figure)
         self._add_controls(settings)
+        self.route = RouteView(self._server, settings, self._go_to)
         if figure.note:
             self.invitation += f"\nNote: {figure.note}."
             # Not as Markdown, which viser would run as code.
             note = f"Note: {html.escape(figure.note)}."
-            self._server.gui.add_html(f'<p style="{_NOTE_STYLE}">{note}</p>')
+            self._server.gui.add_html(f'<p style="{NOTE_STYLE}">{note}</p>')
 
         @self._server.on_client_connect
         def _(client: viser.ClientHandle) -> None:
@@ -80,7 +78,8 @@ class LiveView:
             # The world moves under the robot, so that it never walks out of the picture.
             self._centre += 0.1 * (np.array([*state.com[:2], floor]) - self._centre)
             self._world.position = -self._centre
-            self._grid.position = (*np.round(self._centre[:2]), self._centre[2] - 0.002)
+            level = self._centre[2] if self.route.lowest is None else self.route.lowest
+            self._grid.position = (*np.round(self._centre[:2]), level - 0.002)
             for joint, handle in self._links.items():
                 pose = pin.SE3ToXYZQUAT(self._data.oMi[joint])
                 handle.position, handle.wxyz = pose[:3], pose[[6, 3, 4, 5]]
@@ -88,9 +87,7 @@ class LiveView:
             self._plumb.position = (*state.com[:2], floor)  # a body may hide the CoM itself
             if math.isfinite(state.measured_cop[0]):
                 self._cop.position = (*state.measured_cop, floor)
-            if state.step != self._step:
-                self._step = state.step
-                self._add_footprint(state)
+            self.route.show(state, self._centre)
         fault = f", **{state.fault.name.lower()}**" if state.fault else ""
         self._status.content = (
             f"{state.time:.1f} s, step {state.step}, x = {state.com[0]:.2f} m, "
@@ -123,20 +120,15 @@ class LiveView:
                     receive_shadow=False,
                 )
 
-    def _add_footprint(self, state: WalkState) -> None:
-        x, y, z, yaw = state.foot(state.stance)
-        self._prints.append(
-            self._server.scene.add_box(
-                f"/world/step{state.step}",
-                COLOURS[state.stance],
-                self._sole,
-                opacity=0.35,
-                position=(x, y, z),
-                wxyz=(math.cos(yaw / 2), 0.0, 0.0, math.sin(yaw / 2)),
-            )
-        )
-        if len(self._prints) > _FOOTPRINTS:
-            self._prints.popleft().remove()
+    def _go_to(self, goal: Vector3) -> None:
+        """The sliders let go first, as a velocity would cancel the goal."""
+        self._driving = False
+        for slider in self._sliders:
+            slider.value = 0.0
+        self.events.put(Errand(goal))
+
+    def _slide(self, event: viser.GuiEvent[Any]) -> None:
+        self._driving |= event.client is not None
 
     def _add_controls(self, settings: Settings) -> None:
         gui, limits = self._server.gui, settings.limits
@@ -151,7 +143,7 @@ class LiveView:
                 )
             ]
             for slider in self._sliders:
-                slider.on_update(lambda _: setattr(self, "_driving", True))
+                slider.on_update(self._slide)
             orders = {"Start": Order.START, "Stop": Order.STOP, "Reset": Order.RESET}
             group = gui.add_button_group("Walk", tuple(orders))
             group.on_click(lambda _: self.events.put(orders[group.value]))
@@ -193,8 +185,14 @@ class DirectView:
             event = self.view.events.get()
             if isinstance(event, Order):
                 frame.walker.controller.order(event)
+            elif isinstance(event, Errand):
+                frame.walker.pilot.send(event)
             else:
                 frame.simulator.push(*event)
+        for errand in frame.walker.errands:
+            self.view.route.hear(frame.state.time, errand)
+        for news in frame.walker.news:
+            self.view.route.tell(news)
         if now - self._shown > FRAME_PERIOD:
             self._shown = now
             self.view.show(np.r_[frame.base.pose, frame.sensors.position], frame.state)

@@ -28,6 +28,14 @@ def read_errand(record: Mapping[str, Any]) -> tuple[float, Errand]:
         raise MalformedMessage(f"it is no errand: {error}") from None
 
 
+def decode_errand(raw: bytes) -> tuple[float, Errand]:
+    """Raises `cdr.MalformedMessage`."""
+    try:
+        return read_errand(json.loads(decode_string(raw)))
+    except _FAULTS as error:
+        raise MalformedMessage(f"it is no errand: {error}") from None
+
+
 def encode_news(news: News) -> bytes:
     """For route/status."""
     record = {"status": news.status.value, "reason": news.reason, "time": news.time}

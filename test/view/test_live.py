@@ -2,6 +2,7 @@
 
 import time
 
+import pytest
 from dressed import MARKUP, colours, half_dressed
 from helpers import settings
 
@@ -45,3 +46,30 @@ def test_the_live_view_draws_a_mesh_and_a_stand_in_and_its_controls_drive_and_pu
     assert summary["outcome"] == "completed"
     assert MARKUP in note and MARKUP in direct.view.invitation
     assert page.evaluate("window.hit") is None and page.locator("img[src=x]").count() == 0
+
+
+def test_a_click_on_the_floor_sends_a_goal_there_and_the_sliders_let_go(page):
+    page.set_viewport_size({"width": 800, "height": 600})
+    chosen = settings("stand", run__duration=0.03, run__pace=0, plant__stairs=[1, 0.1, 0.3, 3])
+    robot = Robot(chosen)
+    direct = DirectView(robot, chosen)
+    try:
+        walk(chosen, [direct], robot)
+        page.goto(direct.view.url)
+        page.get_by_role("slider").first.press("End")
+        deadline = time.monotonic() + 120
+        while direct.view.events.empty():
+            assert time.monotonic() < deadline, "the click is not heard"
+            if direct.view.command() is not None:
+                page.mouse.click(400, 590)
+            page.wait_for_timeout(300)
+        event = direct.view.events.get()
+        direct.view.events.put(event)
+        summary = walk(chosen, [direct], robot)
+        page.get_by_text("walking").wait_for()
+    finally:
+        direct.close()
+    # The camera stands at (1.5, -1.8) CoM heights and looks at the robot: the click lies between.
+    x, y, _ = event.goal
+    assert 0 < x < 1.5 * chosen.gait.com_height and y == pytest.approx(-1.2 * x, abs=0.02)
+    assert summary["route"]["status"] == "walking" and direct.view.command() is None

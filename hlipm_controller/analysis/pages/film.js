@@ -5,7 +5,7 @@ const GRID = 0.2; // [m]
 class Stage {
   constructor(film, width, height) {
     Object.assign(this, { film, width, height });
-    for (const key of ["times", "com", "floor", "poses", "footprints", "pushes"]) this[key] = unpack(film[key]);
+    for (const key of ["times", "com", "floor", "poses", "footprints", "planned", "pushes"]) this[key] = unpack(film[key]);
     this.solids = new Solids(film.bodies, FINE * width, FINE * height);
   }
 
@@ -32,7 +32,9 @@ class Stage {
     pen.rect(0, 0, this.width, this.height);
     pen.clip();
     pen.font = "13px sans-serif";
-    this.drawFloor(pen, trace, view, this.floor[frame]);
+    const heights = this.film.stairs.map(([, z]) => z);
+    this.drawFloor(pen, trace, view, heights.length ? Math.min(...heights) : this.floor[frame]);
+    this.drawStairs(pen, trace, view.centre[1]);
     this.drawFootprints(pen, trace, this.times[frame]);
     pen.drawImage(this.solids.draw(this.poses.subarray(size * frame, size * (frame + 1)), camera), 0, 0, this.width, this.height);
     pen.beginPath();
@@ -58,15 +60,36 @@ class Stage {
     }
   }
 
+  // As glass, since they are drawn under the robot from any side. They have no ends sideways.
+  drawStairs(pen, trace, y) {
+    const { stairs, stairWidth } = this.film, [near, far] = [y - stairWidth / 2, y + stairWidth / 2];
+    stairs.slice(1).forEach(([x, z], k) => {
+      const [x0, z0] = stairs[k];
+      trace([[x0, near, z0], [x, near, z], [x, far, z], [x0, far, z0], [x0, near, z0]]);
+      [pen.fillStyle, pen.strokeStyle] = [x === x0 ? "#8c94a240" : "#c5cad340", "#9aa2af"];
+      pen.fill();
+      pen.stroke();
+    });
+  }
+
+  outline([x, y, z, yaw]) {
+    const [length, width] = this.film.sole.map((size) => Math.max(size, 0.02) / 2), [c, s] = [Math.cos(yaw), Math.sin(yaw)];
+    return [[1, 1], [1, -1], [-1, -1], [-1, 1], [1, 1]].map(([u, v]) => [x + c * u * length - s * v * width, y + s * u * length + c * v * width, z]);
+  }
+
   drawFootprints(pen, trace, now) {
-    const [length, width] = this.film.sole.map((size) => Math.max(size, 0.02) / 2);
     for (let row = this.footprints.length - 6, shown = 0; row >= 0 && shown < 40; row -= 6) {
-      const [time, side, x, y, z, yaw] = this.footprints.subarray(row, row + 6), [c, s] = [Math.cos(yaw), Math.sin(yaw)];
+      const [time, side, ...pose] = this.footprints.subarray(row, row + 6);
       if (time > now) continue;
       shown++;
-      trace([[1, 1], [1, -1], [-1, -1], [-1, 1]].map(([u, v]) => [x + c * u * length - s * v * width, y + s * u * length + c * v * width, z]));
+      trace(this.outline(pose));
       pen.fillStyle = side > 0 ? "#d95f0255" : "#1b9e7755";
       pen.fill();
+    }
+    pen.strokeStyle = "#1f5fa8";
+    for (let row = 0; row < this.planned.length; row += 4) {
+      trace(this.outline(this.planned.subarray(row, row + 4)));
+      pen.stroke();
     }
   }
 

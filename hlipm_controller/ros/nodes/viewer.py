@@ -1,15 +1,17 @@
 """The node that shows the walk: in a browser, as RViz markers, or both."""
 
 import contextlib
+import math
 import sys
 import time
 from typing import Any
 
 import numpy as np
-from geometry_msgs.msg import Twist, TwistStamped, Vector3
+from geometry_msgs.msg import PoseStamped, Twist, TwistStamped, Vector3
 from std_srvs.srv import Trigger
 from visualization_msgs.msg import MarkerArray
 
+from hlipm_controller.planning.errands import Errand
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.ros import topics
 from hlipm_controller.ros.description import load_robot
@@ -18,6 +20,7 @@ from hlipm_controller.ros.shell import Shell, run_node
 from hlipm_controller.signals import Order, WalkState
 from hlipm_controller.wire import layout
 from hlipm_controller.wire.cdr import MalformedMessage
+from hlipm_controller.wire.errands import decode_errand, decode_news
 from hlipm_controller.wire.joints import JointMerger
 from hlipm_controller.wire.messages import Decoder
 from hlipm_controller.wire.records import RecordCodec
@@ -39,6 +42,8 @@ class Browser:
         self._node = node
         self._commands: Any = None
         self._pushes = node.create_publisher(Vector3, topics.PUSH.name, 10)
+        self._goals = node.create_publisher(PoseStamped, topics.GOAL.name, 1)
+        self._errands, self._news = shell.listen(layout.ERRANDS, 8), shell.listen(layout.NEWS, 8)
         self._clients: dict[Order, Any] = {
             order: node.create_client(Trigger, order.name.lower()) for order in Order if order
         }
@@ -51,8 +56,15 @@ class Browser:
             event = self._view.events.get()
             if isinstance(event, Order):
                 self._clients[event].call_async(Trigger.Request())  # the state shows the answer
-            else:
+            elif isinstance(event, Errand) and event.goal is not None:
+                self._goals.publish(_goal_message(*event.goal))
+            elif isinstance(event, tuple):
                 self._pushes.publish(Vector3(x=event[0], y=event[1]))
+        with contextlib.suppress(MalformedMessage):
+            for raw in iter(self._errands.take, None):
+                self._view.route.hear(*decode_errand(raw))
+            for raw in iter(self._news.take, None):
+                self._view.route.tell(decode_news(raw))
         for raw in iter(self._joints.take, None):
             with contextlib.suppress(MalformedMessage):
                 self._merger.add(raw, time.monotonic())
@@ -77,6 +89,13 @@ class Browser:
     def close(self) -> None:
         """Stop the server."""
         self._view.close()
+
+
+def _goal_message(x: float, y: float, yaw: float) -> PoseStamped:
+    goal = PoseStamped()
+    goal.header.frame_id, goal.pose.position.x, goal.pose.position.y = layout.ODOM_FRAME, x, y
+    goal.pose.orientation.z, goal.pose.orientation.w = math.sin(yaw / 2), math.cos(yaw / 2)
+    return goal
 
 
 def _run(shell: Shell) -> None:

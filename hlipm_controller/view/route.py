@@ -1,0 +1,130 @@
+"""The live view's floor: stairs, planned and real footsteps, and a click that sends a goal."""
+
+import cmath
+import html
+import math
+from collections import deque
+from collections.abc import Callable
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+import viser
+
+from hlipm_controller.planning.approach import Approach
+from hlipm_controller.planning.errands import Errand, News, Status
+from hlipm_controller.settings.footsteps import Footstep, given_footsteps, sole_of
+from hlipm_controller.settings.schema import Settings
+from hlipm_controller.signals import LEFT, RIGHT, Array, Vector3, WalkState
+from hlipm_controller.view.ground import STAIR_WIDTH, outlines, stair_profile
+from hlipm_controller.view.skeleton import COLOURS
+
+NOTE_STYLE = "margin: 0.5em 1em; font-size: 0.8em; overflow-wrap: anywhere"
+_FOOTPRINTS = 40
+_PLANNED, _STAIRS = (31, 95, 168), (205, 209, 216)
+_ABOVE = 0.004  # [m] so that a line is not lost in the floor
+_FARTHEST_CLICK = 10.0  # [m] a click nearer to the horizon says little
+_FACED = 0.5  # in CoM heights: at a farther goal, the robot faces the way that it came
+
+
+class RouteView:
+    """Draws under the scene's node /world, in the odometry frame.
+
+    Attributes:
+        lowest: The height of the stairs' foot, or None with no stairs [m].
+    """
+
+    def __init__(
+        self, server: viser.ViserServer, settings: Settings, send: Callable[[Vector3], None]
+    ) -> None:
+        """`send` takes the x, y and yaw of a goal that the user has clicked."""
+        self._scene, self._settings, self._send = server.scene, settings, send
+        self._seen: tuple[WalkState, Array] | None = None
+        self._prints: deque[Any] = deque()
+        self._step, self._asked, self._accepted = 0, (math.nan, Errand()), math.nan
+        self.lowest = self._add_stairs()
+        goal: Any = settings.run.goal or None
+        self._draw(Errand(goal, given_footsteps(settings)))
+        with server.gui.add_folder("Goal"):
+            # A stray click must not set a real robot off.
+            self._armed = server.gui.add_checkbox("Click the floor", settings.simulated)
+            self._news = server.gui.add_html("")
+        self._scene.on_click()(self._click)
+
+    def show(self, state: WalkState, centre: Array) -> None:
+        """Take a state, and the point of the odometry frame that is the scene's origin."""
+        self._seen = state, centre.copy()
+        if state.step != self._step:
+            self._step = state.step
+            self._add_footprint(state)
+
+    def hear(self, time: float, errand: Errand) -> None:
+        """Take what the planner was asked. It is drawn once the planner has taken it on."""
+        self._asked = time, errand
+        if time == self._accepted:
+            self._draw(errand)
+
+    def tell(self, news: News) -> None:
+        """Take the planner's answer, which may come before `hear`."""
+        self._news.content = f'<p style="{NOTE_STYLE}">{html.escape(str(news))}</p>'
+        if news.status == Status.WALKING:
+            self._accepted = news.time
+            self.hear(*self._asked)
+
+    def _click(self, event: viser.SceneClickEvent) -> None:
+        origin, ray = np.array(event.ray_origin), np.array(event.ray_direction)
+        if self._seen is None or not self._armed.value or not origin[2] > 0 > ray[2]:
+            return
+        state, centre = self._seen
+        x, y, _ = (centre + origin - ray * origin[2] / ray[2]).tolist()
+        way, yaw = complex(x - state.com[0], y - state.com[1]), state.foot(state.stance)[3]
+        if abs(way) > _FACED * self._settings.gait.com_height:
+            yaw = cmath.phase(way)
+        if abs(way) < _FARTHEST_CLICK:
+            self._send((x, y, yaw))
+
+    def _draw(self, errand: Errand) -> None:
+        """The outline of each footstep, or of the two feet at the goal."""
+        steps = list(errand.footsteps)
+        if errand.goal is not None:
+            approach = Approach(self._settings, errand.goal)
+            steps = [sole_of(self._settings, approach.final(side)) for side in (LEFT, RIGHT)]
+        if not steps:
+            return
+        soles = np.array([step.pose for step in steps])
+        if errand.goal is not None and self._seen is not None:
+            soles[:, 2] = self._seen[1][2]
+        lines = outlines(self._settings, soles)
+        points = np.stack(np.broadcast_arrays(lines.real, lines.imag, soles[:, 2:3] + _ABOVE), -1)
+        segments = np.stack([points[:, :-1], points[:, 1:]], 2).reshape(-1, 2, 3)
+        self._scene.add_line_segments("/world/planned", segments, _PLANNED, thickness=0.005)
+
+    def _add_stairs(self) -> float | None:
+        profile = stair_profile(self._settings, in_world=False)
+        if not len(profile):
+            return None
+        lowest = float(profile[:, 1].min())
+        for index, ((start, top), (end, _)) in enumerate(pairwise(profile)):
+            if start < end and top > lowest:
+                size = end - start, STAIR_WIDTH, top - lowest
+                middle = (start + end) / 2, 0.0, (top + lowest) / 2 - _ABOVE
+                self._scene.add_box(f"/world/stair{index}", _STAIRS, size, position=middle)
+        return lowest
+
+    def _add_footprint(self, state: WalkState) -> None:
+        feet = self._settings.feet
+        x, y, z, yaw = sole_of(
+            self._settings, Footstep(state.stance, *state.foot(state.stance))
+        ).pose
+        self._prints.append(
+            self._scene.add_box(
+                f"/world/step{state.step}",
+                COLOURS[state.stance],
+                (feet.length, feet.width, 0.003),
+                opacity=0.35,
+                position=(x, y, z + _ABOVE),
+                wxyz=(math.cos(yaw / 2), 0.0, 0.0, math.sin(yaw / 2)),
+            )
+        )
+        if len(self._prints) > _FOOTPRINTS:
+            self._prints.popleft().remove()

@@ -1,0 +1,97 @@
+"""Goals, stepping stones and stairs on contact physics. benchmarks/routes.py has the sweeps."""
+
+import math
+
+import numpy as np
+import pytest
+from helpers import Trace, settings
+from hypothesis import given
+from hypothesis import strategies as st
+
+from hlipm_controller.planning.approach import Approach
+from hlipm_controller.planning.plans import Law
+from hlipm_controller.settings.footsteps import first_refusal, starting_feet
+from hlipm_controller.signals import RIGHT, Order
+
+ROBOTS = [settings(robot=name) for name in ("romeo", "g1")]
+STONES = [(1, 0.2, 0.1), (-1, 0.5, -0.07), (1, 0.68, 0.08), (-1, 0.95, -0.1), (1, 0.95, 0.09)]
+STAIRS = [(1, 0.28, 0.09, 0), (-1, 0.56, -0.09, 0.15), (1, 0.84, 0.09, 0.3), (-1, 0.84, -0.09, 0.3)]
+
+
+def walked(rows=(), *observers, robot="g1", **overrides):
+    steps = [value for row in rows for value in (*row, 0, 0)[:5]]
+    noisy = {"plant__kind": "mujoco", "plant__sensor_noise": 1, "run__footsteps": steps}
+
+    def until_arrival(frame):
+        if frame.state and any(news.status != "walking" for news in frame.walker.news):
+            raise KeyboardInterrupt
+
+    chosen = settings(robot=robot, **noisy | overrides)
+    return Trace(chosen, *observers or [until_arrival])
+
+
+def misses(trace, rows):
+    steps = trace.summary["steps"]
+    return [math.dist(row[1:3], step["position_m"]) for row, step in zip(rows, steps, strict=True)]
+
+
+@given(st.sampled_from(ROBOTS), st.floats(-3, 3), st.floats(-3, 3), st.floats(-7, 7))
+def test_the_steps_to_any_goal_are_within_the_limits_and_end_there(chosen, x, y, yaw):
+    feet, approach = starting_feet(chosen), Approach(chosen, (x, y, yaw))
+    steps = approach.steps(feet[RIGHT], 0.0, 1000)
+    assert len(steps) < approach.most_steps(feet[RIGHT])
+    assert first_refusal(chosen, feet, steps) is None
+    assert (steps[-1].place + steps[-2].place) / 2 == pytest.approx(complex(x, y), abs=1e-6)
+    assert math.remainder(steps[-1].yaw - yaw, math.tau) == pytest.approx(0, abs=1e-6)
+
+
+def test_a_near_goal_is_reached_by_side_and_back_steps():
+    trace = walked(robot="romeo", run__goal=[-0.07, 0.05, 0.06])
+    assert trace.summary["route"]["status"] == "arrived" and len(trace.summary["steps"]) <= 6
+    assert trace.summary["final_com_m"][:2] == pytest.approx([-0.07, 0.05], abs=0.025)
+    assert trace.summary["final_yaw_rad"] == pytest.approx(0.06, abs=0.03)
+    assert max(abs(truth.yaw) for truth in trace.truths) < 0.2
+
+
+def test_each_foot_lands_on_its_stone_through_a_push_with_the_papers_law_in_charge_before_it():
+    trace = walked(STONES, run__pushes=[1.6, 10, 0])
+    assert trace.summary["route"]["status"] == "arrived"
+    assert max(misses(trace, STONES)) < 0.015
+    assert Law.GUARD in {plans.step.law for plans in trace.plans}
+
+
+def test_a_row_is_the_centre_of_the_sole_also_where_only_its_front_is_loaded():
+    rows = [(1, 0.1, 0.1), (-1, 0.1, -0.1)]
+    assert max(misses(walked(rows, feet__loaded=[-0.02, 0.08]), rows)) < 0.005
+
+
+def test_pushed_off_the_stones_it_catches_itself_and_says_so():
+    trace = walked(STONES[:2], run__pushes=[1.2, 0, -22])
+    assert trace.summary["reason"] == "" or "capture step" in trace.summary["reason"]
+    assert " row " in trace.summary["route"]["reason"] and trace.stands()
+
+
+def test_it_climbs_stairs_that_are_higher_than_planned():
+    trace = walked(STAIRS, plant__kind="pinocchio", plant__stairs=[0.42, 0.16, 0.28, 2])
+    last = trace.truths[-1]
+    assert trace.summary["route"]["status"] == "arrived" and max(misses(trace, STAIRS)) < 0.015
+    heights = [last.left_foot[2], last.right_foot[2], last.com[2] - ROBOTS[1].gait.com_height]
+    np.testing.assert_allclose(heights, 0.32, atol=0.02)
+
+
+def test_an_emergency_stop_on_the_way_down_ends_standing_on_the_stairs():
+    def stop(frame):
+        if frame.simulator.tick == 1350:
+            frame.walker.controller.order(Order.EMERGENCY_STOP)
+
+    rows = [(side, x, y, -z) for side, x, y, z in STAIRS]
+    trace = walked(rows, stop, plant__stairs=[0.42, -0.15, 0.28, 2], run__duration=3.4)
+    assert trace.summary["outcome"] == "stopped" and trace.stands()
+    assert max(misses(trace, rows[:3])) < 0.03
+
+
+@pytest.mark.parametrize("plant", ["pinocchio", "mujoco"])
+def test_a_riser_that_the_plan_lacks_stops_the_toe(plant):
+    world = {"plant__kind": plant, "plant__stairs": [0.2, 0.15, 0.28, 1], "run__duration": 1.15}
+    toe = walked(STAIRS[:1], **world).truths[-1].left_foot[0] + ROBOTS[1].feet.length / 2
+    assert toe == pytest.approx(0.2, abs=0.02)
