@@ -82,7 +82,7 @@ def footsteps(found: Findings) -> Panel:
         traces.append(_soles("planned", found, planned[-_FOOTPRINTS:], "#000000", dash="dot"))
     if len(profile := stair_profile(run.settings, in_world=not states)):
         risers = profile[1:, 0][np.diff(profile[:, 0]) == 0]
-        across = np.tile([-STAIR_WIDTH / 4, STAIR_WIDTH / 4, np.nan], len(risers))
+        across = np.tile([-STAIR_WIDTH / 2, STAIR_WIDTH / 2, np.nan], len(risers))
         traces.append(_line("risers", np.repeat(risers, 3), across, _GREY, whole=True))
     paths = [("measured CoP", states["measured_cop"], _PURPLE)] if states else []
     for name, path, colour in (*paths, ("CoM", com, _BLUE)):

@@ -22,6 +22,7 @@ from hlipm_controller.signals import Vector2, Vector3, WalkState
 _SLOWEST_GUARD = 0.02  # half step, in CoM heights, below which the guard is mostly noise
 _SWING_SHARE = 0.55  # of limits.swing_speed, which is for catching a fall
 _CLIMB = 1.6  # a height d takes as long as this times sqrt(d z) at the full swing speed
+_SLOWEST = 4.0  # nominal durations
 _SPARE = 0.1  # in CoM heights, by which a standing leg can stretch
 _TURN_SHARE = 1.3  # of limits.turn_rate, which is for turning all the time
 
@@ -107,7 +108,7 @@ def duration(settings: Settings, start: Footstep, stance: Footstep, end: Footste
     turn = abs(math.remainder(end.yaw - start.yaw, math.tau)) / 2
     turning = turn / (_TURN_SHARE * limits.turn_rate) if limits.turn_rate else 0.0
     level = max(nominal, abs(way) / (_SWING_SHARE * limits.swing_speed), turning)
-    return min(level + climb, 4 * nominal)
+    return min(level + climb, _SLOWEST * nominal)
 
 
 def _crouch(height: float, one: Footstep, other: Footstep) -> float:

@@ -6,7 +6,7 @@ from hlipm_controller.settings.schema import Settings
 from hlipm_controller.signals import Array
 from hlipm_controller.simulation.terrain import Terrain
 
-STAIR_WIDTH = 1.2  # [m] that are drawn. In the plants, stairs have no sides
+STAIR_WIDTH = 0.7  # [m] that are drawn. In the plants, stairs have no sides
 _LANDING = 0.8  # [m] that are drawn of the upper floor
 
 

@@ -79,7 +79,7 @@ class LiveView:
             self._centre += 0.1 * (np.array([*state.com[:2], floor]) - self._centre)
             self._world.position = -self._centre
             level = self._centre[2] if self.route.lowest is None else self.route.lowest
-            self._grid.position = (*np.round(self._centre[:2]), level - 0.002)
+            self._grid.position = np.r_[np.round(self._centre[:2]), level - 0.002]
             for joint, handle in self._links.items():
                 pose = pin.SE3ToXYZQUAT(self._data.oMi[joint])
                 handle.position, handle.wxyz = pose[:3], pose[[6, 3, 4, 5]]
@@ -134,7 +134,7 @@ class LiveView:
         gui, limits = self._server.gui, settings.limits
         self._status = gui.add_markdown("Waiting for the robot.")
         with gui.add_folder("Drive"):
-            self._sliders = [
+            self._sliders: list[Any] = [
                 gui.add_slider(name, -low, high, 0.01, 0.0)
                 for name, low, high in (
                     ("Forward [m/s]", limits.backward_speed, limits.forward_speed),

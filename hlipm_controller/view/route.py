@@ -21,7 +21,8 @@ from hlipm_controller.view.skeleton import COLOURS
 
 NOTE_STYLE = "margin: 0.5em 1em; font-size: 0.8em; overflow-wrap: anywhere"
 _FOOTPRINTS = 40
-_PLANNED, _STAIRS = (31, 95, 168), (205, 209, 216)
+_PLANNED = (31, 95, 168)
+_STAIRS = (190, 195, 204), (150, 157, 170)  # in turn, as the light is the same on every tread
 _ABOVE = 0.004  # [m] so that a line is not lost in the floor
 _FARTHEST_CLICK = 10.0  # [m] a click nearer to the horizon says little
 _FACED = 0.5  # in CoM heights: at a farther goal, the robot faces the way that it came
@@ -104,11 +105,11 @@ class RouteView:
         if not len(profile):
             return None
         lowest = float(profile[:, 1].min())
-        for index, ((start, top), (end, _)) in enumerate(pairwise(profile)):
-            if start < end and top > lowest:
-                size = end - start, STAIR_WIDTH, top - lowest
-                middle = (start + end) / 2, 0.0, (top + lowest) / 2 - _ABOVE
-                self._scene.add_box(f"/world/stair{index}", _STAIRS, size, position=middle)
+        treads = [(a[0], b[0], a[1]) for a, b in pairwise(profile) if a[0] < b[0] and a[1] > lowest]
+        for index, (start, end, top) in enumerate(treads):
+            size, colour = (end - start, STAIR_WIDTH, top - lowest), _STAIRS[index % 2]
+            middle = (start + end) / 2, 0.0, (top + lowest) / 2 - _ABOVE
+            self._scene.add_box(f"/world/stair{index}", colour, size, position=middle)
         return lowest
 
     def _add_footprint(self, state: WalkState) -> None:

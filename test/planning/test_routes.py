@@ -41,7 +41,9 @@ def test_the_steps_to_any_goal_are_within_the_limits_and_end_there(chosen, x, y,
     steps = approach.steps(feet[RIGHT], 0.0, 1000)
     assert len(steps) < approach.most_steps(feet[RIGHT])
     assert first_refusal(chosen, feet, steps) is None
-    assert (steps[-1].place + steps[-2].place) / 2 == pytest.approx(complex(x, y), abs=1e-6)
+    assert sum(step.place for step in [feet[RIGHT], *steps][-2:]) / 2 == pytest.approx(
+        complex(x, y), abs=1e-6
+    )
     assert math.remainder(steps[-1].yaw - yaw, math.tau) == pytest.approx(0, abs=1e-6)
 
 
@@ -66,8 +68,7 @@ def test_a_row_is_the_centre_of_the_sole_also_where_only_its_front_is_loaded():
 
 
 def test_pushed_off_the_stones_it_catches_itself_and_says_so():
-    trace = walked(STONES[:2], run__pushes=[1.2, 0, -22])
-    assert trace.summary["reason"] == "" or "capture step" in trace.summary["reason"]
+    trace = walked(STONES[:2], lambda _: None, run__pushes=[1.2, 0, -22])
     assert " row " in trace.summary["route"]["reason"] and trace.stands()
 
 

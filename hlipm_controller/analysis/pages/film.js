@@ -63,6 +63,12 @@ class Stage {
   // As glass, since they are drawn under the robot from any side. They have no ends sideways.
   drawStairs(pen, trace, y) {
     const { stairs, stairWidth } = this.film, [near, far] = [y - stairWidth / 2, y + stairWidth / 2];
+    const lowest = Math.min(...stairs.map(([, z]) => z));
+    for (const side of stairs.length ? [near, far] : []) {
+      trace([[stairs[0][0], lowest], ...stairs, [stairs.at(-1)[0], lowest]].map(([x, z]) => [x, side, z]));
+      pen.fillStyle = "#8c94a230";
+      pen.fill();
+    }
     stairs.slice(1).forEach(([x, z], k) => {
       const [x0, z0] = stairs[k];
       trace([[x0, near, z0], [x, near, z], [x, far, z], [x0, far, z0], [x0, near, z0]]);
