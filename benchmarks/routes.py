@@ -83,15 +83,17 @@ def at_goal(settings: Settings, summary: dict[str, Any]) -> tuple[bool, str]:
 def _miss(settings: Settings, summary: dict[str, Any]) -> float:
     """The farthest that a foot landed from its row [m]."""
     rows, steps = given_footsteps(settings), summary["steps"]
-    if len(rows) != len(steps):
+    if len(steps) < len(rows):
         return math.inf
-    pairs = zip(rows, steps, strict=True)
+    pairs = zip(rows, steps, strict=False)
     return max(math.dist((row.x, row.y), step["position_m"]) for row, step in pairs)
 
 
 def on_stones(settings: Settings, summary: dict[str, Any]) -> tuple[bool, str]:
     miss = _miss(settings, summary)
-    return miss < 0.015, f"off by {miss:.4f} m"
+    return miss < 0.015 and len(summary["steps"]) == len(
+        given_footsteps(settings)
+    ), f"off by {miss:.4f} m"
 
 
 def up_there(settings: Settings, summary: dict[str, Any]) -> tuple[bool, str]:

@@ -107,6 +107,13 @@ def _check_route(settings: Settings, names: Sequence[str]) -> None:
         index, cause = found
         where = names[index] if names else f"run.footsteps: row {index + 1}"
         raise InputError(f"{where}: {cause}.")
+    plant = settings.plant
+    level = not (plant.stairs or plant.patches or plant.slope)
+    if level and any(abs(step.z) > settings.gait.step_height for step in steps):
+        logging.getLogger(__name__).warning(
+            "the footsteps leave the floor, but it is level. Build stairs with "
+            "--set 'plant.stairs=[FIRST_X,RISE,RUN,COUNT]'."
+        )
 
 
 def _after_the_end(settings: Settings) -> Iterator[str]:

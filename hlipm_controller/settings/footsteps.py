@@ -14,6 +14,7 @@ LEVEL = 0.012  # in CoM heights: a smaller difference of height is no stair
 _EDGE_ROOM = 0.05  # in CoM heights, between two soles that have an edge between them
 _SOLE_ROOM = 0.01  # likewise, between the two soles anywhere
 _LARGEST_TURN, _SLOW_TURN = 0.6, 4.0  # [rad]; and nominal steps that one turning step may last
+_USUAL_RISE = 0.32  # in CoM heights, where the robot file sets no limit
 _ROUNDING = 1e-6
 
 
@@ -99,14 +100,13 @@ def refusal(settings: Settings, stance: Footstep, step: Footstep) -> str:
     turn = math.remainder(step.yaw - stance.yaw, math.tau)
     offset = tread_of(settings, stance).to(tread_of(settings, step)) / cmath.rect(1.0, turn / 2)
     width, rise = step.side * offset.imag, step.z - stance.z
-    highest = limits.step_up or 0.32 * settings.gait.com_height
-    deepest = limits.step_down or 0.25 * settings.gait.com_height
+    usual = _USUAL_RISE * settings.gait.com_height
     for value, words, name, limit in (
         (offset.real, "ahead of", "step_forward", limits.step_forward),
         (-offset.real, "behind", "step_backward", limits.step_backward),
         (width, "aside from", "max_width", limits.max_width),
-        (rise, "above", "step_up", highest),
-        (-rise, "below", "step_down", deepest),
+        (rise, "above", "step_up", limits.step_up or usual),
+        (-rise, "below", "step_down", limits.step_down or usual),
     ):
         if value > limit + _ROUNDING:
             return f"it is {value:.3f} m {words} {other}, and limits.{name} is {limit:.3g} m"

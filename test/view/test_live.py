@@ -56,13 +56,14 @@ def test_a_click_on_the_floor_sends_a_goal_there_and_the_sliders_let_go(page):
     try:
         walk(chosen, [direct], robot)
         page.goto(direct.view.url)
-        page.get_by_role("slider").first.press("End")
         deadline = time.monotonic() + 120
         while direct.view.events.empty():
             assert time.monotonic() < deadline, "the click is not heard"
-            if direct.view.command() is not None:
+            if direct.view.command() is None:
+                page.get_by_role("slider").first.press("ArrowRight")
+            else:
                 page.mouse.click(400, 590)
-            page.wait_for_timeout(300)
+            page.wait_for_timeout(1000)
         event = direct.view.events.get()
         direct.view.events.put(event)
         summary = walk(chosen, [direct], robot)

@@ -56,7 +56,7 @@ class LimitSettings(Section):
     step_forward: float = setting(0.35, "Longest step ahead of the stance foot [m].", gt=0, le=2)
     step_backward: float = setting(0.3, "Longest step behind it [m].", gt=0, le=2)
     step_up: float = setting(0.0, "Highest given footstep [m]. 0: 0.32 CoM heights.", ge=0, le=1)
-    step_down: float = setting(0.0, "Deepest one [m]. 0: 0.25 CoM heights.", ge=0, le=1)
+    step_down: float = setting(0.0, "Deepest one [m]. 0: 0.32 CoM heights.", ge=0, le=1)
     min_width: float = setting(0.13, "Narrowest step, centre to centre [m].", gt=0, le=1)
     max_width: float = setting(0.4, "Widest step [m].", gt=0, le=2)
     swing_speed: float = setting(0.9, "Mean speed of the foot from the CoM [m/s].", gt=0, le=10)
