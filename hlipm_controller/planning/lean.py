@@ -1,9 +1,10 @@
-"""Before a route's first step: the weight moves to where that step needs it."""
+"""The weight's way on both feet, before a route's first step and after its last."""
 
+import math
 from dataclasses import replace
 
 from hlipm_controller.lipm.feedback import saturate
-from hlipm_controller.planning.capture import StepModel
+from hlipm_controller.planning.capture import DCM_GAIN, StepModel
 from hlipm_controller.planning.frame import StepFrame
 from hlipm_controller.planning.pilot import REST
 from hlipm_controller.planning.plans import Action, AxisPlan, StepPlan
@@ -39,3 +40,20 @@ def lean(
     )
     target = other / 2 + (x - other / 2) * shifted(step, model.omega)
     return step, standing_plan(state, target, other, model.cop_x, model.omega)
+
+
+def settle(model: StepModel, state: WalkState, standing: StepPlan) -> AxisPlan:
+    """Bring xi to the middle along the line between the feet, of which one may be far ahead.
+
+    Sideways the CoP has less room, so xi moves more slowly. Ahead it must keep pace, or it would
+    leave the feet. With s as the share of the way to the other foot, and K as `DCM_GAIN`:
+
+        cop_x = s_cop other_x + K (xi_x - s_xi other_x)
+    """
+    frame = StepFrame(state.foot(standing.stance), standing.heading)
+    ahead, aside = model.axes(state, standing.stance, frame, REST)
+    other_x, width = ahead.foot[0], math.copysign(max(abs(aside.foot[0]), 1e-3), aside.foot[0])
+    dcm = aside.dcm / width
+    cop = 0.5 + saturate(DCM_GAIN * (dcm - 0.5), 0.5 + model.cop_y / abs(width))
+    target = other_x * (DCM_GAIN * dcm - cop) / (DCM_GAIN - 1)
+    return standing_plan(state, target, other_x, model.cop_x, model.omega)

@@ -14,7 +14,7 @@ from hlipm_controller.planning.adaptive import AdaptivePlanner
 from hlipm_controller.planning.admission import checked_footsteps, goal_refusal
 from hlipm_controller.planning.capture import StepModel
 from hlipm_controller.planning.errands import Errand, News, Status
-from hlipm_controller.planning.lean import lean
+from hlipm_controller.planning.lean import lean, settle
 from hlipm_controller.planning.pilot import REST
 from hlipm_controller.planning.placed import PlacedStep
 from hlipm_controller.planning.plans import Action, AxisPlan, StepPlan
@@ -131,7 +131,7 @@ class Navigator:
         slow = _STILL * self._model.omega * self._settings.gait.com_height
         still = standing.action == Action.STAND and math.hypot(*state.com_velocity[:2]) < slow
         if not still and self._leaning_since is None:
-            return standing, forward
+            return standing, settle(self._model, state, standing)
         if self._waiting:
             self._admit_footsteps(state)
         if (first := self._place(state)) is None:

@@ -10,12 +10,13 @@ from hypothesis import strategies as st
 
 from hlipm_controller.planning.approach import Approach
 from hlipm_controller.planning.plans import Law
+from hlipm_controller.settings.footstep_file import read_footsteps
 from hlipm_controller.settings.footsteps import first_refusal, starting_feet
 from hlipm_controller.signals import RIGHT, Order
 
 ROBOTS = [settings(robot=name) for name in ("romeo", "g1")]
 STONES = [(1, 0.2, 0.1), (-1, 0.5, -0.07), (1, 0.68, 0.08), (-1, 0.95, -0.1), (1, 0.95, 0.09)]
-STAIRS = [(1, 0.28, 0.09, 0), (-1, 0.56, -0.09, 0.15), (1, 0.84, 0.09, 0.3), (-1, 0.84, -0.09, 0.3)]
+DOWN = [(1, 0.28, 0.09), (-1, 0.56, -0.09, -0.15), (1, 0.84, 0.09, -0.3), (-1, 0.84, -0.09, -0.3)]
 
 
 def walked(rows=(), *observers, robot="g1", **overrides):
@@ -72,27 +73,29 @@ def test_pushed_off_the_stones_it_catches_itself_and_says_so():
     assert " row " in trace.summary["route"]["reason"] and trace.stands()
 
 
-def test_it_climbs_stairs_that_are_higher_than_planned():
-    trace = walked(STAIRS, plant__kind="pinocchio", plant__stairs=[0.42, 0.16, 0.28, 2])
+def test_it_descends_stairs_that_are_deeper_than_planned():
+    trace = walked(DOWN, plant__kind="pinocchio", plant__stairs=[0.42, -0.16, 0.28, 2])
     last = trace.truths[-1]
-    assert trace.summary["route"]["status"] == "arrived" and max(misses(trace, STAIRS)) < 0.015
+    assert trace.summary["route"]["status"] == "arrived" and max(misses(trace, DOWN)) < 0.015
     heights = [last.left_foot[2], last.right_foot[2], last.com[2] - ROBOTS[1].gait.com_height]
-    np.testing.assert_allclose(heights, 0.32, atol=0.02)
+    np.testing.assert_allclose(heights, -0.32, atol=0.02)
 
 
-def test_an_emergency_stop_on_the_way_down_ends_standing_on_the_stairs():
+def test_it_climbs_the_example_and_an_emergency_stop_leaves_it_standing_on_two_stairs():
     def stop(frame):
-        if frame.simulator.tick == 1350:
+        if frame.simulator.tick == 1900:
             frame.walker.controller.order(Order.EMERGENCY_STOP)
 
-    rows = [(side, x, y, -z) for side, x, y, z in STAIRS]
-    trace = walked(rows, stop, plant__stairs=[0.42, -0.15, 0.28, 2], run__duration=3.4)
+    rows = [step for _, step in read_footsteps("stairs")]
+    trace = walked(rows, stop, plant__stairs=[0.42, 0.15, 0.28, 5], run__duration=3.8)
+    last = trace.truths[-1]
     assert trace.summary["outcome"] == "stopped" and trace.stands()
-    assert max(misses(trace, rows[:3])) < 0.03
+    assert max(misses(trace, rows[:4])) < 0.015
+    assert (last.left_foot[2], last.right_foot[2]) == pytest.approx((0.3, 0.45), abs=0.003)
 
 
 @pytest.mark.parametrize("plant", ["pinocchio", "mujoco"])
 def test_a_riser_that_the_plan_lacks_stops_the_toe(plant):
     world = {"plant__kind": plant, "plant__stairs": [0.2, 0.15, 0.28, 1], "run__duration": 1.15}
-    toe = walked(STAIRS[:1], **world).truths[-1].left_foot[0] + ROBOTS[1].feet.length / 2
+    toe = walked(DOWN[:1], **world).truths[-1].left_foot[0] + ROBOTS[1].feet.length / 2
     assert toe == pytest.approx(0.2, abs=0.02)
