@@ -12,6 +12,7 @@ from hlipm_controller.signals import RIGHT, FootPose, Support, Vector2
 _CONTACT = 0.05  # share of the weight on the swing foot that is a touchdown
 _DOUBTS = 2.5  # standard deviations beyond that, for a load from torques with no other sign of it
 _MOVING = 2.0  # landing speeds at which a foot has surely not met the floor
+_FLUNG = 0.1  # share of the weight that each further such speed adds to that load
 _LANDING_PART = 0.6  # share of the flight after which a contact is no longer a scuff
 _HURRIED_TRANSFER, _UNLOADING = 0.012, 0.004  # [s] in all, and from now, when the robot falls
 _LONGEST_TRANSFER = 2.0  # in nominal ones, after an early touchdown
@@ -155,7 +156,9 @@ class Stepper:
         height = above / settings.gait.step_height
         speed = math.hypot(*body.foot_velocity(swing)) / (_MOVING * settings.gait.landing_speed)
         signs = (_clip(1 - 2 * height) + _clip(1 - speed) + _clip(5 * (phase - 0.8))) / 3
-        return body.load(swing) > _CONTACT + (1 - signs) * _DOUBTS * body.doubt(swing)
+        # So does the model's error in a leg that is flung to catch a push.
+        flung = _FLUNG * max(speed - 1, 0.0)
+        return body.load(swing) > _CONTACT + (1 - signs) * _DOUBTS * body.doubt(swing) + flung
 
     def _switch(
         self,
