@@ -156,8 +156,8 @@ class Stepper:
         height = above / settings.gait.step_height
         speed = math.hypot(*body.foot_velocity(swing)) / (_MOVING * settings.gait.landing_speed)
         signs = (_clip(1 - 2 * height) + _clip(1 - speed) + _clip(5 * (phase - 0.8))) / 3
-        # So does the model's error in a leg that is flung to catch a push.
-        flung = _FLUNG * max(speed - 1, 0.0)
+        # So does the model's error in a leg that is flung through the air to catch a push.
+        flung = _FLUNG * max(speed - 1, 0.0) * _clip(3 * height)
         return body.load(swing) > _CONTACT + (1 - signs) * _DOUBTS * body.doubt(swing) + flung
 
     def _switch(
