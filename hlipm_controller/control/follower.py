@@ -2,6 +2,7 @@
 
 import math
 
+from hlipm_controller.control.crouch import Crouch
 from hlipm_controller.control.stepper import Stepper
 from hlipm_controller.control.whole_body import Goals
 from hlipm_controller.estimation.body import Body
@@ -56,11 +57,12 @@ class Follower:
         self._heading = self._time = 0.0
         self._plans: Plans | None = None
         self._ceiling = math.inf  # of the CoM, for the legs to reach
+        self._crouch, self._depth = Crouch(settings), 0.0
         self._climb: StepPlan | None = None  # the last plan, if it gives the CoM's height
 
     def begin(self, time: float, body: Body, stance: int) -> None:
         """Until the first plans come, the CoP goes where it would bring the CoM to rest."""
-        self._burden, self._climb = 0.0, None
+        self._burden, self._depth, self._climb = 0.0, 0.0, None
         self._time, self.cop, self.reference = time - TICK, body.com[:2], body.com
         self._heading, self._ceiling = body.feet[stance][3], math.inf
         x, y = (body.com[axis] + body.sway[axis] / self._omega for axis in (0, 1))
@@ -103,6 +105,7 @@ class Follower:
         floor = _height(under, body.slope, body.com)
         if plans is not self._plans and not stepper.ideal_switch:  # it changes slowly
             self._plans, self._ceiling = plans, body.com[2] - self._dip(time, body, stepper, plans)
+            self._depth = self._crouch.depth(time, plans)
             if plans is not None:
                 self._climb = plans.step if plans.step.climbs else None
         com = self._acceleration(time, body, cop, wanted, floor, self._ceiling)
@@ -139,7 +142,7 @@ class Follower:
     ) -> Vector3:
         x, y, z = body.com
         (vx, vy, vz), slope = body.com_velocity, body.slope
-        aim, speed, lift = floor + self.height, slope[0] * vx + slope[1] * vy, 0.0
+        aim, speed, lift = floor + self.height - self._depth, slope[0] * vx + slope[1] * vy, 0.0
         if self._climb is not None:
             aim, speed, lift = self._climb.height
             aim += speed * min(time - self._climb.time, _CLIMB_HOLDS)

@@ -22,7 +22,7 @@ _STRIDE = 0.85  # the longest steady step, in CoM heights
 # torque well before its top speed, and the stance hip must hold the torso against the swing.
 _PEAK_SPEED, _PEAK_ACCELERATION = 4.5, 20.5
 _SPREAD, _TWIST = 0.26, 0.52  # [rad] the most that a walk rolls a leg, and turns a hip
-_TURN_OUT = 0.45
+_TURN_OUT, _CROUCH = 0.45, 0.07
 _FRICTION = 0.9  # the QP's pyramid then has faces at 0.64, and the trial's floor has 0.7
 # These matter most at speed, and were found on robots of 3 to 70 kg.
 _TASKS = {
@@ -80,6 +80,7 @@ def size_gait(
         "gait.sideways_share": _SIDEWAYS,
         "gait.step_width": width,
         "gait.step_height": min(max(knee_lift, 0.035 * height), 0.095 * height),
+        "gait.crouch": _CROUCH * heel**2,  # a weak knee cannot afford it
         "gait.turn_out": min(min(down[yaw], up[yaw]) / twist - 1, _TURN_OUT),
         "feet.friction": _FRICTION,
         "gait.briskness": 0.9,
@@ -95,10 +96,11 @@ def size_gait(
         "limits.turn_acceleration": 0.12 * omega**2,
         "limits.step_forward": 0.95 * height,
         "limits.step_backward": 0.75 * height,
+        "limits.lunge": 0.48 * height,
         "limits.min_width": narrowest,
         "limits.max_width": stance.width + 2.4 * lever * min(outward, _SPREAD),
         "limits.swing_speed": min(0.75 * foot_speed, 1.25 * omega * height),
-        "limits.swing_acceleration": min(0.85 * foot_acceleration, 6 * GRAVITY),
+        "limits.swing_acceleration": min(1.05 * foot_acceleration, 7.2 * GRAVITY),
         "limits.heel_share": heel,
         "limits.min_step_duration": max(0.36 * duration, 0.1),
     }

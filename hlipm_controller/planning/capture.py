@@ -78,6 +78,14 @@ class StepModel:
         """exp(omega T): by how much xi grows in such a step."""
         return math.exp(self.omega * self.duration(velocity))
 
+    def longest(self, nominal: float) -> float:
+        """The longest step ahead, in a walk with steps of this length [m].
+
+        After a lunge, the leg behind has too far to swing. Two shorter steps catch more.
+        """
+        limits = self._settings.limits
+        return min(limits.step_forward, max(nominal, 0.0) + (limits.lunge or math.inf))
+
     def sideways_step(self, stance: int, velocity: Vector3) -> float:
         """From the stance foot to the next foothold [m]. Only the leading foot steps out."""
         duration, width = cadence(self._settings, velocity)
@@ -102,7 +110,7 @@ class StepModel:
         drift = frame.vector(*state.com_velocity[:2])
         push = frame.vector(*state.push)
         length = velocity[0] * self.duration(velocity)
-        ahead = (-limits.step_backward * self._freedom, limits.step_forward * self._freedom)
+        ahead = (-limits.step_backward * self._freedom, self.longest(length) * self._freedom)
         narrowest = limits.min_width + 2 * heel_room(self._settings, velocity)
         inner, outer = -stance * narrowest, -stance * limits.max_width
         return (

@@ -15,6 +15,9 @@ class GaitSettings(Section):
     step_duration: float = setting(1.2, "Time T between foot switches [s].", ge=0.2, le=3)
     step_width: float = setting(0.192, "Sideways distance between the feet [m].", ge=0.02, le=1)
     step_height: float = setting(0.03, "Lift of the swing foot [m].", ge=0.002, le=0.3)
+    crouch: float = setting(
+        0.0, "Share of its height by which the CoM sinks to catch a push from behind.", ge=0, le=0.2
+    )
     sideways_share: float = setting(
         1.0, "Share of T and of the width that is left at the top sideways speed.", ge=0.5, le=1
     )
@@ -55,6 +58,9 @@ class LimitSettings(Section):
     turn_acceleration: float = setting(0.3, "Largest change of turn rate [rad/s^2].", gt=0, le=10)
     step_forward: float = setting(0.35, "Longest step ahead of the stance foot [m].", gt=0, le=2)
     step_backward: float = setting(0.3, "Longest step behind it [m].", gt=0, le=2)
+    lunge: float = setting(
+        0.0, "Most by which a step ahead exceeds the nominal one [m]. 0: no bound.", ge=0, le=2
+    )
     step_up: float = setting(0.0, "Highest given footstep [m]. 0: 0.32 CoM heights.", ge=0, le=1)
     step_down: float = setting(0.0, "Deepest one [m]. 0: 0.32 CoM heights.", ge=0, le=1)
     min_width: float = setting(0.13, "Narrowest step, centre to centre [m].", gt=0, le=1)

@@ -1,0 +1,29 @@
+"""How far the CoM sinks for a lunge: a step ahead that is longer than the nominal one."""
+
+from hlipm_controller.planning.plans import Plans
+from hlipm_controller.settings.schema import Settings
+
+_SHORT, _LONG = 0.15, 0.4  # lunges, in CoM heights, at which it begins to sink and is lowest
+_RISING = 1.0  # [s] from the lowest back to the usual height
+
+
+class Crouch:
+    """After a lunge the leg behind is nearly straight, and then swings too slowly.
+
+    So the CoM sinks as soon as one is planned, and stays low for the steps that follow.
+    """
+
+    def __init__(self, settings: Settings) -> None:
+        self._height, self._deepest = settings.gait.com_height, settings.gait.crouch
+        self._rising, self._share, self._time = _RISING * settings.time_scale, 0.0, 0.0
+
+    def depth(self, time: float, plans: Plans | None) -> float:
+        """Below `gait.com_height` [m]. Call it for each new plan."""
+        self._share, self._time = (
+            max(self._share - abs(time - self._time) / self._rising, 0.0),
+            time,
+        )
+        if plans is not None and plans.foot.times and not plans.step.placed:
+            lunge = (plans.step.landing_x - max(2 * plans.step.half_step, 0.0)) / self._height
+            self._share = min(max(self._share, (lunge - _SHORT) / (_LONG - _SHORT)), 1.0)
+        return self._share * self._deepest * self._height
