@@ -113,19 +113,23 @@ def _rows(
         raise InputError(f"{path}: line {line}: {error}. Is it the right file?") from None
 
 
+def _quoted(cell: str) -> str:
+    """Control characters are spelled out, so that a terminal does not obey them."""
+    return f'"{repr(cell[:40])[1:-1]}"' if cell else "empty"
+
+
 def _footstep(where: str, cells: list[str], columns: _Columns) -> Footstep:
     foot = cells[columns["foot"][0]]
     if foot.lower() not in _SIDES:
-        raise InputError(f'{where}: foot is "{foot[:40]}". Write left or right.')
+        raise InputError(f"{where}: foot is {_quoted(foot)}. Write left or right.")
     numbers = []
     for name in COLUMNS[1:]:
         place, scale = columns[name]
         text = cells[place].lstrip("'").replace(",", ".").replace("\u2212", "-")
         if not (_NUMBER.fullmatch(text) and math.isfinite(float(text))):
-            found = f'"{cells[place][:40]}"' if text else "empty"
             unit = "radians" if name == "yaw" else "metres"
             raise InputError(
-                f"{where}: {name} is {found}. Write a plain number"
+                f"{where}: {name} is {_quoted(cells[place])}. Write a plain number"
                 + f", in {unit}" * (scale == 1)
                 + "."
             )

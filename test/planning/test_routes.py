@@ -87,7 +87,7 @@ def test_it_climbs_the_example_and_an_emergency_stop_leaves_it_standing_on_two_s
             frame.walker.controller.order(Order.EMERGENCY_STOP)
 
     rows = [step for _, step in read_footsteps("stairs")]
-    trace = walked(rows, stop, plant__stairs=[0.42, 0.15, 0.28, 5], run__duration=3.8)
+    trace = walked(rows, stop, plant__stairs=[0.42, 0.15, 0.28, 5], run__duration=5)
     last = trace.truths[-1]
     assert trace.summary["outcome"] == "stopped" and trace.stands()
     assert max(misses(trace, rows[:4])) < 0.015

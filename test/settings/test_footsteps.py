@@ -55,13 +55,14 @@ def test_a_file_as_people_save_it_is_the_clean_one(tmp_path, content):
         (CLEAN.replace("yaw", "yaw,x"), 'two columns are called "x"'),
         (CLEAN.replace("x,", "x [ft],"), '"x [ft]" is no known column'),
         (CLEAN.replace("right", "rihgt"), 'row 2 (line 3): foot is "rihgt"'),
+        (CLEAN.replace("right", "\x1b[2J"), r'foot is "\x1b[2J"'),
         ("A title\n" + CLEAN.replace("0.4", "nan"), 'row 2 (line 4): x is "nan"'),
         (CLEAN.replace("0.02,0", "0.02"), "row 2 (line 3): yaw is empty"),
         (CLEAN.replace(".", ","), "row 1 (line 2): it has more cells"),
         (CLEAN + "left,0,0,0,0\n" * 2000, "row 2001 (line 2002): a plan has at most 2000 rows"),
         ("x" * 1_000_001, "larger than the limit of 1 MB"),
     ],
-    ids=range(11),
+    ids=range(12),
 )
 def test_a_bad_file_is_refused_with_the_row_and_the_cause(tmp_path, content, message):
     with pytest.raises(InputError, match=re.escape(message)):
