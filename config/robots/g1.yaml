@@ -1,5 +1,5 @@
 # Made by `hlipm import-robot`. docs/settings.md explains every setting.
-# Trial: it walked 23 steps at 1.13 m/s and stopped, tilting by 0.07 rad at most.
+# Trial: it walked 23 steps at 1.17 m/s and stopped, tilting by 0.10 rad at most.
 # Limit: the torque of "left_hip_pitch_joint" limits the speed: a faster trial walk failed.
 # Check: the rotor inertia is guessed as 0.013 kg m^2.
 /**:
@@ -52,6 +52,8 @@
       step_width: 0.174
       # Lift of the swing foot [m].
       step_height: 0.0602
+      # Share of its height by which the CoM sinks to catch a push from behind.
+      crouch: 0.07
       # Share of T and of the width that is left at the top sideways speed.
       sideways_share: 0.68
       # Share of T when stepping on the spot. All of it is reached at top speed.
@@ -83,6 +85,8 @@
       step_forward: 0.602
       # Longest step behind it [m].
       step_backward: 0.476
+      # Most by which a step ahead exceeds the nominal one [m]. 0: no bound.
+      lunge: 0.304
       # Narrowest step, centre to centre [m].
       min_width: 0.101
       # Widest step [m].
@@ -90,7 +94,7 @@
       # Mean speed of the foot from the CoM [m/s].
       swing_speed: 3.12
       # Acceleration of the foot [m/s^2].
-      swing_acceleration: 57.7
+      swing_acceleration: 70.6
       # Share of the heel that the knee is strong enough to load.
       heel_share: 1.0
       # Shortest step [s].

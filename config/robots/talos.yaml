@@ -57,6 +57,8 @@
       step_width: 0.272
       # Lift of the swing foot [m].
       step_height: 0.0551
+      # Share of its height by which the CoM sinks to catch a push from behind.
+      crouch: 0.07
       # Share of T and of the width that is left at the top sideways speed.
       sideways_share: 0.68
       # Share of T when stepping on the spot. All of it is reached at top speed.
@@ -88,6 +90,8 @@
       step_forward: 0.805
       # Longest step behind it [m].
       step_backward: 0.635
+      # Most by which a step ahead exceeds the nominal one [m]. 0: no bound.
+      lunge: 0.407
       # Narrowest step, centre to centre [m].
       min_width: 0.202
       # Widest step [m].
@@ -95,7 +99,7 @@
       # Mean speed of the foot from the CoM [m/s].
       swing_speed: 3.12
       # Acceleration of the foot [m/s^2].
-      swing_acceleration: 42.1
+      swing_acceleration: 52.0
       # Share of the heel that the knee is strong enough to load.
       heel_share: 1.0
       # Shortest step [s].

@@ -92,7 +92,7 @@ def _lock(spec: Any, joint: Any) -> None:
 
 
 def _part_overlaps(spec: Any, plain: mujoco.MjModel, robot: Robot) -> None:
-    """Two shapes along one limb that overlap in the standing pose would jam a joint between them."""
+    """Two shapes along one limb that overlap in the standing pose would jam the joint between."""
     data = mujoco.MjData(plain)
     data.qpos[[plain.joint(name).qposadr[0] for name in robot.joint_names]] = robot.posture
     mujoco.mj_fwdPosition(plain, data)
