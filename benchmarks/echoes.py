@@ -55,7 +55,7 @@ def serve(domain: int, between: Callable[[bytes], Any]) -> None:
         link.wait(1.0)
         if (state := link.state()) is not None:
             answers.reverse()
-            between(state[0])
+            between(state)
             link.send(answers[0])
 
 

@@ -75,7 +75,7 @@ def command(
         print_result(verdict, as_json, _verdict_text(verdict))
         raise typer.Exit(int(not verdict["ready"]))
     if not playback:
-        note("Ctrl-C takes all torque off the motors: support the robot first.")
+        note("After Ctrl-C the motors no longer hold the robot up: support it first.")
     fault = control(settings, graph.describe(settings, out, view), words)
     result = {"outcome": "stopped" if fault else "interrupted", "reason": fault}
     print_result(result, as_json, fault or "Ended.")

@@ -13,6 +13,7 @@ from hlipm_controller.drivers.guard import DAMPED, LATCHED, TRANSITIONS, Event, 
 from hlipm_controller.drivers.unitree.driver import Driver
 from hlipm_controller.drivers.unitree.orders import Operator
 from hlipm_controller.drivers.unitree.packets import COMMAND, STATE, Packet
+from hlipm_controller.drivers.unitree.simulator import SimulatedClock
 from hlipm_controller.drivers.unitree.variants import identify
 from hlipm_controller.errors import InputError
 from hlipm_controller.robot.model import Robot
@@ -41,7 +42,7 @@ class Bench:
 
     def state(self):
         self.fields["tick"] = self.tick % 2**32
-        return (self.tamper(self.packet.write()), self.tick * 10**6) if self.plugged else None
+        return self.tamper(self.packet.write()) if self.plugged else None
 
     def rival(self):
         return self.plugged and bool(self.built_in or self.crowded)
@@ -249,6 +250,20 @@ def test_the_vendors_simulator_needs_no_tick_crc_or_switcher(g1):
     bench.tamper, bench.ask = lambda raw: raw[:12] + bytes(8) + raw[20:-4] + bytes(4), lambda _: 0
     bench.run(2.5).press(START)
     assert bench.guard.phase == Phase.DRIVING and bench.sent[-1]["mode_machine"] == 0
+
+
+@pytest.mark.parametrize("step", [0.002, 0.005])
+def test_the_vendors_simulator_is_timed_by_its_joints_through_repeats_and_gaps(step):
+    mujoco = pytest.importorskip("mujoco")
+    links = '<body pos="0.3 0 0"><joint axis="0 1 0"/><geom size="0.05" pos="0.3 0 0"/>' * 3
+    model = mujoco.MjModel.from_xml_string(
+        f'<mujoco><option timestep="{step}"/><worldbody>{links}{"</body>" * 3}</worldbody></mujoco>'
+    )
+    data, clock, errors = mujoco.MjData(model), SimulatedClock(), []
+    for steps in np.random.default_rng(0).choice(3, 300, p=(0.2, 0.75, 0.05)):
+        mujoco.mj_step(model, data, steps) if steps else None
+        errors.append(clock.read(np.float32(data.qpos), np.float32(data.qvel)) - data.time)
+    assert np.ptp(errors[20:]) < 0.01 * data.time
 
 
 @pytest.mark.parametrize(

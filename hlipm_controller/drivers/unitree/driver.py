@@ -42,7 +42,7 @@ class Driver:
     def sense(self, wall: float) -> Sensors | None:
         """New measurements for the controller, if any are due. Call it before each `command`."""
         guard, states, found = self.guard, self.states, self._link.state()
-        if found is None or not states.take(*found, wall):
+        if found is None or not states.take(found, wall):
             guard.silence(states.silence(wall), states.rejected)
             return None
         guard.state(states.time, states.step)

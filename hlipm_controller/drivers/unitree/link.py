@@ -43,11 +43,11 @@ class Link:
         """Sleep until there is a state, at most `timeout` seconds."""
         self._news.wait(int(timeout * 1e9))
 
-    def state(self) -> tuple[bytes, int] | None:
-        """A new LowState_, and when it was sent by the sender's clock [ns]."""
+    def state(self) -> bytes | None:
+        """A new LowState_."""
         for message in self._states.take():
             if isinstance(message, LowState):
-                return message.raw, message.sample_info.source_timestamp
+                return message.raw
         return None
 
     def rival(self) -> bool:

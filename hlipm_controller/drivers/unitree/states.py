@@ -4,6 +4,7 @@ import math
 import time
 
 from hlipm_controller.drivers.unitree.packets import STATE, Packet
+from hlipm_controller.drivers.unitree.simulator import SimulatedClock
 from hlipm_controller.drivers.unitree.variants import Variant
 from hlipm_controller.signals import Sensors
 
@@ -30,7 +31,7 @@ class States:
         self.fields, self._tick = self._good.fields, self._new.fields["tick"]
         motors, imu = self.fields["motor_state"], self.fields["imu_state"]
         self._joints = motors["q"], motors["dq"], motors["tau_est"]
-        self._machine = self._new.fields["mode_machine"]
+        self._machine, self._clock = self._new.fields["mode_machine"], SimulatedClock()
         self._imu = imu["gyroscope"], imu["accelerometer"]
         self.time = self._start = self._arrived = math.nan
         self.step, self.pace, self.blank, self.rejected = 0.0, 1.0, False, ""
@@ -42,8 +43,8 @@ class States:
         """Whether there has been a good state."""
         return not math.isnan(self.time)
 
-    def take(self, raw: bytes, sent: int, wall: float) -> bool:
-        """True for a good state with a new tick. `sent` [ns] stands in for the simulator's."""
+    def take(self, raw: bytes, wall: float) -> bool:
+        """True for a good state with a new tick."""
         new = self._new
         if not new.read(raw):
             return self._reject("the states have another layout than unitree_hg's LowState_")
@@ -52,7 +53,8 @@ class States:
         if blank and (self.blank or not self.heard):
             if not new.words.any():  # the simulator has yet to step
                 return False
-            tick = sent / 1e6 % _WRAP
+            motors = new.fields["motor_state"]
+            tick = 1000 * self._clock.read(motors["q"], motors["dq"]) % _WRAP
         elif self.blank or not new.intact():
             return self._reject("the states have a wrong CRC")
         if not self.heard:
