@@ -220,7 +220,7 @@ def test_a_first_command_far_from_the_pose_is_refused_with_nothing_sent(g1):
 
 @pytest.mark.parametrize("mishap", ["no state", "wrong CRC", "tick stands still", "went back"])
 def test_a_lost_link_latches_until_reset_and_start(driving, mishap):
-    frozen = driving.state()[0]
+    frozen = driving.state()
     driving.plugged, driving.tick = mishap != "no state", driving.tick - 500 * ("back" in mishap)
     driving.tamper = {
         "wrong CRC": lambda raw: raw[:100] + bytes([raw[100] ^ 1]) + raw[101:],
