@@ -55,7 +55,6 @@ def report_graph() -> None:
     spread("wall time, nodes / direct", runs[:, 0] / runs[:, 1], "at most 1.5")
     spread("wall time, nodes / direct, recording", runs[:, 2] / runs[:, 3], "at most 1.5")
     rclpy.init()
-    percentiles("Sensor to command [us]", graph.latencies())
     moved, nodes = graph.start_up()
     print(f"\nThe robot moves {moved:.1f} s after the command.")
     for name, (seconds, megabytes) in nodes.items():

@@ -97,6 +97,10 @@ class Controller:
         self._reporter.stopwatch.add(perf_counter() - started)
         return answer
 
+    def prepare(self) -> None:
+        """Once the command is sent, this makes the next tick quicker. It changes no result."""
+        self._body.prepare()
+
     def silence(self, time: float, since: float = math.inf) -> Answer:
         """The same for a time at which no measurement came. At first the motors just hold.
 

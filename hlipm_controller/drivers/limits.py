@@ -30,7 +30,7 @@ class Limits:
         values[0], values[1], values[2] = command.position, command.velocity, command.effort
         values[3], values[4] = command.kp, command.kd
         good = (values >= self._low) & (values <= self._high)
-        if good.all():
+        if np.count_nonzero(good) == good.size:  # quicker than `all`
             return ""
         row, joint = np.argwhere(~good)[0]
         return (

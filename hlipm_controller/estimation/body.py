@@ -100,6 +100,11 @@ class Body:
         doubt = 0.0 if self.gantry.stands else max(self.doubt(LEFT), self.doubt(RIGHT))
         self.gantry.update(sensors.time, load, doubt, vz)
 
+    def prepare(self) -> None:
+        """Do now what the next `update` would do first."""
+        if self._observer is not None:
+            self._observer.prepare()
+
     def learn(self, time: float, cop: Vector2, side: int | None, left_share: float) -> None:
         """Learn from the CoP planned on `side`: 0 for both feet, None while they change."""
         yaw = (self.feet[LEFT][3] + self.feet[RIGHT][3]) / 2

@@ -50,27 +50,43 @@ class ContactObserver:
         self._torque, self._residual = np.zeros((2, robot.model.nv))
         self.doubt = {LEFT: 0.0, RIGHT: 0.0}
         self._last: tuple[float, Array] | None = None
+        # From the residual to both wrenches, the doubts that go with that, and the pose it awaits.
+        self._gain, self._doubt = np.zeros((12, robot.model.nv)), self.doubt
+        self._pose: Array | None = None
 
     def update(self, time: float, q: Array, v: Array, effort: Array) -> Wrenches:
         """The wrenches for this state, and these torques since the last one."""
-        model, data, last = self._model, self._data, self._last
+        self.prepare()
+        last = self._last
         period, before = (math.inf, v) if last is None else (time - last[0], last[1])
-        self._last, self._torque[6:] = (time, v.copy()), self._driven * effort
-        unexplained = pin.rnea(model, data, q, v, (v - before) / period) - self._torque
+        self._last, self._torque[6:], self._pose = (time, v.copy()), self._driven * effort, q.copy()
+        unexplained = pin.rnea(self._model, self._data, q, v, (v - before) / period) - self._torque
         self._residual -= math.expm1(-_RATE * period) * (unexplained - self._residual)
+        if last is None:
+            self.prepare()
+        found, self.doubt = self._gain.dot(self._residual).tolist(), self._doubt
+        return {LEFT: found[:6], RIGHT: found[6:]}
 
+    def prepare(self) -> None:
+        """Work out the next update's weighted least squares, if there is time to spare.
+
+        They are those of this update's pose, as the filtered residual lags by more than a tick.
+        """
+        model, data, q, self._pose = self._model, self._data, self._pose, None
+        if q is None:
+            return
         pin.computeJointJacobians(model, data, q)
         left, right = (pin.getFrameJacobian(model, data, sole, pin.LOCAL) for sole in self._soles)
         errors = self._row_errors + _GAIN_ERROR * np.abs(self._torque)
         # A stop adds a torque of its own.
         stopped = np.abs(q[7:] - self._middle) > self._range
         errors[6:] += stopped * self._limit
-        rows, residual = np.concatenate((left, right)), self._residual
+        rows = np.concatenate((left, right))
         if self._transmission is not None:  # a coupling's own torque drops out of its motor's row
             rows[:, 6:] = rows[:, 6:].dot(self._transmission.T)
-            residual = np.r_[residual[:6], self._transmission.dot(residual[6:])]
         rows /= errors
         covariance = np.linalg.inv(rows.dot(rows.T) + self._prior)
-        found = covariance.dot(rows.dot(residual / errors)).tolist()
-        self.doubt = {LEFT: math.sqrt(covariance[2, 2]), RIGHT: math.sqrt(covariance[8, 8])}
-        return {LEFT: found[:6], RIGHT: found[6:]}
+        self._gain = covariance.dot(rows / errors)
+        if self._transmission is not None:
+            self._gain[:, 6:] = self._gain[:, 6:].dot(self._transmission)
+        self._doubt = {LEFT: math.sqrt(covariance[2, 2]), RIGHT: math.sqrt(covariance[8, 8])}

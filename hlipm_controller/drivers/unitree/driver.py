@@ -40,7 +40,7 @@ class Driver:
         self._last, self._repeat = b"", False
 
     def sense(self, wall: float) -> Sensors | None:
-        """New measurements for the controller, if any are due. Call it before each `command`."""
+        """New measurements for the controller, if any are due. Call it every few ms."""
         guard, states, found = self.guard, self.states, self._link.state()
         if found is None or not states.take(found, wall):
             guard.silence(states.silence(wall), states.rejected)

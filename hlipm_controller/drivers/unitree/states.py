@@ -48,7 +48,7 @@ class States:
         new = self._new
         if not new.read(raw):
             return self._reject("the states have another layout than unitree_hg's LowState_")
-        tick = float(self._tick)
+        tick = float(self._tick.item())
         blank = not (tick or new.words[-1] or self._machine)
         if blank and (self.blank or not self.heard):
             if not new.words.any():  # the simulator has yet to step

@@ -92,6 +92,7 @@ class ControllerNode:
             if self._last is not None and abs(now - self._willed) > 1.0:
                 self._willed = now
                 self._outputs.will(controller)
+        controller.prepare()
 
     def _collect_plans(self, now: float) -> None:
         """In simulation, plans count from a fixed tick. On a robot, from when they come."""

@@ -41,11 +41,16 @@ class DriverNode:
         """Until the node is ended. However that comes about, the motors are left damped."""
         shell, driver, desk = self._shell, self.driver, Desk(self._shell, self.driver)
         owed = 0.0  # the stamp of the newest state, until its command comes
+        looked = 0.0  # when it last looked for a state
         with closing(driver):
             while shell.running:
                 raw = self._take(expected=bool(owed) and driver.guard.phase == Phase.DRIVING)
                 wall = time.monotonic()
-                sensors = driver.sense(wall)
+                # A prompt command goes out first. After a stall, the state must be seen first.
+                if raw is not None and wall - looked < 2 * PERIOD:
+                    sensors = None
+                else:
+                    sensors, looked = driver.sense(wall), wall
                 if raw is not None:
                     with suppress(MalformedMessage):  # as if it were lost
                         command = self._decoder(raw)
