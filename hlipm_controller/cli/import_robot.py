@@ -16,7 +16,7 @@ from hlipm_controller.settings.load import parse_assignment
 
 def command(
     urdf: Annotated[
-        str, Argument(metavar="URDF", help="A URDF or xacro file, or a package:// URL.")
+        str, Argument(metavar="URDF", help="A URDF, xacro or MJCF file, or a package:// URL.")
     ],
     out: Annotated[Path, Option(metavar="FILE", help="The robot file to write.")],
     xacro_args: Annotated[
