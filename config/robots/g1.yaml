@@ -144,3 +144,13 @@
       leak: 20.9
       # Frequency of a joint in the air [rad/s].
       swing_rate: 20.9
+    # From `hlipm tune --robot g1 --speed 0.4`. They give the margins, and move nothing.
+    bounds:
+      speed: 0.4
+      cop_x: [-0.006, 0.039]
+      cop_y: [-0.036, 0.002]
+      foothold_x: [-0.018, 0.093]
+      foothold_y: [-0.002, 0.015]
+      reach_x: [0.0, 0.0]
+      reach_y: [-0.001, 0.0]
+      step_time: [-0.192, 0.095]

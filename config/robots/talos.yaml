@@ -149,3 +149,13 @@
       leak: 18.0
       # Frequency of a joint in the air [rad/s].
       swing_rate: 18.0
+    # From `hlipm tune --robot talos --speed 0.3`. They give the margins, and move nothing.
+    bounds:
+      speed: 0.3
+      cop_x: [-0.043, 0.038]
+      cop_y: [-0.023, 0.009]
+      foothold_x: [-0.088, 0.084]
+      foothold_y: [-0.008, 0.034]
+      reach_x: [0.0, 0.0]
+      reach_y: [0.0, 0.036]
+      step_time: [-0.247, 0.033]

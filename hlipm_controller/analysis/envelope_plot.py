@@ -13,9 +13,13 @@ _COLOURS = {"adaptive": "#1f5fa8", "paper": "#d95f02", "fixed": "#1b9e77"}
 
 
 def plot_envelope(
-    worst: Mapping[str, Mapping[str, float]], settings: Settings, mass: float, path: Path
+    worst: Mapping[str, Mapping[str, float]],
+    settings: Settings,
+    mass: float,
+    path: Path,
+    certified: Mapping[str, float],
 ) -> None:
-    """`worst` gives each planner's impulse by direction [N s]."""
+    """`worst` gives each planner's impulse by direction [N s], and `certified` that by side."""
     figure = Figure((6.6, 6.4), layout="constrained")
     axes = figure.add_subplot(projection="polar", theta_offset=np.pi / 2)
     angles = np.linspace(0, 2 * np.pi, 361)
@@ -26,11 +30,16 @@ def plot_envelope(
         line = [DIRECTIONS[name] for name in names], [impulses[name] for name in names]
         axes.plot(*line, "o-", color=_COLOURS[planner], label=planner, markersize=4)
         axes.fill(*line, color=_COLOURS[planner], alpha=0.1)
+    if any(certified.values()):  # only along the axes, so a cross and not an area
+        sizes = [certified[side] for side in ("forward", "sideways", "backward", "sideways")]
+        axes.vlines(
+            np.arange(4) * np.pi / 2, 0, sizes, "black", linewidth=4, label="certified", zorder=3
+        )
     axes.set_xticks(np.arange(4) * np.pi / 2, ["forward", "left", "backward", "right"])
     axes.tick_params(axis="x", pad=10)
     axes.yaxis.set_major_formatter("{x:g} N s")
     axes.set_title(
         f"Largest push survived at the worst moment ({mass:.0f} kg, {settings.plant.kind})"
     )
-    figure.legend(loc="outside lower center", ncols=4, frameon=False, fontsize=9)
+    figure.legend(loc="outside lower center", ncols=3, frameon=False, fontsize=9)
     figure.savefig(path, dpi=100)

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from hlipm_controller.analysis.certified import margins
 from hlipm_controller.analysis.findings import Findings
 from hlipm_controller.analysis.loads import given_torques
 from hlipm_controller.bags.tracks import Track
@@ -64,6 +65,8 @@ def _signals(found: Findings, torques: Track | None, times: Array) -> dict[str, 
     if plans := run.steps:
         for name in ("lyapunov", "certified", "residual_time"):
             columns[name] = plans[name][plans.index(times)]
+        if (published := margins(run)) is not None:
+            add("margin_{}_m", "xy", published[plans.index(times)])
     for side, track in found.wrenches.items():
         form = "left_{}" if side == LEFT else "right_{}"
         add(form, ["fx", "fy", "fz", "tx", "ty", "tz"], track["wrench"][track.index(times)])

@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import Any
 
 from hlipm_controller.analysis.causes import diagnose
+from hlipm_controller.analysis.certified import standing
 from hlipm_controller.analysis.falls import judge
 from hlipm_controller.analysis.loads import foot_wrenches
 from hlipm_controller.analysis.metrics import planned_steps, summarise
@@ -22,6 +23,7 @@ class Findings:
         self.summary = summarise(run, self.motion, ending)
         self.cause, self.timeline = diagnose(run, self.motion, self.summary, ending.fall_s)
         self.steps = planned_steps(run) or self.summary["steps"]
+        self.certificate = standing(run)
 
     @cached_property
     def wrenches(self) -> dict[int, Track]:
@@ -33,5 +35,6 @@ class Findings:
         return self.summary | {
             "first_cause": self.cause and asdict(self.cause),
             "timeline": [asdict(event) for event in self.timeline],
+            "certificate": self.certificate and asdict(self.certificate),
             "warnings": self.run.notes,
         }

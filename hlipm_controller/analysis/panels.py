@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from hlipm_controller.analysis.certified import margins
 from hlipm_controller.analysis.findings import Findings
 from hlipm_controller.analysis.footholds import planned_soles
 from hlipm_controller.analysis.metrics import torques
@@ -153,6 +154,19 @@ def lyapunov(found: Findings) -> Panel | None:
     return _panel(traces, "log10 V", "certified")
 
 
+def margin(found: Findings) -> Panel | None:
+    """Of the state in which each step began."""
+    plans, values = found.run.steps, margins(found.run)
+    if plans is None or values is None:
+        return None
+    traces, ends = [], plans.time[[0, -1]]
+    for axis in range(2):
+        style = {"axis": axis + 1, "showlegend": not axis}
+        traces.append(_line("margin", plans.time, values[:, axis], _BLUE, **style))
+        traces.append(_line("edge of the set", ends, np.zeros(2), _GREY, dash="dash", **style))
+    return _panel(traces, "forward [m]", "sideways [m]")
+
+
 def torque(found: Findings) -> Panel | None:
     """Joints outside the legs start hidden, unless they work hard."""
     robot, measured = found.run.robot, torques(found.run)
@@ -199,6 +213,7 @@ PANELS = {
     "Footsteps from above": footsteps,
     "Centre of mass and its reference": centre_of_mass,
     "Centre of pressure within the sole": centre_of_pressure,
+    "Margins of the certified push": margin,
     "Lyapunov value and the certified set": lyapunov,
     "Torques against their limits": torque,
     "Tilt and foot loads": attitude,

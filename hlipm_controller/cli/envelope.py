@@ -1,7 +1,7 @@
 """`hlipm envelope`: the largest push that the robot survives."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
@@ -11,6 +11,10 @@ from hlipm_controller.errors import InputError
 from hlipm_controller.ros.graph import prepare
 from hlipm_controller.settings.choices import settings_from_options
 from hlipm_controller.settings.load import with_overrides
+from hlipm_controller.settings.schema import Settings
+
+if TYPE_CHECKING:
+    from hlipm_controller.simulation.certification import PushCertificate
 
 
 def command(
@@ -32,7 +36,7 @@ def command(
     """Find the largest push survived at the worst moment of a stride, from each direction.
 
     It compares all three planners, unless --planner names one, and always runs the direct loop.
-    The plot is envelope.png, in --out or else in this folder.
+    The plot, which also has the certified push, is envelope.png, in --out or else in this folder.
     """
     from hlipm_controller.analysis.envelope_plot import plot_envelope
     from hlipm_controller.robot.model import Robot
@@ -67,7 +71,8 @@ def command(
         sweeps = iter(envelope(cases, moments, resolution, jobs or -1, show))
     found = {kind: {name: next(sweeps) for name in names} for kind in variants}
     worst = {kind: {name: row[-1] for name, row in rows.items()} for kind, rows in found.items()}
-    plot_envelope(worst, settings, Robot(settings).mass, folder / "envelope.png")
+    certificate = _certificate(variants.get("adaptive", settings))
+    plot_envelope(worst, settings, Robot(settings).mass, folder / "envelope.png", certificate.push)
     result = {
         "max_impulse_ns": worst[settings.planner.kind],
         "planners": worst,
@@ -75,6 +80,7 @@ def command(
             kind: {name: row.index(row[-1]) / moments for name, row in rows.items()}
             for kind, rows in found.items()
         },
+        "certified_push_ns": certificate.push,
         "figure": folder / "envelope.png",
     }
     if out is not None:
@@ -83,5 +89,17 @@ def command(
     lines += [
         f"{name:<16}" + "".join(f"{row[name]:>10g}" for row in worst.values()) for name in names
     ]
+    lines.append(f"Certified push: {certificate}.")
     print_result(result, as_json, "\n".join(lines))
     note(f"Plot: {folder / 'envelope.png'}")
+
+
+def _certificate(settings: Settings) -> "PushCertificate":
+    """That of the scenario's walk, if it is a straight one."""
+    from hlipm_controller.simulation.certification import PushCertificate, certify
+
+    commands = settings.run.commands
+    speed = min(commands[1], settings.limits.forward_speed) if len(commands) == 4 else 0.0
+    if speed <= 0 or any(commands[2:]):
+        return PushCertificate(reason="only a straight walk ahead, on one command, is certified")
+    return certify(settings, speed)

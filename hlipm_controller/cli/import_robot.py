@@ -39,7 +39,7 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Find a biped's feet, pose, gait and gains, try a walk, and write its robot file."""
-    from hlipm_controller.importer.robot_file import import_robot
+    from hlipm_controller.importer.robot_file import certified, import_robot
 
     if os.path.lexists(out):
         raise InputError(
@@ -75,6 +75,13 @@ def command(
             path.relative_to(folder) if path.is_relative_to(folder) else path
         )
     lines = [f"Trial: {found.trial}."]
+    certificate = certified(found, note)
+    if certificate.bounds.speed and not any(name.startswith("bounds.") for name in values):
+        values |= {
+            f"bounds.{name}": value
+            for name, value in certificate.bounds.model_dump(mode="json").items()
+        }
+    lines.insert(0, f"Certified push: {certificate}.")
     lines += [f"Limit: {text}." for text in found.limited_by]
     lines += [f"Check: {text}." for text in found.warnings]
     heading = ["Made by `hlipm import-robot`. docs/settings.md explains every setting.", *lines]
@@ -90,6 +97,7 @@ def command(
         "limited_by": found.limited_by,
         "walked": found.walked,
         "trial": found.trial,
+        "certified_push_ns": certificate.push,
     }
     print_result(result, as_json, "\n".join([summary, *lines, f"Next: hlipm walk --robot {out}"]))
     raise typer.Exit(int(not found.walked))

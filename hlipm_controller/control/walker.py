@@ -1,7 +1,9 @@
 """The four controller nodes as one object, with the latency that they have in simulation."""
 
 from collections import deque
+from dataclasses import replace
 
+from hlipm_controller.certify.margins import Margins
 from hlipm_controller.control.clock import Answer
 from hlipm_controller.control.controller import Controller
 from hlipm_controller.planning.errands import Errand, News
@@ -32,6 +34,7 @@ class Walker:
     def __init__(self, robot: Robot, settings: Settings) -> None:
         self.controller, self.pilot = Controller(robot, settings), Pilot(settings)
         self._settings, self._planners = settings, Planners(settings)
+        self._margins = Margins(settings)
         self._pending: deque[Plans] = deque()
         self.state: WalkState | None = None
         self.plans: Plans | None = None
@@ -60,7 +63,8 @@ class Walker:
                 self._planners = Planners(self._settings)
             request = request or self.pilot.request(state.time)
             self.errands = self.pilot.errands(state.time)
-            self.plans = self._planners.plan(state, request, self.errands)
+            plans = self._planners.plan(state, request, self.errands)
+            self.plans = replace(plans, step=self._margins.added(state, plans.step))
             self.news = self._planners.news
             self._pending.append(self.plans)
         return command

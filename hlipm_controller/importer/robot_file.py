@@ -20,6 +20,7 @@ from hlipm_controller.settings.load import from_flat, with_overrides
 from hlipm_controller.settings.schema import Settings
 from hlipm_controller.settings.values import make_layer
 from hlipm_controller.signals import LEFT, RIGHT, Array
+from hlipm_controller.simulation.certification import PushCertificate, certify
 
 # The user's joints join those that are found, where other settings replace the guess.
 _MERGED = ("robot.posture_joints", "robot.posture", "robot.rotor_joints", "robot.rotor_inertias")
@@ -81,6 +82,20 @@ def import_robot(
         found, trial = _searched(values | plant | given, given, urdf, tell, trial)
         values = {name: found[name] for name in values}
     return Imported(values, _grouped(warnings), gait.limited_by, gait.walked, trial)
+
+
+def certified(found: Imported, tell: Callable[[str], None]) -> PushCertificate:
+    """A quick certificate, at half of the top speed. `hlipm tune` may prove more."""
+    if not found.walked:
+        return PushCertificate(reason="no trial walk succeeded")
+    tell("Certifying a push")
+    settings = from_flat(found.values, found.values["robot.urdf"])
+    try:
+        return certify(settings, float(f"{settings.limits.forward_speed / 2:.2g}"), quick=True)
+    except InputError as error:
+        return PushCertificate(reason=str(error).rstrip("."))
+    except KeyboardInterrupt:  # the file is still worth having
+        return PushCertificate(reason="it was interrupted")
 
 
 def _searched(

@@ -8,6 +8,7 @@ import logging
 import os
 import tempfile
 from pathlib import Path
+from typing import Any
 
 from hlipm_controller.errors import InputError
 from hlipm_controller.lipm.certificate import Certificate
@@ -57,14 +58,30 @@ def certified_gains(
     return certificate
 
 
+def kept(kind: str, request: object) -> Any:
+    """What `keep` stored for this request, or None if that is missing or damaged."""
+    with contextlib.suppress(OSError, RuntimeError, ValueError, TypeError, LookupError):
+        stored = json.loads(_path(request, kind).read_bytes())
+        if stored["digest"] == _digest([request, stored["value"]]):
+            return stored["value"]
+    return None
+
+
+def keep(kind: str, request: object, value: object) -> None:
+    """Store any JSON value beside the gains, if the cache can be written."""
+    stored = {"value": value, "digest": _digest([request, value])}
+    with contextlib.suppress(OSError, RuntimeError):
+        _write(_path(request, kind), json.dumps(stored, indent=1))
+
+
 def _digest(value: object) -> str:
     return hashlib.sha256(json.dumps(value).encode()).hexdigest()[:24]
 
 
-def _path(request: object) -> Path:
+def _path(request: object, kind: str = "gains") -> Path:
     root = Path(os.environ.get("XDG_CACHE_HOME", ""))
     root = root if root.is_absolute() else Path.home() / ".cache"
-    return root / "hlipm_controller" / f"gains-{_digest(request)}.json"
+    return root / "hlipm_controller" / f"{kind}-{_digest(request)}.json"
 
 
 def _write(path: Path, text: str) -> None:

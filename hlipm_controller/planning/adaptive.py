@@ -150,9 +150,7 @@ class AdaptivePlanner:
         times = soonest + (latest - soonest) * _CANDIDATES
         times[-3:-1] = [min(max(time, soonest), latest) for time in (duration - elapsed, planned)]
         costs, ahead, aside = self._costs(state, axes, times)
-        area = settings.robot.scale**2
-        costs += area * _TIME_COST * ((times + elapsed) / duration - 1) ** 2
-        costs += area * _DELAY_COST / settings.time_scale * np.maximum(times - planned, 0.0)
+        costs = with_time_costs(settings, costs, times, elapsed, duration, planned)
         best = int(costs.argmin())
         moved = math.hypot(ahead[best] - axes[0].nominal, aside[best] - axes[1].nominal)
         return float(times[best]), float(ahead[best]), moved < self._model.near
@@ -161,11 +159,7 @@ class AdaptivePlanner:
         self, state: WalkState, axes: tuple[Axis, Axis], times: Array
     ) -> tuple[Array, Array, Array]:
         wait = max(0.0, state.step_start + state.transfer_time - state.time)
-        ahead, long = self._model.footholds(axes[0], times, wait)
-        aside, wide = self._model.footholds(axes[1], times, wait)
-        wide_cost = np.where(wide * state.stance < 0, _OUTWARD_COST, 1.0) * wide**2
-        moved = (ahead - axes[0].nominal) ** 2 + (aside - axes[1].nominal) ** 2
-        return moved + _MISS_COST * (long**2 + wide_cost), ahead, aside
+        return foothold_costs(self._model, axes, state.stance, times, wait)
 
     def _elapsed(self, state: WalkState) -> float:
         """Time since the pendulum's last foot switch [s]."""
@@ -175,3 +169,24 @@ class AdaptivePlanner:
         gait, half_step = self._settings.gait, step.half_step
         half_step = gait.half_step if math.isclose(half_step, gait.half_step) else half_step
         return Gait(gait.com_height, half_step, self._model.duration(step.velocity))
+
+
+def foothold_costs(
+    model: StepModel, axes: tuple[Axis, Axis], stance: int, times: Array, wait: float
+) -> tuple[Array, Array, Array]:
+    """For each time to the foot switch, the cost [m^2] of its foothold, and that foothold [m]."""
+    ahead, long = model.footholds(axes[0], times, wait)
+    aside, wide = model.footholds(axes[1], times, wait)
+    wide_cost = np.where(wide * stance < 0, _OUTWARD_COST, 1.0) * wide**2
+    moved = (ahead - axes[0].nominal) ** 2 + (aside - axes[1].nominal) ** 2
+    return moved + _MISS_COST * (long**2 + wide_cost), ahead, aside
+
+
+def with_time_costs(
+    settings: Settings, costs: Array, times: Array, elapsed: float, duration: float, planned: float
+) -> Array:
+    """Adds those of leaving the nominal `duration`, and of ending later than was `planned`."""
+    area = settings.robot.scale**2
+    costs = costs + area * _TIME_COST * ((times + elapsed) / duration - 1) ** 2
+    late = np.maximum(times - planned, 0.0)
+    return np.asarray(costs + area * _DELAY_COST / settings.time_scale * late)

@@ -19,12 +19,12 @@ from hlipm_controller.signals import Array, Vector3, WalkState
 DCM_GAIN = 3.0  # CoP shift for an error of xi: the error then decays at twice omega
 _COMMIT_TIME = 0.06  # [s] before touchdown, from when its time and place stand
 _TRUSTED = 0.55  # share of the CoP range that a foothold counts on; the rest is for surprises
-_TOLERATED = 0.25  # error of xi, in sideways CoP ranges, left for the next step's CoP to mend
+TOLERATED = 0.25  # error of xi, in sideways CoP ranges, left for the next step's CoP to mend
 _INSET = 0.15  # a CoP this far towards the inner edge leaves room for a push from the inside
 _FORESIGHT = 0.025  # [s] for which a push is expected to go on
 _DESCENT = 0.25  # step durations that a foot needs to come down
 _LONGEST = 1.8  # step durations
-_REACTION = 0.02  # [s] in which a new foothold has no effect on the foot yet
+REACTION = 0.02  # [s] in which a new foothold has no effect on the foot yet
 
 
 @dataclass(frozen=True, slots=True)
@@ -141,7 +141,7 @@ class StepModel:
         """
         growth = np.exp(self.omega * times)
         wanted = axis.dcm * growth - axis.offset  # with the CoP at the origin
-        spare, trusted = _TOLERATED * self.cop_y, _TRUSTED * (growth - 1)
+        spare, trusted = TOLERATED * self.cop_y, _TRUSTED * (growth - 1)
         lowest = wanted - axis.cops[1] * trusted - spare
         highest = wanted - axis.cops[0] * trusted + spare
         foothold = self.reachable(axis, _clip(axis.nominal, lowest, highest), times, wait)
@@ -149,11 +149,11 @@ class StepModel:
 
     def reachable(self, axis: Axis, foothold: Array | float, times: Array, wait: float) -> Array:
         """The nearest to `foothold` that the swing foot can get, for each time [m]."""
-        limits, spare = self._settings.limits, _TOLERATED * self.cop_y
+        limits, spare = self._settings.limits, TOLERATED * self.cop_y
         flight = np.maximum(times - self.lead - wait, 0.0)
         position, speed = axis.foot
         turn = self._freedom * limits.swing_acceleration / 4
-        turn = turn * np.maximum(flight - _REACTION, 0.0) ** 2
+        turn = turn * np.maximum(flight - REACTION, 0.0) ** 2
         coast, travel = position + speed * flight / 2, self._freedom * limits.swing_speed * flight
         carried = position + axis.drift * flight
         possible = _clip(foothold, carried - travel, carried + travel)

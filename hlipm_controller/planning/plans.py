@@ -4,6 +4,7 @@ The step frame has its origin at the stance foot, and its x axis along `StepPlan
 Each plan carries the stamp and step count of the state that it answers.
 """
 
+import math
 from bisect import bisect_right
 from dataclasses import MISSING, dataclass, fields, replace
 from enum import IntEnum
@@ -12,7 +13,7 @@ from typing import Any
 
 from hlipm_controller.lipm.gait import flow
 from hlipm_controller.planning.polynomials import Coefficients, Sample, coefficients, follow
-from hlipm_controller.signals import PLAN_LATENCY, TICK, FootPose, Vector3, WalkState
+from hlipm_controller.signals import PLAN_LATENCY, TICK, FootPose, Vector2, Vector3, WalkState
 
 _Knot = tuple[FootPose, FootPose, FootPose]
 
@@ -51,6 +52,8 @@ class StepPlan:
         velocity: The same within the limits on speed and acceleration.
         lyapunov: V of the forward error; NaN where the paper's law is not in charge.
         certified: Whether the state is in the certified set.
+        margin: How far x + v / omega was inside the set of the certified push, forward and
+            sideways, when this step began [m]. NaN where there is none.
         routed: Whether a goal or footsteps are being followed.
         placed: Whether this step has a planned foothold. The fields below hold only then.
         foothold: That foothold, in the odometry frame. The one after it is `following`.
@@ -86,6 +89,7 @@ class StepPlan:
     onward: Vector3 = (0.0, 0.0, 0.0)
     climbs: bool = False
     height: Vector3 = (0.0, 0.0, 0.0)
+    margin: Vector2 = (math.nan, math.nan)
 
 
 UNPLACED: dict[str, Any] = {f.name: f.default for f in fields(StepPlan) if f.default is not MISSING}

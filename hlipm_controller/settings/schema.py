@@ -16,6 +16,7 @@ from hlipm_controller.settings.sections.control import (
 from hlipm_controller.settings.sections.driver import DriverSettings
 from hlipm_controller.settings.sections.stack import RosSettings
 from hlipm_controller.settings.sections.walking import (
+    BoundSettings,
     GaitSettings,
     LateralSettings,
     LimitSettings,
@@ -40,6 +41,7 @@ class Settings(Section):
     limits: LimitSettings = LimitSettings()
     planner: PlannerSettings = PlannerSettings()
     lateral: LateralSettings = LateralSettings()
+    bounds: BoundSettings = BoundSettings()
     tsid: TsidSettings = TsidSettings()
     estimator: EstimatorSettings = EstimatorSettings()
     motors: MotorSettings = MotorSettings()

@@ -1,22 +1,17 @@
 """The largest push that the robot survives, by direction and by moment in the stride."""
 
 import math
-import os
-import warnings
-from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 
 from joblib import Parallel, delayed
 
-from hlipm_controller.control.walker import Walker
-from hlipm_controller.errors import HlipmError
 from hlipm_controller.planning.capture import StepModel
 from hlipm_controller.planning.pilot import REST
-from hlipm_controller.robot.model import Robot
 from hlipm_controller.settings.load import with_overrides
 from hlipm_controller.settings.schema import Settings
-from hlipm_controller.signals import LEFT, Command, Fault
-from hlipm_controller.simulation.simulator import PUSH_TIME, Simulator
+from hlipm_controller.signals import LEFT
+from hlipm_controller.simulation.branches import Branch, Trial
+from hlipm_controller.simulation.simulator import PUSH_TIME
 
 _NAMES = "forward forward_left left backward_left backward backward_right right forward_right"
 DIRECTIONS = {name: index * math.pi / 4 for index, name in enumerate(_NAMES.split())}
@@ -24,14 +19,12 @@ _WATCH = 5.0  # [s] after a push, at most
 _CALM_SPEED = 0.06  # [m/s] beyond the speeds of the undisturbed stride
 
 
-class _Trial:
-    """A walk that branches: each push runs in a forked copy, which saves the walk up to it."""
+class PushTrial(Trial):
+    """A walk that knows its own speeds, and so when it has recovered."""
 
     def __init__(self, settings: Settings) -> None:
-        robot = Robot(settings)
-        self.mass, self._gait = robot.mass, settings.gait
-        self.simulator, self._walker = Simulator(robot, settings), Walker(robot, settings)
-        self._on_the_way: deque[Command | None] = deque()
+        super().__init__(settings)
+        self._gait = settings.gait
         self._speeds: list[tuple[float, float]] = []
         self._speed = (0.0, 0.0)
 
@@ -40,25 +33,13 @@ class _Trial:
         while self.simulator.time < time:
             if not self._tick():
                 return False
-            if self._walker.state is not None:
+            if self.walker.state is not None:
                 self._speeds.append(self._speed)
         return True
 
     def survives(self, angle: float, impulse: float) -> bool:
         """Whether the robot gets back to its walk, or at least is still up, after this push."""
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", DeprecationWarning)  # the child touches no lock
-            child = os.fork()
-        if child == 0:
-            code = 2
-            try:
-                code = int(not self._recovers(angle, impulse))
-            finally:
-                os._exit(code)
-        code = os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
-        if code not in (0, 1):
-            raise HlipmError(f"the trial of {impulse:g} N s at {self.simulator.time:g} s crashed")
-        return code == 0
+        return Branch(lambda: self._recovers(angle, impulse)).result()
 
     def _recovers(self, angle: float, impulse: float) -> bool:
         simulator, step = self.simulator, self._gait.step_duration
@@ -76,15 +57,11 @@ class _Trial:
         return True
 
     def _tick(self) -> bool:
-        simulator, walker = self.simulator, self._walker
-        sensors = simulator.sense()
-        command = walker.silence(simulator.time) if sensors is None else walker.tick(sensors)
-        self._on_the_way.extend([command] * (1 if simulator.tick else simulator.delay_ticks + 1))
-        simulator.step(self._on_the_way.popleft())
-        if (truth := simulator.truth()) is not None:
+        upright = self.tick()
+        if (truth := self.simulator.truth()) is not None:
             (vx, vy, _), cos, sin = truth.com_velocity, math.cos(truth.yaw), math.sin(truth.yaw)
             self._speed = cos * vx + sin * vy, cos * vy - sin * vx
-        return not simulator.fall and walker.controller.fault == Fault.NONE
+        return upright
 
 
 def sweep(settings: Settings, angle: float, moments: int, resolution: float) -> list[float]:
@@ -92,7 +69,7 @@ def sweep(settings: Settings, angle: float, moments: int, resolution: float) -> 
 
     It bisects at the first moment, and from then on only where the impulse so far fails.
     """
-    trial = _Trial(with_overrides(settings, {"run.duration": 0.0, "run.pushes": []}))
+    trial = PushTrial(with_overrides(settings, {"run.duration": 0.0, "run.pushes": []}))
     step, commands = settings.gait.step_duration, settings.run.commands
     start = (commands[0] if commands else 0.0) + 4 * step
     if not settings.starts_in_stride and commands:

@@ -34,6 +34,7 @@ class LiveView:
     Attributes:
         events: What the user has clicked: an `Order`, a goal, or an impulse in the world [N s].
         route: Takes the errands that the planner hears, and its news.
+        margin: Takes that of the newest step plan.
     """
 
     def __init__(self, robot: Robot, settings: Settings) -> None:
@@ -47,6 +48,7 @@ class LiveView:
         self.events: queue.SimpleQueue[Order | Errand | Vector2] = queue.SimpleQueue()
         self._driving, self._yaw = False, 0.0
         self._centre = np.zeros(3)
+        self.margin: Vector2 = (math.nan, math.nan)
         self._add_robot(figure)
         self._add_controls(settings)
         self.route = RouteView(self._server, settings, self._go_to)
@@ -89,9 +91,17 @@ class LiveView:
                 self._cop.position = (*state.measured_cop, floor)
             self.route.show(state, self._centre)
         fault = f", **{state.fault.name.lower()}**" if state.fault else ""
+        margins = ""
+        if math.isfinite(sum(self.margin)):
+            where = "Inside" if min(self.margin) >= 0 else "**Outside**"
+            ahead, aside = (100 * value for value in self.margin)
+            margins = (
+                f"{where} the certified set: {ahead:.0f} cm forward, {aside:.0f} cm sideways.\n\n"
+            )
         self._status.content = (
             f"{state.time:.1f} s, step {state.step}, x = {state.com[0]:.2f} m, "
-            f"{state.mode.name.lower()}{fault}\n\nYellow: CoM, and the point below it. Purple: CoP."
+            f"{state.mode.name.lower()}{fault}\n\n{margins}"
+            "Yellow: CoM, and the point below it. Purple: CoP."
         )
 
     def close(self) -> None:
@@ -193,6 +203,8 @@ class DirectView:
             self.view.route.hear(frame.state.time, errand)
         for news in frame.walker.news:
             self.view.route.tell(news)
+        if frame.plans is not None:
+            self.view.margin = frame.plans.step.margin
         if now - self._shown > FRAME_PERIOD:
             self._shown = now
             self.view.show(np.r_[frame.base.pose, frame.sensors.position], frame.state)

@@ -23,7 +23,7 @@ def test_the_report_opens_zooms_and_plays(clean, tmp_path, page):
     page.wait_for_selector("body.ready")
     assert page.locator("h1").inner_text().startswith("Completed 1.50 s")
     assert (
-        page.locator(".plot .main-svg .scatterlayer").count() >= page.locator(".plot").count() == 7
+        page.locator(".plot .main-svg .scatterlayer").count() >= page.locator(".plot").count() == 8
     )
     assert page.locator(".steps tr").count() == 1 + len(clean[1]["steps"])
 

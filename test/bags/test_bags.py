@@ -211,7 +211,9 @@ def test_a_bag_of_layout_version_1_still_opens_whole():
     assert (found.summary["outcome"], found.summary["sim_time_s"]) == ("completed", 0.06)
     assert [step["foot"] for step in found.summary["steps"]] == ["left"]
     assert (found.run.notes, found.run.settings.gait.step_duration) == ([], 0.4)
-    assert all(make(found) for make in PANELS.values())
+    assert [title for title, make in PANELS.items() if not make(found)] == [
+        "Margins of the certified push"
+    ]
 
 
 def test_ten_minutes_of_the_fast_topics_fit_in_half_a_gigabyte(clean):

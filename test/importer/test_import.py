@@ -84,6 +84,8 @@ def test_an_awkward_biped_becomes_a_robot_file_that_walks(tmp_path):
     chosen = settings(robot=moved / "biped.yaml")
     assert (chosen.feet.length, chosen.feet.width, chosen.robot.imu) == (0.18, 0.09, "imu")
     assert (chosen.robot.xacro_args, chosen.plant.delay) == (("chest:=9",), 0.002)
+    assert (moved / "biped.yaml").read_text().splitlines()[1].startswith("# Certified push: ")
+    assert bool(chosen.bounds.speed) == any(result["certified_push_ns"].values())
     robot = Robot(chosen)
     assert standing_pose(robot, chosen)[7 + robot.joint_names.index("left_d_joint")] < -0.3
     assert "never overwritten" in hlipm("import-robot", "x", "--out", moved / "biped.yaml", code=2)

@@ -14,7 +14,7 @@ def test_the_reported_push_is_survived_and_a_larger_one_is_not(tmp_path):
     result = hlipm("envelope", *words, "--resolution=6", "--out", tmp_path)
     assert (tmp_path / "envelope.png").stat().st_size > 10_000
     largest, time = result["max_impulse_ns"]["forward"], 0.2 + 4 * settings().gait.step_duration
-    assert largest > 0
+    assert largest > 0 and not any(result["certified_push_ns"].values())  # not for `fixed`
     for impulse, survives in ((largest, True), (largest + 6, False)):
         pushed = {"run__pushes": [time, impulse, 0], "run__duration": time + 2}
         run = Trace(settings(plant__kind="mujoco", planner__kind="fixed", **pushed))

@@ -5,6 +5,7 @@ import time
 
 from diagnostic_msgs.msg import DiagnosticStatus
 
+from hlipm_controller.certify.margins import Margins
 from hlipm_controller.planning.errands import News, Status
 from hlipm_controller.planning.pilot import Pilot
 from hlipm_controller.planning.planners import answer, longitudinal_planner
@@ -81,6 +82,7 @@ def _run(shell: Shell) -> None:
     steps, forward = shell.outlet(layout.STEP_PLAN), shell.outlet(layout.FORWARD_PLAN)
     asked, told = shell.outlet(layout.ERRANDS), shell.outlet(layout.NEWS)
     pilot, codec, plots = Pilot(settings), RecordCodec(StepPlan), Plots(shell)
+    margins = Margins(settings)
     guardian = None if settings.rehearsal else Guardian(shell)
 
     def idle() -> None:
@@ -96,6 +98,7 @@ def _run(shell: Shell) -> None:
             pilot.send(errand)
         errands = pilot.errands(state.time)
         step, plan, news = answer(planner, state, pilot.request(state.time), errands)
+        step = margins.added(state, step)
         steps(codec.encode(step))
         forward(trajectories.encode_axis_plan(plan, trajectories.FORWARD))
         plots.show(state, step)

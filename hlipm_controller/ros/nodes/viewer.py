@@ -12,6 +12,7 @@ from std_srvs.srv import Trigger
 from visualization_msgs.msg import MarkerArray
 
 from hlipm_controller.planning.errands import Errand
+from hlipm_controller.planning.plans import StepPlan
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.ros import topics
 from hlipm_controller.ros.description import load_robot
@@ -44,6 +45,7 @@ class Browser:
         self._pushes = node.create_publisher(Vector3, topics.PUSH.name, 10)
         self._goals = node.create_publisher(PoseStamped, topics.GOAL.name, 1)
         self._errands, self._news = shell.listen(layout.ERRANDS, 8), shell.listen(layout.NEWS, 8)
+        self._steps, self._step_codec = shell.listen(layout.STEP_PLAN), RecordCodec(StepPlan)
         self._clients: dict[Order, Any] = {
             order: node.create_client(Trigger, order.name.lower()) for order in Order if order
         }
@@ -65,6 +67,8 @@ class Browser:
                 self._view.route.hear(*decode_errand(raw))
             for raw in iter(self._news.take, None):
                 self._view.route.tell(decode_news(raw))
+            if (step := self._steps.take()) is not None:
+                self._view.margin = self._step_codec.decode(step).margin
         for raw in iter(self._joints.take, None):
             with contextlib.suppress(MalformedMessage):
                 self._merger.add(raw, time.monotonic())

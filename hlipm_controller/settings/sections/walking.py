@@ -2,6 +2,8 @@
 
 from typing import Annotated, Literal
 
+from pydantic import AfterValidator
+
 from hlipm_controller.settings.sections.base import Floats, Section, setting, table
 
 
@@ -93,3 +95,28 @@ class LateralSettings(Section):
     period: float = setting(0.03, "Time between solves, and between knots [s].", ge=0.01, le=0.2)
     cop_weight: float = setting(10.0, "Cost of the CoP leaving the sole's centre.", gt=0, le=1e6)
     velocity_weight: float = setting(0.01, "Cost of CoM speed.", gt=0, le=1e6)
+
+
+def _holds_zero(values: Floats) -> Floats:
+    if len(values) != 2 or not -1 <= values[0] <= 0 <= values[1] <= 1:
+        raise ValueError("needs [lowest, highest], the first from -1 to 0, the second from 0 to 1")
+    return values
+
+
+_Errors = Annotated[Floats, AfterValidator(_holds_zero)]
+
+
+class BoundSettings(Section):
+    """How far the robot departs from the pendulum: [lowest, highest], as `hlipm tune` measures it.
+
+    They give the margins that a walk publishes, and change no motion.
+    """
+
+    speed: float = setting(0.0, "At which they were measured [m/s]. 0: no margins.", ge=0, le=3)
+    cop_x: _Errors = setting((0.0, 0.0), "Of the mean CoP of a step, forward [m].")
+    cop_y: _Errors = setting((0.0, 0.0), "The same towards the swing foot's side [m].")
+    foothold_x: _Errors = setting((0.0, 0.0), "Of the foothold, forward [m].")
+    foothold_y: _Errors = setting((0.0, 0.0), "The same towards the swing foot's side [m].")
+    reach_x: _Errors = setting((0.0, 0.0), "Of a foothold at the leg's limits, forward [m].")
+    reach_y: _Errors = setting((0.0, 0.0), "The same towards the swing foot's side [m].")
+    step_time: _Errors = setting((0.0, 0.0), "Of the time of a step [s].")

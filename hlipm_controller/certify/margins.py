@@ -1,0 +1,47 @@
+"""How far a walk is from the edge of the certified set."""
+
+import math
+from dataclasses import replace
+from functools import lru_cache
+
+from hlipm_controller.certify.bounds import Switch
+from hlipm_controller.certify.line import Line
+from hlipm_controller.certify.region import Grid, Region
+from hlipm_controller.planning.plans import StepPlan
+from hlipm_controller.settings.schema import Settings
+from hlipm_controller.signals import Support, Vector2, WalkState
+
+_UNKNOWN = math.nan, math.nan
+
+
+class Margins:
+    """Looks up the first state of each step in the set that the settings' `bounds` give."""
+
+    def __init__(self, settings: Settings) -> None:
+        """Works the set out, in a few tenths of a second."""
+        self._regions: tuple[Region, ...] = ()
+        if settings.bounds.speed and settings.planner.kind == "adaptive" and settings.limits_on:
+            sections = ("robot", "feet", "gait", "limits", "planner", "bounds")
+            plant = {"delay": settings.plant.delay}
+            shape = {name: getattr(settings, name) for name in sections} | {"plant": plant}
+            self._regions = _regions(Settings.model_validate(shape))
+        self._step, self._stood = -1, True
+        self._margin: Vector2 = _UNKNOWN
+
+    def added(self, state: WalkState, step: StepPlan) -> StepPlan:
+        """The plan with its `margin`. A step from standing, or to a given place, has none."""
+        if not self._regions:
+            return step
+        if state.step != self._step:
+            self._step, self._margin = state.step, _UNKNOWN
+            if state.support == Support.TRANSFER and not (self._stood or step.placed):
+                forward, sideways = Switch.of(state, self._regions[0].line.omega).axes
+                self._margin = self._regions[0].margin(*forward), self._regions[1].margin(*sideways)
+        self._stood = state.support == Support.STANDING
+        return replace(step, margin=self._margin)
+
+
+@lru_cache(maxsize=4)
+def _regions(settings: Settings) -> tuple[Region, ...]:
+    lines = (Line(settings, settings.bounds.speed, index) for index in (0, 1))
+    return tuple(Region(Grid(line), settings.bounds) for line in lines)

@@ -1,0 +1,57 @@
+"""The step in which a push falls, and the largest push that it leaves within the certified set."""
+
+import math
+
+import numpy as np
+
+from hlipm_controller.certify.line import Line, Span
+from hlipm_controller.certify.model import Step
+from hlipm_controller.certify.region import Region, among, whole_times, widened
+from hlipm_controller.settings.sections.walking import BoundSettings
+from hlipm_controller.signals import STATE_PERIOD, Array
+
+_SLOT = 0.005  # [s] moments of a push that are taken together
+_RUNG = 0.002  # sizes that are taken together, as a shift of xi in CoM heights
+_RUNGS, _BATCH = 250, 25
+
+
+def classes(line: Line, shift: float, onset: float) -> tuple[Span, Span]:
+    """The rung [m] and the slot [s] of one push."""
+    start = _SLOT * math.floor(min(max(onset, 0.0), line.duration - 1e-6) / _SLOT)
+    low = math.floor(shift / _rung(line)) * _rung(line)
+    return (low, low + _rung(line)), (start, start + _SLOT)
+
+
+def largest_shift(
+    regions: tuple[Region, Region], bounds: BoundSettings, index: int, sign: int
+) -> float:
+    """How far a push along this axis may move xi that way [m], as may any smaller one."""
+    size = _rung(regions[index].line)
+    for first in range(0, _RUNGS, _BATCH):
+        low = np.arange(first, first + _BATCH)
+        caught = _caught(regions, bounds, index, size * (low if sign > 0 else -low - 1))
+        if not caught.all():
+            return size * (first + int(caught.argmin()))
+    return size * _RUNGS
+
+
+def _caught(
+    regions: tuple[Region, Region], bounds: BoundSettings, index: int, lows: Array
+) -> Array:
+    """For the rung above each of these shifts, whether every slot ends in the set on both axes."""
+    line = regions[index].line
+    size, starts = _rung(line), np.arange(0.0, line.duration, _SLOT)
+    planned = np.array([line.pushed_times(lows + size / 2, start) for start in starts])
+    first, last = (time[..., None] for time in widened((STATE_PERIOD, planned), bounds))
+    times = whole_times(first, last)
+    slot, row, tick = np.nonzero(among(times, first, last))
+    caught = np.ones(len(lows), bool)
+    for region in regions:
+        shift = (lows[row], lows[row] + size) if region.line is line else (0.0, 0.0)
+        step = Step.pushed(region.line, shift, (starts[slot], starts[slot] + _SLOT), times[tick])
+        caught[row[~region.takes(step, bounds)]] = False
+    return caught
+
+
+def _rung(line: Line) -> float:
+    return _RUNG * line.settings.gait.com_height
