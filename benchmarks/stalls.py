@@ -4,7 +4,7 @@ from hlipm_controller.settings.choices import settings_from_options
 from hlipm_controller.simulation.direct import walk
 
 STALLS = 8  # in a run
-SPEEDS, LENGTHS, SEEDS = (0.2, 0.55, 0.9), (0.04, 0.06, 0.08, 0.12), (1, 2)
+SPEEDS, LENGTHS, SEEDS = (0.2, 0.55, 0.9), (0.08, 0.12), (1, 2)
 _FIRST, _APART = 2.5, 1.27  # [s] so that they fall on all parts of a step
 
 

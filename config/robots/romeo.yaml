@@ -31,6 +31,8 @@
       turn_acceleration: 0.3
       step_forward: 0.41
       step_backward: 0.33
+      step_up: 0.01  # on a higher stair, its hip roll runs out of torque
+      step_down: 0.03
       min_width: 0.12
       max_width: 0.38
       swing_speed: 1.05
