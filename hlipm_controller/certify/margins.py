@@ -12,6 +12,7 @@ from hlipm_controller.settings.schema import Settings
 from hlipm_controller.signals import Support, Vector2, WalkState
 
 _UNKNOWN = math.nan, math.nan
+_LONGEST = 1.0  # [s] the set of a slower gait would hold up the start
 
 
 class Margins:
@@ -20,7 +21,8 @@ class Margins:
     def __init__(self, settings: Settings) -> None:
         """Works the set out, in a few tenths of a second."""
         self._regions: tuple[Region, ...] = ()
-        if settings.bounds.speed and settings.planner.kind == "adaptive" and settings.limits_on:
+        certifiable = settings.planner.kind == "adaptive" and settings.limits_on
+        if certifiable and settings.bounds.speed and settings.gait.step_duration <= _LONGEST:
             sections = ("robot", "feet", "gait", "limits", "planner", "bounds")
             plant = {"delay": settings.plant.delay}
             shape = {name: getattr(settings, name) for name in sections} | {"plant": plant}

@@ -74,3 +74,17 @@ def test_a_click_on_the_floor_sends_a_goal_there_and_the_sliders_let_go(page):
     x, y, _ = event.goal
     assert 0 < x < 1.5 * chosen.gait.com_height and y == pytest.approx(-1.2 * x, abs=0.02)
     assert summary["route"]["status"] == "walking" and direct.view.command() is None
+
+
+def test_the_live_view_tells_the_margins(page):
+    page.set_viewport_size({"width": 800, "height": 600})
+    chosen = settings(run__duration=1.0, run__pace=0, run__commands=[0, 0.1, 0, 0])
+    robot = Robot(chosen)
+    direct = DirectView(robot, chosen)
+    try:
+        walk(chosen, [direct], robot)
+        page.goto(direct.view.url)
+        ahead, aside = (round(100 * margin) for margin in direct.view.margin)
+        page.get_by_text(f"Inside the certified set: {ahead} cm forward, {aside} cm").wait_for()
+    finally:
+        direct.close()
