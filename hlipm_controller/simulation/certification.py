@@ -81,7 +81,7 @@ class PushCertificate(Section):
 def certify(settings: Settings, speed: float, quick: bool = False) -> PushCertificate:
     """The certificate at this forward speed [m/s], from the cache if it is there.
 
-    A `quick` one stops probing as soon as each side has a push.
+    A `quick` one stops probing as soon as each side has a fair push.
     """
     if not 0 < speed <= settings.limits.forward_speed:
         raise InputError(
@@ -174,8 +174,9 @@ def _measure(settings: Settings, speed: float, quick: bool) -> PushCertificate:
 
 def _next_probe(best: Side, ideal: float, index: int, quick: bool) -> float:
     """The impulse for this round [N s], or 0. The second goes towards what the first proved."""
-    if not best.push:
-        return _rounded((_FIRST - _STEP * index) * ideal)
+    smaller = (_FIRST - _STEP * index) * ideal
+    if best.push <= smaller / 2:
+        return _rounded(smaller)
     if quick or index > 1 or abs(best.proved_ns / best.probed_ns - 1) < 0.12:
         return 0.0
     if best.proved_ns < best.probed_ns:
