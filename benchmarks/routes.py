@@ -50,7 +50,8 @@ def stairs(settings: Settings, rise: float, error: float = 0.0) -> dict[str, Any
         side, tread = (LEFT, RIGHT)[index % 2], min(index, STAIRS)
         steps.append(Footstep(side, RUN * (tread + 1), side * half, rise * tread, 0.0))
     real = math.copysign(abs(rise) + error, rise)
-    return _rows(steps) | {"plant.stairs": [1.5 * RUN, real, RUN, STAIRS]}
+    tried = {"limits.step_up": 1, "limits.step_down": 1}  # so that none is refused
+    return _rows(steps) | tried | {"plant.stairs": [1.5 * RUN, real, RUN, STAIRS]}
 
 
 def _rows(steps: list[Footstep]) -> dict[str, Any]:

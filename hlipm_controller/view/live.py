@@ -57,12 +57,9 @@ class LiveView:
             # Not as Markdown, which viser would run as code.
             note = f"Note: {html.escape(figure.note)}."
             self._server.gui.add_html(f'<p style="{NOTE_STYLE}">{note}</p>')
-
-        @self._server.on_client_connect
-        def _(client: viser.ClientHandle) -> None:
-            height = settings.gait.com_height
-            client.camera.position = height * np.array([1.5, -1.8, 1.5])
-            client.camera.look_at = (0.0, 0.0, height)
+        camera, height = self._server.initial_camera, settings.gait.com_height
+        camera.position = height * np.array([1.5, -1.8, 1.5])
+        camera.look_at = (0.0, 0.0, height)
 
     def command(self) -> Vector3 | None:
         """The sliders, once someone has moved them and for as long as a page is open."""
