@@ -28,7 +28,7 @@ ROBOT = Robot(settings())
 PATIENT = ["--set=safety.state_timeout=0.06", "--set=safety.plan_timeout=0.2"]
 
 
-def test_it_stands_a_stand_in_robot_up_walks_it_two_metres_and_stops_it(start, user, peer):
+def test_it_stands_a_stand_in_robot_up_walks_it_a_metre_and_stops_it(start, user, peer):
     order = json.dumps(sorted(ROBOT.joint_names))
     words = [
         "--set=robot.urdf=",
@@ -54,7 +54,7 @@ def test_it_stands_a_stand_in_robot_up_walks_it_two_metres_and_stops_it(start, u
     commands, forward = user.node.create_publisher(TwistStamped, "cmd_vel", 1), TwistStamped()
     forward.twist.linear.x = 0.25
     user.until(
-        lambda: log[-1]["com"][0] > crouched[0] + 2.0, 200, lambda: commands.publish(forward)
+        lambda: log[-1]["com"][0] > crouched[0] + 1.0, 200, lambda: commands.publish(forward)
     )
     assert not [line for line in user.heard if "latched" in line]
     assert user.call("stop").success

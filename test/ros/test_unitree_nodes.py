@@ -182,7 +182,9 @@ def test_a_robot_on_the_vendors_dds_lives_beside_all_our_nodes(start, monkeypatc
             break
     assert peer.poll() is None and apis[0] == 1001 and 1003 in apis
     assert {(command["sound"], command["variant"]) for command in commands} == {(True, 5)}
-    assert commands[0]["knee"] == [1, 0, 0, 0, 0, Settings().driver.damping, 0]
+    # The peer may miss the damping, and first hear the ramp, which starts from the knee's 3 mrad.
+    mode, target, _, _, _, damping, _ = commands[0]["knee"]
+    assert mode == 1 and 0 <= target < 0.1 and 0 < damping < 20
     run.terminate()
     assert "export ROS_DOMAIN_ID=77" in run.communicate(timeout=30)[1] and peer.poll() is None
 

@@ -76,6 +76,8 @@ class ControllerNode:
             self._controller = Controller(self._robot, self._shell.settings)
         self._time, controller = now, self._controller
         self._collect_plans(now)
+        if self._lockstep and not self._shell.running:  # this tick may lack its plans
+            return
         if isinstance(news, Sensors):
             command, state = controller.tick(news)
         else:
