@@ -1,4 +1,5 @@
 # Made by `hlipm import-robot`. docs/settings.md explains every setting.
+# Certified push: 12.8 forward, 26.3 backward, 7.52 sideways N s, at 0.56 m/s.
 # Trial: it walked 23 steps at 1.17 m/s and stopped, tilting by 0.10 rad at most.
 # Limit: the torque of "left_hip_pitch_joint" limits the speed: a faster trial walk failed.
 # Check: the rotor inertia is guessed as 0.013 kg m^2.
@@ -94,7 +95,7 @@
       # Mean speed of the foot from the CoM [m/s].
       swing_speed: 3.12
       # Acceleration of the foot [m/s^2].
-      swing_acceleration: 70.6
+      swing_acceleration: 57.7
       # Share of the heel that the knee is strong enough to load.
       heel_share: 1.0
       # Shortest step [s].
@@ -107,6 +108,23 @@
       period: 0.0288
       # Cost of CoM speed.
       velocity_weight: 0.00919
+    bounds:
+      # At which they were measured [m/s]. 0: no margins.
+      speed: 0.56
+      # Of the mean CoP of a step, forward [m].
+      cop_x: [-0.018, 0.009]
+      # The same towards the swing foot's side [m].
+      cop_y: [-0.006, 0.0]
+      # Of the foothold, forward [m].
+      foothold_x: [-0.015, 0.072]
+      # The same towards the swing foot's side [m].
+      foothold_y: [-0.001, 0.009]
+      # Of a foothold at the leg's limits, forward [m].
+      reach_x: [0.0, 0.0]
+      # The same towards the swing foot's side [m].
+      reach_y: [-0.001, 0.02]
+      # Of the time of a step [s].
+      step_time: [-0.242, 0.029]
     tsid:
       # Stiffness of the CoM height.
       height_gain: 59.8
@@ -144,13 +162,3 @@
       leak: 20.9
       # Frequency of a joint in the air [rad/s].
       swing_rate: 20.9
-    # From `hlipm tune --robot g1 --speed 0.4`. They give the margins, and move nothing.
-    bounds:
-      speed: 0.4
-      cop_x: [-0.006, 0.039]
-      cop_y: [-0.036, 0.002]
-      foothold_x: [-0.018, 0.093]
-      foothold_y: [-0.002, 0.015]
-      reach_x: [0.0, 0.0]
-      reach_y: [-0.001, 0.0]
-      step_time: [-0.192, 0.095]

@@ -1,4 +1,5 @@
 # Made by `hlipm import-robot`. docs/settings.md explains every setting.
+# Certified push: 28.6 forward, 72.9 backward, 28.1 sideways N s, at 0.46 m/s.
 # Trial: it walked 19 steps at 0.92 m/s and stopped, tilting by 0.04 rad at most.
 # Limit: the speed of "leg_left_3_joint" limits the speed.
 # Check: link "rgbd_optical_frame": no real body has this inertia; the nearest valid is used. So too
@@ -99,7 +100,7 @@
       # Mean speed of the foot from the CoM [m/s].
       swing_speed: 3.12
       # Acceleration of the foot [m/s^2].
-      swing_acceleration: 52.0
+      swing_acceleration: 42.1
       # Share of the heel that the knee is strong enough to load.
       heel_share: 1.0
       # Shortest step [s].
@@ -112,6 +113,23 @@
       period: 0.0332
       # Cost of CoM speed.
       velocity_weight: 0.0123
+    bounds:
+      # At which they were measured [m/s]. 0: no margins.
+      speed: 0.46
+      # Of the mean CoP of a step, forward [m].
+      cop_x: [-0.015, 0.016]
+      # The same towards the swing foot's side [m].
+      cop_y: [-0.016, 0.0]
+      # Of the foothold, forward [m].
+      foothold_x: [-0.022, 0.042]
+      # The same towards the swing foot's side [m].
+      foothold_y: [-0.008, 0.022]
+      # Of a foothold at the leg's limits, forward [m].
+      reach_x: [0.0, 0.0]
+      # The same towards the swing foot's side [m].
+      reach_y: [-0.002, 0.025]
+      # Of the time of a step [s].
+      step_time: [-0.28, 0.023]
     tsid:
       # Stiffness of the CoM height.
       height_gain: 44.8
@@ -149,13 +167,3 @@
       leak: 18.0
       # Frequency of a joint in the air [rad/s].
       swing_rate: 18.0
-    # From `hlipm tune --robot talos --speed 0.3`. They give the margins, and move nothing.
-    bounds:
-      speed: 0.3
-      cop_x: [-0.043, 0.038]
-      cop_y: [-0.023, 0.009]
-      foothold_x: [-0.088, 0.084]
-      foothold_y: [-0.008, 0.034]
-      reach_x: [0.0, 0.0]
-      reach_y: [0.0, 0.036]
-      step_time: [-0.247, 0.033]

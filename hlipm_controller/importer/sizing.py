@@ -100,7 +100,7 @@ def size_gait(
         "limits.min_width": narrowest,
         "limits.max_width": stance.width + 2.4 * lever * min(outward, _SPREAD),
         "limits.swing_speed": min(0.75 * foot_speed, 1.25 * omega * height),
-        "limits.swing_acceleration": min(1.05 * foot_acceleration, 7.2 * GRAVITY),
+        "limits.swing_acceleration": min(0.85 * foot_acceleration, 6 * GRAVITY),
         "limits.heel_share": heel,
         "limits.min_step_duration": max(0.36 * duration, 0.1),
     }
