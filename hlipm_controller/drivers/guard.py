@@ -106,9 +106,9 @@ class Guard:
         elif self.phase == Phase.DRIVING and (age := time - self._answered) > self._timeout:
             self.on(Event.FAULT, f"no command from the controller for {1e3 * age:.0f} ms")
 
-    def silence(self, length: float, why: str = "") -> None:
-        """No good state has come for this long."""
-        if length > self._timeout:
+    def silence(self, length: float, why: str = "", given_up: bool = False) -> None:
+        """No good state has come for this long. The controller may have `given_up` a bit sooner."""
+        if length > self._timeout * (0.5 if given_up else 1.0):
             self.on(Event.LOST, f"no state for {1e3 * length:.0f} ms" + f": {why}" * bool(why))
 
     def admits(self, command: Command, simulated: bool, time: float, position: Array) -> bool:

@@ -218,6 +218,17 @@ def test_a_first_command_far_from_the_pose_is_refused_with_nothing_sent(g1):
     assert "would throw left_knee_joint" in bench.guard.reason and not bench.sent
 
 
+def test_the_link_is_blamed_if_the_controller_gives_up_on_it_first(driving):
+    driver, stall = driving.driver, driving.settings.stall_time
+    position = driver.states.sensors().position
+    driving.tamper = lambda raw: raw[:100] + bytes([raw[100] ^ 1]) + raw[101:]
+    driving.run(stall - 0.01)
+    ones = np.ones(len(position))
+    late = Command(driver.states.time + stall, ones, position, 0 * ones, None, ones, ones)
+    driver.command(late, False, driving.wall)
+    assert "wrong CRC" in driving.guard.reason
+
+
 @pytest.mark.parametrize("mishap", ["no state", "wrong CRC", "tick stands still", "went back"])
 def test_a_lost_link_latches_until_reset_and_start(driving, mishap):
     frozen = driving.state()

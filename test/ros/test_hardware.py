@@ -113,6 +113,7 @@ def test_a_played_bag_is_followed_through_a_restart_and_a_dead_imu_to_shutdown(s
     assert player.commands[-1]["names"] == ROBOT.joint_names
     assert not [line for line in user.heard if "time_reversed" in line]
 
+    player.until_command(lambda time, torque: time > 0.53)  # it has learned the IMU's rate again
     player.silent, silenced = (1,), player.tick / 1000
     assert player.until_command(lambda time, torque: not torque) < silenced + 0.02
     user.hears("no message on imu", each=player.play)

@@ -60,6 +60,8 @@ class Driver:
     def command(self, command: Command, simulated: bool, wall: float) -> None:
         """Send the controller's command on, if the guard admits it."""
         guard, states = self.guard, self.states
+        if command.time > states.time:  # as when the controller gives up waiting for a state
+            guard.silence(states.silence(wall), states.rejected, given_up=True)
         if (first := guard.phase != Phase.DRIVING) and self._link.rival():
             self._yield(wall)
         if guard.admits(command, simulated, states.time, self._position):
