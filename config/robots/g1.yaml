@@ -1,7 +1,7 @@
 # Made by `hlipm import-robot`. docs/settings.md explains every setting.
-# Certified push: 12.8 forward, 26.3 backward, 7.52 sideways N s, at 0.56 m/s.
-# Trial: it walked 23 steps at 1.17 m/s and stopped, tilting by 0.10 rad at most.
-# Limit: the torque of "left_hip_pitch_joint" limits the speed: a faster trial walk failed.
+# Certified push: 12.7 forward, 26.6 backward, 6.84 sideways N s, at 0.67 m/s.
+# Trial: it walked 27 steps at 1.41 m/s and stopped, tilting by 0.05 rad at most.
+# Limit: the length of the legs limits the speed.
 # Check: the rotor inertia is guessed as 0.013 kg m^2.
 /**:
   ros__parameters:
@@ -46,15 +46,17 @@
       # CoM height above the sole, z [m].
       com_height: 0.634
       # Half step r [m]. `adaptive` takes its steps from the command.
-      half_step: 0.216
+      half_step: 0.22
       # Time T between foot switches [s].
       step_duration: 0.41
       # Sideways distance between the feet [m].
       step_width: 0.174
       # Lift of the swing foot [m].
       step_height: 0.0602
-      # Share of its height by which the CoM sinks to catch a push from behind.
+      # Share of its height by which the CoM sinks for the longest steps ahead.
       crouch: 0.07
+      # If not 0, a faster walk takes quicker steps of this length [m].
+      longest_step: 0.495
       # Share of T and of the width that is left at the top sideways speed.
       sideways_share: 0.68
       # Share of T when stepping on the spot. All of it is reached at top speed.
@@ -69,13 +71,13 @@
       double_support: 0.0246
     limits:
       # Largest forward command [m/s].
-      forward_speed: 1.11
+      forward_speed: 1.34
       # Largest backward command [m/s].
-      backward_speed: 1.11
+      backward_speed: 1.14
       # Largest sideways command [m/s].
-      sideways_speed: 0.596
+      sideways_speed: 0.703
       # Largest turning command [rad/s].
-      turn_rate: 2.15
+      turn_rate: 2.54
       # Whether the shares of these four that a command takes must add up to 1 at most.
       shared: true
       # Largest change of speed [m/s^2].
@@ -110,21 +112,21 @@
       velocity_weight: 0.00919
     bounds:
       # At which they were measured [m/s]. 0: no margins.
-      speed: 0.56
+      speed: 0.67
       # Of the mean CoP of a step, forward [m].
-      cop_x: [-0.018, 0.009]
+      cop_x: [-0.003, 0.017]
       # The same towards the swing foot's side [m].
-      cop_y: [-0.006, 0.0]
+      cop_y: [-0.004, 0.001]
       # Of the foothold, forward [m].
-      foothold_x: [-0.015, 0.072]
+      foothold_x: [-0.008, 0.04]
       # The same towards the swing foot's side [m].
-      foothold_y: [-0.001, 0.009]
+      foothold_y: [-0.001, 0.01]
       # Of a foothold at the leg's limits, forward [m].
       reach_x: [0.0, 0.0]
       # The same towards the swing foot's side [m].
-      reach_y: [-0.001, 0.02]
+      reach_y: [-0.003, 0.023]
       # Of the time of a step [s].
-      step_time: [-0.242, 0.029]
+      step_time: [-0.244, 0.02]
     tsid:
       # Stiffness of the CoM height.
       height_gain: 59.8
@@ -150,6 +152,8 @@
       twist_share: 0.4
       # If not 0, the weight of its yaw and of the spine in a steady, easy walk.
       calm_weight: 0.0591
+      # If neither is 0, the weight of its tilt in a fast walk, which is calm too.
+      brace_weight: 0.127
       # Weight of the joint posture.
       posture_weight: 8.45e-05
       # Weight of the force regularisation.

@@ -1,6 +1,6 @@
 # Made by `hlipm import-robot`. docs/settings.md explains every setting.
 # Certified push: 28.6 forward, 72.9 backward, 28.1 sideways N s, at 0.46 m/s.
-# Trial: it walked 19 steps at 0.92 m/s and stopped, tilting by 0.04 rad at most.
+# Trial: it walked 19 steps at 0.92 m/s and stopped, tilting by 0.03 rad at most.
 # Limit: the speed of "leg_left_3_joint" limits the speed.
 # Check: link "rgbd_optical_frame": no real body has this inertia; the nearest valid is used. So too
 #   "wrist_right_ft_link", "wrist_right_ft_tool_link", "wrist_left_ft_link",
@@ -58,8 +58,10 @@
       step_width: 0.272
       # Lift of the swing foot [m].
       step_height: 0.0551
-      # Share of its height by which the CoM sinks to catch a push from behind.
+      # Share of its height by which the CoM sinks for the longest steps ahead.
       crouch: 0.07
+      # If not 0, a faster walk takes quicker steps of this length [m].
+      longest_step: 0.661
       # Share of T and of the width that is left at the top sideways speed.
       sideways_share: 0.68
       # Share of T when stepping on the spot. All of it is reached at top speed.
@@ -155,6 +157,8 @@
       twist_share: 0.4
       # If not 0, the weight of its yaw and of the spine in a steady, easy walk.
       calm_weight: 0.106
+      # If neither is 0, the weight of its tilt in a fast walk, which is calm too.
+      brace_weight: 0.226
       # Weight of the joint posture.
       posture_weight: 0.000151
       # Weight of the force regularisation.

@@ -27,6 +27,9 @@ class Pendulum:
         self._settings, self._omega = settings, math.sqrt(9.81 / gait.com_height)
         fast = min(speed / limits.forward_speed, 1.0)
         self._period = gait.step_duration * (gait.slow_share + fast * (1 - gait.slow_share))
+        if gait.longest_step and speed:
+            quickest = max(gait.longest_step / speed, limits.min_step_duration)
+            self._period = min(self._period, quickest)
         self._lead, self._commit = gait.double_support / 2, 0.06 * settings.time_scale
         self._cop = (
             settings.planner.cop_share / 2 * np.array([[feet.tread_length], [feet.tread_width]])

@@ -1,6 +1,7 @@
 """The whole-body QP in the tsid library: the paper's tasks, with torque limits."""
 
 import warnings
+from enum import Enum, auto
 from typing import Any
 
 import numpy as np
@@ -25,6 +26,14 @@ _ORIENTATION, _TILT, _YAW = (0, 0, 0, 1, 1, 1), (0, 0, 0, 1, 1, 0), (0, 0, 0, 0,
 _PLACE, _LINE = ((1, 1, 0, 0, 0, 0), (0, 0, 1, 0, 0, 0)), (0, 0, 0, 0, 1, 1)
 
 
+class Bearing(Enum):
+    """How firmly the upper body is held."""
+
+    LOOSE = auto()  # it turns against a hurried leg
+    CALM = auto()  # its yaw and the spine are firm
+    BRACED = auto()  # and its tilt, as the recoil of one quick swing would add to the next
+
+
 class Formulation:
     """One QP for each set of feet on the floor, all built at the start, sharing their tasks.
 
@@ -46,7 +55,6 @@ class Formulation:
         # The CoM's feedback is in the plans, so the task gets only an acceleration.
         self.com = _tuned(tsid.TaskComEquality("com", wrapper), 0.0, 3)
         self.torso, torso_weights = [], []
-        self._calm_weight = gains.calm_weight
         whole = gains.twist_share == 1 and not gains.calm_weight
         parts = {_ORIENTATION: 1.0} if whole else {_TILT: 1.0, _YAW: gains.twist_share}
         for mask, share in parts.items():
@@ -56,12 +64,20 @@ class Formulation:
             torso_weights.append(share * gains.torso_weight)
         posture = tsid.TaskJointPosture("posture", wrapper)
         self.postures = [(_tuned(posture, gains.posture_gain, count), gains.posture_weight)]
-        self._calm = {str(_YAW): gains.twist_share * gains.torso_weight}  # else, these weights
+        loose = {str(_YAW): gains.twist_share * gains.torso_weight}
         if gains.calm_weight and robot.spine:
             spine = tsid.TaskJointPosture("spine", wrapper)
             spine.setMask(np.isin(moved, robot.spine).astype(float))
-            self._calm["spine"] = gains.posture_weight
-            self.postures.append((_tuned(spine, gains.torso_gain, count), self._calm["spine"]))
+            loose["spine"] = gains.posture_weight
+            self.postures.append((_tuned(spine, gains.torso_gain, count), loose["spine"]))
+        calm, tilt = dict.fromkeys(loose, gains.calm_weight), {str(_TILT): gains.torso_weight}
+        braced = calm | {str(_TILT): gains.brace_weight} if gains.brace_weight else loose | tilt
+        self._bearings = {
+            Bearing.LOOSE: loose | tilt,
+            Bearing.CALM: calm | tilt,
+            Bearing.BRACED: braced,
+        }
+        self._adapts = bool(gains.calm_weight)
         self.feet: dict[int, list[Any]] = {}
         # The whole sole grips the floor, though a weak ankle cannot put the load everywhere.
         corners = robot.corners * (1, not robot.line_feet, 1) * (1 + settings.planner.cop_share) / 2
@@ -119,11 +135,11 @@ class Formulation:
             solver.resize(problem.nVar, problem.nEq, problem.nIn)
             self.problems[swing] = Problem(problem, solver, robot, moved, limits)
 
-    def calm(self, steady: bool) -> None:
-        """Hold the torso's yaw and the spine firmly, or let them turn against a hurried leg."""
-        for problem in self.problems.values() if self._calm_weight else ():
-            for name, weight in self._calm.items():
-                problem.formulation.updateTaskWeight(name, self._calm_weight if steady else weight)
+    def hold(self, bearing: Bearing) -> None:
+        """Weigh the upper body's tasks. They start loose."""
+        for problem in self.problems.values() if self._adapts else ():
+            for name, weight in self._bearings[bearing].items():
+                problem.formulation.updateTaskWeight(name, weight)
 
 
 def reduced_model(robot: Robot, moved: Array, pose: Array) -> pin.Model:

@@ -3,6 +3,7 @@
 import math
 
 from hlipm_controller.control.follower import Follower
+from hlipm_controller.control.formulation import Bearing
 from hlipm_controller.control.impedance import Impedance
 from hlipm_controller.control.plumb import Plumb
 from hlipm_controller.control.ramp import Hang, Ramp
@@ -39,7 +40,7 @@ class Motion:
         if settings.motors.interface == "impedance":
             self._impedance = Impedance(robot, settings, pose, self.whole_body.limits)
         self._plumb = Plumb(robot, pose)
-        self._calm, self._easy_speed = False, _EASY * settings.limits.forward_speed
+        self._bearing, self._easy_speed = Bearing.LOOSE, _EASY * settings.limits.forward_speed
         self._felt = 0  # the last step whose floor has been felt
         self.plans: Plans | None = None
         self.prelude: Hang | Ramp | None = None
@@ -90,15 +91,17 @@ class Motion:
         if stepper.update(time, body, plans, follower.cop):
             plans = None
         goals = follower.goals(time, body, stepper, plans)
-        if plans is not None and (calm := self._is_calm(plans.step)) != self._calm:
-            self._calm = calm
-            self.whole_body.tasks.calm(calm)
+        if plans is not None and (bearing := self._bearing_for(plans.step)) != self._bearing:
+            self._bearing = bearing
+            self.whole_body.tasks.hold(bearing)
         if self._settings.learns:
             self._learn(time, body, plans)
         return self.whole_body.solve(time, body.q, body.v, goals)
 
-    def _is_calm(self, step: StepPlan) -> bool:
-        return step.law == Law.GUARD and step.velocity[0] < self._easy_speed
+    def _bearing_for(self, step: StepPlan) -> Bearing:
+        if abs(step.velocity[0]) > self._easy_speed:
+            return Bearing.BRACED
+        return Bearing.CALM if step.law == Law.GUARD else Bearing.LOOSE
 
     def _learn(self, time: float, body: Body, plans: Plans | None) -> None:
         stepper, stance = self.stepper, self.stepper.stance

@@ -35,6 +35,7 @@ _SEARCHED = {
 _AMBITION = 1.3  # a candidate sprints towards this many times the limits so far
 _COST_WEIGHT = 0.2  # of the cost of transport in the mark, where the speed and the pushes have 1
 _RAISES, _RETREAT = (1.25, 1.18, 1.12, 1.06), 0.93
+_MARGIN = 1.08  # a limit is tried at this many times itself, as no real robot is the plant
 _GENERATIONS, _POPULATION, _SEEDS, _ROMPS = 4, 8, 3, 12
 
 
@@ -108,9 +109,10 @@ class Search:
         for factor in _RAISES:
             self._tell(f"Trying the limits at {factor:.0%}")
             tried = {name: within_range(name, factor * values[name]) for name in untried}
+            beyond = {name: {name: within_range(name, _MARGIN * tried[name])} for name in tried}
             passing = untried
             for seed in range(1, 1 + _SEEDS):
-                jobs = [(raised | {name: tried[name]}, seed, self._urdf, name) for name in passing]
+                jobs = [(raised | beyond[name], seed, self._urdf, name) for name in passing]
                 passed = self._all(_passes, jobs)
                 passing = [name for name, good in zip(passing, passed, strict=True) if good]
             raised |= {name: tried[name] for name in passing}

@@ -17,7 +17,7 @@ from hlipm_controller.signals import LEFT, RIGHT
 _TUNED_MASS, _TUNED_HEIGHT = 40.0, 0.69
 _STEP_TIME, _SLOW, _SIDEWAYS = 1.6, 0.8, 0.68  # in units of 1 / omega, and its shares
 _FASTEST_POLE = 2.8  # in units of omega: a quicker CoP only chases the swing leg's recoil
-_STRIDE = 0.85  # the longest steady step, in CoM heights
+_STRIDE, _HURRY = 0.78, 0.9  # the longest steady step, in CoM heights; its least share of T
 # A swing at the speed v peaks at these times v from the hip, and times v / T. A motor loses
 # torque well before its top speed, and the stance hip must hold the torso against the swing.
 _PEAK_SPEED, _PEAK_ACCELERATION = 4.5, 20.5
@@ -30,6 +30,7 @@ _TASKS = {
     "torso_weight": 0.01,
     "twist_share": 0.4,
     "calm_weight": 0.07,
+    "brace_weight": 0.15,
     "com_weight": 10.0,
     "cop_weight": 50.0,
     "foot_weight": 0.1,
@@ -55,7 +56,7 @@ def size_gait(
     bounds = {
         f'the speed of "{names[hip]}"': foot_speed / _PEAK_SPEED,
         f'the torque of "{names[hip]}"': foot_acceleration * duration / _PEAK_ACCELERATION,
-        "the length of the legs": _STRIDE * height / duration,
+        "the length of the legs": _STRIDE * height / (_HURRY * duration),
     }
     binding = min(bounds, key=lambda name: bounds[name])
     speed, (heel, weaknesses) = bounds[binding], _strength(robot, settings, stance)
@@ -76,6 +77,7 @@ def size_gait(
         "gait.com_height": height,
         "gait.half_step": max(0.8 * speed * duration / 2, 0.005),
         "gait.step_duration": duration,
+        "gait.longest_step": _STRIDE * height,
         "gait.slow_share": _SLOW,
         "gait.sideways_share": _SIDEWAYS,
         "gait.step_width": width,
@@ -144,6 +146,6 @@ def _gains(robot: Robot, height: float) -> dict[str, float]:
     values |= {f"tsid.{name}": value for name, value in _TASKS.items()}
     for name in ("height_gain", "foot_gain", "torso_gain", "posture_gain", "contact_gain"):
         values[f"tsid.{name}"] = getattr(tasks, name) / size
-    for name in ("torso_weight", "calm_weight", "sole_weight", "posture_weight"):
-        values[f"tsid.{name}"] = getattr(tasks, name) * size**2
+    for name in ("torso", "calm", "brace", "sole", "posture"):
+        values[f"tsid.{name}_weight"] = getattr(tasks, f"{name}_weight") * size**2
     return values

@@ -8,7 +8,8 @@ def cadence(settings: Settings, velocity: Vector3) -> tuple[float, float]:
     """Its duration [s] and its width [m].
 
     Sideways, the legs would spread too far, so steps are quicker and the feet close up. Ahead, the
-    hips run out of torque, so a fast step may take longer than a slow one.
+    hips run out of torque, so a fast step may take longer than a slow one, until the legs run out
+    of length.
     """
     gait, limits = settings.gait, settings.limits
     ahead = min(abs(velocity[0]) / (limits.forward_speed + 1e-9), 1.0)
@@ -18,7 +19,12 @@ def cadence(settings: Settings, velocity: Vector3) -> tuple[float, float]:
     narrowing = 1 + aside * (gait.sideways_share - 1)
     narrowest = min(limits.min_width, gait.step_width)
     width = max(narrowing * gait.step_width, narrowest) + heel_room(settings, velocity)
-    return share * gait.step_duration, width
+    duration = share * gait.step_duration
+    if 0 < gait.longest_step < abs(velocity[0]) * duration:
+        duration = max(
+            gait.longest_step / abs(velocity[0]), min(limits.min_step_duration, duration)
+        )
+    return duration, width
 
 
 def heel_room(settings: Settings, velocity: Vector3) -> float:

@@ -43,7 +43,7 @@ def searched(monkeypatch):
 def test_it_finds_the_better_gait_and_the_highest_safe_limit_and_repeats(searched):
     best = searched()
     assert best["gait.step_duration"] == pytest.approx(BEST_TIME, rel=0.04)
-    assert 0.95 * FASTEST < best["limits.forward_speed"] < FASTEST
+    assert 0.87 * FASTEST < best["limits.forward_speed"] < 0.93 * FASTEST
     assert best["limits.turn_rate"] == FIRST["limits.turn_rate"]
     assert searched() == best
 

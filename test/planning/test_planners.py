@@ -137,3 +137,13 @@ def test_velocity_keeps_to_the_limits_of_the_robot_file():
         before, velocity = velocity, next_velocity(ROMEO, velocity, (9, -9, 9))
         assert velocity[0] - before[0] <= limits.acceleration * ROMEO.gait.step_duration + 1e-12
     assert velocity == (limits.forward_speed, -limits.sideways_speed, limits.turn_rate)
+
+
+@given(st.floats(-3, 3))
+def test_a_walk_takes_quicker_steps_only_where_they_would_be_too_long(speed):
+    free, short = (
+        StepModel(settings(robot="g1", gait__longest_step=longest)).duration((speed, 0.0, 0.0))
+        for longest in (0.0, 0.45)
+    )
+    assert abs(speed) * short == pytest.approx(min(abs(speed) * free, 0.45))
+    assert 0 < short <= free

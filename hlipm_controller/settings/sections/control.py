@@ -31,6 +31,12 @@ class TsidSettings(Section):
         ge=0,
         le=1e4,
     )
+    brace_weight: float = setting(
+        0.0,
+        "If neither is 0, the weight of its tilt in a fast walk, which is calm too.",
+        ge=0,
+        le=1e4,
+    )
     posture_weight: float = setting(0.0001, "Weight of the joint posture.", gt=0, le=1e4)
     force_weight: float = setting(2e-06, "Weight of the force regularisation.", gt=0, le=1)
 

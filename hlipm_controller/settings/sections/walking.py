@@ -18,7 +18,10 @@ class GaitSettings(Section):
     step_width: float = setting(0.192, "Sideways distance between the feet [m].", ge=0.02, le=1)
     step_height: float = setting(0.03, "Lift of the swing foot [m].", ge=0.002, le=0.3)
     crouch: float = setting(
-        0.0, "Share of its height by which the CoM sinks to catch a push from behind.", ge=0, le=0.2
+        0.0, "Share of its height by which the CoM sinks for the longest steps ahead.", ge=0, le=0.2
+    )
+    longest_step: float = setting(
+        0.0, "If not 0, a faster walk takes quicker steps of this length [m].", ge=0, le=2
     )
     sideways_share: float = setting(
         1.0, "Share of T and of the width that is left at the top sideways speed.", ge=0.5, le=1
