@@ -99,6 +99,8 @@ class Motion:
         return self.whole_body.solve(time, body.q, body.v, goals)
 
     def _bearing_for(self, step: StepPlan) -> Bearing:
+        if step.placed:  # a firm torso would twist the stance foot on its row
+            return Bearing.LOOSE
         if abs(step.velocity[0]) > self._easy_speed:
             return Bearing.BRACED
         return Bearing.CALM if step.law == Law.GUARD else Bearing.LOOSE

@@ -23,6 +23,8 @@ _YAW_RATE, _YAW_BIAS_RATE = 5.0, 4.0  # [1/s], [1/s^2]
 _LARGEST_SLIP = 0.1  # [m/s] a larger one is the foot's doing, and must not tilt the estimate
 # For a robot that learns: beyond this slip [m/s] and this turn [rad], the foot is what moves.
 _STILL_SPEED, _STILL_YAW = 0.04, 0.004
+_TWISTING = 0.06  # [rad/s] and a sole that turns faster than this says nothing of the gyro
+_FRESH, _EAGER = 0.6, 4.0  # at first [s] the gyro's bias is unknown, and learned so much quicker
 _LOADED = 0.15  # share of the weight from which a foot counts as still
 _LONGEST_FLIGHT = 0.3  # [s] after which a robot with no foot down must be hanging
 _ASKEW = 0.2  # [rad] from level by the accelerometer, at which an unloaded sole is in the air
@@ -41,7 +43,7 @@ class Estimator:
         self._q, self._v = pin.neutral(robot.model), np.zeros(robot.model.nv)
         self._loaded = _LOADED * robot.mass * GRAVITY
         self._largest_slip = _LARGEST_SLIP * settings.time_scale
-        self._slides = settings.learns
+        self._slides, self._fresh = settings.learns, _FRESH * settings.learns
         self._half_length = settings.feet.tread_length / 2
         self._half_width = settings.feet.tread_width / 2
         self._time: float | None = None
@@ -100,7 +102,7 @@ class Estimator:
             # A sole that tips about its CoP moves its centre.
             tipping = pin.SE3(_UNTURNED, self._anchor).actInv(sole_twist).linear - slip.linear
             self._anchor = self._anchor + period * tipping
-            slip = self._follow_sliding(slip, sole_yaw, period)
+            slip = self._follow_sliding(slip, sole_yaw, sole_twist.angular[2], period)
         self._correct(slip, sole_yaw, period)
         return root_in_world, root_twist
 
@@ -127,10 +129,12 @@ class Estimator:
         self._velocity += (imu_axes.act(self._felt) + _GRAVITY) * period
         return imu_axes
 
-    def _follow_sliding(self, slip: pin.Motion, sole_yaw: float, period: float) -> pin.Motion:
+    def _follow_sliding(
+        self, slip: pin.Motion, sole_yaw: float, spin: float, period: float
+    ) -> pin.Motion:
         """Move the anchor with a foot that slides, and return the slip that is the IMU's error."""
         turned = math.remainder(sole_yaw - self._anchor_yaw, math.tau)
-        self._anchor_yaw += turned - saturate(turned, _STILL_YAW)
+        self._anchor_yaw += turned - saturate(turned, _STILL_YAW * (abs(spin) < _TWISTING))
         x, y, z = slip.linear.tolist()
         believed = min(1.0, _STILL_SPEED / (math.hypot(x, y, z) + 1e-12))
         if believed < 1.0:
@@ -144,8 +148,11 @@ class Estimator:
         excess = max(math.hypot(x, y) / self._largest_slip, 1.0)
         gain = _VELOCITY_RATE * _TILT_RATE / GRAVITY / excess
         yaw_error = math.remainder(self._anchor_yaw - sole_yaw, math.tau)
-        self._yaw_bias += _YAW_BIAS_RATE * yaw_error * period
-        self._correction = np.array([gain * y, -gain * x, _YAW_RATE * yaw_error + self._yaw_bias])
+        self._fresh -= period
+        pace = _EAGER if self._fresh > 0 else 1.0
+        self._yaw_bias += pace**2 * _YAW_BIAS_RATE * yaw_error * period
+        turn = pace * _YAW_RATE * yaw_error + self._yaw_bias
+        self._correction = np.array([gain * y, -gain * x, turn])
 
     def _start(self, imu_in_root: pin.SE3, specific_force: Array, wrenches: Wrenches) -> None:
         """Take the loaded sole as level: the accelerometer then mends what is wrong with that."""
