@@ -99,3 +99,10 @@ def test_a_riser_that_the_plan_lacks_stops_the_toe(plant):
     world = {"plant__kind": plant, "plant__stairs": [0.2, 0.15, 0.28, 1], "run__duration": 1.15}
     toe = walked(DOWN[:1], **world).truths[-1].left_foot[0] + ROBOTS[1].feet.length / 2
     assert toe == pytest.approx(0.2, abs=0.02)
+
+
+def test_a_biased_gyro_and_long_strides_do_not_turn_it_off_its_stones():
+    rows = [(side, 0.33 * (index + 1), 0.09 * side) for index, side in enumerate([1, -1] * 3)]
+    rows.append((1, rows[-1][1], 0.09))
+    trace = walked(rows, plant__seed=4)  # its gyro is off by 0.003 rad/s about the vertical
+    assert max(misses(trace, rows)) < 0.008
