@@ -1,7 +1,7 @@
 # Made by `hlipm import-robot`. docs/settings.md explains every setting.
-# Certified push: 12.7 forward, 26.6 backward, 6.84 sideways N s, at 0.67 m/s.
-# Trial: it walked 27 steps at 1.41 m/s and stopped, tilting by 0.05 rad at most.
-# Limit: the length of the legs limits the speed.
+# Certified push: 12.7 forward, 26.2 backward, 7.5 sideways N s, at 0.57 m/s.
+# Trial: it walked 23 steps at 1.13 m/s and stopped, tilting by 0.05 rad at most.
+# Limit: the torque of "right_hip_pitch_joint" limits the speed: a faster trial walk failed.
 # Check: the rotor inertia is guessed as 0.013 kg m^2.
 /**:
   ros__parameters:
@@ -71,13 +71,13 @@
       double_support: 0.0246
     limits:
       # Largest forward command [m/s].
-      forward_speed: 1.34
+      forward_speed: 1.14
       # Largest backward command [m/s].
       backward_speed: 1.14
       # Largest sideways command [m/s].
-      sideways_speed: 0.703
+      sideways_speed: 0.598
       # Largest turning command [rad/s].
-      turn_rate: 2.54
+      turn_rate: 2.16
       # Whether the shares of these four that a command takes must add up to 1 at most.
       shared: true
       # Largest change of speed [m/s^2].
@@ -112,21 +112,21 @@
       velocity_weight: 0.00919
     bounds:
       # At which they were measured [m/s]. 0: no margins.
-      speed: 0.67
+      speed: 0.57
       # Of the mean CoP of a step, forward [m].
-      cop_x: [-0.003, 0.017]
+      cop_x: [-0.015, 0.009]
       # The same towards the swing foot's side [m].
-      cop_y: [-0.004, 0.001]
+      cop_y: [-0.006, 0.0]
       # Of the foothold, forward [m].
-      foothold_x: [-0.008, 0.04]
+      foothold_x: [-0.014, 0.069]
       # The same towards the swing foot's side [m].
-      foothold_y: [-0.001, 0.01]
+      foothold_y: [-0.002, 0.009]
       # Of a foothold at the leg's limits, forward [m].
       reach_x: [0.0, 0.0]
       # The same towards the swing foot's side [m].
-      reach_y: [-0.003, 0.023]
+      reach_y: [0.0, 0.02]
       # Of the time of a step [s].
-      step_time: [-0.244, 0.02]
+      step_time: [-0.243, 0.02]
     tsid:
       # Stiffness of the CoM height.
       height_gain: 59.8

@@ -9,7 +9,7 @@ FAULTS = {"plant__kind": "mujoco", "plant__imperfection": 1, "plant__seed": 1}
 
 
 def test_past_its_top_speed_its_torso_stays_steady_and_its_steps_quicken():
-    fast = 1.1 * settings(robot="g1").limits.forward_speed
+    fast = 1.18 * settings(robot="g1").limits.forward_speed
     run = {"run__commands": [0, fast, 0, 0], "run__duration": 4.2}
     limits = {"limits__forward_speed": fast, "limits__acceleration": 0.8}
     chosen = settings(robot="g1", **AS_SOLD | FAULTS | limits | run)
