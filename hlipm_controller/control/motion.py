@@ -14,6 +14,7 @@ from hlipm_controller.lipm.gait import GRAVITY
 from hlipm_controller.planning.plans import Law, Plans, StepPlan
 from hlipm_controller.robot.legs import measure_leg
 from hlipm_controller.robot.model import Robot
+from hlipm_controller.settings.footsteps import LEVEL
 from hlipm_controller.settings.schema import Settings
 from hlipm_controller.signals import LEFT, RIGHT, Array, Command, Support
 
@@ -41,6 +42,7 @@ class Motion:
             self._impedance = Impedance(robot, settings, pose, self.whole_body.limits)
         self._plumb = Plumb(robot, pose)
         self._bearing, self._easy_speed = Bearing.LOOSE, _EASY * settings.limits.forward_speed
+        self._stair = LEVEL * settings.gait.com_height
         self._felt = 0  # the last step whose floor has been felt
         self.plans: Plans | None = None
         self.prelude: Hang | Ramp | None = None
@@ -99,8 +101,8 @@ class Motion:
         return self.whole_body.solve(time, body.q, body.v, goals)
 
     def _bearing_for(self, step: StepPlan) -> Bearing:
-        if step.placed:  # a firm torso would twist the stance foot on its row
-            return Bearing.LOOSE
+        if step.placed:  # a firm torso twists the stance foot, but a loose one reels going upstairs
+            return Bearing.BRACED if step.rise > self._stair else Bearing.LOOSE
         if abs(step.velocity[0]) > self._easy_speed:
             return Bearing.BRACED
         return Bearing.CALM if step.law == Law.GUARD else Bearing.LOOSE

@@ -7,6 +7,7 @@ import pytest
 from helpers import Trace, settings
 from hypothesis import given
 from hypothesis import strategies as st
+from rig import AS_SOLD
 
 from hlipm_controller.planning.approach import Approach
 from hlipm_controller.planning.plans import Law
@@ -106,3 +107,16 @@ def test_a_biased_gyro_and_long_strides_do_not_turn_it_off_its_stones():
     rows.append((1, rows[-1][1], 0.09))
     trace = walked(rows, plant__seed=4)  # its gyro is off by 0.003 rad/s about the vertical
     assert max(misses(trace, rows)) < 0.008
+
+
+def test_as_sold_it_climbs_with_a_steady_torso():
+    rows = [
+        (1, 0.28, 0.09),
+        (-1, 0.56, -0.09, 0.12),
+        (1, 0.84, 0.09, 0.24),
+        (-1, 0.84, -0.09, 0.24),
+    ]
+    world = {"plant__imperfection": 1, "plant__seed": 3, "plant__stairs": [0.42, 0.12, 0.28, 2]}
+    trace = walked(rows, **AS_SOLD | world)
+    assert trace.summary["route"]["status"] == "arrived"
+    assert max(abs(truth.yaw) for truth in trace.truths) < 0.12
