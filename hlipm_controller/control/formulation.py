@@ -1,5 +1,6 @@
 """The whole-body QP in the tsid library: the paper's tasks, with torque limits."""
 
+import math
 import warnings
 from enum import Enum, auto
 from typing import Any
@@ -11,6 +12,7 @@ from hlipm_controller.control.qp import Problem
 from hlipm_controller.lipm.gait import GRAVITY
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.settings.schema import Settings
+from hlipm_controller.settings.sections.control import TsidSettings
 from hlipm_controller.signals import LEFT, RIGHT, Array
 
 with warnings.catch_warnings():
@@ -32,6 +34,7 @@ class Bearing(Enum):
     LOOSE = auto()  # it turns against a hurried leg
     CALM = auto()  # its yaw and the spine are firm
     BRACED = auto()  # and its tilt, as the recoil of one quick swing would add to the next
+    SUPPLE = auto()  # halfway: upstairs it must not reel, but give way to an ankle at its stop
 
 
 class Formulation:
@@ -70,13 +73,7 @@ class Formulation:
             spine.setMask(np.isin(moved, robot.spine).astype(float))
             loose["spine"] = gains.posture_weight
             self.postures.append((_tuned(spine, gains.torso_gain, count), loose["spine"]))
-        calm, tilt = dict.fromkeys(loose, gains.calm_weight), {str(_TILT): gains.torso_weight}
-        braced = calm | {str(_TILT): gains.brace_weight} if gains.brace_weight else loose | tilt
-        self._bearings = {
-            Bearing.LOOSE: loose | tilt,
-            Bearing.CALM: calm | tilt,
-            Bearing.BRACED: braced,
-        }
+        self._bearings = _bearings(gains, loose)
         self._adapts = bool(gains.calm_weight)
         self.feet: dict[int, list[Any]] = {}
         # The whole sole grips the floor, though a weak ankle cannot put the load everywhere.
@@ -163,6 +160,20 @@ def reduced_model(robot: Robot, moved: Array, pose: Array) -> pin.Model:
 def sample(size: int, derivatives: int) -> Any:
     """An empty reference for a task."""
     return tsid.TrajectorySample(size, derivatives)
+
+
+def _bearings(gains: TsidSettings, loose: dict[str, float]) -> dict[Bearing, dict[str, float]]:
+    """The weights by task. `loose` has those of the torso's yaw and the spine."""
+    calm = dict.fromkeys(loose, gains.calm_weight) | {str(_TILT): gains.torso_weight}
+    loose = loose | {str(_TILT): gains.torso_weight}
+    braced = calm | {str(_TILT): gains.brace_weight} if gains.brace_weight else loose
+    supple = {name: math.sqrt(loose[name] * braced[name]) for name in loose}
+    return {
+        Bearing.LOOSE: loose,
+        Bearing.CALM: calm,
+        Bearing.BRACED: braced,
+        Bearing.SUPPLE: supple,
+    }
 
 
 def _tuned(task: Any, stiffness: float, size: int) -> Any:

@@ -101,8 +101,8 @@ class Motion:
         return self.whole_body.solve(time, body.q, body.v, goals)
 
     def _bearing_for(self, step: StepPlan) -> Bearing:
-        if step.placed:  # a firm torso twists the stance foot, but a loose one reels going upstairs
-            return Bearing.BRACED if step.rise > self._stair else Bearing.LOOSE
+        if step.placed:  # a firm torso would twist the stance foot on its row
+            return Bearing.SUPPLE if step.rise > self._stair else Bearing.LOOSE
         if abs(step.velocity[0]) > self._easy_speed:
             return Bearing.BRACED
         return Bearing.CALM if step.law == Law.GUARD else Bearing.LOOSE

@@ -119,4 +119,4 @@ def test_as_sold_it_climbs_with_a_steady_torso():
     world = {"plant__imperfection": 1, "plant__seed": 3, "plant__stairs": [0.42, 0.12, 0.28, 2]}
     trace = walked(rows, **AS_SOLD | world)
     assert trace.summary["route"]["status"] == "arrived"
-    assert max(abs(truth.yaw) for truth in trace.truths) < 0.12
+    assert max(misses(trace, rows)) < 0.025 and trace.summary["max_tilt_rad"] < 0.08
