@@ -12,6 +12,7 @@ from hlipm_controller.signals import Vector3
 
 REST: Vector3 = (0.0, 0.0, 0.0)
 SETTING_OFF = 0.5  # [s] at which a scenario's goal or footsteps replace its earlier commands
+_MIXING = 1.4  # a long stride with a turn twists the torso more than either does at its own limit
 
 
 class Pilot:
@@ -94,7 +95,8 @@ def next_velocity(settings: Settings, velocity: Vector3, request: Vector3) -> Ve
 
 
 def _effort(limits: LimitSettings, velocity: Vector3) -> float:
-    """The shares of their limits that vx, vy and wz take, added up."""
+    """The shares of their limits that vx, vy and wz take: the largest + _MIXING * the others."""
     ahead = limits.forward_speed if velocity[0] > 0 else limits.backward_speed
     most = ahead, limits.sideways_speed, limits.turn_rate
-    return sum(abs(value) / top for value, top in zip(velocity, most, strict=True) if top)
+    shares = [abs(value) / top if top else 0.0 for value, top in zip(velocity, most, strict=True)]
+    return max(shares) + _MIXING * (sum(shares) - max(shares))

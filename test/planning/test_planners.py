@@ -139,6 +139,31 @@ def test_velocity_keeps_to_the_limits_of_the_robot_file():
     assert velocity == (limits.forward_speed, -limits.sideways_speed, limits.turn_rate)
 
 
+SHARING = settings(limits__shared=True, limits__turn_rate=1.0, limits__turn_acceleration=0.5)
+
+
+def shares(velocity):
+    limits = SHARING.limits
+    ahead = limits.forward_speed if velocity[0] > 0 else limits.backward_speed
+    return np.abs(velocity) / (ahead, limits.sideways_speed, limits.turn_rate)
+
+
+@given(st.lists(SAMPLES, min_size=1, max_size=5))
+def test_shared_limits_are_never_overdrawn_between_two_commands(requests):
+    velocity = (0.0, 0.0, 0.0)
+    for request in np.repeat(requests, 4, axis=0):
+        velocity = next_velocity(SHARING, velocity, tuple(request))
+        assert shares(velocity).sum() <= 1 + 1e-9
+
+
+@pytest.mark.parametrize(("asked", "total"), [((9, 0, 0), 1), ((0, 0, 9), 1), ((9, 0, 9), 0.84)])
+def test_a_mixed_command_keeps_further_from_the_limits_than_a_pure_one(asked, total):
+    velocity = (0.0, 0.0, 0.0)
+    for _ in range(20):
+        velocity = next_velocity(SHARING, velocity, asked)
+    assert shares(velocity).sum() == pytest.approx(total, abs=0.01)
+
+
 @given(st.floats(-3, 3))
 def test_a_walk_takes_quicker_steps_only_where_they_would_be_too_long(speed):
     free, short = (

@@ -57,7 +57,7 @@ class LimitSettings(Section):
     sideways_speed: float = setting(0.06, "Largest sideways command [m/s].", ge=0, le=3)
     turn_rate: float = setting(0.12, "Largest turning command [rad/s].", ge=0, le=3)
     shared: bool = setting(
-        False, "Whether the shares of these four that a command takes must add up to 1 at most."
+        False, "Whether a mixed command is slowed, so that its shares of these add up to under 1."
     )
     acceleration: float = setting(0.2, "Largest change of speed [m/s^2].", gt=0, le=10)
     turn_acceleration: float = setting(0.3, "Largest change of turn rate [rad/s^2].", gt=0, le=10)
