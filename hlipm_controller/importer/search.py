@@ -34,7 +34,7 @@ _AMBITION = 1.3  # a candidate sprints towards this many times the limits so far
 _COST_WEIGHT = 0.2  # of the cost of transport in the mark, where the speed and the pushes have 1
 _RAISES, _RETREAT = (1.25, 1.18, 1.12, 1.06), 0.93
 _MARGIN = 1.08  # a limit is tried at this many times itself, as no real robot is the plant
-_GENERATIONS, _POPULATION, _SEEDS, _ROMPS = 3, 8, 3, 12
+_GENERATIONS, _POPULATION, _SEEDS, _ROMPS = 3, 6, 3, 12
 
 
 class Search:
