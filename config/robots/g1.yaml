@@ -78,7 +78,7 @@
       sideways_speed: 0.598
       # Largest turning command [rad/s].
       turn_rate: 2.16
-      # Whether the shares of these four that a command takes must add up to 1 at most.
+      # Whether a mixed command is slowed, so that its shares of these add up to under 1.
       shared: true
       # Largest change of speed [m/s^2].
       acceleration: 0.439
