@@ -12,6 +12,13 @@ from hlipm_controller.simulation.direct import walk
 from hlipm_controller.view.live import DirectView
 
 
+def until(page, condition, complaint):
+    deadline = time.monotonic() + 120
+    while not condition():
+        assert time.monotonic() < deadline, complaint
+        page.wait_for_timeout(100)
+
+
 def test_the_live_view_draws_a_mesh_and_a_stand_in_and_its_controls_drive_and_push(tmp_path, page):
     page.set_viewport_size({"width": 800, "height": 600})  # WebGL in software is slow
     urdf = half_dressed(tmp_path).robot.urdf
@@ -31,13 +38,15 @@ def test_the_live_view_draws_a_mesh_and_a_stand_in_and_its_controls_drive_and_pu
         page.get_by_role("slider").first.press("End")
         page.get_by_role("button", name="Left").click()
         page.get_by_role("button", name="Start").click()
-        while direct.view.events.qsize() < 2:
-            page.wait_for_timeout(100)
+        until(page, lambda: direct.view.events.qsize() >= 2, "the buttons are not heard")
         summary = walk(chosen, [direct, lambda frame: frame.plans and last.append(frame)], robot)
-        note, deadline = page.get_by_text("simpler shapes").text_content(), time.monotonic() + 120
+        note = page.get_by_text("simpler shapes").text_content()
         middle = {"x": 330, "y": 200, "width": 130, "height": 300}
-        while min(colours(page.screenshot(clip=middle))) < 300:  # the scene fades in
-            assert time.monotonic() < deadline, "the mesh or the stand-in is not drawn"
+        until(
+            page,
+            lambda: min(colours(page.screenshot(clip=middle))) >= 300,  # the scene fades in
+            "the mesh or the stand-in is not drawn",
+        )
     finally:
         direct.close()
     assert last[-1].plans.step.request == (chosen.limits.forward_speed, 0, 0)
@@ -56,14 +65,12 @@ def test_a_click_on_the_floor_sends_a_goal_there_and_the_sliders_let_go(page):
     try:
         walk(chosen, [direct], robot)
         page.goto(direct.view.url)
-        deadline = time.monotonic() + 120
-        while direct.view.events.empty():
-            assert time.monotonic() < deadline, "the click is not heard"
-            if direct.view.command() is None:
-                page.get_by_role("slider").first.press("ArrowRight")
-            else:
-                page.mouse.click(400, 590)
-            page.wait_for_timeout(1000)
+        page.get_by_text("Yellow: CoM").wait_for()  # sent after the camera and the click's handler
+        page.get_by_role("slider").first.press("End")  # an arrow key would also turn the camera
+        until(page, direct.view.command, "the slider is not heard")
+        page.screenshot()  # the camera takes its place as a frame is drawn
+        page.mouse.click(400, 590)
+        until(page, direct.view.events.qsize, "the click is not heard")
         event = direct.view.events.get()
         direct.view.events.put(event)
         summary = walk(chosen, [direct], robot)
