@@ -14,6 +14,7 @@ import numpy as np
 from joblib import Parallel, delayed
 
 from benchmarks.acceptance import AS_SOLD
+from hlipm_controller.importer.stairs import flight
 from hlipm_controller.settings.footsteps import Footstep, given_footsteps
 from hlipm_controller.settings.load import load_settings
 from hlipm_controller.settings.schema import Settings
@@ -45,13 +46,8 @@ def stones(settings: Settings, seed: int, count: int = 8) -> list[Footstep]:
 
 def stairs(settings: Settings, rise: float, error: float = 0.0) -> dict[str, Any]:
     """One foot on the middle of each tread. Each real rise is `error` larger than planned."""
-    half, steps = settings.gait.step_width / 2, []
-    for index in range(STAIRS + 2):
-        side, tread = (LEFT, RIGHT)[index % 2], min(index, STAIRS)
-        steps.append(Footstep(side, RUN * (tread + 1), side * half, rise * tread, 0.0))
     real = math.copysign(abs(rise) + error, rise)
-    tried = {"limits.step_up": 1, "limits.step_down": 1}  # so that none is refused
-    return _rows(steps) | tried | {"plant.stairs": [1.5 * RUN, real, RUN, STAIRS]}
+    return flight(settings, rise, RUN, STAIRS) | {"plant.stairs": [1.5 * RUN, real, RUN, STAIRS]}
 
 
 def _rows(steps: list[Footstep]) -> dict[str, Any]:

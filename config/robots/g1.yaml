@@ -1,7 +1,7 @@
 # Made by `hlipm import-robot`. docs/settings.md explains every setting.
 # Certified push: 12.7 forward, 26.2 backward, 7.5 sideways N s, at 0.57 m/s.
 # Trial: it walked 23 steps at 1.13 m/s and stopped, tilting by 0.05 rad at most.
-# Limit: the torque of "right_hip_pitch_joint" limits the speed: a faster trial walk failed.
+# Limit: the torque of "left_hip_pitch_joint" limits the speed: a faster trial walk failed.
 # Check: the rotor inertia is guessed as 0.013 kg m^2.
 /**:
   ros__parameters:
@@ -90,6 +90,10 @@
       step_backward: 0.476
       # Most by which a step ahead exceeds the nominal one [m]. 0: no bound.
       lunge: 0.304
+      # Highest given footstep [m]. 0: 0.32 CoM heights.
+      step_up: 0.19
+      # Deepest one [m]. 0: 0.32 CoM heights.
+      step_down: 0.203
       # Narrowest step, centre to centre [m].
       min_width: 0.101
       # Widest step [m].

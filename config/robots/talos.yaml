@@ -95,6 +95,10 @@
       step_backward: 0.635
       # Most by which a step ahead exceeds the nominal one [m]. 0: no bound.
       lunge: 0.407
+      # Highest given footstep [m]. 0: 0.32 CoM heights.
+      step_up: 0.27
+      # Deepest one [m]. 0: 0.32 CoM heights.
+      step_down: 0.27
       # Narrowest step, centre to centre [m].
       min_width: 0.202
       # Widest step [m].

@@ -16,6 +16,7 @@ from joblib import Parallel, delayed
 from hlipm_controller.errors import InputError
 from hlipm_controller.importer.drill import DIRECTIONS, Drill
 from hlipm_controller.importer.ordeals import romp, shoving, sprint
+from hlipm_controller.importer.stairs import stair_limits
 from hlipm_controller.planning.gains import walking_gains
 from hlipm_controller.settings.load import from_flat, within_range
 from hlipm_controller.settings.schema import Settings
@@ -50,7 +51,7 @@ class Search:
     ) -> None:
         """`values` are all of a robot that walks. Those named in `fixed` stay."""
         self.best, self.note = values, "it was interrupted, so this is the plain import"
-        self._first, self._urdf, self._tell = values, urdf, tell
+        self._first, self._fixed, self._urdf, self._tell = values, fixed, urdf, tell
         self._names = [name for name in _SEARCHED if name not in fixed]
         self._limits = [name for name in DIRECTIONS if name not in fixed]
 
@@ -64,7 +65,8 @@ class Search:
             if found is not None:
                 found = self._raise_limits(found)
                 if self._reach(found) > 0.97 * self._reach(self.best):
-                    self.best = found
+                    stairs = stair_limits(_settings(found), self._urdf, self._fixed, self._tell)
+                    self.best = found | stairs
                     self.note = f"the best of {_GENERATIONS * _POPULATION} gaits, with its limits"
 
     def _search_gait(self, start: Values) -> Values | None:

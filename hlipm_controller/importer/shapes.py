@@ -48,7 +48,7 @@ class Shapes:
                     if not (np.abs(cloud) < 1e6).all():
                         raise ValueError("its size or its place is not a finite number")
                     clouds.append(cloud)
-            except (InputError, ValueError, RuntimeError) as error:
+            except (InputError, ValueError) as error:
                 cause = " ".join(str(error).split()).rstrip(".")
                 self.warnings.append(f'link "{link}": a {kind} shape is left out: {cause}')
         return np.concatenate(clouds)
@@ -68,7 +68,13 @@ class Shapes:
         if location not in self._meshes:
             import coal
 
-            mesh = coal.MeshLoader().load(str(find_mesh(location, self._folder)))
+            path = find_mesh(location, self._folder)
+            try:
+                mesh = coal.MeshLoader().load(str(path))
+            except (ValueError, RuntimeError):  # its text is the C++ function's signature
+                raise InputError(
+                    f"{path} is damaged, or is no mesh: copy it again, or run `git lfs pull`"
+                ) from None
             self._meshes[location] = np.array(mesh.vertices()).reshape(-1, 3)
         return self._meshes[location]
 

@@ -7,6 +7,7 @@ from typing import Any
 from hlipm_controller.errors import InputError
 from hlipm_controller.importer.drill import DIRECTIONS, Drill
 from hlipm_controller.importer.sizing import size_gait
+from hlipm_controller.importer.stairs import stair_limits
 from hlipm_controller.importer.stance import Stance
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.settings.load import from_flat
@@ -87,4 +88,5 @@ def find_gait(
             limiting.append(
                 f"no trial of {limit} succeeded, so {gait[limit]:g} is a guess: {last.text}"
             )
+    gait |= stair_limits(from_flat(values | gait, source), urdf, given, tell)
     return Found(gait, limiting, True, text)

@@ -86,6 +86,7 @@ def test_an_awkward_biped_becomes_a_robot_file_that_walks(tmp_path):
     assert (chosen.robot.xacro_args, chosen.plant.delay) == (("chest:=9",), 0.002)
     assert (moved / "biped.yaml").read_text().splitlines()[1].startswith("# Certified push: ")
     assert bool(chosen.bounds.speed) == any(result["certified_push_ns"].values())
+    assert 0.1 < chosen.limits.step_up < 0.22 and 0.1 < chosen.limits.step_down < 0.22
     robot = Robot(chosen)
     assert standing_pose(robot, chosen)[7 + robot.joint_names.index("left_d_joint")] < -0.3
     assert "never overwritten" in hlipm("import-robot", "x", "--out", moved / "biped.yaml", code=2)
@@ -96,6 +97,13 @@ def test_a_missing_mesh_and_nameless_feet_are_guessed_and_reported(tmp_path):
     assert (body.feet[LEFT], body.feet[RIGHT]) == ("one_sole", "two_sole")
     assert all(text in guesses for text in ("foot.stl is not there", "--foot-size", "left foot"))
     assert examine(biped(MESH), tmp_path, size=(0.2, 0.1))[0].size == (0.2, 0.1)
+
+
+@pytest.mark.parametrize("data", [b"", b"version https://git-lfs\n", b"solid a\n" + bytes(200)])
+def test_a_damaged_mesh_is_named_with_its_mend(tmp_path, data):
+    (tmp_path / "foot.stl").write_bytes(data)
+    guesses = examine(biped(MESH), tmp_path / "a.urdf")[1]
+    assert "foot.stl is damaged, or is no mesh: copy it again" in guesses and "::" not in guesses
 
 
 def test_a_shape_that_lies_across_the_foot_is_not_believed(tmp_path):

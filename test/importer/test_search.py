@@ -36,6 +36,7 @@ def searched(monkeypatch):
     monkeypatch.setattr(search, "_mark", lambda s, *_: -abs(s.gait.step_duration - BEST_TIME))
     monkeypatch.setattr(search, "_passes", passes)
     monkeypatch.setattr(search, "romp", lambda *_: True)
+    monkeypatch.setattr(search, "stair_limits", lambda s, *_: {"limits.step_up": s.gait.com_height})
     monkeypatch.setattr(search, "walking_gains", lambda _, gains=search.walking_gains(G1): gains)
     return run
 
@@ -45,6 +46,7 @@ def test_it_finds_the_better_gait_and_the_highest_safe_limit_and_repeats(searche
     assert best["gait.step_duration"] == pytest.approx(BEST_TIME, rel=0.04)
     assert 0.87 * FASTEST < best["limits.forward_speed"] < 0.93 * FASTEST
     assert best["limits.turn_rate"] == FIRST["limits.turn_rate"]
+    assert best["limits.step_up"] == best["gait.com_height"]  # tried again, with the new gait
     assert searched() == best
 
 
