@@ -8,8 +8,14 @@ from hlipm_controller.planning.capture import StepModel
 from hlipm_controller.planning.frame import StepFrame
 from hlipm_controller.planning.mpc import PendulumMpc, balance_point
 from hlipm_controller.planning.pilot import REST
-from hlipm_controller.planning.plans import AxisPlan, StepPlan
-from hlipm_controller.planning.standing import shifted, standing_plan
+from hlipm_controller.planning.plans import Action, AxisPlan, StepPlan
+from hlipm_controller.planning.standing import (
+    gentle_cop,
+    settling,
+    shifted,
+    standing_plan,
+    target_for,
+)
 from hlipm_controller.settings.schema import Settings
 from hlipm_controller.signals import Support, WalkState
 
@@ -41,6 +47,14 @@ class LateralPlanner:
         if state.support == Support.STANDING:
             other = frame.point(*state.foot(-step.stance)[:2])[1]
             target = other / 2 * (1 - shifted(step, model.omega))
+            if (
+                other
+                and step.action == Action.STAND
+                and settling(self._settings, state, model.omega)
+            ):
+                y, vy = frame.pendulum(state)[1]
+                dcm = (y + vy / model.omega) / other
+                target = other * target_for(dcm, gentle_cop(dcm))
             return standing_plan(state, target, other, model.cop_y, model.omega)
 
         foothold, solved = self._choose(state, step, frame), self._solved

@@ -8,7 +8,7 @@ from hlipm_controller.planning.capture import DCM_GAIN, StepModel
 from hlipm_controller.planning.frame import StepFrame
 from hlipm_controller.planning.pilot import REST
 from hlipm_controller.planning.plans import Action, AxisPlan, StepPlan
-from hlipm_controller.planning.standing import shifted, standing_plan
+from hlipm_controller.planning.standing import gentle_cop, shifted, standing_plan, target_for
 from hlipm_controller.signals import WalkState
 
 _LEAN = 0.6  # share of the sole over which the CoM may lean ahead or back
@@ -42,7 +42,7 @@ def lean(
     return step, standing_plan(state, target, other, model.cop_x, model.omega)
 
 
-def settle(model: StepModel, state: WalkState, standing: StepPlan) -> AxisPlan:
+def settle(model: StepModel, state: WalkState, standing: StepPlan, gently: bool) -> AxisPlan:
     """Bring xi to the middle along the line between the feet, of which one may be far ahead.
 
     Sideways the CoP has less room, so xi moves more slowly. Ahead it must keep pace, or it would
@@ -54,6 +54,6 @@ def settle(model: StepModel, state: WalkState, standing: StepPlan) -> AxisPlan:
     ahead, aside = model.axes(state, standing.stance, frame, REST)
     other_x, width = ahead.foot[0], math.copysign(max(abs(aside.foot[0]), 1e-3), aside.foot[0])
     dcm = aside.dcm / width
-    cop = 0.5 + saturate(DCM_GAIN * (dcm - 0.5), 0.5 + model.cop_y / abs(width))
-    target = other_x * (DCM_GAIN * dcm - cop) / (DCM_GAIN - 1)
+    off = gentle_cop(dcm) - 0.5 if gently else DCM_GAIN * (dcm - 0.5)
+    target = other_x * target_for(dcm, 0.5 + saturate(off, 0.5 + model.cop_y / abs(width)))
     return standing_plan(state, target, other_x, model.cop_x, model.omega)

@@ -20,6 +20,7 @@ from hlipm_controller.planning.placed import PlacedStep
 from hlipm_controller.planning.plans import Action, AxisPlan, StepPlan
 from hlipm_controller.planning.preview import Height
 from hlipm_controller.planning.routes import OnFootsteps, Route, ToGoal
+from hlipm_controller.planning.standing import settling
 from hlipm_controller.settings.footsteps import Footstep, tread_of
 from hlipm_controller.settings.schema import Settings
 from hlipm_controller.signals import LEFT, RIGHT, Intent, Mode, Support, Vector3, WalkState
@@ -131,7 +132,8 @@ class Navigator:
         slow = _STILL * self._model.omega * self._settings.gait.com_height
         still = standing.action == Action.STAND and math.hypot(*state.com_velocity[:2]) < slow
         if not still and self._leaning_since is None:
-            return standing, settle(self._model, state, standing)
+            gently = settling(self._settings, state, self._model.omega)
+            return standing, settle(self._model, state, standing, gently)
         if self._waiting:
             self._admit_footsteps(state)
         if (first := self._place(state)) is None:

@@ -28,6 +28,7 @@ _TRUST_STAIRS = 0.7  # sideways, where a stair has room
 _TREAD = 0.04  # in CoM heights, that a foothold on a stair may move along it
 _HOPELESS = 0.04  # likewise, the error beyond the sole at which the footholds are given up
 _REST = 0.35, 0.85  # of the way from the stance foot to the last foothold
+_LEVEL_REST = 0.6  # at most, so that the old foot stays loaded. A stair leaves no time for that.
 _FOR_EVER = 10.0  # [s] that stand for the rest after the last step
 _HURRY = 0.85, 0.8  # on stairs, the least share of T, and of the time that was left
 _HEEL = 0.4  # the least share of the heel that is counted on
@@ -145,7 +146,8 @@ class PlacedStep:
         nominal, then, onward = (frame.point(point.real, point.imag) for point in points)
         if len(self.feet) == 3:  # the robot can come to rest anywhere between its last two feet
             dcm = complex(axes[0].dcm, axes[1].dcm - inset) * math.exp(model.omega * left)
-            share = min(max(((dcm + 1j * inset) / complex(*nominal)).real, _REST[0]), _REST[1])
+            most = _LEVEL_REST if self.level and self._settings.learns else _REST[1]
+            share = min(max(((dcm + 1j * inset) / complex(*nominal)).real, _REST[0]), most)
             then = onward = share * nominal[0], share * nominal[1]
         trust = _TRUST_EXACT if self._exact else _TRUST_FREE
         heel = max(-axes[0].cops[0], _HEEL * model.cop_x)

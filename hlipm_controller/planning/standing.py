@@ -2,6 +2,7 @@
 
 import math
 
+from hlipm_controller.lipm.feedback import saturate
 from hlipm_controller.planning.capture import DCM_GAIN, StepModel
 from hlipm_controller.planning.frame import StepFrame
 from hlipm_controller.planning.pilot import REST
@@ -11,6 +12,8 @@ from hlipm_controller.signals import LEFT, RIGHT, Mode, Vector3, WalkState
 
 _ESCAPED = 0.9  # share of the CoP range beyond which xi no longer comes back in good time
 _SHIFT_TIME = 1.0  # for the weight to reach a foot, in units of 1 / omega
+_SETTLING = 5.0  # after the last step, in the same units
+_LIGHTEST, _LEAST_GAIN = 0.25, 1.3  # meanwhile: a foot's share of the weight, and the gain on xi
 
 
 def standing_plan(
@@ -30,6 +33,28 @@ def standing_plan(
         cop_max=max(other_foot, 0.0) + cop_limit,
         foothold=other_foot,
     )
+
+
+def settling(settings: Settings, state: WalkState, omega: float) -> bool:
+    """Whether a robot whose joints have friction has just stopped."""
+    return (
+        settings.learns and state.step > 0 and (state.time - state.step_start) * omega < _SETTLING
+    )
+
+
+def gentle_cop(dcm: float) -> float:
+    """The CoP for xi at `dcm`, both as shares of the way from one foot to the other.
+
+    The full gain would take all weight off the old foot, and friction in its leg would drag it
+    along. So that foot keeps some, as far as xi still returns to the middle.
+    """
+    off = dcm - 0.5
+    return 0.5 + saturate(DCM_GAIN * off, max(0.5 - _LIGHTEST, _LEAST_GAIN * abs(off)))
+
+
+def target_for(dcm: float, cop: float) -> float:
+    """The target of a `standing_plan` that gives this CoP: cop = target + K (xi - target)."""
+    return (DCM_GAIN * dcm - cop) / (DCM_GAIN - 1)
 
 
 def shifted(step: StepPlan, omega: float) -> float:
