@@ -16,8 +16,10 @@ from hlipm_controller.wire import layout, messages, relay
 from hlipm_controller.wire.cdr import MalformedMessage, stamp
 
 _PERIOD = 0.05  # [s] between two batches
-_LINGER = 0.25  # [s] for the last messages of the other nodes
+_LINGER = 0.25  # [s] for the last messages of the other nodes, which resend every 0.2 s
 _DEPTH = 5000
+_PATIENCE = 30.0  # [s] for the topics below, as a node of the user's may lack one
+_EXPECTED = layout.RUN_END, layout.STEP_PLAN, layout.NEWS, layout.LATERAL_PLAN, layout.FOOT_PLAN
 
 
 class Recorder:
@@ -43,10 +45,23 @@ class Recorder:
             self._bag.describe(robot, settings)
         self._velocity = VelocityTopic(shell, _DEPTH, raw=True)
         self._inboxes: list[Inbox] = [shell.listen(topics.DIAGNOSTICS, _DEPTH)]
+        recorded.remove(layout.RUN_END)
         self._inboxes += [shell.inbox(topic, _DEPTH) for topic in recorded]
+        self._expected = (*_EXPECTED, *[topics.BUNDLES] * shell.options["bundled"])
+        self._started = self._ready = False
+        self._deadline = time.monotonic() + _PATIENCE * settings.simulated
 
-    def drain(self) -> None:
-        """Write what has come."""
+    def get_ready(self) -> None:
+        """Subscribe to run/end, which lets the simulator start, once every node is known here.
+
+        Discovery is one-sided, and a short run could end before the recorder has found it.
+        """
+        if not self._ready and (self._knows_all() or time.monotonic() >= self._deadline):
+            self._inboxes.append(self._shell.inbox(layout.RUN_END))
+            self._ready = True
+
+    def drain(self) -> bool:
+        """Write what has come. True if some of it was of the walk itself."""
         batch: list[tuple[float, layout.Topic, bytes]] = []
         for inbox in (*self._velocity.inboxes(), *self._inboxes):
             topic, simulated = inbox.topic, self._shell.settings.simulated
@@ -57,15 +72,22 @@ class Recorder:
                     batch += [(stamp(part), own, part) for own, part in parts]
                 else:
                     batch.append((self._robot_time(topic, raw) if simulated else when, topic, raw))
+                self._started = self._started or topic is layout.RUN_START
                 self.ended = self.ended or topic is layout.RUN_END
         for when, topic, raw in sorted(batch, key=lambda entry: entry[0]):
             if topic is layout.DESCRIPTION and not self._described:
                 self._describe(raw)
             self._bag.write(topic, when, raw)
+        return any(topic in layout.TOPICS for _, topic, _ in batch)
 
     def close(self) -> None:
         """Finish the bag."""
         self._bag.close()
+
+    def _knows_all(self) -> bool:
+        node = self._shell.node
+        names = (node.resolve_topic_name(topic.name) for topic in self._expected)
+        return self._started and all(map(node.count_publishers, names))
 
     def _describe(self, raw: bytes) -> None:
         settings, self._described = self._shell.settings, True
@@ -94,9 +116,11 @@ def _run(shell: Shell) -> None:
         while shell.running and not recorder.ended:
             time.sleep(_PERIOD)
             recorder.drain()
+            recorder.get_ready()
             shell.chores()
         time.sleep(_LINGER)
-        recorder.drain()
+        while recorder.drain() and shell.running and shell.settings.simulated:
+            time.sleep(_LINGER)  # what it has missed is still being sent again
     finally:
         recorder.close()
 

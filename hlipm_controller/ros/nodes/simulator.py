@@ -27,7 +27,7 @@ from hlipm_controller.wire.errands import decode_news
 from hlipm_controller.wire.impedance import ImpedanceDecoder
 from hlipm_controller.wire.records import RecordCodec
 
-_PATIENCE = 10.0  # [s] of wall time for a command, once the run is under way
+_PATIENCE = 10.0  # [s] of wall time for a command once the run is under way, or for the recorder
 _PROGRESS_PERIOD = 0.25  # [s]
 _LONGEST_SLEEP = 0.05  # [s] however slow the pace
 
@@ -95,6 +95,10 @@ class SimulatorNode:
             ending = f"{result['outcome']} after {simulator.time:g} s, {len(result['steps'])} steps"
             shell.node.get_logger().info(": ".join(filter(None, (ending, result["reason"]))))
         time.sleep(0.1)  # for the last messages to leave
+        # A node that has ended cannot send again what the recorder has missed.
+        deadline = time.monotonic() + _PATIENCE * shell.options["wait_for_recorder"]
+        while simulator.done and shell.running and self._recorded() and time.monotonic() < deadline:
+            time.sleep(0.02)
         if self._intruder:
             raise HlipmError(self._intruder)
         return int(result["outcome"] in ("fell", "stopped"))

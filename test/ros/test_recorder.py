@@ -1,0 +1,55 @@
+"""The recorder gets all of a simulation, however late it finds the nodes or gets a core."""
+
+import sys
+import time
+
+import pytest
+import yaml
+from helpers import HLIPM, settings
+from rclpy.qos import DurabilityPolicy, QoSProfile
+from test_guards import until
+from test_nodes import node
+
+from hlipm_controller.ros.shell import message_class
+from hlipm_controller.settings.parameters import write_parameters
+from hlipm_controller.wire import layout, messages
+
+pytestmark = pytest.mark.xdist_group("ros")
+KEPT = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+
+
+@pytest.mark.parametrize("late", [layout.RUN_START, layout.RUN_END], ids=lambda topic: topic.name)
+def test_it_waits_for_a_node_that_is_found_late(start, user, tmp_path, late):
+    def publish(topic):
+        publisher = user.node.create_publisher(message_class(topic.type), topic.name, KEPT)
+        if topic is layout.RUN_START:
+            publisher.publish(messages.encode_start(settings()))
+
+    write_parameters(settings(), tmp_path / "settings.yaml")
+    words = "--ros-args", "--params-file", tmp_path / "settings.yaml", "-p", f"bag:={tmp_path}/bag"
+    start(sys.executable, "-m", "hlipm_controller.ros.nodes.recorder", *words)
+    for topic in set(layout.TOPICS) - {late}:
+        publish(topic)
+    user.until(lambda: user.node.count_subscribers("/run/start"))
+    time.sleep(0.5)
+    assert not user.node.count_subscribers("/run/end")  # which the simulator waits for
+    publish(late)
+    user.until(lambda: user.node.count_subscribers("/run/end"), 15)
+
+
+def test_a_stall_over_the_end_of_the_run_loses_nothing(start, tmp_path, monkeypatch):
+    monkeypatch.setenv("TMPDIR", str(tmp_path))
+    out = tmp_path / "out"
+    process = start(*HLIPM, "walk", "--duration=1", "--set=run.pace=0.5", "--out", out)
+    until(lambda: any(path.stat().st_size for path in tmp_path.glob("*/progress.jsonl")))
+    recorder = node(process, "recorder")
+    recorder.suspend()
+    until((out / "summary.json").exists)
+    time.sleep(1)
+    recorder.resume()
+    assert process.wait(120) == 0
+    metadata = yaml.safe_load((out / "bag" / "metadata.yaml").read_text())
+    topics = metadata["rosbag2_bagfile_information"]["topics_with_message_count"]
+    counts = {topic["topic_metadata"]["name"]: topic["message_count"] for topic in topics}
+    assert [counts[name] for name in ("/imu", "/joint_commands", "/run/end")] == [1000, 1000, 1]
+    assert counts["/foot_plan"] == counts["/walk_state"]
