@@ -3,6 +3,7 @@
 import math
 import sys
 import tempfile
+import traceback
 from pathlib import Path
 from typing import Any
 
@@ -39,7 +40,9 @@ def tour(seed: int, robot: str = "g1") -> dict[str, Any]:
             controller.kill() if seed % 2 else controller.suspend()
             rig.until(lambda now: now["motors"] == "damped", 1)
         except AssertionError as error:
-            return {"failure": str(error).strip().splitlines()[-1]}
+            step = traceback.extract_tb(error.__traceback__)[-2:][0].line
+            said = str(error).strip().splitlines()
+            return {"failure": " | ".join([str(step), said[0], said[-1]])}
     answers = sum(len(line["latencies_us"]) for line in lines)
     return {
         "pace": pace,
