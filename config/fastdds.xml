@@ -1,5 +1,5 @@
 <?xml version="1.0" encoding="UTF-8"?>
-<!-- Keeps a simulation or a playback on this host, and makes it quicker, in Fast DDS 3. -->
+<!-- Keeps a simulation, a playback or a run with our driver on this host, in Fast DDS 3. -->
 <profiles xmlns="http://www.eprosima.com">
   <!-- Nodes that start together can miss each other's first announcements, and by default the next
        comes 3 s later. -->
@@ -14,6 +14,13 @@
           </initialAnnouncements>
         </discovery_config>
       </builtin>
+      <!-- Each node has the types that it uses. The service that looks up others' can crash a node
+           as it starts, in Fast DDS 3.2.2, and topics are matched only once it has answered. -->
+      <propertiesPolicy>
+        <properties>
+          <property><name>fastdds.type_propagation</name><value>registration_only</value></property>
+        </properties>
+      </propertiesPolicy>
     </rtps>
   </participant>
   <!-- Once its history is full, a writer asks for an acknowledgement with every message. Five times

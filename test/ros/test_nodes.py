@@ -7,6 +7,7 @@ import shutil
 import signal
 import socket
 import sys
+from pathlib import Path
 
 import psutil
 import pytest
@@ -58,6 +59,9 @@ def test_a_user_drives_it_and_ctrl_c_leaves_nothing_but_a_bag(tmp_path, start, u
     seen, commands = follow(user), user.node.create_publisher(Twist, "cmd_vel", 1)
     user.until(lambda: seen)
     assert "another simulator" in hlipm("walk", code=2)
+    threads = Path(f"/proc/{node(process, 'longitudinal_planner').pid}/task").glob("*/comm")
+    named = [path.read_text() for path in threads]
+    assert named and not any(name.startswith("dds.tls") for name in named)  # see fastdds.xml
     names = ["gait.com_height", "plant.kind"]
     height, plant = user.call("swing_foot/get_parameters", GetParameters, names=names).values
     assert 0.6 < height.double_value < 0.75
