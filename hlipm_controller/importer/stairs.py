@@ -53,6 +53,7 @@ def _takes(settings: Settings, urdf: str, rise: float) -> bool:
     height = settings.gait.com_height
     run = max(min(_RUN, _LONGEST_RUN * height), settings.feet.length + _SPARE * height)
     trial = flight(settings, rise, min(run, settings.limits.step_forward), _STAIRS) | {
+        "run.commands": [],  # one would cancel the plan
         "run.ends_on_arrival": True,
         "run.duration": _PATIENCE * (_STAIRS + 2) * settings.gait.step_duration,
         "plant.sensor_noise": settings.plant.sensor_noise or 1.0,
