@@ -24,8 +24,8 @@ from hlipm_controller.wire.messages import Encoder
 
 pytestmark = pytest.mark.xdist_group("ros")
 ROBOT = Robot(settings())
-# The test machine is busy, and no real-time system.
-PATIENT = ["--set=safety.state_timeout=0.06", "--set=safety.plan_timeout=0.2"]
+# The test machine is busy: starting a process can stall the stand-in for tens of milliseconds.
+PATIENT = ["--set=safety.state_timeout=0.4", "--set=safety.plan_timeout=1"]
 
 
 def test_it_stands_a_stand_in_robot_up_walks_it_a_metre_and_stops_it(start, user, peer):
