@@ -3,6 +3,7 @@
 import os
 import shutil
 import tempfile
+from pathlib import Path
 
 import pytest
 
@@ -51,6 +52,14 @@ def pytest_configure(config):
     else:
         offset = int(worker["workerid"].removeprefix("gw"))
         os.environ["ROS_DOMAIN_ID"] = str(1 + (int(os.environ["ROS_DOMAIN_ID"]) + offset) % 100)
+
+
+@pytest.fixture
+def dds_profile(monkeypatch):
+    """For every test that makes a node: a process reads its profile once, at its first node."""
+    monkeypatch.setenv(
+        "FASTDDS_DEFAULT_PROFILES_FILE", str(Path(__file__).with_name("fastdds.xml"))
+    )
 
 
 @pytest.fixture(scope="module")

@@ -51,7 +51,7 @@ class User:
 
 
 @pytest.fixture
-def user():
+def user(dds_profile):
     context = rclpy.Context()
     rclpy.init(context=context, signal_handler_options=SignalHandlerOptions.NO)
     user = User(context)
@@ -78,21 +78,41 @@ def start():
         process.communicate()
 
 
+def lines_of(process):
+    """A list that fills with the lines of JSON that it prints."""
+    heard = []
+
+    def listen():
+        with contextlib.suppress(ValueError):  # the pipe closes at the end of the test
+            for line in process.stdout:
+                heard.append(json.loads(line))
+
+    threading.Thread(target=listen, daemon=True).start()
+    return heard
+
+
 @pytest.fixture
-def peer(start):
+def peer(start, dds_profile):
     """Starts `peer.py`, after the words `within`. Gives a list that fills with what it hears."""
 
     def peer(*flags, within=()):
         process = start(*within, sys.executable, Path(__file__).with_name("peer.py"), *flags)
         assert process.stdout.readline(), process.stderr.read()
-        heard = []
-
-        def listen():
-            with contextlib.suppress(ValueError):  # the pipe closes at the end of the test
-                for line in process.stdout:
-                    heard.append(json.loads(line))
-
-        threading.Thread(target=listen, daemon=True).start()
-        return heard
+        return lines_of(process)
 
     return peer
+
+
+@pytest.fixture
+def teleop(start, dds_profile):
+    """Starts `teleop.py`. Gives the process, and a list that fills with the types that it sees.
+
+    It cannot be a node of the test's process. There, Fast DDS may never tell one participant of
+    another's new subscription, if that one dropped a subscription just as the two met.
+    """
+
+    def teleop(kind, speed):
+        process = start(sys.executable, Path(__file__).with_name("teleop.py"), kind, speed)
+        return process, lines_of(process)
+
+    return teleop

@@ -9,7 +9,7 @@ from unittest.mock import patch
 import numpy as np
 import pytest
 import rclpy
-from geometry_msgs.msg import Twist, TwistStamped, WrenchStamped
+from geometry_msgs.msg import WrenchStamped
 from helpers import settings
 from sensor_msgs.msg import Imu, JointState
 
@@ -31,7 +31,7 @@ EPOCH = 1_700_000_000 * 10**9
 
 
 @pytest.fixture
-def make_shell():
+def make_shell(dds_profile):
     shells = []
 
     def make(*parameters):
@@ -188,38 +188,29 @@ def test_efforts_are_passed_on_and_need_not_be_there(drivers):
     assert found[-1].effort.tolist() == list(SPEEDS.values())
 
 
-def drive(user, kind, speed):
-    publisher, message = user.node.create_publisher(kind, "cmd_vel", 1), kind()
-    getattr(message, "twist", message).linear.x = speed
-    return publisher, lambda: publisher.publish(message)
+def test_cmd_vel_is_taken_in_either_type_and_in_both_at_once(make_shell, user, teleop):
+    topic = VelocityTopic(make_shell())
+    stamped, types = teleop("TwistStamped", 0.1)
+    user.until(lambda: topic.take() == (0.1, 0, 0))
+    user.until(lambda: types[-1:] == [["TwistStamped"]], each=topic.take)
+
+    stamped.terminate()
+    _, types = teleop("Twist", 0.2)
+    user.until(lambda: topic.take() == (0.2, 0, 0))
+    user.until(lambda: types[-1:] == [["Twist"]], each=topic.take)
+
+    teleop("TwistStamped", 0.3)
+    user.until(lambda: topic.take() == (0.3, 0, 0))
+    user.until(lambda: topic.take() == (0.2, 0, 0))
 
 
-def test_cmd_vel_is_taken_in_either_type_and_in_both_at_once(make_shell, user):
-    shell = make_shell()
-    topic = VelocityTopic(shell)
-
-    def types():
-        return {end.topic_type for end in user.node.get_subscriptions_info_by_topic("/cmd_vel")}
-
-    for kind, speed in ((TwistStamped, 0.1), (Twist, 0.2)):
-        publisher, publish = drive(user, kind, speed)
-        user.until(lambda: topic.take() == (speed, 0, 0), each=publish)  # noqa: B023
-        user.until(lambda: types() == {f"geometry_msgs/msg/{kind.__name__}"}, each=topic.take)  # noqa: B023
-        if kind is TwistStamped:
-            user.node.destroy_publisher(publisher)
-
-    other = shell.side_node("navigation").create_publisher(TwistStamped, "cmd_vel", 1)
-    user.until(lambda: topic.take() == (0, 0, 0), each=lambda: other.publish(TwistStamped()))
-    user.until(lambda: topic.take() == (0.2, 0, 0), each=publish)
-
-
-def test_the_setting_forces_the_stamped_type(make_shell, user):
+def test_the_setting_forces_the_stamped_type(make_shell, user, teleop):
     shell = make_shell("ros.cmd_vel_stamped:=true")
-    topic, (_, publish) = VelocityTopic(shell), drive(user, Twist, 0.2)
+    topic = VelocityTopic(shell)
+    teleop("Twist", 0.2)
     user.until(lambda: shell.node.count_publishers("/cmd_vel"))
     for _ in range(10):
-        publish()
         time.sleep(0.02)
         assert topic.take() is None
-    other = shell.side_node("navigation").create_publisher(TwistStamped, "cmd_vel", 1)
-    user.until(lambda: topic.take() == (0, 0, 0), each=lambda: other.publish(TwistStamped()))
+    teleop("TwistStamped", 0.3)
+    user.until(lambda: topic.take() == (0.3, 0, 0))

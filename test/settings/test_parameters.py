@@ -25,7 +25,7 @@ AWKWARD = {
 }
 
 
-def test_a_real_node_gets_every_value_with_its_type(tmp_path):
+def test_a_real_node_gets_every_value_with_its_type(tmp_path, dds_profile):
     rclpy = pytest.importorskip("rclpy")
     settings = load_settings(overrides=AWKWARD)
     write_parameters(settings, tmp_path / "all.yaml")
