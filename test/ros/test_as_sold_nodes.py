@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import pytest
 from helpers import HLIPM, hlipm, settings
-from test_nodes import node
+from test_nodes import held_back, node
 
 from hlipm_controller.errors import InputError
 from hlipm_controller.robot.model import Robot
@@ -61,6 +61,23 @@ def test_the_motors_are_left_damping(start, user, still_robot, ending):
     last = [entry for entry in heard if "kp" in entry][-1]
     assert (last["kp"], last["effort"], last["mark"]) == (0, 0, "")
     assert last["kd"] > 0
+
+
+@pytest.mark.parametrize("name", ["lateral_mpc", "swing_foot"])
+def test_start_is_refused_while_a_planner_does_not_answer(start, user, still_robot, name):
+    heard, controller = still_robot(), start(*HLIPM, "run", *AS_SOLD, "--set=safety.plan_timeout=5")
+    planner = held_back(controller, name)
+
+    def refused():
+        answer = user.call("start")
+        assert not answer.success
+        return "the planners do not answer" in answer.message
+
+    user.until(refused)
+    assert heard == []
+    planner.resume()
+    user.until(lambda: user.call("start").success)
+    user.until(lambda: heard)
 
 
 def test_unnamed_torques_are_refused_beside_gains():

@@ -47,7 +47,7 @@ def test_it_stands_a_stand_in_robot_up_walks_it_a_metre_and_stops_it(start, user
     user.until(lambda: log and log[-1]["time"] > 0.6)
     assert all(entry["torque"] is None for entry in log)
     crouched = log[-1]["com"]
-    assert user.call("start").success
+    user.until(lambda: user.call("start").success)
     user.hears("tsid_controller: active")
     assert log[-1]["com"][2] > crouched[2] + 0.01
 

@@ -1,5 +1,6 @@
 """The five nodes as real processes."""
 
+import contextlib
 import json
 import os
 import re
@@ -7,6 +8,7 @@ import shutil
 import signal
 import socket
 import sys
+import time
 from pathlib import Path
 
 import psutil
@@ -21,6 +23,18 @@ pytestmark = pytest.mark.xdist_group("ros")
 
 def node(process, name):
     return next(child for child in process.children() if child.cmdline()[3].endswith(name))
+
+
+def held_back(process, name):
+    """A node, suspended as soon as it is started."""
+    while process.poll() is None:
+        for child in process.children():
+            with contextlib.suppress(psutil.NoSuchProcess):
+                if f".{name} " in " ".join(child.cmdline()):
+                    child.suspend()
+                    return child
+        time.sleep(0.005)
+    raise AssertionError(f"{name} was never started")
 
 
 def follow(user, topic="ground_truth/odom"):

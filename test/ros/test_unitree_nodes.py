@@ -12,6 +12,7 @@ from pathlib import Path
 import pytest
 from geometry_msgs.msg import Twist
 from helpers import HLIPM
+from test_nodes import held_back
 
 from benchmarks.rig import Rig, robot_domain
 from hlipm_controller.settings.schema import Settings
@@ -105,6 +106,18 @@ def test_it_walks_and_outlives_a_stall_a_hot_motor_a_planner_and_the_controller(
     _, summary = hlipm("analyze", tmp_path / "out" / "bag", f"--out={tmp_path / 'report'}")
     assert len(summary["steps"]) > 10
     assert hlipm("replay", tmp_path / "out" / "bag")[1]["ticks"] > 2000
+
+
+def test_it_takes_over_only_once_a_slow_planner_has_loaded(tmp_path):
+    with Rig(tmp_path, PACE) as rig:
+        assert rig.now
+        rig.run("--json", "--supported")
+        planner = held_back(rig.program, "longitudinal_planner")
+        rig.hears("cannot start: the planners do not answer", 60)
+        assert stays_damped(rig)
+        planner.resume()
+        rig.hears("Lower the robot", 20)
+        assert "latched" not in rig.said()
 
 
 def test_each_mishap_latches_until_reset_and_ctrl_c_damps(tmp_path, user):

@@ -19,12 +19,16 @@ from hlipm_controller.ros.guards import PlaybackGuard
 from hlipm_controller.ros.join import Join
 from hlipm_controller.ros.outputs import Outputs
 from hlipm_controller.ros.shell import Shell, run_node
-from hlipm_controller.signals import Command, Order, Sensors
+from hlipm_controller.signals import Command, Fault, Mode, Order, Sensors
 from hlipm_controller.wire import layout
 from hlipm_controller.wire.messages import decode_string
 
 _PATIENCE = 3.0  # [s] of wall time that a simulation waits for a planner that has answered before
 _PLANS = layout.STEP_PLAN, layout.FORWARD_PLAN, layout.LATERAL_PLAN, layout.FOOT_PLAN
+_NO_PLANNERS = (
+    "the planners do not answer. If this lasts, check that longitudinal_planner, lateral_mpc and "
+    "swing_foot run"
+)
 
 
 class ControllerNode:
@@ -40,7 +44,7 @@ class ControllerNode:
         self._outputs, self._plans = Outputs(shell, robot, self._allowed), Join(shell, *_PLANS)
         self._feed = LockstepFeed(shell, robot) if self._lockstep else FreeFeed(shell, robot, guard)
         self._asked: deque[float] = deque(maxlen=100)
-        self._answered = False
+        self._answered: float | None = None  # the time of the last state that got its plans
         self._time = self._willed = float("-inf")
         self._last: Command | None = None
         self._objections = shell.inbox(topics.OBJECTION) if settings.driven else None
@@ -106,14 +110,14 @@ class ControllerNode:
         while asked and self._shell.running and (not waits or is_due(asked[0], now)):
             found = self._plans.take(waits)
             if found is not None:
-                self._answered = True
+                self._answered = found[0].time
                 controller.accept(Plans(*found))
                 self._outputs.step(found[0])
                 while asked and not found[0].time < asked[0] <= now:
                     asked.popleft()
             elif not waits:
                 return
-            elif self._answered and time.monotonic() > deadline:
+            elif self._answered is not None and time.monotonic() > deadline:
                 controller.give_up_on_planners()
                 return
             else:
@@ -122,13 +126,21 @@ class ControllerNode:
     def _serve(self, order: Order, _: Any, response: Any) -> Any:
         if self._objections is not None and (raw := self._objections.newest()) is not None:
             self._objection = decode_string(raw)
-        if order == Order.START and self._objection:
-            response.success, response.message = False, self._objection
+        if order == Order.START and (refusal := self._objection or self._lacks_planners()):
+            response.success, response.message = False, refusal
             return response
         response.success, response.message = self._controller.order(order)
         if not response.success and self._feed.problem:
             response.message += f" ({self._feed.problem})"
         return response
+
+    def _lacks_planners(self) -> str:
+        """A take-over would latch at once without them, and a node may still be loading."""
+        controller, timeout = self._controller, self._shell.settings.safety.plan_timeout
+        if controller.mode != Mode.WAITING or controller.fault != Fault.NONE:
+            return ""
+        answering = self._answered is not None and abs(self._time - self._answered) <= timeout
+        return "" if answering or controller.findings() else _NO_PLANNERS
 
 
 def _run(shell: Shell) -> None:
