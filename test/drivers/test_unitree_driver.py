@@ -229,6 +229,16 @@ def test_the_link_is_blamed_if_the_controller_gives_up_on_it_first(driving):
     assert "wrong CRC" in driving.guard.reason
 
 
+def test_the_link_is_blamed_too_if_a_state_comes_just_as_the_controller_gives_up(driving):
+    driver, gap = driving.driver, round(1000 * driving.settings.stall_time) - 2
+    driving.tick += gap
+    position = driver.sense(driving.wall).position
+    ones = np.ones(len(position))
+    late = Command(driver.states.time + 0.002, ones, position, 0 * ones, None, ones, ones)
+    driver.command(late, False, driving.wall)
+    assert driving.guard.reason == f"no state for {gap} ms"
+
+
 @pytest.mark.parametrize("mishap", ["no state", "wrong CRC", "tick stands still", "went back"])
 def test_a_lost_link_latches_until_reset_and_start(driving, mishap):
     frozen = driving.state()

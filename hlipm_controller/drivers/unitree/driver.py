@@ -61,7 +61,8 @@ class Driver:
         """Send the controller's command on, if the guard admits it."""
         guard, states = self.guard, self.states
         if command.time > states.time:  # as when the controller gives up waiting for a state
-            guard.silence(states.silence(wall), states.rejected, given_up=True)
+            gap = max(states.silence(wall), states.step)  # which may have ended a moment ago
+            guard.silence(gap, states.rejected, given_up=True)
         if (first := guard.phase != Phase.DRIVING) and self._link.rival():
             self._yield(wall)
         if guard.admits(command, simulated, states.time, self._position):
