@@ -22,7 +22,8 @@ pytestmark = pytest.mark.xdist_group("ros")
 
 ASK = "import os; os.sched_setscheduler(0, os.SCHED_FIFO, os.sched_param(25))"
 REAL_TIME = subprocess.run([sys.executable, "-c", ASK], capture_output=True).returncode == 0
-PACE = 0.7 if REAL_TIME else 0.2
+# A virtual machine may pause a core for over 0.1 s, whatever the priority of what runs there.
+PACE = 0.3 if REAL_TIME else 0.2
 STALL = Settings().safety.stall_timeout
 OLD_PYTHON = os.environ.get("HLIPM_OLD_DDS_PYTHON")
 PEER = Path(__file__).parents[1] / "drivers" / "vendor_peer.py"
@@ -114,6 +115,7 @@ def test_it_takes_over_only_once_a_slow_planner_has_loaded(tmp_path):
         rig.run("--json", "--supported")
         planner = held_back(rig.program, "longitudinal_planner")
         rig.hears("cannot start: the planners do not answer", 60)
+        rig.until(lambda now: now["motors"] == "damped")
         assert stays_damped(rig)
         planner.resume()
         rig.hears("Lower the robot", 20)
