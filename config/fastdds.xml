@@ -1,5 +1,5 @@
 <?xml version="1.0" encoding="UTF-8"?>
-<!-- Keeps a simulation, a playback or a run with our driver on this host, in Fast DDS 3. -->
+<!-- Keeps a simulation or a playback on this host, in Fast DDS 3. -->
 <profiles xmlns="http://www.eprosima.com">
   <!-- Nodes that start together can miss each other's first announcements, and by default the next
        comes 3 s later. -->

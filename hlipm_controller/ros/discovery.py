@@ -57,9 +57,10 @@ def confinement(settings: Settings) -> dict[str, str]:
     else:
         variables["CYCLONEDDS_URI"] = _CYCLONE_ON_LOOPBACK
     if version < _KILTED:
-        variables["FASTRTPS_DEFAULT_PROFILES_FILE"] = str(config / "fastdds_2.xml")
+        name, profile = "FASTRTPS_DEFAULT_PROFILES_FILE", "fastdds_2.xml"
     else:
-        variables["FASTDDS_DEFAULT_PROFILES_FILE"] = str(config / "fastdds.xml")
+        name, profile = "FASTDDS_DEFAULT_PROFILES_FILE", "fastdds.xml"
+    variables[name] = str(config / ("fastdds_driver.xml" if settings.driven else profile))
     return variables
 
 

@@ -5,6 +5,7 @@ The timeouts are the defaults, and every judgement is by the robot's own log.
 
 import json
 import os
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -120,6 +121,16 @@ def test_it_takes_over_only_once_a_slow_planner_has_loaded(tmp_path):
         planner.resume()
         rig.hears("Lower the robot", 20)
         assert "latched" not in rig.said()
+
+
+def test_the_driver_shares_no_lock_with_another_node(tmp_path):
+    """A node that is killed can leave a port in shared memory locked: see fastdds_driver.xml."""
+    with Rig(tmp_path, PACE) as rig:
+        assert rig.now
+        rig.run("--json", "--supported")
+        rig.hears("Moving to the standing pose", 60)
+        mapped = [region.path for region in rig.node("unitree_driver").memory_maps()]
+        assert mapped and not [path for path in mapped if re.search(r"/fast\w+_port\d", path)]
 
 
 def test_each_mishap_latches_until_reset_and_ctrl_c_damps(tmp_path, user):
