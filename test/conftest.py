@@ -56,10 +56,13 @@ def pytest_configure(config):
 
 @pytest.fixture
 def dds_profile(monkeypatch):
-    """For every test that makes a node: a process reads its profile once, at its first node."""
-    monkeypatch.setenv(
-        "FASTDDS_DEFAULT_PROFILES_FILE", str(Path(__file__).with_name("fastdds.xml"))
-    )
+    """For every test that makes a node: a process reads its profile once, at its first node.
+
+    It is the one that docs/hardware.md recommends. Tests kill processes, and on shared memory
+    Fast DDS can then crash the survivor as it closes.
+    """
+    profile = Path(__file__).parents[1] / "config/fastdds_driver.xml"
+    monkeypatch.setenv("FASTDDS_DEFAULT_PROFILES_FILE", str(profile))
 
 
 @pytest.fixture(scope="module")

@@ -78,10 +78,11 @@ def hosts(start, tmp_path):
     (tmp_path / "DEFAULT_FASTDDS_PROFILES.xml").write_text(PROFILE)
     (tmp_path / "mine.xml").write_text(PROFILE.replace("mine", "also_mine"))
     subnet = ["env", "-C", tmp_path, "ROS_AUTOMATIC_DISCOVERY_RANGE=SUBNET"]
-    profile = f"FASTDDS_DEFAULT_PROFILES_FILE={tmp_path / 'mine.xml'}"
+    mine = f"FASTDDS_DEFAULT_PROFILES_FILE={tmp_path / 'mine.xml'}"
+    theirs = f"FASTDDS_DEFAULT_PROFILES_FILE={Path(__file__).with_name('other_host.xml')}"
     return (
-        [*here, *subnet, f"ROS_STATIC_PEERS={THERE}", profile],
-        [*there, *subnet, "SKIP_DEFAULT_XML_FILE=1", f"ROS_STATIC_PEERS={HERE}"],
+        [*here, *subnet, f"ROS_STATIC_PEERS={THERE}", mine],
+        [*there, *subnet, "SKIP_DEFAULT_XML_FILE=1", f"ROS_STATIC_PEERS={HERE}", theirs],
     )
 
 

@@ -1,5 +1,5 @@
 <?xml version="1.0" encoding="UTF-8"?>
-<!-- For the tests' own nodes, and `hlipm run` among them: what docs/hardware.md tells users to set. -->
+<!-- For a listener on another host, which our own profiles would make deaf. -->
 <profiles xmlns="http://www.eprosima.com">
   <participant profile_name="tests" is_default_profile="true">
     <rtps>
