@@ -3,8 +3,11 @@
 import os
 from contextlib import suppress
 
+from hlipm_controller.ros.graph import CONTROLLER_NODES, DRIVER
+
 _BUSY = ("simulator", "tsid_controller")  # where there are just two cores, each keeps one
-_RANKS = {"unitree_driver": 2, "tsid_controller": 1, "sensor_check": 1}
+# The planners rank with the torque controller: on a slow computer it would else starve them.
+_RANKS = {DRIVER: 2} | dict.fromkeys((*CONTROLLER_NODES, "sensor_check", "recorder"), 1)
 
 
 def favour_throughput(node: str) -> None:
@@ -40,3 +43,11 @@ def is_real_time() -> bool:
 def rank(node: str, lowest: int) -> int:
     """The priority of a node beside a driver. That comes first, so that no other can starve it."""
     return lowest and lowest + _RANKS.get(node, 0)
+
+
+def take_rank(node: str, lowest: int) -> None:
+    """Give this node its priority. The recorder receives at it, and writes once the walk allows."""
+    favour_latency(rank(node, lowest))
+    if node == "recorder":
+        with suppress(AttributeError, OSError):
+            os.sched_setscheduler(0, os.SCHED_FIFO, os.sched_param(lowest))  # this thread alone

@@ -25,7 +25,7 @@ from hlipm_controller.errors import HlipmError, InputError
 from hlipm_controller.ros import discovery
 from hlipm_controller.ros.graph import ERROR_MARK, PARENT_VARIABLE
 from hlipm_controller.ros.parameters import declare_settings
-from hlipm_controller.ros.scheduling import favour_latency, favour_throughput, rank
+from hlipm_controller.ros.scheduling import favour_throughput, take_rank
 from hlipm_controller.wire.layout import Topic
 
 _CHORE_PERIOD = 0.01  # [s] between two looks at the services
@@ -117,7 +117,7 @@ class Shell:
         self._status: tuple[bytes, str] = (DiagnosticStatus.OK, "")
         self._values: Callable[[], Mapping[str, str]] = dict
         self._next_chores = self._next_status = 0.0
-        self._priority = rank(name, self.settings.driver.priority * self.settings.driven)
+        self._name, self._priority = name, self.settings.driver.priority * self.settings.driven
 
     def outlet(self, topic: Topic) -> Callable[[bytes], None]:
         """A function that publishes serialised messages."""
@@ -181,7 +181,7 @@ class Shell:
         if now < self._next_chores + period * busy:
             return False
         if self._priority:  # only now, as a start-up at that priority would starve all else
-            favour_latency(self._priority)
+            take_rank(self._name, self._priority)
             self._priority = 0
         self._next_chores = now + period
         services = list(self.node.services)

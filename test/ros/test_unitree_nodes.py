@@ -16,6 +16,7 @@ from helpers import HLIPM
 from test_nodes import held_back
 
 from benchmarks.rig import Rig, robot_domain
+from hlipm_controller.ros.graph import CONTROLLER_NODES
 from hlipm_controller.settings.schema import Settings
 
 pytest.importorskip("cyclonedds")
@@ -123,14 +124,23 @@ def test_it_takes_over_only_once_a_slow_planner_has_loaded(tmp_path):
         assert "latched" not in rig.said()
 
 
-def test_the_driver_shares_no_lock_with_another_node(tmp_path):
+def test_no_node_can_block_the_driver_or_starve_a_planner(tmp_path):
     """A node that is killed can leave a port in shared memory locked: see fastdds_driver.xml."""
     with Rig(tmp_path, PACE) as rig:
         assert rig.now
-        rig.run("--json", "--supported")
+        rig.run("--json", "--supported", f"--out={tmp_path / 'out'}")
         rig.hears("Moving to the standing pose", 60)
         mapped = [region.path for region in rig.node("unitree_driver").memory_maps()]
         assert mapped and not [path for path in mapped if re.search(r"/fast\w+_port\d", path)]
+
+        def priorities(name):
+            return [os.sched_getparam(each.id).sched_priority for each in rig.node(name).threads()]
+
+        if REAL_TIME:
+            rig.until(lambda _: set(priorities("recorder")) == {20, 21}, 20)
+            assert os.sched_getparam(rig.node("recorder").pid).sched_priority == 20
+            assert {each for name in CONTROLLER_NODES for each in priorities(name)} == {21}
+            assert set(priorities("unitree_driver")) == {22}
 
 
 def test_each_mishap_latches_until_reset_and_ctrl_c_damps(tmp_path, user):
