@@ -32,7 +32,7 @@ def command(
     for text in run.notes:
         note(f"{bag}: {text}.")
     if not run.settings.simulated:
-        note("The nodes ran freely, so plans came at other ticks: expect small differences.")
+        note("The nodes ran freely, so plans came at other ticks: the torques will differ.")
     with progress("Replaying", run.span[1]) as show:
         result = replay(run, with_overrides(run.settings, changes, source="--set"), show)
     lines = [
