@@ -41,7 +41,9 @@ def measure_leg(robot: Robot, side: int, q: Array) -> Leg:
         pin.forwardKinematics(model, data, moved)
         return float(np.linalg.norm(data.oMi[hip].translation - data.oMi[ankle].translation))
 
-    knee = max(joints, key=lambda joint: np.ptp([length(joint, turn) for turn in (-1.5, 0, 1.5)]))
+    # Over a whole turn: over less, a hip roll that lies far out can outdo a short leg's knee.
+    turns = np.linspace(-np.pi, np.pi, 13)
+    knee = max(joints, key=lambda joint: np.ptp([length(joint, turn) for turn in turns]))
     changes = np.linspace(-2.5, 2.5, 251)
     straight = float(changes[np.argmax([length(knee, change) for change in changes])])
     useful = np.sign(straight) * max(abs(straight) - KNEE_MARGIN, 0.0)

@@ -119,5 +119,6 @@ def within_range(name: str, value: float) -> float:
     section, key = name.split(".")
     value = float(f"{value:.3g}")
     for bound in type(getattr(Settings(), section)).model_fields[key].metadata:
-        value = min(max(value, getattr(bound, "ge", value)), getattr(bound, "le", value))
+        value = max(value, getattr(bound, "ge", value))
+        value = min(value, getattr(bound, "le", value))
     return float(value)

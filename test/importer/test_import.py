@@ -92,6 +92,16 @@ def test_an_awkward_biped_becomes_a_robot_file_that_walks(tmp_path):
     assert "never overwritten" in hlipm("import-robot", "x", "--out", moved / "biped.yaml", code=2)
 
 
+def test_a_hip_roll_that_lies_far_out_on_a_short_leg_is_not_taken_for_the_knee():
+    urdf = biped().replace("0 0 -0.26", "0 0 -0.14")
+    for side, y in (("left", 0.06), ("right", -0.06)):
+        roll = f'<child link="{side}_b"/><origin xyz="0 '
+        urdf = urdf.replace(f'{roll}0 0"', f'{roll}{y} 0"')
+    robot = Robot(from_flat({"feet.left": "left_sole", "feet.right": "right_sole"}), urdf)
+    knee = measure_leg(robot, LEFT, np.r_[0, 0, 0, 0, 0, 0, 1, robot.posture]).knee
+    assert robot.joint_names[knee] == "left_d_joint"
+
+
 def test_a_missing_mesh_and_nameless_feet_are_guessed_and_reported(tmp_path):
     body, guesses = examine(biped(MESH, ("one", "two")), tmp_path / "a.urdf")
     assert (body.feet[LEFT], body.feet[RIGHT]) == ("one_sole", "two_sole")

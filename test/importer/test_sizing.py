@@ -9,7 +9,7 @@ from test_import import biped, joint, link
 from hlipm_controller.importer import robot_file, trial
 from hlipm_controller.importer.sizing import size_gait
 from hlipm_controller.robot.model import Robot
-from hlipm_controller.settings.load import from_flat
+from hlipm_controller.settings.load import from_flat, within_range
 
 
 def sized(urdf, tmp_path, monkeypatch):
@@ -58,6 +58,11 @@ def test_a_very_small_robot_gets_settings_within_their_ranges(tmp_path, monkeypa
     smallest = min((each for each in map(draw, range(30)) if not each.fault), key=lambda b: b.size)
     assert smallest.size < 0.45
     assert sized(smallest.urdf, tmp_path, monkeypatch)[0] > 0.3
+
+
+def test_a_figure_outside_its_settings_range_is_brought_to_the_nearer_end():
+    held = [within_range("gait.step_duration", value) for value in (0.19, 0.4123, 7.0)]
+    assert held == [0.2, 0.412, 3.0]
 
 
 def test_a_waist_above_the_hips_is_not_taken_for_one(tmp_path, monkeypatch):
