@@ -1,5 +1,6 @@
 """Tries gaits on a robot until it walks with one, and then tries each of its limits."""
 
+import itertools
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -11,10 +12,13 @@ from hlipm_controller.importer.stairs import stair_limits
 from hlipm_controller.importer.stance import Stance
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.settings.load import from_flat
+from hlipm_controller.signals import Vector2
 
 _SLOWNESS = (1.0, 1.3, 0.8)  # of the steps, in the order of trying
-_TRIES = 3  # of each limit, with each gait
-_RETREAT = (0.45, 0.85)  # after a failure: the least and the most that is left of a limit
+_TRIES = 3  # of each limit, with each gait, in each round
+# After a failure, the least and the most that is left of a limit. The second round is for a robot
+# that no gait takes near its sized speed, and that may still walk well slowly.
+_RETREATS = (0.45, 0.85), (0.45, 0.6)
 _FORWARD = "limits.forward_speed"
 
 
@@ -49,7 +53,7 @@ def find_gait(
     settings = from_flat(values | given, source)
     robot = Robot(settings, urdf)
 
-    def settle(limit: str) -> tuple[Drill, str]:
+    def settle(limit: str, retreat: Vector2 = _RETREATS[0]) -> tuple[Drill, str]:
         """The last trial of a limit, and what made an earlier one fail."""
         obstacle, tries = "", 1 if limit in given else _TRIES
         while True:
@@ -58,24 +62,30 @@ def find_gait(
             if drill.passed:
                 return drill, obstacle
             tell(f"  {drill.text}")
-            obstacle, (least, most) = obstacle or drill.obstacle(), _RETREAT
+            obstacle, (least, most) = obstacle or drill.obstacle(), retreat
             if limit not in given:
                 lower = min(max(most * drill.reached, least * gait[limit]), most * gait[limit])
                 gait[limit] = float(f"{lower:.3g}")
             if not tries:
                 return drill, obstacle
 
-    for slowness in _SLOWNESS[: 1 if "gait.step_duration" in given else None]:
+    retreats = _RETREATS[: 1 if _FORWARD in given else None]
+    slownesses = _SLOWNESS[: 1 if "gait.step_duration" in given else None]
+    left: dict[float, tuple[float, str]] = {}  # by slowness: the next speed to try, and why
+    for retreat, slowness in itertools.product(retreats, slownesses):
         gait, limiting = size_gait(robot, settings, stance, slowness)
         gait |= given
         sized = gait[_FORWARD]
+        gait[_FORWARD], earlier = left.get(slowness, (sized, ""))
         try:
-            forward, obstacle = settle(_FORWARD)
+            forward, obstacle = settle(_FORWARD, retreat)
         except InputError as error:  # no gains exist for this gait
-            text = str(error)
+            tell(f"  {(text := str(error).rstrip('.'))}")
             continue
-        if (text := forward.text) and forward.passed:
+        text, obstacle = forward.text, earlier or obstacle
+        if forward.passed:
             break
+        left[slowness] = gait[_FORWARD], obstacle
     else:
         return Found(gait, limiting, False, text)
 

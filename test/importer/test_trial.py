@@ -1,0 +1,58 @@
+"""Which speeds the importer tries, on a robot that can hold just so much."""
+
+from types import SimpleNamespace
+
+import pytest
+from test_import import biped
+
+from hlipm_controller.errors import InputError
+from hlipm_controller.importer import robot_file, trial
+
+FORWARD = "limits.forward_speed"
+
+
+@pytest.fixture
+def imported(tmp_path, monkeypatch):
+    def run(holds, **given):
+        """`holds` says whether a speed is held. Gives the import, and what was told."""
+
+        def drill(settings, _, limit):
+            speed = settings.limits.forward_speed
+            passed, text = limit != FORWARD or holds(speed), f"it was asked for {speed}"
+            return SimpleNamespace(passed=passed, text=text, reached=speed, obstacle=lambda: "mud")
+
+        told = []
+        monkeypatch.setattr(trial, "Drill", drill)
+        return robot_file.import_robot(
+            str(tmp_path / "a.urdf"), tell=told.append, given=given
+        ), told
+
+    (tmp_path / "a.urdf").write_text(biped())
+    monkeypatch.setattr(trial, "stair_limits", lambda *_: {})
+    return run
+
+
+@pytest.mark.parametrize("share", [0.9, 0.5, 0.25])
+def test_a_robot_that_is_far_slower_than_its_size_suggests_still_gets_its_speed(imported, share):
+    most = share * imported(lambda _: True)[0].values[FORWARD]
+    found, _ = imported(lambda speed: speed <= most)
+    assert found.walked and 0.55 * most < found.values[FORWARD] <= most
+    assert found.limited_by[0].startswith("mud limits the speed")
+
+
+def test_a_speed_that_the_user_sets_is_tried_once_with_each_gait_and_stays(imported):
+    found, told = imported(lambda _: False, **{FORWARD: 0.4})
+    assert not found.walked and found.values[FORWARD] == 0.4
+    assert sum(line.startswith("Trial walk") for line in told) == 3
+
+
+def test_a_gait_that_cannot_be_tried_is_told_with_its_cause(imported):
+    def holds(_):
+        raise InputError("no design verifies.")
+
+    found, told = imported(holds)
+    assert (found.walked, found.trial, told[1]) == (
+        False,
+        "no design verifies",
+        "  no design verifies",
+    )
