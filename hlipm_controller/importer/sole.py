@@ -19,6 +19,8 @@ _WIDEST = 1.5  # width over length, beyond which a mesh must be turned the wrong
 _STEEPEST = math.cos(1.2)  # between a sole's normal and the way that it should face
 _FLAT = 0.05  # [rad] over which a facet ceases to count as part of a face
 _POINT = 0.05  # of the leg's length: a sole that is shorter is a point
+_THIN = 0.02  # likewise, one that is narrower is a line
+_LINE = 0.01  # [m] the width that stands for a line
 _FACETS = 100  # the largest of the hull, which are tried as the sole
 
 
@@ -56,12 +58,13 @@ def find_sole(tree: Tree, shapes: Shapes, leg: Chain, upright: Array, link: str 
             continue
         up = _flattest(cloud, ankle, ups, upright[2])
         sideways = [upright[1], *(tree.axis(j) for j in leg[-3:])]
-        place, size = _rectangle(cloud, up, sideways, tread)
+        place, size = _rectangle(cloud, up, sideways, tread, _THIN * length)
         if size[1] > _WIDEST * size[0] > 0:
             guesses.append(f'the shape of "{link}" lies across the foot, and is left out')
         elif size.max() > length:
             guesses.append(f'the shape of "{link}" is longer than the leg, and is left out')
-        elif size.min() > 0.02 * length:
+        elif size.min() > _THIN * length or (size[0] > _POINT * length and tree.freedoms(leg) == 5):
+            size[1] = max(size[1], _LINE)  # with no ankle roll, a line is all that is used
             for mark in marks[:1]:  # a frame that is named so knows better than a coarse shape
                 rise = place.actInv(tree.place(mark).translation)[2]
                 if -0.05 * length < rise < tread:
@@ -127,7 +130,7 @@ def _flattest(cloud: Array, ankle: Array, likely: list[Array], up: Array) -> Arr
 
 
 def _rectangle(
-    cloud: Array, up: Array, sideways: list[Array], tread: float
+    cloud: Array, up: Array, sideways: list[Array], tread: float, thin: float
 ) -> tuple[pin.SE3, Array]:
     """The centre and the size of what touches the floor. `sideways` are guesses at its y axis."""
     heights = cloud[:, :3] @ up - cloud[:, 3]
@@ -140,10 +143,13 @@ def _rectangle(
     axes = turns[int(np.argmin(boxes))] if min(boxes) < 0.97 * boxes[0] else turns[0]
     points = touching @ axes
     low, high = points.min(axis=0), points.max(axis=0)
-    # The rectangle must fit the narrower of heel and toe.
+    # The rectangle must fit the narrower of heel and toe, or the middle of a triangle.
     middle = (low[0] + high[0]) / 2
     ends = points[points[:, 0] <= middle, 1], points[points[:, 0] >= middle, 1]
-    low[1], high[1] = max(end.min() for end in ends), min(end.max() for end in ends)
+    rights, lefts = [end.min() for end in ends], [end.max() for end in ends]
+    low[1], high[1] = max(rights), min(lefts)
+    if high[1] - low[1] < thin:
+        low[1], high[1] = np.mean(rights), np.mean(lefts)
     centre = np.r_[(low + high)[:2] / 2, heights.min()]
     return pin.SE3(axes, axes @ centre), (high - low)[:2]
 

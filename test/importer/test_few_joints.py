@@ -131,3 +131,24 @@ def test_a_weak_ankle_stands_on_what_it_can_load(sized):
 def test_other_missing_joints_are_named(sized, without, said):
     with pytest.raises(InputError, match=re.escape(said)):
         sized(biped(without))
+
+
+def on_balls(*places):
+    """With no ankle roll, and with feet that touch the floor only at these x and y."""
+    balls = "".join(
+        f'<collision><origin xyz="{x} {y} -0.04"/><geometry><sphere radius="0.01"/></geometry>'
+        "</collision>"
+        for x, y in places
+    )
+    return re.sub(
+        '<collision><origin xyz="0.04 0 -0.04"/>.*?</collision>', balls, biped("ankle_roll")
+    )
+
+
+@pytest.mark.parametrize(
+    ("toes", "width"), [((0,), 0.01), ((-0.03, 0.03), 0.03)], ids=["line", "triangle"]
+)
+def test_a_sole_with_a_point_for_a_heel_is_measured_and_not_guessed(sized, toes, width):
+    values = sized(on_balls((-0.04, 0), *((0.14, y) for y in toes)))
+    assert (values["feet.length"], values["feet.width"]) == (0.18, width)
+    assert values["feet.left_offset"][:3] == [0.05, 0, -0.05]
