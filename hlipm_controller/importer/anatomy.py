@@ -11,7 +11,7 @@ import pinocchio as pin
 from hlipm_controller.errors import InputError
 from hlipm_controller.importer.bearings import faces_ahead, find_upright, named_left
 from hlipm_controller.importer.limbs import Chain, find_legs, own_chains, side_branches
-from hlipm_controller.importer.motors import check_motors
+from hlipm_controller.importer.motors import check_motors, cranks_beside
 from hlipm_controller.importer.shapes import Shapes
 from hlipm_controller.importer.sole import Sole, find_sole
 from hlipm_controller.importer.stance import best_edge
@@ -32,7 +32,7 @@ class Anatomy:
         offsets: Of each sole's centre in its foot link: xyz and rpy.
         size: Length and width of a sole [m].
         upright: Rotation of the root link that makes x point ahead and z up.
-        rods: The joints that hang on a leg and move neither its foot nor a toe.
+        rods: The joints on a leg that move neither its foot nor a toe, and a waist's cranks.
         edge: As `feet.edge`. Likewise `loaded`.
     """
 
@@ -106,14 +106,16 @@ class Examiner:
                 "--foot-size"
             )
         size = size or (float(measured[0]), float(measured[1]))
+        torso, supports = self._find_torso(legs), tree.model.supports
+        spine = {*supports[tree.joint_of(torso)], *supports[tree.model.parents[legs[0][0]]]}
         return Anatomy(
             {side: sole.link for side, sole in soles.items()},
             {side: self._offset(sole) for side, sole in soles.items()},
             size,
-            self._find_torso(legs),
+            torso,
             self._find_imu(),
             upright,
-            self._find_rods(legs, soles),
+            self._find_rods(legs, soles) + cranks_beside(tree, self._urdf, spine, self._path),
             self._edge(legs, soles, size[1]),
             self._loaded(legs[0], soles[LEFT], size[0]),
         )

@@ -1,11 +1,15 @@
-"""Checks that the legs have a motor for each joint that the controller would drive."""
+"""Tells the joints that the controller drives from the cranks and rods that drive them."""
 
 from pathlib import Path
+
+import pinocchio as pin
 
 from hlipm_controller.errors import InputError
 from hlipm_controller.importer.limbs import Chain
 from hlipm_controller.importer.tree import Tree
 from hlipm_controller.robot.urdf_tree import parse_xml
+
+_HEAVIEST_CRANK = 0.02  # with its rod, as a share of the robot's mass: an arm is heavier
 
 
 def check_motors(tree: Tree, urdf: str, legs: tuple[Chain, Chain], path: Path) -> None:
@@ -25,3 +29,19 @@ def check_motors(tree: Tree, urdf: str, legs: tuple[Chain, Chain], path: Path) -
                 f"{motors} motors: {free} have none. Springs, and linkages from hip to ankle, are "
                 "not supported. Give a model with a plain chain of joints, each with an actuator."
             )
+
+
+def cranks_beside(tree: Tree, urdf: str, spine: set[int], path: Path) -> list[str]:
+    """The cranks and rods of a linkage round the waist. Held still, they would fight its joints.
+
+    Only a URDF that was made from MJCF tells which joints are in a linkage.
+    """
+    model, heaviest = tree.model, _HEAVIEST_CRANK * pin.computeTotalMass(tree.model)
+    looped = {joint.get("name") for joint in parse_xml(urdf, str(path)).iterfind("joint[@loop]")}
+    beside = {child for joint in spine for child in model.children[joint]} - spine
+    return [
+        tree.joint_names[joint]
+        for crank in sorted(beside)
+        if tree.joint_names[crank] in looped and tree.branch(crank).mass < heaviest
+        for joint in model.subtrees[crank]
+    ]

@@ -173,7 +173,7 @@ def _describe(
     if "robot.locked_joints" not in given:
         named = {*chosen.robot.posture_joints, *chosen.robot.rotor_joints}
         rods = [name for name in body.rods if name not in named]
-        warnings += [f'joint "{name}" is locked, as a part of a linkage on a leg' for name in rods]
+        warnings += [f'joint "{name}" is locked, as a part of a linkage' for name in rods]
         return values | {"robot.locked_joints": rods}, body.upright, warnings
     return values, body.upright, warnings
 

@@ -122,13 +122,15 @@ class _Translator:
         effort = drive.effort if drive.effort < math.inf else 0.0  # zero is "not known"
         add_numbers(element, "limit", effort=effort, velocity=0.0, **stops)
         losses = {"damping": joint.damping[:1], "friction": joint.frictionloss}
-        add_numbers(element, "dynamics", armature=drive.armature, **losses)
+        add_numbers(element, "dynamics", armature=drive.armature + drive.crank_armature, **losses)
         if drive.mimic:
             leader, multiplier, offset = drive.mimic
             mimic = add_numbers(element, "mimic", multiplier=multiplier, offset=offset)
             mimic.set("joint", model.joint(leader).name)
         elif not drive.motor:
             element.set("passive", "true")
+        if drive.in_loop:
+            element.set("loop", "true")
 
     def _fix(self, parent: str, child: str, place: pin.SE3) -> None:
         name = unused_name(f"{child}_fixed", self._joints)

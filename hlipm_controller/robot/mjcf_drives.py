@@ -8,6 +8,8 @@ import numpy as np
 
 from hlipm_controller.signals import Array
 
+_SLIGHTEST = 0.05  # of a crank's speed: a joint that gets less is not driven by it
+
 
 @dataclass
 class Drive:
@@ -20,6 +22,7 @@ class Drive:
         mimic: The joint that it follows, the multiplier and the offset.
         pinned: How far from its `ref` an equality holds it.
         in_loop: Whether it is part of a closed linkage.
+        crank_armature: What the rotors of that linkage's cranks add to `armature`.
     """
 
     motor: bool
@@ -28,6 +31,7 @@ class Drive:
     mimic: tuple[int, float, float] | None = None
     pinned: float | None = None
     in_loop: bool = False
+    crank_armature: float = 0.0
 
 
 def find_drives(model: mujoco.MjModel, notes: list[str]) -> list[Drive]:
@@ -45,6 +49,8 @@ def find_drives(model: mujoco.MjModel, notes: list[str]) -> list[Drive]:
         else:
             for joint in _loop(model, index, ends):
                 drives[joint].in_loop = True
+    if any(drive.in_loop and drive.motor for drive in drives):
+        _drive_through_linkages(model, drives)
     return drives
 
 
@@ -76,6 +82,34 @@ def _add_motors(model: mujoco.MjModel, drives: list[Drive]) -> None:
                     strongest[joint] = max(strongest[joint], abs(arm) * force)
     for drive, effort in zip(drives, strongest.tolist(), strict=True):
         drive.effort = min(drive.effort, effort or math.inf)
+
+
+def _drive_through_linkages(model: mujoco.MjModel, drives: list[Drive]) -> None:
+    """Give a joint with no motor the torque and the rotor inertia that rods bring to it.
+
+    In the zero pose, the equalities make its speed s . w, where w are the cranks' speeds. So its
+    torque takes s times as much from them, and their rotors I weigh on it as 1 / sum(s^2 / I).
+    """
+    looped = [dof for dof, joint in enumerate(model.dof_jntid) if drives[joint].in_loop]
+    by_dof = {dof: drives[model.dof_jntid[dof]] for dof in looped}
+    cranks, driven = ([dof for dof in looped if by_dof[dof].motor is has] for has in (True, False))
+    jacobian = equality_jacobian(model, mujoco.MjData(model))
+    ratios = -np.linalg.pinv(jacobian[:, driven], 1e-4) @ jacobian[:, cranks]
+    efforts, rotors = np.array([(by_dof[dof].effort, by_dof[dof].armature) for dof in cranks]).T
+    for dof, ratio in zip(driven, np.abs(ratios), strict=True):
+        if (moving := ratio > _SLIGHTEST).any():
+            drive = by_dof[dof]
+            drive.effort = min(drive.effort, float((efforts[moving] / ratio[moving]).min()))
+            if rotors[moving].all():
+                drive.crank_armature = float(1 / (ratio[moving] ** 2 / rotors[moving]).sum())
+
+
+def equality_jacobian(model: mujoco.MjModel, data: mujoco.MjData) -> Array:
+    """Of the equalities' errors, which it leaves at the head of `data.efc_pos`. Shape (ne, nv)."""
+    layout, model.opt.jacobian = model.opt.jacobian, mujoco.mjtJacobian.mjJAC_DENSE
+    mujoco.mj_fwdPosition(model, data)
+    model.opt.jacobian = layout
+    return np.array(data.efc_J[: data.ne * model.nv]).reshape(-1, model.nv)
 
 
 def _force(model: mujoco.MjModel, actuator: int, control: int) -> float:

@@ -22,6 +22,7 @@ _UNUSED_ATTRIBUTES = {
     "flag": ("sensornoise",),
     "material": ("texture",),
 }
+_NUMBERS = re.compile(r"[-+.,\deE\s]+")
 
 
 class MjcfFiles:
@@ -124,7 +125,8 @@ class MjcfFiles:
 
         def write(element: Element) -> None:
             unused = _UNUSED_ATTRIBUTES.get(element.tag, ())
-            words = [f" {k}={quoteattr(v)}" for k, v in element.items() if k not in unused]
+            kept = {k: _spaced(k, v) for k, v in element.items() if k not in unused}
+            words = [f" {key}={quoteattr(value)}" for key, value in kept.items()]
             lines.append(f"<{element.tag}{''.join(words)}>")
             self._lines.append(element)
             for child in element:
@@ -136,6 +138,11 @@ class MjcfFiles:
 
         write(root)
         return "\n".join(lines)
+
+
+def _spaced(key: str, value: str) -> str:
+    """Some vendors' files have "0.7, 0, 0.7, 0". A comma with no space may be a decimal one."""
+    return value.replace(", ", " ") if key != "name" and _NUMBERS.fullmatch(value) else value
 
 
 def _slashed(name: str) -> str:

@@ -34,7 +34,9 @@ def compile_own_model(path: Path, robot: Robot, settings: PlantSettings) -> mujo
             rotor = robot.model.armature[6 + robot.joint_names.index(joint.name)]
             # A rotor that an actuator brings is counted already.
             joint.armature = max(rotor - (drive.armature - joint.armature), 0.0)
-        elif drive.motor and not (drive.mimic or drive.in_loop or drive.pinned is not None):
+        elif drive.in_loop:  # a crank's rotor goes where its torque does, or the rod would ring
+            joint.armature *= not drive.motor
+        elif drive.motor and not drive.mimic and drive.pinned is None:
             _lock(spec, joint)
     _part_overlaps(spec, plain, robot)
     _lay_floor(source, plain, robot, settings)

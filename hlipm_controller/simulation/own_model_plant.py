@@ -7,6 +7,7 @@ import mujoco
 import numpy as np
 import pinocchio as pin
 
+from hlipm_controller.robot.mjcf_drives import equality_jacobian
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.settings.schema import PlantSettings
 from hlipm_controller.signals import LEFT, RIGHT, TICK, Array
@@ -85,13 +86,10 @@ class OwnModelPlant:
         """Move the joints that the controller does not know to where the equalities hold."""
         engine, data = self.engine, self.data
         hidden = np.setdiff1d(np.arange(engine.nv), self._v_order)
-        layout, engine.opt.jacobian = engine.opt.jacobian, mujoco.mjtJacobian.mjJAC_DENSE
         for _ in range(_CLOSING_STEPS if engine.neq and len(hidden) else 0):
-            mujoco.mj_fwdPosition(engine, data)
-            jacobian, change = data.efc_J.reshape(-1, engine.nv)[: data.ne], np.zeros(engine.nv)
+            jacobian, change = equality_jacobian(engine, data), np.zeros(engine.nv)
             inverse = np.linalg.pinv(jacobian[:, hidden], 1e-4)
             change[hidden] = -inverse @ data.efc_pos[: data.ne]
             data.qvel[hidden] -= inverse @ jacobian @ data.qvel
             share = _LONGEST_STEP / max(np.abs(change).max(), _LONGEST_STEP)
             mujoco.mj_integratePos(engine, data.qpos, change, share)
-        engine.opt.jacobian = layout

@@ -10,7 +10,7 @@ import pytest
 from drawn_bipeds import draw
 from helpers import settings
 from mjcf_bipeds import ROTOR, mjcf_of
-from test_import import BOX, biped, examine
+from test_import import BOX, biped, examine, joint, link
 
 from hlipm_controller.errors import InputError
 from hlipm_controller.importer import robot_file, trial
@@ -156,9 +156,9 @@ def test_shapes_that_overlap_along_a_leg_do_not_jam_it_but_the_legs_still_collid
 def with_a_rod(motor):
     """The left foot's joint is driven by a crank beside it, through a connect."""
     foot, text = SIMPLE.feet[0], mjcf_of(SIMPLE)
-    joint = re.search(f'<joint name="{foot.link}_joint"[^>]*>', text)[0]
+    hinge = re.search(f'<joint name="{foot.link}_joint"[^>]*>', text)[0]
     start = re.search(f'<body name="{foot.link}"[^>]*>', text)[0]
-    crank = f'{start}{joint}<geom size="0.001 0.001 0.001"/></body>'.replace(foot.link, "crank")
+    crank = f'{start}{hinge}<geom size="0.001 0.001 0.001"/></body>'.replace(foot.link, "crank")
     loop = f'<equality><connect body1="crank" body2="{foot.link}" anchor="0.1 0.2 0.3"/></equality>'
     text = text.replace(start, crank + start).replace("</mujoco>", loop + "</mujoco>")
     return re.sub(f'<motor joint="{foot.link}_joint"[^>]*>', motor, text)
@@ -173,6 +173,23 @@ def test_a_linkage_is_locked_for_the_controller_and_closed_in_the_plant(imported
     plant = chosen.plant.model_copy(update={"kind": "mujoco"})
     data = make_plant(robot, plant, q, np.zeros(robot.model.nv)).data
     assert data.joint("crank_joint").qpos == pytest.approx([0.4])
+
+
+def test_a_cranks_rotor_counts_once_and_at_the_joint_that_it_drives(imported):
+    plant, robot, _ = own_plant(imported(with_a_rod('<motor joint="crank_joint" gear="9"/>')))
+    name, rotor = f"{SIMPLE.feet[0].link}_joint", ROTOR * SIMPLE.size**5
+    assert robot.effort_limit[robot.joint_names.index(name)] == pytest.approx(18)
+    assert plant.engine.joint(name).armature == pytest.approx([2 * rotor], rel=1e-4)
+    assert plant.engine.joint("crank_joint").armature == 0
+
+
+def test_a_crank_beside_the_waist_is_locked_and_an_arm_is_not(tmp_path):
+    crank = link("crank", 0.1) + joint("pelvis", "crank", "0.05 0 0.05")
+    arm = link("arm", 2, -0.2) + joint("chest", "arm", "0 0.2 0.3")
+    urdf = biped().replace("</robot>", f"{crank}{arm}</robot>")
+    assert examine(urdf, tmp_path)[0].rods == []
+    looped = re.sub('name="(crank|arm|chest)_joint"', r'\g<0> loop="true"', urdf)
+    assert examine(looped, tmp_path)[0].rods == ["crank_joint"]
 
 
 def test_a_leg_that_is_short_of_motors_is_refused(imported):

@@ -193,3 +193,22 @@ def test_without_mujoco_the_message_says_how_to_get_it(read, monkeypatch):
     monkeypatch.delitem(sys.modules, "hlipm_controller.robot.mjcf", raising=False)
     with pytest.raises(InputError, match="reading MJCF takes MuJoCo.*mujoco"):
         read(ARM)
+
+
+def test_a_joint_gets_the_torque_and_the_rotor_that_a_rod_brings(read):
+    """The crank has half the joint's lever, so it turns twice as fast."""
+    hinge = 'axis="0 1 0"/><geom size="0.01"/>'
+    urdf = read(f"""<mujoco><worldbody><body name="shin"><freejoint/><geom size="0.1"/>
+    <body name="foot" pos="0 0 -0.2"><joint name="ankle" {hinge}</body>
+    <body name="crank" pos="0.03 0 0"><joint name="motor" armature="0.05" {hinge}
+    <body name="rod" pos="0.03 0 0"><joint type="ball"/><geom size="0.01"/></body></body>
+    </body></worldbody><actuator><motor joint="motor" ctrlrange="-20 20"/></actuator>
+    <equality><connect body1="rod" body2="foot" anchor="0 0 -0.2"/></equality></mujoco>""")
+    assert numbers(urdf, "joint[@name='ankle']/limit")["effort"] == pytest.approx(2 * 20)
+    assert numbers(urdf, "joint[@name='ankle']/dynamics")["armature"] == pytest.approx(4 * 0.05)
+
+
+def test_commas_between_numbers_are_passed_over_and_a_decimal_comma_is_refused(read):
+    assert read(ARM.replace('"0 0 -0.2"', '"0, 0, -0.2"')) == read(ARM)
+    with pytest.raises(InputError, match="line 5.*pos"):
+        read(ARM.replace('"0 0 -0.2"', '"0 0 -0,2"'))
