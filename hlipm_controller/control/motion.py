@@ -32,7 +32,7 @@ class Motion:
 
     def __init__(self, robot: Robot, settings: Settings, pose: Array) -> None:
         """`pose` is the standing configuration."""
-        self._settings, self._pose = settings, pose
+        self._settings, self._pose, self._learns = settings, pose, settings.learns
         legs = {side: measure_leg(robot, side, pose) for side in (LEFT, RIGHT)}
         self.omega = math.sqrt(GRAVITY / settings.gait.com_height)
         self.stepper, self.follower = Stepper(settings, self.omega), Follower(settings, legs)
@@ -96,7 +96,7 @@ class Motion:
         if plans is not None and (bearing := self._bearing_for(plans.step)) != self._bearing:
             self._bearing = bearing
             self.whole_body.tasks.hold(bearing)
-        if self._settings.learns:
+        if self._learns:
             self._learn(time, body, plans)
         return self.whole_body.solve(time, body.q, body.v, goals)
 

@@ -22,7 +22,7 @@ _TIE_RATE = 10.0  # [1/s] at which coupled joints come to the same speed
 _EQUALITY, _SOFT = 5, 8  # DAQP's kinds of constraint
 _CONE_ROWS = 17  # of a contact: four for each corner, and one for the load
 _FREE = 1e30
-_FREE_BASE = np.full(6, _FREE)
+_NO_BOUND = np.array([_FREE])
 # Eliminating so few equalities costs more than it saves. Older versions never do.
 _QUICK = {"eq_reduction": daqp.EQ_REDUCTION_OFF} if hasattr(daqp, "EQ_REDUCTION_OFF") else {}
 
@@ -41,7 +41,6 @@ class Problem:
         # tsid writes each block of inequalities twice, for its lower and then its upper bounds.
         sizes = [_CONE_ROWS] * (equalities // 6 - 1) + [joints]
         is_lower = np.concatenate([np.repeat([True, False], size) for size in sizes])
-        self._lower_rows, self._upper_rows = is_lower.nonzero()[0], (~is_lower).nonzero()[0]
         couplings = robot.couplings
         self._coupled = couplings.rows[:, moved]
         self._transmission = couplings.transmission[np.ix_(moved, moved)]
@@ -53,16 +52,23 @@ class Problem:
         # DAQP's constraints: the base's and the joints' accelerations, then the matrix's rows.
         self._joints = slice(6, 6 + joints)
         equal = slice(6 + joints, 6 + joints + equalities)
-        self._upper = np.full(6 + joints + len(self._matrix), _FREE)
-        self._lower = -self._upper
-        self._strict = np.zeros(len(self._upper), np.int32)
+        self._strict = np.zeros(6 + joints + len(self._matrix), np.int32)
         self._strict[equal.start : equal.stop + len(ties)] = _EQUALITY
         self._yielding = self._strict.copy()
         self._yielding[equal][6:] = _SOFT  # the contacts, and not the base's dynamics
-        # A line foot rolls freely: that row of each contact is left without bounds.
-        self._rolls = equal.start + np.arange(6 + 3, equalities, 6) if robot.line_feet else None
-        if self._rolls is not None:
-            self._strict[self._rolls] = self._yielding[self._rolls] = 0
+        # Where each upper and each lower bound lies in (free, up, down, ce0, ci0), and its sign.
+        ends = np.cumsum([1, joints, joints, equalities + len(ties)])
+        _, up, down, ce0, ci0 = np.split(np.arange(ends[-1] + len(is_lower)), ends)
+        free = np.zeros(6, int)
+        self._places = np.array(
+            [np.r_[free, up, ce0, ci0[~is_lower]], np.r_[free, down, ce0, ci0[is_lower]]]
+        )
+        self._signs = np.ones(self._places.shape) * [[1.0], [-1.0]]
+        self._signs[0, self._strict == _EQUALITY] = -1.0
+        if robot.line_feet:  # it rolls freely: that row of each contact is left without bounds
+            rolls = equal.start + np.arange(6 + 3, equalities, 6)
+            self._strict[rolls] = self._yielding[rolls] = self._places[:, rolls] = 0
+            self._signs[0, rolls] = 1.0
 
     def solve(self, time: float, q: Array, v: Array, most: Array) -> tuple[Array, Array] | None:
         """The accelerations and corner forces, and the torques. None if there is no solution.
@@ -70,18 +76,15 @@ class Problem:
         `most` bounds the joints' accelerations up and down. If the contacts and the motors cannot
         keep those bounds, they are dropped for this tick, and the feet on the floor may give way.
         """
-        data, upper, lower = self._build(time, q, v), self._upper, self._lower
+        data = self._build(time, q, v)
         ce0, ci0, torques = data.ce0, data.ci0, self._torque_rows
         # The friction cones never change.
         self._equal_rows[:], torques[:] = data.CE, data.CI[self._lowest_torques]
         if len(self._coupled):
             ce0 = np.r_[ce0, _TIE_RATE * self._coupled.dot(v[6:])]
             ci0 = self._through_the_transmission(ci0)
-        np.concatenate((_FREE_BASE, most[0], -ce0, ci0[self._upper_rows]), out=upper)
-        np.concatenate((_FREE_BASE, most[1], ce0, ci0[self._lower_rows]), out=lower)
-        np.negative(lower, lower)
-        if self._rolls is not None:
-            upper[self._rolls], lower[self._rolls] = _FREE, -_FREE
+        bounds = self._signs * np.concatenate((_NO_BOUND, most.ravel(), ce0, ci0))[self._places]
+        upper, lower = bounds[0], bounds[1]
 
         problem = data.H.T, data.g, self._matrix, upper, lower
         solution, _, status, _ = daqp.solve(
@@ -104,5 +107,4 @@ class Problem:
         return np.r_[ci0[: self._lowest_torques.start], self._limits + bias, self._limits - bias]
 
     def _build(self, time: float, q: Array, v: Array) -> Any:
-        self._converter.retrieveQPData(self.formulation.computeProblemData(time, q, v))
-        return self._converter.qpData
+        return self._converter.retrieveQPData(self.formulation.computeProblemData(time, q, v))

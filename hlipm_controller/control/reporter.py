@@ -32,7 +32,8 @@ class Reporter:
 
     def due(self, time: float) -> bool:
         """Whether the period is over."""
-        self._told = min(self._told, time)
+        if time < self._told:
+            self._told = time
         return time - self._told > STATE_PERIOD - 1e-6
 
     def report(self, time: float, body: Body, intent: Intent) -> WalkState | None:

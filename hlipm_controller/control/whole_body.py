@@ -77,7 +77,7 @@ class WholeBody:
         self._table = np.zeros((5, full.nv - 6))
         # Motors with a loop of their own hold a hanging robot's posture themselves.
         self._hanging = hanging_inertia(robot, pose) * (settings.motors.interface == "torque")
-        self._com, self._foot = sample(3, 3), sample(12, 6)
+        self._com, self._foot, self._sole = sample(3, 3), sample(12, 6), pin.SE3.Identity()
         self._joints = sample(len(moved), len(moved))
         self._generator = self.tasks.contacts[LEFT].getForceGeneratorMatrix.copy()
         self._loads: dict[int, float] = {}
@@ -134,7 +134,7 @@ class WholeBody:
     def _command(self, time: float, effort: Array, acceleration: Array) -> Command | None:
         self._table[_ACCELERATION], self._table[_EFFORT] = acceleration[6:], effort
         targets = _NEXT_TICK.dot(self._table)
-        if not math.isfinite(np.vdot(targets, targets)):
+        if not math.isfinite((flat := targets.ravel()).dot(flat)):
             return None
         targets = self.limits.clip(targets)
         return Command(time, targets[0], targets[1], targets[2], acceleration)
@@ -150,7 +150,8 @@ class WholeBody:
             axes = facing(yaw[0])
             if any(goals.slope):
                 axes = pin.exp3(np.array((goals.slope[1], -goals.slope[0], 0.0))).dot(axes)
-            self._foot.value(pin.SE3(axes, np.array((x[0], y[0], z[0]))))
+            self._sole.rotation, self._sole.translation = axes, np.array((x[0], y[0], z[0]))
+            self._foot.value(self._sole)
             self._foot.derivative(np.array((x[1], y[1], z[1], 0.0, 0.0, yaw[1])))
             self._foot.second_derivative(np.array((x[2], y[2], z[2], 0.0, 0.0, yaw[2])))
             for task in tasks.feet[goals.swing]:
