@@ -10,6 +10,7 @@ from hlipm_controller.signals import Fault, Mode, Support
 # [s] How long before it is noticed each may show as something else, such as a push or a slip.
 LEADS = {"frozen": 0.05, "runaway": 0.25, "lift": 0.3}
 _LONGEST_FREEZE = 1.0  # [s] a reading that was still for longer was never alive
+_MAY_FREEZE = {"position", "velocity", "effort", "gyro", "accelerometer", "wrench", "pose"}
 
 Mishap = tuple[float, float, str, str]  # its start and end [s], its kind, and the words
 
@@ -54,7 +55,7 @@ def _frozen_since(run: Run, latched: float) -> float:
     since = latched
     for track in filter(None, (run.joints, run.imu, *run.wrenches.values(), run.given_odom)):
         rows = slice(int(track.index(latched - _LONGEST_FREEZE)), int(track.index(latched)) + 1)
-        for name in {"position", "effort", "gyro", "wrench", "pose"} & track.columns.keys():
+        for name in _MAY_FREEZE & track.columns.keys():
             values = track[name][rows]
             changed = np.flatnonzero((values[1:] != values[:-1]).any(axis=1))
             if len(changed) and values[-1].any():  # a foot in the air may read zero

@@ -13,6 +13,7 @@ from hlipm_controller.control.safety import Brake, invalid_part, usable
 from hlipm_controller.control.watchdogs import Watchdogs
 from hlipm_controller.estimation.body import Body
 from hlipm_controller.estimation.checks import SensorCheck
+from hlipm_controller.estimation.frozen import SPEEDS
 from hlipm_controller.estimation.turns import Unwrapper
 from hlipm_controller.planning.pilot import REST
 from hlipm_controller.planning.planners import StoppingPlanners
@@ -90,7 +91,9 @@ class Controller:
         self._valid = not reason
         if reason:
             self._latch(fault, reason)
-            command = self._coast(time, None if "joint states" in self._monitor.frozen else sensors)
+            command = self._coast(
+                time, sensors if SPEEDS.isdisjoint(self._monitor.frozen) else None
+            )
         else:
             command = self._control(time, self._turns.read(sensors))
         answer = self._answer(command)

@@ -10,45 +10,66 @@ _SHORTEST, _UNKNOWN = 0.04, 0.25  # [s] of no change: the least, and for a senso
 _PAUSES = 3.5  # of a sensor's own longest pause that it may take
 _MEMORY = 0.98  # of that pause, from change to change
 _NOISE = 1e-4  # a sensor that changed by more has not come to rest by degrees
-_MOVING = 0.1  # [rad/s]
+_MOVING, _BRISK = 0.1, 1.0  # [rad/s]
 _LEARNING = 3  # changes that show a sensor's rate
+_LONGEST_LOOK = 0.02  # [s] that one look at the motion may stand for
+# The fields that may freeze alone, by the sensor that sends them together.
+_PARTS = {
+    "joint states": {"joint positions": "position", "joint speeds": "velocity"},
+    "IMU": {"IMU's gyro": "gyro", "IMU's accelerometer": "accelerometer"},
+}
+SPEEDS = frozenset({"joint states", "joint speeds"})  # the names under which those may be frozen
 
 
 @dataclass
 class _Signal:
+    """Attributes: missed: For how long the joints have moved briskly since it changed [s]."""
+
     values: Array
     changed: float
     changes: int = 0
     pause: float = 0.0
     step: float = 0.0
+    missed: float = 0.0
 
-    def frozen(self, time: float, values: Array, moving: bool) -> bool:
-        step, still = float(np.abs(values - self.values).max()), time - self.changed
-        if step:
-            self.pause = max(_MEMORY * self.pause, min(still, _UNKNOWN))
-            self.values, self.changed, self.step = values.copy(), time, step
+    def take(self, time: float, values: Array, brisk: float) -> None:
+        self.missed += brisk
+        if step := float(np.abs(values - self.values).max()):
+            self.pause = max(_MEMORY * self.pause, min(time - self.changed, _UNKNOWN))
+            self.values, self.changed, self.step, self.missed = values.copy(), time, step, 0.0
             self.changes += 1
-            return False
-        known = self.changes >= _LEARNING
-        patience = max(_SHORTEST, _PAUSES * self.pause) if known else _UNKNOWN
-        return still > patience and (moving or (known and self.step > _NOISE))
+
+    @property
+    def patience(self) -> float:
+        return max(_SHORTEST, _PAUSES * self.pause) if self.changes >= _LEARNING else _UNKNOWN
+
+    def misses_the_motion(self) -> bool:
+        return self.missed > self.patience
+
+    def frozen(self, time: float, moving: bool) -> bool:
+        noisy = self.changes >= _LEARNING and self.step > _NOISE
+        return time - self.changed > self.patience and (moving or noisy)
 
 
 class FreezeDetector:
     """Judges each sensor by its own rate, so a slow one is ordinary.
 
-    So is a simulator without noise: its readings settle by degrees, and only at rest.
+    So is a simulator without noise: its readings settle by degrees, and only at rest. One field of
+    a sensor may be too coarse to change at rest, so it is judged only in a brisk motion.
     """
 
     def __init__(self) -> None:
         self._signals: dict[str, _Signal] = {}
+        self._last: tuple[float, Array] | None = None
 
     def update(self, sensors: Sensors) -> list[str]:
         """The names of the readings that are frozen. 100 calls a second will do."""
-        moving = max(np.abs(sensors.velocity).max(), np.abs(sensors.gyro).max()) > _MOVING
+        time, fastest = sensors.time, float(np.abs(sensors.velocity).max())
+        moving = max(fastest, np.abs(sensors.gyro).max()) > _MOVING
+        brisk = self._brisk_time(sensors, fastest)
         readings = {
-            "joint states": np.r_[sensors.position, sensors.velocity],
-            "IMU": np.r_[sensors.gyro, sensors.accelerometer],
+            "joint states": np.concatenate((sensors.position, sensors.velocity)),
+            "IMU": np.concatenate((sensors.gyro, sensors.accelerometer)),
             "left wrench": sensors.left_wrench,
             "right wrench": sensors.right_wrench,
             "joint torques": sensors.effort,
@@ -56,10 +77,28 @@ class FreezeDetector:
         }
         frozen = []
         for name, values in readings.items():
+            parts = [
+                part
+                for part, field in _PARTS.get(name, {}).items()
+                if self._take(part, time, getattr(sensors, field), brisk).misses_the_motion()
+            ]
             if values is None or not values.any():  # as a foot in the air may read
                 self._signals.pop(name, None)
-            elif name not in self._signals:
-                self._signals[name] = _Signal(values.copy(), sensors.time)
-            elif self._signals[name].frozen(sensors.time, values, moving):
-                frozen.append(name)
+            elif self._take(name, time, values, brisk).frozen(time, moving):
+                parts = [name]
+            frozen += parts
         return frozen
+
+    def _take(self, name: str, time: float, values: Array, brisk: float) -> _Signal:
+        if (signal := self._signals.get(name)) is None:
+            signal = self._signals[name] = _Signal(values.copy(), time)
+        signal.take(time, values, brisk)
+        return signal
+
+    def _brisk_time(self, sensors: Sensors, fastest: float) -> float:
+        """The time since the last call if a joint is quick, by its speed or its position [s]."""
+        now = sensors.time, sensors.position.copy()
+        (before, position), self._last = self._last or now, now
+        period = sensors.time - before
+        quick = fastest > _BRISK or np.abs(sensors.position - position).max() > _BRISK * period
+        return min(max(period, 0.0), _LONGEST_LOOK) if quick else 0.0

@@ -59,8 +59,36 @@ def test_readings_that_freeze_under_new_stamps_latch(doing, parts):
     assert ("IMU" in rig.controller.reason) == ("gyro" in parts)
 
 
-def test_frozen_speeds_are_not_braked_against():
-    rig = Rig(settings(**WALKING)).run(0.06).run(0.2, held(PARTS))
+@pytest.mark.parametrize(
+    ("part", "name"),
+    [("position", "positions"), ("velocity", "speeds"), ("gyro", "gyro"), (PARTS[3], PARTS[3])],
+)
+def test_one_field_of_a_sensor_that_freezes_in_a_walk_latches(part, name):
+    rig = Rig(settings(**WALKING)).run(0.06).run(0.08, held([part]))
+    assert rig.controller.fault == Fault.FROZEN_STATE
+    assert rig.controller.reason.endswith(f"{name} froze")
+
+
+def test_a_gyro_that_reads_nothing_latches_once_the_robot_walks():
+    rig = Rig(settings(**WALKING)).run(0.4, lambda sensors: replace(sensors, gyro=np.zeros(3)))
+    assert rig.controller.reason.startswith("the readings of the IMU's gyro froze")
+
+
+def test_coarse_encoders_and_a_coarse_imu_are_ordinary_at_rest_and_in_a_walk():
+    def coarse(sensors):
+        steps = {"position": math.tau / 4096, "gyro": 0.03}
+        return replace(
+            sensors, **{k: v * np.rint(getattr(sensors, k) / v) for k, v in steps.items()}
+        )
+
+    rig = Rig(settings(**STANDING | {"run__commands": [0, 0, 0, 0, 0.7, 0.3, 0, 0]}))
+    assert rig.run(1.6, coarse).controller.fault == Fault.NONE
+    assert rig.state.step > 1
+
+
+@pytest.mark.parametrize("parts", [PARTS, ["velocity"]], ids=["all", "alone"])
+def test_frozen_speeds_are_not_braked_against(parts):
+    rig = Rig(settings(**WALKING)).run(0.06).run(0.2, held(parts))
     assert rig.controller.mode == Mode.DAMPING
     assert not rig.command.effort.any()
 

@@ -100,3 +100,20 @@ def test_odometry_must_fit_the_imu_and_the_legs(base):
     accepted, reason = answer(lambda s: replace(s, base=base(s.base)), estimator__source="odometry")
     assert not accepted
     assert "odometry" in reason
+
+
+@pytest.mark.parametrize("signs", [1, -1, (-1, -1, 1)], ids=["sound", "mirrored", "turned"])
+def test_rocking_the_robot_over_its_feet_shows_a_gyro_that_is_the_wrong_way_round(signs):
+    ankles = np.char.find(ROBOT.joint_names, "ankle_pitch") >= 0
+
+    def rocked(sensors):
+        angle, rate = 0.03 * math.sin(6 * sensors.time), 0.18 * math.cos(6 * sensors.time)
+        return replace(
+            sensors,
+            position=sensors.position + angle * ankles,
+            velocity=sensors.velocity + rate * ankles,
+            gyro=(sensors.gyro - (0, rate, 0)) * signs,
+        )
+
+    accepted, reason = answer(rocked)
+    assert (accepted, "gyro's axes" in reason) == (signs == 1, signs != 1)
