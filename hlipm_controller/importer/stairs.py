@@ -1,6 +1,7 @@
 """Finds the highest stair that a robot climbs, and the deepest that it descends, by trial."""
 
 from collections.abc import Callable, Collection
+from functools import partial
 from typing import Any
 
 from hlipm_controller.robot.model import Robot
@@ -8,6 +9,7 @@ from hlipm_controller.settings.footsteps import LEVEL, Footstep
 from hlipm_controller.settings.load import with_overrides
 from hlipm_controller.settings.schema import Settings
 from hlipm_controller.signals import LEFT, RIGHT
+from hlipm_controller.simulation.branches import Branch
 from hlipm_controller.simulation.direct import walk
 
 _WAYS = {"limits.step_up": 1.0, "limits.step_down": -1.0}
@@ -24,18 +26,25 @@ def stair_limits(
     """Those that are not `given`, by bisection. A robot that takes no stair gets level ground."""
     if settings.planner.kind != "adaptive" or settings.plant.kind == "ideal":
         return {}  # the other planners take no footsteps, and that plant has no stairs
-    height, found = settings.gait.com_height, {}
-    for limit in [name for name in _WAYS if name not in given]:
-        tell(f"Trial walks on stairs, for {limit}")
-        taken, missed = float(f"{LEVEL * height:.3g}"), _TOO_HIGH * height
-        for _ in range(_HALVINGS):
-            rise = float(f"{(taken + missed) / 2:.3g}")
-            if _takes(settings, urdf, _WAYS[limit] * rise):
-                taken = rise
-            else:
-                missed = rise
-        found[limit] = taken
-    return found
+    if not (limits := [name for name in _WAYS if name not in given]):
+        return {}
+    tell(f"Trial walks on stairs, for {' and '.join(limits)}")
+    first, *others = (partial(_highest, settings, urdf, _WAYS[limit]) for limit in limits)
+    branches = [Branch(search) for search in others]  # on another core
+    return dict(zip(limits, [first(), *(branch.result() for branch in branches)], strict=True))
+
+
+def _highest(settings: Settings, urdf: str, way: float) -> float:
+    """The largest rise that it takes, up (1) or down (-1) [m]."""
+    height = settings.gait.com_height
+    taken, missed = float(f"{LEVEL * height:.3g}"), _TOO_HIGH * height
+    for _ in range(_HALVINGS):
+        rise = float(f"{(taken + missed) / 2:.3g}")
+        if _takes(settings, urdf, way * rise):
+            taken = rise
+        else:
+            missed = rise
+    return taken
 
 
 def flight(settings: Settings, rise: float, run: float, count: int) -> dict[str, Any]:

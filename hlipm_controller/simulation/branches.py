@@ -58,5 +58,5 @@ class Branch(Generic[Result]):
             answer = pipe.read()
         os.waitpid(self._child, 0)
         if not answer:
-            raise HlipmError("the trial of a push crashed")
+            raise HlipmError("a trial walk crashed")
         return cast(Result, pickle.loads(answer))
