@@ -18,7 +18,8 @@ class Monitor:
 
     def __init__(self, robot: Robot, settings: Settings) -> None:
         self._robot, self._max_tilt = robot, settings.safety.max_tilt
-        self._freezes, self._runaways = FreezeDetector(), RunawayDetector(robot, settings)
+        self._freezes = FreezeDetector(settings.estimator)
+        self._runaways = RunawayDetector(robot, settings)
         self._vital = {*robot.spine, *(joint for leg in robot.legs.values() for joint in leg)}
         self.frozen: list[str] = []
         self.braked: list[int] = []

@@ -1,9 +1,11 @@
 """Notices readings that stay the same under new stamps."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
+from hlipm_controller.settings.schema import EstimatorSettings
 from hlipm_controller.signals import Array, Sensors
 
 _SHORTEST, _UNKNOWN = 0.04, 0.25  # [s] of no change: the least, and for a sensor of unknown rate
@@ -23,10 +25,16 @@ SPEEDS = frozenset({"joint states", "joint speeds"})  # the names under which th
 
 @dataclass
 class _Signal:
-    """Attributes: missed: For how long the joints have moved briskly since it changed [s]."""
+    """One reading.
+
+    Attributes:
+        needed: Whether the controller uses it. If not, a constant may stand in for it.
+        missed: For how long the joints have moved briskly since it changed [s].
+    """
 
     values: Array
     changed: float
+    needed: bool
     changes: int = 0
     pause: float = 0.0
     step: float = 0.0
@@ -41,7 +49,9 @@ class _Signal:
 
     @property
     def patience(self) -> float:
-        return max(_SHORTEST, _PAUSES * self.pause) if self.changes >= _LEARNING else _UNKNOWN
+        if self.changes >= _LEARNING:
+            return max(_SHORTEST, _PAUSES * self.pause)
+        return _UNKNOWN if self.needed else math.inf
 
     def misses_the_motion(self) -> bool:
         return self.missed > self.patience
@@ -58,7 +68,10 @@ class FreezeDetector:
     a sensor may be too coarse to change at rest, so it is judged only in a brisk motion.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, estimator: EstimatorSettings) -> None:
+        by_imu, by_wrenches = estimator.source == "sensors", estimator.contact == "wrenches"
+        self._unused = {"odometry"} if by_imu else {"IMU", *_PARTS["IMU"]}
+        self._unused |= {"joint torques"} if by_wrenches else {"left wrench", "right wrench"}
         self._signals: dict[str, _Signal] = {}
         self._last: tuple[float, Array] | None = None
 
@@ -91,7 +104,7 @@ class FreezeDetector:
 
     def _take(self, name: str, time: float, values: Array, brisk: float) -> _Signal:
         if (signal := self._signals.get(name)) is None:
-            signal = self._signals[name] = _Signal(values.copy(), time)
+            signal = self._signals[name] = _Signal(values.copy(), time, name not in self._unused)
         signal.take(time, values, brisk)
         return signal
 

@@ -74,6 +74,13 @@ def test_a_gyro_that_reads_nothing_latches_once_the_robot_walks():
     assert rig.controller.reason.startswith("the readings of the IMU's gyro froze")
 
 
+def test_constants_may_stand_in_for_sensors_that_are_not_used():
+    rig = Rig(settings(**WALKING, estimator__source="odometry"))
+    fixed = {"gyro": np.zeros(3), "accelerometer": np.array([0, 0, 9.81])}
+    fixed["effort"] = np.ones(len(rig.robot.joint_names))
+    assert rig.run(0.6, lambda sensors: replace(sensors, **fixed)).controller.fault == Fault.NONE
+
+
 def test_coarse_encoders_and_a_coarse_imu_are_ordinary_at_rest_and_in_a_walk():
     def coarse(sensors):
         steps = {"position": math.tau / 4096, "gyro": 0.03}

@@ -155,7 +155,7 @@ def test_a_velocity_that_turns_nan_is_passed_on_as_the_fault_that_it_is(drivers)
 
 
 def test_slow_sensors_are_ordinary_until_they_miss_several_of_their_own_periods(drivers):
-    noise, detector = np.random.default_rng(0), FreezeDetector()
+    noise, detector = np.random.default_rng(0), FreezeDetector(settings().estimator)
 
     def publish(tick):
         imu, foot = Imu(), WrenchStamped()
