@@ -91,9 +91,8 @@ class Controller:
         self._valid = not reason
         if reason:
             self._latch(fault, reason)
-            command = self._coast(
-                time, sensors if SPEEDS.isdisjoint(self._monitor.frozen) else None
-            )
+            live_speeds = SPEEDS.isdisjoint(self._monitor.frozen)
+            command = self._coast(time, sensors if live_speeds else None)
         else:
             command = self._control(time, self._turns.read(sensors))
         answer = self._answer(command)

@@ -80,7 +80,8 @@ def find_gait(
         try:
             forward, obstacle = settle(_FORWARD, retreat)
         except InputError as error:  # no gains exist for this gait
-            tell(f"  {(text := str(error).rstrip('.'))}")
+            text = str(error).rstrip(".")
+            tell(f"  {text}")
             continue
         text, obstacle = forward.text, earlier or obstacle
         if forward.passed:
