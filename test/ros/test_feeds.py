@@ -160,12 +160,13 @@ def test_slow_sensors_are_ordinary_until_they_miss_several_of_their_own_periods(
     def publish(tick):
         imu, foot = Imu(), WrenchStamped()
         imu.angular_velocity.x, foot.wrench.force.z = noise.normal(size=2).tolist()
+        imu.linear_acceleration.z = noise.normal(9.81, 0.03)
         if tick % 5 < 2:  # 200 Hz
             drivers.send("imu", imu, EPOCH)
         if tick % 20 == 0 and tick <= 400:  # 50 Hz
             drivers.send("left_foot/wrench", foot, EPOCH)
             drivers.send("right_foot/wrench", foot, EPOCH)
-        drivers.joints(tick)
+        drivers.joints(tick, velocity=lambda name: noise.normal(SPEEDS[name], 0.01))
 
     found = drivers.run(range(0, 420, 2), publish)
     assert len(found) == 210
