@@ -15,12 +15,12 @@ from joblib import Parallel, delayed
 
 from hlipm_controller.importer.ordeals import wild_commands
 from hlipm_controller.planning.plans import Law
+from hlipm_controller.settings.choices import REALISTIC
 from hlipm_controller.settings.clearance import gap
 from hlipm_controller.settings.load import load_settings
 from hlipm_controller.simulation.direct import Frame, walk
 
 Case = tuple[str, str, dict[str, Any], Callable[["Walk"], tuple[bool, str]]]
-AS_SOLD = {"estimator.contact": "torques", "motors.interface": "impedance", "plant.imperfection": 1}
 
 
 class Walk:
@@ -141,9 +141,9 @@ def cases(group: str, first: int, seeds: int, robot: str) -> Iterator[Case]:
         limits = load_settings(robot).limits
         for seed in range(first, first + seeds):
             run = script(*wild_commands(limits, seed, 5.5), end=6.5) | {"plant.seed": seed}
-            yield f"seed {seed}", robot, run | AS_SOLD, clear
+            yield f"seed {seed}", robot, run | REALISTIC, clear
     if group == "hour":
-        yield "as sold", robot, script(0, 0.4, 0, 0, end=3600) | AS_SOLD, endures
+        yield "as sold", robot, script(0, 0.4, 0, 0, end=3600) | REALISTIC, endures
     if group in ("minute", "endurance"):
         yield "walk", "romeo", {"run.duration": 60 if group == "minute" else 600}, endures
 

@@ -82,6 +82,15 @@ class Command:
     kp: Array | None = None
     kd: Array | None = None
 
+    def torque(self, position: Array, velocity: Array) -> Array:
+        """What this asks of motors whose encoders read this position and velocity [N m]."""
+        torque = self.effort
+        if self.kp is not None:
+            torque = torque + self.kp * (self.position - position)
+        if self.kd is not None:
+            torque = torque + self.kd * (self.velocity - velocity)
+        return torque
+
 
 class Mode(IntEnum):
     """What the controller is doing."""
@@ -112,6 +121,7 @@ class Fault(IntEnum):
     EMERGENCY_STOP = 7
     FROZEN_STATE = 8
     RUNAWAY = 9
+    OSCILLATION = 10
 
 
 class Order(IntEnum):

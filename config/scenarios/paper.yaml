@@ -28,6 +28,7 @@
       posture_weight: 1.0e-4
     estimator:
       source: ground_truth
+      link_bandwidth: 0.0
     plant:
       # This gait takes twice Romeo's knee torque, and passes its ankle stop.
       enforce_limits: false

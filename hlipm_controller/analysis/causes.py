@@ -29,8 +29,8 @@ class Event:
     """Something that went wrong.
 
     Attributes:
-        kind: data_gap, frozen, runaway, lift, push, slip, saturation, late_touchdown, cop_at_edge
-            or safety_stop.
+        kind: data_gap, frozen, runaway, oscillation, lift, push, slip, saturation, late_touchdown,
+            cop_at_edge or safety_stop.
     """
 
     time_s: float

@@ -1,4 +1,4 @@
-"""A lab's mishaps, as the controller saw them: frozen readings, a runaway joint, and a lift."""
+"""A lab's mishaps, as the controller saw them: frozen readings, a wild joint, and a lift."""
 
 from collections.abc import Iterator
 
@@ -8,7 +8,7 @@ from hlipm_controller.bags.run import Run
 from hlipm_controller.signals import Fault, Mode, Support
 
 # [s] How long before it is noticed each may show as something else, such as a push or a slip.
-LEADS = {"frozen": 0.05, "runaway": 0.25, "lift": 0.3}
+LEADS = {"frozen": 0.05, "runaway": 0.25, "lift": 0.3, "oscillation": 0.35}
 _LONGEST_FREEZE = 1.0  # [s] a reading that was still for longer was never alive
 _MAY_FREEZE = {"position", "velocity", "effort", "gyro", "accelerometer", "wrench", "pose"}
 
@@ -26,6 +26,8 @@ def mishaps(run: Run) -> Iterator[Mishap]:
             yield _frozen_since(run, time), run.span[1], "frozen", reason or "readings froze"
         elif states["fault"][row] == Fault.RUNAWAY:
             yield time, run.span[1], "runaway", reason or "a joint ran away"
+        elif states["fault"][row] == Fault.OSCILLATION:
+            yield time, run.span[1], "oscillation", reason or "a joint oscillated"
     for first, last in _lifts(run):
         start, end = states.time[[first, last]].tolist()
         yield start, end, "lift", f"the robot was lifted off the floor, for {end - start:.1f} s"

@@ -32,6 +32,7 @@ def command(
     direct: Annotated[bool, Option("--direct", hidden=True)] = False,
     duration: Annotated[float | None, Option(hidden=True)] = None,
     as_json: options.Json = False,
+    realistic: options.Realistic = False,
 ) -> None:
     """Find the largest push survived at the worst moment of a stride, from each direction.
 
@@ -51,6 +52,7 @@ def command(
         scenario=scenario,
         plant=plant,
         planner=planner,
+        realistic=realistic,
         commands=commands,
         assignments=assignments,
         open_ended=True,

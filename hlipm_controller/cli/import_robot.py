@@ -37,6 +37,10 @@ def command(
     ] = False,
     assignments: options.Assignments = None,
     as_json: options.Json = False,
+    realistic: Annotated[
+        bool,
+        Option("--realistic", help="Try it with the motors and sensors of `walk --realistic`."),
+    ] = False,
 ) -> None:
     """Find a biped's feet, pose, gait and gains, try a walk, and write its robot file."""
     from hlipm_controller.importer.robot_file import certified, import_robot
@@ -67,7 +71,7 @@ def command(
         given["robot.xacro_args"] = xacro_args
     options.make_folder(out.parent)
 
-    found = import_robot(urdf, names, size, note, given, thorough)
+    found = import_robot(urdf, names, size, note, given, thorough, realistic)
     values = dict(found.values)
     if "://" not in urdf:  # beside the file it moves with it; elsewhere it stays put
         path, folder = Path(urdf).expanduser().resolve(), out.parent.resolve()
@@ -99,5 +103,6 @@ def command(
         "trial": found.trial,
         "certified_push_ns": certificate.push,
     }
-    print_result(result, as_json, "\n".join([summary, *lines, f"Next: hlipm walk --robot {out}"]))
+    walk = f"hlipm walk --robot {out}{' --realistic' if realistic else ''}"
+    print_result(result, as_json, "\n".join([summary, *lines, f"Next: {walk}"]))
     raise typer.Exit(int(not found.walked))

@@ -41,6 +41,14 @@ Planner = Annotated[
         help="The published law, that law extended, or classic MPC with fixed timing.",
     ),
 ]
+Realistic = Annotated[
+    bool,
+    Option(
+        "--realistic",
+        help="A robot as it is sold: no foot sensors, motors with a PD loop of their own, gears "
+        "with backlash and flex, and errors in its model and sensors. --set overrides each.",
+    ),
+]
 Direct = Annotated[
     bool, Option("--direct", help="Run a plain loop in one process, in place of the five nodes.")
 ]

@@ -19,12 +19,14 @@ from hlipm_controller.network import cyclone_config
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.ros.scheduling import favour_latency
 from hlipm_controller.settings.choices import settings_from_options
-from hlipm_controller.settings.schema import Settings
-from hlipm_controller.standin.body import Body, Build
+from hlipm_controller.simulation.free_running import FreeRunningRobot
+from hlipm_controller.standin.body import CLEARANCE, Body
 from hlipm_controller.standin.machine import WORDS, Machine
 from hlipm_controller.standin.protocol import Port
 
 _LISTENING = 1.0  # [s] for a real robot
+# The network brings a delay of its own.
+_DEFAULTS = "plant.kind=mujoco", "plant.drivetrain=1", "plant.delay=0", "estimator.contact=torques"
 _UNKNOWN = 6  # the variant of a model that names none
 _ABOVE_THE_NODES = 5  # in priority, as a robot has a computer of its own
 
@@ -44,10 +46,10 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Simulate a Unitree robot that speaks the vendor's protocol. Type to work its remote."""
-    settings = settings_from_options(robot=robot, assignments=assignments or ())
+    settings = settings_from_options(robot=robot, assignments=[*_DEFAULTS, *(assignments or ())])
     driver, model = settings.driver, Robot(settings)
     config, known = cyclone_config(interface or driver.interface), identify(model).number
-    body = Body(_build(model, settings), settings.plant.seed)
+    body = Body(FreeRunningRobot(model, settings, CLEARANCE))
     port = Port(driver.domain, config, driver.variant or known or _UNKNOWN)
     time.sleep(_LISTENING)
     if port.hears_a_robot():
@@ -62,20 +64,6 @@ def command(
         gc.freeze()
         session.machine.run(pace, session.report)
     print_result(session.status, as_json, "Ended.")
-
-
-def _build(robot: Robot, settings: Settings) -> Build:
-    feet, links = settings.feet, settings.robot
-    soles = {feet.left: feet.left_offset, feet.right: feet.right_offset}
-    return Build(
-        urdf=robot.urdf,
-        torso=links.torso or robot.root_link,
-        imu=links.imu or robot.root_link,
-        soles={link: offset[:3] or (0.0, 0.0, 0.0) for link, offset in soles.items()},
-        sole=(feet.length, feet.width),
-        posture=dict(zip(robot.joint_names, robot.posture, strict=True)),
-        rotors=dict(zip(robot.joint_names, robot.model.armature[6:], strict=True)),
-    )
 
 
 class _Session:

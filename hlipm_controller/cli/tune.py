@@ -45,6 +45,7 @@ def command(
         Option(help="Bound on the closed-loop poles [rad/s], for smaller gains."),
     ] = None,
     as_json: options.Json = False,
+    realistic: options.Realistic = False,
 ) -> None:
     """Certify the push that a robot survives, or design and verify the feedback gains for a gait.
 
@@ -58,7 +59,7 @@ def command(
         "--step-duration": step_duration,
         "--cop-limit": cop_limit,
     }
-    if robot or speed is not None or plant or assignments:
+    if robot or speed is not None or plant or assignments or realistic:
         from hlipm_controller.settings.choices import settings_from_options
 
         design = gait | {"--alpha": alpha, "--period": period, "--max-pole": max_pole}
@@ -66,7 +67,11 @@ def command(
             raise InputError(f"{flag} is for a gait with no robot. Leave it out, or use --set.")
         given = [*(assignments or ()), *[f"plant.delay={delay}"] * (delay is not None)]
         settings = settings_from_options(
-            robot=robot or "romeo", plant=plant, assignments=given, open_ended=True
+            robot=robot or "romeo",
+            plant=plant,
+            assignments=given,
+            realistic=realistic,
+            open_ended=True,
         )
         _certify(settings, settings.limits.forward_speed / 2 if speed is None else speed, as_json)
     elif com_height is None or half_step is None or step_duration is None or cop_limit is None:

@@ -32,6 +32,7 @@ def command(
     out: options.Out = None,
     view: options.View = False,
     as_json: options.Json = False,
+    realistic: options.Realistic = False,
 ) -> None:
     """Walk a robot in simulation, and print what really happened."""
     settings = settings_from_options(
@@ -39,6 +40,7 @@ def command(
         scenario=scenario,
         plant=plant,
         planner=planner,
+        realistic=realistic,
         duration=duration,
         commands=commands,
         pushes=pushes,

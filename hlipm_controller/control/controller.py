@@ -177,7 +177,7 @@ class Controller:
         if reason := self._watchdogs.state_came_late(time):
             self._latch(Fault.STALE_STATE, reason)
         self._watchdogs.sensed = time
-        self._body.update(sensors)
+        self._body.update(sensors, None if self.mode == Mode.WAITING else self._command)
         if self.mode == Mode.WAITING:
             if self._reporter.due(time) or not self._check.seen:
                 self._check.add(sensors)
@@ -212,10 +212,15 @@ class Controller:
             self._modes.on(Event.LIFTED)
 
     def _supervise(self, time: float) -> None:
+        if self.mode != Mode.DAMPING:
+            standing = self._motion.stepper.support == Support.STANDING
+            self._monitor.oscillations.update(time, self._body.torque, standing)
         if self._reporter.due(time) and (
             found := self._monitor.watch(time, self._body, self._motion.whole_body.posture)
         ):
             fault, reason, hopeless = found
+            if fault == Fault.OSCILLATION:
+                self._body.links.calm()
             self._latch(fault, reason)
             if hopeless:
                 self._modes.give_up(reason)

@@ -42,6 +42,7 @@ class Follower:
         )
         self._omega = math.sqrt(GRAVITY / self.height)
         self._sole = settings.feet.tread_length / 2, settings.feet.tread_width / 2
+        self._latency = settings.motors.latency
         self._stiffness = settings.tsid.height_gain
         self._damping = 2 * math.sqrt(self._stiffness)
         # The integral of the height error, which carries a load that the model lacks [m/s^2].
@@ -95,7 +96,9 @@ class Follower:
         if stepper.support == Support.SINGLE:
             swing = -stance
             if plans is not None and plans.foot.times:
-                path = plans.foot.sample(time)
+                # The torque acts a little later, so the feedforward is that of the later time.
+                lead = 0.0 if stepper.ideal_switch else self._latency
+                path = [(p - lead * v, v, a) for p, v, a in plans.foot.sample(time + lead)]
             else:
                 rates = (*body.foot_velocity(swing)[:2], 0.0, 0.0)
                 path = [(value, rate, 0.0) for value, rate in zip(feet[swing], rates, strict=True)]

@@ -17,12 +17,24 @@ from hlipm_controller.robot.model import Robot
 from hlipm_controller.settings.schema import Settings
 from hlipm_controller.signals import LEFT, RIGHT, Array, Command, Support
 
+_MOST_KP, _MOST_KD = 1.25, 0.027  # in units of m g z: about what a Unitree G1's vendor uses
+_LEAST_KD = 0.004  # likewise: it keeps a rotor from rattling in its backlash
+_LEAST_SWING_KP = 0.5  # likewise
 _QUICKEST = 0.007  # [s] the shortest inertia / kd that a motor's loop is trusted with
 _LEAST_DAMPING = 0.008  # [s] kd / kp, which must exceed the motor's own lag
 _LONGEST_TICK = 0.01  # [s]
 _HOLD_RATE = 20.0  # [rad/s] of a joint outside the legs
 _GENTLE = 0.3  # share of the standing stiffness that holds the legs in the air
 _LOOP_SHARE = 0.5  # of its torque limit that the target may ask of a joint's spring
+
+
+def largest_kd(robot: Robot, settings: Settings, pose: Array) -> Array:
+    """For each motor's own loop [N m s/rad]. `pose` is the standing configuration."""
+    toppling = robot.mass * GRAVITY * settings.gait.com_height
+    most = settings.motors.max_kd or _MOST_KD * toppling
+    return np.asarray(
+        robot.couplings.driven * np.minimum(felt_inertia(robot, pose) / _QUICKEST, most)
+    )
 
 
 class Impedance:
@@ -32,13 +44,17 @@ class Impedance:
         """`pose` is the standing configuration."""
         motors, count = settings.motors, len(robot.joint_names)
         self._motors, self._limits, self._legs = motors, limits, robot.legs
-        inertia, felt = np.diag(mass_matrix(robot, pose))[6:], felt_inertia(robot, pose)
+        inertia = np.diag(mass_matrix(robot, pose))[6:]
         # m g z is the stiffness with which the upright robot topples.
         toppling = robot.mass * GRAVITY * settings.gait.com_height
 
+        most_kd = largest_kd(robot, settings, pose)
+
         def gains(kp: Array, kd: Array) -> Array:
-            kd = np.minimum(np.maximum(kd, _LEAST_DAMPING * kp), felt / _QUICKEST)
-            return np.asarray(robot.couplings.driven * [np.minimum(kp, kd / _LEAST_DAMPING), kd])
+            kp = np.minimum(kp, motors.max_kp or _MOST_KP * toppling)
+            kd = np.maximum(np.maximum(kd, _LEAST_KD * toppling), _LEAST_DAMPING * kp)
+            kd = np.minimum(kd, most_kd)
+            return np.array([np.minimum(kp, kd / _LEAST_DAMPING), kd])
 
         def spring(rate: float) -> Array:
             return gains(rate**2 * inertia, 2 * motors.damping_ratio * rate * inertia)
@@ -57,9 +73,11 @@ class Impedance:
         stance = np.where(ankle, motors.ankle_stiffness, motors.stance_stiffness)
         stance = np.where(in_leg, strut(stance), held)
         self._standing, self._walking = standing, {0: stance}  # by the foot in the air
+        # A foot is so light that a spring sized for its inertia would not overcome the friction.
+        swinging = np.maximum(spring(motors.swing_rate), strut(_LEAST_SWING_KP))
         for side in (LEFT, RIGHT):
             swings = np.isin(np.arange(count), [*{*robot.legs[side]} - {*robot.legs[-side]}])
-            self._walking[side] = np.where(swings, spring(motors.swing_rate), stance)
+            self._walking[side] = np.where(swings, swinging, stance)
         self._hanging = np.where(in_leg, standing * [[_GENTLE], [_GENTLE**0.5]], held)
         self._held, self._room = ~in_leg, _LOOP_SHARE * robot.effort_limit
         self._target: Array | None = None  # positions, and velocities

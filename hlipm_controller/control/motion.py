@@ -43,7 +43,6 @@ class Motion:
         self._plumb = Plumb(robot, pose)
         self._bearing, self._easy_speed = Bearing.LOOSE, _EASY * settings.limits.forward_speed
         self._stair = LEVEL * settings.gait.com_height
-        self._felt = 0  # the last step whose floor has been felt
         self.plans: Plans | None = None
         self.prelude: Hang | Ramp | None = None
 
@@ -85,7 +84,9 @@ class Motion:
         if command is None or self._impedance is None:
             return command
         phase = self.stepper.support, self.stepper.stance
-        return self._impedance.follow(command, body.q, body.v, self.whole_body.posture, *phase)
+        return self._impedance.follow(
+            command, body.q, body.measured, self.whole_body.posture, *phase
+        )
 
     def _walk(self, time: float, body: Body) -> Command | None:
         stepper, follower = self.stepper, self.follower
@@ -97,7 +98,7 @@ class Motion:
             self._bearing = bearing
             self.whole_body.tasks.hold(bearing)
         if self._learns:
-            self._learn(time, body, plans)
+            self._learn(time, body)
         return self.whole_body.solve(time, body.q, body.v, goals)
 
     def _bearing_for(self, step: StepPlan) -> Bearing:
@@ -107,17 +108,10 @@ class Motion:
             return Bearing.BRACED
         return Bearing.CALM if step.law == Law.GUARD else Bearing.LOOSE
 
-    def _learn(self, time: float, body: Body, plans: Plans | None) -> None:
+    def _learn(self, time: float, body: Body) -> None:
         stepper, stance = self.stepper, self.stepper.stance
         if stepper.support == Support.STANDING:
             body.learn(time, self.follower.cop, 0, 0.5)
             return
         share, side = stepper.progress(time), stance if stepper.support == Support.SINGLE else None
         body.learn(time, self.follower.cop, side, share if stance == LEFT else 1 - share)
-        # In mid-stance the sole lies flat, and has settled where it landed.
-        halfway = plans is not None and plans.step.residual_time < time - stepper.start
-        if halfway and self._felt != stepper.step:
-            self._felt = stepper.step
-            body.floor.feel(body.normal(stance))
-            if stepper.behind is not None:
-                body.floor.land(stepper.behind, body.feet[stance])

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from hlipm_controller.control.impedance import largest_kd
 from hlipm_controller.planning.plans import Action, Plans
 from hlipm_controller.robot.inertia import felt_inertia
 from hlipm_controller.robot.model import Robot
@@ -24,7 +25,6 @@ _LARGEST = {
 }
 _UNUSED = {"wrenches": ("effort",), "torques": ("left_wrench", "right_wrench")}
 _NEEDED = {kind: [n for n in _LARGEST if n not in unused] for kind, unused in _UNUSED.items()}
-_QUICKEST = 0.007  # [s] the shortest time constant of a motor's own damping
 
 
 def invalid_part(sensors: Sensors, estimator: EstimatorSettings) -> str:
@@ -65,7 +65,9 @@ class Brake:
     def __init__(self, robot: Robot, settings: Settings, pose: Array) -> None:
         model, felt = robot.model, robot.couplings.driven * felt_inertia(robot, pose)
         self._damping = felt / settings.safety.damping_time
-        self._kd = felt / _QUICKEST if settings.motors.interface == "impedance" else None
+        self._kd = None
+        if settings.motors.interface == "impedance":
+            self._kd = largest_kd(robot, settings, pose)
         self._limit = robot.effort_limit
         self._range = model.lowerPositionLimit[7:], model.upperPositionLimit[7:]
         self._position = pose[7:]

@@ -3,16 +3,13 @@
 import math
 
 from hlipm_controller.estimation.body import Body
+from hlipm_controller.estimation.touchdown import TouchdownDetector
 from hlipm_controller.planning.cadence import cadence
 from hlipm_controller.planning.frame import StepFrame
 from hlipm_controller.planning.plans import Action, Law, Plans
 from hlipm_controller.settings.schema import Settings
-from hlipm_controller.signals import RIGHT, FootPose, Support, Vector2
+from hlipm_controller.signals import RIGHT, Support, Vector2
 
-_CONTACT = 0.05  # share of the weight on the swing foot that is a touchdown
-_DOUBTS = 2.5  # standard deviations beyond that, for a load from torques with no other sign of it
-_MOVING = 2.0  # landing speeds at which a foot has surely not met the floor
-_FLUNG = 0.1  # share of the weight that each further such speed adds to that load
 _LANDING_PART = 0.6  # share of the flight after which a contact is no longer a scuff
 _HURRIED_TRANSFER, _UNLOADING = 0.012, 0.004  # [s] in all, and from now, when the robot falls
 _LONGEST_TRANSFER = 2.0  # in nominal ones, after an early touchdown
@@ -28,7 +25,6 @@ class Stepper:
         step: Counts the changes of stance.
         start: When this step began [s].
         transfer_time: How long its double support lasts [s].
-        behind: Where the other foot stood when this one landed, if it did, plus a planned rise.
         ideal_switch: Whether feet switch at once on the guard or the clock, as in the paper,
             and not on measured contact with a double support.
     """
@@ -41,7 +37,7 @@ class Stepper:
         self._shift: Vector2 = (0.0, 0.0)  # of the CoP during the transfer
         self._landed = self._climbs = False
         self._offset: Vector2 = (0.0, 0.0)  # of xi from the new foot, in a steady walk
-        self.behind: FootPose | None = None
+        self._touchdown = TouchdownDetector(settings)
 
     def begin(self, time: float) -> None:
         """Start standing, or in mid-stride if the settings say so."""
@@ -70,7 +66,7 @@ class Stepper:
         if self.support == Support.STANDING:
             if step.action < Action.STEP:
                 return False
-            self._offset, self.behind = (0.0, 0.0), None
+            self._offset = (0.0, 0.0)
             self._switch(time, body, step.stance, Support.TRANSFER, cop, self._nominal)
             self._landed = False
             return True
@@ -78,7 +74,6 @@ class Stepper:
             return False
         support = Support.STANDING if step.action == Action.LAST_STEP else Support.TRANSFER
         old = body.feet[self.stance]
-        self.behind = old[0], old[1], old[2] + step.rise, old[3]
         transfer = self._nominal
         if (self._settings.learns or step.climbs) and support == Support.TRANSFER:
             # The pendulum switches in the middle of the transfer, which so stays at its time.
@@ -136,29 +131,14 @@ class Stepper:
                 away = math.dist(body.feet[-self.stance][:2], plans.foot.positions[-1][:2])
                 if away > _OVER_TREAD * self._settings.gait.com_height:
                     return False
-            return time > lift_off + _LANDING_PART * flight and self._feels_floor(
-                body, (time - lift_off) / max(flight, 1e-6), step.rise
+            return time > lift_off + _LANDING_PART * flight and self._touchdown.update(
+                time, body, -self.stance, (time - lift_off) / max(flight, 1e-6), step.rise
             )
         if step.law == Law.CLOCK:
             return time > switch - 1e-6
         ahead = StepFrame(body.feet[self.stance], step.heading).point(*body.com[:2])[0]
         shortest = _SHORTEST_STEP * self._settings.time_scale
         return ahead >= step.half_step and time - self.start > shortest
-
-    def _feels_floor(self, body: Body, phase: float, rise: float) -> bool:
-        """Whether the swing foot has landed, at this share of its flight to a `rise` [m]."""
-        swing, settings = -self.stance, self._settings
-        if settings.estimator.contact == "wrenches":
-            return body.load(swing) > _CONTACT
-        # Friction and a motor's error read as a load too. So the load that it takes is the
-        # smaller, the more the foot's height, its speed and the phase all say that it is down.
-        above = body.feet[swing][2] - body.feet[self.stance][2] - rise
-        height = above / settings.gait.step_height
-        speed = math.hypot(*body.foot_velocity(swing)) / (_MOVING * settings.gait.landing_speed)
-        signs = (_clip(1 - 2 * height) + _clip(1 - speed) + _clip(5 * (phase - 0.8))) / 3
-        # So does the model's error in a leg that is flung through the air to catch a push.
-        flung = _FLUNG * max(speed - 1, 0.0) * _clip(3 * height)
-        return body.load(swing) > _CONTACT + (1 - signs) * _DOUBTS * body.doubt(swing) + flung
 
     def _switch(
         self,
@@ -184,7 +164,3 @@ class Stepper:
         x, y = StepFrame(foot, foot[3]).point(*dcm)
         x, y = x - self._offset[0], y - self._offset[1]
         return abs(x) > feet.tread_length / 2 or self.stance * y > -0.2 * feet.tread_width
-
-
-def _clip(share: float) -> float:
-    return min(max(share, 0.0), 1.0)

@@ -15,13 +15,16 @@ from hlipm_controller.control.joint_limits import JointLimits
 from hlipm_controller.estimation.frames import Wrenches, facing
 from hlipm_controller.lipm.gait import GRAVITY
 from hlipm_controller.planning.polynomials import Sample
-from hlipm_controller.robot.inertia import hanging_inertia
+from hlipm_controller.robot.friction import friction_torque
+from hlipm_controller.robot.inertia import hanging_inertia, mass_matrix
 from hlipm_controller.robot.legs import Leg
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.settings.schema import Settings
 from hlipm_controller.signals import LEFT, RIGHT, TICK, Array, Command, Vector2, Vector3
 
 _HOLD_RATE = 20.0  # [rad/s] of the joints that hold a posture
+# The least errors at which they may ask for the full torque [rad], [rad/s].
+_HOLD_ERROR, _HOLD_SPEED = 1.0, 6.0
 _POSTURE, _POSITION, _VELOCITY, _ACCELERATION, _EFFORT = range(5)  # rows of the joints' table
 # From that table to the effort, the position and the velocity a tick later.
 _NEXT_TICK = np.array([[0, 0, 0, 0, 1], [0, 1, TICK, TICK**2, 0], [0, 0, 1, TICK, 0]])
@@ -61,6 +64,8 @@ class WholeBody:
 
     def __init__(self, robot: Robot, settings: Settings, pose: Array, legs: list[Leg]) -> None:
         """`pose` is the standing configuration."""
+        self._robot = robot
+        self._latency = settings.motors.latency
         full = self._full = robot.model
         self._data, self._weight = full.createData(), robot.mass * GRAVITY
         moved = self._moved = np.array(
@@ -71,8 +76,12 @@ class WholeBody:
         model.armature = full.armature[self._in_v]
         self.limits = JointLimits(robot, settings, pose, legs, moved)
         self.tasks = Formulation(robot, settings, model, moved, self.limits.effort[moved])
-        rate = _HOLD_RATE / settings.time_scale
-        self._hold_gains = np.array([rate**2, -(rate**2), -2 * rate])  # on the first three rows
+        inertia = np.diag(mass_matrix(robot, pose))[6:]
+        # A stiffer loop on a weak joint would shake its gear.
+        strongest = np.sqrt(self.limits.effort / (_HOLD_ERROR * inertia))
+        rate = np.minimum(_HOLD_RATE / settings.time_scale, strongest)
+        damping = np.minimum(2 * rate, self.limits.effort / (_HOLD_SPEED * inertia))
+        self._hold_gains = np.array([rate**2, -(rate**2), -damping])  # on the first three rows
         self._transmission = robot.couplings.transmission
         self._table = np.zeros((5, full.nv - 6))
         # Motors with a loop of their own hold a hanging robot's posture themselves.
@@ -105,6 +114,9 @@ class WholeBody:
         acceleration[self._in_v] = solution[: len(self._in_v)]
         effort = pin.rnea(self._full, self._data, q, v, acceleration)[6:]
         effort[self._moved] = torques
+        if self._robot.has_friction:  # at the speed that the joints have when this takes effect
+            speed = v[6:] + self._latency * acceleration[6:]
+            effort = effort + self._transmission.dot(friction_torque(self._robot, speed))
         self._solved = goals.swing, solution
         return self._command(time, effort, acceleration)
 
@@ -125,10 +137,10 @@ class WholeBody:
         return dict(zip((side for side in (LEFT, RIGHT) if side != swing), forces, strict=True))
 
     def _holding(self, q: Array, v: Array) -> Array:
-        """The acceleration that brings the joints to their posture, critically damped."""
+        """The acceleration that brings the joints to their posture."""
         table, acceleration = self._table, np.zeros(len(v))
         table[_POSITION], table[_VELOCITY] = q[7:], v[6:]
-        acceleration[6:] = self._hold_gains.dot(table[:_ACCELERATION])
+        acceleration[6:] = (self._hold_gains * table[:_ACCELERATION]).sum(axis=0)
         return acceleration
 
     def _command(self, time: float, effort: Array, acceleration: Array) -> Command | None:

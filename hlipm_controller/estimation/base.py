@@ -1,8 +1,13 @@
-"""The pose and twist of the root link, from encoders, an IMU and the foot wrenches.
+"""The pose and twist of the root link: a contact-aided extended Kalman filter.
 
-The IMU predicts. The point of the more loaded sole that carries the load must stand still, and
-the speed at which it seems to slip corrects both the velocity and, more slowly, the tilt. That
-foot also anchors position and yaw, which an IMU cannot observe.
+After Bloesch et al. (RSS 2012), with flat feet as in Rotella et al. (arXiv 1402.5450). The IMU
+predicts on every tick:
+
+    dR/dt = R [gyro - its bias]x,    dv/dt = R (accelerometer - its bias) + g,    dp/dt = v
+
+Every 10 ms the encoders correct it, as each loaded sole must lie on its foothold. Joint speeds are
+not integrated, so their offsets cannot add up. On a level floor the soles must also be level, which
+shows how the IMU is mounted.
 """
 
 import math
@@ -10,166 +15,205 @@ import math
 import numpy as np
 import pinocchio as pin
 
-from hlipm_controller.estimation.frames import Wrenches, facing, heading
-from hlipm_controller.lipm.feedback import saturate
+from hlipm_controller.estimation import kalman
+from hlipm_controller.estimation.deflection import Deflection
+from hlipm_controller.estimation.first_pose import first_pose
+from hlipm_controller.estimation.floor import Floor
+from hlipm_controller.estimation.footholds import Foothold
+from hlipm_controller.estimation.kalman import ErrorCovariance, Sole
 from hlipm_controller.lipm.gait import GRAVITY
 from hlipm_controller.robot.model import Robot
-from hlipm_controller.settings.schema import Settings
 from hlipm_controller.signals import LEFT, RIGHT, Array, Sensors
 
-_VELOCITY_RATE = 25.0  # [1/s] at which the legs correct the velocity
-_TILT_RATE = 1.0  # [1/s]
-_YAW_RATE, _YAW_BIAS_RATE = 5.0, 4.0  # [1/s], [1/s^2]
-_LARGEST_SLIP = 0.1  # [m/s] a larger one is the foot's doing, and must not tilt the estimate
-# For a robot that learns: beyond this slip [m/s] and this turn [rad], the foot is what moves.
-_STILL_SPEED, _STILL_YAW = 0.04, 0.004
-_TWISTING = 0.06  # [rad/s] and a sole that turns faster than this says nothing of the gyro
-_FRESH, _EAGER = 0.6, 4.0  # at first [s] the gyro's bias is unknown, and learned so much quicker
-_LOADED = 0.15  # share of the weight from which a foot counts as still
+_CORRECTION_PERIOD = 0.0095  # [s] just under 10 ms, so that a 100 Hz robot's jitter skips few
 _LONGEST_FLIGHT = 0.3  # [s] after which a robot with no foot down must be hanging
-_ASKEW = 0.2  # [rad] from level by the accelerometer, at which an unloaded sole is in the air
 _LONGEST_TICK = 0.02  # [s] over which one IMU sample is believed
-_GRAVITY = pin.Motion(np.array([0.0, 0.0, -GRAVITY]), np.zeros(3))
-_ZERO, _UP, _UNTURNED = np.zeros(3), np.array([0.0, 0.0, 1.0]), pin.Quaternion.Identity()
+_GRAVITY = np.array([0.0, 0.0, -GRAVITY])
+_UP = np.array([0.0, 0.0, 1.0])
+_PLACE_AND_YAW = [0, 1, 2, 5]
 
 
 class Estimator:
-    """Contact-aided, for an IMU anywhere on the robot. It starts at the origin, facing +x."""
+    """For an IMU anywhere on the robot. It starts at the origin, facing +x.
 
-    def __init__(self, robot: Robot, settings: Settings, data: pin.Data) -> None:
-        """`data` is a workspace, which the caller may use between two updates."""
-        self._robot, self._model, self._data = robot, robot.model, data
+    Attributes:
+        gyro_bias: In the IMU's axes [rad/s].
+        accelerometer_bias: Likewise [m/s^2].
+        mounting: The IMU's real axes in those of the model's IMU frame.
+    """
+
+    def __init__(self, robot: Robot, scale: float, floor: Floor, deflection: Deflection) -> None:
+        """`scale` is `robot.scale`. The caller updates `floor` and `deflection`."""
+        self._robot = robot
+        self._model = robot.model
+        self._data = robot.model.createData()
+        self._scale = scale
+        self._floor = floor
+        self._deflection = deflection
         # The root rests at the origin of this model, so that all comes out in the root's frame.
-        self._q, self._v = pin.neutral(robot.model), np.zeros(robot.model.nv)
-        self._loaded = _LOADED * robot.mass * GRAVITY
-        self._largest_slip = _LARGEST_SLIP * settings.time_scale
-        self._slides, self._fresh = settings.learns, _FRESH * settings.learns
-        self._half_length = settings.feet.tread_length / 2
-        self._half_width = settings.feet.tread_width / 2
+        self._q = pin.neutral(robot.model)
+        self._v = np.zeros(robot.model.nv)
+
+        # The IMU in the world.
+        self._rotation: Array = np.eye(3)
+        self._velocity: Array = np.zeros(3)
+        self._position: Array = np.zeros(3)
+        self.gyro_bias: Array = np.zeros(3)
+        self.accelerometer_bias: Array = np.zeros(3)
+        self.mounting: Array = np.eye(3)
+        self._footholds = {side: Foothold(scale) for side in (LEFT, RIGHT)}
+        self._stance = RIGHT  # the foothold from which position and yaw count
+        self._covariance = ErrorCovariance(self._rotation, scale)
+
         self._time: float | None = None
-        self._grounded = 0.0  # when a foot was last loaded
-        # In the world: the IMU's orientation and velocity, and the turn rate that corrects them.
-        self._orientation = pin.Quaternion.Identity()
-        self._velocity, self._correction = pin.Motion.Zero(), _ZERO
-        self._cop_in_world, self._felt = pin.SE3.Identity(), pin.Motion.Zero()  # filled each tick
-        self._side, self._anchor, self._anchor_yaw, self._yaw_bias = RIGHT, np.zeros(3), 0.0, 0.0
+        self._corrected = 0.0  # when it was last corrected
+        self._grounded = 0.0  # when a foot was last planted
+        self._velocity_change = np.zeros(3)  # by the specific force, since the last correction
+        self._pending: tuple[pin.SE3, dict[int, float]] | None = None
 
-    def update(self, sensors: Sensors, wrenches: Wrenches) -> tuple[pin.SE3, pin.Motion]:
-        """The root link in the world, and its twist in its own frame, for this tick."""
-        self._q[7:], self._v[6:] = sensors.position, sensors.velocity
-        pin.forwardKinematics(self._model, self._data, self._q, self._v)
-        imu_in_root, imu_twist_from_joints = self._locate(self._robot.imu)
-        first = self._time is None
+    def update(self, sensors: Sensors, loads: dict[int, float]) -> tuple[pin.SE3, pin.Motion]:
+        """The root link in the world, and its twist in its own frame, for this tick.
+
+        `loads` are the fractions of the weight on each foot.
+        """
+        self.prepare()
         if self._time is None:
-            self._start(imu_in_root, sensors.accelerometer, wrenches)
-            self._time = self._grounded = sensors.time
-        period, self._time = min(sensors.time - self._time, _LONGEST_TICK), sensors.time
+            self._start(sensors, loads)
+        else:
+            self._predict(sensors, sensors.time - self._time)
+        self._time = sensors.time
 
-        imu_axes = self._predict(sensors.gyro, sensors.accelerometer, period)
-        imu_twist = imu_axes.actInv(self._velocity)
-        imu_twist.angular = sensors.gyro
-        root_twist = imu_in_root.act(imu_twist) - imu_twist_from_joints
-
-        # The IMU says how the sole is turned, and the anchor where it is.
-        sole_in_root, sole_twist_from_joints = self._locate(self._robot.treads[self._side])
-        sole_in_world = imu_axes * imu_in_root.actInv(sole_in_root)
-        sole_in_world.translation = self._anchor
-        root_in_world = sole_in_world * sole_in_root.inverse()
-        if wrenches[-self._side][2] > wrenches[self._side][2] + self._loaded:
-            self._side = -self._side
-            sole_in_root, sole_twist_from_joints = self._locate(self._robot.treads[self._side])
-            sole_in_world = root_in_world * sole_in_root
-            self._anchor = sole_in_world.translation.copy()
-            self._anchor_yaw = heading(sole_in_world.rotation)
-
-        if wrenches[self._side][2] <= self._loaded and not first:
-            self._correction = np.array([0.0, 0.0, self._yaw_bias])
-            if sensors.time - self._grounded > _LONGEST_FLIGHT:  # on average, it hangs still
-                self._anchor_yaw = heading(sole_in_world.rotation)
-                self._correct(pin.Motion(self._velocity), self._anchor_yaw, period)
-            return root_in_world, root_twist
-        self._grounded = sensors.time
-        cop_in_world = self._cop_in_world
-        cop_in_world.translation = sole_in_world * self._cop(wrenches[self._side])
-        sole_twist = root_in_world.act(root_twist + sole_twist_from_joints)
-        slip = cop_in_world.actInv(sole_twist)
-        slip.angular = _ZERO  # a foot may tip about its CoP
-        if first:
-            self._velocity = -slip
-            return root_in_world, root_twist - root_in_world.actInv(slip)
-        sole_yaw = heading(sole_in_world.rotation)
-        if self._slides:
-            # A sole that tips about its CoP moves its centre.
-            tipping = pin.SE3(_UNTURNED, self._anchor).actInv(sole_twist).linear - slip.linear
-            self._anchor = self._anchor + period * tipping
-            slip = self._follow_sliding(slip, sole_yaw, sole_twist.angular[2], period)
-        self._correct(slip, sole_yaw, period)
-        return root_in_world, root_twist
-
-    def _locate(self, frame: int) -> tuple[pin.SE3, pin.Motion]:
-        """A frame's pose, and the twist that the joints give it, both in the root's frame."""
         model, data = self._model, self._data
-        pose = pin.updateFramePlacement(model, data, frame)
-        return pose, pin.getFrameVelocity(model, data, frame, pin.WORLD)
+        self._q[7:] = sensors.position - self._deflection.angle
+        self._v[6:] = sensors.velocity
+        pin.forwardKinematics(model, data, self._q, self._v)
+        imu_in_root = pin.updateFramePlacement(model, data, self._robot.imu)
+        from_joints = pin.getFrameVelocity(model, data, self._robot.imu, pin.LOCAL)
+        axes = self._rotation.dot(self.mounting.T)
+        turn_rate = self.mounting.dot(sensors.gyro - self.gyro_bias)
+        imu_twist = pin.Motion(self._velocity.dot(axes), turn_rate)
+        root_in_world = pin.SE3(axes, self._position) * imu_in_root.inverse()
+        if sensors.time - self._corrected > _CORRECTION_PERIOD:
+            self._pending = root_in_world, loads
+        return root_in_world, imu_in_root.act(imu_twist - from_joints)
 
-    def _cop(self, wrench: list[float]) -> Array:
-        """The point of a sole that carries its load."""
-        _, _, load, roll, pitch, _ = wrench
-        load = max(load, self._loaded)
-        x, y = saturate(-pitch / load, self._half_length), saturate(roll / load, self._half_width)
-        return np.array([x, y, 0.0])
+    def prepare(self) -> None:
+        """Correct the state with the last tick's encoders, if that is due."""
+        if self._pending is None or self._time is None:
+            return
+        root_in_world, loads = self._pending
+        self._pending = None
+        period = self._time - self._corrected
+        self._corrected = self._time
+        self._covariance.propagate(self._rotation, self._velocity_change, period)
+        self._velocity_change = np.zeros(3)
 
-    def _predict(self, gyro: Array, specific_force: Array, period: float) -> pin.SE3:
-        """R <- exp(dt (R gyro + correction)) R, and v <- v + dt (R f + g). Returns R."""
-        (x, y, z), half = (self._orientation * gyro + self._correction).tolist(), period / 2
-        turn = pin.Quaternion(1.0, half * x, half * y, half * z)
-        self._orientation = (turn * self._orientation).normalized()
-        imu_axes = pin.SE3(self._orientation, _ZERO)
-        self._felt.linear = specific_force
-        self._velocity += (imu_axes.act(self._felt) + _GRAVITY) * period
-        return imu_axes
+        soles = self._soles(root_in_world)
+        planted = self._follow_contacts(soles, loads, period)
+        if planted:
+            self._grounded = self._time
+            self._correct_on_the_floor({side: soles[side] for side in planted}, period)
+        elif self._time - self._grounded > _LONGEST_FLIGHT:
+            # Nothing shows where a hanging robot is, so its foot stays where it last stood.
+            error = self._footholds[self._stance].error(soles[self._stance].pose)
+            self._position = self._position - error[:3]
+            at_rest = self._covariance.at_rest(self._velocity, period)
+            self._apply(self._covariance.update([at_rest]), soles[self._stance])
 
-    def _follow_sliding(
-        self, slip: pin.Motion, sole_yaw: float, spin: float, period: float
-    ) -> pin.Motion:
-        """Move the anchor with a foot that slides, and return the slip that is the IMU's error."""
-        turned = math.remainder(sole_yaw - self._anchor_yaw, math.tau)
-        self._anchor_yaw += turned - saturate(turned, _STILL_YAW * (abs(spin) < _TWISTING))
-        x, y, z = slip.linear.tolist()
-        believed = min(1.0, _STILL_SPEED / (math.hypot(x, y, z) + 1e-12))
-        if believed < 1.0:
-            self._anchor = self._anchor + (1 - believed) * period * np.array([x, y, 0.0])
-        return slip * believed
+    def _start(self, sensors: Sensors, loads: dict[int, float]) -> None:
+        first = first_pose(self._robot, sensors, loads)
+        self._rotation = first.imu.rotation.copy()
+        self._position = first.imu.translation.copy()
+        self._velocity = first.velocity
+        self._stance = first.stance
+        self._footholds[first.stance].plant(first.sole, loads[first.stance])
+        self._covariance = ErrorCovariance(self._rotation, self._scale)
+        self._corrected = self._grounded = sensors.time
 
-    def _correct(self, slip: pin.Motion, sole_yaw: float, period: float) -> None:
-        """A tilt turns gravity into a drift of the velocity, which shows as a steady slip."""
-        self._velocity -= slip * (_VELOCITY_RATE * period)
-        x, y, _ = slip.linear.tolist()
-        excess = max(math.hypot(x, y) / self._largest_slip, 1.0)
-        gain = _VELOCITY_RATE * _TILT_RATE / GRAVITY / excess
-        yaw_error = math.remainder(self._anchor_yaw - sole_yaw, math.tau)
-        self._fresh -= period
-        pace = _EAGER if self._fresh > 0 else 1.0
-        self._yaw_bias += pace**2 * _YAW_BIAS_RATE * yaw_error * period
-        turn = pace * _YAW_RATE * yaw_error + self._yaw_bias
-        self._correction = np.array([gain * y, -gain * x, turn])
+    def _predict(self, sensors: Sensors, period: float) -> None:
+        if period > _LONGEST_TICK:
+            gap = period - _LONGEST_TICK
+            self._position = self._position + min(gap, _LONGEST_FLIGHT) * self._velocity
+            self._covariance.add_gap(gap)
+            period = _LONGEST_TICK
+        self._rotation = self._rotation.dot(pin.exp3(period * (sensors.gyro - self.gyro_bias)))
+        change = period * self._rotation.dot(sensors.accelerometer - self.accelerometer_bias)
+        self._velocity_change += change
+        self._velocity = self._velocity + change + period * _GRAVITY
+        self._position = self._position + period * self._velocity
 
-    def _start(self, imu_in_root: pin.SE3, specific_force: Array, wrenches: Wrenches) -> None:
-        """Take the loaded sole as level: the accelerometer then mends what is wrong with that."""
-        side = self._side = LEFT if wrenches[LEFT][2] > wrenches[RIGHT][2] + self._loaded else RIGHT
-        sole_in_root, _ = self._locate(self._robot.treads[side])
-        other_in_sole = sole_in_root.actInv(self._locate(self._robot.treads[-side])[0])
-        self._anchor_yaw = -heading(other_in_sole.rotation) / 2
-        sole_axes = facing(self._anchor_yaw)
-        if self._robot.line_feet:  # it is rolled, so that the other foot is on the floor too
-            _, y, z = other_in_sole.translation
-            roll = math.atan2(side * z, -side * y)
-            if wrenches[-side][2] < self._loaded < wrenches[side][2]:  # or the hips are level
-                roll = math.asin((self._robot.upright @ sole_in_root.rotation)[2, 1])
-            sole_axes = sole_axes @ pin.exp3(np.array([roll, 0.0, 0.0]))
-        self._orientation = pin.Quaternion(sole_axes @ sole_in_root.actInv(imu_in_root).rotation)
-        levelling = pin.Quaternion.FromTwoVectors(self._orientation * specific_force, _UP)
-        if wrenches[side][2] < self._loaded and levelling.angularDistance(_UNTURNED) > _ASKEW:
-            self._orientation = levelling * self._orientation
-        x, y, _ = sole_axes @ other_in_sole.translation
-        self._anchor = np.array([-x / 2 * (wrenches[-side][2] > self._loaded), -y / 2, 0.0])
+    def _soles(self, root_in_world: pin.SE3) -> dict[int, Sole]:
+        """By the last tick's encoders."""
+        model, data = self._model, self._data
+        pin.computeJointJacobians(model, data)
+        of_imu = pin.getFrameJacobian(model, data, self._robot.imu, pin.WORLD)
+        soles = {}
+        for side, frame in self._robot.treads.items():
+            pose = root_in_world * pin.updateFramePlacement(model, data, frame)
+            # A deflection takes the links back from their encoders, and the IMU stays.
+            jacobian = of_imu - pin.getFrameJacobian(model, data, frame, pin.WORLD)
+            root_at_sole = pin.SE3(
+                root_in_world.rotation, root_in_world.translation - pose.translation
+            )
+            give = root_at_sole.action.dot(jacobian[:, 6:].dot(self._deflection.basis.T))
+            soles[side] = Sole(pose, pose.translation - self._position, give[_PLACE_AND_YAW])
+        return soles
+
+    def _follow_contacts(
+        self, soles: dict[int, Sole], loads: dict[int, float], period: float
+    ) -> list[int]:
+        """Begin, carry on or end each foothold. Returns the sides that have one."""
+        stood = self._footholds[self._stance].planted
+        for side, foothold in self._footholds.items():
+            if not foothold.holds(loads[side], loads[-side]):
+                foothold.planted = False
+            elif foothold.planted:
+                self._covariance.add_slip(side, foothold.drift(loads[side], period))
+            else:
+                foothold.plant(soles[side].pose, loads[side])
+                self._covariance.plant(side, soles[side])
+        planted = [side for side, foothold in self._footholds.items() if foothold.planted]
+        if planted and not (stood and self._stance in planted):
+            self._stance = planted[0]
+            self._covariance.count_from(self._stance, soles[self._stance], self._velocity)
+        return planted
+
+    def _correct_on_the_floor(self, planted: dict[int, Sole], period: float) -> None:
+        covariance = self._covariance
+        measurements = [
+            covariance.on_foothold(side, sole, self._footholds[side].error(sole.pose))
+            for side, sole in planted.items()
+        ]
+        if self._floor.is_level(covariance.tilt_deviation()):
+            measurements.append(covariance.level(self._horizontals(planted), period))
+        self._apply(covariance.update(measurements), planted[self._stance])
+
+        # No measurement can tell a move of the robot and its footholds together.
+        stance, other = (self._footholds[side].pose for side in (self._stance, -self._stance))
+        rise = self._floor.height_error(stance[2], math.dist(stance[:2], other[:2]), period)
+        self._position = self._position + rise * _UP
+        for foothold in self._footholds.values():
+            foothold.pose[2] += rise
+
+    def _horizontals(self, planted: dict[int, Sole]) -> list[Array]:
+        """Unit vectors that lie in the floor. A line foot gives only the one along it."""
+        count = 1 if self._robot.line_feet else 2
+        vectors = [axis for sole in planted.values() for axis in sole.pose.rotation.T[:count]]
+        if self._robot.line_feet and len(planted) == 2:
+            between = planted[LEFT].lever - planted[RIGHT].lever
+            vectors.append(between / (np.linalg.norm(between) + 1e-9))
+        return vectors
+
+    def _apply(self, correction: Array, stance: Sole) -> None:
+        turned = pin.exp3(correction[kalman.ATTITUDE]).dot(self._rotation)
+        self._rotation = pin.Quaternion(turned).normalized().matrix()
+        self._velocity = self._velocity + correction[kalman.VELOCITY]
+        remounting = pin.skew(self._rotation.dot(correction[kalman.MOUNTING])).dot(stance.lever)
+        self._position = self._position + correction[kalman.POSITION] + remounting
+        self.gyro_bias = self.gyro_bias + correction[kalman.GYRO_BIAS]
+        self.accelerometer_bias = self.accelerometer_bias + correction[kalman.ACCELEROMETER_BIAS]
+        self.mounting = self.mounting.dot(pin.exp3(correction[kalman.MOUNTING]))
+        self._deflection.correct(correction[kalman.DEFLECTION])
+        for side, foothold in self._footholds.items():
+            if foothold.planted:
+                foothold.pose += correction[kalman.FOOTHOLDS[side]]

@@ -8,10 +8,12 @@ import pinocchio as pin
 from hlipm_controller.estimation.balance import BalanceLearner
 from hlipm_controller.estimation.base import Estimator
 from hlipm_controller.estimation.contact import ContactObserver
+from hlipm_controller.estimation.deflection import Deflection
 from hlipm_controller.estimation.floor import Floor
 from hlipm_controller.estimation.frames import Wrenches, facing, heading
 from hlipm_controller.estimation.gantry import Gantry
 from hlipm_controller.estimation.given import GivenOdometry
+from hlipm_controller.estimation.link_observer import LinkObserver
 from hlipm_controller.lipm.gait import GRAVITY
 from hlipm_controller.robot.legs import Leg
 from hlipm_controller.robot.model import Robot
@@ -19,8 +21,11 @@ from hlipm_controller.settings.schema import Settings
 from hlipm_controller.signals import (
     LEFT,
     RIGHT,
+    STATE_PERIOD,
+    TICK,
     Array,
     BaseState,
+    Command,
     FootPose,
     Sensors,
     Vector2,
@@ -32,6 +37,9 @@ class Body:
     """The state of the robot in the odometry frame.
 
     Attributes:
+        q: The configuration, with the joints as their encoders read.
+        v: The links' velocity. `measured` has the gyro's and the encoders' in its place.
+        torque: Of each motor: measured, or else as the last command asks in this state [N m].
         com: With what has been learned of its error.
         slope: dz/dx and dz/dy of the floor, as far as it has been learned.
         feet: Each side's sole, with its yaw unwrapped.
@@ -44,14 +52,23 @@ class Body:
     def __init__(self, robot: Robot, settings: Settings) -> None:
         self._robot, self._model, self.data = robot, robot.model, robot.model.createData()
         estimates = settings.estimator.source == "sensors"
-        self._estimator = Estimator(robot, settings, self.data) if estimates else None
+        self._floor = Floor(robot, settings.gait.com_height)
+        self.deflection = Deflection(robot)
+        self._estimator = None
+        if estimates:
+            self._estimator = Estimator(robot, settings.robot.scale, self._floor, self.deflection)
+        self.links = LinkObserver(settings, robot.model.nv)
         self._given, self.gantry, height = GivenOdometry(), Gantry(), settings.gait.com_height
         feels = settings.estimator.contact == "torques"
         self._observer = ContactObserver(robot, height) if feels else None
         self._learner, self._com_error = BalanceLearner(height), (0.0, 0.0)
-        self.floor, self.slope = Floor(height), (0.0, 0.0)
+        self.slope: Vector2 = (0.0, 0.0)
+        self._floor_time = -math.inf
         self.weight = robot.mass * GRAVITY
-        self.q, self.v = pin.neutral(robot.model), np.zeros(robot.model.nv)
+        self.q = pin.neutral(robot.model)
+        self.v = np.zeros(robot.model.nv)
+        self.measured = np.zeros(robot.model.nv)
+        self.torque = np.zeros(len(robot.joint_names))
         pin.framesForwardKinematics(self._model, self.data, np.r_[self.q[:7], robot.posture])
         self._mounts = {
             side: self.data.oMf[robot.treads[side]].actInv(self.data.oMf[frame]).dualAction
@@ -67,24 +84,34 @@ class Body:
         self.wrenches: Wrenches = {LEFT: [0.0] * 6, RIGHT: [0.0] * 6}
         self._yaw = 0.0
 
-    def update(self, sensors: Sensors) -> None:
-        """Take one tick of valid measurements."""
+    def update(self, sensors: Sensors, command: Command | None = None) -> None:
+        """Take one tick of valid measurements, and the last command that was sent."""
+        self.prepare()
         model, data = self._model, self.data
+        if self._observer is not None:
+            assert sensors.effort is not None
+            self.torque = sensors.effort
+        elif command is not None:
+            self.torque = command.torque(sensors.position, sensors.velocity)
         if self._observer is None:
             for side, wrench in ((LEFT, sensors.left_wrench), (RIGHT, sensors.right_wrench)):
                 assert wrench is not None
                 mount = self._mounts.get(side)
                 self.wrenches[side] = (wrench if mount is None else mount.dot(wrench)).tolist()
         if self._estimator is not None:
-            root_in_world, root_twist = self._estimator.update(sensors, self.wrenches)
+            self.deflection.update(sensors.time, self.torque)
+            root_in_world, root_twist = self._estimator.update(sensors, self._loads())
         else:
             assert sensors.base is not None
             root_in_world, root_twist = self._given.update(sensors.time, sensors.base)
-        self.q[:7], self.v[:6] = pin.SE3ToXYZQUAT(root_in_world), root_twist.vector
-        self.q[7:], self.v[6:] = sensors.position, sensors.velocity
+        self.q[:7] = pin.SE3ToXYZQUAT(root_in_world)
+        self.q[7:] = sensors.position
+        self.measured[:6] = root_twist.vector
+        self.measured[6:] = sensors.velocity
+        acceleration = None if command is None else command.acceleration
+        self.v = self.links.update(sensors.time, self.measured, acceleration)
         if self._observer is not None:  # it needs the base, which makes do with the last wrenches
-            assert sensors.effort is not None
-            self.wrenches = self._observer.update(sensors.time, self.q, self.v, sensors.effort)
+            self.wrenches = self._observer.update(sensors.time, self.q, self.measured, self.torque)
 
         # Over the mass, the centroidal momentum is the CoM's velocity and a spin [m^2/s].
         momentum = pin.computeCentroidalMomentum(model, data, self.q, self.v) / self._robot.mass
@@ -99,11 +126,17 @@ class Body:
         load = (self.wrenches[LEFT][2] + self.wrenches[RIGHT][2]) / self.weight
         doubt = 0.0 if self.gantry.stands else max(self.doubt(LEFT), self.doubt(RIGHT))
         self.gantry.update(sensors.time, load, doubt, vz)
+        if sensors.time - self._floor_time > STATE_PERIOD - TICK / 2 and not self.gantry.hangs:
+            self._floor_time = sensors.time
+            links = np.concatenate((self.q[:7], sensors.position - self.deflection.angle))
+            self._floor.update(links, self._loads(), STATE_PERIOD)
 
     def prepare(self) -> None:
         """Do now what the next `update` would do first."""
         if self._observer is not None:
             self._observer.prepare()
+        if self._estimator is not None:
+            self._estimator.prepare()
 
     def learn(self, time: float, cop: Vector2, side: int | None, left_share: float) -> None:
         """Learn from the CoP planned on `side`: 0 for both feet, None while they change."""
@@ -113,19 +146,12 @@ class Body:
         else:
             lean = complex(*self.com[:2]) - complex(*cop)
             self._learner.learn(time, lean, complex(*self.sway), yaw, side)
-        self._com_error, self.slope = self._learner.error(left_share, yaw), self.floor.slope(yaw)
-
-    def normal(self, side: int) -> Vector3:
-        """Of the floor under a sole. A line foot feels only the slope along it."""
-        ahead, _, up = self.data.oMf[self._robot.treads[side]].rotation.T
-        if self._robot.line_feet:
-            up = np.cross(ahead, facing(self.feet[side][3])[:, 1])
-        x, y, z = up.tolist()
-        return x, y, z
+        self._com_error = self._learner.error(left_share, yaw)
+        self.slope = self._floor.slope
 
     def base(self) -> BaseState | None:
         """The root link, from the source that `estimator.source` names."""
-        return BaseState(self.q[:7].copy(), self.v[:6].copy()) if self.feet else None
+        return BaseState(self.q[:7].copy(), self.measured[:6].copy()) if self.feet else None
 
     def torso(self) -> Array:
         """The torso's rotation."""
@@ -140,6 +166,9 @@ class Body:
     def load(self, side: int) -> float:
         """The share of the weight on a foot."""
         return self.wrenches[side][2] / self.weight
+
+    def _loads(self) -> dict[int, float]:
+        return {LEFT: self.load(LEFT), RIGHT: self.load(RIGHT)}
 
     def doubt(self, side: int) -> float:
         """How wrong `load` may be. Torques say less, the larger they are."""

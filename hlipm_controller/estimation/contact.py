@@ -14,6 +14,7 @@ import pinocchio as pin
 
 from hlipm_controller.estimation.frames import Wrenches
 from hlipm_controller.lipm.gait import GRAVITY
+from hlipm_controller.robot.friction import friction_torque
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.signals import LEFT, RIGHT, Array
 
@@ -35,6 +36,7 @@ class ContactObserver:
 
     def __init__(self, robot: Robot, height: float) -> None:
         """`height` is the CoM's, the lever that makes forces and torques comparable [m]."""
+        self._robot = robot
         self._model, self._data = robot.model, robot.model.createData()
         self._soles = robot.treads[LEFT], robot.treads[RIGHT]
         weight = robot.mass * GRAVITY * np.repeat([1.0, height], 3)
@@ -60,6 +62,8 @@ class ContactObserver:
         last = self._last
         period, before = (math.inf, v) if last is None else (time - last[0], last[1])
         self._last, self._torque[6:], self._pose = (time, v.copy()), self._driven * effort, q.copy()
+        if self._robot.has_friction:
+            self._torque[6:] -= friction_torque(self._robot, v[6:])
         unexplained = pin.rnea(self._model, self._data, q, v, (v - before) / period) - self._torque
         self._residual -= math.expm1(-_RATE * period) * (unexplained - self._residual)
         if last is None:

@@ -1,40 +1,68 @@
-"""Learns the floor's slope from each step: from how the sole lies, and how high the next lands."""
+"""The floor under the robot: its slope from how the soles lie, and whether it is level."""
 
-import cmath
+import math
 
-from hlipm_controller.lipm.feedback import saturate, within
-from hlipm_controller.signals import FootPose, Vector2
+import numpy as np
+import pinocchio as pin
 
-_SOLE_GAIN = 0.6  # share of a sole's slope that one step teaches
-_LANDING_GAIN = 0.4  # likewise, of the height by which a foot misses
-_MISS = 0.006  # in CoM heights: a foot that misses by more has found an edge, and not a slope
-_SHORT = 0.2  # in CoM heights: a shorter step says little of the slope
-_STEEPEST, _ASKEW = 0.4, 0.06  # the whole slope, and the part that the soles do not show
+from hlipm_controller.estimation.frames import facing, heading
+from hlipm_controller.lipm.feedback import within
+from hlipm_controller.robot.model import Robot
+from hlipm_controller.settings.footsteps import LEVEL
+from hlipm_controller.signals import LEFT, RIGHT, Array, Vector2
+
+_RATE = 8.0  # [1/s] at which a sole that carries the whole weight shows its slope
+_STEEPEST = 0.4
+_GENTLE = 0.02  # encoder zeros can make a level floor look this steep
+_DEVIATIONS = 3.0  # of the estimated tilt, which may make it look steeper still
+_STEP_ERROR = 0.03  # the most height that a step gains by mistake, over its length
+_LEVELLING_RATE = 5.0  # [1/s] at which a foot on a level floor returns to that floor's height
 
 
 class Floor:
-    """A slope is the complex number dz/dx + i dz/dy.
+    """A slope is the complex number dz/dx + i dz/dy, in the odometry frame.
 
-    The robot's own faults make a level floor look sloped. That part turns with the robot.
+    The floor's is the mean of both soles', as each leg's encoders have errors of their own.
     """
 
-    def __init__(self, height: float) -> None:
-        self._height, self._soles, self._askew = height, 0j, 0j
+    def __init__(self, robot: Robot, com_height: float) -> None:
+        self._robot = robot
+        self._data = robot.model.createData()
+        self._slopes = {LEFT: 0j, RIGHT: 0j}
+        self._lowest_stair = LEVEL * com_height
+        self._height = 0.0  # of the level floor that the robot is on, or was last on [m]
 
-    def slope(self, heading: float) -> Vector2:
-        """In the odometry frame."""
-        slope = self._soles + self._askew * cmath.rect(1.0, heading)
+    @property
+    def slope(self) -> Vector2:
+        """dz/dx and dz/dy."""
+        slope = (self._slopes[LEFT] + self._slopes[RIGHT]) / 2
         return slope.real, slope.imag
 
-    def feel(self, normal: tuple[float, float, float]) -> None:
-        """Take the normal of a sole that lies flat on the floor."""
-        slope = -complex(*normal[:2]) / max(normal[2], 0.5)
-        self._soles = within(self._soles + _SOLE_GAIN * (slope - self._soles), _STEEPEST)
+    def update(self, q: Array, loads: dict[int, float], period: float) -> None:
+        """Take the links' configuration, and the feet's fractions of the weight over `period`."""
+        robot = self._robot
+        pin.forwardKinematics(robot.model, self._data, q)
+        for side, frame in robot.treads.items():
+            axes = pin.updateFramePlacement(robot.model, self._data, frame).rotation
+            normal = axes[:, 2]
+            if robot.line_feet:  # it feels only the slope along it
+                normal = np.cross(axes[:, 0], facing(heading(axes))[:, 1])
+            x, y, z = normal.tolist()
+            slope = within(-complex(x, y) / max(z, 0.5), _STEEPEST)
+            gain = _RATE * period * min(max(loads[side], 0.0), 1.0) ** 2
+            self._slopes[side] += gain * (slope - self._slopes[side])
 
-    def land(self, old: FootPose, new: FootPose) -> None:
-        """Take a step from one foothold to the next."""
-        step, slope = complex(new[0] - old[0], new[1] - old[1]), complex(*self.slope(old[3]))
-        miss = new[2] - old[2] - (slope.conjugate() * step).real
-        miss = saturate(miss, _MISS * self._height)
-        lesson = miss * step / (abs(step) ** 2 + (_SHORT * self._height) ** 2)
-        self._askew = within(self._askew + _LANDING_GAIN * lesson / cmath.rect(1.0, old[3]), _ASKEW)
+    def is_level(self, tilt_deviation: float = 0.0) -> bool:
+        """Whether the slope is within what an estimate with this deviation [rad] would show."""
+        return math.hypot(*self.slope) < _GENTLE + _DEVIATIONS * tilt_deviation
+
+    def height_error(self, height: float, step_length: float, period: float) -> float:
+        """How far to raise a stance foot that is estimated at this height, in `period` [m].
+
+        Leg odometry gains or loses a little height with each step. On a level floor, a change that
+        is too small for a stair is that error.
+        """
+        lowest_stair = max(self._lowest_stair, _STEP_ERROR * step_length)
+        if abs(height - self._height) > lowest_stair or not self.is_level():
+            self._height = height
+        return (self._height - height) * min(_LEVELLING_RATE * period, 1.0)

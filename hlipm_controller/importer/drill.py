@@ -9,7 +9,7 @@ from hlipm_controller.robot.model import Robot
 from hlipm_controller.settings.clearance import gap
 from hlipm_controller.settings.load import with_overrides
 from hlipm_controller.settings.schema import Settings
-from hlipm_controller.signals import LEFT, RIGHT, Support
+from hlipm_controller.signals import LEFT, RIGHT, Fault, Support
 from hlipm_controller.simulation.direct import Frame, walk
 
 # Each limit on the velocity, with its axis and its sign.
@@ -33,6 +33,7 @@ class Drill:
     Attributes:
         passed: Whether it did all that well.
         reached: The highest speed that it was asked for while it still walked well.
+        shook: Whether a joint oscillated before the robot was up to half of its speed.
         text: How it went.
     """
 
@@ -56,11 +57,12 @@ class Drill:
         self._strained = np.zeros((3, len(robot.joint_names)))  # samples at each limit
         self._most_tilt, self._step, self._samples = UPRIGHT if stops else REELING, 0, 0
         self._end, self._feet, self._fault = end, settings.feet, ""
-        self._stands = self._rests = False
+        self._stands = self._rests = self._oscillated = False
         result = walk(settings, [self._watch], robot)
         tilt, time = result["max_tilt_rad"], result["sim_time_s"]
         # A fall begins about two steps before it shows.
         self.reached, self.passed = max(self._asked[:-2], default=0.0), False
+        self.shook = self._oscillated and self.reached < speed / 2
         if self._fault:
             self.text = f"{self._fault} at {time:.1f} s"
         elif result["outcome"] == "interrupted" and not self._rests:
@@ -90,6 +92,7 @@ class Drill:
             self._step = frame.plans.step.step
             self._asked.append(abs(frame.plans.step.velocity[self._axis]))
         if frame.state is not None:
+            self._oscillated = frame.state.fault == Fault.OSCILLATION
             self._stands = frame.state.support == Support.STANDING and frame.time > self._end
         if (truth := frame.truth) is None or frame.command is None:
             return

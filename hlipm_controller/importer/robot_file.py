@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from hlipm_controller.errors import InputError
+from hlipm_controller.importer import friction
 from hlipm_controller.importer.anatomy import Examiner
 from hlipm_controller.importer.search import Search
 from hlipm_controller.importer.stance import find_stance
@@ -16,6 +17,7 @@ from hlipm_controller.robot.pose import standing_pose
 from hlipm_controller.robot.urdf import build_model, find_resource, mjcf_origin, read_urdf
 from hlipm_controller.robot.urdf_joints import rotor_inertias
 from hlipm_controller.robot.urdf_tree import parse_xml
+from hlipm_controller.settings.choices import AS_SOLD
 from hlipm_controller.settings.load import from_flat, with_overrides
 from hlipm_controller.settings.schema import Settings
 from hlipm_controller.settings.values import make_layer
@@ -45,11 +47,13 @@ def import_robot(
     tell: Callable[[str], None] = lambda _: None,
     given: Mapping[str, object] | None = None,
     thorough: bool = False,
+    realistic: bool = False,
 ) -> Imported:
     """Guess the settings, and slow the gait down until a trial walk succeeds.
 
     The settings in `given` replace the guesses, and hold in the trial. With `thorough`, a search
-    follows, which Ctrl-C cuts short.
+    follows, which Ctrl-C cuts short. With `realistic`, the trials have the motors and sensors of
+    `hlipm walk --realistic`.
     """
     given = make_layer(given or {}, "--set").values
     if "robot.urdf" in given:
@@ -69,11 +73,21 @@ def import_robot(
     own = dict(zip(chosen.robot.posture_joints, chosen.robot.posture, strict=True))
     values |= _posture(robot, stance.q, own)
     values |= _rotors(robot, chosen, stance.height, "robot.rotor_inertia" in given, warnings)
+    if given.keys().isdisjoint(friction.SETTINGS):
+        values |= friction.declared_friction(robot, warnings)
     given = {name: value for name, value in given.items() if name not in _MERGED}
 
     # An MJCF file knows its joints' friction and its soles' softness, and the trial should too.
-    plant = {"plant.kind": "mujoco"} if mjcf_origin(urdf) else {}
+    plant: dict[str, Any] = {"plant.kind": "mujoco"} if mjcf_origin(urdf) else {}
+    plant |= (AS_SOLD if realistic else {}) | {"plant.drivetrain": 1.0}
     gait = find_gait(values | plant, given, urdf, stance, tell)
+    if not gait.walked and "plant.drivetrain" not in given:
+        tell("Trial walks on rigid joints")
+        plant["plant.drivetrain"] = 0.0
+        on_gears = gait.trial
+        gait = find_gait(values | plant, given, urdf, stance, tell)
+        if gait.walked:
+            warnings.append(f"it walked only on rigid joints. On gears with backlash, {on_gears}")
     if not gait.walked:
         warnings.append(f"no trial walk succeeded. The last: {gait.trial}")
     values |= gait.values | given

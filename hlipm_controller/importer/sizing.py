@@ -15,8 +15,8 @@ from hlipm_controller.signals import LEFT, RIGHT
 
 # The default gains and margins were tuned on a robot of this mass [kg] and CoM height [m].
 _TUNED_MASS, _TUNED_HEIGHT = 40.0, 0.69
-_STEP_TIME, _SLOW, _SIDEWAYS = 1.6, 0.8, 0.68  # in units of 1 / omega, and its shares
-_FASTEST_POLE = 2.8  # in units of omega: a quicker CoP only chases the swing leg's recoil
+_STEP_TIME, _SLOW, _SIDEWAYS = 1.6, 0.9, 0.68  # in units of 1 / omega, and its shares
+_FASTEST_POLE = 2.1  # in units of omega: a quicker CoP only chases the swing's recoil and the gears
 _STRIDE, _HURRY = 0.78, 0.9  # the longest steady step, in CoM heights; its least share of T
 # A swing at the speed v peaks at these times v from the hip, and times v / T. A motor loses
 # torque well before its top speed, and the stance hip must hold the torso against the swing.
@@ -26,6 +26,8 @@ _TURN_OUT, _CROUCH = 0.45, 0.07
 _FRICTION = 0.9  # the QP's pyramid then has faces at 0.64, and the trial's floor has 0.7
 # These matter most at speed, and were found on robots of 3 to 70 kg.
 _TASKS = {
+    "foot_gain": 300.0,
+    "force_weight": 2e-5,
     "torso_gain": 150.0,
     "torso_weight": 0.01,
     "twist_share": 0.4,
@@ -85,9 +87,9 @@ def size_gait(
         "gait.crouch": _CROUCH * heel**2,  # a weak knee cannot afford it
         "gait.turn_out": min(min(down[yaw], up[yaw]) / twist - 1, _TURN_OUT),
         "feet.friction": _FRICTION,
-        "gait.briskness": 0.9,
+        "gait.briskness": 0.7,
         "gait.landing_speed": 0.1 * omega * height,
-        "gait.double_support": max(0.06 * duration, 0.02),
+        "gait.double_support": max(0.1 * duration, 0.02),
         "limits.forward_speed": speed,
         "limits.backward_speed": speed,
         "limits.sideways_speed": min(0.6 * speed, stepping_out / (2 * _SIDEWAYS * duration)),
@@ -140,10 +142,10 @@ def _gains(robot: Robot, height: float) -> dict[str, float]:
         "lateral.velocity_weight": tuned.lateral.velocity_weight * size,
         "motors.leak": tuned.motors.leak / pace,
         "motors.swing_rate": tuned.motors.swing_rate / pace,
-        "tsid.force_weight": tuned.tsid.force_weight * (_TUNED_MASS / robot.mass) ** 2,
     }
     tasks = tuned.tsid.model_copy(update=_TASKS)
     values |= {f"tsid.{name}": value for name, value in _TASKS.items()}
+    values["tsid.force_weight"] = tasks.force_weight * (_TUNED_MASS / robot.mass) ** 2
     for name in ("height_gain", "foot_gain", "torso_gain", "posture_gain", "contact_gain"):
         values[f"tsid.{name}"] = getattr(tasks, name) / size
     for name in ("torso", "calm", "brace", "sole", "posture"):

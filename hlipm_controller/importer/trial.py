@@ -66,7 +66,7 @@ def find_gait(
             if limit not in given:
                 lower = min(max(most * drill.reached, least * gait[limit]), most * gait[limit])
                 gait[limit] = float(f"{lower:.3g}")
-            if not tries:
+            if not tries or drill.shook:
                 return drill, obstacle
 
     retreats = _RETREATS[: 1 if _FORWARD in given else None]
@@ -86,6 +86,8 @@ def find_gait(
         text, obstacle = forward.text, earlier or obstacle
         if forward.passed:
             break
+        if forward.shook:  # a slower walk would shake too
+            return Found(gait, limiting, False, text)
         left[slowness] = gait[_FORWARD], obstacle
     else:
         return Found(gait, limiting, False, text)

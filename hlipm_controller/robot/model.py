@@ -21,6 +21,8 @@ class Robot:
         urdf: The URDF's text.
         model: With a free flyer as its root, and the rotor inertia as armature.
         joint_names: The moving joints as the URDF names them; joint i has q[7 + i] and v[6 + i].
+        friction: Each joint's dry friction, as the robot file declares it [N m].
+        damping: Likewise [N m s/rad].
         soles: Frame of each side's sole: at its centre, x ahead, z up.
         treads: Frame of what carries each side: the sole, or a part of it (`feet.edge`, `loaded`).
         ankles: Indices of the joints that turn a foot and no more.
@@ -48,6 +50,11 @@ class Robot:
             robot.rotor_joints, robot.rotor_inertias, "rotor", robot.rotor_inertia
         )
         model.armature = np.r_[np.zeros(6), rotors]
+        self.friction, self.damping = (
+            self._per_joint(robot.friction_joints if values else (), values, "friction", 0.0)
+            for values in (robot.joint_friction, robot.joint_damping)
+        )
+        self.has_friction = bool(self.friction.any() or self.damping.any())
         self.mass: float = pin.computeTotalMass(model)
         self.effort_limit: Array = model.effortLimit[6:].copy()
         self.root_link: str = next(f.name for f in model.frames if f.type == pin.FrameType.BODY)

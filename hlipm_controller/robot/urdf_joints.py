@@ -1,10 +1,12 @@
-"""What a URDF says of its joints beyond the tree: who mimics whom, and the rotors' inertia."""
+"""What a URDF says of its joints beyond the tree: who mimics whom, the rotors, and friction."""
 
 import math
 from collections.abc import Mapping
 from xml.etree.ElementTree import Element
 
 from hlipm_controller.errors import InputError
+
+_LOSSES = "friction", "damping"
 
 
 def end_link(joint: Element, side: str) -> str:
@@ -73,6 +75,17 @@ def rotor_inertias(robot: Element) -> dict[str, float]:
         name = joint.get("name", "")
         found[name] = _number(joint.find("dynamics"), "armature", 0.0, name) or found.get(name, 0.0)
     return {name: inertia for name, inertia in found.items() if inertia > 0}
+
+
+def joint_losses(robot: Element) -> dict[str, tuple[float, float]]:
+    """The dry friction [N m] and damping [N m s/rad] of each joint whose <dynamics> has any."""
+    found = {}
+    for joint in robot.findall("joint"):
+        name, dynamics = joint.get("name", ""), joint.find("dynamics")
+        friction, damping = (max(_number(dynamics, key, 0.0, name), 0.0) for key in _LOSSES)
+        if friction or damping:
+            found[name] = friction, damping
+    return found
 
 
 def _number(element: Element | None, key: str, default: float, joint: str) -> float:

@@ -27,6 +27,7 @@ _SHARED = {
 _SIMULATION = {
     "plant": ("", "pinocchio, mujoco or ideal"),
     "planner": ("", "adaptive, paper or fixed"),
+    "realistic": ("false", "A robot as it is sold, with its gears and its faults"),
     "duration": ("", "Simulated seconds"),
     "command": ("", "Velocities, as T,VX,VY,WZ with spaces between them"),
     "goal": ("", "Where to walk and stand, as X,Y,YAW"),
@@ -42,7 +43,7 @@ _HARDWARE = {
 }
 # Any other argument that is given goes to `settings_from_options`, under its own name.
 _READ_HERE = {"set", "out", "view", "rviz", "namespace", "remap"}
-_READ_HERE |= {"command", "push", "use_sim_time", "playback", "supported"}
+_READ_HERE |= {"command", "push", "use_sim_time", "playback", "supported", "realistic"}
 
 
 def arguments(hardware: bool) -> dict[str, tuple[str, str]]:
@@ -84,8 +85,9 @@ def settings_from_arguments(given: Mapping[str, str], hardware: bool) -> "Settin
     elif flag(given, "view") or flag(given, "rviz"):
         assignments.insert(0, "run.pace=1")
     options: dict[str, Any] = {name: w for name, w in given.items() if w and name not in _READ_HERE}
-    if "supported" in given and flag(given, "supported"):
-        options["supported"] = True
+    options |= {
+        name: True for name in ("supported", "realistic") if name in given and flag(given, name)
+    }
     return settings_from_options(
         commands=given.get("command", "").split(),
         pushes=given.get("push", "").split(),

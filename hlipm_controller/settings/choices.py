@@ -12,7 +12,8 @@ from hlipm_controller.settings.load import load_settings, parse_assignment, with
 from hlipm_controller.settings.schema import Settings
 from hlipm_controller.settings.values import make_layer
 
-_AS_SOLD = {"estimator.contact": "torques", "motors.interface": "impedance"}
+AS_SOLD = {"estimator.contact": "torques", "motors.interface": "impedance"}
+REALISTIC = AS_SOLD | {"plant.imperfection": 1.0, "plant.drivetrain": 1.0}
 _TIMED = {"run.pushes": "push", "run.commands": "command", "plant.dropouts": "dropout"}
 
 
@@ -41,12 +42,13 @@ def settings_from_options(
     driver: str | None = None,
     interface: str | None = None,
     supported: bool | None = None,
+    realistic: bool = False,
 ) -> Settings:
     """Return the settings that the options of `hlipm walk` describe.
 
     Logs a warning for what is timed after the run's end, unless the run is `open_ended`.
     """
-    overrides = parse_assignments(assignments)
+    overrides = (REALISTIC if realistic else {}) | parse_assignments(assignments)
     plan = [] if footsteps is None else read_footsteps(footsteps)
     for flag, name, value in (
         ("--goal", "run.goal", _goal(goal)),
@@ -80,10 +82,10 @@ def _as_sold(settings: Settings, overrides: dict[str, object]) -> Settings:
     """A driver's robot has no foot sensors, and motors with a loop of their own."""
     if settings.run.playback and "driver.kind" in overrides:
         raise InputError("a playback must not reach a robot. Leave out --driver or --playback.")
-    for name, value in _AS_SOLD.items():
+    for name, value in AS_SOLD.items():
         if overrides.get(name, value) != value:
             raise InputError(f"--set {name}: with a driver it is {value}. Leave it out.")
-    return with_overrides(settings, _AS_SOLD)
+    return with_overrides(settings, AS_SOLD)
 
 
 def _goal(text: str | None) -> list[str] | None:

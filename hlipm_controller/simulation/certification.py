@@ -21,7 +21,7 @@ from hlipm_controller.settings.sections.walking import BoundSettings
 from hlipm_controller.simulation.probes import Measured, NoWalk, Prober
 
 SIDES = {"forward": (0, (1,)), "backward": (0, (-1,)), "sideways": (1, (1, -1))}  # axis and signs
-_VERSION = 2  # raise it when the model, the probes or the planner change
+_VERSION = 3  # raise it when the model, the probes or the planner change
 _ROOM = 1.1  # bounds over the largest errors that were seen
 _FIRST, _STEP, _ROUNDS = 0.7, 0.2, 3  # probes, as shares of the push that is proved with no errors
 CHECKED = 1000  # pushes from each side

@@ -11,6 +11,7 @@ from hlipm_controller.simulation.pinocchio_plant import PinocchioPlant
 # The paper's planner switches feet on the CoM's position, whether or not the foot has landed.
 _ON_FLOOR = 0.03  # [m]
 _IMPACT = 0.05  # [m/s] from which the floor stops a foot, for a planner that waits for contact
+_NO_EFFECT = ("added_mass", "imperfection", "drivetrain")
 _HELD = 0.1  # share of the weight from which a foot stays in place under a push
 
 
@@ -19,7 +20,7 @@ class IdealPlant(PinocchioPlant):
 
     def __init__(self, robot: Robot, settings: PlantSettings, q: Array, v: Array) -> None:
         """Put the robot in this state. No load can be added: it would change nothing."""
-        perfect = settings.model_copy(update={"added_mass": 0.0, "imperfection": 0.0})
+        perfect = settings.model_copy(update=dict.fromkeys(_NO_EFFECT, 0.0))
         super().__init__(robot, perfect, q, v)
         self._weight = -robot.mass * self.model.gravity.linear[2]
 
@@ -51,7 +52,7 @@ class IdealPlant(PinocchioPlant):
         """The acceleration that a push and an impact add, with the `fixed` feet on the floor."""
         model, data = self.model, self._data
         force = np.zeros(model.nv)
-        force[:3] = 0.0 if push is None else push @ data.oMi[1].rotation
+        force[:3] = 0.0 if push is None else push[:3] @ data.oMi[1].rotation
         rows = self._jacobians[fixed].reshape(-1, model.nv)
         stopping = rows.dot(self.v) / -TICK * landing[fixed].repeat(6)
         upper = np.triu(pin.crba(model, data, self.q))

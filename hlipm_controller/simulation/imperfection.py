@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pinocchio as pin
 
-from hlipm_controller.lipm.gait import GRAVITY
+from hlipm_controller.robot.inertia import rated_torque, typical_height
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.settings.schema import PlantSettings
 from hlipm_controller.signals import Array
@@ -19,7 +19,6 @@ _VISCOUS_FRICTION = 0.001  # likewise, for each rad/s
 _MOTOR_ERROR = _MASS_ERROR = 0.1  # the largest, as shares
 _COM_SHIFT = 0.015  # [m] of the heaviest link
 _FULL_LENGTH = 0.6  # [m] a smaller robot's shift is smaller in proportion
-_DENSITY = 120.0  # [kg/m^3] a humanoid's mass over the cube of its CoM's height
 _ENCODER_ERROR = 0.01  # [rad] the largest
 _IMU_TILT = 0.015  # [rad]
 
@@ -56,9 +55,8 @@ class Imperfection:
 def draw(robot: Robot, plant: PlantSettings) -> Imperfection:
     """The faults of this seed. They are apart from the noise, which has the same seed."""
     size, joints = plant.imperfection, len(robot.joint_names)
-    length = (robot.mass / _DENSITY) ** (1 / 3)  # about the CoM's height [m]
-    # A URDF may claim a torque far beyond any motor that would fit the robot.
-    rated = np.minimum(robot.effort_limit, robot.mass * GRAVITY * length)
+    length = typical_height(robot)
+    rated = rated_torque(robot)
     random = np.random.default_rng([plant.seed, 1])
 
     def errors(largest: float, count: int) -> Array:

@@ -8,7 +8,7 @@ from hlipm_controller.robot.model import Robot
 from hlipm_controller.settings.schema import PlantSettings
 from hlipm_controller.signals import Array
 from hlipm_controller.simulation.mjcf import write_mjcf
-from hlipm_controller.simulation.plant import loaded_model
+from hlipm_controller.simulation.plant import loaded_model, on_free_joint
 
 
 class MujocoPlant:
@@ -43,7 +43,7 @@ class MujocoPlant:
         """Advance one tick."""
         engine, data = self.engine, self.data
         data.qfrc_applied[self._joints] = torque
-        data.qfrc_applied[:3] = 0.0 if push is None else push
+        data.qfrc_applied[:6] = 0.0 if push is None else on_free_joint(push, self.q)
         mujoco.mj_step(engine, data)
         self.q, self.v = data.qpos[self._q_order], data.qvel[self._v_order]
         mujoco.mju_negQuat(self._inverse, data.qpos[3:7])

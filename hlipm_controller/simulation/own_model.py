@@ -28,10 +28,11 @@ def compile_own_model(path: Path, robot: Robot, settings: PlantSettings) -> mujo
     _set_options(spec.option, robot, settings)
     _weigh(spec, plain, robot, settings)
     drives = find_drives(plain, [])
+    rotors = loaded_model(robot, settings).armature[6:]
     for joint in list(spec.joints)[1:]:
         drive = drives[plain.joint(joint.name).id]
         if joint.name in robot.joint_names:
-            rotor = robot.model.armature[6 + robot.joint_names.index(joint.name)]
+            rotor = rotors[robot.joint_names.index(joint.name)]
             # A rotor that an actuator brings is counted already.
             joint.armature = max(rotor - (drive.armature - joint.armature), 0.0)
         elif drive.in_loop:  # a crank's rotor goes where its torque does, or the rod would ring

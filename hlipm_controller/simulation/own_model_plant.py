@@ -12,7 +12,7 @@ from hlipm_controller.robot.model import Robot
 from hlipm_controller.settings.schema import PlantSettings
 from hlipm_controller.signals import LEFT, RIGHT, TICK, Array
 from hlipm_controller.simulation.own_model import compile_own_model, foot_bodies
-from hlipm_controller.simulation.plant import loaded_model
+from hlipm_controller.simulation.plant import loaded_model, on_free_joint
 
 _CLOSING_STEPS, _LONGEST_STEP = 30, 0.3  # of Newton's method, and [rad]
 
@@ -58,7 +58,7 @@ class OwnModelPlant:
         """Advance one tick."""
         data = self.data
         data.qfrc_applied[self._joints] = torque
-        data.qfrc_applied[:3] = 0.0 if push is None else push
+        data.qfrc_applied[:6] = 0.0 if push is None else on_free_joint(push, self.q)
         mujoco.mj_step(self.engine, data, self._substeps)
         self.q, self.v = data.qpos[self._q_order], data.qvel[self._v_order]
         self.v[:3] = data.qvel[:3] @ pin.XYZQUATToSE3(self.q[:7]).rotation

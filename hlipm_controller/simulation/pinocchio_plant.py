@@ -13,7 +13,7 @@ from hlipm_controller.robot.model import Robot
 from hlipm_controller.settings.schema import PlantSettings
 from hlipm_controller.signals import LEFT, RIGHT, TICK, Array
 from hlipm_controller.simulation.impulses import solve_impulses
-from hlipm_controller.simulation.plant import loaded_model
+from hlipm_controller.simulation.plant import in_root_axes, loaded_model
 from hlipm_controller.simulation.terrain import Terrain
 
 _CORNER_RANGE = 0.004  # [m] a corner further from the floor is left out of the step
@@ -85,7 +85,7 @@ class PinocchioPlant:
     def step(self, torque: Array, push: Array | None, acceleration: Array | None) -> None:
         """Advance one tick."""
         model, data, q, v, force = self.model, self._data, self.q, self.v, self._force
-        force[:3] = 0.0 if push is None else push @ pin.XYZQUATToSE3(q[:7]).rotation
+        force[:6] = 0.0 if push is None else in_root_axes(push, q)
         force[6:], angles = torque, self._stopped.dot(q[7:])
         free = v + TICK * pin.aba(model, data, q, v, force, _WORLD)
         self._aim_cones()

@@ -8,6 +8,7 @@ import pinocchio as pin
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.settings.schema import PlantSettings
 from hlipm_controller.signals import Array
+from hlipm_controller.simulation.drivetrain import LINK_SIDE
 from hlipm_controller.simulation.imperfection import draw, misweigh
 
 _LOAD_RADIUS = 0.1  # [m] of the ball that stands for the added mass
@@ -32,8 +33,8 @@ class Plant(Protocol):
     def step(self, torque: Array, push: Array | None, acceleration: Array | None) -> None:
         """Advance one tick.
 
-        `push` is a force on the root link's origin in world axes [N]. Only the ideal plant looks
-        at `acceleration`.
+        `push` is a force on the root link's origin [N], and then a torque [N m], in world axes.
+        Only the ideal plant looks at `acceleration`.
         """
 
 
@@ -42,8 +43,20 @@ def loaded_model(robot: Robot, settings: PlantSettings) -> pin.Model:
     model, added_mass = pin.Model(robot.model), settings.added_mass
     if settings.imperfection:
         misweigh(robot, model, draw(robot, settings))
+    if settings.drivetrain:  # the rest of each rotor is in `Gears`
+        model.armature = LINK_SIDE * model.armature
     torso = model.frames[robot.torso].parentJoint
     spin = 0.4 * added_mass * _LOAD_RADIUS**2 * np.eye(3)
     if added_mass:
         model.inertias[torso] += pin.Inertia(added_mass, model.inertias[torso].lever, spin)
     return model
+
+
+def in_root_axes(push: Array, q: Array) -> Array:
+    """A force and a torque in world axes, as Pinocchio's free joint takes them."""
+    return np.asarray(push.reshape(2, 3) @ pin.XYZQUATToSE3(q[:7]).rotation).ravel()
+
+
+def on_free_joint(push: Array, q: Array) -> Array:
+    """The same for MuJoCo's free joint, which takes only the torque in the root's axes."""
+    return np.concatenate((push[:3], in_root_axes(push, q)[3:]))

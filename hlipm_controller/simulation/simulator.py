@@ -48,10 +48,8 @@ class Simulator:
         self._plant = make_plant(robot, plant, q, v)
         self._referee = Referee(robot, settings, self._plant.model)
         faults = draw(robot, plant)
-        self._sensors, self._motors = (
-            SensorSuite(robot, settings, faults),
-            Motors(robot, plant, faults, q),
-        )
+        self._sensors = SensorSuite(robot, settings, faults)
+        self._motors = Motors(robot, plant, faults, q, v)
         self._gives_base = settings.estimator.source != "sensors"
         self.tick, self.delay_ticks = 0, _ticks(plant.delay + faults.delay)
         self._end = max(_ticks(settings.run.duration), 1) if settings.run.duration else math.inf
@@ -104,7 +102,7 @@ class Simulator:
             return None
         base = BaseState(self.q[:7], self.v[:6].copy()) if self._gives_base else None
         data, effort = self._referee.data, self._motors.effort
-        return self._sensors.read(self.time, data, self._state, base, effort)
+        return self._sensors.read(self.time, data, self._state[2], base, effort)
 
     def step(self, command: Command | None) -> None:
         """Advance one tick. With no command, the motors hold the last one."""
@@ -158,12 +156,12 @@ class Simulator:
         if not self._pushing:
             return None
         _, ix, iy = (sum(column) for column in zip(*self._pushing, strict=True))
-        return np.array([ix, iy, 0.0]) / PUSH_TIME
+        return np.array([ix, iy, 0.0, 0.0, 0.0, 0.0]) / PUSH_TIME
 
     def _observe(self) -> None:
         referee = self._referee
         referee.follow(*self._state)
-        self._sensors.follow(referee.data, self.v)
+        self._sensors.follow(referee.data, *self._motors.shafts(self._state[0][7:], self.v[6:]))
         self._truth = None
         if self.tick % _TRUTH_TICKS == 0 or referee.touchdown or self.done:
             self._truth = self.final_truth()

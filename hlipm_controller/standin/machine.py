@@ -102,7 +102,8 @@ class Machine:
             body.obey(self._own * (0, 0, 0, 0, 1))
         (ahead, left, turn), buttons = self._sticks, self._buttons * (self._tick < self._released)
         remote = struct.pack("<2sH2f8xf16x", b"UQ", buttons, -left, -turn, ahead)
-        imu = body.sense(self._floats)
+        if (imu := body.sense(self._floats)) is None:
+            return
         port.publish(self._tick, imu, remote if self._remote else bytes(40), self._corrupt)
         if math.isnan(self._sent) or self.motors != "driven":
             self._sent = port.sent  # of the oldest state that has no answer

@@ -21,6 +21,11 @@ class RobotSettings(Section):
     rotor_inertia: float = setting(0.02, "Reflected inertia of a motor [kg m^2].", ge=0, le=10)
     rotor_joints: tuple[str, ...] = setting((), "Joints whose motors have another inertia.")
     rotor_inertias: Floats = setting((), "Their reflected inertias [kg m^2], from 0 to 10.")
+    friction_joints: tuple[str, ...] = setting(
+        (), "Joints whose friction and damping the controller makes up for."
+    )
+    joint_friction: Floats = setting((), "Their dry friction [N m], from 0 to 100. Empty: none.")
+    joint_damping: Floats = setting((), "Their damping [N m s/rad], from 0 to 100. Empty: none.")
     joint_speed: float = setting(
         10.0, "Top speed of a joint for which the model gives none [rad/s].", ge=0.1, le=1000
     )
@@ -41,6 +46,12 @@ class RobotSettings(Section):
             raise ValueError("rotor_inertias needs one number for each name in rotor_joints")
         if not all(0 <= inertia <= 10 for inertia in self.rotor_inertias):
             raise ValueError("rotor_inertias must be from 0 to 10 kg m^2")
+        for name in ("joint_friction", "joint_damping"):
+            values = getattr(self, name)
+            if len(values) not in (0, len(self.friction_joints)):
+                raise ValueError(f"{name} needs one number for each name in friction_joints")
+            if not all(0 <= value <= 100 for value in values):
+                raise ValueError(f"{name} must be from 0 to 100")
         for argument in self.xacro_args:
             if not all(argument.partition(":=")[:2]):
                 raise ValueError(f'xacro_args: "{argument}" is not NAME:=VALUE')

@@ -50,6 +50,13 @@ class EstimatorSettings(Section):
     contact: Literal["wrenches", "torques"] = setting(
         "wrenches", "What feels the floor: foot sensors, or the measured joint torques."
     )
+    link_bandwidth: float = setting(
+        25.0,
+        "Bandwidth up to which measured speeds are fed back, at `robot.scale` 1. Higher, the "
+        "backlash shakes. 0: no filter, for rigid joints [rad/s].",
+        ge=0,
+        le=1000,
+    )
     learning: Literal["auto", "always", "never"] = setting(
         "auto", "Learn steady errors. `auto`: with contact from torques, or impedance motors."
     )
@@ -63,6 +70,10 @@ class MotorSettings(Section):
     )
     latency: float = setting(
         0.005, "From a measurement to its command's effect [s].", ge=0, le=0.05
+    )
+    max_kp: float = setting(0.0, "Largest kp of a motor [N m/rad]. 0: 1.25 m g z.", ge=0, le=5000)
+    max_kd: float = setting(
+        0.0, "Largest kd of a motor [N m s/rad]. 0: 0.027 s times m g z.", ge=0, le=200
     )
     leak: float = setting(
         20.0, "Rate at which targets follow the measured state [1/s].", ge=1, le=100

@@ -26,6 +26,13 @@ class PlantSettings(Section):
     imperfection: float = setting(
         0.0, "Scale of a real robot's faults: 1 is typical. It brings that much noise.", ge=0, le=5
     )
+    drivetrain: float = setting(
+        0.0,
+        "Scale of the gears' backlash and flex, and of a physical robot's sensor errors: 0 is "
+        "rigid, and 1 typical. It brings that much noise.",
+        ge=0,
+        le=5,
+    )
     seed: int = setting(0, "Seed of the noise and the faults.", ge=0, lt=2**63)
     motor_strength: float = setting(1.0, "Share of its torque limit that a motor has.", ge=0, le=1)
     slope: float = setting(0.0, "Rise of the floor from 0.3 m ahead on [rad].", ge=-0.5, le=0.5)

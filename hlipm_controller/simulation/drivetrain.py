@@ -1,0 +1,132 @@
+"""`plant.drivetrain`: gears with backlash and flex, and the sensors that come with them."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import pinocchio as pin
+
+from hlipm_controller.robot.inertia import felt_inertia, rated_torque
+from hlipm_controller.robot.model import Robot
+from hlipm_controller.settings.schema import PlantSettings
+from hlipm_controller.signals import TICK, Array
+
+# Ranges at plant.drivetrain = 1. These are plausible for planetary gears, and are not measured.
+_BACKLASH = 0.003, 0.012  # [rad] from end to end
+_FLEX = 0.008, 0.028  # [rad] at the rated torque
+_ENCODER_STEP = math.tau / 2**15, math.tau / 2**13  # [rad]
+_IMU_LAG = 0.001, 0.005  # [s]
+_LATE_COMMANDS = 0.01, 0.04  # the fraction of the commands
+MOST_LATENESS = 6  # [ticks]
+# These span what the logs of a physical Unitree G1 show.
+_SPEED_OFFSET = -0.021, 0.021  # [rad/s]
+_SPEED_NOISE = 0.003, 0.03  # [rad/s]
+_TORQUE_STEP, _TORQUE_NOISE = (6e-4, 8e-4), (4e-4, 1.6e-3)  # of the rated torque
+_GYRO_BIAS, _GYRO_NOISE = (-0.008, 0.008), (0.005, 0.011)  # [rad/s]
+_IMU_TILT = 0.01, 0.035  # [rad]
+
+LINK_SIDE = 0.2  # the fraction of a joint's armature that turns with its link, past the backlash
+_LIGHTEST_ROTOR = 2e-5  # [s^2] times the rated torque, for a model that gives a joint none
+_COUPLING = 3.0  # by this factor, joints that move together may be lighter than each one alone
+
+
+@dataclass(frozen=True)
+class Drivetrain:
+    """One draw, in SI units. Arrays have an entry for each joint, or for each of the IMU's axes.
+
+    Attributes:
+        flex: By how much a gear gives at its rated torque [rad].
+        late_commands: The fraction of the commands that come up to `MOST_LATENESS` ticks late.
+        imu_lag: Time constant of the IMU's own filter.
+        imu_mount: The real IMU's axes in those of the model's.
+    """
+
+    backlash: Array
+    flex: Array
+    late_commands: float
+    encoder_step: float
+    speed_offset: Array
+    speed_noise: Array
+    torque_step: Array
+    torque_noise: Array
+    gyro_bias: Array
+    gyro_noise: float
+    imu_lag: float
+    imu_mount: Array
+
+
+def draw_drivetrain(robot: Robot, plant: PlantSettings) -> Drivetrain | None:
+    """That of this seed, or None for rigid joints."""
+    if not plant.drivetrain or plant.kind == "ideal":
+        return None
+    random = np.random.default_rng([plant.seed, 2])
+    joints = len(robot.joint_names)
+
+    def one(bounds: tuple[float, float]) -> float:
+        return plant.drivetrain * random.uniform(*bounds)
+
+    def several(bounds: tuple[float, float], count: int) -> Array:
+        return plant.drivetrain * random.uniform(*bounds, count)
+
+    direction = random.uniform(0.0, math.tau)
+    return Drivetrain(
+        backlash=several(_BACKLASH, joints),
+        flex=several(_FLEX, joints),
+        late_commands=one(_LATE_COMMANDS),
+        encoder_step=one(_ENCODER_STEP),
+        speed_offset=several(_SPEED_OFFSET, joints),
+        speed_noise=several(_SPEED_NOISE, joints),
+        torque_step=several(_TORQUE_STEP, joints) * rated_torque(robot),
+        torque_noise=several(_TORQUE_NOISE, joints) * rated_torque(robot),
+        gyro_bias=several(_GYRO_BIAS, 3),
+        gyro_noise=one(_GYRO_NOISE),
+        imu_lag=one(_IMU_LAG),
+        imu_mount=pin.exp3(
+            one(_IMU_TILT) * np.array([math.cos(direction), math.sin(direction), 0])
+        ),
+    )
+
+
+class Gears:
+    """Each joint's rotor, which drives its link through a spring with a gap.
+
+        J d(speed)/dt = motor's torque - torque,    torque = k deadzone(position - link's position)
+
+    The spring is integrated implicitly, which also damps it by k times a tick.
+
+    Attributes:
+        inertia: J, of each rotor [kg m^2].
+        position: Of each rotor, as its encoder would read it [rad]. Likewise `speed` [rad/s].
+        torque: On each link, during the last tick [N m].
+    """
+
+    def __init__(self, robot: Robot, drivetrain: Drivetrain, q: Array, v: Array) -> None:
+        """Start with the links in this state, and each rotor in the middle of its gap."""
+        rated = rated_torque(robot)
+        armature = robot.model.armature[6:]
+        self.inertia: Array = np.maximum((1 - LINK_SIDE) * armature, _LIGHTEST_ROTOR * rated)
+        self.position = q[7:].copy()
+        self.speed = v[6:].copy()
+        self.torque = np.zeros(len(rated))
+        self._half_gap = drivetrain.backlash / 2
+        self._link_speed = v[6:].copy()
+
+        bare = felt_inertia(robot, q, LINK_SIDE * robot.model.armature)
+        self._link_response = _COUPLING * TICK / bare  # [rad/s for each N m over a tick]
+        self._rotor_response = TICK / self.inertia
+        compliance = drivetrain.flex / rated + TICK * (self._link_response + self._rotor_response)
+        self._stiffness = 1 / compliance
+
+    def transmit(self, motor_torque: Array, link_position: Array, link_speed: Array) -> Array:
+        """Advance the rotors by a tick, and return the torques on the links."""
+        # Where each would be without the spring. A link's other loads stay as they were.
+        link_coasts = 2 * link_speed - self._link_speed - self._link_response * self.torque
+        rotor_coasts = self.speed + self._rotor_response * motor_torque
+        twist = self.position - link_position + TICK * (rotor_coasts - link_coasts)
+        slack = np.minimum(np.maximum(twist, -self._half_gap), self._half_gap)
+
+        self.torque = self._stiffness * (twist - slack)
+        self.speed = rotor_coasts - self._rotor_response * self.torque
+        self.position = self.position + TICK * self.speed
+        self._link_speed = link_speed
+        return self.torque
