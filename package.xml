@@ -2,7 +2,7 @@
 <?xml-model href="http://download.ros.org/schema/package_format3.xsd" schematypens="http://www.w3.org/2001/XMLSchema"?>
 <package format="3">
   <name>hlipm_controller</name>
-  <version>0.1.0</version>
+  <version>0.2.0</version>
   <description>Hybrid Lyapunov-based walking controller for humanoids (arXiv 2405.02184).</description>
   <!-- The format requires an address. This one is a placeholder that reaches nobody. -->
   <maintainer email="hlipm_controller@example.org">the hlipm_controller authors</maintainer>

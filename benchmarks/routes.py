@@ -13,8 +13,8 @@ from typing import Any
 import numpy as np
 from joblib import Parallel, delayed
 
-from benchmarks.acceptance import AS_SOLD
 from hlipm_controller.importer.stairs import flight
+from hlipm_controller.settings.choices import REALISTIC
 from hlipm_controller.settings.footsteps import Footstep, given_footsteps
 from hlipm_controller.settings.load import load_settings
 from hlipm_controller.settings.schema import Settings
@@ -67,7 +67,7 @@ def cases(group: str, robot: str, seed: int, rise: float, errors: list[float]) -
         for error in errors:
             yield f"{rise:+} m, each {error:+} m", stairs(settings, rise, error)
     if group == "sold":
-        yield f"{rise:+} m", stairs(settings, rise) | AS_SOLD
+        yield f"{rise:+} m", stairs(settings, rise) | REALISTIC
 
 
 def at_goal(settings: Settings, summary: dict[str, Any]) -> tuple[bool, str]:

@@ -1,3 +1,3 @@
 """Hybrid Lyapunov-based walking controller for humanoids (arXiv 2405.02184)."""
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"

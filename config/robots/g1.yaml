@@ -1,7 +1,7 @@
 # Made by `hlipm import-robot`. docs/settings.md explains every setting.
-# Certified push: 12.7 forward, 26.2 backward, 7.5 sideways N s, at 0.57 m/s.
-# Trial: it walked 23 steps at 1.13 m/s and stopped, tilting by 0.05 rad at most.
-# Limit: the torque of "left_hip_pitch_joint" limits the speed: a faster trial walk failed.
+# Certified push: 10.4 forward, 18.9 backward, 3.82 sideways N s, at 0.57 m/s.
+# Trial: it walked 28 steps at 1.14 m/s and stopped, tilting by 0.06 rad at most.
+# Limit: the torque of "right_hip_pitch_joint" limits the speed: a faster trial walk failed.
 # Check: the rotor inertia is guessed as 0.013 kg m^2.
 /**:
   ros__parameters:
@@ -60,15 +60,15 @@
       # Share of T and of the width that is left at the top sideways speed.
       sideways_share: 0.68
       # Share of T when stepping on the spot. All of it is reached at top speed.
-      slow_share: 0.8
+      slow_share: 0.9
       # Share of a turn that the inner foot adds, so that knees do not meet.
       turn_out: 0.45
       # The swing starts and ends gently at 0, and with its peak acceleration at 1.
-      briskness: 0.9
+      briskness: 0.7
       # Of the foot, downwards: contact then comes on time, and is felt [m/s].
       landing_speed: 0.249
       # Time on both feet at each step, `adaptive` only [s].
-      double_support: 0.0246
+      double_support: 0.041
     limits:
       # Largest forward command [m/s].
       forward_speed: 1.14
@@ -77,7 +77,7 @@
       # Largest sideways command [m/s].
       sideways_speed: 0.598
       # Largest turning command [rad/s].
-      turn_rate: 2.16
+      turn_rate: 1.62
       # Whether a mixed command is slowed, so that its shares of these add up to under 1.
       shared: true
       # Largest change of speed [m/s^2].
@@ -91,9 +91,9 @@
       # Most by which a step ahead exceeds the nominal one [m]. 0: no bound.
       lunge: 0.304
       # Highest given footstep [m]. 0: 0.32 CoM heights.
-      step_up: 0.19
+      step_up: 0.177
       # Deepest one [m]. 0: 0.32 CoM heights.
-      step_down: 0.203
+      step_down: 0.19
       # Narrowest step, centre to centre [m].
       min_width: 0.101
       # Widest step [m].
@@ -108,7 +108,7 @@
       min_step_duration: 0.148
     planner:
       # Fastest pole of the designed gains [rad/s].
-      max_pole: 11.0
+      max_pole: 8.26
     lateral:
       # Time between solves, and between knots [s].
       period: 0.0288
@@ -118,24 +118,24 @@
       # At which they were measured [m/s]. 0: no margins.
       speed: 0.57
       # Of the mean CoP of a step, forward [m].
-      cop_x: [-0.015, 0.009]
+      cop_x: [0.0, 0.098]
       # The same towards the swing foot's side [m].
-      cop_y: [-0.006, 0.0]
+      cop_y: [-0.028, 0.018]
       # Of the foothold, forward [m].
-      foothold_x: [-0.014, 0.069]
+      foothold_x: [-0.007, 0.014]
       # The same towards the swing foot's side [m].
-      foothold_y: [-0.002, 0.009]
+      foothold_y: [-0.002, 0.011]
       # Of a foothold at the leg's limits, forward [m].
       reach_x: [0.0, 0.0]
       # The same towards the swing foot's side [m].
-      reach_y: [0.0, 0.02]
+      reach_y: [0.0, 0.0]
       # Of the time of a step [s].
-      step_time: [-0.243, 0.02]
+      step_time: [-0.111, 0.019]
     tsid:
       # Stiffness of the CoM height.
       height_gain: 59.8
       # Stiffness of the swing foot.
-      foot_gain: 435.0
+      foot_gain: 326.0
       # Stiffness of the torso's orientation.
       torso_gain: 163.0
       # Stiffness of the joint posture.
@@ -161,7 +161,7 @@
       # Weight of the joint posture.
       posture_weight: 8.45e-05
       # Weight of the force regularisation.
-      force_weight: 2.88e-06
+      force_weight: 2.88e-05
     estimator:
       # Learn steady errors. `auto`: with contact from torques, or impedance motors.
       learning: "always"

@@ -1,11 +1,13 @@
 # Made by `hlipm import-robot`. docs/settings.md explains every setting.
-# Certified push: 28.6 forward, 72.9 backward, 28.1 sideways N s, at 0.46 m/s.
-# Trial: it walked 19 steps at 0.92 m/s and stopped, tilting by 0.03 rad at most.
-# Limit: the speed of "leg_left_3_joint" limits the speed.
+# Certified push: 42 forward, 46.4 backward, 18.3 sideways N s, at 0.33 m/s.
+# Trial: it walked 17 steps at 0.69 m/s and stopped, tilting by 0.03 rad at most.
+# Limit: the speed of "leg_left_3_joint" limits the speed: a faster trial walk failed.
 # Check: link "rgbd_optical_frame": no real body has this inertia; the nearest valid is used. So too
 #   "wrist_right_ft_link", "wrist_right_ft_tool_link", "wrist_left_ft_link",
 #   "wrist_left_ft_tool_link".
 # Check: the rotor inertia is guessed as 0.065 kg m^2.
+# Check: the friction or damping of 20 joints, such as "torso_1_joint", is more than gears have. It
+#   is left out. robot.joint_friction and robot.joint_damping should hold the real joints' own.
 /**:
   ros__parameters:
     format_version: 1
@@ -65,24 +67,24 @@
       # Share of T and of the width that is left at the top sideways speed.
       sideways_share: 0.68
       # Share of T when stepping on the spot. All of it is reached at top speed.
-      slow_share: 0.8
+      slow_share: 0.9
       # Share of a turn that the inner foot adds, so that knees do not meet.
       turn_out: 0.0
       # The swing starts and ends gently at 0, and with its peak acceleration at 1.
-      briskness: 0.9
+      briskness: 0.7
       # Of the foot, downwards: contact then comes on time, and is felt [m/s].
       landing_speed: 0.288
       # Time on both feet at each step, `adaptive` only [s].
-      double_support: 0.0282
+      double_support: 0.047
     limits:
       # Largest forward command [m/s].
-      forward_speed: 0.924
+      forward_speed: 0.667
       # Largest backward command [m/s].
-      backward_speed: 0.924
+      backward_speed: 0.667
       # Largest sideways command [m/s].
-      sideways_speed: 0.554
+      sideways_speed: 0.4
       # Largest turning command [rad/s].
-      turn_rate: 1.49
+      turn_rate: 0.953
       # Whether a mixed command is slowed, so that its shares of these add up to under 1.
       shared: true
       # Largest change of speed [m/s^2].
@@ -113,7 +115,7 @@
       min_step_duration: 0.169
     planner:
       # Fastest pole of the designed gains [rad/s].
-      max_pole: 9.53
+      max_pole: 7.15
     lateral:
       # Time between solves, and between knots [s].
       period: 0.0332
@@ -121,26 +123,26 @@
       velocity_weight: 0.0123
     bounds:
       # At which they were measured [m/s]. 0: no margins.
-      speed: 0.46
+      speed: 0.33
       # Of the mean CoP of a step, forward [m].
-      cop_x: [-0.015, 0.016]
+      cop_x: [0.0, 0.112]
       # The same towards the swing foot's side [m].
-      cop_y: [-0.016, 0.0]
+      cop_y: [0.0, 0.009]
       # Of the foothold, forward [m].
-      foothold_x: [-0.022, 0.042]
+      foothold_x: [-0.018, 0.017]
       # The same towards the swing foot's side [m].
-      foothold_y: [-0.008, 0.022]
+      foothold_y: [-0.009, 0.018]
       # Of a foothold at the leg's limits, forward [m].
       reach_x: [0.0, 0.0]
       # The same towards the swing foot's side [m].
-      reach_y: [-0.002, 0.025]
+      reach_y: [0.0, 0.0]
       # Of the time of a step [s].
-      step_time: [-0.28, 0.023]
+      step_time: [-0.188, 0.004]
     tsid:
       # Stiffness of the CoM height.
       height_gain: 44.8
       # Stiffness of the swing foot.
-      foot_gain: 326.0
+      foot_gain: 244.0
       # Stiffness of the torso's orientation.
       torso_gain: 122.0
       # Stiffness of the joint posture.
@@ -166,7 +168,7 @@
       # Weight of the joint posture.
       posture_weight: 0.000151
       # Weight of the force regularisation.
-      force_weight: 3.93e-07
+      force_weight: 3.93e-06
     estimator:
       # Learn steady errors. `auto`: with contact from torques, or impedance motors.
       learning: "always"

@@ -62,7 +62,7 @@ def diagnose(
     start, end = max(lost - _WINDOW, run.span[0]), min(end, lost + 1.0)
     events += _gaps(run)
     blind = [(gap.time_s - 0.1, gap.end_s + 0.05) for gap in events if gap.kind == "data_gap"]
-    blind += [(event.time_s - LEADS[event.kind], event.end_s) for event in known]
+    blind += [(e.time_s - LEADS[e.kind], e.end_s) for e in known if e.kind in LEADS]
     events = known + events
     if run.joints:
         seen = gather(run, start, end)
@@ -92,7 +92,7 @@ def _first_cause(events: list[Event]) -> Event | None:
             return event
     for event in events:
         lasting = event.kind == "saturation" and event.end_s - event.time_s >= 0.15
-        if event.kind in ("data_gap", "push", *LEADS):
+        if event.kind in ("data_gap", "push", "oscillation", *LEADS):
             return event
         if event.kind == "slip" or lasting:
             # A push shows a little later than its first effects.

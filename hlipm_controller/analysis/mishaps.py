@@ -5,10 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from hlipm_controller.bags.run import Run
+from hlipm_controller.estimation.oscillation import DURATION
 from hlipm_controller.signals import Fault, Mode, Support
 
 # [s] How long before it is noticed each may show as something else, such as a push or a slip.
-LEADS = {"frozen": 0.05, "runaway": 0.25, "lift": 0.3, "oscillation": 0.35}
+LEADS = {"frozen": 0.05, "runaway": 0.25, "lift": 0.3}
+_GROWING = 0.1  # [s] for which an oscillation grows before it counts
 _LONGEST_FREEZE = 1.0  # [s] a reading that was still for longer was never alive
 _MAY_FREEZE = {"position", "velocity", "effort", "gyro", "accelerometer", "wrench", "pose"}
 
@@ -27,7 +29,12 @@ def mishaps(run: Run) -> Iterator[Mishap]:
         elif states["fault"][row] == Fault.RUNAWAY:
             yield time, run.span[1], "runaway", reason or "a joint ran away"
         elif states["fault"][row] == Fault.OSCILLATION:
-            yield time, run.span[1], "oscillation", reason or "a joint oscillated"
+            yield (
+                max(time - _GROWING - DURATION, run.span[0]),
+                run.span[1],
+                "oscillation",
+                reason or "a joint oscillated",
+            )
     for first, last in _lifts(run):
         start, end = states.time[[first, last]].tolist()
         yield start, end, "lift", f"the robot was lifted off the floor, for {end - start:.1f} s"

@@ -38,6 +38,7 @@ class Run:
         ending: The record on run/end, or empty.
         fault: Why the controller first latched, or empty.
         own_settings: Whether the settings are the recorded ones.
+        version: Of the package that recorded it, or empty.
         origin: The stamp that is time zero [s].
         gains: The commands with their targets and gains, as on impedance_commands.
     """
@@ -50,6 +51,7 @@ class Run:
     own_settings: bool
     ending: dict[str, Any]
     fault: str
+    version: str = ""
     origin: float = 0.0
     joints: Track | None = None
     commands: Track | None = None
@@ -140,6 +142,7 @@ def load_run(
         own,
         records.get("end", {}),
         next(filter(None, faults), ""),
+        str(records.get("start", {}).get("package_version", "")),
     )
     _assign(run, Chooser(contents.tracks, model, topics or {}, notes), exact)
     if not (run.joints or run.odom or run.true_odom or run.truth or run.states):

@@ -296,7 +296,9 @@ class Controller:
         self._modes.reset(in_ramp=motion.prelude is not None)
         if self.mode == Mode.WAITING:
             self._body, self._valid = Body(self._robot, self._settings), False
-        motion.stepper.start -= self._clock.rejoin()
+        shift = self._clock.rejoin()
+        motion.stepper.start -= shift
+        self._body.time_offset += shift
         watchdogs.sensed = watchdogs.solved = watchdogs.planned = self._clock.now
         self._monitor = Monitor(self._robot, self._settings)
         motion.plans, self._spare = None, StoppingPlanners(self._settings)

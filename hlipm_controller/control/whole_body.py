@@ -77,11 +77,13 @@ class WholeBody:
         self.limits = JointLimits(robot, settings, pose, legs, moved)
         self.tasks = Formulation(robot, settings, model, moved, self.limits.effort[moved])
         inertia = np.diag(mass_matrix(robot, pose))[6:]
-        # A stiffer loop on a weak joint would shake its gear.
-        strongest = np.sqrt(self.limits.effort / (_HOLD_ERROR * inertia))
+        # A stiffer loop on a weak joint with a heavy link would shake its gear.
+        link = np.maximum(inertia - full.armature[6:], 1e-9)
+        strongest = np.sqrt(self.limits.effort / (_HOLD_ERROR * link))
         rate = np.minimum(_HOLD_RATE / settings.time_scale, strongest)
-        damping = np.minimum(2 * rate, self.limits.effort / (_HOLD_SPEED * inertia))
+        damping = np.minimum(2 * rate, self.limits.effort / (_HOLD_SPEED * link))
         self._hold_gains = np.array([rate**2, -(rate**2), -damping])  # on the first three rows
+        self._most_hold = self.limits.effort / inertia
         self._transmission = robot.couplings.transmission
         self._table = np.zeros((5, full.nv - 6))
         # Motors with a loop of their own hold a hanging robot's posture themselves.
@@ -140,7 +142,9 @@ class WholeBody:
         """The acceleration that brings the joints to their posture."""
         table, acceleration = self._table, np.zeros(len(v))
         table[_POSITION], table[_VELOCITY] = q[7:], v[6:]
-        acceleration[6:] = (self._hold_gains * table[:_ACCELERATION]).sum(axis=0)
+        wanted = (self._hold_gains * table[:_ACCELERATION]).sum(axis=0)
+        # The other joints' torques make up for this, so it must be one that can happen.
+        acceleration[6:] = np.minimum(np.maximum(wanted, -self._most_hold), self._most_hold)
         return acceleration
 
     def _command(self, time: float, effort: Array, acceleration: Array) -> Command | None:

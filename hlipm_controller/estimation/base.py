@@ -126,7 +126,7 @@ class Estimator:
         self._position = first.imu.translation.copy()
         self._velocity = first.velocity
         self._stance = first.stance
-        self._footholds[first.stance].plant(first.sole, loads[first.stance])
+        self._footholds[first.stance].pose[:3] = first.sole.translation
         self._covariance = ErrorCovariance(self._rotation, self._scale)
         self._corrected = self._grounded = sensors.time
 
@@ -185,7 +185,8 @@ class Estimator:
             for side, sole in planted.items()
         ]
         if self._floor.is_level(covariance.tilt_deviation()):
-            measurements.append(covariance.level(self._horizontals(planted), period))
+            horizontals = self._horizontals(planted)
+            measurements.append(covariance.level(horizontals, len(planted), period))
         self._apply(covariance.update(measurements), planted[self._stance])
 
         # No measurement can tell a move of the robot and its footholds together.

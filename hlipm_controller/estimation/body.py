@@ -1,6 +1,7 @@
 """What the controller needs to know about the body on each tick, worked out once."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pinocchio as pin
@@ -40,6 +41,7 @@ class Body:
         q: The configuration, with the joints as their encoders read.
         v: The links' velocity. `measured` has the gyro's and the encoders' in its place.
         torque: Of each motor: measured, or else as the last command asks in this state [N m].
+        time_offset: Added to the stamps, so that the filters' time never goes back [s].
         com: With what has been learned of its error.
         slope: dz/dx and dz/dy of the floor, as far as it has been learned.
         feet: Each side's sole, with its yaw unwrapped.
@@ -64,6 +66,7 @@ class Body:
         self._learner, self._com_error = BalanceLearner(height), (0.0, 0.0)
         self.slope: Vector2 = (0.0, 0.0)
         self._floor_time = -math.inf
+        self.time_offset = 0.0
         self.weight = robot.mass * GRAVITY
         self.q = pin.neutral(robot.model)
         self.v = np.zeros(robot.model.nv)
@@ -87,6 +90,8 @@ class Body:
     def update(self, sensors: Sensors, command: Command | None = None) -> None:
         """Take one tick of valid measurements, and the last command that was sent."""
         self.prepare()
+        if self.time_offset:
+            sensors = replace(sensors, time=sensors.time + self.time_offset)
         model, data = self._model, self.data
         if self._observer is not None:
             assert sensors.effort is not None
@@ -108,7 +113,8 @@ class Body:
         self.q[7:] = sensors.position
         self.measured[:6] = root_twist.vector
         self.measured[6:] = sensors.velocity
-        acceleration = None if command is None else command.acceleration
+        # Nothing says what the legs of a hanging robot will meet.
+        acceleration = None if command is None or self.gantry.hangs else command.acceleration
         self.v = self.links.update(sensors.time, self.measured, acceleration)
         if self._observer is not None:  # it needs the base, which makes do with the last wrenches
             self.wrenches = self._observer.update(sensors.time, self.q, self.measured, self.torque)

@@ -1,7 +1,7 @@
 """How far the estimate of the root link may be from the truth.
 
-The estimator has fixed gains and carries no covariance, so this is an error budget. Tilt and twist
-have errors of a steady size. Position and yaw rest on the stance foot, and drift with every step.
+The Kalman filter's own covariance counts from the stance foot, so this is an error budget. Tilt and
+twist have errors of a steady size. Position and yaw drift with every step.
 """
 
 import math
@@ -14,9 +14,10 @@ from hlipm_controller.lipm.gait import GRAVITY
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.signals import Array, WalkState
 
+_LEVELLED = 0.3  # the fraction of the IMU's tilt error that level soles leave
 _TILT_LAG = 1.5  # [s] for which a gyro's bias tilts the estimate before the legs correct it
 _YAW_LAG = 0.55  # [s] likewise, for the yaw: the first steps anchor what it gained
-_VELOCITY_LAG = 0.06  # [s] likewise, for a false acceleration and the velocity
+_VELOCITY_LAG = 0.075  # [s] likewise, for a false acceleration and the velocity
 # What feet that sink, roll and creep add, with perfect sensors.
 _ANGLE, _SPEED, _TURN_RATE = 3e-4, 1e-3, 1e-3  # [rad], [m/s], [rad/s]
 _CREEP, _TWIST = 2e-4, 5e-5  # [m], [rad] a step
@@ -40,7 +41,7 @@ class OdometryCovariance:
         """`height` is that of the root link above the soles, roughly [m]."""
         self._height = height
         tilt = math.hypot(errors.accelerometer_bias / GRAVITY, errors.gyro_bias * _TILT_LAG)
-        self._tilt = math.hypot(tilt, _ANGLE)
+        self._tilt = math.hypot(_LEVELLED * tilt, _ANGLE)
         self._yaw = math.hypot(errors.gyro_bias * _YAW_LAG, _ANGLE)
         speed = math.hypot(GRAVITY * tilt * _VELOCITY_LAG, _SPEED)
         turn_rate = math.hypot(errors.gyro, errors.gyro_bias, _TURN_RATE)

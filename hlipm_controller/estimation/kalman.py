@@ -49,7 +49,8 @@ _OVER_A_SECOND = _by_state(
 _OVER_A_BLIND_SECOND = _by_state((ATTITUDE, 0.3), (VELOCITY, 3.0), (POSITION, 0.3))
 _IMPACT_ERROR = 0.02  # of a change of velocity, which the accelerometer samples only coarsely
 _SOLE_ERROR, _SOLE_YAW_ERROR = 0.002, 0.004  # by the encoders, at robot.scale 1
-_LEVEL_ERROR = 0.01  # of a sole on a level floor, as a mean over one second
+# Of a sole on a level floor, as a mean over one second. One that carries all the weight bends more.
+_LEVEL_ERROR = {1: 0.01, 2: 0.003}
 _SWAY = 0.03  # of a hanging robot's velocity, likewise
 _OUTLIER = 3.0  # standard deviations from which a sole's error is put down to a slip
 
@@ -149,11 +150,11 @@ class ErrorCovariance:
         self.add_slip(side, np.maximum(excess, 0.0))
         return Measurement(jacobian, -error, self._sole_variance)
 
-    def level(self, vectors: list[Array], period: float) -> Measurement:
-        """These unit vectors on the robot are horizontal."""
+    def level(self, vectors: list[Array], feet: int, period: float) -> Measurement:
+        """These unit vectors are horizontal, on a robot with so many feet down."""
         x, y, z = np.array(vectors).T
         jacobian = np.outer(y, self._link_turn[0]) - np.outer(x, self._link_turn[1])
-        return Measurement(jacobian, -z, np.full(len(z), _LEVEL_ERROR**2 / period))
+        return Measurement(jacobian, -z, np.full(len(z), _LEVEL_ERROR[feet] ** 2 / period))
 
     def at_rest(self, velocity: Array, period: float) -> Measurement:
         """A hanging robot is still, on average."""

@@ -9,11 +9,11 @@ from hlipm_controller.robot.inertia import rated_torque
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.signals import Array
 
-_SWING = 0.2  # of the rated torque, from peak to peak: a smaller reversal does not count
+_SWING = 0.3  # of the rated torque, from peak to peak: a smaller reversal does not count
 # [Hz] at robot.scale 1. The harmonics of a walk reach up to the first.
 _SLOWEST_WALKING, _SLOWEST_STANDING = 11.0, 4.0
 # A touchdown rings too, but not both so often and for so long.
-_REVERSALS, _DURATION = 7, 0.24  # and [s]
+_REVERSALS, DURATION = 7, 0.24  # and [s]
 
 
 class Oscillation(NamedTuple):
@@ -59,6 +59,6 @@ class OscillationDetector:
         self._last[joint] = time
         self._reversals[joint] += 1
         duration = time - self._first[joint]
-        if self._reversals[joint] >= _REVERSALS and duration >= _DURATION and not self._found:
+        if self._reversals[joint] >= _REVERSALS and duration >= DURATION and not self._found:
             frequency = (self._reversals[joint] - 1) / (2 * duration)
             self._found = Oscillation(joint, frequency)

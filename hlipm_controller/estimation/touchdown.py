@@ -6,7 +6,7 @@ from hlipm_controller.estimation.body import Body
 from hlipm_controller.settings.schema import Settings
 
 _CONTACT = 0.05  # the fraction of the weight on the swing foot that is a touchdown
-_DEVIATIONS = 2.5  # standard deviations beyond that, for a load from torques with no other sign
+_DEVIATIONS = 2.0  # a load from torques exceeds that by one, and with no other sign by these more
 _MOVING = 2.0  # landing speeds at which a foot has surely not met the floor
 _FLUNG = 0.1  # the fraction of the weight that each further such speed adds to that load
 _BACKLASH_TIME = 0.02  # [s] for which a rotor that crosses its backlash can read as a load
@@ -34,7 +34,7 @@ class TouchdownDetector:
         expected = (_clip(1 - 2 * height) + _clip(1 - speed) + _clip(5 * (phase - 0.8))) / 3
         # The model's error reads as a load in a leg that is flung through the air to catch a push.
         flung = _FLUNG * max(speed - 1, 0.0) * _clip(3 * height)
-        threshold = _CONTACT + (1 - expected) * _DEVIATIONS * body.doubt(swing) + flung
+        threshold = _CONTACT + (1 + (1 - expected) * _DEVIATIONS) * body.doubt(swing) + flung
 
         if time - self._time > _BACKLASH_TIME:  # that load was of an earlier step
             self._loaded_since = math.inf

@@ -82,7 +82,7 @@ def import_robot(
     plant |= (AS_SOLD if realistic else {}) | {"plant.drivetrain": 1.0}
     gait = find_gait(values | plant, given, urdf, stance, tell)
     if not gait.walked and "plant.drivetrain" not in given:
-        tell("Trial walks on rigid joints")
+        tell("Trying again on rigid joints")
         plant["plant.drivetrain"] = 0.0
         on_gears = gait.trial
         gait = find_gait(values | plant, given, urdf, stance, tell)

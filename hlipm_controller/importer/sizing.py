@@ -26,7 +26,6 @@ _TURN_OUT, _CROUCH = 0.45, 0.07
 _FRICTION = 0.9  # the QP's pyramid then has faces at 0.64, and the trial's floor has 0.7
 # These matter most at speed, and were found on robots of 3 to 70 kg.
 _TASKS = {
-    "foot_gain": 300.0,
     "force_weight": 2e-5,
     "torso_gain": 150.0,
     "torso_weight": 0.01,

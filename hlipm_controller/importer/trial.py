@@ -3,7 +3,7 @@
 import itertools
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from hlipm_controller.errors import InputError
 from hlipm_controller.importer.drill import DIRECTIONS, Drill
@@ -11,8 +11,10 @@ from hlipm_controller.importer.sizing import size_gait
 from hlipm_controller.importer.stairs import stair_limits
 from hlipm_controller.importer.stance import Stance
 from hlipm_controller.robot.model import Robot
-from hlipm_controller.settings.load import from_flat
+from hlipm_controller.settings.load import from_flat, with_overrides
+from hlipm_controller.settings.schema import Settings
 from hlipm_controller.signals import Vector2
+from hlipm_controller.simulation.branches import Branch
 
 _SLOWNESS = (1.0, 1.3, 0.8)  # of the steps, in the order of trying
 _TRIES = 3  # of each limit, with each gait, in each round
@@ -38,6 +40,33 @@ class Found:
     trial: str
 
 
+class _Outcome(NamedTuple):
+    """What is kept of a `Drill`."""
+
+    passed: bool
+    reached: float
+    shook: bool
+    text: str
+    obstacle: str
+
+
+def _worse_of_two(settings: Settings, urdf: str, limit: str) -> _Outcome:
+    """One robot's faults may happen to suit a gait, so another is tried on a second core."""
+
+    def attempt(seed: int) -> _Outcome:
+        drill = Drill(with_overrides(settings, {"plant.seed": seed}), urdf, limit)
+        return _Outcome(drill.passed, drill.reached, drill.shook, drill.text, drill.obstacle())
+
+    branch = Branch(lambda: attempt(settings.plant.seed ^ 1))
+    try:
+        first = attempt(settings.plant.seed)
+    except BaseException:
+        branch.cancel()
+        raise
+    second = branch.result()
+    return second if first.passed and not second.passed else first
+
+
 def find_gait(
     values: dict[str, Any],
     given: dict[str, Any],
@@ -53,16 +82,17 @@ def find_gait(
     settings = from_flat(values | given, source)
     robot = Robot(settings, urdf)
 
-    def settle(limit: str, retreat: Vector2 = _RETREATS[0]) -> tuple[Drill, str]:
+    def settle(limit: str, retreat: Vector2 = _RETREATS[0]) -> tuple[_Outcome, str]:
         """The last trial of a limit, and what made an earlier one fail."""
         obstacle, tries = "", 1 if limit in given else _TRIES
         while True:
             tell(f"Trial walk with {limit} = {gait[limit]:g}")
-            drill, tries = Drill(from_flat(values | gait, source), urdf, limit), tries - 1
+            drill = _worse_of_two(from_flat(values | gait, source), urdf, limit)
+            tries -= 1
             if drill.passed:
                 return drill, obstacle
             tell(f"  {drill.text}")
-            obstacle, (least, most) = obstacle or drill.obstacle(), retreat
+            obstacle, (least, most) = obstacle or drill.obstacle, retreat
             if limit not in given:
                 lower = min(max(most * drill.reached, least * gait[limit]), most * gait[limit])
                 gait[limit] = float(f"{lower:.3g}")

@@ -2,6 +2,7 @@
 
 import os
 import pickle
+import signal
 import warnings
 from collections import deque
 from collections.abc import Callable
@@ -51,6 +52,12 @@ class Branch(Generic[Result]):
             finally:
                 os._exit(0)
         os.close(end)
+
+    def cancel(self) -> None:
+        """End it, in place of waiting for its result."""
+        os.kill(self._child, signal.SIGKILL)
+        os.waitpid(self._child, 0)
+        os.close(self._pipe)
 
     def result(self) -> Result:
         """Wait for what it returns."""

@@ -25,9 +25,9 @@ _TORQUE_STEP, _TORQUE_NOISE = (6e-4, 8e-4), (4e-4, 1.6e-3)  # of the rated torqu
 _GYRO_BIAS, _GYRO_NOISE = (-0.008, 0.008), (0.005, 0.011)  # [rad/s]
 _IMU_TILT = 0.01, 0.035  # [rad]
 
-LINK_SIDE = 0.2  # the fraction of a joint's armature that turns with its link, past the backlash
-_LIGHTEST_ROTOR = 2e-5  # [s^2] times the rated torque, for a model that gives a joint none
-_COUPLING = 3.0  # by this factor, joints that move together may be lighter than each one alone
+_LINK_SIDE = 0.3  # the fraction of a joint's armature that turns with its link, past the backlash
+_LIGHTEST = 3e-5  # [s^2] times the rated torque: the least inertia on either side of a gear
+_STIFFEST = 0.6  # k dt^2 / J of a link: a tick could not follow a stiffer spring
 
 
 @dataclass(frozen=True)
@@ -87,12 +87,18 @@ def draw_drivetrain(robot: Robot, plant: PlantSettings) -> Drivetrain | None:
     )
 
 
+def link_armature(robot: Robot) -> Array:
+    """What a plant keeps of the model's armature, when the rotors are in `Gears`."""
+    least = np.r_[np.zeros(6), _LIGHTEST * rated_torque(robot)]
+    return np.asarray(np.maximum(_LINK_SIDE * robot.model.armature, least))
+
+
 class Gears:
     """Each joint's rotor, which drives its link through a spring with a gap.
 
         J d(speed)/dt = motor's torque - torque,    torque = k deadzone(position - link's position)
 
-    The spring is integrated implicitly, which also damps it by k times a tick.
+    The spring acts on the twist that is expected a tick later, which damps it by k times a tick.
 
     Attributes:
         inertia: J, of each rotor [kg m^2].
@@ -103,30 +109,23 @@ class Gears:
     def __init__(self, robot: Robot, drivetrain: Drivetrain, q: Array, v: Array) -> None:
         """Start with the links in this state, and each rotor in the middle of its gap."""
         rated = rated_torque(robot)
-        armature = robot.model.armature[6:]
-        self.inertia: Array = np.maximum((1 - LINK_SIDE) * armature, _LIGHTEST_ROTOR * rated)
+        rotor = (1 - _LINK_SIDE) * robot.model.armature[6:]
+        self.inertia: Array = np.maximum(rotor, _LIGHTEST * rated)
         self.position = q[7:].copy()
         self.speed = v[6:].copy()
         self.torque = np.zeros(len(rated))
         self._half_gap = drivetrain.backlash / 2
-        self._link_speed = v[6:].copy()
-
-        bare = felt_inertia(robot, q, LINK_SIDE * robot.model.armature)
-        self._link_response = _COUPLING * TICK / bare  # [rad/s for each N m over a tick]
-        self._rotor_response = TICK / self.inertia
-        compliance = drivetrain.flex / rated + TICK * (self._link_response + self._rotor_response)
-        self._stiffness = 1 / compliance
+        self._response = TICK / self.inertia  # [rad/s for each N m over a tick]
+        link = felt_inertia(robot, q, link_armature(robot))
+        compliance = np.maximum(drivetrain.flex / rated, TICK**2 / (_STIFFEST * link))
+        self._stiffness = 1 / (compliance + TICK * self._response)
 
     def transmit(self, motor_torque: Array, link_position: Array, link_speed: Array) -> Array:
         """Advance the rotors by a tick, and return the torques on the links."""
-        # Where each would be without the spring. A link's other loads stay as they were.
-        link_coasts = 2 * link_speed - self._link_speed - self._link_response * self.torque
-        rotor_coasts = self.speed + self._rotor_response * motor_torque
-        twist = self.position - link_position + TICK * (rotor_coasts - link_coasts)
+        coasting = self.speed + self._response * motor_torque  # without the spring
+        twist = self.position - link_position + TICK * (coasting - link_speed)
         slack = np.minimum(np.maximum(twist, -self._half_gap), self._half_gap)
-
         self.torque = self._stiffness * (twist - slack)
-        self.speed = rotor_coasts - self._rotor_response * self.torque
+        self.speed = coasting - self._response * self.torque
         self.position = self.position + TICK * self.speed
-        self._link_speed = link_speed
         return self.torque

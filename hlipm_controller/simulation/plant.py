@@ -8,7 +8,7 @@ import pinocchio as pin
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.settings.schema import PlantSettings
 from hlipm_controller.signals import Array
-from hlipm_controller.simulation.drivetrain import LINK_SIDE
+from hlipm_controller.simulation.drivetrain import link_armature
 from hlipm_controller.simulation.imperfection import draw, misweigh
 
 _LOAD_RADIUS = 0.1  # [m] of the ball that stands for the added mass
@@ -43,8 +43,8 @@ def loaded_model(robot: Robot, settings: PlantSettings) -> pin.Model:
     model, added_mass = pin.Model(robot.model), settings.added_mass
     if settings.imperfection:
         misweigh(robot, model, draw(robot, settings))
-    if settings.drivetrain:  # the rest of each rotor is in `Gears`
-        model.armature = LINK_SIDE * model.armature
+    if settings.drivetrain:
+        model.armature = link_armature(robot)
     torso = model.frames[robot.torso].parentJoint
     spin = 0.4 * added_mass * _LOAD_RADIUS**2 * np.eye(3)
     if added_mass:

@@ -120,7 +120,7 @@ def lift(monkeypatch):
 
     def rope(self):
         pull = 9.81 + 60 * (0.9 - self.q[2]) - 15 * self.v[2]
-        return np.array([0, 0, mass * pull]) if self.time >= 1.0 else None
+        return np.array([0, 0, mass * pull, 0, 0, 0]) if self.time >= 1.0 else None
 
     monkeypatch.setattr(Simulator, "_push_force", rope)
 

@@ -1,5 +1,6 @@
 """What a bag holds for RViz, Foxglove, PlotJuggler and `ros2 bag`, read back by rosbags alone."""
 
+import subprocess
 from collections import defaultdict
 from pathlib import Path
 
@@ -7,7 +8,7 @@ import numpy as np
 import pinocchio as pin
 import pytest
 import yaml
-from helpers import hlipm, record, settings
+from helpers import HLIPM, hlipm, record, settings
 from rosbags.highlevel import AnyReader
 
 from hlipm_controller.bags.recording import BagWriter
@@ -171,14 +172,16 @@ def replayed(name):
     return replay(run, run.settings, lambda _: None)
 
 
-def test_a_released_bag_of_layout_1_replays_to_the_same_torques():
-    """Never record it again. It has noisy sensors and a touchdown."""
-    result = replayed("layout_1_released.mcap.zstd")
-    assert (result["ticks"], result["first_difference_s"]) == (100, None)
-
-
-def test_the_oldest_bag_of_layout_1_replays_as_it_did_in_the_release():
-    """It is from before the release, which plans the first swing otherwise, from 5 ms on."""
-    result = replayed("layout_1.mcap.zstd")
-    assert (result["ticks"], result["first_difference_s"]) == (60, 0.005)
-    assert result["max_torque_difference_nm"] == pytest.approx(5.574966, abs=1e-3)
+@pytest.mark.parametrize(
+    ("name", "ticks"), [("layout_1_released.mcap.zstd", 100), ("layout_1.mcap.zstd", 60)]
+)
+def test_a_released_bag_of_layout_1_replays_whole_and_says_that_another_version_made_it(
+    name, ticks
+):
+    """Never record them again. The first has noisy sensors and a touchdown."""
+    result = replayed(name)
+    assert (result["ticks"], result["first_other_step"]) == (ticks, None)
+    words = [*HLIPM, "replay", Path(__file__).with_name(name)]
+    assert (
+        "Version 0.1.0 recorded it" in subprocess.run(words, capture_output=True, text=True).stderr
+    )

@@ -131,7 +131,10 @@ def test_three_drivers_at_their_own_rates_make_one_robot(walk, load, topics):
     rows = only(walk, *SENSORS)
     whole, run = load(rows), load(edited(rows, JOINTS, split))
     assert run.notes == []
-    assert run.joints["position"] == pytest.approx(whole.joints["position"], abs=0.005)
+    between = slice(-19)  # after the slowest driver's last sample, there is nothing to interpolate
+    assert run.joints["position"][between] == pytest.approx(
+        whole.joints["position"][between], abs=0.005
+    )
     assert run.wrenches.keys() == whole.wrenches.keys()
     found, wanted = (Findings(each).summary for each in (run, whole))
     assert (found["outcome"], len(found["steps"])) == ("completed", len(wanted["steps"]))

@@ -41,13 +41,15 @@ def test_a_robot_at_rest_gets_each_foots_load_even_with_straight_knees(bend, lef
 
 
 def test_on_an_imperfect_robot_touchdowns_are_felt_when_they_happen():
-    felt, real = {}, []
+    felt, real, touched = {}, [], [0.0, 0.0]
 
     def watch(frame):
         if frame.state is not None and frame.state.step > 1:
             felt.setdefault(frame.state.step, frame.state.step_start)
-        if frame.truth is not None and frame.truth.touchdown:
-            real.append(frame.time)
+        for foot, force in enumerate(frame.simulator._state[2][:, 2]):  # the first touch
+            if force > 0 and frame.time - touched[foot] > 0.1:
+                real.append(frame.time)
+            touched[foot] = frame.time if force > 0 else touched[foot]
 
     run = {"run__duration": 2.2, "run__commands": [0, 0.5, 0, 0], "plant__imperfection": 1}
     walk(settings(robot="g1", plant__kind="mujoco", **run, **AS_SOLD), [watch])
@@ -56,13 +58,11 @@ def test_on_an_imperfect_robot_touchdowns_are_felt_when_they_happen():
 
 
 @given(st.complex_numbers(max_magnitude=0.3), st.floats(-3, 3))
-def test_a_plane_is_learned_from_a_few_steps(slope, heading):
-    floor, old = Floor(0.65), (0.0, 0.0, 0.0, heading)
-    normal = np.array([-slope.real, -slope.imag, 1.0])
-    for step in range(1, 13):
-        place = complex(0.2 * step, 0.18 * (step % 2)) * np.exp(1j * heading)
-        new = place.real, place.imag, (slope.conjugate() * place).real, heading
-        floor.feel(tuple(normal / np.linalg.norm(normal)))
-        floor.land(old, new)
-        old = new
-    assert floor.slope(heading) == pytest.approx((slope.real, slope.imag), abs=0.005)
+def test_a_plane_is_learned_from_the_soles(slope, heading):
+    floor, up = Floor(ROBOT, 0.65), np.array([-slope.real, -slope.imag, 1.0])
+    tilt = pin.Quaternion.FromTwoVectors(np.array([0.0, 0.0, 1.0]), up).matrix()
+    turn = pin.Quaternion(tilt @ pin.rpy.rpyToMatrix(0.0, 0.0, heading) @ ROBOT.upright)
+    for tick in range(160):  # four steps
+        side = (-1) ** (tick // 40)
+        floor.update(np.r_[0, 0, 0, turn.coeffs(), ROBOT.posture], {side: 1.0, -side: 0.0}, 0.01)
+    assert floor.slope == pytest.approx((slope.real, slope.imag), abs=0.005)

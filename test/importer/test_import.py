@@ -76,6 +76,7 @@ def test_an_awkward_biped_becomes_a_robot_file_that_walks(tmp_path):
     text = text.replace('"lidar_joint"', '"lidar"')  # as its link is named
     (tmp_path / "biped.xacro").write_text(text, encoding="utf-16")
     words = "chest:=9", "--set", "plant.delay=0.002", "--out", tmp_path / "biped.yaml"
+    words += "--set=limits.forward_speed=0.5", "--set=limits.turn_rate=1"  # one trial each
     result = hlipm("import-robot", tmp_path / "biped.xacro", *words)
     assert result["walked"]
     assert all(word in " ".join(result["warnings"]) for word in ("lidar", "mimics", "inertia"))

@@ -19,7 +19,9 @@ def imported(tmp_path, monkeypatch):
         def drill(settings, _, limit):
             speed = settings.limits.forward_speed
             passed, text = limit != FORWARD or holds(speed), f"it was asked for {speed}"
-            return SimpleNamespace(passed=passed, text=text, reached=speed, obstacle=lambda: "mud")
+            return SimpleNamespace(
+                passed=passed, text=text, reached=speed, shook=False, obstacle=lambda: "mud"
+            )
 
         told = []
         monkeypatch.setattr(trial, "Drill", drill)
@@ -41,7 +43,7 @@ def test_a_robot_that_is_far_slower_than_its_size_suggests_still_gets_its_speed(
 
 
 def test_a_speed_that_the_user_sets_is_tried_once_with_each_gait_and_stays(imported):
-    found, told = imported(lambda _: False, **{FORWARD: 0.4})
+    found, told = imported(lambda _: False, **{FORWARD: 0.4, "plant.drivetrain": 1})
     assert not found.walked and found.values[FORWARD] == 0.4
     assert sum(line.startswith("Trial walk") for line in told) == 3
 

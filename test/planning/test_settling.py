@@ -6,14 +6,14 @@ import numpy as np
 import pytest
 from helpers import settings
 
-from benchmarks.acceptance import AS_SOLD
 from hlipm_controller.importer.stairs import flight
 from hlipm_controller.planning.standing import gentle_cop
+from hlipm_controller.settings.choices import REALISTIC
 from hlipm_controller.settings.load import with_overrides
 from hlipm_controller.signals import Support
 from hlipm_controller.simulation.direct import walk
 
-G1 = with_overrides(settings(robot="g1", plant__kind="mujoco", plant__sensor_noise=1), AS_SOLD)
+G1 = with_overrides(settings(robot="g1", plant__kind="mujoco", plant__sensor_noise=1), REALISTIC)
 
 
 def test_the_gentle_cop_always_drives_xi_to_the_middle_and_spares_the_old_foot():

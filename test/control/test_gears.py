@@ -1,0 +1,102 @@
+"""On gears with backlash: the motors' gains, friction, and oscillations."""
+
+import re
+
+import numpy as np
+import pytest
+from helpers import record, settings
+from rig import AS_SOLD, Rig
+
+from hlipm_controller.analysis.findings import Findings
+from hlipm_controller.bags.run import load_run
+from hlipm_controller.estimation.oscillation import OscillationDetector
+from hlipm_controller.robot.inertia import rated_torque
+from hlipm_controller.robot.model import Robot
+from hlipm_controller.signals import Fault, Mode, Order
+
+GEARED = AS_SOLD | {"robot": "g1", "plant__drivetrain": 1, "plant__imperfection": 1}
+G1 = Robot(settings(robot="g1"))
+
+
+@pytest.mark.parametrize(("plant", "seed"), [("pinocchio", 5), ("mujoco", 6)])
+def test_it_walks_quietly_with_the_vendors_gains(plant, seed):
+    rig = Rig(settings(**GEARED, plant__kind=plant, plant__seed=seed, run__commands=[0, 0.4, 0, 0]))
+    start, commands = rig.run(2.5).simulator.final_truth(), []
+    end = rig.run(2.3, wire=lambda one: commands.append(one) or one).simulator.final_truth()
+    assert rig.controller.fault == Fault.NONE
+    assert np.subtract(end.com, start.com)[:2] / 2.3 == pytest.approx([0.4, 0], abs=0.05)
+    for _ in range(2):
+        rig.controller.order(Order.EMERGENCY_STOP)
+    commands.append(rig.run(0.01).command)  # damping keeps to them too
+    assert max(one.kp.max() for one in commands) <= 300
+    assert max(one.kd.max() for one in commands) <= 6.5
+
+
+def test_the_motors_gains_keep_to_their_settings():
+    rig = Rig(settings(**GEARED, motors__max_kp=80, motors__max_kd=2)).run(0.01)
+    assert (rig.command.kp.max(), rig.command.kd.max()) == (80, 2)
+
+
+def test_declared_friction_and_damping_are_made_up_for():
+    legs = G1.joint_names[:12]
+    losses = {"robot__friction_joints": legs, "robot__joint_friction": [1.5] * 12}
+    losses["robot__joint_damping"] = [1.0] * 12
+    walking = {"robot": "g1", "plant__kind": "mujoco", "run__commands": [0, 0.3, 0, 0]}
+    world = settings(**walking, **losses)
+
+    def swing_error(chosen, plant):
+        rig, errors = Rig(chosen), []
+        rig.simulator = Rig(plant).simulator
+        for _ in range(150):
+            plans = rig.run(0.01).controller._motion.plans
+            if plans and plans.foot.times and plans.foot.times[0] <= 0:
+                wanted = [axis[0] for axis in plans.foot.sample(rig.state.time)[:3]]
+                errors.append(np.subtract(wanted, rig.state.foot(-rig.state.stance)[:3]))
+        return np.sqrt(np.mean(np.square(errors)))
+
+    smooth = settings(**walking)
+    best = swing_error(smooth, smooth)
+    assert swing_error(world, world) - best < 0.4 * (swing_error(smooth, world) - best)
+
+
+def first_found(torque, standing=False):
+    detector = OscillationDetector(G1, 1.0)
+    for tick, load in enumerate(torque):
+        detector.update(tick / 1000, load * rated_torque(G1) * (np.arange(29) == 3), standing)
+        if found := detector.take():
+            return tick / 1000, found
+    return None
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_sustained_oscillation_is_named_within_0_3_s(seed):
+    random, time = np.random.default_rng(seed), np.arange(1000) / 1000
+    frequency, size = random.uniform(14, 120), random.uniform(0.2, 1)
+    torque = size * np.sin(2 * np.pi * frequency * time) + random.uniform(-0.3, 0.3)
+    noticed, found = first_found(torque + random.normal(0, 0.003, 1000))
+    assert noticed <= 0.3
+    assert (found.joint, found.frequency) == (3, pytest.approx(frequency, rel=0.15))
+
+
+def test_ringing_noise_and_a_walks_own_rhythm_are_no_oscillation():
+    time = np.arange(2000) / 1000
+    assert not first_found(np.exp(-(time % 0.4) / 0.06) * np.sin(250 * time))
+    assert not first_found(np.random.default_rng(0).normal(0, 0.02, 2000))
+    assert not first_found(np.sin(2 * np.pi * 6 * time))
+    assert first_found(np.sin(2 * np.pi * 6 * time), standing=True)
+
+
+def test_raw_speeds_shake_the_gears_and_the_latch_calms_them():
+    chosen = settings(**GEARED, plant__kind="mujoco", estimator__link_bandwidth=0)
+    rig = Rig(chosen).run(3)
+    assert (rig.controller.fault, rig.controller.mode) == (Fault.OSCILLATION, Mode.STOPPING)
+    assert rig.stands()
+
+
+def test_an_oscillation_that_does_not_calm_ends_in_damping_and_the_report_names_it(tmp_path):
+    unstable = {"tsid__torso_gain": 10_000, "tsid__torso_weight": 10, "run__commands": []}
+    summary = record(tmp_path / "bag", settings(**GEARED, plant__kind="mujoco", **unstable))
+    cause = Findings(load_run(tmp_path / "bag")).cause
+    assert "did not calm down" in summary["reason"]
+    assert (cause.kind, cause.time_s < 0.35) == ("oscillation", True)
+    assert re.fullmatch(r'joint "\w+" oscillated at \d+ Hz', cause.text)
