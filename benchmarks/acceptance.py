@@ -13,12 +13,12 @@ import numpy as np
 import psutil
 from joblib import Parallel, delayed
 
-from hlipm_controller.importer.ordeals import wild_commands
+from hlipm_controller.footsteps.clearance import gap
+from hlipm_controller.options import REALISTIC
 from hlipm_controller.planning.plans import Law
-from hlipm_controller.settings.choices import REALISTIC
-from hlipm_controller.settings.clearance import gap
 from hlipm_controller.settings.load import load_settings
 from hlipm_controller.simulation.direct import Frame, walk
+from hlipm_controller.tuning.stress_tests import random_commands
 
 Case = tuple[str, str, dict[str, Any], Callable[["Walk"], tuple[bool, str]]]
 
@@ -140,7 +140,7 @@ def cases(group: str, first: int, seeds: int, robot: str) -> Iterator[Case]:
     if group == "sold":
         limits = load_settings(robot).limits
         for seed in range(first, first + seeds):
-            run = script(*wild_commands(limits, seed, 5.5), end=6.5) | {"plant.seed": seed}
+            run = script(*random_commands(limits, seed, 5.5), end=6.5) | {"plant.seed": seed}
             yield f"seed {seed}", robot, run | REALISTIC, clear
     if group == "hour":
         yield "as sold", robot, script(0, 0.4, 0, 0, end=3600) | REALISTIC, endures

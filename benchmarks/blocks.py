@@ -10,16 +10,15 @@ from benchmarks.floor import Floor
 from hlipm_controller.control.controller import Controller
 from hlipm_controller.lipm.certificate import printed_certificate
 from hlipm_controller.lipm.residual import residual_time, residual_time_by_rollout
-from hlipm_controller.planning.lateral import LateralPlanner
-from hlipm_controller.planning.mpc import PendulumMpc
-from hlipm_controller.planning.planners import longitudinal_planner
-from hlipm_controller.planning.swing import swing_planner
+from hlipm_controller.planning.lateral_mpc import LateralPlanner
+from hlipm_controller.planning.lipm_mpc import LipmMpc
+from hlipm_controller.planning.pipeline import longitudinal_planner, swing_planner
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.settings.load import load_settings
 from hlipm_controller.signals import PLAN_LATENCY
 from hlipm_controller.simulation.direct import walk
-from hlipm_controller.simulation.plants import make_plant
-from hlipm_controller.simulation.start import initial_state
+from hlipm_controller.simulation.initial_state import initial_state
+from hlipm_controller.simulation.plants.factory import make_plant
 
 _ROUND = 200  # ticks
 
@@ -54,7 +53,7 @@ def measure(seconds: float) -> dict[str, list[list[float]]]:
         times[name].append(1e6 * (perf_counter() - started))
 
     def cold_qp() -> None:
-        mpc = PendulumMpc(settings.lateral, printed.gait.omega, 2.4, 0.05, periodic=False)
+        mpc = LipmMpc(settings.lateral, printed.gait.omega, 2.4, 0.05, periodic=False)
         mpc.solve(0.016, 0.05, [(0, 0, 0), (0.54, 0.192, 0), (1.74, 0, 0)])
 
     for first in range(0, len(frames), _ROUND):

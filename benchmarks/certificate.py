@@ -6,11 +6,16 @@ python -m benchmarks.certificate g1 0.4
 import argparse
 import math
 
-from hlipm_controller.settings.choices import settings_from_options
+from hlipm_controller.options import settings_from_options
 from hlipm_controller.settings.load import with_overrides
 from hlipm_controller.settings.schema import Settings
-from hlipm_controller.simulation.certification import SIDES, PushCertificate, certify, lost_pushes
 from hlipm_controller.simulation.envelope import DIRECTIONS, PushTrial, sweep
+from hlipm_controller.simulation.experiments.certification import (
+    SIDES,
+    PushCertificate,
+    certify,
+    lost_pushes,
+)
 
 _WAYS = {"forward": "forward", "backward": "backward", "left": "sideways", "right": "sideways"}
 _PARTS = "pendulum", "pinocchio", "mujoco", "measured"

@@ -22,10 +22,10 @@ from hlipm_controller.drivers.unitree.idl import LowCmd, LowState
 from hlipm_controller.drivers.unitree.link import Link
 from hlipm_controller.drivers.unitree.packets import COMMAND, Packet
 from hlipm_controller.drivers.unitree.switcher import Switcher
+from hlipm_controller.options import settings_from_options
 from hlipm_controller.robot.model import Robot
-from hlipm_controller.ros.scheduling import favour_latency, rank
-from hlipm_controller.ros.shell import Inbox, best_effort
-from hlipm_controller.settings.choices import settings_from_options
+from hlipm_controller.ros.runtime.node import RawSubscription, best_effort
+from hlipm_controller.ros.runtime.scheduling import favour_latency, rank
 from hlipm_controller.settings.schema import Settings
 from hlipm_controller.signals import Sensors
 from hlipm_controller.wire import layout
@@ -76,7 +76,7 @@ def hops(domain: int) -> None:
     joints, imu = Encoder(robot).sensors(sensors)
     to_joints = own.create_publisher(JointState, layout.JOINT_STATES.name, 10).handle.publish_raw
     to_imu = own.create_publisher(Imu, layout.IMU.name, 10).handle.publish_raw
-    inbox = Inbox(own, layout.IMPEDANCE_COMMANDS, best_effort(1))
+    inbox = RawSubscription(own, layout.IMPEDANCE_COMMANDS, best_effort(1))
     waiting = _rclpy.WaitSet(1, 0, 0, 0, 0, 0, own.context.handle)
 
     def there_and_back(_: bytes) -> None:

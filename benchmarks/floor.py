@@ -3,11 +3,11 @@
 import numpy as np
 import pinocchio as pin
 
-from hlipm_controller.control.formulation import tsid
+from hlipm_controller.control.wbc.tasks import tsid
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.settings.load import load_settings
 from hlipm_controller.signals import LEFT, RIGHT
-from hlipm_controller.simulation.start import initial_state
+from hlipm_controller.simulation.initial_state import initial_state
 
 
 class Floor:

@@ -10,7 +10,7 @@ import psutil
 import rclpy
 from rclpy.qos import qos_profile_sensor_data
 
-from hlipm_controller.ros.shell import Inbox
+from hlipm_controller.ros.runtime.node import RawSubscription
 from hlipm_controller.wire import layout
 from hlipm_controller.wire.cdr import stamp
 
@@ -37,7 +37,7 @@ def start_up() -> tuple[float, dict[str, tuple[float, float]]]:
         "tsid_controller": layout.WALK_STATE,
         "simulator": layout.JOINT_STATES,
     }
-    clock, ready = Inbox(node, layout.CLOCK, qos_profile_sensor_data), {}
+    clock, ready = RawSubscription(node, layout.CLOCK, qos_profile_sensor_data), {}
     started, moved = time.monotonic(), None
     process = psutil.Popen([*_HLIPM, "walk", "--duration=0"], **_QUIET)
     try:

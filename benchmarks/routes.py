@@ -13,13 +13,13 @@ from typing import Any
 import numpy as np
 from joblib import Parallel, delayed
 
-from hlipm_controller.importer.stairs import flight
-from hlipm_controller.settings.choices import REALISTIC
-from hlipm_controller.settings.footsteps import Footstep, given_footsteps
+from hlipm_controller.footsteps.footstep import Footstep, given_footsteps
+from hlipm_controller.options import REALISTIC
 from hlipm_controller.settings.load import load_settings
 from hlipm_controller.settings.schema import Settings
 from hlipm_controller.signals import LEFT, RIGHT
 from hlipm_controller.simulation.direct import walk
+from hlipm_controller.tuning.stair_limits import flight
 
 RUN, STAIRS = 0.28, 5
 Case = tuple[str, dict[str, Any]]

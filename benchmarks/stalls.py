@@ -1,6 +1,6 @@
 """How long a stall a robot survives on its motors' own loop, which holds the last command."""
 
-from hlipm_controller.settings.choices import settings_from_options
+from hlipm_controller.options import settings_from_options
 from hlipm_controller.simulation.direct import walk
 
 STALLS = 8  # in a run

@@ -1,6 +1,6 @@
 """The `hlipm` command, which is also `python -m hlipm_controller`."""
 
-from hlipm_controller.handover import hand_over
+from hlipm_controller.common.venv_reexec import hand_over
 
 
 def main() -> None:

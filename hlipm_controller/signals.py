@@ -3,6 +3,7 @@
 Times are the robot's stamps [s]. Joints are in the order of `Robot.joint_names`.
 """
 
+import math
 from copy import deepcopy
 from dataclasses import dataclass
 from enum import IntEnum
@@ -18,6 +19,8 @@ FootPose = tuple[float, float, float, float]  # x, y, z of the sole's centre [m]
 TICK = 0.001  # [s] of the simulator; tick k has the stamp k / 1000
 STATE_PERIOD = 0.010  # [s] between two walk states, when nothing happens in between
 PLAN_LATENCY = 5  # in simulation, plans made from tick k are used from tick k + 5 on
+REST: Vector3 = (0.0, 0.0, 0.0)  # the velocity command that means: stand
+NEVER = -math.inf  # the time of what has not happened yet
 LEFT, RIGHT = 1, -1  # a side is the sign of its y
 
 

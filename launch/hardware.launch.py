@@ -1,6 +1,6 @@
 """The four controller nodes, for a real robot. `ros2 launch -s` lists the arguments."""
 
-from hlipm_controller.ros.launching import launch_description
+from hlipm_controller.ros.bringup.launch_description import launch_description
 from launch import LaunchDescription
 
 

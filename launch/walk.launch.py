@@ -1,6 +1,6 @@
 """The five nodes, with the simulator. `ros2 launch -s` lists the arguments."""
 
-from hlipm_controller.ros.launching import launch_description
+from hlipm_controller.ros.bringup.launch_description import launch_description
 from launch import LaunchDescription
 
 

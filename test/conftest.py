@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from hlipm_controller import handover
+from hlipm_controller.common import venv_reexec
 
 # Set on import, before any test module loads numpy or rclpy.
 os.environ.update(
@@ -35,10 +35,10 @@ def make_hypothesis_repeatable():
 
 
 def pytest_configure(config):
-    if handover.better_python():  # `colcon test` runs the system's Python
+    if venv_reexec.better_python():  # `colcon test` runs the system's Python
         config.pluginmanager.getplugin("capturemanager").stop_global_capturing()
-        handover.hand_over()
-    if complaint := handover.what_is_missing():
+        venv_reexec.hand_over()
+    if complaint := venv_reexec.what_is_missing():
         raise pytest.UsageError(complaint)
     make_hypothesis_repeatable()
     worker = getattr(config, "workerinput", None)

@@ -9,7 +9,8 @@ from pathlib import Path
 
 import pytest
 
-from hlipm_controller import handover, requirements, resources
+from hlipm_controller import requirements, resources
+from hlipm_controller.common import venv_reexec
 from hlipm_controller.settings.load import parse_parameters
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -94,15 +95,15 @@ def test_setup_refuses_an_unknown_extra_and_a_python_with_no_ros(system, tmp_pat
     [("1.10.14", False), ("2.6.4", False), ("2.7", True), ("2.7.0+ds1", True), ("2.14.4", True)],
 )
 def test_an_old_library_counts_as_missing(monkeypatch, version, enough):
-    monkeypatch.setattr(handover, "installed_by_pip", lambda: False)
-    monkeypatch.setattr(handover, "LIBRARIES", ["pydantic>=2.7,<3"])
-    monkeypatch.setattr(handover.metadata, "version", lambda name: version)
-    assert ("pydantic" not in handover.what_is_missing()) == enough
+    monkeypatch.setattr(venv_reexec, "installed_by_pip", lambda: False)
+    monkeypatch.setattr(venv_reexec, "LIBRARIES", ["pydantic>=2.7,<3"])
+    monkeypatch.setattr(venv_reexec.metadata, "version", lambda name: version)
+    assert ("pydantic" not in venv_reexec.what_is_missing()) == enough
 
 
 def test_every_library_has_a_lower_bound_to_check():
     for line in sum(requirements.FEATURES.values(), requirements.LIBRARIES):
-        assert handover.lower_bound(line)[1].replace(".", "").isdecimal(), line
+        assert venv_reexec.lower_bound(line)[1].replace(".", "").isdecimal(), line
 
 
 def test_advice_never_puts_pips_pinocchio_beside_a_distributions(monkeypatch):

@@ -14,7 +14,7 @@ from PIL import Image
 from playwright.sync_api import sync_playwright
 
 from hlipm_controller.analysis.findings import Findings
-from hlipm_controller.analysis.report import write_report
+from hlipm_controller.analysis.report.page import write_report
 from hlipm_controller.bags.recording import BagRecorder
 from hlipm_controller.bags.run import load_run
 from hlipm_controller.robot.model import Robot

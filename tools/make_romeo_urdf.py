@@ -8,7 +8,7 @@ from pathlib import Path
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element, SubElement
 
-from hlipm_controller.robot.urdf import read_urdf
+from hlipm_controller.robot.urdf.model import read_urdf
 
 SOURCE = "package://example-robot-data/robots/romeo_description/urdf/romeo_small.urdf"
 TARGET = Path(__file__).resolve().parent.parent / "urdf" / "romeo.urdf"

@@ -9,7 +9,7 @@ import pinocchio as pin
 from scipy.spatial.transform import Rotation
 
 from hlipm_controller.bags.run import Run
-from hlipm_controller.bags.tracks import Track
+from hlipm_controller.bags.time_series import Track
 from hlipm_controller.signals import LEFT, RIGHT, Array
 
 _PERIOD, _MOST_SAMPLES = 0.02, 200_000  # [s]

@@ -8,10 +8,10 @@ from itertools import pairwise
 import numpy as np
 
 from hlipm_controller.bags.run import Run
-from hlipm_controller.bags.tracks import Track
+from hlipm_controller.bags.time_series import Track
 from hlipm_controller.certify.bounds import Switch, broken, errors
-from hlipm_controller.certify.line import PUSH_TIME, Line
-from hlipm_controller.certify.region import Grid
+from hlipm_controller.certify.capture_region import Grid
+from hlipm_controller.certify.periodic_orbit import PUSH_TIME, AxisOrbit
 from hlipm_controller.signals import Array, Support, WalkState
 from hlipm_controller.wire.records import RecordCodec
 
@@ -89,7 +89,7 @@ def _judged(run: Run, plans: Track, firsts: Array) -> Iterator[tuple[float, dict
     if states is None or not steady[firsts].any():
         return
     speed = Counter(speeds[firsts][steady[firsts]].tolist()).most_common(1)[0][0]
-    grids = Grid(Line(settings, speed, 0)), Grid(Line(settings, speed, 1))
+    grids = Grid(AxisOrbit(settings, speed, 0)), Grid(AxisOrbit(settings, speed, 1))
     pushes, usual = np.array(settings.run.pushes[::3]), steady & (speeds == speed)
     for first, last in pairwise(firsts):
         rows = states.index(plans.time[[first, last]])

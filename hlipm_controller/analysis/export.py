@@ -9,7 +9,7 @@ import numpy as np
 from hlipm_controller.analysis.certified import margins
 from hlipm_controller.analysis.findings import Findings
 from hlipm_controller.analysis.loads import given_torques
-from hlipm_controller.bags.tracks import Track
+from hlipm_controller.bags.time_series import Track
 from hlipm_controller.signals import LEFT, Array
 
 _ROWS = 5000

@@ -4,14 +4,14 @@ from dataclasses import asdict
 from functools import cached_property
 from typing import Any
 
-from hlipm_controller.analysis.causes import diagnose
 from hlipm_controller.analysis.certified import standing
+from hlipm_controller.analysis.diagnosis.fall_causes import diagnose
 from hlipm_controller.analysis.falls import judge
 from hlipm_controller.analysis.loads import foot_wrenches
 from hlipm_controller.analysis.metrics import planned_steps, summarise
 from hlipm_controller.analysis.motion import motion
 from hlipm_controller.bags.run import Run
-from hlipm_controller.bags.tracks import Track
+from hlipm_controller.bags.time_series import Track
 
 
 class Findings:

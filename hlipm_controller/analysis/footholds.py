@@ -3,7 +3,7 @@
 import numpy as np
 
 from hlipm_controller.bags.run import Run
-from hlipm_controller.settings.footsteps import Footstep, given_footsteps, sole_of
+from hlipm_controller.footsteps.footstep import Footstep, given_footsteps, sole_of
 from hlipm_controller.signals import LEFT, RIGHT, Array
 
 

@@ -8,8 +8,8 @@ import pinocchio as pin
 
 from hlipm_controller.analysis.motion import configurations
 from hlipm_controller.bags.run import Run
-from hlipm_controller.bags.tracks import Track
-from hlipm_controller.estimation.contact import ContactObserver
+from hlipm_controller.bags.time_series import Track
+from hlipm_controller.estimation.momentum_observer import MomentumObserver
 from hlipm_controller.signals import Array
 from hlipm_controller.wire.impedance import gain_names
 
@@ -64,7 +64,7 @@ def wrenches_by_torques(run: Run, edges: Array, q: Array) -> dict[int, Array]:
     """In `Robot.wrench_frames`, for each interval. `q` holds the configurations at the edges."""
     assert run.joints
     robot, model, data = run.robot, run.robot.model, run.robot.model.createData()
-    observer = ContactObserver(robot, run.settings.gait.com_height)
+    observer = MomentumObserver(robot, run.settings.gait.com_height)
     efforts = mean_efforts(run, run.joints, edges)
     found = {side: np.full((len(efforts), 6), np.nan) for side in robot.soles}
     for k, (a, b) in enumerate(itertools.pairwise(q)):

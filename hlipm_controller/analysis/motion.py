@@ -7,7 +7,7 @@ import pinocchio as pin
 
 from hlipm_controller.analysis.attitude import Attitude, angle, attitude
 from hlipm_controller.bags.run import Run
-from hlipm_controller.bags.tracks import Track
+from hlipm_controller.bags.time_series import Track
 from hlipm_controller.signals import LEFT, RIGHT, Array
 
 _PERIOD = 0.01  # [s]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hlipm_controller.bags.tracks import Track
+from hlipm_controller.bags.time_series import Track
 
 LATENCY = 0.01  # [s] by which two topics on one clock may differ in reaching the recorder
 _SAME_TICK = 1e-4  # [s]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hlipm_controller.bags.tracks import Track
+from hlipm_controller.bags.time_series import Track
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.signals import LEFT, RIGHT, Array
 

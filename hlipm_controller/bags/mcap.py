@@ -16,7 +16,7 @@ from typing import Any, BinaryIO
 import lz4.frame  # type: ignore[import-untyped]
 from backports import zstd
 
-from hlipm_controller.bags.losses import Losses, Message
+from hlipm_controller.bags.damage import Losses, Message
 
 MAGIC = b"\x89MCAP0\r\n"
 _RECORD, _MESSAGE_HEAD = struct.Struct("<BQ"), struct.Struct("<H4xQ8x")

@@ -10,16 +10,16 @@ from rosbags import interfaces
 from rosbags.rosbag2 import StoragePlugin, Writer
 from rosbags.typesys import Stores, get_typestore
 
-from hlipm_controller.bags.companions import Companions
-from hlipm_controller.importer.mesh_urls import with_mesh_urls
+from hlipm_controller.bags.derived_topics import DerivedTopics
 from hlipm_controller.planning.plans import StepPlan
+from hlipm_controller.robot.urdf.mesh_urls import with_mesh_urls
 from hlipm_controller.settings.schema import Settings
 from hlipm_controller.signals import BaseState, WalkState
 from hlipm_controller.simulation.truth import Truth
 from hlipm_controller.wire import layout, messages, trajectories
 from hlipm_controller.wire.cdr import MalformedMessage, nanoseconds
-from hlipm_controller.wire.errands import encode_errand, encode_news
 from hlipm_controller.wire.impedance import ImpedanceEncoder
+from hlipm_controller.wire.navigation import encode_feedback, encode_request
 from hlipm_controller.wire.odometry import OdometryEncoder
 from hlipm_controller.wire.records import RecordCodec
 
@@ -50,11 +50,11 @@ class BagWriter:
         self._writer.open()
         self._types, self._namespace = get_typestore(Stores.ROS2_JAZZY), namespace.rstrip("/")
         self._connections: dict[layout.Topic, interfaces.Connection] = {}
-        self._companions: Companions | None = None
+        self._companions: DerivedTopics | None = None
 
     def describe(self, robot: "Robot", settings: Settings) -> None:
         """From now on, add the frames of this robot, and the topics for plots."""
-        self._companions = Companions(robot, settings)
+        self._companions = DerivedTopics(robot, settings)
 
     def write(self, topic: layout.Topic, time: float, raw: bytes) -> None:
         """Add a message at this time [s]."""
@@ -125,8 +125,8 @@ class BagRecorder:
             out.append((layout.FORWARD_PLAN, axis(plans.forward, trajectories.FORWARD)))
             out.append((layout.LATERAL_PLAN, axis(plans.lateral, trajectories.LATERAL)))
             out.append((layout.FOOT_PLAN, trajectories.encode_foot_plan(plans.foot)))
-            out += [(layout.ERRANDS, encode_errand(time, one)) for one in frame.walker.errands]
-            out += [(layout.NEWS, encode_news(one)) for one in frame.walker.news]
+            out += [(layout.ERRANDS, encode_request(time, one)) for one in frame.walker.errands]
+            out += [(layout.NEWS, encode_feedback(one)) for one in frame.walker.news]
         if (truth := frame.truth) is not None:
             out.append((layout.TRUTH, self._truths.encode(truth)))
             out.append((layout.CLOCK, messages.encode_clock(time)))

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from hlipm_controller.bags.run import Run
-from hlipm_controller.bags.tracks import Track
+from hlipm_controller.bags.time_series import Track
 from hlipm_controller.control.walker import Walker
 from hlipm_controller.errors import InputError
 from hlipm_controller.planning.plans import StepPlan

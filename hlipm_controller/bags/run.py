@@ -10,20 +10,20 @@ from typing import Any
 import numpy as np
 
 from hlipm_controller.bags.clocks import align, mend_stamps
+from hlipm_controller.bags.damage import CUT_SHORT
 from hlipm_controller.bags.joints import add_velocities, merge, pacemaker
-from hlipm_controller.bags.losses import CUT_SHORT
 from hlipm_controller.bags.storage import read_messages
-from hlipm_controller.bags.topics import Chooser
-from hlipm_controller.bags.tracks import IMPEDANCE, Contents, Track, read_contents
+from hlipm_controller.bags.time_series import IMPEDANCE, Contents, Track, read_contents
+from hlipm_controller.bags.topics import TopicResolver
 from hlipm_controller.errors import InputError
-from hlipm_controller.planning.errands import Errand
+from hlipm_controller.planning.command.request import NavigationRequest
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.settings.load import load_settings, parse_parameters
 from hlipm_controller.settings.schema import Settings
 from hlipm_controller.signals import LEFT, RIGHT, Array
 from hlipm_controller.wire import layout
 from hlipm_controller.wire.cdr import MalformedMessage
-from hlipm_controller.wire.errands import read_errand
+from hlipm_controller.wire.navigation import read_errand
 
 _EPOCH = 1e5  # [s] later stamps are dates, and the run's time then counts from its start
 _ANSWER = 0.1  # [s] by which the controller's records may reach the recorder after their cause
@@ -77,7 +77,7 @@ class Run:
         values[:, index < 0] = np.nan
         return values
 
-    def errands(self) -> list[tuple[float, Errand]]:
+    def errands(self) -> list[tuple[float, NavigationRequest]]:
         """The goals, footsteps and cancellations that the planner heard, each after its time."""
         found = []
         for record in _records(self.contents):
@@ -144,7 +144,7 @@ def load_run(
         next(filter(None, faults), ""),
         str(records.get("start", {}).get("package_version", "")),
     )
-    _assign(run, Chooser(contents.tracks, model, topics or {}, notes), exact)
+    _assign(run, TopicResolver(contents.tracks, model, topics or {}, notes), exact)
     if not (run.joints or run.odom or run.true_odom or run.truth or run.states):
         raise InputError(
             f"{path}: its joint states have none of the robot's joints, such as "
@@ -191,7 +191,7 @@ def _identify(
     return settings, Robot(settings, next((text for text in texts if "<robot" in text), None))
 
 
-def _assign(run: Run, choose: Chooser, exact: bool) -> None:
+def _assign(run: Run, choose: TopicResolver, exact: bool) -> None:
     joints = choose.joints()
     commands, run.imu = choose.commands(joints), choose.imu()
     run.gains = choose.one("", choose.of(IMPEDANCE))

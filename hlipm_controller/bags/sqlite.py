@@ -7,7 +7,7 @@ from collections import deque
 from collections.abc import Iterator
 from pathlib import Path
 
-from hlipm_controller.bags.losses import Losses, Message
+from hlipm_controller.bags.damage import Losses, Message
 
 MAGIC = b"SQLite f"
 _ROWS = "SELECT id, topic_id, timestamp, data FROM messages WHERE id >= ? ORDER BY id"

@@ -12,8 +12,8 @@ from pathlib import Path
 from backports import zstd
 
 from hlipm_controller.bags import mcap, sqlite
-from hlipm_controller.bags.losses import CUT_SHORT, Losses, Message
-from hlipm_controller.bags.packing import (
+from hlipm_controller.bags.damage import CUT_SHORT, Losses, Message
+from hlipm_controller.bags.decompress import (
     MAX_BYTES,
     PACKED_NAME,
     ZSTD,

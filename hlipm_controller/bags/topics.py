@@ -7,7 +7,7 @@ remapping do not matter.
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 
-from hlipm_controller.bags.tracks import COMMAND_TOPIC, Track
+from hlipm_controller.bags.time_series import COMMAND_TOPIC, Track
 from hlipm_controller.errors import InputError
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.signals import LEFT
@@ -36,7 +36,7 @@ def parse_choices(texts: Iterable[str] | None) -> dict[str, list[str]]:
     return choices
 
 
-class Chooser:
+class TopicResolver:
     """Picks the tracks for each role, and notes its choice where there were several."""
 
     def __init__(

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hlipm_controller.certify.line import PUSH_TIME
-from hlipm_controller.certify.model import Step
+from hlipm_controller.certify.capture_region import Grid
+from hlipm_controller.certify.periodic_orbit import PUSH_TIME
 from hlipm_controller.certify.pushes import classes
-from hlipm_controller.certify.region import Grid
-from hlipm_controller.planning.frame import StepFrame
+from hlipm_controller.certify.step_map import Step
+from hlipm_controller.common.step_frame import StepFrame
 from hlipm_controller.settings.sections.walking import BoundSettings
 from hlipm_controller.signals import STATE_PERIOD, Vector2, WalkState
 

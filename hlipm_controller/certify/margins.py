@@ -5,8 +5,8 @@ from dataclasses import replace
 from functools import lru_cache
 
 from hlipm_controller.certify.bounds import Switch
-from hlipm_controller.certify.line import Line
-from hlipm_controller.certify.region import Grid, Region
+from hlipm_controller.certify.capture_region import Grid, Region
+from hlipm_controller.certify.periodic_orbit import AxisOrbit
 from hlipm_controller.planning.plans import StepPlan
 from hlipm_controller.settings.schema import Settings
 from hlipm_controller.signals import Support, Vector2, WalkState
@@ -45,5 +45,5 @@ class Margins:
 
 @lru_cache(maxsize=4)
 def _regions(settings: Settings) -> tuple[Region, ...]:
-    lines = (Line(settings, settings.bounds.speed, index) for index in (0, 1))
+    lines = (AxisOrbit(settings, settings.bounds.speed, index) for index in (0, 1))
     return tuple(Region(Grid(line), settings.bounds) for line in lines)

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from hlipm_controller.certify.line import Line, Span
-from hlipm_controller.certify.model import Step
-from hlipm_controller.certify.region import Region, among, whole_times, widened
+from hlipm_controller.certify.capture_region import Region, among, whole_times, widened
+from hlipm_controller.certify.periodic_orbit import AxisOrbit, Span
+from hlipm_controller.certify.step_map import Step
 from hlipm_controller.settings.sections.walking import BoundSettings
 from hlipm_controller.signals import STATE_PERIOD, Array
 
@@ -15,7 +15,7 @@ _RUNG = 0.002  # sizes that are taken together, as a shift of xi in CoM heights
 _RUNGS, _BATCH = 250, 25
 
 
-def classes(line: Line, shift: float, onset: float) -> tuple[Span, Span]:
+def classes(line: AxisOrbit, shift: float, onset: float) -> tuple[Span, Span]:
     """The rung [m] and the slot [s] of one push."""
     start = _SLOT * math.floor(min(max(onset, 0.0), line.duration - 1e-6) / _SLOT)
     low = math.floor(shift / _rung(line)) * _rung(line)
@@ -53,5 +53,5 @@ def _caught(
     return caught
 
 
-def _rung(line: Line) -> float:
+def _rung(line: AxisOrbit) -> float:
     return _RUNG * line.settings.gait.com_height

@@ -25,7 +25,7 @@ def command(
     """Summarise a recorded run, say why it fell, and write one HTML page about it."""
     from hlipm_controller.analysis.export import write_signals, write_steps
     from hlipm_controller.analysis.findings import Findings
-    from hlipm_controller.analysis.report import write_report
+    from hlipm_controller.analysis.report.page import write_report
     from hlipm_controller.bags.run import load_run
     from hlipm_controller.bags.storage import storage_files
     from hlipm_controller.bags.topics import parse_choices

@@ -8,13 +8,13 @@ from typer import Option
 from hlipm_controller.cli import options
 from hlipm_controller.cli.output import note, print_result, progress, to_json
 from hlipm_controller.errors import InputError
-from hlipm_controller.ros.graph import prepare
-from hlipm_controller.settings.choices import settings_from_options
+from hlipm_controller.options import settings_from_options
+from hlipm_controller.ros.bringup.graph import prepare
 from hlipm_controller.settings.load import with_overrides
 from hlipm_controller.settings.schema import Settings
 
 if TYPE_CHECKING:
-    from hlipm_controller.simulation.certification import PushCertificate
+    from hlipm_controller.simulation.experiments.certification import PushCertificate
 
 
 def command(
@@ -98,7 +98,7 @@ def command(
 
 def _certificate(settings: Settings) -> "PushCertificate":
     """That of the scenario's walk, if it is a straight one."""
-    from hlipm_controller.simulation.certification import PushCertificate, certify
+    from hlipm_controller.simulation.experiments.certification import PushCertificate, certify
 
     commands = settings.run.commands
     speed = min(commands[1], settings.limits.forward_speed) if len(commands) == 4 else 0.0

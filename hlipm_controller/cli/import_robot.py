@@ -10,8 +10,8 @@ from typer import Argument, Option
 from hlipm_controller.cli import options
 from hlipm_controller.cli.output import note, print_result
 from hlipm_controller.errors import InputError
-from hlipm_controller.settings.commented import commented_parameters
 from hlipm_controller.settings.load import parse_assignment
+from hlipm_controller.settings.yaml_writer import commented_parameters
 
 
 def command(

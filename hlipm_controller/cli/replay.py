@@ -8,7 +8,7 @@ import typer
 from hlipm_controller import __version__
 from hlipm_controller.cli import options
 from hlipm_controller.cli.output import note, print_result, progress
-from hlipm_controller.settings.choices import parse_assignments
+from hlipm_controller.options import parse_assignments
 from hlipm_controller.settings.load import with_overrides
 
 
@@ -33,9 +33,7 @@ def command(
     for text in run.notes:
         note(f"{bag}: {text}.")
     if run.version not in ("", __version__):
-        note(
-            f"Version {run.version[:20]} recorded it, not {__version__}: the torques may differ."
-        )
+        note(f"Version {run.version[:20]} recorded it, not {__version__}: the torques may differ.")
     if not run.settings.simulated:
         note("The nodes ran freely, so plans came at other ticks: the torques will differ.")
     with progress("Replaying", run.span[1]) as show:

@@ -10,9 +10,9 @@ from typer import Option
 from hlipm_controller.cli import options
 from hlipm_controller.cli.output import note, print_result
 from hlipm_controller.errors import InputError
-from hlipm_controller.ros import graph
-from hlipm_controller.ros.supervisor import check_sensors, control
-from hlipm_controller.settings.choices import settings_from_options
+from hlipm_controller.options import settings_from_options
+from hlipm_controller.ros.bringup import graph
+from hlipm_controller.ros.bringup.supervisor import check_sensors, control
 
 _CHECK_TIME = 9.0  # [s] that --check waits for a robot, with its own start
 

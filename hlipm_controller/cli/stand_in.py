@@ -12,17 +12,17 @@ from typer import Option
 
 from hlipm_controller.cli import options
 from hlipm_controller.cli.output import note, print_result
-from hlipm_controller.console import Keyboard
+from hlipm_controller.common.console import Keyboard
+from hlipm_controller.common.network import cyclone_config
 from hlipm_controller.drivers.unitree.variants import identify
 from hlipm_controller.errors import InputError
-from hlipm_controller.network import cyclone_config
+from hlipm_controller.options import settings_from_options
 from hlipm_controller.robot.model import Robot
-from hlipm_controller.ros.scheduling import favour_latency
-from hlipm_controller.settings.choices import settings_from_options
+from hlipm_controller.ros.runtime.scheduling import favour_latency
 from hlipm_controller.simulation.free_running import FreeRunningRobot
-from hlipm_controller.standin.body import CLEARANCE, Body
-from hlipm_controller.standin.machine import WORDS, Machine
-from hlipm_controller.standin.protocol import Port
+from hlipm_controller.unitree_emulator.body import CLEARANCE, Body
+from hlipm_controller.unitree_emulator.emulator import WORDS, Emulator
+from hlipm_controller.unitree_emulator.protocol import Port
 
 _LISTENING = 1.0  # [s] for a real robot
 # The network brings a delay of its own.
@@ -58,7 +58,7 @@ def command(
             f"{driver.domain}. Use --interface lo, or another driver.domain."
         )
     with contextlib.ExitStack() as stack:
-        session = _Session(Machine(body, port), log and stack.enter_context(log.open("x", 1)))
+        session = _Session(Emulator(body, port), log and stack.enter_context(log.open("x", 1)))
         note(f"The robot hangs on its gantry. Type one of these, and Enter:\n{WORDS}")
         favour_latency(driver.priority and driver.priority + _ABOVE_THE_NODES)
         gc.freeze()
@@ -69,7 +69,7 @@ def command(
 class _Session:
     """The terminal's side."""
 
-    def __init__(self, machine: Machine, log: Any) -> None:
+    def __init__(self, machine: Emulator, log: Any) -> None:
         self.machine, self._log, self._keyboard = machine, log, Keyboard()
         self.status: dict[str, Any] = {}
         self._running, self._said, self._when = True, "", 0.0

@@ -13,7 +13,7 @@ from hlipm_controller.lipm.gait import Gait
 if TYPE_CHECKING:
     from hlipm_controller.lipm.certificate import Certificate
     from hlipm_controller.settings.schema import Settings
-    from hlipm_controller.simulation.certification import PushCertificate
+    from hlipm_controller.simulation.experiments.certification import PushCertificate
 
 _DELAY, _PERIOD = 0.002, 0.001  # [s]
 
@@ -60,7 +60,7 @@ def command(
         "--cop-limit": cop_limit,
     }
     if robot or speed is not None or plant or assignments or realistic:
-        from hlipm_controller.settings.choices import settings_from_options
+        from hlipm_controller.options import settings_from_options
 
         design = gait | {"--alpha": alpha, "--period": period, "--max-pole": max_pole}
         for flag in (flag for flag, value in design.items() if value is not None):
@@ -88,8 +88,8 @@ def command(
 
 
 def _certify(settings: "Settings", speed: float, as_json: bool) -> None:
-    from hlipm_controller.planning.gains import walking_gains
-    from hlipm_controller.simulation.certification import certify
+    from hlipm_controller.planning.longitudinal.gains import walking_gains
+    from hlipm_controller.simulation.experiments.certification import certify
 
     found, gains = certify(settings, speed), walking_gains(settings)[1]
     spans = {name: {"speed"} for name in ("pushed_bounds", "later_bounds")}

@@ -12,8 +12,8 @@ import typer
 from hlipm_controller.cli import options
 from hlipm_controller.cli.output import note, print_result, progress, summary_text, to_json
 from hlipm_controller.errors import InputError
-from hlipm_controller.ros import graph
-from hlipm_controller.settings.choices import settings_from_options
+from hlipm_controller.options import settings_from_options
+from hlipm_controller.ros.bringup import graph
 from hlipm_controller.settings.schema import Settings
 
 
@@ -64,7 +64,7 @@ def command(
         if direct:
             result = _direct(settings, out, view, show)
         else:
-            from hlipm_controller.ros.supervisor import simulate
+            from hlipm_controller.ros.bringup.supervisor import simulate
 
             result = simulate(settings, graph.describe(settings, out, view), show)
     if out is not None:
@@ -116,7 +116,7 @@ def _report(result: Mapping[str, Any], out: Path) -> None:
         note(f"For the report: hlipm analyze {out / 'bag'} --out {out}")
         return
     from hlipm_controller.analysis.findings import Findings
-    from hlipm_controller.analysis.report import write_report
+    from hlipm_controller.analysis.report.page import write_report
     from hlipm_controller.bags.run import load_run
 
     with progress("Reading the bag", 1.0) as show:

@@ -1,13 +1,10 @@
 """The controller's time: the robot's stamps, plus an offset that keeps it rising."""
 
-import math
 from dataclasses import replace
 
-from hlipm_controller.signals import TICK, Command, WalkState
+from hlipm_controller.signals import NEVER, TICK, Command, WalkState
 
-NEVER = -math.inf
-
-Answer = tuple[Command | None, WalkState | None]
+ControllerOutput = tuple[Command | None, WalkState | None]
 
 
 class Clock:
@@ -45,7 +42,7 @@ class Clock:
         self.now, self._measured = self.now - shift, self._measured - shift
         return shift
 
-    def stamped(self, command: Command | None, state: WalkState | None) -> Answer:
+    def stamped(self, command: Command | None, state: WalkState | None) -> ControllerOutput:
         """An answer in the robot's stamps."""
         if shift := self.offset:
             if command is not None:

@@ -4,24 +4,25 @@ import math
 from dataclasses import replace
 from time import perf_counter
 
-from hlipm_controller.control.clock import Answer, Clock
-from hlipm_controller.control.modes import Event, Modes
-from hlipm_controller.control.monitor import Monitor
-from hlipm_controller.control.motion import Motion
-from hlipm_controller.control.reporter import Reporter
-from hlipm_controller.control.safety import Brake, invalid_part, usable
-from hlipm_controller.control.watchdogs import Watchdogs
-from hlipm_controller.estimation.body import Body
-from hlipm_controller.estimation.checks import SensorCheck
-from hlipm_controller.estimation.frozen import SPEEDS
-from hlipm_controller.estimation.turns import Unwrapper
-from hlipm_controller.planning.pilot import REST
-from hlipm_controller.planning.planners import StoppingPlanners
+from hlipm_controller.control.clock import Clock, ControllerOutput
+from hlipm_controller.control.locomotion import Locomotion
+from hlipm_controller.control.state_reporter import StateReporter
+from hlipm_controller.estimation.encoder_unwrap import EncoderUnwrapper
+from hlipm_controller.estimation.state_estimator import StateEstimator
+from hlipm_controller.planning.pipeline import FallbackPlanners
 from hlipm_controller.planning.plans import Plans
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.robot.pose import standing_pose
+from hlipm_controller.safety.damping import DampingCommand
+from hlipm_controller.safety.frozen_sensor import SPEEDS
+from hlipm_controller.safety.modes import Event, Modes
+from hlipm_controller.safety.monitor import FaultMonitor
+from hlipm_controller.safety.preflight import PreflightCheck
+from hlipm_controller.safety.validation import invalid_part, usable
+from hlipm_controller.safety.watchdogs import Watchdogs
 from hlipm_controller.settings.schema import Settings
 from hlipm_controller.signals import (
+    REST,
     BaseState,
     Command,
     Fault,
@@ -40,11 +41,14 @@ class Controller:
     def __init__(self, robot: Robot, settings: Settings) -> None:
         self._robot, self._settings, pose = robot, settings, standing_pose(robot, settings)
         self._modes, self._clock, self._watchdogs = Modes(), Clock(), Watchdogs(settings)
-        self._body, self._motion = Body(robot, settings), Motion(robot, settings, pose)
-        self._brake, self._spare = Brake(robot, settings, pose), StoppingPlanners(settings)
-        self._reporter = Reporter(self._modes, self._motion, settings.time_scale)
-        self._turns = Unwrapper(robot)
-        self._monitor, self._check = Monitor(robot, settings), SensorCheck(robot, settings)
+        self._body, self._motion = (
+            StateEstimator(robot, settings),
+            Locomotion(robot, settings, pose),
+        )
+        self._brake, self._spare = DampingCommand(robot, settings, pose), FallbackPlanners(settings)
+        self._reporter = StateReporter(self._modes, self._motion, settings.time_scale)
+        self._turns = EncoderUnwrapper(robot)
+        self._monitor, self._check = FaultMonitor(robot, settings), PreflightCheck(robot, settings)
         self._starts_itself, self._valid = not settings.run.hardware, False
         self._intent, self._distrusted = Intent.FOLLOW, ""
         self._command: Command | None = None
@@ -74,13 +78,13 @@ class Controller:
         """p50, p99 and max of the time that `tick` has taken [us]."""
         return self._reporter.stopwatch.percentiles()
 
-    def tick(self, sensors: Sensors) -> Answer:
+    def tick(self, sensors: Sensors) -> ControllerOutput:
         """The command for these measurements, and a walk state if one is due."""
         started, clock = perf_counter(), self._clock
         if (period := clock.since_measurement(sensors.time)) == 0:
             return None, None
         if period < 0 and self.mode == Mode.WAITING:
-            self._body = Body(self._robot, self._settings)
+            self._body = StateEstimator(self._robot, self._settings)
         elif period < 0:
             self._latch(Fault.TIME_REVERSED, f"time went back by {-period:.3f} s")
             clock.bridge(sensors.time)
@@ -103,7 +107,7 @@ class Controller:
         """Once the command is sent, this makes the next tick quicker. It changes no result."""
         self._body.prepare()
 
-    def silence(self, time: float, since: float = math.inf) -> Answer:
+    def silence(self, time: float, since: float = math.inf) -> ControllerOutput:
         """The same for a time at which no measurement came. At first the motors just hold.
 
         `since` is when a single sensor fell silent, if the last ticks made do with its old value.
@@ -243,7 +247,7 @@ class Controller:
         self._command = self._brake.command(time, sensors)
         return self._command
 
-    def _answer(self, command: Command | None) -> Answer:
+    def _answer(self, command: Command | None) -> ControllerOutput:
         state = self._reporter.report(self._clock.now, self._body, self._intent)
         if state and self._valid and self.mode == Mode.STOPPING and not self._motion.prelude:
             self._motion.plans = self._spare.plan(state)
@@ -295,12 +299,12 @@ class Controller:
         # The intent stays HOLD: it must not walk off on a command that is still being sent.
         self._modes.reset(in_ramp=motion.prelude is not None)
         if self.mode == Mode.WAITING:
-            self._body, self._valid = Body(self._robot, self._settings), False
+            self._body, self._valid = StateEstimator(self._robot, self._settings), False
         shift = self._clock.rejoin()
         motion.stepper.start -= shift
         self._body.time_offset += shift
         watchdogs.sensed = watchdogs.solved = watchdogs.planned = self._clock.now
-        self._monitor = Monitor(self._robot, self._settings)
-        motion.plans, self._spare = None, StoppingPlanners(self._settings)
+        self._monitor = FaultMonitor(self._robot, self._settings)
+        motion.plans, self._spare = None, FallbackPlanners(self._settings)
         self._reporter.hurry()
         return True, "cleared: call start to go on"

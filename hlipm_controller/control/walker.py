@@ -4,21 +4,15 @@ from collections import deque
 from dataclasses import replace
 
 from hlipm_controller.certify.margins import Margins
-from hlipm_controller.control.clock import Answer
+from hlipm_controller.control.clock import ControllerOutput
 from hlipm_controller.control.controller import Controller
-from hlipm_controller.planning.errands import Errand, News
-from hlipm_controller.planning.pilot import Pilot
-from hlipm_controller.planning.planners import Planners
+from hlipm_controller.planning.command.mux import CommandMux
+from hlipm_controller.planning.command.request import NavigationFeedback, NavigationRequest
+from hlipm_controller.planning.pipeline import PlannerPipeline
 from hlipm_controller.planning.plans import Plans, is_due
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.settings.schema import Settings
-from hlipm_controller.signals import (
-    Command,
-    Order,
-    Sensors,
-    Vector3,
-    WalkState,
-)
+from hlipm_controller.signals import Command, Order, Sensors, Vector3, WalkState
 
 
 class Walker:
@@ -32,14 +26,14 @@ class Walker:
     """
 
     def __init__(self, robot: Robot, settings: Settings) -> None:
-        self.controller, self.pilot = Controller(robot, settings), Pilot(settings)
-        self._settings, self._planners = settings, Planners(settings)
+        self.controller, self.pilot = Controller(robot, settings), CommandMux(settings)
+        self._settings, self._planners = settings, PlannerPipeline(settings)
         self._margins = Margins(settings)
         self._pending: deque[Plans] = deque()
         self.state: WalkState | None = None
         self.plans: Plans | None = None
-        self.errands: list[Errand] = []
-        self.news: list[News] = []
+        self.errands: list[NavigationRequest] = []
+        self.news: list[NavigationFeedback] = []
 
     def tick(self, sensors: Sensors, request: Vector3 | None = None) -> Command | None:
         """The command for these measurements. `request` stands in for the pilot's."""
@@ -55,12 +49,12 @@ class Walker:
         while self._pending and is_due(self._pending[0].step.time, time):
             self.controller.accept(self._pending.popleft())
 
-    def _plan(self, answer: Answer, request: Vector3 | None) -> Command | None:
+    def _plan(self, answer: ControllerOutput, request: Vector3 | None) -> Command | None:
         command, state = answer
         self.state, self.plans = state, None
         if state is not None:
             if state.order == Order.RESET:
-                self._planners = Planners(self._settings)
+                self._planners = PlannerPipeline(self._settings)
             request = request or self.pilot.request(state.time)
             self.errands = self.pilot.errands(state.time)
             plans = self._planners.plan(state, request, self.errands)

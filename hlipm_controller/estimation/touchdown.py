@@ -2,11 +2,11 @@
 
 import math
 
-from hlipm_controller.estimation.body import Body
+from hlipm_controller.estimation.state_estimator import StateEstimator
 from hlipm_controller.settings.schema import Settings
 
 _CONTACT = 0.05  # the fraction of the weight on the swing foot that is a touchdown
-_DEVIATIONS = 2.0  # a load from torques exceeds that by one, and with no other sign by these more
+_DEVIATIONS = 2.0  # standard deviations beyond that, for a load from torques with no other sign
 _MOVING = 2.0  # landing speeds at which a foot has surely not met the floor
 _FLUNG = 0.1  # the fraction of the weight that each further such speed adds to that load
 _BACKLASH_TIME = 0.02  # [s] for which a rotor that crosses its backlash can read as a load
@@ -25,7 +25,9 @@ class TouchdownDetector:
         self._time = -math.inf
         self._loaded_since = math.inf
 
-    def update(self, time: float, body: Body, swing: int, phase: float, rise: float) -> bool:
+    def update(
+        self, time: float, body: StateEstimator, swing: int, phase: float, rise: float
+    ) -> bool:
         """Whether the foot `swing` has landed, at this fraction of its flight to a `rise` [m]."""
         if self._has_force_sensors:
             return body.load(swing) > _CONTACT

@@ -4,9 +4,9 @@ from typing import Any
 
 from hlipm_controller.robot.inertia import rated_torque
 from hlipm_controller.robot.model import Robot
-from hlipm_controller.robot.urdf import mjcf_origin
+from hlipm_controller.robot.urdf.model import mjcf_origin
 from hlipm_controller.robot.urdf_joints import joint_losses
-from hlipm_controller.robot.urdf_tree import parse_xml
+from hlipm_controller.robot.xml_tree import parse_xml
 
 SETTINGS = "robot.friction_joints", "robot.joint_friction", "robot.joint_damping"
 # Of the rated torque, and the same at 1 rad/s. More is likely a servo's gain, or a placeholder.

@@ -7,7 +7,7 @@ import pinocchio as pin
 from hlipm_controller.errors import InputError
 from hlipm_controller.importer.limbs import Chain
 from hlipm_controller.importer.tree import Tree
-from hlipm_controller.robot.urdf_tree import parse_xml
+from hlipm_controller.robot.xml_tree import parse_xml
 
 _HEAVIEST_CRANK = 0.02  # with its rod, as a share of the robot's mass: an arm is heavier
 

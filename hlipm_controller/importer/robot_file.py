@@ -8,21 +8,21 @@ from typing import Any
 
 from hlipm_controller.errors import InputError
 from hlipm_controller.importer import friction
-from hlipm_controller.importer.anatomy import Examiner
-from hlipm_controller.importer.search import Search
-from hlipm_controller.importer.stance import find_stance
-from hlipm_controller.importer.trial import find_gait
+from hlipm_controller.importer.morphology import MorphologyDetector
+from hlipm_controller.options import AS_SOLD
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.robot.pose import standing_pose
-from hlipm_controller.robot.urdf import build_model, find_resource, mjcf_origin, read_urdf
+from hlipm_controller.robot.urdf.model import build_model, find_resource, mjcf_origin, read_urdf
 from hlipm_controller.robot.urdf_joints import rotor_inertias
-from hlipm_controller.robot.urdf_tree import parse_xml
-from hlipm_controller.settings.choices import AS_SOLD
+from hlipm_controller.robot.xml_tree import parse_xml
 from hlipm_controller.settings.load import from_flat, with_overrides
 from hlipm_controller.settings.schema import Settings
 from hlipm_controller.settings.values import make_layer
 from hlipm_controller.signals import LEFT, RIGHT, Array
-from hlipm_controller.simulation.certification import PushCertificate, certify
+from hlipm_controller.simulation.experiments.certification import PushCertificate, certify
+from hlipm_controller.tuning.cma_search import Search
+from hlipm_controller.tuning.stance import find_stance
+from hlipm_controller.tuning.validation import find_gait
 
 # The user's joints join those that are found, where other settings replace the guess.
 _MERGED = ("robot.posture_joints", "robot.posture", "robot.rotor_joints", "robot.rotor_inertias")
@@ -155,12 +155,12 @@ def _describe(
     if {"feet.length", "feet.width"} <= given.keys():
         size = chosen.feet.length, chosen.feet.width
     model, warnings = build_model(urdf, location, chosen.robot)
-    examiner = Examiner(model, urdf, find_resource(location))
+    examiner = MorphologyDetector(model, urdf, find_resource(location))
     coupled = [] if "robot.coupled_joints" in given else examiner.coupled_joints(feet)
     if coupled:
         moving = chosen.robot.model_copy(update={"coupled_joints": tuple(coupled)})
         model, warnings = build_model(urdf, location, moving)
-        examiner = Examiner(model, urdf, find_resource(location))
+        examiner = MorphologyDetector(model, urdf, find_resource(location))
     try:
         body = examiner.examine(feet, size)
     except InputError as error:  # a joint that was fixed may be the one that is missed

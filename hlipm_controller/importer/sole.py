@@ -9,8 +9,8 @@ import pinocchio as pin
 from scipy.spatial import ConvexHull, QhullError
 
 from hlipm_controller.importer.limbs import Chain
-from hlipm_controller.importer.shapes import Shapes
 from hlipm_controller.importer.tree import Tree, rejected, unit
+from hlipm_controller.robot.urdf.shapes import Shapes
 from hlipm_controller.signals import Array
 
 _TREAD = 0.008  # [m] above the lowest point, within which a shape counts as the sole

@@ -3,8 +3,8 @@
 import numpy as np
 import pinocchio as pin
 
-from hlipm_controller.robot.urdf import joint_names
-from hlipm_controller.robot.urdf_tree import PIVOT
+from hlipm_controller.robot.urdf.model import joint_names
+from hlipm_controller.robot.xml_tree import PIVOT
 from hlipm_controller.signals import Array
 
 _SINGULAR = 5e-3  # of the largest singular value: above what writing 1.57 for pi/2 leaves

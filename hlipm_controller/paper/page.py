@@ -8,7 +8,7 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
-from hlipm_controller.analysis.report import render
+from hlipm_controller.analysis.report.page import render
 from hlipm_controller.lipm.cache import certified_gains
 from hlipm_controller.lipm.certificate import printed_certificate
 from hlipm_controller.lipm.verify import lmi_margins

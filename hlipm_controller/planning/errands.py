@@ -1,47 +1,5 @@
-"""What a user may ask for besides a velocity, and the answers."""
+"""The released path of `NavigationRequest`."""
 
-from dataclasses import dataclass
-from enum import Enum
+from hlipm_controller.planning.command.request import NavigationRequest as Errand
 
-from hlipm_controller.settings.footsteps import Footstep
-from hlipm_controller.signals import Vector3
-
-
-@dataclass(frozen=True, slots=True)
-class Errand:
-    """A goal or footsteps, in the odometry frame. With neither, it cancels the last one.
-
-    Attributes:
-        goal: x, y [m] and yaw [rad] of the point between the feet.
-        footsteps: If their `side` is 0, the feet take turns, and the first is the one that fits.
-    """
-
-    goal: Vector3 | None = None
-    footsteps: tuple[Footstep, ...] = ()
-
-    @property
-    def cancels(self) -> bool:
-        """Whether it asks for nothing."""
-        return self.goal is None and not self.footsteps
-
-
-class Status(str, Enum):
-    """What has become of an errand."""
-
-    WALKING = "walking"
-    ARRIVED = "arrived"
-    CANCELLED = "cancelled"
-    REFUSED = "refused"  # an earlier errand goes on
-    ABANDONED = "abandoned"
-
-
-@dataclass(frozen=True, slots=True)
-class News:
-    """A change of status at this time [s], with its cause."""
-
-    time: float
-    status: Status
-    reason: str = ""
-
-    def __str__(self) -> str:
-        return ": ".join(filter(None, (self.status.value, self.reason)))
+__all__ = ["Errand"]

@@ -11,8 +11,8 @@ from enum import IntEnum
 from functools import lru_cache
 from typing import Any
 
+from hlipm_controller.common.polynomials import Coefficients, Sample, coefficients, evaluate
 from hlipm_controller.lipm.gait import flow
-from hlipm_controller.planning.polynomials import Coefficients, Sample, coefficients, follow
 from hlipm_controller.signals import PLAN_LATENCY, TICK, FootPose, Vector2, Vector3, WalkState
 
 _Knot = tuple[FootPose, FootPose, FootPose]
@@ -171,7 +171,7 @@ class FootPlan:
         p, v, a, k = self.positions, self.velocities, self.accelerations, after - 1
         length = self.times[after] - self.times[k]
         quintics = _segment((p[k], v[k], a[k]), (p[after], v[after], a[after]), length)
-        return follow(quintics, elapsed - self.times[k])
+        return evaluate(quintics, elapsed - self.times[k])
 
     def restamped(self, time: float) -> "FootPlan":
         """The same motion, as the answer to a later state."""

@@ -4,7 +4,7 @@ import numpy as np
 
 from hlipm_controller.errors import InputError
 from hlipm_controller.robot.urdf_joints import mimic_laws
-from hlipm_controller.robot.urdf_tree import parse_xml
+from hlipm_controller.robot.xml_tree import parse_xml
 from hlipm_controller.signals import Array
 
 

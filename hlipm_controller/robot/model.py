@@ -8,9 +8,9 @@ import pinocchio as pin
 
 from hlipm_controller.errors import InputError
 from hlipm_controller.robot.couplings import Couplings
-from hlipm_controller.robot.urdf import build_model, joint_names, read_urdf
+from hlipm_controller.robot.urdf.model import build_model, joint_names, read_urdf
 from hlipm_controller.settings.schema import Settings
-from hlipm_controller.settings.sections.body import FeetSettings
+from hlipm_controller.settings.sections.robot import FeetSettings
 from hlipm_controller.signals import LEFT, RIGHT, Array
 
 

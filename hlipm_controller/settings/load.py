@@ -6,6 +6,7 @@ import shlex
 from collections.abc import Mapping
 from pathlib import Path
 
+from hlipm_controller.common.textfile import read_text
 from hlipm_controller.errors import InputError
 from hlipm_controller.resources import share_dir
 from hlipm_controller.settings.parameters import (
@@ -17,7 +18,6 @@ from hlipm_controller.settings.parameters import (
 from hlipm_controller.settings.schema import Settings
 from hlipm_controller.settings.values import Layer, combine, flatten, from_flat, make_layer
 from hlipm_controller.settings.yamltext import parse_yaml
-from hlipm_controller.textfile import read_text
 
 __all__ = [
     "dump_parameters",

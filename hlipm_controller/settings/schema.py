@@ -6,7 +6,6 @@ Leaves are ROS 2 parameter types only, so tables are flat lists, row after row.
 from pydantic import model_validator
 
 from hlipm_controller.settings.sections.base import Section
-from hlipm_controller.settings.sections.body import FeetSettings, RobotSettings
 from hlipm_controller.settings.sections.control import (
     EstimatorSettings,
     MotorSettings,
@@ -14,7 +13,13 @@ from hlipm_controller.settings.sections.control import (
     TsidSettings,
 )
 from hlipm_controller.settings.sections.driver import DriverSettings
-from hlipm_controller.settings.sections.stack import RosSettings
+from hlipm_controller.settings.sections.robot import FeetSettings, RobotSettings
+from hlipm_controller.settings.sections.ros import RosSettings
+from hlipm_controller.settings.sections.simulation import (
+    InitialSettings,
+    PlantSettings,
+    RunSettings,
+)
 from hlipm_controller.settings.sections.walking import (
     BoundSettings,
     GaitSettings,
@@ -22,7 +27,6 @@ from hlipm_controller.settings.sections.walking import (
     LimitSettings,
     PlannerSettings,
 )
-from hlipm_controller.settings.sections.world import InitialSettings, PlantSettings, RunSettings
 
 FORMAT_VERSION = 1
 

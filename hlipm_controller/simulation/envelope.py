@@ -5,12 +5,11 @@ from collections.abc import Callable, Iterator, Sequence
 
 from joblib import Parallel, delayed
 
-from hlipm_controller.planning.capture import StepModel
-from hlipm_controller.planning.pilot import REST
+from hlipm_controller.planning.stepping.step_adjustment import DcmStepModel
 from hlipm_controller.settings.load import with_overrides
 from hlipm_controller.settings.schema import Settings
-from hlipm_controller.signals import LEFT
-from hlipm_controller.simulation.branches import Branch, Trial
+from hlipm_controller.signals import LEFT, REST
+from hlipm_controller.simulation.experiments.forked_trials import Branch, Trial
 from hlipm_controller.simulation.simulator import PUSH_TIME
 
 _NAMES = "forward forward_left left backward_left backward backward_right right forward_right"
@@ -116,7 +115,7 @@ def capturability_bound(settings: Settings, mass: float, angle: float) -> float:
     It may take any number of steps, each as quick and as long as the limits allow, with the whole
     sole (Koolen et al. 2012). The pendulum has no torso to swing, and its feet weigh nothing.
     """
-    model, limits, gait = StepModel(settings), settings.limits, settings.gait
+    model, limits, gait = DcmStepModel(settings), settings.limits, settings.gait
     growth = math.exp(model.omega * limits.min_step_duration)
     ahead = 2 * gait.half_step / math.expm1(model.omega * gait.step_duration)
     cos, sin = math.cos(angle), abs(math.sin(angle))

@@ -11,10 +11,10 @@ from hlipm_controller.robot.model import Robot
 from hlipm_controller.robot.pose import standing_pose
 from hlipm_controller.settings.schema import Settings, rows
 from hlipm_controller.signals import TICK, Array, Command
-from hlipm_controller.simulation.imperfection import draw
-from hlipm_controller.simulation.motors import Motors
-from hlipm_controller.simulation.plants import make_plant
-from hlipm_controller.simulation.sensors import SensorSuite
+from hlipm_controller.simulation.hardware.model_errors import draw
+from hlipm_controller.simulation.hardware.motors import Motors
+from hlipm_controller.simulation.hardware.sensors import SensorSuite
+from hlipm_controller.simulation.plants.factory import make_plant
 from hlipm_controller.simulation.terrain import Terrain
 
 

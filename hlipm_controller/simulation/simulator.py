@@ -4,16 +4,16 @@ import math
 
 import numpy as np
 
-from hlipm_controller.planning.errands import News, Status
+from hlipm_controller.planning.command.request import GoalStatus, NavigationFeedback
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.settings.schema import Settings, rows
 from hlipm_controller.signals import STATE_PERIOD, TICK, Array, BaseState, Command, Sensors
-from hlipm_controller.simulation.imperfection import draw
-from hlipm_controller.simulation.motors import TOO_STRONG, Motors
-from hlipm_controller.simulation.plants import make_plant
-from hlipm_controller.simulation.referee import Referee
-from hlipm_controller.simulation.sensors import SensorSuite
-from hlipm_controller.simulation.start import initial_state
+from hlipm_controller.simulation.ground_truth import GroundTruthMonitor
+from hlipm_controller.simulation.hardware.model_errors import draw
+from hlipm_controller.simulation.hardware.motors import TOO_STRONG, Motors
+from hlipm_controller.simulation.hardware.sensors import SensorSuite
+from hlipm_controller.simulation.initial_state import initial_state
+from hlipm_controller.simulation.plants.factory import make_plant
 from hlipm_controller.simulation.terrain import Terrain
 from hlipm_controller.simulation.truth import Truth
 
@@ -46,7 +46,7 @@ class Simulator:
         # The plant counts from the starting point, so that its precision does not depend on it.
         self._origin = np.r_[settings.initial.position or (0.0, 0.0), np.zeros(len(q) - 2)]
         self._plant = make_plant(robot, plant, q, v)
-        self._referee = Referee(robot, settings, self._plant.model)
+        self._referee = GroundTruthMonitor(robot, settings, self._plant.model)
         faults = draw(robot, plant)
         self._sensors = SensorSuite(robot, settings, faults)
         self._motors = Motors(robot, plant, faults, q, v)
@@ -134,9 +134,12 @@ class Simulator:
             self._stopping, self._moved = True, self.tick
             self._end = min(self._end, self.tick + _ticks(WIND_DOWN_TIME))
 
-    def follow_route(self, route: News) -> None:
+    def follow_route(self, route: NavigationFeedback) -> None:
         """With `run.ends_on_arrival`, end the run a little after the route's end."""
-        over = self._ends_on_arrival and route.status not in (Status.WALKING, Status.CANCELLED)
+        over = self._ends_on_arrival and route.status not in (
+            GoalStatus.WALKING,
+            GoalStatus.CANCELLED,
+        )
         self._arrived = _ticks(route.time + _LINGER) if over else math.inf
 
     def truth(self) -> Truth | None:

@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from hlipm_controller.planning.errands import News, Status
+from hlipm_controller.planning.command.request import GoalStatus, NavigationFeedback
 from hlipm_controller.signals import LEFT, Vector3
 from hlipm_controller.simulation.truth import Truth
 
@@ -30,11 +30,11 @@ class Summary:
         """Start with no samples."""
         self.steps: list[dict[str, Any]] = []
         self.last: Truth | None = None
-        self.route: News | None = None
+        self.route: NavigationFeedback | None = None
 
-    def hear(self, news: News) -> News:
+    def hear(self, news: NavigationFeedback) -> NavigationFeedback:
         """Take the planner's news, and return `route`. A refusal leaves an earlier one as it is."""
-        if self.route is None or news.status != Status.REFUSED:
+        if self.route is None or news.status != GoalStatus.REFUSED:
             self.route = news
         return self.route
 
@@ -55,7 +55,11 @@ class Summary:
     ) -> dict[str, Any]:
         """The summary. `tick_us` is p50, p99 and max. With no sample, the final values are None."""
         last, route = self.last, self.route
-        if outcome == "completed" and route and route.status in (Status.REFUSED, Status.ABANDONED):
+        if (
+            outcome == "completed"
+            and route
+            and route.status in (GoalStatus.REFUSED, GoalStatus.ABANDONED)
+        ):
             outcome, reason = "stopped", str(route)
         extra = route and {
             "status": route.status.value,

@@ -6,11 +6,11 @@ import numpy as np
 import pinocchio as pin
 
 from hlipm_controller.errors import InputError
-from hlipm_controller.importer.mesh_urls import Document, children, with_mesh_urls
 from hlipm_controller.robot.model import Robot
+from hlipm_controller.robot.urdf.mesh_urls import Document, children, with_mesh_urls
 from hlipm_controller.settings.schema import Settings
-from hlipm_controller.view.outfit import Outfit
 from hlipm_controller.view.shapes import PLAIN, Shape, mesh_file
+from hlipm_controller.view.visual_geometry import VisualGeometry
 
 
 def describe(robot: Robot, settings: Settings) -> tuple[str, str]:
@@ -18,7 +18,7 @@ def describe(robot: Robot, settings: Settings) -> tuple[str, str]:
 
     Only <visual> and <collision> elements differ from the robot's own URDF.
     """
-    outfit = Outfit(robot, settings)
+    outfit = VisualGeometry(robot, settings)
     document = Document(with_mesh_urls(robot.urdf, settings))
     links = document.links
     bare = {name for name, link in links.items() if not children(link, "visual")}

@@ -12,12 +12,12 @@ import numpy as np
 import pinocchio as pin
 import viser
 
-from hlipm_controller.planning.errands import Errand
+from hlipm_controller.planning.command.request import NavigationRequest
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.settings.schema import Settings
 from hlipm_controller.signals import Array, Order, Vector2, Vector3, WalkState
-from hlipm_controller.view.figure import Figure
 from hlipm_controller.view.meshes import creased
+from hlipm_controller.view.robot_mesh import Figure
 from hlipm_controller.view.route import NOTE_STYLE, RouteView
 from hlipm_controller.view.shapes import PLAIN
 
@@ -45,7 +45,7 @@ class LiveView:
         self.url = f"http://127.0.0.1:{self._server.get_port()}"
         self.invitation = f"Open {self.url} to see the robot."
         self._server.gui.configure_theme(show_share_button=False)  # it would open a public tunnel
-        self.events: queue.SimpleQueue[Order | Errand | Vector2] = queue.SimpleQueue()
+        self.events: queue.SimpleQueue[Order | NavigationRequest | Vector2] = queue.SimpleQueue()
         self._driving, self._yaw = False, 0.0
         self._centre = np.zeros(3)
         self.margin: Vector2 = (math.nan, math.nan)
@@ -132,7 +132,7 @@ class LiveView:
         self._driving = False
         for slider in self._sliders:
             slider.value = 0.0
-        self.events.put(Errand(goal))
+        self.events.put(NavigationRequest(goal))
 
     def _slide(self, event: viser.GuiEvent[Any]) -> None:
         self._driving |= event.client is not None
@@ -192,7 +192,7 @@ class DirectView:
             event = self.view.events.get()
             if isinstance(event, Order):
                 frame.walker.controller.order(event)
-            elif isinstance(event, Errand):
+            elif isinstance(event, NavigationRequest):
                 frame.walker.pilot.send(event)
             else:
                 frame.simulator.push(*event)

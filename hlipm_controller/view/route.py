@@ -11,13 +11,17 @@ from typing import Any
 import numpy as np
 import viser
 
-from hlipm_controller.planning.approach import Approach
-from hlipm_controller.planning.errands import Errand, News, Status
-from hlipm_controller.settings.footsteps import Footstep, given_footsteps, sole_of
+from hlipm_controller.footsteps.footstep import Footstep, given_footsteps, sole_of
+from hlipm_controller.planning.command.request import (
+    GoalStatus,
+    NavigationFeedback,
+    NavigationRequest,
+)
+from hlipm_controller.planning.footsteps.goal_planner import GoalFootstepPlanner
 from hlipm_controller.settings.schema import Settings
 from hlipm_controller.signals import LEFT, RIGHT, Array, Vector3, WalkState
+from hlipm_controller.view.fallback_shapes import COLOURS
 from hlipm_controller.view.ground import STAIR_WIDTH, outlines, stair_profile
-from hlipm_controller.view.skeleton import COLOURS
 
 NOTE_STYLE = "margin: 0.5em 1em; font-size: 0.8em; overflow-wrap: anywhere"
 _FOOTPRINTS = 40
@@ -42,10 +46,10 @@ class RouteView:
         self._scene, self._settings, self._send = server.scene, settings, send
         self._seen: tuple[WalkState, Array] | None = None
         self._prints: deque[Any] = deque()
-        self._step, self._asked, self._accepted = 0, (math.nan, Errand()), math.nan
+        self._step, self._asked, self._accepted = 0, (math.nan, NavigationRequest()), math.nan
         self.lowest = self._add_stairs()
         goal: Any = settings.run.goal or None
-        self._draw(Errand(goal, given_footsteps(settings)))
+        self._draw(NavigationRequest(goal, given_footsteps(settings)))
         with server.gui.add_folder("Goal"):
             # A stray click must not set a real robot off.
             self._armed = server.gui.add_checkbox("Click the floor", settings.simulated)
@@ -59,16 +63,16 @@ class RouteView:
             self._step = state.step
             self._add_footprint(state)
 
-    def hear(self, time: float, errand: Errand) -> None:
+    def hear(self, time: float, errand: NavigationRequest) -> None:
         """Take what the planner was asked. It is drawn once the planner has taken it on."""
         self._asked = time, errand
         if time == self._accepted:
             self._draw(errand)
 
-    def tell(self, news: News) -> None:
+    def tell(self, news: NavigationFeedback) -> None:
         """Take the planner's answer, which may come before `hear`."""
         self._news.content = f'<p style="{NOTE_STYLE}">{html.escape(str(news))}</p>'
-        if news.status == Status.WALKING:
+        if news.status == GoalStatus.WALKING:
             self._accepted = news.time
             self.hear(*self._asked)
 
@@ -84,11 +88,11 @@ class RouteView:
         if abs(way) < _FARTHEST_CLICK:
             self._send((x, y, yaw))
 
-    def _draw(self, errand: Errand) -> None:
+    def _draw(self, errand: NavigationRequest) -> None:
         """The outline of each footstep, or of the two feet at the goal."""
         steps = list(errand.footsteps)
         if errand.goal is not None:
-            approach = Approach(self._settings, errand.goal)
+            approach = GoalFootstepPlanner(self._settings, errand.goal)
             steps = [sole_of(self._settings, approach.final(side)) for side in (LEFT, RIGHT)]
         if not steps:
             return

@@ -7,10 +7,10 @@ from xml.etree.ElementTree import Element
 import numpy as np
 import pinocchio as pin
 
+from hlipm_controller.common.textfile import MEGABYTE
 from hlipm_controller.errors import InputError
-from hlipm_controller.importer.shapes import find_mesh
+from hlipm_controller.robot.urdf.shapes import find_mesh
 from hlipm_controller.signals import Array
-from hlipm_controller.textfile import MEGABYTE
 
 MAX_MESH_BYTES = 50 * MEGABYTE
 Colour = tuple[int, int, int]

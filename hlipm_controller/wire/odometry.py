@@ -4,10 +4,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from hlipm_controller.estimation.covariance import OdometryCovariance, SensorErrors
+from hlipm_controller.estimation.floating_base.odometry_covariance import (
+    OdometryCovariance,
+    SensorErrors,
+)
 from hlipm_controller.settings.schema import Settings
 from hlipm_controller.signals import BaseState, WalkState
-from hlipm_controller.simulation import sensors
+from hlipm_controller.simulation.hardware import sensors
 from hlipm_controller.wire import layout
 from hlipm_controller.wire.cdr import Shapes, Template, pack
 

@@ -10,7 +10,7 @@ from helpers import record, settings
 from hlipm_controller.analysis.export import write_signals
 from hlipm_controller.analysis.findings import Findings
 from hlipm_controller.analysis.loads import given_torques
-from hlipm_controller.analysis.report import write_report
+from hlipm_controller.analysis.report.page import write_report
 from hlipm_controller.bags.recording import BagRecorder
 from hlipm_controller.bags.replay import replay
 from hlipm_controller.bags.run import load_run
@@ -18,7 +18,7 @@ from hlipm_controller.errors import InputError
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.settings.load import with_overrides
 from hlipm_controller.simulation.direct import walk
-from hlipm_controller.simulation.motors import Motors
+from hlipm_controller.simulation.hardware.motors import Motors
 from hlipm_controller.simulation.simulator import Simulator
 
 AS_SOLD = {

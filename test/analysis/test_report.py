@@ -10,7 +10,7 @@ from helpers import hlipm, record, settings
 from hypothesis import given
 from hypothesis import strategies as st
 
-from hlipm_controller.analysis.panels import peaks
+from hlipm_controller.analysis.report.panels import peaks
 from hlipm_controller.robot.model import Robot
 
 pytestmark = pytest.mark.xdist_group("bags")

@@ -17,10 +17,10 @@ from rosbags.rosbag2 import CompressionFormat, CompressionMode, Reader, StorageP
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 
 from hlipm_controller.analysis.findings import Findings
-from hlipm_controller.analysis.panels import PANELS
+from hlipm_controller.analysis.report.panels import PANELS
 from hlipm_controller.bags.replay import replay
 from hlipm_controller.bags.run import load_run
-from hlipm_controller.bags.tracks import read_contents
+from hlipm_controller.bags.time_series import read_contents
 from hlipm_controller.errors import InputError
 
 pytestmark = pytest.mark.xdist_group("bags")

@@ -9,7 +9,7 @@ from helpers import hlipm, record, settings
 from hlipm_controller.analysis.findings import Findings
 from hlipm_controller.bags.run import load_run
 from hlipm_controller.cli.main import main
-from hlipm_controller.simulation import certification, probes
+from hlipm_controller.simulation.experiments import certification, error_identification
 
 
 def tune(capsys, *words):
@@ -19,7 +19,7 @@ def tune(capsys, *words):
 
 
 def test_tune_certifies_each_side_and_keeps_the_result(capsys, monkeypatch):
-    monkeypatch.setattr(probes, "MOMENTS", 1)
+    monkeypatch.setattr(error_identification, "MOMENTS", 1)
     monkeypatch.setattr(certification, "_FIRST", 0.4)
     monkeypatch.setattr(certification, "_ROUNDS", 1)
     words = "--robot=romeo", "--speed=0.11", "--plant=mujoco"

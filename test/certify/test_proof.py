@@ -9,14 +9,14 @@ import pytest
 from helpers import settings
 from scipy.integrate import solve_ivp
 
-from hlipm_controller.certify import check
+from hlipm_controller.certify import monte_carlo
 from hlipm_controller.certify.bounds import Switch, around, broken, errors
-from hlipm_controller.certify.line import PUSH_TIME, Line
-from hlipm_controller.certify.model import Step
-from hlipm_controller.certify.region import OUTSIDE, Grid, Region
+from hlipm_controller.certify.capture_region import OUTSIDE, Grid, Region
+from hlipm_controller.certify.periodic_orbit import PUSH_TIME, AxisOrbit
+from hlipm_controller.certify.step_map import Step
 from hlipm_controller.settings.sections.walking import BoundSettings
 from hlipm_controller.signals import LEFT, RIGHT
-from hlipm_controller.simulation.certification import (
+from hlipm_controller.simulation.experiments.certification import (
     SIDES,
     PushCertificate,
     Side,
@@ -38,7 +38,9 @@ BOUNDS = BoundSettings(
 
 
 def regions(bounds=BOUNDS, **changes):
-    return tuple(Region(Grid(Line(settings(**changes), SPEED, axis)), bounds) for axis in (0, 1))
+    return tuple(
+        Region(Grid(AxisOrbit(settings(**changes), SPEED, axis)), bounds) for axis in (0, 1)
+    )
 
 
 def proved_shifts(found):
@@ -79,7 +81,7 @@ def test_the_independent_pendulum_survives_the_proved_push_and_not_thrice_that(u
 
 
 def test_the_check_imports_neither_the_certificate_nor_the_planner():
-    nodes = ast.walk(ast.parse(inspect.getsource(check)))
+    nodes = ast.walk(ast.parse(inspect.getsource(monte_carlo)))
     folders = {node.module.split(".")[1] for node in nodes if isinstance(node, ast.ImportFrom)}
     assert folders == {"settings", "signals"}
 
@@ -111,7 +113,7 @@ def test_every_step_that_measures_within_the_bounds_leads_to_a_lower_level(usual
 
 @pytest.mark.parametrize("onset", [0.0, 0.17, 0.33])
 def test_a_push_moves_xi_as_the_integrator_says(onset):
-    line, shift, end = Line(settings(), SPEED, 0), 0.05, 0.4
+    line, shift, end = AxisOrbit(settings(), SPEED, 0), 0.05, 0.4
 
     def rate(time, dcm):
         return line.omega * dcm + shift / PUSH_TIME * (onset <= time < onset + PUSH_TIME)

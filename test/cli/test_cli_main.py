@@ -11,8 +11,8 @@ from hlipm_controller import __version__
 from hlipm_controller.cli import options
 from hlipm_controller.cli.main import COMMANDS, main
 from hlipm_controller.errors import HlipmError, InputError
+from hlipm_controller.options import settings_from_options
 from hlipm_controller.resources import how_to_install
-from hlipm_controller.settings.choices import settings_from_options
 from hlipm_controller.settings.load import load_settings
 
 

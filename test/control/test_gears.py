@@ -9,9 +9,9 @@ from rig import AS_SOLD, Rig
 
 from hlipm_controller.analysis.findings import Findings
 from hlipm_controller.bags.run import load_run
-from hlipm_controller.estimation.oscillation import OscillationDetector
 from hlipm_controller.robot.inertia import rated_torque
 from hlipm_controller.robot.model import Robot
+from hlipm_controller.safety.oscillation import OscillationDetector
 from hlipm_controller.signals import Fault, Mode, Order
 
 GEARED = AS_SOLD | {"robot": "g1", "plant__drivetrain": 1, "plant__imperfection": 1}

@@ -5,7 +5,7 @@ import pinocchio as pin
 import pytest
 from helpers import settings
 
-from hlipm_controller.control.whole_body import Goals, WholeBody
+from hlipm_controller.control.wbc.controller import TaskReferences, WholeBodyController
 from hlipm_controller.robot.legs import measure_leg
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.robot.pose import standing_pose
@@ -18,8 +18,10 @@ def test_torques_and_contact_forces_obey_the_full_models_dynamics():
     q, v = standing_pose(robot, chosen), np.zeros(robot.model.nv)
     legs = [measure_leg(robot, side, q) for side in (LEFT, RIGHT)]
     v[6 + np.array(robot.legs[LEFT])] = random.normal(0, 0.1, 6)
-    whole_body = WholeBody(robot, chosen, q, legs)
-    command = whole_body.solve(0.0, q, v, Goals((0, 0, 0), (0.02, 0.03, 0), (0, 0), 0, [], {}))
+    whole_body = WholeBodyController(robot, chosen, q, legs)
+    command = whole_body.solve(
+        0.0, q, v, TaskReferences((0, 0, 0), (0.02, 0.03, 0), (0, 0), 0, [], {})
+    )
 
     data = robot.model.createData()
     needed = pin.rnea(robot.model, data, q, v, command.acceleration).copy()
@@ -34,14 +36,14 @@ def test_the_qp_ends_with_a_command_within_limits_from_wild_states():
     chosen = settings()
     robot, random = Robot(chosen), np.random.default_rng(2)
     pose = standing_pose(robot, chosen)
-    whole_body = WholeBody(
+    whole_body = WholeBodyController(
         robot, chosen, pose, [measure_leg(robot, s, pose) for s in (LEFT, RIGHT)]
     )
     commands = []
     for index in range(300):
         q = pin.integrate(robot.model, pose, random.normal(0, 0.3, robot.model.nv))
         foot = [tuple(random.normal(0, 0.3, 3)) for _ in range(4)]
-        goals = Goals((0, 0, 0), (0, 0, 0), (0, 0), index % 3 - 1, foot, {})
+        goals = TaskReferences((0, 0, 0), (0, 0, 0), (0, 0), index % 3 - 1, foot, {})
         commands.append(whole_body.solve(0.0, q, random.normal(0, 2, robot.model.nv), goals))
     solved = [command for command in commands if command is not None]
     assert len(solved) == len(commands)

@@ -2,8 +2,8 @@
 
 import pytest
 
+from hlipm_controller.options import settings_from_options
 from hlipm_controller.robot.model import Robot
-from hlipm_controller.settings.choices import settings_from_options
 
 
 @pytest.fixture(scope="session")

@@ -9,11 +9,11 @@ import pytest
 
 pytest.importorskip("cyclonedds")
 
-from hlipm_controller.drivers.guard import DAMPED, LATCHED, TRANSITIONS, Event, Phase
+from hlipm_controller.drivers.command_gate import DAMPED, LATCHED, TRANSITIONS, Event, Phase
 from hlipm_controller.drivers.unitree.driver import Driver
-from hlipm_controller.drivers.unitree.orders import Operator
+from hlipm_controller.drivers.unitree.operator_input import Operator
 from hlipm_controller.drivers.unitree.packets import COMMAND, STATE, Packet
-from hlipm_controller.drivers.unitree.simulator import SimulatedClock
+from hlipm_controller.drivers.unitree.unitree_mujoco import SimulatedClock
 from hlipm_controller.drivers.unitree.variants import identify
 from hlipm_controller.errors import InputError
 from hlipm_controller.robot.model import Robot

@@ -6,12 +6,12 @@ import pytest
 from helpers import settings
 from rig import AS_SOLD
 
-from hlipm_controller.estimation.body import Body
+from hlipm_controller.estimation.state_estimator import StateEstimator
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.robot.pose import standing_pose
 from hlipm_controller.signals import Sensors
 from hlipm_controller.simulation.direct import walk
-from hlipm_controller.simulation.drivetrain import draw_drivetrain
+from hlipm_controller.simulation.hardware.drivetrain import draw_drivetrain
 
 CHOSEN = settings(robot="g1")
 G1 = Robot(CHOSEN)
@@ -19,7 +19,7 @@ G1 = Robot(CHOSEN)
 
 @pytest.mark.parametrize("seed", range(4))
 def test_a_still_robot_stays_put_whatever_the_biases_the_mounting_and_the_speeds_offsets(seed):
-    random, body = np.random.default_rng(seed), Body(G1, CHOSEN)
+    random, body = np.random.default_rng(seed), StateEstimator(G1, CHOSEN)
     position = standing_pose(G1, CHOSEN)[7:]
     mounting = pin.exp3(np.r_[random.uniform(-0.035, 0.035, 2), 0.0])
     gyro_bias, speed_offset = random.uniform(-0.01, 0.01, 3), random.uniform(-0.03, 0.03, 29)
@@ -37,7 +37,7 @@ def test_a_still_robot_stays_put_whatever_the_biases_the_mounting_and_the_speeds
 
 
 def test_the_covariance_stays_positive_through_gaps_and_flights():
-    random, body = np.random.default_rng(0), Body(G1, CHOSEN)
+    random, body = np.random.default_rng(0), StateEstimator(G1, CHOSEN)
     position, time = standing_pose(G1, CHOSEN)[7:], 0.0
     for _ in range(600):
         time += random.choice([0.002, 0.01, 0.5], p=[0.5, 0.48, 0.02])

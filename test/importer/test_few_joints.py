@@ -8,10 +8,11 @@ import pytest
 from helpers import Trace
 
 from hlipm_controller.errors import InputError
-from hlipm_controller.importer import robot_file, trial
-from hlipm_controller.importer.sizing import size_gait
+from hlipm_controller.importer import robot_file
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.settings.load import from_flat
+from hlipm_controller.tuning import validation
+from hlipm_controller.tuning.initial_guess import size_gait
 
 AS_SOLD = {"estimator.contact": "torques", "motors.interface": "impedance"}
 
@@ -66,7 +67,7 @@ def sized(tmp_path, monkeypatch):
 
     def untried(values, given, urdf, stance, *_):
         settings = from_flat(values)
-        return trial.Found(*size_gait(Robot(settings, urdf), settings, stance, 1.0), True, "")
+        return validation.Found(*size_gait(Robot(settings, urdf), settings, stance, 1.0), True, "")
 
     def run(urdf):
         (tmp_path / "a.urdf").write_text(urdf)

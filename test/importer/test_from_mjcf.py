@@ -13,15 +13,16 @@ from mjcf_bipeds import ROTOR, mjcf_of
 from test_import import BOX, biped, examine, joint, link
 
 from hlipm_controller.errors import InputError
-from hlipm_controller.importer import robot_file, trial
-from hlipm_controller.importer.sizing import size_gait
+from hlipm_controller.importer import robot_file
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.robot.pose import standing_pose
-from hlipm_controller.robot.urdf import build_model, joint_names, read_urdf
+from hlipm_controller.robot.urdf.model import build_model, joint_names, read_urdf
 from hlipm_controller.settings.load import from_flat, with_overrides
 from hlipm_controller.simulation.direct import walk
-from hlipm_controller.simulation.plant import loaded_model
-from hlipm_controller.simulation.plants import make_plant
+from hlipm_controller.simulation.plants.factory import make_plant
+from hlipm_controller.simulation.plants.interface import loaded_model
+from hlipm_controller.tuning import validation
+from hlipm_controller.tuning.initial_guess import size_gait
 
 SOUND = [each for each in map(draw, range(12)) if not each.fault]
 SIMPLE = min(SOUND, key=lambda each: len(each.parts))
@@ -36,7 +37,7 @@ def imported(tmp_path, monkeypatch):
 
     def untried(values, given, urdf, stance, *_):
         chosen = from_flat(values | given)
-        return trial.Found(*size_gait(Robot(chosen, urdf), chosen, stance, 1.0), True, "")
+        return validation.Found(*size_gait(Robot(chosen, urdf), chosen, stance, 1.0), True, "")
 
     def run(text, name="robot.xml", **given):
         (tmp_path / name).write_text(text, encoding="utf-8")

@@ -5,11 +5,11 @@ import pytest
 from helpers import hlipm, settings
 
 from hlipm_controller.errors import InputError
-from hlipm_controller.importer.anatomy import Examiner
+from hlipm_controller.importer.morphology import MorphologyDetector
 from hlipm_controller.robot.legs import measure_leg
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.robot.pose import standing_pose
-from hlipm_controller.robot.urdf import build_model, find_resource, read_urdf
+from hlipm_controller.robot.urdf.model import build_model, find_resource, read_urdf
 from hlipm_controller.settings.load import from_flat
 from hlipm_controller.signals import LEFT, RIGHT
 
@@ -67,7 +67,7 @@ def biped(sole=BOX, names=("left", "right")):
 
 
 def examine(urdf, path, feet=None, size=None):
-    examiner = Examiner(build_model(urdf)[0], urdf, path)
+    examiner = MorphologyDetector(build_model(urdf)[0], urdf, path)
     return examiner.examine(feet, size), " ".join(examiner.guesses)
 
 

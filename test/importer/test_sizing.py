@@ -6,10 +6,11 @@ import pytest
 from drawn_bipeds import draw
 from test_import import biped, joint, link
 
-from hlipm_controller.importer import robot_file, trial
-from hlipm_controller.importer.sizing import size_gait
+from hlipm_controller.importer import robot_file
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.settings.load import from_flat, within_range
+from hlipm_controller.tuning import validation
+from hlipm_controller.tuning.initial_guess import size_gait
 
 
 def sized(urdf, tmp_path, monkeypatch):
@@ -18,7 +19,7 @@ def sized(urdf, tmp_path, monkeypatch):
     def untried(values, given, urdf, stance, tell):
         settings = from_flat(values)
         gait, limiting = size_gait(Robot(settings, urdf), settings, stance, 1.0)
-        return trial.Found(gait, limiting, True, "")
+        return validation.Found(gait, limiting, True, "")
 
     monkeypatch.setattr(robot_file, "find_gait", untried)
     (tmp_path / "biped.urdf").write_text(urdf)

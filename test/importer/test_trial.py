@@ -6,7 +6,8 @@ import pytest
 from test_import import biped
 
 from hlipm_controller.errors import InputError
-from hlipm_controller.importer import robot_file, trial
+from hlipm_controller.importer import robot_file
+from hlipm_controller.tuning import validation
 
 FORWARD = "limits.forward_speed"
 
@@ -24,13 +25,13 @@ def imported(tmp_path, monkeypatch):
             )
 
         told = []
-        monkeypatch.setattr(trial, "Drill", drill)
+        monkeypatch.setattr(validation, "SpeedTrial", drill)
         return robot_file.import_robot(
             str(tmp_path / "a.urdf"), tell=told.append, given=given
         ), told
 
     (tmp_path / "a.urdf").write_text(biped())
-    monkeypatch.setattr(trial, "stair_limits", lambda *_: {})
+    monkeypatch.setattr(validation, "stair_limits", lambda *_: {})
     return run
 
 

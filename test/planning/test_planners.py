@@ -12,12 +12,13 @@ from hypothesis import strategies as st
 from scipy.integrate import solve_ivp
 from scipy.linalg import expm
 
-from hlipm_controller.planning.capture import StepModel
-from hlipm_controller.planning.mpc import PendulumMpc, balance_point
-from hlipm_controller.planning.pilot import Pilot, next_velocity
-from hlipm_controller.planning.planners import Planners
-from hlipm_controller.planning.polynomials import lift, quintic
-from hlipm_controller.planning.swing import SmoothSwing
+from hlipm_controller.common.polynomials import lift, quintic
+from hlipm_controller.planning.command.mux import CommandMux
+from hlipm_controller.planning.command.velocity_limiter import limit_velocity
+from hlipm_controller.planning.lipm_mpc import LipmMpc, reference_dcm
+from hlipm_controller.planning.pipeline import PlannerPipeline
+from hlipm_controller.planning.stepping.step_adjustment import DcmStepModel
+from hlipm_controller.planning.swing.replanning import ReplanningSwing
 from hlipm_controller.signals import LEFT, RIGHT, Fault, Intent, Mode, Order, Support, WalkState
 
 ROMEO, PAPER = settings(planner__gains=[10, 2]), settings("paper")
@@ -57,20 +58,20 @@ def test_lateral_mpc_agrees_with_the_papers_qp_in_another_solver(start):
         cp.CLARABEL
     )
 
-    mpc = PendulumMpc(PAPER.lateral, omega, 2.4, 0.05, periodic=False)
+    mpc = LipmMpc(PAPER.lateral, omega, 2.4, 0.05, periodic=False)
     offsets = mpc.solve(*start, [(0, 0, 0), (0.54, 0.192, 0), (1.74, 0, 0)])
     assert offsets[:5] == pytest.approx((u.value - feet)[:5], abs=5e-4)
 
 
 @pytest.mark.parametrize("speed", [0.0, 0.05, -0.05])
 def test_sideways_offset_starts_a_periodic_walk(speed):
-    model, duration = StepModel(ROMEO), ROMEO.gait.step_duration
+    model, duration = DcmStepModel(ROMEO), ROMEO.gait.step_duration
     stances, place, side = [], 0.0, LEFT
     for index in range(30):
         stances.append((index * duration, place, -side * model.inset))
         place, side = place + model.sideways_step(side, (0, speed, 0)), -side
     assert place / (30 * duration) == pytest.approx(speed, abs=1e-12)
-    assert balance_point(stances, model.omega) == pytest.approx(
+    assert reference_dcm(stances, model.omega) == pytest.approx(
         model.sideways_offset(LEFT, (0, speed, 0))
     )
 
@@ -82,7 +83,7 @@ def test_sideways_offset_starts_a_periodic_walk(speed):
 )
 def test_any_state_gets_a_step_within_reach_that_never_crosses_the_legs(pendulum, time, left):
     stance, limits = LEFT if left else RIGHT, ROMEO.limits
-    plans = Planners(ROMEO).plan(state(time, pendulum, stance), (0.2, 0.0, 0.0))
+    plans = PlannerPipeline(ROMEO).plan(state(time, pendulum, stance), (0.2, 0.0, 0.0))
     assert -limits.step_backward <= plans.step.landing_x <= limits.step_forward
     assert limits.min_width <= -stance * plans.lateral.foothold <= limits.max_width
     assert time + plans.step.residual_time >= limits.min_step_duration
@@ -92,12 +93,12 @@ def test_any_state_gets_a_step_within_reach_that_never_crosses_the_legs(pendulum
 
 def test_pushed_pendulum_steps_sooner_and_further_and_is_caught():
     calm, pushed = (
-        Planners(ROMEO).plan(state(0.1, (-0.02, 0.08, speed, -0.15)), (0.2, 0, 0))
+        PlannerPipeline(ROMEO).plan(state(0.1, (-0.02, 0.08, speed, -0.15)), (0.2, 0, 0))
         for speed in (0.17, 0.55)
     )
     assert pushed.step.residual_time <= calm.step.residual_time
     assert pushed.step.landing_x > calm.step.landing_x + 0.05
-    omega = StepModel(ROMEO).omega
+    omega = DcmStepModel(ROMEO).omega
 
     def motion(time, x):
         return x[1], omega**2 * (x[0] - pushed.forward.sample(time, *x, omega)[0])
@@ -110,7 +111,11 @@ def test_pushed_pendulum_steps_sooner_and_further_and_is_caught():
 
 @given(st.lists(st.tuples(st.floats(-0.2, 0.3), st.floats(0.08, 0.4)), min_size=2, max_size=12))
 def test_swing_reference_never_jumps_when_the_target_or_the_time_does(changes):
-    plans, swing, last = Planners(ROMEO).plan(state(), (0, 0, 0)), SmoothSwing(ROMEO), None
+    plans, swing, last = (
+        PlannerPipeline(ROMEO).plan(state(), (0, 0, 0)),
+        ReplanningSwing(ROMEO),
+        None,
+    )
     for index, (landing, left) in enumerate(changes):
         time = 0.05 + 0.01 * index
         step = replace(plans.step, landing_x=landing, residual_time=left)
@@ -122,19 +127,19 @@ def test_swing_reference_never_jumps_when_the_target_or_the_time_does(changes):
 
 
 def test_a_stale_or_nan_command_is_a_stop_and_the_script_does_not_come_back():
-    pilot = Pilot(settings(run__commands=[1, 0.2, 0, 0]))
+    pilot = CommandMux(settings(run__commands=[1, 0.2, 0, 0]))
     assert [pilot.request(0.99), pilot.request(1.0)] == [(0, 0, 0), (0.2, 0, 0)]
     pilot.hear(2.0, (0.1, 0.0, 0.0))
     assert [pilot.request(2.5), pilot.request(2.51)] == [(0.1, 0, 0), (0, 0, 0)]
     pilot.hear(3.0, (0.1, math.nan, 0.0))
     assert pilot.request(3.0) == (0, 0, 0)
-    assert Pilot(settings(run__hardware=True)).request(5.0) == (0, 0, 0)
+    assert CommandMux(settings(run__hardware=True)).request(5.0) == (0, 0, 0)
 
 
 def test_velocity_keeps_to_the_limits_of_the_robot_file():
     limits, velocity = ROMEO.limits, (0.0, 0.0, 0.0)
     for _ in range(10):
-        before, velocity = velocity, next_velocity(ROMEO, velocity, (9, -9, 9))
+        before, velocity = velocity, limit_velocity(ROMEO, velocity, (9, -9, 9))
         assert velocity[0] - before[0] <= limits.acceleration * ROMEO.gait.step_duration + 1e-12
     assert velocity == (limits.forward_speed, -limits.sideways_speed, limits.turn_rate)
 
@@ -152,7 +157,7 @@ def shares(velocity):
 def test_shared_limits_are_never_overdrawn_between_two_commands(requests):
     velocity = (0.0, 0.0, 0.0)
     for request in np.repeat(requests, 4, axis=0):
-        velocity = next_velocity(SHARING, velocity, tuple(request))
+        velocity = limit_velocity(SHARING, velocity, tuple(request))
         assert shares(velocity).sum() <= 1 + 1e-9
 
 
@@ -160,14 +165,14 @@ def test_shared_limits_are_never_overdrawn_between_two_commands(requests):
 def test_a_mixed_command_keeps_further_from_the_limits_than_a_pure_one(asked, total):
     velocity = (0.0, 0.0, 0.0)
     for _ in range(20):
-        velocity = next_velocity(SHARING, velocity, asked)
+        velocity = limit_velocity(SHARING, velocity, asked)
     assert shares(velocity).sum() == pytest.approx(total, abs=0.01)
 
 
 @given(st.floats(-3, 3))
 def test_a_walk_takes_quicker_steps_only_where_they_would_be_too_long(speed):
     free, short = (
-        StepModel(settings(robot="g1", gait__longest_step=longest)).duration((speed, 0.0, 0.0))
+        DcmStepModel(settings(robot="g1", gait__longest_step=longest)).duration((speed, 0.0, 0.0))
         for longest in (0.0, 0.45)
     )
     assert abs(speed) * short == pytest.approx(min(abs(speed) * free, 0.45))

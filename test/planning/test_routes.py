@@ -9,10 +9,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from rig import AS_SOLD
 
-from hlipm_controller.planning.approach import Approach
+from hlipm_controller.footsteps.csv_file import read_footsteps
+from hlipm_controller.footsteps.footstep import first_refusal, starting_feet
+from hlipm_controller.planning.footsteps.goal_planner import GoalFootstepPlanner
 from hlipm_controller.planning.plans import Law
-from hlipm_controller.settings.footstep_file import read_footsteps
-from hlipm_controller.settings.footsteps import first_refusal, starting_feet
 from hlipm_controller.signals import RIGHT, Order
 
 ROBOTS = [settings(robot=name) for name in ("romeo", "g1")]
@@ -39,7 +39,7 @@ def misses(trace, rows):
 
 @given(st.sampled_from(ROBOTS), st.floats(-3, 3), st.floats(-3, 3), st.floats(-7, 7))
 def test_the_steps_to_any_goal_are_within_the_limits_and_end_there(chosen, x, y, yaw):
-    feet, approach = starting_feet(chosen), Approach(chosen, (x, y, yaw))
+    feet, approach = starting_feet(chosen), GoalFootstepPlanner(chosen, (x, y, yaw))
     steps = approach.steps(feet[RIGHT], 0.0, 1000)
     assert len(steps) < approach.most_steps(feet[RIGHT])
     assert first_refusal(chosen, feet, steps) is None

@@ -6,19 +6,19 @@ import numpy as np
 import pytest
 from helpers import settings
 
-from hlipm_controller.importer.stairs import flight
-from hlipm_controller.planning.standing import gentle_cop
-from hlipm_controller.settings.choices import REALISTIC
+from hlipm_controller.options import REALISTIC
+from hlipm_controller.planning.stepping.standing import limited_unloading_cop
 from hlipm_controller.settings.load import with_overrides
 from hlipm_controller.signals import Support
 from hlipm_controller.simulation.direct import walk
+from hlipm_controller.tuning.stair_limits import flight
 
 G1 = with_overrides(settings(robot="g1", plant__kind="mujoco", plant__sensor_noise=1), REALISTIC)
 
 
 def test_the_gentle_cop_always_drives_xi_to_the_middle_and_spares_the_old_foot():
     for dcm in np.random.default_rng(0).uniform(-0.2, 1.2, 200):
-        cop = gentle_cop(dcm)
+        cop = limited_unloading_cop(dcm)
         assert (dcm - cop) / (dcm - 0.5) < -0.25  # xi' = omega (xi - cop)
         assert 0 < cop < 1 or not 0.15 < dcm < 0.85
 

@@ -11,8 +11,8 @@ import pytest
 import trimesh
 
 from hlipm_controller.errors import InputError
-from hlipm_controller.importer.shapes import Shapes
-from hlipm_controller.robot.urdf import build_model, mjcf_origin, read_urdf
+from hlipm_controller.robot.urdf.model import build_model, mjcf_origin, read_urdf
+from hlipm_controller.robot.urdf.shapes import Shapes
 
 ARM = """<mujoco>
 <compiler angle="radian" meshdir="meshes"/>
@@ -190,7 +190,7 @@ def test_any_one_wrong_value_gives_a_model_or_a_message(read):
 
 def test_without_mujoco_the_message_says_how_to_get_it(read, monkeypatch):
     monkeypatch.setitem(sys.modules, "mujoco", None)
-    monkeypatch.delitem(sys.modules, "hlipm_controller.robot.mjcf", raising=False)
+    monkeypatch.delitem(sys.modules, "hlipm_controller.robot.mjcf.to_urdf", raising=False)
     with pytest.raises(InputError, match="reading MJCF takes MuJoCo.*mujoco"):
         read(ARM)
 

@@ -9,8 +9,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from hlipm_controller.errors import InputError
-from hlipm_controller.robot.urdf import build_model, find_resource, joint_names, read_urdf
-from hlipm_controller.settings.sections.body import RobotSettings
+from hlipm_controller.robot.urdf.model import build_model, find_resource, joint_names, read_urdf
+from hlipm_controller.settings.sections.robot import RobotSettings
 
 ROMEO = "package://hlipm_controller/urdf/romeo.urdf"
 SOURCE = "package://example-robot-data/robots/romeo_description/urdf/romeo_small.urdf"

@@ -10,7 +10,7 @@ from test_nodes import held_back, node
 
 from hlipm_controller.errors import InputError
 from hlipm_controller.robot.model import Robot
-from hlipm_controller.ros.outputs import effort_order
+from hlipm_controller.ros.io.outputs import effort_order
 from hlipm_controller.simulation.simulator import Simulator
 from hlipm_controller.wire import layout
 from hlipm_controller.wire.messages import Encoder

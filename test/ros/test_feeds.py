@@ -13,12 +13,12 @@ from geometry_msgs.msg import WrenchStamped
 from helpers import settings
 from sensor_msgs.msg import Imu, JointState
 
-from hlipm_controller.control.safety import invalid_part
-from hlipm_controller.estimation.frozen import FreezeDetector
 from hlipm_controller.robot.model import Robot
-from hlipm_controller.ros.feeds import FreeFeed
-from hlipm_controller.ros.shell import Shell, message_class
-from hlipm_controller.ros.velocity import VelocityTopic
+from hlipm_controller.ros.io.cmd_vel import CmdVelSubscriber
+from hlipm_controller.ros.io.sensor_input import AsyncSensorInput
+from hlipm_controller.ros.runtime.node import NodeRuntime, message_class
+from hlipm_controller.safety.frozen_sensor import FreezeDetector
+from hlipm_controller.safety.validation import invalid_part
 from hlipm_controller.signals import Sensors
 
 pytestmark = pytest.mark.xdist_group("ros")
@@ -37,7 +37,7 @@ def make_shell(dds_profile):
     def make(*parameters):
         words = [word for text in ("run.hardware:=true", *parameters) for word in ("-p", text)]
         with patch.object(sys, "argv", ["", "--ros-args", *words]), patch.object(signal, "signal"):
-            shells.append(Shell("under_test"))
+            shells.append(NodeRuntime("under_test"))
         return shells[0]
 
     yield make
@@ -50,7 +50,7 @@ class Drivers:
     """A robot whose joints turn at steady speeds, and the feed that listens to it."""
 
     def __init__(self, shell, user):
-        self.feed, self._publishers = FreeFeed(shell, ROBOT), {}
+        self.feed, self._publishers = AsyncSensorInput(shell, ROBOT), {}
         inboxes = dict.fromkeys((LEFT_SIDE[0], THE_REST[0], "thumb"), self.feed._joints)
         inboxes |= {inbox.topic.name: inbox for inbox in self.feed._others}
         for driver, inbox in inboxes.items():  # what is sent before discovery ends is lost
@@ -190,7 +190,7 @@ def test_efforts_are_passed_on_and_need_not_be_there(drivers):
 
 
 def test_cmd_vel_is_taken_in_either_type_and_in_both_at_once(make_shell, user, teleop):
-    topic = VelocityTopic(make_shell())
+    topic = CmdVelSubscriber(make_shell())
     stamped, types = teleop("TwistStamped", 0.1)
     user.until(lambda: topic.take() == (0.1, 0, 0))
     user.until(lambda: types[-1:] == [["TwistStamped"]], each=topic.take)
@@ -207,7 +207,7 @@ def test_cmd_vel_is_taken_in_either_type_and_in_both_at_once(make_shell, user, t
 
 def test_the_setting_forces_the_stamped_type(make_shell, user, teleop):
     shell = make_shell("ros.cmd_vel_stamped:=true")
-    topic = VelocityTopic(shell)
+    topic = CmdVelSubscriber(shell)
     teleop("Twist", 0.2)
     user.until(lambda: shell.node.count_publishers("/cmd_vel"))
     for _ in range(10):

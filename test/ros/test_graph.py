@@ -11,10 +11,11 @@ from helpers import Trace, settings
 from hlipm_controller.errors import InputError
 from hlipm_controller.resources import share_dir
 from hlipm_controller.robot.model import Robot
-from hlipm_controller.ros import graph, topics
-from hlipm_controller.ros.launch_arguments import arguments, settings_from_arguments
-from hlipm_controller.ros.markers import walk_markers
-from hlipm_controller.ros.outputs import effort_order
+from hlipm_controller.ros import topics
+from hlipm_controller.ros.bringup import graph
+from hlipm_controller.ros.bringup.launch_arguments import arguments, settings_from_arguments
+from hlipm_controller.ros.io.markers import walk_markers
+from hlipm_controller.ros.io.outputs import effort_order
 
 
 def launch(hardware=False, **given):

@@ -14,7 +14,7 @@ from nav_msgs.msg import Odometry
 from sensor_msgs.msg import JointState
 
 from hlipm_controller.robot.model import Robot
-from hlipm_controller.ros import discovery, graph
+from hlipm_controller.ros.bringup import graph, localhost
 from hlipm_controller.settings.parameters import write_parameters
 from hlipm_controller.simulation.simulator import Simulator
 from hlipm_controller.wire import layout
@@ -157,7 +157,7 @@ def test_unnamed_efforts_are_marked_too(start, peer, standing, playback):
 @pytest.mark.parametrize("version", [3, 7, 9])
 def test_each_distribution_gets_the_variables_that_it_reads(monkeypatch, version):
     """Humble, Jazzy and Kilted. Cyclone refuses an interface that is named twice."""
-    monkeypatch.setattr(discovery, "_rclpy_version", lambda: version)
+    monkeypatch.setattr(localhost, "_rclpy_version", lambda: version)
     variables = graph.environment(settings(run__playback=True))
     assert variables["ROS_AUTOMATIC_DISCOVERY_RANGE"] == "LOCALHOST"
     assert (variables.get("ROS_LOCALHOST_ONLY") == "1") == (version == 3)

@@ -17,7 +17,7 @@ from test_nodes import node
 
 from hlipm_controller.resources import share_dir
 from hlipm_controller.robot.model import Robot
-from hlipm_controller.ros.shell import message_class
+from hlipm_controller.ros.runtime.node import message_class
 from hlipm_controller.simulation.simulator import Simulator
 from hlipm_controller.wire import layout
 from hlipm_controller.wire.messages import Encoder

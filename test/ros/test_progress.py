@@ -1,6 +1,6 @@
 """The summary on its way from the simulator to the supervisor."""
 
-from hlipm_controller.ros.progress import ProgressFile
+from hlipm_controller.ros.bringup.progress import ProgressFile
 
 
 def test_the_summary_arrives_whole_and_an_update_does_not_grow_with_the_run(tmp_path):

@@ -10,7 +10,7 @@ from rclpy.qos import DurabilityPolicy, QoSProfile
 from test_guards import until
 from test_nodes import node
 
-from hlipm_controller.ros.shell import message_class
+from hlipm_controller.ros.runtime.node import message_class
 from hlipm_controller.settings.parameters import write_parameters
 from hlipm_controller.wire import layout, messages
 

@@ -10,7 +10,7 @@ from helpers import HLIPM, hlipm
 from nav_msgs.msg import Odometry, Path
 from std_msgs.msg import String
 
-from hlipm_controller.ros.launch_arguments import arguments, settings_from_arguments
+from hlipm_controller.ros.bringup.launch_arguments import arguments, settings_from_arguments
 
 pytestmark = pytest.mark.xdist_group("ros")
 

@@ -16,7 +16,7 @@ from helpers import HLIPM
 from test_nodes import held_back
 
 from benchmarks.rig import Rig, robot_domain
-from hlipm_controller.ros.graph import CONTROLLER_NODES
+from hlipm_controller.ros.bringup.graph import CONTROLLER_NODES
 from hlipm_controller.settings.schema import Settings
 
 pytest.importorskip("cyclonedds")

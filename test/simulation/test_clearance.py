@@ -11,9 +11,9 @@ from hypothesis import strategies as st
 from rig import AS_SOLD
 from scipy.optimize import linprog
 
+from hlipm_controller.footsteps.clearance import gap
 from hlipm_controller.robot.model import Robot
-from hlipm_controller.robot.urdf import find_resource
-from hlipm_controller.settings.clearance import gap
+from hlipm_controller.robot.urdf.model import find_resource
 from hlipm_controller.signals import LEFT, RIGHT
 from hlipm_controller.simulation.direct import walk
 

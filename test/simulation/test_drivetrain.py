@@ -6,13 +6,13 @@ from helpers import settings
 from rig import AS_SOLD
 
 from hlipm_controller.errors import InputError
+from hlipm_controller.options import settings_from_options
 from hlipm_controller.robot.inertia import rated_torque
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.robot.pose import standing_pose
-from hlipm_controller.settings.choices import settings_from_options
 from hlipm_controller.simulation.direct import walk
-from hlipm_controller.simulation.drivetrain import Gears, draw_drivetrain
 from hlipm_controller.simulation.free_running import FreeRunningRobot
+from hlipm_controller.simulation.hardware.drivetrain import Gears, draw_drivetrain
 
 G1 = Robot(settings(robot="g1"))
 POSE = standing_pose(G1, settings(robot="g1"))

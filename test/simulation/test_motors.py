@@ -7,9 +7,9 @@ from helpers import settings
 
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.signals import Command
-from hlipm_controller.simulation.imperfection import draw
-from hlipm_controller.simulation.motors import Motors
-from hlipm_controller.simulation.plant import loaded_model
+from hlipm_controller.simulation.hardware.model_errors import draw
+from hlipm_controller.simulation.hardware.motors import Motors
+from hlipm_controller.simulation.plants.interface import loaded_model
 
 ROBOT = Robot(settings(robot="g1"))
 ZERO, LIMIT = np.zeros(len(ROBOT.joint_names)), ROBOT.effort_limit

@@ -8,7 +8,7 @@ from helpers import settings
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.robot.pose import standing_pose
 from hlipm_controller.signals import LEFT, RIGHT, Command
-from hlipm_controller.simulation.plants import make_plant
+from hlipm_controller.simulation.plants.factory import make_plant
 from hlipm_controller.simulation.simulator import Simulator
 
 ROBOT = Robot(settings())

@@ -12,13 +12,13 @@ from helpers import settings
 from hypothesis import given
 from hypothesis import strategies as st
 
-from hlipm_controller.importer.mesh_urls import with_mesh_urls
 from hlipm_controller.robot.model import Robot
+from hlipm_controller.robot.urdf.mesh_urls import with_mesh_urls
 from hlipm_controller.view import meshes
-from hlipm_controller.view.figure import Figure, share_out
-from hlipm_controller.view.outfit import Outfit
+from hlipm_controller.view.fallback_shapes import COLOURS
+from hlipm_controller.view.robot_mesh import Figure, share_out
 from hlipm_controller.view.shapes import MAX_MESH_BYTES
-from hlipm_controller.view.skeleton import COLOURS
+from hlipm_controller.view.visual_geometry import VisualGeometry
 
 MAGENTA, THIGH = (255, 0, 255), "LHipPitchLink"
 
@@ -109,7 +109,7 @@ def test_a_collision_shape_stands_in_before_the_inertia_does(tmp_path):
 def test_romeo_needs_no_stand_in_and_without_shapes_every_body_gets_one():
     chosen = settings()
     robot = Robot(chosen)
-    assert (Outfit(robot, chosen).added, Outfit(robot, chosen).note) == ([], "")
+    assert (VisualGeometry(robot, chosen).added, VisualGeometry(robot, chosen).note) == ([], "")
     bare = Robot(chosen, robot.urdf.replace("visual>", "unused>").replace("collision>", "unused>"))
     figure = Figure(bare, chosen, 60_000)
     assert (sorted(figure.parts), figure.note) == (list(range(1, robot.model.njoints)), "")

@@ -11,9 +11,9 @@ from helpers import HLIPM, record
 from hypothesis import given
 from hypothesis import strategies as st
 
-from hlipm_controller.analysis.film import frame_times
 from hlipm_controller.analysis.findings import Findings
-from hlipm_controller.analysis.report import write_report
+from hlipm_controller.analysis.report.animation import frame_times
+from hlipm_controller.analysis.report.page import write_report
 from hlipm_controller.bags.run import load_run
 
 

@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
+from hlipm_controller.common.network import address
 from hlipm_controller.drivers.unitree.driver import Driver
 from hlipm_controller.drivers.unitree.health import Health
 from hlipm_controller.drivers.unitree.variants import G1_VARIANTS
-from hlipm_controller.network import address
 from hlipm_controller.settings.schema import Settings
 
 _NETWORK = "192.168.123."  # the robot's, as it is sold

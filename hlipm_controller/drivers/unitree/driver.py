@@ -3,14 +3,14 @@
 import math
 import time
 
-from hlipm_controller.drivers.guard import DAMPED, Event, Guard, Phase
+from hlipm_controller.drivers.command_gate import DAMPED, CommandGate, Event, Phase
 from hlipm_controller.drivers.limits import Limits
 from hlipm_controller.drivers.unitree.commands import Commands
 from hlipm_controller.drivers.unitree.link import Link
 from hlipm_controller.drivers.unitree.remote import Remote
-from hlipm_controller.drivers.unitree.simulator import VendorsSimulator
 from hlipm_controller.drivers.unitree.states import States
 from hlipm_controller.drivers.unitree.switcher import Switcher
+from hlipm_controller.drivers.unitree.unitree_mujoco import VendorsSimulator
 from hlipm_controller.drivers.unitree.variants import identify
 from hlipm_controller.errors import InputError
 from hlipm_controller.robot.model import Robot
@@ -28,7 +28,10 @@ class Driver:
 
     def __init__(self, robot: Robot, settings: Settings, link: Link) -> None:
         self.variant = identify(robot, settings.driver.variant)
-        self.guard, self.states = Guard(Limits(robot), settings.stall_time), States(self.variant)
+        self.guard, self.states = (
+            CommandGate(Limits(robot), settings.stall_time),
+            States(self.variant),
+        )
         self.remote = Remote(settings.limits, settings.driver.stick_share)
         self.switcher = Switcher(link)
         self._link, self._commands = link, Commands(self.variant, settings)

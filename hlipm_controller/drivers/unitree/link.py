@@ -9,9 +9,9 @@ from cyclonedds.pub import DataWriter
 from cyclonedds.sub import DataReader
 from cyclonedds.topic import Topic
 
+from hlipm_controller.common.network import cyclone_config
 from hlipm_controller.drivers.unitree.idl import LowCmd, LowState, Request, Response
 from hlipm_controller.errors import InputError
-from hlipm_controller.network import cyclone_config
 
 _SWITCHER = "rt/api/motion_switcher/"
 

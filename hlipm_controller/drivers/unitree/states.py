@@ -4,7 +4,7 @@ import math
 import time
 
 from hlipm_controller.drivers.unitree.packets import STATE, Packet
-from hlipm_controller.drivers.unitree.simulator import SimulatedClock
+from hlipm_controller.drivers.unitree.unitree_mujoco import SimulatedClock
 from hlipm_controller.drivers.unitree.variants import Variant
 from hlipm_controller.signals import Sensors
 

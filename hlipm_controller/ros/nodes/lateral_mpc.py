@@ -2,16 +2,16 @@
 
 import sys
 
-from hlipm_controller.planning.lateral import LateralPlanner
-from hlipm_controller.ros.planner_loop import questions
-from hlipm_controller.ros.shell import Shell, run_node
+from hlipm_controller.planning.lateral_mpc import LateralPlanner
+from hlipm_controller.ros.runtime.node import NodeRuntime, run_node
+from hlipm_controller.ros.runtime.planner_loop import synchronized_inputs
 from hlipm_controller.wire import layout, trajectories
 
 
-def _run(shell: Shell) -> None:
+def _run(shell: NodeRuntime) -> None:
     shell.claim(layout.LATERAL_PLAN, "another controller")
     publish = shell.outlet(layout.LATERAL_PLAN)
-    for planner, inputs in questions(shell, LateralPlanner, layout.STEP_PLAN):
+    for planner, inputs in synchronized_inputs(shell, LateralPlanner, layout.STEP_PLAN):
         publish(trajectories.encode_axis_plan(planner.plan(*inputs), trajectories.LATERAL))
 
 

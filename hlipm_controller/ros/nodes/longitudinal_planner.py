@@ -6,18 +6,18 @@ import time
 from diagnostic_msgs.msg import DiagnosticStatus
 
 from hlipm_controller.certify.margins import Margins
-from hlipm_controller.planning.errands import News, Status
-from hlipm_controller.planning.pilot import Pilot
-from hlipm_controller.planning.planners import answer, longitudinal_planner
+from hlipm_controller.planning.command.mux import CommandMux
+from hlipm_controller.planning.command.request import GoalStatus, NavigationFeedback
+from hlipm_controller.planning.pipeline import answer, longitudinal_planner
 from hlipm_controller.planning.plans import StepPlan
 from hlipm_controller.ros import topics
-from hlipm_controller.ros.errands import ErrandTopics
-from hlipm_controller.ros.planner_loop import questions
-from hlipm_controller.ros.shell import Shell, run_node
-from hlipm_controller.ros.velocity import VelocityTopic
+from hlipm_controller.ros.io.cmd_vel import CmdVelSubscriber
+from hlipm_controller.ros.io.goal_input import GoalSubscriber
+from hlipm_controller.ros.runtime.node import NodeRuntime, run_node
+from hlipm_controller.ros.runtime.planner_loop import synchronized_inputs
 from hlipm_controller.signals import WalkState
 from hlipm_controller.wire import layout, trajectories
-from hlipm_controller.wire.errands import encode_errand, encode_news
+from hlipm_controller.wire.navigation import encode_feedback, encode_request
 from hlipm_controller.wire.records import RecordCodec
 
 _DEAD = 0.5  # [s] of wall time without a walk state
@@ -26,7 +26,7 @@ _DEAD = 0.5  # [s] of wall time without a walk state
 class Guardian:
     """Sends the torque controller's last will if it dies: a driver may hold a torque for ever."""
 
-    def __init__(self, shell: Shell) -> None:
+    def __init__(self, shell: NodeRuntime) -> None:
         self._shell, self._heard = shell, time.monotonic()
         self._wills = [
             (shell.inbox(will), shell.outlet(topic)) for topic, will in topics.WILLS.items()
@@ -53,7 +53,7 @@ class Guardian:
 class Plots:
     """The walk state and the step plan by field name, while somebody looks."""
 
-    def __init__(self, shell: Shell) -> None:
+    def __init__(self, shell: NodeRuntime) -> None:
         self._node = shell.node
         self._plots = [
             (shell.node.resolve_topic_name(plot.name), shell.outlet(plot), RecordCodec(kind))
@@ -70,18 +70,18 @@ class Plots:
                 publish(codec.encode_named(record))
 
 
-def _tell(shell: Shell, news: News) -> None:
-    bad = news.status in (Status.REFUSED, Status.ABANDONED)
+def _tell(shell: NodeRuntime, news: NavigationFeedback) -> None:
+    bad = news.status in (GoalStatus.REFUSED, GoalStatus.ABANDONED)
     shell.status(DiagnosticStatus.WARN if bad else DiagnosticStatus.OK, str(news))
 
 
-def _run(shell: Shell) -> None:
+def _run(shell: NodeRuntime) -> None:
     settings = shell.settings
-    commands, routes = VelocityTopic(shell), ErrandTopics(shell)
+    commands, routes = CmdVelSubscriber(shell), GoalSubscriber(shell)
     shell.claim(layout.STEP_PLAN, "another controller")
     steps, forward = shell.outlet(layout.STEP_PLAN), shell.outlet(layout.FORWARD_PLAN)
     asked, told = shell.outlet(layout.ERRANDS), shell.outlet(layout.NEWS)
-    pilot, codec, plots = Pilot(settings), RecordCodec(StepPlan), Plots(shell)
+    pilot, codec, plots = CommandMux(settings), RecordCodec(StepPlan), Plots(shell)
     margins = Margins(settings)
     guardian = None if settings.rehearsal else Guardian(shell)
 
@@ -90,7 +90,7 @@ def _run(shell: Shell) -> None:
         if guardian:
             guardian.check()
 
-    for planner, (state,) in questions(shell, longitudinal_planner, idle=idle):
+    for planner, (state,) in synchronized_inputs(shell, longitudinal_planner, idle=idle):
         if (velocity := commands.take()) is not None:
             pilot.hear(state.time, velocity)
         sent, refusals = routes.take(state)
@@ -105,9 +105,9 @@ def _run(shell: Shell) -> None:
         if guardian:
             guardian.alive()
         for errand in errands:
-            asked(encode_errand(state.time, errand))
+            asked(encode_request(state.time, errand))
         for one in (*refusals, *news):
-            told(encode_news(one))
+            told(encode_feedback(one))
             _tell(shell, one)
 
 

@@ -7,12 +7,12 @@ from pathlib import Path
 
 from hlipm_controller.bags.recording import BagWriter
 from hlipm_controller.errors import InputError
-from hlipm_controller.importer.mesh_urls import with_mesh_urls
 from hlipm_controller.robot.model import Robot
+from hlipm_controller.robot.urdf.mesh_urls import with_mesh_urls
 from hlipm_controller.ros import topics
-from hlipm_controller.ros.shell import Inbox, Shell, run_node
-from hlipm_controller.ros.velocity import VelocityTopic
-from hlipm_controller.wire import layout, messages, relay
+from hlipm_controller.ros.io.cmd_vel import CmdVelSubscriber
+from hlipm_controller.ros.runtime.node import NodeRuntime, RawSubscription, run_node
+from hlipm_controller.wire import layout, messages, sensor_bundles
 from hlipm_controller.wire.cdr import MalformedMessage, stamp
 
 _PERIOD = 0.05  # [s] between two batches
@@ -25,7 +25,7 @@ _EXPECTED = layout.RUN_END, layout.STEP_PLAN, layout.NEWS, layout.LATERAL_PLAN, 
 class Recorder:
     """In simulation a message is filed under its robot time, so that the bag plays in real time."""
 
-    def __init__(self, shell: Shell, folder: Path) -> None:
+    def __init__(self, shell: NodeRuntime, folder: Path) -> None:
         self._shell, self._time, self.ended = shell, 0.0, False
         self._bag = BagWriter(folder, shell.node.get_namespace())
         settings = shell.settings
@@ -43,8 +43,8 @@ class Recorder:
             urdf = messages.encode_string(with_mesh_urls(robot.urdf, settings))
             self._bag.write(layout.DESCRIPTION, 0.0 if settings.simulated else time.time(), urdf)
             self._bag.describe(robot, settings)
-        self._velocity = VelocityTopic(shell, _DEPTH, raw=True)
-        self._inboxes: list[Inbox] = [shell.listen(topics.DIAGNOSTICS, _DEPTH)]
+        self._velocity = CmdVelSubscriber(shell, _DEPTH, raw=True)
+        self._inboxes: list[RawSubscription] = [shell.listen(topics.DIAGNOSTICS, _DEPTH)]
         recorded.remove(layout.RUN_END)
         self._inboxes += [shell.inbox(topic, _DEPTH) for topic in recorded]
         self._expected = (*_EXPECTED, *[topics.BUNDLES] * shell.options["bundled"])
@@ -68,7 +68,7 @@ class Recorder:
             while (found := inbox.take_with_arrival()) is not None:
                 raw, when = found
                 if topic is topics.BUNDLES:
-                    parts = relay.unbundle(raw, self._bundled)
+                    parts = sensor_bundles.unbundle(raw, self._bundled)
                     batch += [(stamp(part), own, part) for own, part in parts]
                 else:
                     batch.append((self._robot_time(topic, raw) if simulated else when, topic, raw))
@@ -105,7 +105,7 @@ class Recorder:
         return self._time if found is None else found
 
 
-def _run(shell: Shell) -> None:
+def _run(shell: NodeRuntime) -> None:
     folder = Path(shell.options["bag"])
     if not shell.options["bag"] or folder.exists():
         raise InputError(

@@ -10,10 +10,10 @@ from typing import Any
 from hlipm_controller.control.controller import Controller
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.ros import topics
-from hlipm_controller.ros.description import load_robot
-from hlipm_controller.ros.feeds import FreeFeed
-from hlipm_controller.ros.listening import Arrivals, explain_silence
-from hlipm_controller.ros.shell import Shell, run_node
+from hlipm_controller.ros.io.sensor_input import AsyncSensorInput
+from hlipm_controller.ros.io.topic_diagnostics import ArrivalStatistics, explain_silence
+from hlipm_controller.ros.runtime.description import load_robot
+from hlipm_controller.ros.runtime.node import NodeRuntime, run_node
 from hlipm_controller.signals import Order, Sensors
 from hlipm_controller.wire import layout
 from hlipm_controller.wire.impedance import ImpedanceEncoder
@@ -23,9 +23,9 @@ _TRIAL = 1.0  # [s] of commands that only a driver's stopwatch gets
 _RARE = 0.05  # share of the ticks that may lack a sensor, for a warning only
 
 
-def _listen(shell: Shell, robot: Robot, deadline: float) -> dict[str, Any]:
-    controller, feed = Controller(robot, shell.settings), FreeFeed(shell, robot)
-    arrivals, problems, ticks = Arrivals(shell, robot), Counter[str](), 0
+def _listen(shell: NodeRuntime, robot: Robot, deadline: float) -> dict[str, Any]:
+    controller, feed = Controller(robot, shell.settings), AsyncSensorInput(shell, robot)
+    arrivals, problems, ticks = ArrivalStatistics(shell, robot), Counter[str](), 0
     trial = shell.outlet(topics.TRIAL) if shell.settings.driven else None
     while shell.running and time.monotonic() < deadline:
         news = feed.take()
@@ -59,7 +59,7 @@ def _listen(shell: Shell, robot: Robot, deadline: float) -> dict[str, Any]:
     return verdict
 
 
-def _run(shell: Shell) -> None:
+def _run(shell: NodeRuntime) -> None:
     deadline = float(shell.options["deadline"])
     if (robot := load_robot(shell, deadline)) is not None:
         result = _listen(shell, robot, deadline)

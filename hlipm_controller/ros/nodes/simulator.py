@@ -13,18 +13,18 @@ import numpy as np
 from hlipm_controller.errors import HlipmError
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.ros import topics
-from hlipm_controller.ros.guards import second_robot
-from hlipm_controller.ros.progress import ProgressFile
-from hlipm_controller.ros.shell import Inbox, Shell, run_node
+from hlipm_controller.ros.bringup.progress import ProgressFile
+from hlipm_controller.ros.io.robot_interlock import detect_other_publisher
+from hlipm_controller.ros.runtime.node import NodeRuntime, RawSubscription, run_node
 from hlipm_controller.signals import BaseState, Command, WalkState
 from hlipm_controller.simulation.simulator import Simulator
 from hlipm_controller.simulation.summary import Summary, verdict
 from hlipm_controller.simulation.truth import Truth
 from hlipm_controller.view.description import describe
-from hlipm_controller.wire import layout, messages, relay
+from hlipm_controller.wire import layout, messages, sensor_bundles
 from hlipm_controller.wire.cdr import stamp
-from hlipm_controller.wire.errands import decode_news
 from hlipm_controller.wire.impedance import ImpedanceDecoder
+from hlipm_controller.wire.navigation import decode_feedback
 from hlipm_controller.wire.records import RecordCodec
 
 _PATIENCE = 10.0  # [s] of wall time for a command once the run is under way, or for the recorder
@@ -35,7 +35,7 @@ _LONGEST_SLEEP = 0.05  # [s] however slow the pace
 class SimulatorNode:
     """A shell round `Simulator`."""
 
-    def __init__(self, shell: Shell) -> None:
+    def __init__(self, shell: NodeRuntime) -> None:
         settings, robot = shell.settings, Robot(shell.settings)
         self._shell, self._simulator, self._summary = shell, Simulator(robot, settings), Summary()
         self._encoder = messages.Encoder(robot, settings)
@@ -129,7 +129,7 @@ class SimulatorNode:
     def _publish_truth(self, truth: Truth) -> None:
         self._summary.add(truth)
         if self._relay is not None:
-            self._relay(relay.bundle(self._unrelayed))
+            self._relay(sensor_bundles.bundle(self._unrelayed))
         self._unrelayed.clear()
         self._out[layout.TRUTH](self._truths.encode(truth))
         self._out[layout.CLOCK](messages.encode_clock(truth.time))
@@ -149,7 +149,7 @@ class SimulatorNode:
             return command
         return replace(command, acceleration=values)
 
-    def _next(self, inbox: Inbox) -> bytes | None:
+    def _next(self, inbox: RawSubscription) -> bytes | None:
         shell, deadline = self._shell, None
         while (raw := inbox.take()) is None and shell.running:
             deadline = deadline or time.monotonic() + _PATIENCE
@@ -175,7 +175,7 @@ class SimulatorNode:
             if self._fault and (shell.settings.run.duration or shell.settings.run.ends_on_arrival):
                 simulator.wind_down()
         while (raw := self._news.take()) is not None:
-            simulator.follow_route(self._summary.hear(decode_news(raw)))
+            simulator.follow_route(self._summary.hear(decode_feedback(raw)))
         while (push := self._pushes.take()) is not None:
             simulator.push(push.x, push.y)
         self._chores()
@@ -184,7 +184,7 @@ class SimulatorNode:
             self._progress.write(self._result(interrupted=True))
 
     def _chores(self) -> None:
-        if self._shell.chores() and (reason := second_robot(self._shell)):
+        if self._shell.chores() and (reason := detect_other_publisher(self._shell)):
             self._intruder, self._shell.running = reason, False
 
     def _result(self, interrupted: bool) -> dict[str, Any]:

@@ -2,16 +2,18 @@
 
 import sys
 
-from hlipm_controller.planning.swing import swing_planner
-from hlipm_controller.ros.planner_loop import questions
-from hlipm_controller.ros.shell import Shell, run_node
+from hlipm_controller.planning.pipeline import swing_planner
+from hlipm_controller.ros.runtime.node import NodeRuntime, run_node
+from hlipm_controller.ros.runtime.planner_loop import synchronized_inputs
 from hlipm_controller.wire import layout, trajectories
 
 
-def _run(shell: Shell) -> None:
+def _run(shell: NodeRuntime) -> None:
     shell.claim(layout.FOOT_PLAN, "another controller")
     publish = shell.outlet(layout.FOOT_PLAN)
-    for planner, inputs in questions(shell, swing_planner, layout.STEP_PLAN, layout.LATERAL_PLAN):
+    for planner, inputs in synchronized_inputs(
+        shell, swing_planner, layout.STEP_PLAN, layout.LATERAL_PLAN
+    ):
         publish(trajectories.encode_foot_plan(planner.plan(*inputs)))
 
 

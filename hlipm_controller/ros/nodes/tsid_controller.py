@@ -13,12 +13,12 @@ from hlipm_controller.control.controller import Controller
 from hlipm_controller.planning.plans import Plans, is_due
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.ros import topics
-from hlipm_controller.ros.description import load_robot
-from hlipm_controller.ros.feeds import FreeFeed, LockstepFeed
-from hlipm_controller.ros.guards import PlaybackGuard
-from hlipm_controller.ros.join import Join
-from hlipm_controller.ros.outputs import Outputs
-from hlipm_controller.ros.shell import Shell, run_node
+from hlipm_controller.ros.io.outputs import Outputs
+from hlipm_controller.ros.io.robot_interlock import PlaybackInterlock
+from hlipm_controller.ros.io.sensor_input import AsyncSensorInput, LockstepSensorInput
+from hlipm_controller.ros.runtime.description import load_robot
+from hlipm_controller.ros.runtime.node import NodeRuntime, run_node
+from hlipm_controller.ros.runtime.synchronizer import TimeSynchronizer
 from hlipm_controller.signals import Command, Fault, Mode, Order, Sensors
 from hlipm_controller.wire import layout
 from hlipm_controller.wire.messages import decode_string
@@ -34,15 +34,22 @@ _NO_PLANNERS = (
 class ControllerNode:
     """A shell round `Controller`."""
 
-    def __init__(self, shell: Shell, robot: Robot) -> None:
+    def __init__(self, shell: NodeRuntime, robot: Robot) -> None:
         settings = shell.settings
         self._shell, self._robot, self._lockstep = shell, robot, settings.simulated
         self._controller = Controller(robot, settings)
         shell.claim(layout.WALK_STATE, "another controller")
-        guard = PlaybackGuard(shell) if settings.run.playback else None
+        guard = PlaybackInterlock(shell) if settings.run.playback else None
         self._allowed = guard.allows if guard else lambda: True
-        self._outputs, self._plans = Outputs(shell, robot, self._allowed), Join(shell, *_PLANS)
-        self._feed = LockstepFeed(shell, robot) if self._lockstep else FreeFeed(shell, robot, guard)
+        self._outputs, self._plans = (
+            Outputs(shell, robot, self._allowed),
+            TimeSynchronizer(shell, *_PLANS),
+        )
+        self._feed = (
+            LockstepSensorInput(shell, robot)
+            if self._lockstep
+            else AsyncSensorInput(shell, robot, guard)
+        )
         self._asked: deque[float] = deque(maxlen=100)
         self._answered: float | None = None  # the time of the last state that got its plans
         self._time = self._willed = float("-inf")
@@ -70,7 +77,11 @@ class ControllerNode:
 
     def _take(self) -> Sensors | float | None:
         """On a robot a plan ends the wait too, so that it is read before the next state comes."""
-        if isinstance(self._feed, FreeFeed) and self._asked and self._shell.settings.run.hardware:
+        if (
+            isinstance(self._feed, AsyncSensorInput)
+            and self._asked
+            and self._shell.settings.run.hardware
+        ):
             return self._feed.take(self._plans.last)
         return self._feed.take()
 
@@ -143,7 +154,7 @@ class ControllerNode:
         return "" if answering or controller.findings() else _NO_PLANNERS
 
 
-def _run(shell: Shell) -> None:
+def _run(shell: NodeRuntime) -> None:
     if (robot := load_robot(shell)) is not None:
         ControllerNode(shell, robot).run()
 

@@ -6,17 +6,17 @@ import time
 from contextlib import closing, suppress
 from pathlib import Path
 
-from hlipm_controller.drivers.guard import Phase
+from hlipm_controller.drivers.command_gate import Phase
 from hlipm_controller.drivers.unitree.check import LinkCheck
 from hlipm_controller.drivers.unitree.driver import PERIOD, Driver
 from hlipm_controller.drivers.unitree.link import Link
 from hlipm_controller.errors import HlipmError, InputError
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.ros import topics
-from hlipm_controller.ros.description import load_robot
-from hlipm_controller.ros.desk import Desk
-from hlipm_controller.ros.scheduling import is_real_time
-from hlipm_controller.ros.shell import Shell, run_node
+from hlipm_controller.ros.io.operator_interface import OperatorInterface
+from hlipm_controller.ros.runtime.description import load_robot
+from hlipm_controller.ros.runtime.node import NodeRuntime, run_node
+from hlipm_controller.ros.runtime.scheduling import is_real_time
 from hlipm_controller.wire import layout
 from hlipm_controller.wire.cdr import MalformedMessage
 from hlipm_controller.wire.impedance import ImpedanceDecoder
@@ -28,7 +28,7 @@ _CHORES = 0.02  # [s]
 class DriverNode:
     """A shell round `Driver`. One thread waits in turn for a state, and for its command."""
 
-    def __init__(self, shell: Shell, robot: Robot, checking: bool) -> None:
+    def __init__(self, shell: NodeRuntime, robot: Robot, checking: bool) -> None:
         settings = shell.settings
         self._link = Link(settings.driver.interface, settings.driver.domain, not checking)
         self._shell, self.driver = shell, Driver(robot, settings, self._link)
@@ -39,7 +39,7 @@ class DriverNode:
 
     def drive(self) -> None:
         """Until the node is ended. However that comes about, the motors are left damped."""
-        shell, driver, desk = self._shell, self.driver, Desk(self._shell, self.driver)
+        shell, driver, desk = self._shell, self.driver, OperatorInterface(self._shell, self.driver)
         owed = 0.0  # the stamp of the newest state, until its command comes
         looked = 0.0  # when it last looked for a state
         with closing(driver):
@@ -96,7 +96,7 @@ class DriverNode:
         self._joints(joints)
 
 
-def _run(shell: Shell) -> None:
+def _run(shell: NodeRuntime) -> None:
     settings = shell.settings
     if not settings.driven or settings.motors.interface != "impedance":
         raise InputError(

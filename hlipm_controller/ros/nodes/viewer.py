@@ -11,19 +11,19 @@ from geometry_msgs.msg import PoseStamped, Twist, TwistStamped, Vector3
 from std_srvs.srv import Trigger
 from visualization_msgs.msg import MarkerArray
 
-from hlipm_controller.planning.errands import Errand
+from hlipm_controller.planning.command.request import NavigationRequest
 from hlipm_controller.planning.plans import StepPlan
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.ros import topics
-from hlipm_controller.ros.description import load_robot
-from hlipm_controller.ros.markers import walk_markers
-from hlipm_controller.ros.shell import Shell, run_node
+from hlipm_controller.ros.io.markers import walk_markers
+from hlipm_controller.ros.runtime.description import load_robot
+from hlipm_controller.ros.runtime.node import NodeRuntime, run_node
 from hlipm_controller.signals import Order, WalkState
 from hlipm_controller.wire import layout
 from hlipm_controller.wire.cdr import MalformedMessage
-from hlipm_controller.wire.errands import decode_errand, decode_news
 from hlipm_controller.wire.joints import JointMerger
 from hlipm_controller.wire.messages import Decoder
+from hlipm_controller.wire.navigation import decode_feedback, decode_request
 from hlipm_controller.wire.records import RecordCodec
 
 _PERIOD = 0.05  # [s]
@@ -32,7 +32,7 @@ _PERIOD = 0.05  # [s]
 class Browser:
     """Joins the live view to the topics and services."""
 
-    def __init__(self, shell: Shell, robot: Robot) -> None:
+    def __init__(self, shell: NodeRuntime, robot: Robot) -> None:
         from hlipm_controller.view.live import LiveView  # viser is an extra
 
         node, self._stamped = shell.node, shell.settings.ros.cmd_vel_stamped
@@ -58,15 +58,15 @@ class Browser:
             event = self._view.events.get()
             if isinstance(event, Order):
                 self._clients[event].call_async(Trigger.Request())  # the state shows the answer
-            elif isinstance(event, Errand) and event.goal is not None:
+            elif isinstance(event, NavigationRequest) and event.goal is not None:
                 self._goals.publish(_goal_message(*event.goal))
             elif isinstance(event, tuple):
                 self._pushes.publish(Vector3(x=event[0], y=event[1]))
         with contextlib.suppress(MalformedMessage):
             for raw in iter(self._errands.take, None):
-                self._view.route.hear(*decode_errand(raw))
+                self._view.route.hear(*decode_request(raw))
             for raw in iter(self._news.take, None):
-                self._view.route.tell(decode_news(raw))
+                self._view.route.tell(decode_feedback(raw))
             if (step := self._steps.take()) is not None:
                 self._view.margin = self._step_codec.decode(step).margin
         for raw in iter(self._joints.take, None):
@@ -102,7 +102,7 @@ def _goal_message(x: float, y: float, yaw: float) -> PoseStamped:
     return goal
 
 
-def _run(shell: Shell) -> None:
+def _run(shell: NodeRuntime) -> None:
     states, codec = shell.listen(layout.WALK_STATE), RecordCodec(WalkState)
     markers = shell.node.create_publisher(MarkerArray, topics.MARKERS.name, 10)
     with contextlib.ExitStack() as cleanup:

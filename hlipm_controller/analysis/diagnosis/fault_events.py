@@ -1,0 +1,72 @@
+"""A lab's mishaps, as the controller saw them: frozen readings, a wild joint, and a lift."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from hlipm_controller.bags.run import Run
+from hlipm_controller.safety.oscillation import DURATION
+from hlipm_controller.signals import Fault, Mode, Support
+
+# [s] How long before it is noticed each may show as something else, such as a push or a slip.
+LEADS = {"frozen": 0.05, "runaway": 0.25, "lift": 0.3}
+_GROWING = 0.1  # [s] for which an oscillation grows before it counts
+_LONGEST_FREEZE = 1.0  # [s] a reading that was still for longer was never alive
+_MAY_FREEZE = {"position", "velocity", "effort", "gyro", "accelerometer", "wrench", "pose"}
+
+Mishap = tuple[float, float, str, str]  # its start and end [s], its kind, and the words
+
+
+def fault_events(run: Run) -> Iterator[Mishap]:
+    """In no order."""
+    if not (states := run.states):
+        return
+    if states["fault"].any():
+        row = int(states["fault"].nonzero()[0][0])
+        time, reason = float(states.time[row]), run.fault.partition("; then")[0]
+        if states["fault"][row] == Fault.FROZEN_STATE:
+            yield _frozen_since(run, time), run.span[1], "frozen", reason or "readings froze"
+        elif states["fault"][row] == Fault.RUNAWAY:
+            yield time, run.span[1], "runaway", reason or "a joint ran away"
+        elif states["fault"][row] == Fault.OSCILLATION:
+            yield (
+                max(time - _GROWING - DURATION, run.span[0]),
+                run.span[1],
+                "oscillation",
+                reason or "a joint oscillated",
+            )
+    for first, last in _lifts(run):
+        start, end = states.time[[first, last]].tolist()
+        yield start, end, "lift", f"the robot was lifted off the floor, for {end - start:.1f} s"
+
+
+def lifted_in_stride(run: Run) -> float | None:
+    """When a lift first cut a walk short [s]."""
+    states = run.states
+    for first, _ in _lifts(run):
+        if states and states["support"][first - 1] != Support.STANDING:
+            return float(states.time[first])
+    return None
+
+
+def _lifts(run: Run) -> Iterator[tuple[int, int]]:
+    """The first and the last walk state of each. To hang before the first stand is no mishap."""
+    if run.states:
+        mode = run.states["mode"]
+        changes = np.flatnonzero(np.diff(np.r_[0, mode == Mode.HANGING, 0]))
+        for first, after in changes.reshape(-1, 2).tolist():
+            if first and mode[first - 1] == Mode.ACTIVE:
+                yield first, after - 1
+
+
+def _frozen_since(run: Run, latched: float) -> float:
+    """When the first of the readings that were still at the latch last changed [s]."""
+    since = latched
+    for track in filter(None, (run.joints, run.imu, *run.wrenches.values(), run.given_odom)):
+        rows = slice(int(track.index(latched - _LONGEST_FREEZE)), int(track.index(latched)) + 1)
+        for name in _MAY_FREEZE & track.columns.keys():
+            values = track[name][rows]
+            changed = np.flatnonzero((values[1:] != values[:-1]).any(axis=1))
+            if len(changed) and values[-1].any():  # a foot in the air may read zero
+                since = min(since, float(track.time[rows][changed[-1] + 1]))
+    return since

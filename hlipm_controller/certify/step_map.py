@@ -1,0 +1,103 @@
+"""One step along one axis, as a map from an interval of states to all that may follow it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hlipm_controller.certify.periodic_orbit import AxisOrbit, Span, Values, push_gain
+from hlipm_controller.signals import STATE_PERIOD
+
+_IDLE = 0.07  # error of xi at the switch, in CoM heights, within which the CoP may do anything
+
+
+@dataclass(frozen=True)
+class Step:
+    """A step of a given time, before the disturbances are added.
+
+    Attributes:
+        free: xi at the switch, if the CoP stayed at its nominal place [m].
+        lever: By how much a shift of the CoP moves that xi back.
+        doubt: The same for an error of the CoP.
+        window: How far back and on the swing foot surely gets [m].
+    """
+
+    line: AxisOrbit
+    time: Values
+    free: Span
+    lever: Values
+    doubt: Values
+    window: Span
+
+    @staticmethod
+    def starting(line: AxisOrbit, dcm: Span, foot: Values, time: Values) -> "Step":
+        """From these xi, with the swing foot at rest."""
+        growth = np.exp(line.omega * time)
+        low, high = (line.centre + (end - line.centre) * growth for end in dcm)
+        lever = np.expm1(line.omega * (time - line.delay))
+        flight = time + STATE_PERIOD - 2 * line.planner.lead - line.delay
+        window = line.window(foot, 0.0, line.drift((dcm[0] + dcm[1]) / 2, foot), flight)
+        return Step(line, time, (low, high), lever, growth - 1, window)
+
+    @staticmethod
+    def pushed(line: AxisOrbit, shift: Span, onset: Span, time: Values) -> "Step":
+        """A periodic step, with a push that would move xi by `shift` if it came at once."""
+        gains = [push_gain(line.omega, time - start) for start in onset]
+        moves = np.array(np.broadcast_arrays(*(size * gain for size in shift for gain in gains)))
+        free = line.periodic(time) + moves.min(0), line.periodic(time) + moves.max(0)
+        lever = np.expm1(line.omega * np.maximum(time - onset[1] - line.delay, 0.0))
+        # After a late push w still acts for T / 3, to carry the errors of the walk before it.
+        doubt = np.expm1(line.omega * np.maximum(time - onset[0], line.duration / 3))
+        seen = line.seen(onset[0])
+        then, flight = line.at(seen), np.maximum(time - line.planner.lead - seen, 0.0)
+        drift = then.drift + line.omega * (shift[0] + shift[1]) / 2
+        return Step(line, time, free, lever, doubt, line.window(*then.foot, drift, flight))
+
+    def ends(self, cop_errors: Span) -> Span:
+        """xi at the switch [m]: near the periodic one, or as near as the sole's edge allows."""
+        (back, on), idle = self._authority(), self._idle()
+        low = self.free[0] - cop_errors[1] * self.doubt
+        high = self.free[1] - cop_errors[0] * self.doubt
+        return np.clip(idle[0], low + back, low + on), np.clip(idle[1], high + back, high + on)
+
+    def footholds(self, end: Values, errors: Span, reach_errors: Span) -> Span:
+        """For this xi at the switch [m]: about the planner's, or short of it but past `window`."""
+        wanted, reach = self.line.foothold(end), self.line.axis.reach
+        least = np.minimum(wanted.clip(*reach), self.window[1]) + reach_errors[0]
+        most = np.maximum(wanted.clip(*reach), self.window[0]) + reach_errors[1]
+        low, high = (np.clip(wanted + error, *reach) for error in errors)
+        return np.minimum(least, low), np.maximum(most, high)
+
+    def following(self, ends: Span, errors: Span, reach_errors: Span) -> tuple[Span, Span]:
+        """xi and the swing foot at the start of the next step [m].
+
+        Neither the foothold nor xi less the foothold falls as xi rises, so the ends decide.
+        """
+        low, high = (self.footholds(end, errors, reach_errors) for end in ends)
+        dcm, foot = (ends[0] - low[1], ends[1] - high[0]), (-high[1], -low[0])
+        if self.line.mirror > 0:
+            return dcm, foot
+        return (-dcm[1], -dcm[0]), (-foot[1], -foot[0])
+
+    def errors(self, end: float, foothold: float) -> tuple[float, float, float]:
+        """The least errors of the CoP, the foothold and the reach that lead to these [m]."""
+        (back, on), idle = self._authority(), self._idle()
+        lowest = self.free[0] + (on if end < idle[0] else back)
+        highest = self.free[1] + (back if end > idle[1] else on)
+        cop = float((max(lowest - end, 0.0) + min(highest - end, 0.0)) / self.doubt)
+        nearest = float(np.clip(foothold, *self.footholds(end, (0, 0), (0, 0))))
+        reach, miss = self.line.axis.reach, foothold - nearest
+        unlimited = nearest == self.line.foothold(end) and reach[0] <= foothold <= reach[1]
+        return (cop, miss, 0.0) if unlimited else (cop, 0.0, miss)
+
+    def _authority(self) -> Span:
+        """How far back and on the CoP can move xi at the switch [m]."""
+        line = self.line
+        return (line.centre - line.cop) * self.lever, (line.centre + line.cop) * self.lever
+
+    def _idle(self) -> Span:
+        """From the periodic xi at this time to that at T, and less beyond in a short step [m]."""
+        line = self.line
+        ends = line.periodic(self.time), line.periodic(line.duration)
+        share = np.expm1(line.omega * self.time) / np.expm1(line.omega * line.duration)
+        room = _IDLE * line.settings.gait.com_height * np.minimum(share, 1.0)
+        return np.minimum(*ends) - room, np.maximum(*ends) + room

@@ -1,0 +1,1 @@
+"""From TSID's solution to what each kind of motor takes."""

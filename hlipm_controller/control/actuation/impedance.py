@@ -1,0 +1,108 @@
+"""Targets and gains for motors that close a loop of their own.
+
+    torque = effort + kp (position - q) + kd (velocity - v)
+
+The targets integrate TSID's acceleration, and leak back to the measured state. So the loop adds
+nothing while the robot moves as the model says, and takes up friction and model error when not.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from hlipm_controller.control.wbc.joint_limits import JointLimits
+from hlipm_controller.robot.inertia import mass_matrix
+from hlipm_controller.robot.model import Robot
+from hlipm_controller.robot.motor_gains import largest_kd, largest_kp, toppling_stiffness
+from hlipm_controller.settings.schema import Settings
+from hlipm_controller.signals import LEFT, RIGHT, Array, Command, Support
+
+_LEAST_KD = 0.004  # in units of m g z: it keeps a rotor from rattling in its backlash
+_LEAST_SWING_KP = 0.5  # likewise
+_LEAST_DAMPING = 0.008  # [s] kd / kp, which must exceed the motor's own lag
+_LONGEST_TICK = 0.01  # [s]
+_HOLD_RATE = 20.0  # [rad/s] of a joint outside the legs
+_GENTLE = 0.3  # share of the standing stiffness that holds the legs in the air
+_LOOP_SHARE = 0.5  # of its torque limit that the target may ask of a joint's spring
+
+
+class JointImpedance:
+    """Adds them to TSID's commands."""
+
+    def __init__(self, robot: Robot, settings: Settings, pose: Array, limits: JointLimits) -> None:
+        """`pose` is the standing configuration."""
+        motors, count = settings.motors, len(robot.joint_names)
+        self._motors, self._limits, self._legs = motors, limits, robot.legs
+        inertia = np.diag(mass_matrix(robot, pose))[6:]
+        toppling = toppling_stiffness(robot, settings)
+        most_kd = largest_kd(robot, settings, pose)
+
+        def gains(kp: Array, kd: Array) -> Array:
+            kp = np.minimum(kp, largest_kp(robot, settings))
+            kd = np.maximum(np.maximum(kd, _LEAST_KD * toppling), _LEAST_DAMPING * kp)
+            kd = np.minimum(kd, most_kd)
+            return np.array([np.minimum(kp, kd / _LEAST_DAMPING), kd])
+
+        def spring(rate: float) -> Array:
+            return gains(rate**2 * inertia, 2 * motors.damping_ratio * rate * inertia)
+
+        def strut(share: Array | float) -> Array:
+            kp = share * np.full(count, toppling)
+            return gains(kp, motors.stance_damping * kp)
+
+        in_leg, ankle = np.zeros((2, count), bool)
+        for leg in robot.legs.values():
+            in_leg[leg] = True
+        in_leg[robot.spine], ankle[robot.ankles] = True, True
+        held = spring(_HOLD_RATE / settings.time_scale)
+        standing = np.where(in_leg, strut(motors.standing_stiffness), held)
+        # A stance ankle sets the CoP, so it must give the torque that it is told.
+        stance = np.where(ankle, motors.ankle_stiffness, motors.stance_stiffness)
+        stance = np.where(in_leg, strut(stance), held)
+        self._standing, self._walking = standing, {0: stance}  # by the foot in the air
+        # A foot is so light that a spring sized for its inertia would not overcome the friction.
+        swinging = np.maximum(spring(motors.swing_rate), strut(_LEAST_SWING_KP))
+        for side in (LEFT, RIGHT):
+            swings = np.isin(np.arange(count), [*{*robot.legs[side]} - {*robot.legs[-side]}])
+            self._walking[side] = np.where(swings, swinging, stance)
+        self._hanging = np.where(in_leg, standing * [[_GENTLE], [_GENTLE**0.5]], held)
+        self._held, self._room = ~in_leg, _LOOP_SHARE * robot.effort_limit
+        self._target: Array | None = None  # positions, and velocities
+        self._time, self._swing = 0.0, 0
+
+    def follow(
+        self, command: Command, q: Array, v: Array, posture: Array, support: Support, stance: int
+    ) -> Command:
+        """For a robot that balances."""
+        swing = -stance if support == Support.SINGLE else 0
+        assert command.acceleration is not None
+        measured, acceleration = np.array([q[7:], v[6:]]), command.acceleration[6:]
+        period, self._time = min(command.time - self._time, _LONGEST_TICK), command.time
+        if self._target is None:
+            self._target, period = measured, 0.0
+        if self._swing and not swing:  # the impact has made the old targets void
+            leg = self._legs[self._swing]
+            self._target[:, leg] = measured[:, leg]
+        self._swing = swing
+        kp, kd = self._standing if support == Support.STANDING else self._walking[swing]
+        position, velocity = self._target + self._motors.leak * period * (measured - self._target)
+        position, velocity = position + period * velocity, velocity + period * acceleration
+        slack = self._room / (kp + 1e-9)
+        position = np.minimum(np.maximum(position, measured[0] - slack), measured[0] + slack)
+        self._target = np.array([position, velocity])
+
+        # The motors get this a little later, when the robot has moved on.
+        lead = self._motors.latency
+        position = np.where(self._held, posture, position + (lead - period) * velocity)
+        velocity = np.where(self._held, 0.0, velocity + (lead - period) * acceleration)
+        effort, position, velocity = self._limits.clip(
+            np.array([command.effort, position, velocity])
+        )
+        return Command(command.time, effort, position, velocity, command.acceleration, kp, kd)
+
+    def hold(self, command: Command, posture: Array) -> Command:
+        """For a robot in the air, gently."""
+        self._target, (kp, kd) = None, self._hanging
+        still = np.zeros(len(posture))
+        effort, position, _ = self._limits.clip(np.array([command.effort, posture, still]))
+        return replace(command, effort=effort, position=position, velocity=still, kp=kp, kd=kd)

@@ -1,0 +1,81 @@
+"""When a walk state is due, and what goes into it."""
+
+from hlipm_controller.common.latency_histogram import LatencyHistogram
+from hlipm_controller.control.locomotion import Locomotion
+from hlipm_controller.estimation.disturbance_observer import DcmDisturbanceObserver
+from hlipm_controller.estimation.state_estimator import StateEstimator
+from hlipm_controller.safety.modes import Modes
+from hlipm_controller.signals import (
+    LEFT,
+    NEVER,
+    RIGHT,
+    STATE_PERIOD,
+    Intent,
+    Order,
+    Support,
+    WalkState,
+)
+
+_TIMING_PERIOD = 0.1  # [s] between two updates of the percentiles
+
+
+class StateReporter:
+    """Reports every `STATE_PERIOD`, and at once on a new step, an order or `hurry`.
+
+    Attributes:
+        stopwatch: Takes the controller's compute times.
+        order: The service call that is still to be reported.
+    """
+
+    def __init__(self, modes: Modes, motion: Locomotion, time_scale: float) -> None:
+        self._modes, self._motion = modes, motion
+        self._pushes = DcmDisturbanceObserver(motion.omega, time_scale)
+        self.stopwatch, self.order = LatencyHistogram(), Order.NONE
+        self._timed, self._tick_us = NEVER, (0.0, 0.0, 0.0)
+        self._told, self._step = NEVER, 0
+
+    def hurry(self) -> None:
+        """Report on the next tick."""
+        self._told = NEVER
+
+    def due(self, time: float) -> bool:
+        """Whether the period is over."""
+        if time < self._told:
+            self._told = time
+        return time - self._told > STATE_PERIOD - 1e-6
+
+    def report(self, time: float, body: StateEstimator, intent: Intent) -> WalkState | None:
+        """The walk state, if one is due."""
+        stepper, follower = self._motion.stepper, self._motion.follower
+        news = self.order != Order.NONE or stepper.step != self._step
+        if not ((self.due(time) or news) and body.feet):
+            return None
+        if abs(time - self._timed) > _TIMING_PERIOD:
+            self._timed, self._tick_us = time, self.stopwatch.percentiles()
+        order, self.order, self._told, self._step = self.order, Order.NONE, time, stepper.step
+        swinging = stepper.support == Support.SINGLE
+        return WalkState(
+            time=time,
+            step=stepper.step,
+            step_start=stepper.start,
+            transfer_time=stepper.transfer_time,
+            stance=stepper.stance,
+            support=stepper.support,
+            mode=self._modes.mode,
+            fault=self._modes.fault,
+            intent=intent,
+            order=order,
+            com=body.com,
+            com_velocity=body.com_velocity,
+            pendulum=stepper.pendulum(time, body),
+            left_foot=body.feet[LEFT],
+            right_foot=body.feet[RIGHT],
+            swing_velocity=body.foot_velocity(-stepper.stance)[:2] if swinging else (0.0, 0.0),
+            push=self._pushes.update(time, body, follower.cop, stepper.support),
+            com_reference=follower.reference,
+            planned_cop=follower.cop,
+            tsid_cop=body.centre_of_pressure(self._motion.whole_body.wrenches()),
+            measured_cop=body.centre_of_pressure(body.wrenches),
+            tick_us=self._tick_us,
+            slope=body.slope,
+        )

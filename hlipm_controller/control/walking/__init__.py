@@ -1,0 +1,1 @@
+"""From the plans to the references of the whole-body tasks."""

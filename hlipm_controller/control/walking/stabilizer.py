@@ -1,0 +1,215 @@
+"""Samples the plans on the fresh state, and turns them into the goals of the whole-body tasks."""
+
+import math
+
+from hlipm_controller.common.polynomials import Sample
+from hlipm_controller.common.step_frame import StepFrame
+from hlipm_controller.control.walking.contact_state_machine import ContactStateMachine
+from hlipm_controller.control.wbc.controller import TaskReferences
+from hlipm_controller.estimation.state_estimator import StateEstimator
+from hlipm_controller.lipm.feedback import saturate
+from hlipm_controller.lipm.gait import GRAVITY
+from hlipm_controller.planning.com_height import Crouch
+from hlipm_controller.planning.plans import Plans, StepPlan
+from hlipm_controller.planning.stepping.step_adjustment import DCM_GAIN
+from hlipm_controller.robot.legs import Leg
+from hlipm_controller.settings.schema import Settings
+from hlipm_controller.signals import LEFT, RIGHT, TICK, FootPose, Support, Vector2, Vector3
+
+_LOOK_AHEAD = 0.09  # [s] by which the CoM dips ahead of a leg that would straighten
+_LESSON = 0.02  # [m] the largest error of the height that counts towards the burden
+_LARGEST_BURDEN = 0.3 * GRAVITY
+_SLACK = 0.1  # share of the weight that may be the model's error, and not a gantry
+_LIGHTEST = 0.65 * GRAVITY  # [m/s^2] so that the feet stay loaded under a gantry
+_CLIMB_HOLDS = 0.1  # [s] for which a plan's speed upwards is believed
+_LARGEST_DROP = 0.4 * GRAVITY  # [m/s^2] so that the feet keep their grip
+
+
+class Stabilizer:
+    """Evaluates the saturated feedback on every tick.
+
+    Attributes:
+        cop: The last CoP of the pendulum, in the odometry frame.
+        reference: Where the plans last wanted the CoM.
+        height: The CoM's height above the soles to keep [m].
+    """
+
+    def __init__(self, settings: Settings, legs: dict[int, Leg]) -> None:
+        self._legs, self.height = legs, settings.gait.com_height
+        self._look_ahead, self._lesson = (
+            _LOOK_AHEAD * settings.time_scale,
+            _LESSON * settings.robot.scale,
+        )
+        self._omega = math.sqrt(GRAVITY / self.height)
+        self._sole = settings.feet.tread_length / 2, settings.feet.tread_width / 2
+        self._latency = settings.motors.latency
+        self._stiffness = settings.tsid.height_gain
+        self._damping = 2 * math.sqrt(self._stiffness)
+        # The integral of the height error, which carries a load that the model lacks [m/s^2].
+        self._burden, self._learning = 0.0, self._stiffness * self._damping / 6
+        self._least_burden = -_LARGEST_BURDEN if settings.learns else 0.0
+        # The feet need not carry what a gantry still does. A motor's own loop sees to that itself.
+        self._relief = GRAVITY * (settings.motors.interface == "torque")
+        # Standing, the CoP moves no faster than it does from foot to foot in a walk.
+        self._cop_speed = settings.gait.step_width / settings.gait.double_support
+        self.cop: Vector2 = (0.0, 0.0)
+        self.reference: Vector3 = (0.0, 0.0, 0.0)
+        self._offset: Vector2 = (0.0, 0.0)
+        self._heading = self._time = 0.0
+        self._plans: Plans | None = None
+        self._ceiling = math.inf  # of the CoM, for the legs to reach
+        self._crouch, self._depth = Crouch(settings), 0.0
+        self._climb: StepPlan | None = None  # the last plan, if it gives the CoM's height
+
+    def begin(self, time: float, body: StateEstimator, stance: int) -> None:
+        """Until the first plans come, the CoP goes where it would bring the CoM to rest."""
+        self._burden, self._depth, self._climb = 0.0, 0.0, None
+        self._time, self.cop, self.reference = time - TICK, body.com[:2], body.com
+        self._heading, self._ceiling = body.feet[stance][3], math.inf
+        x, y = (body.com[axis] + body.sway[axis] / self._omega for axis in (0, 1))
+        x, y = StepFrame(body.feet[stance], self._heading).point(x, y)
+        self._offset = saturate(x, self._sole[0]), saturate(y, self._sole[1])
+
+    def goals(
+        self, time: float, body: StateEstimator, stepper: ContactStateMachine, plans: Plans | None
+    ) -> TaskReferences:
+        """The goals from this step's plans. Until they come, the CoP and the foot stay put."""
+        stance, feet = stepper.stance, body.feet
+        standing = stepper.support == Support.STANDING
+        if plans is not None:
+            self._heading = plans.step.heading
+            frame = StepFrame(feet[plans.step.stance], self._heading)
+            x, y, vx, vy = stepper.pendulum(time, body)
+            (x, y), (vx, vy) = frame.point(x, y), frame.vector(vx, vy)
+            ahead, wanted_x = plans.forward.sample(time, x, vx, self._omega)
+            aside, wanted_y = plans.lateral.sample(time, y, vy, self._omega)
+            cop, wanted = frame.to_odometry(ahead, aside), frame.to_odometry(wanted_x, wanted_y)
+            self._offset = (0.0, 0.0) if standing else (ahead, aside)
+        elif standing:
+            cop, wanted = self.cop, self.reference[:2]
+        else:
+            cop = StepFrame(feet[stance], self._heading).to_odometry(*self._offset)
+            wanted = self.reference[:2]
+        lag = stepper.lag(time)
+        cop = self._ease(time, cop) if standing else (cop[0] + lag[0], cop[1] + lag[1])
+
+        swing, path = 0, _NO_PATH
+        yaw = ((feet[LEFT][3] + feet[RIGHT][3]) / 2, 0.0)
+        if stepper.support == Support.SINGLE:
+            swing = -stance
+            if plans is not None and plans.foot.times:
+                # The torque acts a little later, so the feedforward is that of the later time.
+                lead = 0.0 if stepper.ideal_switch else self._latency
+                path = [(p - lead * v, v, a) for p, v, a in plans.foot.sample(time + lead)]
+            else:
+                rates = (*body.foot_velocity(swing)[:2], 0.0, 0.0)
+                path = [(value, rate, 0.0) for value, rate in zip(feet[swing], rates, strict=True)]
+            yaw = ((feet[stance][3] + path[3][0]) / 2, path[3][1] / 2)
+        share = 0.5 if standing else stepper.progress(time)
+        under = _between(feet[-stance], feet[stance], share)
+        floor = _height(under, body.slope, body.com)
+        if plans is not self._plans and not stepper.ideal_switch:  # it changes slowly
+            self._plans, self._ceiling = plans, body.com[2] - self._dip(time, body, stepper, plans)
+            self._depth = self._crouch.depth(time, plans)
+            if plans is not None:
+                self._climb = plans.step if plans.step.climbs else None
+        com = self._acceleration(time, body, cop, wanted, floor, self._ceiling)
+        return TaskReferences(
+            com,
+            (*cop, _height(under, body.slope, cop)),
+            yaw,
+            swing,
+            path,
+            stepper.loads(time),
+            body.slope,
+        )
+
+    def balance(self, time: float, body: StateEstimator, target: Vector2) -> TaskReferences:
+        """The goals that bring the CoM to rest over `target`, with no plans and no steps."""
+        (x, y, _), (vx, vy), (left, right) = body.com, body.sway, body.feet.values()
+        cop = (
+            target[0] + DCM_GAIN * (x + vx / self._omega - target[0]),
+            target[1] + DCM_GAIN * (y + vy / self._omega - target[1]),
+        )
+        floor = (left[2] + right[2]) / 2
+        x, y, up = self._acceleration(time, body, cop, target, floor, math.inf)
+        relief = self._relief * max(body.gantry.support - _SLACK, 0.0)
+        com = x, y, max(up - relief, -_LIGHTEST)
+        return TaskReferences(com, (*cop, floor), ((left[3] + right[3]) / 2, 0.0), 0, _NO_PATH, {})
+
+    def _ease(self, time: float, cop: Vector2) -> Vector2:
+        dx, dy = cop[0] - self.cop[0], cop[1] - self.cop[1]
+        share = min(1.0, self._cop_speed * (time - self._time) / (math.hypot(dx, dy) + 1e-12))
+        return self.cop[0] + share * dx, self.cop[1] + share * dy
+
+    def _acceleration(
+        self,
+        time: float,
+        body: StateEstimator,
+        cop: Vector2,
+        wanted: Vector2,
+        floor: float,
+        ceiling: float,
+    ) -> Vector3:
+        x, y, z = body.com
+        (vx, vy, vz), slope = body.com_velocity, body.slope
+        aim, speed, lift = floor + self.height - self._depth, slope[0] * vx + slope[1] * vy, 0.0
+        if self._climb is not None:
+            aim, speed, lift = self._climb.height
+            aim += speed * min(time - self._climb.time, _CLIMB_HOLDS)
+        height = min(aim, ceiling)
+        up = self._stiffness * (height - z) + self._damping * (speed - vz) + lift
+        up = min(max(up + self._burden, -_LARGEST_DROP), GRAVITY)
+        if height == aim:
+            change = (
+                self._learning * saturate(height - z, self._lesson) * min(time - self._time, 0.01)
+            )
+            self._burden = min(max(self._burden + change, self._least_burden), _LARGEST_BURDEN)
+        self._time, self.cop, self.reference = time, cop, (wanted[0], wanted[1], height)
+        # The real height and vertical force, so that the real CoP is the planned one.
+        lean = (GRAVITY + up - self._burden) / max(z - floor, self.height / 2)
+        return lean * (x - cop[0]), lean * (y - cop[1]), up
+
+    def _dip(
+        self, time: float, body: StateEstimator, stepper: ContactStateMachine, plans: Plans | None
+    ) -> float:
+        """How far the CoM must sink for both legs to reach [m]. Negative if it may rise."""
+        (vx, vy, _), feet, stance = body.com_velocity, body.feet, stepper.stance
+        left, moved = self._look_ahead, (0.0, 0.0, 0.0)
+        if stepper.support == Support.SINGLE and plans is not None and plans.foot.times:
+            left = max(plans.step.time + plans.step.residual_time - time, 0.0)
+            landing, foot = plans.foot.positions[-1], feet[-stance]
+            moved = (
+                landing[0] - foot[0],
+                landing[1] - foot[1],
+                _height(feet[stance], body.slope, landing) + plans.step.rise - foot[2],
+            )
+        dip = -math.inf
+        for side, ahead, (dx, dy, dz) in (
+            (stance, min(left, self._look_ahead), (0.0, 0.0, 0.0)),
+            (-stance, left, moved),
+        ):
+            if side != stance and (
+                stepper.support == Support.TRANSFER or left > 2 * self._look_ahead
+            ):
+                continue
+            leg = self._legs[side]
+            x, y, z = body.hip_over_ankle(leg)
+            spread = (x + vx * ahead - dx) ** 2 + (y + vy * ahead - dy) ** 2
+            dip = max(dip, z - dz - math.sqrt(max(leg.length**2 - spread, leg.length**2 / 2)))
+        return dip
+
+
+def _between(start: FootPose, end: FootPose, share: float) -> Vector3:
+    if share == 1.0:
+        return end[:3]
+    x, y, z, _ = ((1 - share) * a + share * b for a, b in zip(start, end, strict=True))
+    return x, y, z
+
+
+def _height(point: tuple[float, ...], slope: Vector2, place: tuple[float, ...]) -> float:
+    """Of the plane through `point`, at the x and y of `place`."""
+    return point[2] + slope[0] * (place[0] - point[0]) + slope[1] * (place[1] - point[1])
+
+
+_NO_PATH: list[Sample] = []

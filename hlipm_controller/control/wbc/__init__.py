@@ -1,0 +1,1 @@
+"""The whole-body controller: task-space inverse dynamics (TSID)."""

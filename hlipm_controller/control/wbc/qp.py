@@ -1,0 +1,110 @@
+"""Solves the QP that tsid builds, with DAQP.
+
+tsid's own solver, eiquadprog, can loop for ever when the constraints conflict, as they do under a
+hard push. DAQP costs the same, and stops at its iteration limit.
+
+    minimise  x'Hx / 2 + g'x    over x = (accelerations, corner forces)
+    tsid:     CE x + ce0 = 0,   CI x + ci0 >= 0
+    DAQP:     lower <= (accelerations, A x) <= upper
+"""
+
+from typing import Any
+
+import daqp
+import numpy as np
+
+from hlipm_controller.robot.model import Robot
+from hlipm_controller.signals import Array
+
+_ITERATIONS = 200
+_SOFTNESS = 1e-3
+_TIE_RATE = 10.0  # [1/s] at which coupled joints come to the same speed
+_EQUALITY, _SOFT = 5, 8  # DAQP's kinds of constraint
+_CONE_ROWS = 17  # of a contact: four for each corner, and one for the load
+_FREE = 1e30
+_NO_BOUND = np.array([_FREE])
+# Eliminating so few equalities costs more than it saves. Older versions never do.
+_QUICK = {"eq_reduction": daqp.EQ_REDUCTION_OFF} if hasattr(daqp, "EQ_REDUCTION_OFF") else {}
+
+
+class DaqpProblem:
+    """One of tsid's formulations, with its contacts added first and its torque limits last."""
+
+    def __init__(
+        self, formulation: Any, converter: Any, robot: Robot, moved: Array, limits: Array
+    ) -> None:
+        """`converter` is a tsid solver. It only stacks the tasks into matrices."""
+        self.formulation, self._converter, self._limits = formulation, converter, limits
+        still = np.zeros(6 + len(moved))
+        data = self._build(0.0, np.r_[still[:6], 1.0, still[6:]], still)
+        joints, equalities = len(limits), len(data.ce0)
+        # tsid writes each block of inequalities twice, for its lower and then its upper bounds.
+        sizes = [_CONE_ROWS] * (equalities // 6 - 1) + [joints]
+        is_lower = np.concatenate([np.repeat([True, False], size) for size in sizes])
+        couplings = robot.couplings
+        self._coupled = couplings.rows[:, moved]
+        self._transmission = couplings.transmission[np.ix_(moved, moved)]
+        ties = np.pad(self._coupled, ((0, 0), (6, len(data.g) - 6 - joints)))
+        self._matrix = np.ascontiguousarray(np.r_[data.CE, ties, data.CI[is_lower]])
+        self._equal_rows, self._torque_rows = self._matrix[:equalities], self._matrix[-joints:]
+        self._lowest_torques = slice(-2 * joints, -joints)
+
+        # DAQP's constraints: the base's and the joints' accelerations, then the matrix's rows.
+        self._joints = slice(6, 6 + joints)
+        equal = slice(6 + joints, 6 + joints + equalities)
+        self._strict = np.zeros(6 + joints + len(self._matrix), np.int32)
+        self._strict[equal.start : equal.stop + len(ties)] = _EQUALITY
+        self._yielding = self._strict.copy()
+        self._yielding[equal][6:] = _SOFT  # the contacts, and not the base's dynamics
+        # Where each upper and each lower bound lies in (free, up, down, ce0, ci0), and its sign.
+        ends = np.cumsum([1, joints, joints, equalities + len(ties)])
+        _, up, down, ce0, ci0 = np.split(np.arange(ends[-1] + len(is_lower)), ends)
+        free = np.zeros(6, int)
+        self._places = np.array(
+            [np.r_[free, up, ce0, ci0[~is_lower]], np.r_[free, down, ce0, ci0[is_lower]]]
+        )
+        self._signs = np.ones(self._places.shape) * [[1.0], [-1.0]]
+        self._signs[0, self._strict == _EQUALITY] = -1.0
+        if robot.line_feet:  # it rolls freely: that row of each contact is left without bounds
+            rolls = equal.start + np.arange(6 + 3, equalities, 6)
+            self._strict[rolls] = self._yielding[rolls] = self._places[:, rolls] = 0
+            self._signs[0, rolls] = 1.0
+
+    def solve(self, time: float, q: Array, v: Array, most: Array) -> tuple[Array, Array] | None:
+        """The accelerations and corner forces, and the torques. None if there is no solution.
+
+        `most` bounds the joints' accelerations up and down. If the contacts and the motors cannot
+        keep those bounds, they are dropped for this tick, and the feet on the floor may give way.
+        """
+        data = self._build(time, q, v)
+        ce0, ci0, torques = data.ce0, data.ci0, self._torque_rows
+        # The friction cones never change.
+        self._equal_rows[:], torques[:] = data.CE, data.CI[self._lowest_torques]
+        if len(self._coupled):
+            ce0 = np.r_[ce0, _TIE_RATE * self._coupled.dot(v[6:])]
+            ci0 = self._through_the_transmission(ci0)
+        bounds = self._signs * np.concatenate((_NO_BOUND, most.ravel(), ce0, ci0))[self._places]
+        upper, lower = bounds[0], bounds[1]
+
+        problem = data.H.T, data.g, self._matrix, upper, lower
+        solution, _, status, _ = daqp.solve(
+            *problem, self._strict.copy(), iter_limit=_ITERATIONS, **_QUICK
+        )
+        if status <= 0:
+            upper[self._joints], lower[self._joints] = _FREE, -_FREE
+            solution, _, status, _ = daqp.solve(
+                *problem, self._yielding.copy(), iter_limit=_ITERATIONS, rho_soft=_SOFTNESS
+            )
+        if status <= 0:
+            return None
+        # A torque's lower row says how far it is above -limit.
+        return solution, torques.dot(solution) + ci0[self._lowest_torques] - self._limits
+
+    def _through_the_transmission(self, ci0: Array) -> Array:
+        """Bound the motors' torques, and not the joints', to which a coupling adds its own."""
+        self._torque_rows[:] = self._transmission.dot(self._torque_rows)
+        bias = self._transmission.dot(ci0[self._lowest_torques] - self._limits)
+        return np.r_[ci0[: self._lowest_torques.start], self._limits + bias, self._limits - bias]
+
+    def _build(self, time: float, q: Array, v: Array) -> Any:
+        return self._converter.retrieveQPData(self.formulation.computeProblemData(time, q, v))

@@ -1,0 +1,115 @@
+"""The driver's slow half: from the remote, the motors' health and the guard to service calls."""
+
+import math
+
+from hlipm_controller.drivers.command_gate import LATCHED, OPEN, Event, Phase
+from hlipm_controller.drivers.unitree.driver import Driver
+from hlipm_controller.drivers.unitree.health import Health
+from hlipm_controller.drivers.unitree.remote import Button
+from hlipm_controller.settings.schema import Settings
+from hlipm_controller.signals import Fault, Intent, Mode, Order, Vector3, WalkState
+
+_REPEAT = 0.1  # [s] between two calls that the controller has yet to follow
+_TRYING = 10.0  # [s] for which a refused start is tried again, as the robot may still swing
+_RECENT = 0.5  # [s] of a walk state that shows the controller to be alive
+
+
+class Operator:
+    """Acts for the user. Times are the robot's stamps [s].
+
+    Attributes:
+        supported: Whether the user has confirmed that, and the driver has yet to act on it.
+        notice: What the user should know of the remote, or empty.
+    """
+
+    def __init__(self, driver: Driver, settings: Settings) -> None:
+        self._driver, self._guard, self._remote = driver, driver.guard, driver.remote
+        self.health = Health(driver.variant, settings.driver, driver.states.fields)
+        self.supported, self.notice = settings.driver.supported, ""
+        self._called = self._start_by = -math.inf
+        self._phase = self._guard.phase
+        self._steers = self._moving = self._had_remote = self._halting = self._told = False
+        self._restarting = self._eager = False
+
+    def objection(self) -> str:
+        """Why the controller must refuse `start`, or empty."""
+        guard = self._guard
+        if guard.phase in OPEN:
+            return self.health.problem
+        if guard.phase == Phase.OCCUPIED:
+            return f"{guard.phase.value}. Support the robot, and then call take_over"
+        return ": ".join(filter(None, (guard.reason, guard.phase.value)))
+
+    def order(self, time: float, state: WalkState | None) -> Order:
+        """The service to call now, if any. `state` is the controller's newest."""
+        pressed, guard = self._remote.presses(), self._guard
+        self.supported |= self._remote.confirms(time)
+        self.health.update()
+        if self._had_remote and not self._remote.present:
+            self._halting, self.notice = True, "the remote is lost, so the robot stands"
+        elif self._remote.present:
+            self.notice = ""
+        self._had_remote = self._remote.present
+        self._halting |= bool(pressed & Button.B or self.health.problem)
+        if guard.phase != Phase.DRIVING or self._halting:
+            self._steers = self._eager = False
+        if state is None or time - state.time > _RECENT:
+            return Order.NONE
+        self._take_over(time)
+        if guard.phase in LATCHED:
+            return self._paced(time, self._latched(time, state, pressed))
+        if state.mode == Mode.WAITING:
+            self._halting = False
+            if pressed & Button.START and guard.phase in OPEN:
+                self._start_by = time + _TRYING
+            return self._paced(time, Order.START if time < self._start_by else Order.NONE)
+        self._start_by = -math.inf
+        if self._halting:
+            self._halting = state.intent != Intent.HOLD and state.fault == Fault.NONE
+            return self._paced(time, Order.STOP if self._halting else Order.NONE)
+        # A press while the robot still straightens up waits for that.
+        wanted = bool(pressed & Button.A) or self._eager
+        self._eager = wanted and state.mode == Mode.RAMPING
+        if wanted and not self._eager:
+            self._steers = state.mode == Mode.ACTIVE
+            return Order.START
+        return Order.NONE
+
+    def velocity(self) -> Vector3 | None:
+        """For cmd_vel. None while the sticks rest, so that others can drive."""
+        velocity = self._remote.velocity() if self._steers else (0.0, 0.0, 0.0)
+        moved, self._moving = self._moving, any(velocity)
+        return velocity if moved or self._moving else None
+
+    def _take_over(self, time: float) -> None:
+        guard = self._guard
+        if self.supported and guard.phase != Phase.LISTENING:
+            # A confirmation is of this moment. It is not kept until a motor has cooled.
+            self.supported = False
+            if not self.health.problem:
+                guard.on(Event.SUPPORTED)
+        if guard.phase == Phase.LIMP and self._phase not in (Phase.LIMP, *LATCHED):
+            self._start_by = time + _TRYING
+        elif guard.phase not in OPEN:
+            self._start_by = -math.inf
+        self._phase = guard.phase
+
+    def _latched(self, time: float, state: WalkState, pressed: int) -> Order:
+        """Bring the controller to its own latch, so that its `reset` clears both."""
+        guard = self._guard
+        if state.fault != Fault.NONE and state.mode in (Mode.WAITING, Mode.DAMPING):
+            self._told = True
+            self._restarting |= bool(pressed & Button.START) and guard.cause == Event.DAMP
+            return Order.RESET if self._restarting else Order.NONE
+        if self._told and state.fault == Fault.NONE and guard.on(Event.RESET):
+            self._start_by = time + _TRYING if self._restarting else -math.inf
+            self._told = self._restarting = False
+            return Order.NONE
+        self._told = self._restarting = False
+        return Order.EMERGENCY_STOP
+
+    def _paced(self, time: float, order: Order) -> Order:
+        if order == Order.NONE or time - self._called < _REPEAT:
+            return Order.NONE
+        self._called = time
+        return order

@@ -1,0 +1,1 @@
+"""The pose and twist of the root link."""

@@ -1,0 +1,44 @@
+"""Whether something other than the feet carries the robot."""
+
+from hlipm_controller.lipm.gait import GRAVITY
+
+_UNLOADED, _ON_ITS_FEET = 0.12, 0.25  # shares of the weight on both feet together
+_HOISTED, _SLACK = 0.6, 0.3  # shares of the weight that an outside force carries
+_LIFTING, _LONGEST_FLIGHT = 0.03, 0.3  # [s] hoisted, and unloaded
+_SETTLING = 0.05  # [s] that a load, or its lack, must last under a gantry
+_SMOOTHING = 0.03  # [s]
+
+
+class SuspensionDetector:
+    """Watches the force that the feet do not explain: m (g + dv/dt) - load.
+
+    A push can throw the robot off its feet too, but then it falls freely, and that force is zero.
+
+    Attributes:
+        hangs: Whether the robot is off the floor.
+        support: That force as a share of the weight, smoothed.
+        stands: Whether its feet have been seen to carry it since it hung, or since the start. A
+            straight leg hides its load from the joint torques, and a limp robot hangs that way.
+    """
+
+    def __init__(self) -> None:
+        self.hangs, self.support, self.stands = False, 0.0, False
+        self._last: tuple[float, float] | None = None
+        self._held = False  # whether it has hung, and the gantry has not let go since
+        self._hoisted = self._contrary = 0.0  # [s] so far; the second with a load against `hangs`
+
+    def update(self, time: float, load: float, doubt: float, climb: float) -> None:
+        """Take the feet's share of the weight, its error, and the CoM's speed upwards [m/s]."""
+        (before, climbed), self._last = self._last or (time, climb), (time, climb)
+        period = time - before
+        impulse = (1 - load) * period + (climb - climbed) / GRAVITY
+        self.support += (impulse - self.support * period) / max(_SMOOTHING, period)
+        self._held = self.hangs or (self._held and self.support > _SLACK)
+        carried = load - doubt > _ON_ITS_FEET
+        self.stands = not self.hangs and (self.stands or carried)
+        contrary = carried if self.hangs else load - doubt < _UNLOADED
+        self._contrary = (self._contrary + period) * contrary
+        self._hoisted = (self._hoisted + period) * (self.support > _HOISTED and not self._held)
+        longest = _SETTLING if self._held else _LONGEST_FLIGHT
+        if self._contrary > longest or self._hoisted > _LIFTING:
+            self.hangs, self._contrary, self._hoisted = not self.hangs, 0.0, 0.0

@@ -1,0 +1,137 @@
+"""A footstep, and whether a robot with these settings can take it."""
+
+import cmath
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from hlipm_controller.footsteps.clearance import gap
+from hlipm_controller.settings.schema import Settings, rows
+from hlipm_controller.signals import LEFT, RIGHT, FootPose
+
+NAMES = {LEFT: "left", RIGHT: "right"}
+LEVEL = 0.012  # in CoM heights: a smaller difference of height is no stair
+_EDGE_ROOM = 0.05  # in CoM heights, between two soles that have an edge between them
+_SOLE_ROOM = 0.01  # likewise, between the two soles anywhere
+_LARGEST_TURN, _SLOW_TURN = 0.6, 4.0  # [rad]; and nominal steps that one turning step may last
+_USUAL_RISE = 0.32  # in CoM heights, where the robot file sets no limit
+_ROUNDING = 1e-6
+
+
+class Footstep(NamedTuple):
+    """Where the centre of a sole lands, in the odometry frame. `side` is LEFT or RIGHT."""
+
+    side: int
+    x: float
+    y: float
+    z: float
+    yaw: float
+
+    @property
+    def place(self) -> complex:
+        """x + iy."""
+        return complex(self.x, self.y)
+
+    @property
+    def pose(self) -> FootPose:
+        """Without the side."""
+        return self.x, self.y, self.z, self.yaw
+
+    def to(self, other: "Footstep") -> complex:
+        """Where another lies from this one: ahead + i left."""
+        return (other.place - self.place) / cmath.rect(1.0, self.yaw)
+
+
+def tread_of(settings: Settings, sole: Footstep) -> Footstep:
+    """The centre of the part of this sole that the robot stands on. `limits` count from it."""
+    return _moved(sole, complex(*settings.feet.tread_centre(sole.side)))
+
+
+def sole_of(settings: Settings, tread: Footstep) -> Footstep:
+    """The inverse of `tread_of`."""
+    return _moved(tread, -complex(*settings.feet.tread_centre(tread.side)))
+
+
+def _moved(foot: Footstep, offset: complex) -> Footstep:
+    place = foot.place + offset * cmath.rect(1.0, foot.yaw)
+    return foot._replace(x=place.real, y=place.imag)
+
+
+def given_footsteps(settings: Settings) -> tuple[Footstep, ...]:
+    """Those of `run.footsteps`."""
+    return tuple(Footstep(int(side), *pose) for side, *pose in rows(settings.run.footsteps, 5))
+
+
+def starting_feet(settings: Settings) -> dict[int, Footstep]:
+    """Where a simulated robot stands at first."""
+    given = settings.estimator.source != "sensors" and settings.initial.position
+    (x, y), half = given or (0.0, 0.0), settings.gait.step_width / 2
+    treads = (Footstep(side, x, y + side * half, 0.0, 0.0) for side in (LEFT, RIGHT))
+    return {tread.side: sole_of(settings, tread) for tread in treads}
+
+
+def first_refusal(
+    settings: Settings, feet: dict[int, Footstep] | None, steps: Sequence[Footstep]
+) -> tuple[int, str] | None:
+    """The index of the first step that cannot be taken from these feet, and why.
+
+    With no `feet`, the steps are only held against each other.
+    """
+    down = dict(feet or {})
+    for index, step in enumerate(steps):
+        if not math.isfinite(sum(step)):
+            return index, "it holds a number that is not finite"
+        if index and step.side == steps[index - 1].side:
+            return index, (
+                f"the {NAMES[step.side]} foot steps twice. The feet must take turns: add a row "
+                f"for the {NAMES[-step.side]} one, even if it stays in place"
+            )
+        if -step.side in down and (why := refusal(settings, down[-step.side], step)):
+            return index, why
+        if step.side in down and (why := _swing_refusal(settings, down[step.side], step)):
+            return index, why
+        down[step.side] = step
+    return None
+
+
+def refusal(settings: Settings, stance: Footstep, step: Footstep) -> str:
+    """Why a foot cannot land there while the other is on `stance`, or empty."""
+    limits, other = settings.limits, f"the {NAMES[stance.side]} foot"
+    turn = math.remainder(step.yaw - stance.yaw, math.tau)
+    offset = tread_of(settings, stance).to(tread_of(settings, step)) / cmath.rect(1.0, turn / 2)
+    width, rise = step.side * offset.imag, step.z - stance.z
+    usual = _USUAL_RISE * settings.gait.com_height
+    for value, words, name, limit in (
+        (offset.real, "ahead of", "step_forward", limits.step_forward),
+        (-offset.real, "behind", "step_backward", limits.step_backward),
+        (width, "aside from", "max_width", limits.max_width),
+        (rise, "above", "step_up", limits.step_up or usual),
+        (-rise, "below", "step_down", limits.step_down or usual),
+    ):
+        if value > limit + _ROUNDING:
+            return f"it is {value:.3f} m {words} {other}, and limits.{name} is {limit:.3g} m"
+    if width < limits.min_width - _ROUNDING:
+        return (
+            f"it is {width:.3f} m to the {NAMES[step.side]} of {other}, and limits.min_width is "
+            f"{limits.min_width:.3g} m" + ". The legs would cross: y points left" * (width < 0)
+        )
+    slowest = _SLOW_TURN * settings.gait.step_duration
+    if abs(turn) > (most := min(_LARGEST_TURN, limits.turn_rate * slowest)) + _ROUNDING:
+        source = "limits.turn_rate" if most < _LARGEST_TURN else "a step"
+        return f"it is turned by {turn:.3f} rad from {other}, and {source} allows {most:.3g} rad"
+    room, sole = _SOLE_ROOM * settings.gait.com_height, (settings.feet.length, settings.feet.width)
+    if (found := gap(stance.pose, step.pose, *sole)) < room:
+        return f"its sole is {max(found, 0):.3f} m from {other}'s, and needs {room:.3f} m"
+    return ""
+
+
+def _swing_refusal(settings: Settings, start: Footstep, step: Footstep) -> str:
+    gait, feet = settings.gait, settings.feet
+    stair = abs(step.z - start.z) > max(LEVEL * gait.com_height, gait.step_height / 2)
+    room, found = _EDGE_ROOM * gait.com_height, gap(start.pose, step.pose, feet.length, feet.width)
+    if stair and found < room:
+        return (
+            f"its sole is {max(found, 0):.3f} m from where that foot stood, at another "
+            f"height. To clear the edge between them it needs {room:.3f} m"
+        )
+    return ""

@@ -1,0 +1,1 @@
+"""From the user's commands to the velocity of the next step."""

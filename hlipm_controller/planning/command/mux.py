@@ -1,0 +1,65 @@
+"""Chooses between the scenario's commands, cmd_vel, goals and footsteps."""
+
+import math
+from bisect import bisect_right
+from collections import deque
+from typing import Any
+
+from hlipm_controller.footsteps.footstep import given_footsteps
+from hlipm_controller.planning.command.request import NavigationRequest
+from hlipm_controller.settings.schema import Settings, rows
+from hlipm_controller.signals import REST, Vector3
+
+SETTING_OFF = 0.5  # [s] at which a scenario's goal or footsteps replace its earlier commands
+
+
+class CommandMux:
+    """Follows the scenario's commands until someone sends one, and from then on only those."""
+
+    def __init__(self, settings: Settings) -> None:
+        script = () if settings.run.hardware else settings.run.commands
+        self._script = sorted(rows(script, 4), key=lambda row: row[0])
+        self._errands: deque[NavigationRequest] = deque(maxlen=10)
+        self._timed: list[tuple[float, NavigationRequest]] = []  # the scenario's
+        self._sent = False
+        if (settings.run.goal or settings.run.footsteps) and not settings.run.hardware:
+            goal: Any = settings.run.goal or None
+            self._script = [row for row in self._script if row[0] > SETTING_OFF]
+            self._timed = [(SETTING_OFF, NavigationRequest(goal, given_footsteps(settings)))]
+            self._timed += [(row[0], NavigationRequest()) for row in self._script[:1]]
+        self._times = [row[0] for row in self._script]
+        self._timeout = settings.planner.command_timeout
+        self._heard: tuple[float, Vector3] | None = None
+
+    def hear(self, time: float, velocity: Vector3) -> None:
+        """Take a cmd_vel: vx, vy, wz. One that is not finite asks for a stop."""
+        self._heard = (time, velocity if math.isfinite(sum(velocity)) else REST)
+        self._timed = []
+        if self._sent:
+            self.send(NavigationRequest())
+
+    def send(self, errand: NavigationRequest) -> None:
+        """Take a goal or footsteps. They end the scenario's commands, and the last cmd_vel."""
+        self._errands.append(errand)
+        self._timed, self._sent = [], not errand.cancels
+        if self._sent:
+            self._heard = -math.inf, REST
+
+    def errands(self, time: float) -> list[NavigationRequest]:
+        """Those that have come since the last call."""
+        while self._timed and self._timed[0][0] <= time + 1e-9:
+            self._errands.append(self._timed.pop(0)[1])
+            self._sent = True
+        errands = list(self._errands)
+        self._errands.clear()
+        return errands
+
+    def request(self, time: float) -> Vector3:
+        """The velocity asked for at this time."""
+        if self._heard is not None:
+            return self._heard[1] if 0.0 <= time - self._heard[0] <= self._timeout else REST
+        index = bisect_right(self._times, time + 1e-9)
+        if not index:
+            return REST
+        _, vx, vy, wz = self._script[index - 1]
+        return vx, vy, wz

@@ -1,0 +1,47 @@
+"""What a user may ask for besides a velocity, and the answers."""
+
+from dataclasses import dataclass
+from enum import Enum
+
+from hlipm_controller.footsteps.footstep import Footstep
+from hlipm_controller.signals import Vector3
+
+
+@dataclass(frozen=True, slots=True)
+class NavigationRequest:
+    """A goal or footsteps, in the odometry frame. With neither, it cancels the last one.
+
+    Attributes:
+        goal: x, y [m] and yaw [rad] of the point between the feet.
+        footsteps: If their `side` is 0, the feet take turns, and the first is the one that fits.
+    """
+
+    goal: Vector3 | None = None
+    footsteps: tuple[Footstep, ...] = ()
+
+    @property
+    def cancels(self) -> bool:
+        """Whether it asks for nothing."""
+        return self.goal is None and not self.footsteps
+
+
+class GoalStatus(str, Enum):
+    """What has become of an errand."""
+
+    WALKING = "walking"
+    ARRIVED = "arrived"
+    CANCELLED = "cancelled"
+    REFUSED = "refused"  # an earlier errand goes on
+    ABANDONED = "abandoned"
+
+
+@dataclass(frozen=True, slots=True)
+class NavigationFeedback:
+    """A change of status at this time [s], with its cause."""
+
+    time: float
+    status: GoalStatus
+    reason: str = ""
+
+    def __str__(self) -> str:
+        return ": ".join(filter(None, (self.status.value, self.reason)))

@@ -1,0 +1,41 @@
+"""Limits the commanded velocity and its rate of change."""
+
+from hlipm_controller.settings.schema import LimitSettings, Settings
+from hlipm_controller.signals import Vector3
+
+_MIXING = 1.4  # a long stride with a turn twists the torso more than either does at its own limit
+
+
+def limit_velocity(settings: Settings, velocity: Vector3, request: Vector3) -> Vector3:
+    """The velocity of the next step: towards the request, within the limits."""
+    limits, duration = settings.limits, settings.gait.step_duration
+    vx, vy, wz = request
+    if settings.limits_on:
+        vx = min(max(vx, -limits.backward_speed), limits.forward_speed)
+        vy = min(max(vy, -limits.sideways_speed), limits.sideways_speed)
+        wz = min(max(wz, -limits.turn_rate), limits.turn_rate)
+        if limits.shared and (total := _effort(limits, (vx, vy, wz))) > 1:
+            vx, vy, wz = vx / total, vy / total, wz / total
+    change, turn = limits.acceleration * duration, limits.turn_acceleration * duration
+    vx, vy, wz = (
+        min(max(vx, velocity[0] - change), velocity[0] + change),
+        min(max(vy, velocity[1] - change), velocity[1] + change),
+        min(max(wz, velocity[2] - turn), velocity[2] + turn),
+    )
+    if not (limits.shared and settings.limits_on):
+        return vx, vy, wz
+    # What slows down does so at once. What speeds up gets the room that this leaves.
+    x, y, z = (min(old, new, key=abs) for old, new in zip(velocity, (vx, vy, wz), strict=True))
+    least, most = _effort(limits, (x, y, z)), _effort(limits, (vx, vy, wz))
+    if most <= max(least, 1.0) + 1e-9:
+        return vx, vy, wz
+    share = max(1 - least, 0.0) / (most - least)
+    return x + share * (vx - x), y + share * (vy - y), z + share * (wz - z)
+
+
+def _effort(limits: LimitSettings, velocity: Vector3) -> float:
+    """The shares of their limits that vx, vy and wz take: the largest + _MIXING * the others."""
+    ahead = limits.forward_speed if velocity[0] > 0 else limits.backward_speed
+    most = ahead, limits.sideways_speed, limits.turn_rate
+    shares = [abs(value) / top if top else 0.0 for value, top in zip(velocity, most, strict=True)]
+    return max(shares) + _MIXING * (sum(shares) - max(shares))

@@ -1,0 +1,1 @@
+"""Walking to a goal, and on given footsteps."""

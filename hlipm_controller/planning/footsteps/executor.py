@@ -1,0 +1,207 @@
+"""The adaptive longitudinal planner, with goals and footsteps on top.
+
+    request -> `validation` -> `sources` -> `weight_shift` -> `step_tracker` -> feedback
+
+With no route, and for a step that a push takes off it, the adaptive planner is in charge.
+"""
+
+import math
+from dataclasses import replace
+
+from hlipm_controller.footsteps.footstep import Footstep, tread_of
+from hlipm_controller.lipm.certificate import Certificate
+from hlipm_controller.lipm.feedback import Feedback
+from hlipm_controller.planning.command.request import (
+    GoalStatus,
+    NavigationFeedback,
+    NavigationRequest,
+)
+from hlipm_controller.planning.footsteps.dcm_reference import Height
+from hlipm_controller.planning.footsteps.sources import FootstepSequence, GoalFootsteps, Route
+from hlipm_controller.planning.footsteps.step_tracker import FootholdTracker
+from hlipm_controller.planning.footsteps.validation import validate_footsteps, validate_goal
+from hlipm_controller.planning.footsteps.weight_shift import center_weight, shift_weight
+from hlipm_controller.planning.longitudinal.adaptive import AdaptivePlanner
+from hlipm_controller.planning.plans import Action, AxisPlan, StepPlan
+from hlipm_controller.planning.stepping.standing import settling
+from hlipm_controller.planning.stepping.step_adjustment import DcmStepModel
+from hlipm_controller.settings.schema import Settings
+from hlipm_controller.signals import LEFT, REST, RIGHT, Intent, Mode, Support, Vector3, WalkState
+
+_STILL = 0.02  # in units of omega times the CoM's height
+
+Plan = tuple[StepPlan, AxisPlan]
+
+
+class FootstepExecutor:
+    """Places the steps of a route. The adaptive planner has the rest, and catches hard pushes."""
+
+    def __init__(
+        self, settings: Settings, feedback: Feedback | None, certificate: Certificate | None
+    ) -> None:
+        """With no `feedback`, the paper's law is never used."""
+        self._settings, self._feedback, self._model = settings, feedback, DcmStepModel(settings)
+        self._free = AdaptivePlanner(settings, feedback, certificate)
+        self._news: list[NavigationFeedback] = []
+        self._waiting: tuple[Footstep, ...] = ()  # until the robot stands
+        self._inherited: StepPlan | None = None  # another planner's, on stairs
+        self._route: Route | None = None
+        self._cancelled = False  # the route goes on only as far as a safe stop
+        self._on_stairs = False  # the last route left the feet at different heights
+        self._leaning_since: float | None = None
+        self._height: Height | None = None
+        # Of the step under way: its count, its planner, and whether it aims at this route.
+        self._step: int | None = None
+        self._placed: FootholdTracker | None = None
+        self._aimed, self._stood = False, True
+
+    def news(self) -> list[NavigationFeedback]:
+        """What has become of the errands since the last call."""
+        news, self._news = self._news, []
+        return news
+
+    def hear(self, state: WalkState, errand: NavigationRequest) -> None:
+        """Take an errand, before the plan for this state. One that is refused changes nothing."""
+        if errand.cancels:
+            self._cancel(state, "a velocity was commanded")
+        elif reason := self._refusal(state, errand):
+            self._news.append(NavigationFeedback(state.time, GoalStatus.REFUSED, reason))
+        else:
+            self._route = (
+                None if errand.goal is None else GoalFootsteps(self._settings, errand.goal)
+            )
+            self._waiting, self._leaning_since = errand.footsteps, None
+            self._cancelled = self._aimed = False
+            self._news.append(NavigationFeedback(state.time, GoalStatus.WALKING))
+
+    def resume(self, plan: StepPlan) -> None:
+        """Carry on from another planner's plan. On stairs, it first takes the footsteps in that."""
+        self._free.resume(plan)
+        self._inherited = plan if plan.placed and plan.climbs else None
+
+    def plan(self, state: WalkState, request: Vector3) -> Plan:
+        """The step and the forward motion for this state."""
+        if self._inherited is not None:
+            self._take_over(state, self._inherited)
+        if self._route is None and not self._waiting and self._placed is None:
+            if self._on_stairs:  # a step that is not planned would meet a riser
+                state = replace(state, intent=Intent.HOLD)
+            return self._free.plan(state, request)
+        if state.step != self._step:
+            self._next_step(state)
+        self._stood = state.support == Support.STANDING
+        if _held(state):
+            self._cancel(state, "the robot was stopped")
+        step, forward = self._stand(state) if self._stood else self._walk(state)
+        return replace(step, request=request, routed=True), forward
+
+    def _next_step(self, state: WalkState) -> None:
+        """Tell the route of a touchdown, and place the new step if the route has one."""
+        route = self._route
+        if route is not None and self._step is not None and not self._stood:
+            route.landed(state, self._aimed)
+        self._step, self._placed, self._aimed = state.step, None, False
+        if state.support != Support.STANDING:
+            self._leaning_since, self._placed = None, self._place(state)
+            self._aimed = self._placed is not None
+
+    def _place(self, state: WalkState) -> FootholdTracker | None:
+        route = self._route
+        if route is None or not (steps := route.ahead(state)) or route.lost:
+            return None
+        feet = [route.foot(state, steps[0].side), route.foot(state, -steps[0].side), *steps]
+        return FootholdTracker(self._settings, self._model, self._feedback, feet, route.exact)
+
+    def _walk(self, state: WalkState) -> Plan:
+        placed, route = self._placed, self._route
+        if placed is None:
+            return self._come_to_rest(state)
+        step, forward = placed.plan(state)
+        self._free.resume(step)
+        if placed.hopeless and placed.level:
+            self._placed, self._aimed = None, False
+            return self._come_to_rest(state)
+        if route is not None and route.climbs:
+            self._height = self._height or Height(self._model.omega, state)
+            height = self._height.follow(state, placed.preview, step.residual_time)
+            step = replace(step, climbs=True, height=height)
+        return replace(step, row=route.row if route else 0), forward
+
+    def _come_to_rest(self, state: WalkState) -> Plan:
+        self._height = None
+        return self._free.plan(replace(state, intent=Intent.HOLD), REST)
+
+    def _stand(self, state: WalkState) -> Plan:
+        """Once the robot is still, set off, or say how the route has ended."""
+        standing, forward = self._come_to_rest(state)
+        slow = _STILL * self._model.omega * self._settings.gait.com_height
+        still = standing.action == Action.STAND and math.hypot(*state.com_velocity[:2]) < slow
+        if not still and self._leaning_since is None:
+            gently = settling(self._settings, state, self._model.omega)
+            return standing, center_weight(self._model, state, standing, gently)
+        if self._waiting:
+            self._admit_footsteps(state)
+        if (first := self._place(state)) is None:
+            self._finish(state)
+            return standing, forward
+        if self._leaning_since is None:
+            self._leaning_since = state.time
+        shift = replace(standing, stance=first.feet[1].side, timer=state.time - self._leaning_since)
+        return shift_weight(self._model, state, shift, first.preview.dcms[0])
+
+    def _admit_footsteps(self, state: WalkState) -> None:
+        soles, reason = validate_footsteps(self._settings, state, self._waiting)
+        self._waiting = ()
+        if reason:
+            self._news.append(NavigationFeedback(state.time, GoalStatus.ABANDONED, reason))
+        else:
+            treads = [tread_of(self._settings, sole) for sole in soles]
+            heights = {side: state.foot(side)[2] for side in (LEFT, RIGHT)}
+            self._route = FootstepSequence(self._settings, heights, treads)
+
+    def _finish(self, state: WalkState) -> None:
+        if (route := self._route) is not None:
+            apart = abs(route.foot(state, LEFT).z - route.foot(state, RIGHT).z)
+            self._on_stairs = apart > self._settings.gait.step_height / 2
+            if not self._cancelled:
+                status = GoalStatus.ABANDONED if route.lost else GoalStatus.ARRIVED
+                self._news.append(NavigationFeedback(state.time, status, route.lost or route.note))
+        self._route = self._leaning_since = self._step = None
+
+    def _cancel(self, state: WalkState, reason: str) -> None:
+        """A goal is dropped at once. On footsteps, the robot stops on the next two rows."""
+        if (self._route is None and not self._waiting) or self._cancelled:
+            return
+        self._news.append(NavigationFeedback(state.time, GoalStatus.CANCELLED, reason))
+        self._waiting, self._leaning_since = (), None
+        if isinstance(self._route, FootstepSequence):
+            self._cancelled = True
+            self._route.end_after(0 if state.support == Support.STANDING else 2)
+            if self._placed is not None:
+                self._placed.aim(self._placed.feet[:4])
+        else:
+            self._route = self._placed = self._step = None
+
+    def _refusal(self, state: WalkState, errand: NavigationRequest) -> str:
+        if _held(state):
+            return "the robot is stopped or not yet standing. Call start first"
+        if self._route is not None and self._route.climbs:
+            return "the robot is on stairs. Wait for it to arrive, or stop it"
+        if errand.goal is None:
+            standing = state if state.support == Support.STANDING else None
+            return validate_footsteps(self._settings, standing, errand.footsteps)[1]
+        if self._on_stairs:
+            return "the feet are on different stairs. Send footsteps that lead to a level floor"
+        return validate_goal(self._settings, state, errand.goal)
+
+    def _take_over(self, state: WalkState, plan: StepPlan) -> None:
+        """Stop on the two footholds that the other planner's last plan holds."""
+        self._route, self._inherited = FootstepSequence.left_in(self._settings, state, plan), None
+        self._step, self._stood, self._cancelled, self._aimed = plan.step, False, True, True
+        if plan.step == state.step and (placed := self._place(state)) is not None:
+            self._placed = placed
+            placed.resume(plan)
+
+
+def _held(state: WalkState) -> bool:
+    return state.mode != Mode.ACTIVE or state.intent == Intent.HOLD

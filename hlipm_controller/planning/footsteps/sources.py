@@ -1,0 +1,170 @@
+"""Which footsteps come next, for a goal or for a given plan.
+
+Here and in the planners that follow, a footstep is the centre of the tread, as in a walk state.
+"""
+
+import math
+from collections.abc import Sequence
+
+from hlipm_controller.footsteps.footstep import LEVEL, Footstep, refusal, sole_of
+from hlipm_controller.planning.footsteps.goal_planner import GoalFootstepPlanner
+from hlipm_controller.planning.plans import StepPlan
+from hlipm_controller.settings.schema import Settings
+from hlipm_controller.signals import LEFT, RIGHT, Support, Vector3, WalkState
+
+PREVIEW = 5  # footsteps: a later one moves the balance by less than a millimetre
+_THERE, _FACING = 0.02, 0.015  # in CoM heights, and [rad]: a foot this near to its goal stays
+_ASTRAY = 0.05  # in CoM heights: a foot that lands further from its row has left the plan
+_SKIPPED = 6  # rows that a push may carry the robot past
+
+
+class GoalFootsteps:
+    """Any foothold will do on the way.
+
+    Attributes:
+        lost: Why it cannot go on, or empty.
+        note: What there is to say on arrival.
+        row: Always 0.
+    """
+
+    exact = climbs = False
+
+    def __init__(self, settings: Settings, goal: Vector3) -> None:
+        self._approach, self._height = GoalFootstepPlanner(settings, goal), settings.gait.com_height
+        self.lost, self.note, self.row = "", "", 0
+        self._last_step: float | None = None
+        self._tries = 0
+
+    def foot(self, state: WalkState, side: int) -> Footstep:
+        """Where a foot is, at its planned height."""
+        x, y, _, yaw = state.foot(side)
+        return Footstep(side, x, y, 0.0, yaw)
+
+    def landed(self, state: WalkState, placed: bool) -> None:
+        """Take a touchdown. The foot was `placed` by this route, or else by a capture step."""
+        stance = self.foot(state, state.stance)
+        self._tries += self._miss(stance) < 3
+        if self._last_step is None:
+            self._last_step = state.step + 3 * self._approach.most_steps(stance)
+        if state.step > self._last_step:
+            self.lost = "the steps bring it no nearer to the goal"
+
+    def ahead(self, state: WalkState) -> list[Footstep]:
+        """The next footsteps, or none if it is there."""
+        allowed = 1 + max(self._tries - 3, 0) / 4  # or a clumsy robot would step for ever
+        feet = {side: self.foot(state, side) for side in (LEFT, RIGHT)}
+        there = [side for side, foot in feet.items() if self._miss(foot) < allowed]
+        if state.support != Support.STANDING:
+            stance, stride = feet[state.stance], -feet[state.stance].to(feet[-state.stance]).real
+            if state.stance in there:
+                return [self._approach.final(-state.stance)]
+            return self._approach.steps(stance, stride, PREVIEW)
+        if all(self._miss(foot) < 1.5 * allowed for foot in feet.values()):
+            return []
+        if there:
+            return [self._approach.final(-there[0])]
+        # The foot on the side that the robot goes to steps first.
+        side = RIGHT if feet[LEFT].to(self._approach.final(LEFT)).imag >= 0 else LEFT
+        return self._approach.steps(feet[side], 0.0, PREVIEW)
+
+    def _miss(self, foot: Footstep) -> float:
+        """Up to 1, a foot is at its goal."""
+        final = self._approach.final(foot.side)
+        turn = math.remainder(final.yaw - foot.yaw, math.tau)
+        return max(abs(foot.to(final)) / (_THERE * self._height), abs(turn) / _FACING)
+
+
+class FootstepSequence:
+    """Each foot lands on its row. Heights count from the last row, so errors do not add up.
+
+    Attributes:
+        row: The number of the next one, from 1.
+        climbs: Whether they are at different heights.
+    """
+
+    exact = True
+
+    def __init__(
+        self, settings: Settings, levels: dict[int, float], steps: Sequence[Footstep]
+    ) -> None:
+        """`levels` are the heights of the two feet now."""
+        self._settings, self._steps, height = settings, list(steps), settings.gait.com_height
+        # The odometry's millimetres are no stair.
+        self._levels = {
+            side: steps[0].z if abs(steps[0].z - z) < LEVEL * height else z
+            for side, z in levels.items()
+        }
+        heights = [*self._levels.values(), *(step.z for step in steps)]
+        self.climbs = max(heights) - min(heights) > LEVEL * height
+        self.lost, self.note, self.row = "", "", 1
+        self._astray, self._wrong = _ASTRAY * height, 0  # the row at which it left the plan
+
+    @classmethod
+    def left_in(cls, settings: Settings, state: WalkState, plan: StepPlan) -> "FootstepSequence":
+        """The one or two footholds in a plan for a step on stairs."""
+        steps = [Footstep(-plan.stance, *plan.foothold)]
+        if plan.following != plan.foothold:
+            steps.append(Footstep(plan.stance, *plan.following))
+        # The plan's heights count from its last row, and not from the odometry's zero.
+        lift = plan.foothold[2] - plan.rise - state.foot(plan.stance)[2]
+        route = cls(settings, {side: state.foot(side)[2] + lift for side in (LEFT, RIGHT)}, steps)
+        route.climbs = True
+        return route
+
+    def foot(self, state: WalkState, side: int) -> Footstep:
+        """Where a foot is, at its planned height."""
+        x, y, _, yaw = state.foot(side)
+        return Footstep(side, x, y, self._levels[side], yaw)
+
+    def landed(self, state: WalkState, placed: bool) -> None:
+        """Take a touchdown. The foot was `placed` by this route, or else by a capture step."""
+        step = self._steps[self.row - 1] if self.row <= len(self._steps) else None
+        stance = self.foot(state, state.stance)
+        hit = step is not None and step.side == state.stance and abs(stance.to(step)) < self._astray
+        if not hit:
+            self.note = (
+                self.note or f"to keep its balance, it missed row {min(self.row, len(self._steps))}"
+            )
+        if step is not None and (placed or hit):
+            self._levels[step.side], self.row, self._wrong = step.z, self.row + 1, 0
+        else:
+            self._wrong = self._wrong or self.row
+
+    def ahead(self, state: WalkState) -> list[Footstep]:
+        """The next footsteps, or none if they are done or out of reach."""
+        standing = state.support == Support.STANDING
+        for row in range(self.row, self.row + (_SKIPPED if self._wrong else 1)):
+            steps = self._steps[row - 1 : row - 1 + PREVIEW]
+            if (
+                steps
+                and (standing or steps[0].side != state.stance)
+                and self._fits(state, steps[0])
+            ):
+                self.row = row
+                return steps
+        if standing and self._wrong and not self._on_last_rows(state):
+            row = min(self._wrong, len(self._steps))
+            self.lost = f"a capture step left the plan at row {row}, and no row is in reach"
+        return []
+
+    def end_after(self, count: int) -> None:
+        """Keep only so many of the footsteps to come."""
+        del self._steps[self.row - 1 + count :]
+
+    def _fits(self, state: WalkState, step: Footstep) -> bool:
+        """Off the plan, a row must be in reach and level, and not lead back along the plan."""
+        if not self._wrong:
+            return True
+        stance = self.foot(state, -step.side)
+        level = abs(step.z - stance.z) < LEVEL * self._settings.gait.com_height
+        index = self._steps.index(step, self.row - 1)
+        onward = self._steps[min(index + 2, len(self._steps) - 1)].place - step.place
+        passed = ((step.place - stance.place) * onward.conjugate()).real < 0
+        soles = sole_of(self._settings, stance), sole_of(self._settings, step)
+        return level and not passed and not refusal(self._settings, *soles)
+
+    def _on_last_rows(self, state: WalkState) -> bool:
+        return all(abs(self.foot(state, s.side).to(s)) < self._astray for s in self._steps[-2:])
+
+
+Route = GoalFootsteps | FootstepSequence

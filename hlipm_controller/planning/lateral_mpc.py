@@ -1,0 +1,100 @@
+"""The lateral planner: it chooses the sideways foothold, and the MPC steers the CoM there."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from hlipm_controller.common.step_frame import StepFrame
+from hlipm_controller.planning.lipm_mpc import LipmMpc, reference_dcm
+from hlipm_controller.planning.plans import Action, AxisPlan, StepPlan
+from hlipm_controller.planning.stepping.standing import (
+    limited_unloading_cop,
+    settling,
+    shifted,
+    standing_plan,
+    target_for,
+)
+from hlipm_controller.planning.stepping.step_adjustment import DcmStepModel
+from hlipm_controller.settings.schema import Settings
+from hlipm_controller.signals import REST, Support, WalkState
+
+_LONG_HORIZON = 8.0  # in units of 1 / omega; the paper's is 9.9
+_RETIMED = 0.03  # [s] a change of the switch time that is worth a solve out of turn
+
+
+class LateralPlanner:
+    """Solves every `lateral.period`, and at once for a new step. Its first step lasts t_res."""
+
+    def __init__(self, settings: Settings) -> None:
+        self._settings, self._model = settings, DcmStepModel(settings)
+        self._adapts = settings.planner.kind == "adaptive"
+        model, horizon = self._model, 2 * settings.gait.step_duration
+        # The paper's QP has no final cost. With quick steps it then sees too little, and drifts.
+        periodic = self._adapts or model.omega * horizon < _LONG_HORIZON
+        self._mpc = LipmMpc(settings.lateral, model.omega, horizon, model.cop_y, periodic)
+        self._solved: AxisPlan | None = None
+        self._switch = 0.0
+        self._foothold: tuple[int, float] | None = None
+
+    def resume(self, plan: AxisPlan) -> None:
+        """Carry on from another planner's plan."""
+        self._foothold = plan.step, plan.foothold
+
+    def plan(self, state: WalkState, step: StepPlan) -> AxisPlan:
+        """The sideways motion and foothold for this state and step."""
+        model, frame = self._model, StepFrame(state.foot(step.stance), step.heading)
+        if state.support == Support.STANDING:
+            other = frame.point(*state.foot(-step.stance)[:2])[1]
+            target = other / 2 * (1 - shifted(step, model.omega))
+            if (
+                other
+                and step.action == Action.STAND
+                and settling(self._settings, state, model.omega)
+            ):
+                y, vy = frame.pendulum(state)[1]
+                dcm = (y + vy / model.omega) / other
+                target = other * target_for(dcm, limited_unloading_cop(dcm))
+            return standing_plan(state, target, other, model.cop_y, model.omega)
+
+        foothold, solved = self._choose(state, step, frame), self._solved
+        self._foothold = state.step, foothold
+        switch = state.time + step.residual_time
+        if (
+            solved is None
+            or solved.expired(state, self._settings.lateral.period)
+            or (self._adapts and abs(switch - self._switch) > _RETIMED)
+        ):
+            solved = self._solved = self._solve(state, step, frame, foothold)
+            self._switch = switch
+        return replace(solved.restamped(state.time), foothold=foothold)
+
+    def _choose(self, state: WalkState, step: StepPlan, frame: StepFrame) -> float:
+        model = self._model
+        if step.placed:
+            return step.landing_y
+        if not self._adapts:
+            return model.sideways_step(step.stance, REST)
+        committed = step.residual_time - model.lead < model.commit
+        if committed and self._foothold is not None and self._foothold[0] == state.step:
+            return self._foothold[1]
+        axis = model.axes(state, step.stance, frame, step.velocity)[1]
+        wait = max(0.0, state.step_start + state.transfer_time - state.time)
+        return float(model.footholds(axis, np.array([step.residual_time]), wait)[0][0])
+
+    def _solve(
+        self, state: WalkState, step: StepPlan, frame: StepFrame, foothold: float
+    ) -> AxisPlan:
+        model, side = self._model, step.stance
+        inset = model.inset if self._adapts else 0.0
+        stances = [(0.0, 0.0, -side * inset)]
+        start = max(step.residual_time, 0.0)
+        if step.placed:
+            duration, cop, dcm = step.onward
+            stances += [(start, foothold, cop - foothold), (start + duration, dcm, 0.0)]
+        for _ in range(0 if step.placed else 6):
+            side = -side
+            stances.append((start, foothold, -side * inset))
+            start += model.duration(step.velocity)
+            foothold += model.sideways_step(side, step.velocity)
+        final = reference_dcm(stances, model.omega, self._mpc.horizon)
+        return self._mpc.plan(state, frame.pendulum(state)[1], stances, final, step.velocity[1])

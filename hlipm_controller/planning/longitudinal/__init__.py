@@ -1,0 +1,1 @@
+"""The longitudinal planners: when to step, and how far ahead."""

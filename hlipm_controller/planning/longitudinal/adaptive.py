@@ -1,0 +1,194 @@
+"""The adaptive longitudinal planner: the paper's law where it holds, and a search where not."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from hlipm_controller.common.step_frame import StepFrame
+from hlipm_controller.lipm.certificate import Certificate
+from hlipm_controller.lipm.feedback import Feedback
+from hlipm_controller.lipm.gait import Gait
+from hlipm_controller.lipm.residual import residual_time
+from hlipm_controller.planning.command.velocity_integrator import VelocityHeadingIntegrator
+from hlipm_controller.planning.command.velocity_limiter import limit_velocity
+from hlipm_controller.planning.longitudinal.hybrid import evaluate_certificate, guard_plan
+from hlipm_controller.planning.plans import UNPLACED, Action, AxisPlan, Law, StepPlan
+from hlipm_controller.planning.stepping.standing import StandingPlanner
+from hlipm_controller.planning.stepping.step_adjustment import AxisState, DcmStepModel
+from hlipm_controller.settings.schema import Settings
+from hlipm_controller.signals import REST, Array, Intent, Support, Vector3, WalkState
+
+_CANDIDATES = np.linspace(0.0, 1.0, 41)
+_TIME_COST = 0.3  # [m^2] for a step twice as long as nominal
+_DELAY_COST = 0.8  # [m^2/s] or a foot that lags would have its touchdown put off for ever
+_MISS_COST = 12.0  # a miss grows during the next step, where a longer step does not
+_OUTWARD_COST = 4.0  # no step catches a fall over the outer edge of the stance foot
+_GUARD_BAND = 0.2  # share of T by which the paper's law may move the step
+_SLOWEST_GUARD = 0.02  # half step, in CoM heights, below which the guard is mostly noise
+
+
+class AdaptivePlanner:
+    """Stands, starts, walks in any direction, catches pushes and stops."""
+
+    def __init__(
+        self, settings: Settings, feedback: Feedback | None, certificate: Certificate | None
+    ) -> None:
+        """With no `feedback`, the paper's law is never used."""
+        self._settings, self._feedback, self._certificate = settings, feedback, certificate
+        self._model = DcmStepModel(settings)
+        self._stander = StandingPlanner(settings, self._model)
+        self._course = (
+            VelocityHeadingIntegrator(settings, self._model.omega) if settings.learns else None
+        )
+        self._last: StepPlan | None = None
+        self._velocity = REST  # of the last step, before the trim
+
+    def resume(self, plan: StepPlan) -> None:
+        """Carry on from another planner's plan."""
+        self._last = replace(plan, law=Law.CAPTURE, **UNPLACED)
+        self._velocity = plan.velocity
+        if self._course is not None:
+            self._course.forget()
+
+    def plan(self, state: WalkState, request: Vector3) -> tuple[StepPlan, AxisPlan]:
+        """The step and the forward motion for this state."""
+        wanted = REST if state.intent == Intent.HOLD else request
+        moves = wanted != REST or state.intent == Intent.MARCH
+        if state.support == Support.STANDING:
+            step, forward = self._stander.plan(state, request, moves)
+            self._velocity = REST
+        else:
+            last = self._last
+            if last is None or last.step != state.step or last.action < Action.STEP:
+                last = self._begin(state, wanted, moves)
+            step, forward = self._step(state, replace(last, request=request), moves)
+        self._last = step
+        return step, forward
+
+    def _begin(self, state: WalkState, wanted: Vector3, moves: bool) -> StepPlan:
+        """The nominal plan of a new step. Its velocity and heading hold until touchdown."""
+        last, gait = self._last, self._settings.gait
+        before = self._velocity
+        if last is None and state.support == Support.SINGLE:
+            before = (2 * gait.half_step / gait.step_duration, 0.0, 0.0)  # born in mid-stride
+        velocity = self._velocity = limit_velocity(self._settings, before, wanted)
+        steady = self._feedback is not None and abs(velocity[0] - before[0]) < 0.1 * velocity[0]
+        if self._course is not None:
+            trimmed = self._course.trimmed(state, velocity)
+            velocity = trimmed if moves or velocity != REST else REST
+        duration = self._model.duration(velocity)
+        half_step, timer = velocity[0] * duration / 2, self._elapsed(state)
+        steady = steady and half_step > _SLOWEST_GUARD * gait.com_height
+        if steady and last and last.law == Law.GUARD:
+            # Reference spreading: the timer jumps back by T, however early or late the step is.
+            spread = last.timer + state.time - last.time - self._model.duration(last.velocity)
+            timer = spread if abs(spread - timer) < _GUARD_BAND * duration else timer
+        yaw, turn = state.foot(state.stance)[3], velocity[2] * duration
+        turn -= state.stance * gait.turn_out * abs(turn)
+        return StepPlan(
+            time=state.time,
+            step=state.step,
+            action=Action.STEP,
+            law=Law.GUARD if steady else Law.CAPTURE,
+            stance=state.stance,
+            heading=yaw + turn / 2,
+            timer=timer,
+            residual_time=duration - timer,
+            half_step=half_step,
+            landing_x=2 * half_step,
+            landing_yaw=yaw + turn,
+            request=wanted,
+            velocity=velocity,
+            lyapunov=math.nan,
+            certified=False,
+        )
+
+    def _step(self, state: WalkState, last: StepPlan, moves: bool) -> tuple[StepPlan, AxisPlan]:
+        model, passed = self._model, state.time - last.time
+        frame = StepFrame(state.foot(state.stance), last.heading)
+        x, vx = frame.pendulum(state)[0]
+        axes = model.axes(state, state.stance, frame, last.velocity)
+        timer, left = last.timer + passed, last.residual_time - passed
+        step = replace(last, time=state.time, timer=timer, residual_time=left)
+        committed = left - model.lead < model.commit
+
+        if step.law == Law.GUARD and self._feedback is not None:
+            gait = self._gait(step)
+            if not committed:
+                left = residual_time(gait, self._feedback, x, vx, timer)
+            if committed or self._guard_serves(state, step, axes, left):
+                value, certified = evaluate_certificate(self._certificate, gait, x, vx, timer)
+                step = replace(step, residual_time=left, lyapunov=value, certified=certified)
+                return step, guard_plan(step, gait, self._feedback)
+
+        step = replace(step, law=Law.CAPTURE, lyapunov=math.nan, certified=False)
+        if not committed:
+            left, landing, nominal = self._search(state, step, axes)
+            done = nominal and not moves and step.velocity == REST
+            action = Action.LAST_STEP if done else Action.STEP
+            step = replace(step, action=action, residual_time=left, landing_x=landing)
+        aim = (axes[0].nominal + axes[0].offset) * math.exp(-model.omega * step.residual_time)
+        return step, model.chase(state, x, aim, step.landing_x)
+
+    def _guard_serves(
+        self, state: WalkState, step: StepPlan, axes: tuple[AxisState, AxisState], left: float
+    ) -> bool:
+        """Whether a switch in `left` seconds, with the nominal step, keeps the balance."""
+        duration, growth = self._model.duration(step.velocity), self._model.growth(step.velocity)
+        if not abs(self._elapsed(state) + left - duration) < _GUARD_BAND * duration:
+            return False
+        costs, _, _ = self._costs(state, axes, np.array([left]))
+        # A long step blows a small error up into a large change of foothold.
+        return bool(costs[0] < (self._model.slack * max(growth / 10, 0.5)) ** 2)
+
+    def _search(
+        self, state: WalkState, step: StepPlan, axes: tuple[AxisState, AxisState]
+    ) -> tuple[float, float, bool]:
+        """The time to the foot switch, the foothold, and whether the step is a nominal one."""
+        settings, elapsed = self._settings, self._elapsed(state)
+        duration, planned = self._model.duration(step.velocity), step.residual_time
+        soonest, latest = self._model.window(duration, elapsed, planned)
+        times = soonest + (latest - soonest) * _CANDIDATES
+        times[-3:-1] = [min(max(time, soonest), latest) for time in (duration - elapsed, planned)]
+        costs, ahead, aside = self._costs(state, axes, times)
+        costs = with_time_costs(settings, costs, times, elapsed, duration, planned)
+        best = int(costs.argmin())
+        moved = math.hypot(ahead[best] - axes[0].nominal, aside[best] - axes[1].nominal)
+        return float(times[best]), float(ahead[best]), moved < self._model.near
+
+    def _costs(
+        self, state: WalkState, axes: tuple[AxisState, AxisState], times: Array
+    ) -> tuple[Array, Array, Array]:
+        wait = max(0.0, state.step_start + state.transfer_time - state.time)
+        return foothold_costs(self._model, axes, state.stance, times, wait)
+
+    def _elapsed(self, state: WalkState) -> float:
+        """Time since the pendulum's last foot switch [s]."""
+        return state.time - state.step_start - state.transfer_time / 2
+
+    def _gait(self, step: StepPlan) -> Gait:
+        gait, half_step = self._settings.gait, step.half_step
+        half_step = gait.half_step if math.isclose(half_step, gait.half_step) else half_step
+        return Gait(gait.com_height, half_step, self._model.duration(step.velocity))
+
+
+def foothold_costs(
+    model: DcmStepModel, axes: tuple[AxisState, AxisState], stance: int, times: Array, wait: float
+) -> tuple[Array, Array, Array]:
+    """For each time to the foot switch, the cost [m^2] of its foothold, and that foothold [m]."""
+    ahead, long = model.footholds(axes[0], times, wait)
+    aside, wide = model.footholds(axes[1], times, wait)
+    wide_cost = np.where(wide * stance < 0, _OUTWARD_COST, 1.0) * wide**2
+    moved = (ahead - axes[0].nominal) ** 2 + (aside - axes[1].nominal) ** 2
+    return moved + _MISS_COST * (long**2 + wide_cost), ahead, aside
+
+
+def with_time_costs(
+    settings: Settings, costs: Array, times: Array, elapsed: float, duration: float, planned: float
+) -> Array:
+    """Adds those of leaving the nominal `duration`, and of ending later than was `planned`."""
+    area = settings.robot.scale**2
+    costs = costs + area * _TIME_COST * ((times + elapsed) / duration - 1) ** 2
+    late = np.maximum(times - planned, 0.0)
+    return np.asarray(costs + area * _DELAY_COST / settings.time_scale * late)

@@ -1,0 +1,33 @@
+"""The baseline: classic MPC, with footholds and switch times that a clock fixes."""
+
+from hlipm_controller.common.step_frame import StepFrame
+from hlipm_controller.lipm.gait import Gait
+from hlipm_controller.planning.lipm_mpc import LipmMpc, reference_dcm
+from hlipm_controller.planning.longitudinal.hybrid import Timer, straight_step
+from hlipm_controller.planning.plans import AxisPlan, Law, StepPlan
+from hlipm_controller.settings.schema import Settings
+from hlipm_controller.signals import Vector3, WalkState
+
+
+class FixedTimingPlanner:
+    """The lateral MPC's QP on the forward axis, with the whole CoP range and the same feedback."""
+
+    def __init__(self, settings: Settings, gait: Gait, cop_limit: float) -> None:
+        self._gait, self._period = gait, settings.lateral.period
+        self._timer = Timer(gait.step_duration)
+        horizon = 2 * gait.step_duration
+        self._mpc = LipmMpc(settings.lateral, gait.omega, horizon, cop_limit, periodic=True)
+        self._solved: AxisPlan | None = None
+
+    def plan(self, state: WalkState, request: Vector3) -> tuple[StepPlan, AxisPlan]:
+        """The step and the forward motion for this state."""
+        gait, timer, solved = self._gait, self._timer(state), self._solved
+        duration = gait.step_duration
+        step = straight_step(state, gait, Law.CLOCK, timer, duration - timer, request)
+        if solved is None or solved.expired(state, self._period):
+            start = StepFrame(state.foot(state.stance), 0.0).pendulum(state)[0]
+            stances = [(k * duration - timer, 2 * k * gait.half_step, 0.0) for k in range(7)]
+            stances[0] = (0.0, 0.0, 0.0)
+            final = reference_dcm(stances, gait.omega, self._mpc.horizon)
+            solved = self._solved = self._mpc.plan(state, start, stances, final, step.velocity[0])
+        return step, solved.restamped(state.time)

@@ -1,0 +1,1 @@
+"""Step time and place from the divergent component of motion (DCM)."""

@@ -1,0 +1,119 @@
+"""Standing on both feet: keep still, shift the weight to start, or step to catch a push."""
+
+import math
+
+from hlipm_controller.common.step_frame import StepFrame
+from hlipm_controller.lipm.feedback import saturate
+from hlipm_controller.planning.plans import Action, AxisPlan, Law, StepPlan
+from hlipm_controller.planning.stepping.step_adjustment import DCM_GAIN, DcmStepModel
+from hlipm_controller.settings.schema import Settings
+from hlipm_controller.signals import LEFT, REST, RIGHT, Mode, Vector3, WalkState
+
+_ESCAPED = 0.9  # share of the CoP range beyond which xi no longer comes back in good time
+_SHIFT_TIME = 1.0  # for the weight to reach a foot, in units of 1 / omega
+_SETTLING = 5.0  # after the last step, in the same units
+_LIGHTEST, _LEAST_GAIN = 0.25, 1.3  # meanwhile: a foot's share of the weight, and the gain on xi
+
+
+def standing_plan(
+    state: WalkState, target: float, other_foot: float, cop_limit: float, omega: float
+) -> AxisPlan:
+    """Bring the CoM to rest at `target`, with the CoP anywhere from one sole to the other [m]."""
+    return AxisPlan(
+        time=state.time,
+        step=state.step,
+        times=(0.0,),
+        positions=(target,),
+        velocities=(0.0,),
+        cops=(target,),
+        k_position=DCM_GAIN,
+        k_velocity=DCM_GAIN / omega,
+        cop_min=min(other_foot, 0.0) - cop_limit,
+        cop_max=max(other_foot, 0.0) + cop_limit,
+        foothold=other_foot,
+    )
+
+
+def settling(settings: Settings, state: WalkState, omega: float) -> bool:
+    """Whether a robot whose joints have friction has just stopped."""
+    return (
+        settings.learns and state.step > 0 and (state.time - state.step_start) * omega < _SETTLING
+    )
+
+
+def limited_unloading_cop(dcm: float) -> float:
+    """The CoP for xi at `dcm`, both as shares of the way from one foot to the other.
+
+    The full gain would take all weight off the old foot, and friction in its leg would drag it
+    along. So that foot keeps some, as far as xi still returns to the middle.
+    """
+    off = dcm - 0.5
+    return 0.5 + saturate(DCM_GAIN * off, max(0.5 - _LIGHTEST, _LEAST_GAIN * abs(off)))
+
+
+def target_for(dcm: float, cop: float) -> float:
+    """The target of a `standing_plan` that gives this CoP: cop = target + K (xi - target)."""
+    return (DCM_GAIN * dcm - cop) / (DCM_GAIN - 1)
+
+
+def shifted(step: StepPlan, omega: float) -> float:
+    """How far the weight should have moved to the stance foot, from 0 to 1."""
+    return min(step.timer * omega / _SHIFT_TIME, 1.0) if step.action != Action.STAND else 0.0
+
+
+class StandingPlanner:
+    """The longitudinal planner's part while both feet stay down. Its timer counts the shift."""
+
+    def __init__(self, settings: Settings, model: DcmStepModel) -> None:
+        self._settings, self._model = settings, model
+        self._shift: tuple[int, int, float] | None = None  # step, stance, and when it began
+
+    def plan(self, state: WalkState, request: Vector3, moves: bool) -> tuple[StepPlan, AxisPlan]:
+        """`moves` says that the user wants steps."""
+        model, left, right = self._model, state.left_foot, state.right_foot
+        heading = right[3] + math.remainder(left[3] - right[3], math.tau) / 2
+        ready = state.mode in (Mode.ACTIVE, Mode.STOPPING)
+        if not (moves and ready):
+            self._shift = None
+        elif self._shift is None or self._shift[0] != state.step:
+            # The foot on the side that the robot goes to steps first.
+            self._shift = (state.step, LEFT if request[1] < 0 else RIGHT, state.time)
+        stance, timer, action = state.stance, 0.0, Action.STAND
+        if self._shift is not None:
+            stance, timer, action = self._shift[1], state.time - self._shift[2], Action.SHIFT
+
+        frame = StepFrame(state.foot(stance), heading)
+        ahead, aside = model.axes(state, stance, frame, REST)
+        other_x, other_y = ahead.foot[0], aside.foot[0]
+        between = min(max(aside.dcm / other_y, 0.0), 1.0) if other_y else 0.0
+        beyond_x = abs(ahead.dcm - between * other_x) > _ESCAPED * model.cop_x
+        beyond_y = abs(aside.dcm - between * other_y) > model.cop_y
+        if ready and (beyond_x or beyond_y):
+            # Over the outer edge, only the foot on that side can catch it. Otherwise the foot
+            # nearer to xi carries the robot more easily.
+            stance = stance if (between < 0.5) != beyond_y else -stance
+            action = Action.STEP
+            other_x = StepFrame(state.foot(stance), heading).point(*state.foot(-stance)[:2])[0]
+        elif action == Action.SHIFT:
+            arrived = -stance * aside.dcm < 1.3 * abs(aside.offset)
+            action = Action.STEP if arrived or timer * model.omega > 4 * _SHIFT_TIME else action
+
+        step = StepPlan(
+            time=state.time,
+            step=state.step,
+            action=action,
+            law=Law.NONE,
+            stance=stance,
+            heading=heading,
+            timer=timer,
+            residual_time=math.nan,
+            half_step=0.0,
+            landing_x=other_x,
+            landing_yaw=state.foot(-stance)[3],
+            request=request,
+            velocity=REST,
+            lyapunov=math.nan,
+            certified=False,
+        )
+        target = other_x / 2 * (1 - shifted(step, model.omega))
+        return step, standing_plan(state, target, other_x, model.cop_x, model.omega)

@@ -1,0 +1,190 @@
+"""Where a foot must land, and when, to bring the pendulum back to its periodic walk.
+
+All of it works on the divergent component of motion, xi = x + v / omega, which runs away from the
+CoP as exp(omega t). After Khadiv et al., arXiv 1704.01271, with the sole's CoP range added.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from hlipm_controller.common.step_frame import StepFrame
+from hlipm_controller.lipm.gait import GRAVITY
+from hlipm_controller.planning.plans import AxisPlan
+from hlipm_controller.planning.stepping.nominal_step import heel_room, nominal_duration_and_width
+from hlipm_controller.settings.schema import Settings
+from hlipm_controller.signals import Array, Vector3, WalkState
+
+DCM_GAIN = 3.0  # CoP shift for an error of xi: the error then decays at twice omega
+_COMMIT_TIME = 0.06  # [s] before touchdown, from when its time and place stand
+_TRUSTED = 0.55  # share of the CoP range that a foothold counts on; the rest is for surprises
+TOLERATED = 0.25  # error of xi, in sideways CoP ranges, left for the next step's CoP to mend
+_INSET = 0.15  # a CoP this far towards the inner edge leaves room for a push from the inside
+_FORESIGHT = 0.025  # [s] for which a push is expected to go on
+_DESCENT = 0.25  # step durations that a foot needs to come down
+_LONGEST = 1.8  # step durations
+REACTION = 0.02  # [s] in which a new foothold has no effect on the foot yet
+
+
+@dataclass(frozen=True, slots=True)
+class AxisState:
+    """One axis of the step frame.
+
+    Attributes:
+        dcm: xi now [m].
+        cops: The lowest and highest CoP [m].
+        nominal: The nominal foothold [m].
+        offset: xi less the foothold at a nominal foot switch [m].
+        reach: The lowest and highest foothold [m].
+        foot: Position [m] and velocity [m/s] of the swing foot.
+        drift: Velocity of the CoM, which carries the swing foot along [m/s].
+    """
+
+    dcm: float
+    cops: tuple[float, float]
+    nominal: float
+    offset: float
+    reach: tuple[float, float]
+    foot: tuple[float, float]
+    drift: float
+
+
+class DcmStepModel:
+    """The steps that a robot can take."""
+
+    def __init__(self, settings: Settings) -> None:
+        self._settings = settings
+        self.omega = math.sqrt(GRAVITY / settings.gait.com_height)
+        self.cop_x = settings.planner.cop_share * settings.feet.tread_length / 2
+        self.cop_y = settings.planner.cop_share * settings.feet.tread_width / 2
+        # How far a foothold may move: under the paper's law, and for a last step. A line foot
+        # mends every sideways error with its next step, so it must take larger ones.
+        self.slack, self.near = self.cop_y, 0.15 * self.cop_y
+        if settings.feet.edge != "none":
+            self.slack, self.near = (share * settings.gait.com_height for share in (0.1, 0.045))
+        self._heel = self.cop_x * (settings.limits.heel_share if settings.limits_on else 1.0)
+        self.inset = _INSET * self.cop_y
+        # A foot switch of the pendulum lies in the middle of the double support.
+        self.lead = settings.gait.double_support / 2
+        self.commit = _COMMIT_TIME * settings.time_scale
+        self._freedom = 1.0 if settings.limits_on else 2.0
+
+    def duration(self, velocity: Vector3) -> float:
+        """Of a nominal step at this velocity [s]."""
+        return nominal_duration_and_width(self._settings, velocity)[0]
+
+    def growth(self, velocity: Vector3) -> float:
+        """exp(omega T): by how much xi grows in such a step."""
+        return math.exp(self.omega * self.duration(velocity))
+
+    def longest(self, nominal: float) -> float:
+        """The longest step ahead, in a walk with steps of this length [m].
+
+        After a lunge, the leg behind has too far to swing. Two shorter steps catch more.
+        """
+        limits = self._settings.limits
+        return min(limits.step_forward, max(nominal, 0.0) + (limits.lunge or math.inf))
+
+    def sideways_step(self, stance: int, velocity: Vector3) -> float:
+        """From the stance foot to the next foothold [m]. Only the leading foot steps out."""
+        duration, width = nominal_duration_and_width(self._settings, velocity)
+        return -stance * (width + 2 * duration * max(-stance * velocity[1], 0.0))
+
+    def sideways_offset(self, stance: int, velocity: Vector3) -> float:
+        """xi from the foot `stance` when it takes over in a periodic walk [m]."""
+        first, second = (
+            self.sideways_step(side, velocity) + 2 * side * self.inset for side in (stance, -stance)
+        )
+        growth = self.growth(velocity)
+        return (first * growth + second) / (growth**2 - 1) - stance * self.inset
+
+    def axes(
+        self, state: WalkState, stance: int, frame: StepFrame, velocity: Vector3
+    ) -> tuple[AxisState, AxisState]:
+        """The forward and the sideways axis of a step on `stance` at this commanded velocity."""
+        limits = self._settings.limits
+        (x, vx), (y, vy) = frame.pendulum(state)
+        foot = frame.point(*state.foot(-stance)[:2])
+        speed = frame.vector(*state.swing_velocity)
+        drift = frame.vector(*state.com_velocity[:2])
+        push = frame.vector(*state.push)
+        length = velocity[0] * self.duration(velocity)
+        ahead = (-limits.step_backward * self._freedom, self.longest(length) * self._freedom)
+        narrowest = limits.min_width + 2 * heel_room(self._settings, velocity)
+        inner, outer = -stance * narrowest, -stance * limits.max_width
+        return (
+            AxisState(
+                dcm=x + vx / self.omega + _FORESIGHT * push[0],
+                cops=(-self._heel, self.cop_x),
+                nominal=length,
+                offset=length / (self.growth(velocity) - 1),
+                reach=ahead,
+                foot=(foot[0], speed[0]),
+                drift=drift[0],
+            ),
+            AxisState(
+                dcm=y + vy / self.omega + _FORESIGHT * push[1],
+                cops=(-self.cop_y, self.cop_y),
+                nominal=self.sideways_step(stance, velocity),
+                offset=self.sideways_offset(-stance, velocity),
+                reach=(min(inner, outer), max(inner, outer)),
+                foot=(foot[1], speed[1]),
+                drift=drift[1],
+            ),
+        )
+
+    def footholds(self, axis: AxisState, times: Array, wait: float) -> tuple[Array, Array]:
+        """The best foothold for each time to the foot switch [s], and the error of xi it leaves.
+
+        `wait` is the time until the swing foot may lift [s].
+        """
+        growth = np.exp(self.omega * times)
+        wanted = axis.dcm * growth - axis.offset  # with the CoP at the origin
+        spare, trusted = TOLERATED * self.cop_y, _TRUSTED * (growth - 1)
+        lowest = wanted - axis.cops[1] * trusted - spare
+        highest = wanted - axis.cops[0] * trusted + spare
+        foothold = self.reachable(axis, _clip(axis.nominal, lowest, highest), times, wait)
+        return foothold, _clip(foothold, lowest, highest) - foothold
+
+    def reachable(
+        self, axis: AxisState, foothold: Array | float, times: Array, wait: float
+    ) -> Array:
+        """The nearest to `foothold` that the swing foot can get, for each time [m]."""
+        limits, spare = self._settings.limits, TOLERATED * self.cop_y
+        flight = np.maximum(times - self.lead - wait, 0.0)
+        position, speed = axis.foot
+        turn = self._freedom * limits.swing_acceleration / 4
+        turn = turn * np.maximum(flight - REACTION, 0.0) ** 2
+        coast, travel = position + speed * flight / 2, self._freedom * limits.swing_speed * flight
+        carried = position + axis.drift * flight
+        possible = _clip(foothold, carried - travel, carried + travel)
+        return _clip(_clip(possible, coast - turn - spare, coast + turn + spare), *axis.reach)
+
+    def window(self, duration: float, elapsed: float, planned: float) -> tuple[float, float]:
+        """The least and the most time to the foot switch, which was `planned` seconds away [s]."""
+        # A foot in the air needs time to come down, and one that is coming down cannot linger.
+        flight = planned - self.lead
+        soonest = self.lead + max(self.commit - 0.01, min(flight, _DESCENT * duration))
+        soonest = max(soonest, min(self._settings.limits.min_step_duration, duration) - elapsed)
+        return soonest, max(soonest, min(_LONGEST * duration - elapsed, planned + flight))
+
+    def chase(self, state: WalkState, position: float, dcm: float, foothold: float) -> AxisPlan:
+        """The forward plan that brings xi to `dcm`, from a CoM at `position` [m]."""
+        return AxisPlan(
+            time=state.time,
+            step=state.step,
+            times=(0.0,),
+            positions=(position,),
+            velocities=(self.omega * (dcm - position),),
+            cops=(0.0,),
+            k_position=DCM_GAIN,
+            k_velocity=DCM_GAIN / self.omega,
+            cop_min=-self.cop_x,
+            cop_max=self.cop_x,
+            foothold=foothold,
+        )
+
+
+def _clip(value: Array | float, low: Array | float, high: Array | float) -> Array:
+    return np.asarray(np.minimum(np.maximum(value, low), high))  # np.clip is slower

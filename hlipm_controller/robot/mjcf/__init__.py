@@ -1,0 +1,1 @@
+"""Turns an MJCF file into a URDF."""

@@ -1,0 +1,77 @@
+"""Mesh locations that other tools resolve. They know file:// and the ament index, and no more."""
+
+import contextlib
+import os
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+from xml.dom.expatbuilder import parseString
+
+from hlipm_controller.errors import InputError
+from hlipm_controller.robot.urdf.model import find_resource
+from hlipm_controller.robot.urdf.shapes import find_mesh
+from hlipm_controller.settings.schema import Settings
+
+
+def mesh_folder(settings: Settings) -> Path:
+    """That of the robot's URDF, near which its meshes are looked for."""
+    if settings.robot.urdf:
+        with contextlib.suppress(InputError):  # a bag from a machine that has the package
+            return find_resource(settings.robot.urdf).absolute().parent
+    return Path.cwd()
+
+
+class Document:
+    """A checked URDF to edit. ElementTree would lose comments, and refuse an undeclared prefix.
+
+    Attributes:
+        links: The DOM's element of each, by name.
+    """
+
+    def __init__(self, urdf: str) -> None:
+        self._urdf = urdf
+        self._dom: Any = parseString(urdf.lstrip("\ufeff \t\r\n"), namespaces=False)
+        self._before = self._dom.toxml()
+        links = children(self._dom.documentElement, "link")
+        self.links = {link.getAttribute("name"): link for link in links}
+
+    def meshes(self) -> Iterator[tuple[Any, Any]]:
+        """Each <mesh>, after the <visual> or <collision> that holds it."""
+        for link in self.links.values():
+            for shape in children(link, "visual") + children(link, "collision"):
+                yield from ((shape, mesh) for mesh in shape.getElementsByTagName("mesh")[:1])
+
+    def text(self) -> str:
+        """The very text that was given, unless something has changed."""
+        after: str = self._dom.toxml()
+        return self._urdf if after == self._before else after
+
+
+def children(parent: Any, tag: str) -> list[Any]:
+    """The elements of the DOM with this tag, right under `parent`."""
+    return [node for node in parent.childNodes if node.nodeName == tag]
+
+
+def with_mesh_urls(urdf: str, settings: Settings) -> str:
+    """The URDF with a URL for each mesh that is at hand. The others keep their locations."""
+    if "<mesh" not in urdf:
+        return urdf
+    document, folder = Document(urdf), mesh_folder(settings)
+    for _, mesh in document.meshes():
+        with contextlib.suppress(InputError, OSError, ValueError):
+            mesh.setAttribute("filename", _url(mesh.getAttribute("filename"), folder))
+    return document.text()
+
+
+def _url(location: str, folder: Path) -> str:
+    """A package:// URL that resolves stays, as it also serves on another host."""
+    path = find_mesh(location, folder).absolute()
+    package, _, rest = location.removeprefix("package://").partition("/")
+    for prefix in filter(None, os.environ.get("AMENT_PREFIX_PATH", "").split(os.pathsep)):
+        share = Path(prefix, "share")
+        indexed = os.path.isfile(share / "ament_index" / "resource_index" / "packages" / package)
+        if location.startswith("package://") and indexed:
+            return (
+                location if (share / package / rest).resolve() == path.resolve() else path.as_uri()
+            )
+    return path.as_uri()

@@ -1,0 +1,105 @@
+"""Which executables make a run. Both the launch files and `hlipm walk` start what this lists."""
+
+import importlib.util
+import os
+import sys
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from hlipm_controller.common.network import address
+from hlipm_controller.errors import InputError
+from hlipm_controller.resources import how_to_install
+from hlipm_controller.ros.bringup import localhost
+from hlipm_controller.settings.schema import Settings
+
+CONTROLLER_NODES = ("longitudinal_planner", "lateral_mpc", "swing_foot", "tsid_controller")
+DRIVER = "unitree_driver"
+ERROR_MARK = "error: "  # starts the one line with which a node explains its exit
+PARENT_VARIABLE = "HLIPM_PARENT_PID"  # a node ends when this process is gone
+RUN_FILES = ("bag", "summary.json", "report.html")
+
+
+@dataclass(frozen=True)
+class NodeSpec:
+    """An executable of this package, which is also the node's name.
+
+    Attributes:
+        options: Its own parameters, beside the settings that all share.
+        vital: Whether its end is the end of the run.
+    """
+
+    name: str
+    options: dict[str, object] = field(default_factory=dict)
+    vital: bool = True
+
+
+def describe(
+    settings: Settings, out: Path | None = None, view: bool = False, markers: bool = False
+) -> list[NodeSpec]:
+    """The nodes of a run that records into `out`, and shows itself in a browser or in RViz."""
+    # On a robot the torque controller outlives a planner, to bring the robot to a stand.
+    nodes = [NodeSpec(name, vital=not settings.run.hardware) for name in CONTROLLER_NODES]
+    nodes += [NodeSpec(DRIVER)] * settings.driven
+    if settings.simulated:
+        options: dict[str, object] = {}
+        if out is not None:
+            options = {"summary_file": str(out / "summary.json"), "wait_for_recorder": True}
+        nodes.append(NodeSpec("simulator", options))
+    if out is not None:
+        options = {"bag": str(out / "bag"), "bundled": settings.simulated}
+        nodes.append(NodeSpec("recorder", options, not settings.run.hardware))
+    if view or markers:
+        nodes.append(NodeSpec("viewer", {"browser": view, "markers": markers}, vital=False))
+    return nodes
+
+
+def environment(settings: Settings) -> dict[str, str]:
+    """The variables that the nodes need, beyond the user's own."""
+    return {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"} | localhost.confinement(settings)
+
+
+def prepare(settings: Settings, out: Path | None) -> None:
+    """Find every fault of the input before a node starts, design the gains, and make `out`."""
+    from hlipm_controller.planning.longitudinal.gains import walking_gains
+    from hlipm_controller.robot.model import Robot
+    from hlipm_controller.robot.pose import standing_pose
+    from hlipm_controller.simulation.initial_state import initial_state
+
+    localhost.check_middleware(settings, os.environ.get("RMW_IMPLEMENTATION", ""))
+    if names := ", ".join(localhost.set_aside(settings)):
+        print(
+            f"To stay on this host, this run ignores {names}: see ros.discovery.", file=sys.stderr
+        )
+    if out is not None and (taken := [name for name in RUN_FILES if (out / name).exists()]):
+        raise InputError(f"{out}: it holds a run already ({taken[0]}). Choose another folder.")
+    if settings.robot.urdf or settings.simulated:
+        robot = Robot(settings)
+        standing_pose(robot, settings)
+        if settings.simulated:
+            initial_state(robot, settings)
+    if settings.driven:
+        _prepare_driver(settings)
+    if settings.planner.kind != "fixed":
+        walking_gains(settings)
+    if out is not None:
+        try:
+            out.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise InputError(f"{out}: cannot be made: {error.strerror}.") from None
+
+
+def _prepare_driver(settings: Settings) -> None:
+    from hlipm_controller.drivers.unitree.variants import identify
+    from hlipm_controller.robot.model import Robot
+
+    if importlib.util.find_spec("cyclonedds") is None:
+        raise InputError(f"cyclonedds is not installed. {how_to_install('unitree')}")
+    address(settings.driver.interface)
+    if settings.robot.urdf:
+        identify(Robot(settings), settings.driver.variant)
+    if domain := localhost.other_domain(settings):
+        print(
+            f"The robot has DDS domain {settings.driver.domain}, so ROS uses {domain}. In your "
+            f"other terminals: export ROS_DOMAIN_ID={domain}",
+            file=sys.stderr,
+        )

@@ -1,0 +1,1 @@
+"""The nodes' publishers and subscribers."""

@@ -1,0 +1,50 @@
+"""cmd_vel, as a Twist or a TwistStamped: whichever is published."""
+
+import time
+from typing import Any
+
+from hlipm_controller.ros.runtime.node import NodeRuntime, RawSubscription, best_effort
+from hlipm_controller.ros.topics import CMD_VEL, CMD_VEL_STAMPED
+from hlipm_controller.signals import Vector3
+from hlipm_controller.wire.layout import Topic
+
+_LOOK_PERIOD = 0.05  # [s]
+
+
+class CmdVelSubscriber:
+    """Subscribes to a type only while it is published: ROS tools refuse a topic of two types."""
+
+    def __init__(self, shell: NodeRuntime, depth: int = 1, raw: bool = False) -> None:
+        self._name, self._qos = shell.node.resolve_topic_name(CMD_VEL.name), best_effort(depth)
+        self._node, self._raw, self._next_look = shell.node, raw, 0.0
+        self._nodes = {CMD_VEL_STAMPED: shell.node}
+        if not shell.settings.ros.cmd_vel_stamped:
+            # A DDS participant can know a topic by one type only.
+            self._nodes = {CMD_VEL: shell.node, CMD_VEL_STAMPED: shell.side_node("cmd_vel")}
+        self._open: dict[Topic, RawSubscription] = {}
+        self.inboxes()
+
+    def inboxes(self) -> list[RawSubscription]:
+        """The subscriptions that are wanted now."""
+        if time.monotonic() >= self._next_look:
+            self._next_look = time.monotonic() + _LOOK_PERIOD
+            types = {end.topic_type for end in self._node.get_publishers_info_by_topic(self._name)}
+            published = [topic for topic in self._nodes if topic.type in types]
+            wanted = published or list(self._open) or list(self._nodes)[:1]
+            for topic, node in self._nodes.items():
+                if topic in wanted and topic not in self._open:
+                    self._open[topic] = RawSubscription(
+                        node, topic, self._qos, self._raw, self._name
+                    )
+                elif topic not in wanted and topic in self._open:
+                    self._open.pop(topic).close()
+        return list(self._open.values())
+
+    def take(self) -> Vector3 | None:
+        """The vx, vy and wz that came last, or None if nothing is new."""
+        found = [entry for inbox in self.inboxes() if (entry := inbox.take_with_arrival())]
+        if not found:
+            return None
+        message: Any = max(found, key=lambda entry: entry[1])[0]
+        twist = getattr(message, "twist", message)
+        return twist.linear.x, twist.linear.y, twist.angular.z

@@ -1,0 +1,129 @@
+"""All that the torque controller publishes."""
+
+import difflib
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+from diagnostic_msgs.msg import DiagnosticStatus
+
+from hlipm_controller.control.controller import Controller
+from hlipm_controller.errors import InputError
+from hlipm_controller.planning.plans import StepPlan
+from hlipm_controller.robot.model import Robot
+from hlipm_controller.ros import topics
+from hlipm_controller.ros.io.transforms import Transforms
+from hlipm_controller.ros.runtime.node import NodeRuntime
+from hlipm_controller.settings.schema import Settings
+from hlipm_controller.signals import BaseState, Command, Fault, Mode, WalkState
+from hlipm_controller.wire import layout, messages
+from hlipm_controller.wire.cdr import Template, pack
+from hlipm_controller.wire.impedance import ImpedanceEncoder
+from hlipm_controller.wire.odometry import OdometryEncoder
+from hlipm_controller.wire.records import RecordCodec
+
+_WORDS = {
+    Mode.WAITING: "waiting for start",
+    Mode.RAMPING: "moving to the standing pose",
+    Mode.ACTIVE: "active",
+    Mode.STOPPING: "stopping and standing",
+    Mode.DAMPING: "only braking the joints",
+    Mode.HANGING: "off the floor: holding the legs",
+}
+
+
+def effort_order(robot: Robot, settings: Settings) -> list[int]:
+    """The index of each joint in `ros.command_joints`; -1 for one that the model does not move."""
+    names = settings.ros.command_joints
+    if names and settings.motors.interface == "impedance":
+        raise InputError(
+            "ros.command_joints: effort_commands has no room for the gains that "
+            "motors.interface=impedance relies on. Leave it empty and follow impedance_commands, "
+            "or set motors.interface=torque."
+        )
+    if names and (missing := [name for name in robot.joint_names if name not in names]):
+        strange = [name for name in names if name not in robot.joint_names]
+        near = difflib.get_close_matches(missing[0], strange, 1)
+        mend = f'Is "{near[0]}" a misspelling of it?' if near else "List every joint of the URDF."
+        raise InputError(f'ros.command_joints: it lacks "{missing[0]}". {mend}')
+    if len(set(names)) != len(names):
+        raise InputError("ros.command_joints: a joint is listed twice. List each once.")
+    return [robot.joint_names.index(name) if name in robot.joint_names else -1 for name in names]
+
+
+class Outputs:
+    """The publishers."""
+
+    def __init__(self, shell: NodeRuntime, robot: Robot, allowed: Callable[[], bool]) -> None:
+        """A command goes out only if it is `allowed` just then."""
+        settings = shell.settings
+        self._shell, self._allowed = shell, allowed
+        self._encoder = messages.Encoder(robot, settings)
+        self._odometry = OdometryEncoder(robot, settings)
+        self._order = np.array(effort_order(robot, settings), int)
+        sample = pack(layout.ARRAY, label=layout.MARK * settings.rehearsal, data=self._order)
+        self._array = Template(layout.ARRAY, sample, "data")
+        # Each form in which a command goes out. The one that the motors follow comes first.
+        forms: dict[layout.Topic, Callable[[Command], bytes]] = {}
+        if settings.motors.interface == "impedance":
+            with_gains = ImpedanceEncoder(robot.joint_names, settings.rehearsal)
+            forms[layout.IMPEDANCE_COMMANDS] = with_gains
+        forms[layout.JOINT_COMMANDS] = self._encoder.command
+        if len(self._order):
+            forms[topics.EFFORTS] = self._unnamed
+        self._commands = [(shell.outlet(topic), encode) for topic, encode in forms.items()]
+        ideal = settings.simulated and settings.plant.kind == "ideal"
+        self._accelerations = shell.outlet(layout.ACCELERATIONS) if ideal else None
+        self._still = np.zeros(robot.model.nv)
+        self._states, self._odom = shell.outlet(layout.WALK_STATE), shell.outlet(layout.ODOM)
+        self._faults, self._codec = shell.outlet(layout.FAULT), RecordCodec(WalkState)
+        self._reason = ""
+        willed = {} if settings.rehearsal else forms
+        self._wills = [(shell.outlet(topics.WILLS[topic]), forms[topic]) for topic in willed]
+        shell.outlet(layout.RUN_START)(messages.encode_start(settings))
+        self._transforms = Transforms(shell, robot)
+
+    def command(self, command: Command) -> None:
+        """Send the motors a command."""
+        if not self._allowed():
+            return
+        if self._accelerations is not None:
+            given = self._still + np.nan if command.acceleration is None else command.acceleration
+            self._accelerations(self._encoder.acceleration(command.time, given))
+        for publish, encode in self._commands:
+            publish(encode(command))
+
+    def will(self, controller: Controller) -> None:
+        """Leave word of what to send the motors should this process die."""
+        if self._wills and (command := controller.last_command()) is not None:
+            for publish, encode in self._wills:
+                publish(encode(replace(command, time=0.0)))
+
+    def state(self, state: WalkState, base: BaseState | None, given: bytes | None) -> None:
+        """Send the planners a walk state, and everyone the odometry, which may be `given`."""
+        self._states(self._codec.encode(state))
+        if base is not None:
+            self._odom(self._odometry(state, base, given))
+            self._transforms.base(state, base)
+
+    def step(self, plan: StepPlan) -> None:
+        """Show where the frame of the plans lies."""
+        self._transforms.step(plan)
+
+    def status(self, controller: Controller, problem: str) -> None:
+        """Say what the controller is doing, and why."""
+        doing = _WORDS[controller.mode]
+        if controller.fault != Fault.NONE:
+            cause = f"{controller.fault.name.lower()}: {controller.reason}"
+            cause += f" ({problem})" if problem else ""
+            self._shell.status(DiagnosticStatus.ERROR, f"{cause}; {doing}; latched until reset")
+        elif controller.mode == Mode.WAITING and problem:
+            self._shell.status(DiagnosticStatus.WARN, f"waiting for state: {problem}")
+        else:
+            self._shell.status(DiagnosticStatus.OK, doing)
+        if controller.reason != self._reason:
+            self._reason = controller.reason
+            self._faults(messages.encode_string(self._reason))
+
+    def _unnamed(self, command: Command) -> bytes:
+        return self._array(0.0, np.append(command.effort, 0.0)[self._order])

@@ -1,0 +1,90 @@
+"""Keeps the commands of a simulation or a playback from a robot that can hear them."""
+
+import time
+from typing import Any
+
+from hlipm_controller.errors import InputError
+from hlipm_controller.ros import topics
+from hlipm_controller.ros.runtime.node import NodeRuntime
+from hlipm_controller.wire import layout
+
+_MEND = "Stop it, or use another ROS_DOMAIN_ID."
+_PRESENT = 2.0  # [s] a stamp this near to a clock of this host was not recorded
+_LOOK_PERIOD = 0.05  # [s]
+_PROBATION = 0.5  # [s] in which a new listener's publishers have been discovered too
+_PROCESS = 8  # bytes of a DDS GUID that the endpoints of a process share
+
+
+def detect_other_publisher(shell: NodeRuntime) -> str:
+    """For the simulator: why it must end, or empty."""
+    name = shell.node.resolve_topic_name(layout.JOINT_STATES.name)
+    if shell.node.count_publishers(name) < 2:
+        return ""
+    found = shell.node.get_publishers_info_by_topic(name)
+    others = {end.node_name for end in found if _named(end)} - {shell.node.get_name()}
+    who = f"the node {min(others)}" if others else "another node"
+    return f"{who} publishes {name} too, and may be a real robot. {_MEND}"
+
+
+class PlaybackInterlock:
+    """Tells a bag from a live robot, which may be the only publisher. Raises `InputError`."""
+
+    def __init__(self, shell: NodeRuntime) -> None:
+        self._node = node = shell.node
+        self._states = node.resolve_topic_name(layout.JOINT_STATES.name)
+        self._commands = [node.resolve_topic_name(topic.name) for topic in topics.COMMANDS]
+        self._counts, self._cleared, self._refused = (0, 0), False, False
+        self._next_look = self._quiet_until = 0.0
+
+    def check_stamp(self, stamp: float) -> None:
+        """Judge the stamp of a joint state."""
+        if stamp and min(abs(stamp - time.time()), abs(stamp - time.monotonic())) < _PRESENT:
+            self._refuse("its stamps are the present time")
+
+    def allows(self) -> bool:
+        """Whether a command may go out now. Ask while idle too, so that none waits needlessly."""
+        if self._refused:
+            return False
+        node, now = self._node, time.monotonic()
+        listeners = sum(
+            publisher.get_subscription_count()
+            for publisher in node.publishers
+            if publisher.topic_name in self._commands
+        )
+        counts = listeners, node.count_publishers(self._states)
+        if listeners > self._counts[0]:
+            self._quiet_until = now + _PROBATION
+        if counts != self._counts or now >= self._next_look:
+            self._counts, self._next_look = counts, now + _LOOK_PERIOD
+            self._cleared = self._look(listeners)
+        return self._cleared and now >= self._quiet_until
+
+    def _look(self, matched: int) -> bool:
+        """False while the graph does not yet show who sends the states, and all who listen."""
+        node = self._node
+        senders = node.get_publishers_info_by_topic(self._states)
+        listeners = [
+            end for name in self._commands for end in node.get_subscriptions_info_by_topic(name)
+        ]
+        for sender in senders:
+            if any(_same_process(sender, listener) for listener in listeners):
+                who = f"the node {sender.node_name}" if _named(sender) else "its sender"
+                self._refuse(f"the process of {who} also listens for commands")
+        return bool(senders) and len(listeners) >= matched
+
+    def _refuse(self, sign: str) -> None:
+        self._refused = True
+        raise InputError(
+            f"run.playback: {self._states} comes from a live robot and not from a bag, as {sign}. "
+            f"{_MEND} To control that robot, leave the playback out."
+        )
+
+
+def _named(end: Any) -> bool:
+    """An endpoint is discovered before the node that it belongs to."""
+    return bool(end.node_name) and end.node_name != "_NODE_NAME_UNKNOWN_"
+
+
+def _same_process(a: Any, b: Any) -> bool:
+    same_node = _named(a) and (a.node_name, a.node_namespace) == (b.node_name, b.node_namespace)
+    return same_node or list(a.endpoint_gid[:_PROCESS]) == list(b.endpoint_gid[:_PROCESS])

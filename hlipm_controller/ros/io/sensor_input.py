@@ -1,0 +1,190 @@
+"""Measurements for the torque controller: in step with the simulator, or as a robot sends them.
+
+A feed gives measurements; or a time, for a tick without any; or None, when there is no news.
+"""
+
+import math
+import time
+
+import numpy as np
+
+from hlipm_controller.robot.model import Robot
+from hlipm_controller.ros import topics
+from hlipm_controller.ros.io.robot_interlock import PlaybackInterlock
+from hlipm_controller.ros.io.sample_hold import SampleAndHold
+from hlipm_controller.ros.runtime.node import NodeRuntime, RawSubscription
+from hlipm_controller.signals import LEFT, Array, Sensors
+from hlipm_controller.wire import layout
+from hlipm_controller.wire.cdr import MalformedMessage, stamp
+from hlipm_controller.wire.joints import JointMerger
+from hlipm_controller.wire.messages import Decoder
+
+_RATE_WINDOW = 0.5  # [s] of wall time over which the speed of the robot's clock is judged
+_POLL = 0.002  # [s]
+_SAME_TICK = 1e-4  # [s] stamps that are closer are of one instant, whichever comes first
+
+
+class _Feed:
+    """The subscriptions to the sensors.
+
+    Attributes:
+        problem: Why there are no measurements, or empty.
+        since: When the sensor that is missing was last heard [s].
+        given_odom: The newest message of the user's own odometry, if that is used.
+    """
+
+    def __init__(self, shell: NodeRuntime, robot: Robot) -> None:
+        self._shell, self._decoder = shell, Decoder(robot.joint_names)
+        estimator = shell.settings.estimator
+        sensors = layout.NEEDED_SENSORS[estimator.contact]
+        base = layout.BASE_TOPICS.get(estimator.source)
+        self._joints, *self._others = map(shell.inbox, filter(None, (*sensors, base)))
+        # What the decoder calls each of the others.
+        self._roles = (*("imu", "left", "right")[: len(sensors) - 1], "base")[: len(self._others)]
+        self.problem, self.since = "", math.inf
+        self.given_odom: bytes | None = None
+
+
+class LockstepSensorInput(_Feed):
+    """Every tick of the simulator, whole and in order."""
+
+    def __init__(self, shell: NodeRuntime, robot: Robot) -> None:
+        super().__init__(shell, robot)
+        self._dropouts = shell.inbox(topics.DROPOUT)
+        # Only a simulator publishes this. Without it, the joint states may be a real robot's.
+        self._proof: RawSubscription | None = shell.inbox(layout.TRUTH)
+        self._tick = 0
+        self._early: bytes | None = None
+
+    def take(self) -> Sensors | float | None:
+        """The next tick, after a short wait."""
+        shell, now = self._shell, self._tick / 1000
+        if self._proof is not None:
+            if self._proof.take() is None:
+                shell.wait((self._proof,))
+                return None
+            self._proof.close()
+            self._proof = None
+        joints = self._early or self._joints.take()
+        if joints is None:
+            shell.wait((self._joints, self._dropouts))
+            joints = self._joints.take()
+        if joints is None or stamp(joints) > now:
+            self._early = joints
+            if self._dropouts.take() is None:
+                return None
+            self._tick += 1
+            return now
+        self._early, rest = None, []
+        for inbox in self._others:
+            while (raw := inbox.take()) is None or stamp(raw) < now:
+                if not shell.running:
+                    return None
+                if raw is None:
+                    shell.wait((inbox,))
+            rest.append(raw)
+        self._tick += 1
+        return self._decoder.sensors(joints, **dict(zip(self._roles, rest, strict=True)))
+
+
+class AsyncSensorInput(_Feed):
+    """The newest of each sensor. It waits for nobody.
+
+    Time is the stamp of the joint states that hold the left ankle. All else is judged by when it
+    arrives, as each driver may stamp by a clock of its own.
+    """
+
+    def __init__(
+        self, shell: NodeRuntime, robot: Robot, guard: PlaybackInterlock | None = None
+    ) -> None:
+        super().__init__(shell, robot)
+        self._names, self._guard = robot.joint_names, guard
+        self._merger, self._ankle = JointMerger(robot.joint_names), robot.legs[LEFT][-1]
+        self._renewed = np.zeros(len(self._names), bool)  # since the last tick
+        self._whole = False  # whether the last message held them all
+        self._heard = np.full(len(self._names), -math.inf)  # the tick that each last came for
+        self._timeout = shell.settings.safety.state_timeout
+        self._held = [SampleAndHold(inbox.topic, self._timeout) for inbox in self._others]
+        self._time = self._arrived = math.nan
+        self._mark, self._rate = (math.nan, math.nan), 1.0
+        sim_time = shell.node.get_parameter("use_sim_time").value
+        self._clock = shell.listen(layout.CLOCK) if sim_time else None
+        self.problem = "no message on joint_states"
+
+    def take(self, *waking: RawSubscription) -> Sensors | float | None:
+        """The newest measurements, after a short wait, which a message on `waking` also ends."""
+        if (now := self._take_joints()) is None:
+            self._shell.wait((self._joints, *waking), _POLL)
+            now = self._take_joints()
+        wall = time.monotonic()
+        if now is None or abs(now - self._time) < _SAME_TICK:
+            return self._silent_time(wall)
+        if not wall - self._mark[0] < _RATE_WINDOW:
+            rate = (now - self._mark[1]) / (wall - self._mark[0])
+            self._mark, self._rate = (wall, now), min(rate, 1.0) if rate > 0.01 else self._rate
+        self._time, self._arrived, self.problem, self.since = now, wall, "", math.inf
+        self._heard[self._renewed] = now
+        self._renewed.fill(False)
+        if not self._whole and now - (oldest := float(self._heard.min())) > self._timeout - 1e-9:
+            self._lacks(now - self._heard > self._timeout - 1e-9)
+            self.since = oldest if math.isfinite(oldest) else math.inf
+        rest = {}
+        for role, inbox, held in zip(self._roles, self._others, self._held, strict=True):
+            if (raw := held.at(now, inbox.newest())) is None:
+                self.since = min(self.since, held.heard)
+                self.problem = f"no message on {inbox.topic.name}"
+            else:
+                rest[role] = raw
+        if self.problem:
+            return now
+        merged = self._merger.position, self._merger.velocity, self._merger.effort
+        position, velocity, effort = (values.copy() for values in merged)
+        try:
+            sensors = self._decoder.around(now, position, velocity, effort, **rest)
+        except MalformedMessage as error:
+            self.problem = f"a sensor message is malformed: {error}"
+            return now
+        self.given_odom = rest.get("base")
+        return sensors
+
+    def silent(self) -> list[layout.Topic]:
+        """The topics that have never been heard. Without joint states, no other is looked at."""
+        if math.isnan(self._time):
+            return [layout.JOINT_STATES]
+        others = zip(self._others, self._held, strict=True)
+        return [inbox.topic for inbox, held in others if held.heard == math.inf]
+
+    def _take_joints(self) -> float | None:
+        """Merge the joint states that have come. Returns the time, if one of them tells it."""
+        now = None
+        for raw in iter(self._joints.take, None):
+            wall = time.monotonic()
+            try:
+                joints, stamped = self._merger.add(raw, wall), stamp(raw)
+            except MalformedMessage:
+                continue
+            if self._guard is not None:
+                self._guard.check_stamp(stamped)
+            self._renewed[joints], self._whole = True, len(joints) == len(self._names)
+            if self._whole or self._ankle in joints:
+                now = stamped or wall  # some drivers leave the stamp at zero
+            elif math.isnan(self._time):
+                self._lacks(~self._renewed)
+        return now
+
+    def _lacks(self, missing: Array) -> None:
+        names = [self._names[index] for index in np.flatnonzero(missing)[:4]]
+        self.problem = f"joint_states lacks {', '.join(names)}"
+
+    def _silent_time(self, wall: float) -> float | None:
+        """The robot's time now: from /clock, or else from the pace that its stamps have kept."""
+        if math.isnan(self._time) or self._shell.settings.run.playback:
+            return None
+        if self._clock is not None:
+            raw = self._clock.newest()
+            now = None if raw is None else stamp(raw)
+        else:
+            now = self._time + (wall - self._arrived) * self._rate
+        if now is not None and now - self._time >= self._timeout:
+            self.problem = "no message on joint_states"
+        return now

@@ -1,0 +1,252 @@
+"""What every node has: settings as ROS parameters, raw topics, services and a clean exit.
+
+Executors and message objects cost more than the 1 ms tick can spare. So a node takes serialised
+messages straight from its subscriptions, and sleeps on a wait set only when they are empty.
+"""
+
+import contextlib
+import gc
+import importlib
+import os
+import signal
+import sys
+import time
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import rclpy
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
+from rclpy.impl.implementation_singleton import rclpy_implementation as _rclpy
+from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
+from rclpy.signals import SignalHandlerOptions
+from rclpy.utilities import get_rmw_implementation_identifier
+
+from hlipm_controller.errors import HlipmError, InputError
+from hlipm_controller.ros.bringup import localhost
+from hlipm_controller.ros.bringup.graph import ERROR_MARK, PARENT_VARIABLE
+from hlipm_controller.ros.runtime.parameters import declare_settings
+from hlipm_controller.ros.runtime.scheduling import favour_throughput, set_realtime_priority
+from hlipm_controller.wire.layout import Topic
+
+_CHORE_PERIOD = 0.01  # [s] between two looks at the services
+_DISCOVERY = 0.7  # [s] after which the other nodes of this host are known
+
+
+def message_class(name: str) -> Any:
+    """The class of "package/msg/Type"."""
+    module, _, kind = name.replace("/", ".").rpartition(".")
+    return getattr(importlib.import_module(module), kind)
+
+
+def best_effort(depth: int) -> QoSProfile:
+    """For a subscription that hears every kind of publisher."""
+    return QoSProfile(depth=depth, reliability=ReliabilityPolicy.BEST_EFFORT)
+
+
+def _lossless(topic: Topic) -> QoSProfile:
+    if not topic.awaited:
+        return QoSProfile(depth=topic.backlog)
+    # With the history kept for late subscribers, the order of discovery does not matter.
+    depth = 1 if topic.latched else topic.backlog
+    return QoSProfile(depth=depth, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+
+
+class RawSubscription:
+    """A subscription that hands out serialised messages, or objects if not `raw`."""
+
+    def __init__(
+        self, node: Any, topic: Topic, qos: QoSProfile, raw: bool = True, name: str = ""
+    ) -> None:
+        """`name` is the topic's, if another node has resolved it."""
+        self.topic, self._type, self._raw = topic, message_class(topic.type), raw
+        self._node = node
+        self._subscription = node.create_subscription(
+            self._type, name or topic.name, lambda _: None, qos
+        )
+        self.handle = self._subscription.handle
+
+    def take(self) -> Any:
+        """The oldest message, or None."""
+        found = self.handle.take_message(self._type, self._raw)
+        return None if found is None else found[0]
+
+    def take_with_arrival(self) -> tuple[Any, float] | None:
+        """The oldest message and the wall time at which it came [s], or None."""
+        found = self.handle.take_message(self._type, self._raw)
+        if found is None:
+            return None
+        return found[0], found[1]["received_timestamp"] / 1e9 or time.time()
+
+    def close(self) -> None:
+        """Unsubscribe."""
+        self._node.destroy_subscription(self._subscription)
+
+    def newest(self) -> Any:
+        """The newest message, or None. The others are dropped."""
+        newest = None
+        while (message := self.take()) is not None:
+            newest = message
+        return newest
+
+
+class NodeRuntime:
+    """One node.
+
+    Attributes:
+        options: The node's own parameters, which are not settings.
+        running: False once the node has been asked to end.
+    """
+
+    def __init__(self, name: str, **options: object) -> None:
+        self.running = True
+        for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+            signal.signal(number, self._end)
+        rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
+        self.node = rclpy.create_node(name, enable_rosout=False)
+        self._born = time.monotonic()
+        self.settings, self.options = declare_settings(self.node, options)
+        self._confine()
+        self._contexts: list[Any] = []
+        if self.settings.simulated:
+            favour_throughput(name)
+        self._parent = int(os.environ.get(PARENT_VARIABLE, 0))
+        context: Any = self.node.context.handle
+        self._messages = _rclpy.WaitSet(4, 0, 0, 0, 0, 0, context)
+        self._requests = _rclpy.WaitSet(0, 0, 0, 0, 32, 0, context)
+        self._diagnostics = self.node.create_publisher(DiagnosticArray, "/diagnostics", 10)
+        self._status: tuple[bytes, str] = (DiagnosticStatus.OK, "")
+        self._values: Callable[[], Mapping[str, str]] = dict
+        self._next_chores = self._next_status = 0.0
+        self._name, self._priority = name, self.settings.driver.priority * self.settings.driven
+
+    def outlet(self, topic: Topic) -> Callable[[bytes], None]:
+        """A function that publishes serialised messages."""
+        qos = _lossless(topic) if self.settings.simulated or topic.latched else QoSProfile(depth=10)
+        publisher = self.node.create_publisher(message_class(topic.type), topic.name, qos)
+        publish: Callable[[bytes], None] = publisher.handle.publish_raw
+        return publish
+
+    def inbox(self, topic: Topic, depth: int = 50) -> RawSubscription:
+        """A subscription to another node of this graph, or to the robot."""
+        if self.settings.simulated or topic.latched:
+            return RawSubscription(self.node, topic, _lossless(topic))
+        return self.listen(topic, depth)
+
+    def listen(self, topic: Topic, depth: int = 1, raw: bool = True) -> RawSubscription:
+        """A best-effort subscription, which hears every kind of publisher."""
+        return RawSubscription(self.node, topic, best_effort(depth), raw)
+
+    def side_node(self, purpose: str) -> Any:
+        """A hidden node that is a DDS participant of its own, and knows no remapping."""
+        context = rclpy.Context()
+        context.init(args=[], initialize_logging=False)
+        self._contexts.append(context)
+        return rclpy.create_node(
+            f"_{self.node.get_name()}_{purpose}",
+            context=context,
+            namespace=self.node.get_namespace(),
+            enable_rosout=False,
+            start_parameter_services=False,
+        )
+
+    def close(self) -> None:
+        """Take the side nodes out of the graph."""
+        for context in self._contexts:
+            context.try_shutdown()
+
+    def claim(self, topic: Topic, rival: str) -> None:
+        """Refuse to start if something publishes this topic already."""
+        time.sleep(max(0.0, self._born + _DISCOVERY - time.monotonic()))
+        if self.node.count_publishers(self.node.resolve_topic_name(topic.name)):
+            raise InputError(
+                f"{rival} already publishes {self.node.resolve_topic_name(topic.name)}. "
+                "Stop it, or use another ROS_DOMAIN_ID or namespace."
+            )
+        # What start-up made stays for good, and the collector need not look at it again.
+        gc.freeze()
+
+    def wait(self, inboxes: Sequence[RawSubscription], timeout: float = _CHORE_PERIOD * 2) -> None:
+        """Sleep until one of them has a message, at most `timeout` seconds."""
+        self._messages.clear_entities()
+        for inbox in inboxes:
+            self._messages.add_subscription(inbox.handle)
+        self._messages.wait(int(timeout * 1e9))
+
+    def chores(self, period: float = 5 * _CHORE_PERIOD, busy: bool = False) -> bool:
+        """Answer service calls and repeat the status, every `period` [s]. True if it was time.
+
+        A node that is `busy` puts them off, by one more period at most.
+        """
+        now = time.monotonic()
+        if now < self._next_chores + period * busy:
+            return False
+        if self._priority:  # only now, as a start-up at that priority would starve all else
+            set_realtime_priority(self._name, self._priority)
+            self._priority = 0
+        self._next_chores = now + period
+        services = list(self.node.services)
+        self._requests.clear_entities()
+        for service in services:
+            self._requests.add_service(service.handle)
+        self._requests.wait(0)
+        ready = self._requests.get_ready_entities("service")
+        for service in services if ready else ():
+            if service.handle.pointer in ready:
+                request, header = service.handle.service_take_request(service.srv_type.Request)
+                if header is not None:
+                    response = service.callback(request, service.srv_type.Response())
+                    service.send_response(response, header)
+        if now >= self._next_status:
+            self._publish_status()
+            self.running = self.running and self._parent in (0, os.getppid())
+        return True
+
+    def status(
+        self, level: bytes, text: str, values: Callable[[], Mapping[str, str]] = dict
+    ) -> None:
+        """Set what /diagnostics says of this node. A change of the first two goes out at once."""
+        self._values = values
+        if (level, text) != self._status:
+            self._status = level, text
+            self._publish_status()
+
+    def _publish_status(self) -> None:
+        self._next_status = time.monotonic() + 1.0
+        level, text = self._status
+        name = f"hlipm_controller: {self.node.get_fully_qualified_name()}"
+        status = DiagnosticStatus(level=level, name=name, message=text or "running")
+        status.hardware_id = self.node.get_namespace()
+        values = {"pid": str(os.getpid()), **self._values()}
+        status.values = [KeyValue(key=key, value=value) for key, value in values.items()]
+        message = DiagnosticArray(status=[status])
+        message.header.stamp = self.node.get_clock().now().to_msg()
+        self._diagnostics.publish(message)
+
+    def _end(self, *_: object) -> None:
+        self.running = False
+
+    def _confine(self) -> None:
+        """A node that was started alone starts again, with the variables that keep it on this host.
+
+        Only a node can read its settings, and by then the middleware has read its own for good.
+        """
+        localhost.check_middleware(self.settings, get_rmw_implementation_identifier())
+        needed = localhost.confinement(self.settings)
+        if any(os.environ.get(name, "") != needed[name] for name in needed):
+            self.node.destroy_node()
+            rclpy.shutdown()
+            if not self.running:
+                sys.exit(0)
+            os.execve(sys.executable, [sys.executable, *sys.orig_argv[1:]], os.environ | needed)
+
+
+def run_node(name: str, body: Callable[[NodeRuntime], int | None], **options: object) -> int:
+    """Run a node to its end, and return the exit code. An error of the user's is one line."""
+    try:
+        with contextlib.closing(NodeRuntime(name, **options)) as shell:
+            return body(shell) or 0
+    except (HlipmError, OSError) as error:
+        print(f"{ERROR_MARK}{error}", file=sys.stderr, flush=True)
+        return 2 if isinstance(error, InputError) else 1
+    finally:
+        rclpy.try_shutdown()

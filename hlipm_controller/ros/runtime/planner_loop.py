@@ -1,0 +1,40 @@
+"""The loop that the three planner nodes share."""
+
+from collections.abc import Callable, Iterator
+from typing import Any, TypeVar
+
+from hlipm_controller.ros.runtime.node import NodeRuntime
+from hlipm_controller.ros.runtime.synchronizer import TimeSynchronizer
+from hlipm_controller.settings.schema import Settings
+from hlipm_controller.signals import Order
+from hlipm_controller.wire.layout import WALK_STATE, Topic
+
+Planner = TypeVar("Planner")
+
+
+def synchronized_inputs(
+    shell: NodeRuntime,
+    make: Callable[[Settings], Planner],
+    *plans: Topic,
+    idle: Callable[[], None] = lambda: None,
+) -> Iterator[tuple[Planner, list[Any]]]:
+    """Yield the planner with each walk state and the earlier `plans` for it, until the node ends.
+
+    The planner is made anew after a reset, and when time goes back, as when a bag restarts.
+    """
+    planner, join, last = (
+        make(shell.settings),
+        TimeSynchronizer(shell, WALK_STATE, *plans),
+        float("-inf"),
+    )
+    while shell.running:
+        shell.chores()
+        inputs = join.take(wait=True)
+        if inputs is None:
+            idle()
+            continue
+        state = inputs[0]
+        if state.time < last or state.order == Order.RESET:
+            planner = make(shell.settings)
+        last = state.time
+        yield planner, inputs

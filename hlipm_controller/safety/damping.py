@@ -1,0 +1,54 @@
+"""Joint damping: the command that is safe when the controller can no longer balance."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from hlipm_controller.robot.inertia import felt_inertia
+from hlipm_controller.robot.model import Robot
+from hlipm_controller.robot.motor_gains import largest_kd
+from hlipm_controller.safety.validation import LARGEST
+from hlipm_controller.settings.schema import Settings
+from hlipm_controller.signals import Array, Command, Sensors
+
+
+class DampingCommand:
+    """Commands that need no model of the contacts."""
+
+    def __init__(self, robot: Robot, settings: Settings, pose: Array) -> None:
+        model, felt = robot.model, robot.couplings.driven * felt_inertia(robot, pose)
+        self._damping = felt / settings.safety.damping_time
+        self._kd = None
+        if settings.motors.interface == "impedance":
+            self._kd = largest_kd(robot, settings, pose)
+        self._limit = robot.effort_limit
+        self._range = model.lowerPositionLimit[7:], model.upperPositionLimit[7:]
+        self._position = pose[7:]
+
+    def command(self, time: float, sensors: Sensors | None) -> Command:
+        """Damping: by the motors themselves if they can, or for each joint with a valid speed."""
+        still = np.zeros(len(self._limit))
+        effort, kp = still, None if self._kd is None else still
+        if sensors is not None:
+            known = np.abs(sensors.position) < LARGEST["position"]
+            self._position = np.where(known, sensors.position, self._position).clip(*self._range)
+        if sensors is not None and self._kd is None:
+            speed = np.where(np.abs(sensors.velocity) < LARGEST["velocity"], sensors.velocity, 0.0)
+            effort = (-self._damping * speed).clip(-self._limit, self._limit)
+        return Command(time, effort, self._position, still, None, kp, self._kd)
+
+    def partly(self, command: Command, sensors: Sensors, joints: list[int]) -> Command:
+        """A command in which only these joints brake."""
+        braking, chosen = self.command(command.time, sensors), np.zeros(len(self._limit), bool)
+        chosen[joints] = True
+        mixed: dict[str, Any] = {
+            name: np.where(chosen, getattr(braking, name), values)
+            for name in ("effort", "position", "velocity", "kp", "kd")
+            if (values := getattr(command, name)) is not None
+        }
+        return replace(command, **mixed)
+
+    def remember(self, command: Command) -> None:
+        """Keep a command's position target, for when the encoders fall silent."""
+        self._position = command.position

@@ -1,0 +1,52 @@
+"""Checks the measurements and the plans before they are used."""
+
+import math
+
+from hlipm_controller.planning.plans import Action, Plans
+from hlipm_controller.settings.schema import EstimatorSettings
+from hlipm_controller.signals import LEFT, RIGHT, Sensors
+
+# Far beyond any robot, in SI units: such a value is garbage, and would overflow the dynamics.
+LARGEST = {
+    "position": 1e3,
+    "velocity": 1e3,
+    "gyro": 1e3,
+    "accelerometer": 1e5,
+    "left_wrench": 1e6,
+    "right_wrench": 1e6,
+    "effort": 1e6,
+}
+_UNUSED = {"wrenches": ("effort",), "torques": ("left_wrench", "right_wrench")}
+_NEEDED = {kind: [n for n in LARGEST if n not in unused] for kind, unused in _UNUSED.items()}
+
+
+def invalid_part(sensors: Sensors, estimator: EstimatorSettings) -> str:
+    """The name of a needed measurement that is missing, NaN or absurd, or empty."""
+    for name in _NEEDED[estimator.contact]:
+        values = getattr(sensors, name)
+        if values is None or not math.hypot(*values.tolist()) < LARGEST[name]:
+            return name.replace("_", " ")
+    if estimator.source != "sensors":
+        base = sensors.base
+        if base is None or not (
+            abs(base.pose[3:].dot(base.pose[3:]) - 1) < 0.1
+            and base.pose.dot(base.pose) < 1e16
+            and base.twist.dot(base.twist) < 1e6
+        ):
+            return "odometry"
+    return ""
+
+
+def usable(plans: Plans) -> bool:
+    """Whether plans can be sampled, and hold no NaN where it would reach the motors."""
+    step, foot = plans.step, plans.foot
+    total = step.heading + step.half_step + step.rise + sum(step.height)
+    if foot.times:
+        total += step.residual_time + sum(foot.times)
+        total += sum(map(sum, foot.positions + foot.velocities + foot.accelerations))
+    for axis in (plans.forward, plans.lateral):
+        if not axis.times or not abs(axis.times[0]) < 10:
+            return False
+        total += sum(axis.times + axis.positions + axis.velocities + axis.cops)
+        total += axis.k_position + axis.k_velocity + axis.cop_min + axis.cop_max
+    return math.isfinite(total) and step.stance in (LEFT, RIGHT) and step.action in Action

@@ -1,0 +1,1 @@
+"""Simulated motors, gears and sensors, with their faults."""

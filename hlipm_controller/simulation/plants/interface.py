@@ -1,0 +1,62 @@
+"""The interface that hides the physics engine."""
+
+from typing import Protocol
+
+import numpy as np
+import pinocchio as pin
+
+from hlipm_controller.robot.model import Robot
+from hlipm_controller.settings.schema import PlantSettings
+from hlipm_controller.signals import Array
+from hlipm_controller.simulation.hardware.drivetrain import link_armature
+from hlipm_controller.simulation.hardware.model_errors import draw, perturb_inertias
+
+_LOAD_RADIUS = 0.1  # [m] of the ball that stands for the added mass
+
+
+class Plant(Protocol):
+    """A robot on a floor. Each step makes new arrays, so callers may keep the old ones.
+
+    Attributes:
+        model: The robot as it really is, with the added mass.
+        q: Configuration, in Pinocchio's convention.
+        v: Velocity, likewise.
+        wrenches: Force, then torque of the floor on the left and the right foot during the last
+            step, each in its sole's frame, shape (2, 6).
+    """
+
+    model: pin.Model
+    q: Array
+    v: Array
+    wrenches: Array
+
+    def step(self, torque: Array, push: Array | None, acceleration: Array | None) -> None:
+        """Advance one tick.
+
+        `push` is a force on the root link's origin [N], and then a torque [N m], in world axes.
+        Only the ideal plant looks at `acceleration`.
+        """
+
+
+def loaded_model(robot: Robot, settings: PlantSettings) -> pin.Model:
+    """A copy of the model with its real masses, and a load at the torso's centre of mass."""
+    model, added_mass = pin.Model(robot.model), settings.added_mass
+    if settings.imperfection:
+        perturb_inertias(robot, model, draw(robot, settings))
+    if settings.drivetrain:
+        model.armature = link_armature(robot)
+    torso = model.frames[robot.torso].parentJoint
+    spin = 0.4 * added_mass * _LOAD_RADIUS**2 * np.eye(3)
+    if added_mass:
+        model.inertias[torso] += pin.Inertia(added_mass, model.inertias[torso].lever, spin)
+    return model
+
+
+def in_root_axes(push: Array, q: Array) -> Array:
+    """A force and a torque in world axes, as Pinocchio's free joint takes them."""
+    return np.asarray(push.reshape(2, 3) @ pin.XYZQUATToSE3(q[:7]).rotation).ravel()
+
+
+def on_free_joint(push: Array, q: Array) -> Array:
+    """The same for MuJoCo's free joint, which takes only the torque in the root's axes."""
+    return np.concatenate((push[:3], in_root_axes(push, q)[3:]))

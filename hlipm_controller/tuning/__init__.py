@@ -1,0 +1,1 @@
+"""Sizes a robot's gait and gains, and checks them in trial walks."""

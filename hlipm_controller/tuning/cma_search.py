@@ -1,0 +1,165 @@
+"""`--thorough`: searches round a gait that walks, and then raises each limit while trials pass.
+
+The number of walks is fixed, and their faults are seeded, so the result repeats.
+"""
+
+import math
+import multiprocessing
+import signal
+import warnings
+from collections.abc import Callable, Collection, Iterable
+from typing import Any
+
+import numpy as np
+from joblib import Parallel, delayed
+
+from hlipm_controller.errors import InputError
+from hlipm_controller.planning.longitudinal.gains import walking_gains
+from hlipm_controller.settings.load import from_flat, within_range
+from hlipm_controller.settings.schema import Settings
+from hlipm_controller.tuning.speed_trial import DIRECTIONS, SpeedTrial
+from hlipm_controller.tuning.stair_limits import stair_limits
+from hlipm_controller.tuning.stress_tests import (
+    follows_random_commands,
+    measure_max_speed,
+    measure_push_recovery,
+)
+
+Values = dict[str, Any]
+
+# What no formula gives well, each with the factor that one standard deviation changes it by.
+_SEARCHED = {
+    "gait.step_duration": 1.08,
+    "gait.com_height": 1.025,
+    "gait.step_width": 1.1,
+    "gait.sideways_share": 1.08,
+    "tsid.foot_weight": 1.8,
+}
+_AMBITION = 1.3  # a candidate sprints towards this many times the limits so far
+_COST_WEIGHT = 0.2  # of the cost of transport in the mark, where the speed and the pushes have 1
+_RAISES, _RETREAT = (1.25, 1.18, 1.12, 1.06), 0.93
+_MARGIN = 1.08  # a limit is tried at this many times itself, as no real robot is the plant
+_GENERATIONS, _POPULATION, _SEEDS, _ROMPS = 3, 6, 3, 12
+
+
+class Search:
+    """Call `run`.
+
+    Attributes:
+        best: The best settings so far that have passed their trials, by dotted name.
+        note: How far the search came, in words.
+    """
+
+    def __init__(
+        self, values: Values, fixed: Collection[str], urdf: str, tell: Callable[[str], None]
+    ) -> None:
+        """`values` are all of a robot that walks. Those named in `fixed` stay."""
+        self.best, self.note = values, "it was interrupted, so this is the plain import"
+        self._first, self._fixed, self._urdf, self._tell = values, fixed, urdf, tell
+        self._names = [name for name in _SEARCHED if name not in fixed]
+        self._limits = [name for name in DIRECTIONS if name not in fixed]
+
+    def run(self) -> None:
+        """Search. Ctrl-C leaves `best` as it is."""
+        with Parallel(n_jobs=-1) as self._parallel:
+            self.best = self._raise_limits(self._first)
+            self.note = "it was interrupted after raising the limits of the plain import"
+            found = self._search_gait(self.best) if len(self._names) > 1 else None
+            self.note = "no other gait did better, so only the limits were raised"
+            if found is not None:
+                found = self._raise_limits(found)
+                if self._reach(found) > 0.97 * self._reach(self.best):
+                    stairs = stair_limits(_settings(found), self._urdf, self._fixed, self._tell)
+                    self.best = found | stairs
+                    self.note = f"the best of {_GENERATIONS * _POPULATION} gaits, with its limits"
+
+    def _search_gait(self, start: Values) -> Values | None:
+        """A gait that also beats `start` on seeds that the search never saw, if there is one."""
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # that it cannot plot
+            import cma
+
+        random = np.random.default_rng(0)
+        options = {"popsize": _POPULATION, "verbose": -9, "bounds": [-3, 3], "seed": math.nan}
+        options["randn"] = lambda *shape: random.standard_normal(shape)
+        strategy = cma.CMAEvolutionStrategy(np.zeros(len(self._names)), 1.0, options)
+        for generation in range(_GENERATIONS):
+            self._tell(f"Searching the gait: round {generation + 1} of {_GENERATIONS}")
+            points = strategy.ask()
+            marks = self._marks([self._at(start, point) for point in points], [10 + generation])
+            strategy.tell(points, (-marks).tolist())
+        found = self._at(start, strategy.result.xfavorite)
+        self._tell("Comparing the gait that was found with the first, on other seeds")
+        old, new = self._marks([start, found], range(20, 20 + _SEEDS))
+        return found | {name: self._first[name] for name in DIRECTIONS} if new > old else None
+
+    def _at(self, start: Values, point: Iterable[float]) -> Values:
+        moved = zip(self._names, point, strict=True)
+        return start | {n: within_range(n, start[n] * _SEARCHED[n] ** x) for n, x in moved}
+
+    def _marks(self, gaits: list[Values], seeds: Iterable[int]) -> Any:
+        # Designing gains takes longer than a walk, and they hardly change.
+        feedback, _ = walking_gains(_settings(self._first))
+        shared: Values = {"planner.gains": [feedback.k_position, feedback.k_velocity]}
+        shared |= {name: within_range(name, _AMBITION * self._first[name]) for name in DIRECTIONS}
+        height = self._first["gait.com_height"]
+        jobs = [(gait | shared, seed, self._urdf, height) for seed in seeds for gait in gaits]
+        return np.reshape(self._all(_mark, jobs), (-1, len(gaits))).mean(axis=0)
+
+    def _raise_limits(self, values: Values) -> Values:
+        """The highest limits at which every seed passes, alone and in mixed commands."""
+        walking_gains(_settings(values))  # once, for all workers
+        raised, untried = dict(values), self._limits
+        for factor in _RAISES:
+            self._tell(f"Trying the limits at {factor:.0%}")
+            tried = {name: within_range(name, factor * values[name]) for name in untried}
+            beyond = {name: {name: within_range(name, _MARGIN * tried[name])} for name in tried}
+            passing = untried
+            for seed in range(1, 1 + _SEEDS):
+                jobs = [(raised | beyond[name], seed, self._urdf, name) for name in passing]
+                passed = self._all(_passes, jobs)
+                passing = [name for name, good in zip(passing, passed, strict=True) if good]
+            raised |= {name: tried[name] for name in passing}
+            untried = [name for name in untried if name not in passing]
+        for _ in range(3):
+            self._tell("Trying mixed and reversed commands")
+            if all(
+                self._all(
+                    follows_random_commands, [(raised, seed, self._urdf) for seed in range(_ROMPS)]
+                )
+            ):
+                break
+            raised |= {name: within_range(name, _RETREAT * raised[name]) for name in self._limits}
+        return raised
+
+    def _reach(self, values: Values) -> float:
+        return float(math.prod(values[name] for name in DIRECTIONS) ** (1 / len(DIRECTIONS)))
+
+    def _all(self, function: Callable[..., Any], jobs: list[Any]) -> list[Any]:
+        return list(self._parallel(delayed(_work)(function, *job) for job in jobs))
+
+
+def _settings(values: Values, seed: int = 0) -> Settings:
+    return from_flat(values | {"plant.seed": seed}, values["robot.urdf"])
+
+
+def _work(function: Callable[..., Any], values: Values, seed: int, *rest: Any) -> Any:
+    if multiprocessing.parent_process() is not None:  # Ctrl-C is the parent's to handle
+        signal.signal(signal.SIGINT, signal.SIG_IGN)
+    try:
+        return function(_settings(values, seed), *rest)
+    except InputError:  # the legs do not reach this pose
+        return -10.0 if function is _mark else False
+
+
+def _mark(settings: Settings, urdf: str, height: float) -> float:
+    """The logarithm of speed times push over a power of the cost. Each seed has its directions."""
+    others = list(DIRECTIONS)[1:]
+    limits = "limits.forward_speed", others[settings.plant.seed % len(others)]
+    speed = sum(measure_max_speed(settings, urdf, limit) for limit in limits) / 2
+    push, cost = measure_push_recovery(settings, urdf, height)
+    return math.log(speed + 0.05) + math.log(push) - _COST_WEIGHT * math.log(min(cost, 10.0))
+
+
+def _passes(settings: Settings, urdf: str, limit: str) -> bool:
+    return SpeedTrial(settings, urdf, limit).passed

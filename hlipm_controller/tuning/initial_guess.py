@@ -1,0 +1,152 @@
+"""A gait, limits and gains that suit a robot's legs and motors."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from hlipm_controller.lipm.gait import GRAVITY
+from hlipm_controller.robot.inertia import mass_matrix
+from hlipm_controller.robot.model import Robot
+from hlipm_controller.settings.load import within_range
+from hlipm_controller.settings.schema import Settings
+from hlipm_controller.signals import LEFT, RIGHT
+from hlipm_controller.tuning.stance import Stance, sole_jacobian
+
+# The default gains and margins were tuned on a robot of this mass [kg] and CoM height [m].
+_TUNED_MASS, _TUNED_HEIGHT = 40.0, 0.69
+_STEP_TIME, _SLOW, _SIDEWAYS = 1.6, 0.9, 0.68  # in units of 1 / omega, and its shares
+_FASTEST_POLE = 2.1  # in units of omega: a quicker CoP only chases the swing's recoil and the gears
+_STRIDE, _HURRY = 0.78, 0.9  # the longest steady step, in CoM heights; its least share of T
+# A swing at the speed v peaks at these times v from the hip, and times v / T. A motor loses
+# torque well before its top speed, and the stance hip must hold the torso against the swing.
+_PEAK_SPEED, _PEAK_ACCELERATION = 4.5, 20.5
+_SPREAD, _TWIST = 0.26, 0.52  # [rad] the most that a walk rolls a leg, and turns a hip
+_TURN_OUT, _CROUCH = 0.45, 0.07
+_FRICTION = 0.9  # the QP's pyramid then has faces at 0.64, and the trial's floor has 0.7
+# These matter most at speed, and were found on robots of 3 to 70 kg.
+_TASKS = {
+    "force_weight": 2e-5,
+    "torso_gain": 150.0,
+    "torso_weight": 0.01,
+    "twist_share": 0.4,
+    "calm_weight": 0.07,
+    "brace_weight": 0.15,
+    "com_weight": 10.0,
+    "cop_weight": 50.0,
+    "foot_weight": 0.1,
+    "sole_weight": 0.005,
+}
+
+
+def size_gait(
+    robot: Robot, settings: Settings, stance: Stance, slowness: float
+) -> tuple[dict[str, Any], list[str]]:
+    """Settings by name, and what limits the robot, with what limits its speed first.
+
+    Steps take `slowness` times as long as the pendulum likes.
+    """
+    height, feet, names = stance.height, settings.feet, robot.joint_names
+    omega, jacobian = math.sqrt(GRAVITY / height), sole_jacobian(robot, stance.q)
+    leg = np.setdiff1d(robot.legs[LEFT], robot.legs[RIGHT])  # a waist swings neither leg
+    speeds = robot.model.velocityLimit[6:]
+    hip, roll, yaw = (int(leg[np.abs(jacobian[row, leg]).argmax()]) for row in (0, 1, 5))
+    lever, inertia = abs(jacobian[0, hip]), mass_matrix(robot, stance.q)[6 + hip, 6 + hip]
+    foot_speed, foot_acceleration = speeds[hip] * lever, robot.effort_limit[hip] * lever / inertia
+    duration, knee = round(_STEP_TIME * slowness / omega, 2), stance.leg.knee
+    bounds = {
+        f'the speed of "{names[hip]}"': foot_speed / _PEAK_SPEED,
+        f'the torque of "{names[hip]}"': foot_acceleration * duration / _PEAK_ACCELERATION,
+        "the length of the legs": _STRIDE * height / (_HURRY * duration),
+    }
+    binding = min(bounds, key=lambda name: bounds[name])
+    speed, (heel, weaknesses) = bounds[binding], _strength(robot, settings, stance)
+
+    model, position = robot.model, stance.q[7:]
+    down, up = position - model.lowerPositionLimit[7:], model.upperPositionLimit[7:] - position
+    outward = (up if jacobian[1, roll] > 0 else down)[roll]
+    ankle = leg[-2:][np.abs(jacobian[3, leg[-2:]]).argmax()]
+    rolling = math.inf if robot.line_feet else max(down[ankle], up[ankle])
+    spread, twist = min(outward, rolling, _SPREAD), min(down[yaw], up[yaw], _TWIST)
+    closest = feet.width * {"none": 1, "inner": 0, "outer": 2}[feet.edge]  # the soles touch
+    width = min(stance.width, max(closest + 0.195 * height, 0.72 * stance.width))
+    width = stance.width if robot.line_feet else width
+    narrowest = min(closest + 0.08 * height, width)
+    stepping_out = stance.width + 1.75 * lever * spread - max(_SIDEWAYS * width, narrowest)
+    knee_lift = 0.1 * speeds[knee] * abs(jacobian[2, knee]) * duration
+    values = {
+        "gait.com_height": height,
+        "gait.half_step": max(0.8 * speed * duration / 2, 0.005),
+        "gait.step_duration": duration,
+        "gait.longest_step": _STRIDE * height,
+        "gait.slow_share": _SLOW,
+        "gait.sideways_share": _SIDEWAYS,
+        "gait.step_width": width,
+        "gait.step_height": min(max(knee_lift, 0.035 * height), 0.095 * height),
+        "gait.crouch": _CROUCH * heel**2,  # a weak knee cannot afford it
+        "gait.turn_out": min(min(down[yaw], up[yaw]) / twist - 1, _TURN_OUT),
+        "feet.friction": _FRICTION,
+        "gait.briskness": 0.7,
+        "gait.landing_speed": 0.1 * omega * height,
+        "gait.double_support": max(0.1 * duration, 0.02),
+        "limits.forward_speed": speed,
+        "limits.backward_speed": speed,
+        "limits.sideways_speed": min(0.6 * speed, stepping_out / (2 * _SIDEWAYS * duration)),
+        "limits.turn_rate": min(0.4 * speeds[yaw], 1.6 * twist / (_SLOW * duration)),
+        "limits.acceleration": min(
+            speed * omega / 3.8, 0.11 * omega * omega * feet.tread_length + 0.15
+        ),
+        "limits.turn_acceleration": 0.12 * omega**2,
+        "limits.step_forward": 0.95 * height,
+        "limits.step_backward": 0.75 * height,
+        "limits.lunge": 0.48 * height,
+        "limits.min_width": narrowest,
+        "limits.max_width": stance.width + 2.4 * lever * min(outward, _SPREAD),
+        "limits.swing_speed": min(0.75 * foot_speed, 1.25 * omega * height),
+        "limits.swing_acceleration": min(0.85 * foot_acceleration, 6 * GRAVITY),
+        "limits.heel_share": heel,
+        "limits.min_step_duration": max(0.36 * duration, 0.1),
+    }
+    values |= _gains(robot, height)
+    rounded: dict[str, Any] = {name: within_range(name, value) for name, value in values.items()}
+    rounded |= {"estimator.learning": "always", "limits.shared": True}
+    return rounded, [f"{binding} limits the speed", *weaknesses]
+
+
+def _strength(robot: Robot, settings: Settings, stance: Stance) -> tuple[float, list[str]]:
+    """The share of the heel that the knee can load, and the joints that are short of torque."""
+    names, on_the_toe = robot.joint_names, robot.mass * GRAVITY * settings.feet.length / 2
+    spare = (1 - stance.knee_load) * robot.effort_limit[stance.leg.knee]
+    heel, found = min(max(spare / on_the_toe - 0.3, 0.1), 1.0), []
+    if heel < 1:
+        found.append(
+            f"standing on one leg takes {stance.knee_load:.0%} of the torque of "
+            f'"{names[stance.leg.knee]}", which limits backward pushes'
+        )
+    lowest = robot.legs[LEFT][-2:]
+    ankle = lowest[int(np.abs(sole_jacobian(robot, stance.q)[4, lowest]).argmax())]
+    if robot.effort_limit[ankle] < on_the_toe:
+        found.append(f'"{names[ankle]}" is too weak to put the weight on the toe')
+    return heel, found
+
+
+def _gains(robot: Robot, height: float) -> dict[str, float]:
+    """The tuned ones, for a robot that falls in proportion to the root of its size."""
+    size, tuned = height / _TUNED_HEIGHT, Settings()
+    pace = math.sqrt(size)
+    values = {
+        "robot.scale": size,
+        "planner.max_pole": _FASTEST_POLE * math.sqrt(GRAVITY / height),
+        "lateral.period": max(tuned.lateral.period * pace, 0.01),
+        "lateral.velocity_weight": tuned.lateral.velocity_weight * size,
+        "motors.leak": tuned.motors.leak / pace,
+        "motors.swing_rate": tuned.motors.swing_rate / pace,
+    }
+    tasks = tuned.tsid.model_copy(update=_TASKS)
+    values |= {f"tsid.{name}": value for name, value in _TASKS.items()}
+    values["tsid.force_weight"] = tasks.force_weight * (_TUNED_MASS / robot.mass) ** 2
+    for name in ("height_gain", "foot_gain", "torso_gain", "posture_gain", "contact_gain"):
+        values[f"tsid.{name}"] = getattr(tasks, name) / size
+    for name in ("torso", "calm", "brace", "sole", "posture"):
+        values[f"tsid.{name}_weight"] = getattr(tasks, f"{name}_weight") * size**2
+    return values

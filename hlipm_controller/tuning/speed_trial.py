@@ -1,0 +1,125 @@
+"""One trial walk, on a robot with a real one's faults."""
+
+import cmath
+import math
+
+import numpy as np
+
+from hlipm_controller.footsteps.clearance import gap
+from hlipm_controller.robot.model import Robot
+from hlipm_controller.settings.load import with_overrides
+from hlipm_controller.settings.schema import Settings
+from hlipm_controller.signals import LEFT, RIGHT, Fault, Support
+from hlipm_controller.simulation.direct import Frame, walk
+
+# Each limit on the velocity, with its axis and its sign.
+DIRECTIONS = {
+    "limits.forward_speed": (0, 1.0),
+    "limits.backward_speed": (0, -1.0),
+    "limits.sideways_speed": (1, 1.0),
+    "limits.turn_rate": (2, 1.0),
+}
+_STEADY_STEPS, _MEASURED_STEPS = 8, 4
+# The share of the time at each kind of limit from which it is to blame.
+_STRAINED = {"torque": 0.03, "speed": 0.03, "range": 0.1}
+_NEAR_STOP = 0.06  # [rad] the controller brakes a joint before it gets there
+_AT_REST = 0.03  # [m/s]
+UPRIGHT, REELING = 0.28, 0.38  # [rad] of tilt: walking ahead, and in any walk
+
+
+class SpeedTrial:
+    """Starts, and walks at one of the limits. Forward, it also stops again.
+
+    Attributes:
+        passed: Whether it did all that well.
+        reached: The highest speed that it was asked for while it still walked well.
+        shook: Whether a joint oscillated before the robot was up to half of its speed.
+        text: How it went.
+    """
+
+    def __init__(self, settings: Settings, urdf: str, limit: str, seed: int = 0) -> None:
+        """`limit` is one of `DIRECTIONS`."""
+        (self._axis, sign), limits = DIRECTIONS[limit], settings.limits
+        speed, step = getattr(limits, limit.partition(".")[2]), settings.gait.step_duration
+        ramp = speed / (limits.turn_acceleration if self._axis == 2 else limits.acceleration) + step
+        end, stops = ramp + _STEADY_STEPS * step, limit == "limits.forward_speed"
+        velocity = (sign * speed * np.eye(3)[self._axis]).tolist()
+        run = {
+            "run.commands": [0, *velocity, end, 0, 0, 0],
+            "run.duration": end + stops * (ramp + 6 * step + 1.0),
+            "plant.imperfection": settings.plant.imperfection or 1.0,
+            "plant.seed": settings.plant.seed + seed,
+        }
+        settings = with_overrides(settings, run)
+        self._robot = robot = Robot(settings, urdf)
+        self._path: list[tuple[float, complex, float]] = []  # time, place and yaw at touchdowns
+        self._asked: list[float] = [0.0]  # at each step
+        self._strained = np.zeros((3, len(robot.joint_names)))  # samples at each limit
+        self._most_tilt, self._step, self._samples = UPRIGHT if stops else REELING, 0, 0
+        self._end, self._feet, self._fault = end, settings.feet, ""
+        self._stands = self._rests = self._oscillated = False
+        result = walk(settings, [self._watch], robot)
+        tilt, time = result["max_tilt_rad"], result["sim_time_s"]
+        # A fall begins about two steps before it shows.
+        self.reached, self.passed = max(self._asked[:-2], default=0.0), False
+        self.shook = self._oscillated and self.reached < speed / 2
+        if self._fault:
+            self.text = f"{self._fault} at {time:.1f} s"
+        elif result["outcome"] == "interrupted" and not self._rests:
+            raise KeyboardInterrupt
+        elif result["outcome"] not in ("completed", "interrupted"):
+            self.text = f"it {result['outcome']} at {time:.1f} s: {result['reason']}"
+        else:
+            held, standing = sign * self._velocity(end), self._rests
+            self.passed = abs(held - speed) <= 0.1 * speed + 0.01 and (standing or not stops)
+            ending = f" and {'stopped' if standing else 'did not stop'}" * stops
+            self.text = (
+                f"it walked {len(result['steps'])} steps at {held:.2f} "
+                f"{'rad' if self._axis == 2 else 'm'}/s{ending}, tilting by {tilt:.2f} rad at most"
+            )
+
+    def obstacle(self) -> str:
+        """The limit that the legs were at for longest."""
+        legs = [*self._robot.legs[LEFT], *self._robot.legs[RIGHT]]
+        blame = self._strained[:, legs] / np.c_[list(_STRAINED.values())]
+        kind, place = divmod(int(blame.argmax()), len(legs))
+        if blame.max() <= self._samples:
+            return "the size of the soles"
+        return f'the {list(_STRAINED)[kind]} of "{self._robot.joint_names[legs[place]]}"'
+
+    def _watch(self, frame: Frame) -> None:
+        if frame.plans is not None and frame.plans.step.step != self._step:
+            self._step = frame.plans.step.step
+            self._asked.append(abs(frame.plans.step.velocity[self._axis]))
+        if frame.state is not None:
+            self._oscillated = frame.state.fault == Fault.OSCILLATION
+            self._stands = frame.state.support == Support.STANDING and frame.time > self._end
+        if (truth := frame.truth) is None or frame.command is None:
+            return
+        robot, feet = self._robot, self._feet
+        if truth.max_tilt > self._most_tilt:
+            self._fault = f"it tilted by {truth.max_tilt:.2f} rad"
+        elif gap(truth.left_foot, truth.right_foot, feet.length, feet.width) < 0:
+            self._fault = "its feet touched each other"
+        self._rests = self._stands and math.hypot(*truth.com_velocity) < _AT_REST
+        if self._fault or self._rests:
+            raise KeyboardInterrupt  # the rest would teach nothing
+        if truth.touchdown:
+            yaw = (truth.left_foot[3] + truth.right_foot[3]) / 2
+            self._path.append((frame.time, complex(*truth.com[:2]), yaw))
+        self._samples += 1
+        self._strained[0] += np.abs(frame.command.effort) > 0.98 * robot.effort_limit
+        self._strained[1] += np.abs(frame.simulator.v[6:]) > 0.7 * robot.model.velocityLimit[6:]
+        model, q = robot.model, frame.simulator.q
+        room = np.minimum(q - model.lowerPositionLimit, model.upperPositionLimit - q)
+        self._strained[2] += room[7:] < _NEAR_STOP
+
+    def _velocity(self, end: float) -> float:
+        """Along the axis, in the robot's frame, over the last whole strides before `end`."""
+        span = [sample for sample in self._path if sample[0] <= end][-_MEASURED_STEPS - 1 :]
+        if len(span) <= _MEASURED_STEPS:
+            return 0.0
+        (first, here, before), (last, there, after) = span[0], span[-1]
+        yaw = math.fsum(sample[2] for sample in span) / len(span)
+        moved = (there - here) / cmath.rect(1.0, yaw)
+        return (moved.real, moved.imag, after - before)[self._axis] / (last - first)

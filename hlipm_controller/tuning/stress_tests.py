@@ -1,0 +1,120 @@
+"""Walks that go on until the robot fails, and so give a gait a mark."""
+
+import cmath
+import math
+from typing import Any
+
+import numpy as np
+
+from hlipm_controller.footsteps.clearance import gap
+from hlipm_controller.lipm.gait import GRAVITY
+from hlipm_controller.robot.model import Robot
+from hlipm_controller.settings.load import with_overrides
+from hlipm_controller.settings.schema import LimitSettings, Settings
+from hlipm_controller.simulation.direct import Frame, walk
+from hlipm_controller.tuning.speed_trial import DIRECTIONS, REELING, UPRIGHT
+
+_CRUISE = 0.16  # in units of the root of g z, as are the pushes over the mass
+_FIRST_PUSH, _GROWTH = 0.27, 1.09
+_SIDES = (1.0, 0.75j, -1.1, -0.75j)  # ahead + i left: a robot takes less from the side
+_PUSHES, _RECOVERY = 8, 3.3  # and the steps between two
+
+
+class _Over(KeyboardInterrupt):
+    """Ends a walk that has no more to show."""
+
+
+def _run(settings: Settings, urdf: str, run: dict[str, Any], watch: Any) -> dict[str, Any]:
+    faults = {"plant.imperfection": settings.plant.imperfection or 1.0}
+    settings = with_overrides(settings, run | faults)
+    return walk(settings, [watch], Robot(settings, urdf))
+
+
+def _stumbles(frame: Frame, settings: Settings, most_tilt: float) -> bool:
+    truth, feet = frame.truth, settings.feet
+    return truth is not None and (
+        truth.max_tilt > most_tilt
+        or gap(truth.left_foot, truth.right_foot, feet.length, feet.width) < 0
+    )
+
+
+def measure_max_speed(settings: Settings, urdf: str, limit: str) -> float:
+    """Speed up towards a limit. The share of it that the robot held for a stride, walking well."""
+    (axis, sign), limits = DIRECTIONS[limit], settings.limits
+    top = getattr(limits, limit.partition(".")[2])
+    ramp = top / (limits.turn_acceleration if axis == 2 else limits.acceleration)
+    path: list[tuple[float, complex, float]] = []  # time, place and yaw at touchdowns
+
+    def watch(frame: Frame) -> None:
+        if _stumbles(frame, settings, UPRIGHT if axis == 0 else REELING):
+            raise _Over
+        if (truth := frame.truth) is not None and truth.touchdown:
+            yaw = (truth.left_foot[3] + truth.right_foot[3]) / 2
+            path.append((frame.time, complex(*truth.com[:2]), yaw))
+
+    run = {
+        "run.commands": [0, *(sign * top * np.eye(3)[axis]).tolist()],
+        "run.duration": ramp + 5 * settings.gait.step_duration,
+    }
+    _run(settings, urdf, run, watch)
+    best = 0.0
+    for (first, here, before), (last, there, after) in zip(path, path[2:-1], strict=False):
+        moved = (there - here) / cmath.rect(1.0, (before + after) / 2)
+        best = max(best, sign * (moved.real, moved.imag, after - before)[axis] / (last - first))
+    return float(min(best / top, 1.0))
+
+
+def measure_push_recovery(settings: Settings, urdf: str, height: float) -> tuple[float, float]:
+    """Walk easily, and take ever harder pushes from all sides.
+
+    Returns the last one's size, and the cost of transport before the first. Sizes are for a CoM
+    at `height`, so that gaits can be compared.
+    """
+    unit, step, seed = math.sqrt(GRAVITY * height), settings.gait.step_duration, settings.plant.seed
+    speed = min(_CRUISE * unit, settings.limits.forward_speed / 2)
+    steady = speed / settings.limits.acceleration + step
+    mass, first = Robot(settings, urdf).mass, steady + (2 + seed * 0.618 % 1) * step
+    size, count, work, distance = _FIRST_PUSH / _GROWTH, 0, 0.0, 1e-9
+
+    def watch(frame: Frame) -> None:
+        nonlocal size, count, work, distance
+        if (truth := frame.truth) is None or frame.command is None:
+            return
+        if truth.max_tilt > settings.safety.max_tilt:
+            raise _Over
+        if steady < frame.time < steady + 2 * step:
+            work += np.abs(frame.command.effort * frame.simulator.v[6:]).sum()
+            distance += speed
+        if frame.time > first + count * _RECOVERY * step:
+            size, count = size * _GROWTH, count + 1
+            push = mass * unit * size * _SIDES[(count + seed) % 4] * cmath.rect(1.0, truth.yaw)
+            frame.simulator.push(push.real, push.imag)
+
+    end = first + _PUSHES * _RECOVERY * step - 0.02
+    _run(settings, urdf, {"run.commands": [0, speed, 0, 0], "run.duration": end}, watch)
+    return size, float(work / (mass * GRAVITY * distance)) or math.inf
+
+
+def random_commands(limits: LimitSettings, seed: int, seconds: float) -> list[float]:
+    """Rows of `run.commands` up to the limits: at one, at several at once, reversed, or a stop."""
+    random, rows, time, velocity = np.random.default_rng(seed), list[float](), 0.0, np.zeros(3)
+    highest = np.array([limits.forward_speed, limits.sideways_speed, limits.turn_rate])
+    lowest = -np.array([limits.backward_speed, limits.sideways_speed, limits.turn_rate])
+    while time < seconds:
+        extreme = np.where(random.random(3) < 0.5, lowest, highest) * np.eye(3)[random.integers(3)]
+        choices = extreme, random.uniform(lowest, highest), -velocity, 0 * velocity
+        velocity = choices[random.choice(4, p=(0.4, 0.3, 0.2, 0.1)) if rows else seed % 2]
+        rows, time = [*rows, time, *velocity.tolist()], time + random.uniform(0.3, 3.5)
+    return rows
+
+
+def follows_random_commands(settings: Settings, urdf: str) -> bool:
+    """Whether the robot follows a seeded sequence of such commands well."""
+
+    def watch(frame: Frame) -> None:
+        if _stumbles(frame, settings, REELING):
+            raise _Over
+
+    commands = random_commands(settings.limits, settings.plant.seed, 5.5)
+    result = _run(settings, urdf, {"run.commands": commands, "run.duration": 6.5}, watch)
+    return bool(result["outcome"] == "completed")

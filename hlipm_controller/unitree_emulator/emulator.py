@@ -1,0 +1,141 @@
+"""The simulated robot as a whole: its loop, its built-in controller, and what can be done to it."""
+
+import math
+import struct
+import time
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from hlipm_controller.unitree_emulator.body import STEP, Array, Body
+from hlipm_controller.unitree_emulator.protocol import MOTORS, Port
+
+WORDS = """\
+The remote: start, a, b, select, l2+b, l2+r2; stick AHEAD LEFT TURN (-1 to 1); remote off|on
+The gantry: lower, lift
+Mishaps:    unplug, plug; corrupt (the CRC), mend; heat SLOT CASING WINDING; fault SLOT CODE;
+            rival (the built-in controller is back), rival ends; variant NUMBER"""
+_BUTTONS = {"start": 0x4, "select": 0x8, "a": 0x100, "b": 0x200, "l2+b": 0x220, "l2+r2": 0x30}
+_STEPS = 2  # between two states
+_PRESS, _HOLD = 100, 1200  # [ms]
+_REPORT = 20  # [ms]
+_BACKLOG = 0.02  # [s] of wall time that it makes up for, if this process was held up
+
+
+class Emulator:
+    """Times are the robot's own.
+
+    Attributes:
+        motors: Who has them: "built-in", "none" once it is released, "damped" or "driven".
+    """
+
+    def __init__(self, body: Body, port: Port) -> None:
+        self._body, self._port, slots = body, port, list(body.joints)
+        self._floats, self._shorts = port.motors.view("<f4"), port.motors.view("<i2")
+        port.motors[slots, 0], self._shorts[slots, 10:12], self._floats[slots, 6] = 1, 35, 48.0
+        self._own: Array = np.zeros((MOTORS, 5))
+        self._own[slots, 0], self._own[slots, 3:] = body.posture, (100.0, 2.0)
+        self._last, self._built_in = self._own, True
+        self._tick = self._released = self._buttons = self._commands = self._clashes = 0
+        self._sticks = (0.0, 0.0, 0.0)
+        self._remote, self._plugged, self._corrupt = True, True, False
+        self._sent, self._renewed, self._stall = math.nan, 0, 0
+        self._latencies: list[int] = []
+        self.motors = "built-in"
+
+    def do(self, line: str) -> None:
+        """Follow one line of `WORDS`. Raises ValueError for any other."""
+        match line.lower().split():
+            case [button] if button in _BUTTONS:
+                self._buttons = _BUTTONS[button]
+                self._released = self._tick + (_HOLD if button == "l2+r2" else _PRESS)
+            case ["stick", ahead, left, turn]:
+                x, y, z = (min(max(float(word), -1.0), 1.0) for word in (ahead, left, turn))
+                self._sticks = x, y, z
+            case ["remote", "on" | "off" as word]:
+                self._remote = word == "on"
+            case ["lower" | "lift" as word]:
+                self._body.lowered = word == "lower"
+            case ["plug" | "unplug" as word]:
+                self._plugged = word == "plug"
+            case ["corrupt" | "mend" as word]:
+                self._corrupt = word == "corrupt"
+            case ["heat", slot, casing, winding] if int(slot) in self._body.joints:
+                self._shorts[int(slot), 10:12] = np.clip((int(casing), int(winding)), -99, 999)
+            case ["fault", slot, code] if int(slot) in self._body.joints:
+                self._port.motors[int(slot), 9] = int(code, 0) % 2**32
+            case ["variant", number]:
+                self._port.variant = int(number) % 256
+            case ["rival"]:
+                self._built_in = True
+            case ["rival", "ends"]:
+                self._built_in = False
+            case [_, *_]:
+                raise ValueError(line)
+
+    def run(self, pace: float, report: Callable[[dict[str, Any]], bool]) -> None:
+        """Run by the wall clock, for as long as `report` says True."""
+        due = time.monotonic()
+        while True:
+            self._turn()
+            if self._tick % _REPORT == 0 and not report(self._status()):
+                return
+            due = max(due + _STEPS * STEP / pace, time.monotonic() - _BACKLOG)
+            self._listen(0.0)
+            while (left := due - time.monotonic()) > 0:
+                self._listen(left)
+
+    def _turn(self) -> None:
+        body, port = self._body, self._port
+        if self._built_in:
+            body.obey(self._own)
+            self.motors = "built-in"
+        body.advance(_STEPS)
+        self._tick += _STEPS
+        if not self._plugged:
+            return
+        if self._built_in:
+            port.announce(self._own)
+        if self._tick % _REPORT == 0 and port.serve("ai" * self._built_in) and self._built_in:
+            self._built_in, self.motors = False, "none"
+            body.obey(self._own * (0, 0, 0, 0, 1))
+        (ahead, left, turn), buttons = self._sticks, self._buttons * (self._tick < self._released)
+        remote = struct.pack("<2sH2f8xf16x", b"UQ", buttons, -left, -turn, ahead)
+        if (imu := body.sense(self._floats)) is None:
+            return
+        port.publish(self._tick, imu, remote if self._remote else bytes(40), self._corrupt)
+        if math.isnan(self._sent) or self.motors != "driven":
+            self._sent = port.sent  # of the oldest state that has no answer
+
+    def _listen(self, timeout: float) -> None:
+        command = self._port.command(timeout)
+        if command is None or not self._plugged:
+            return
+        self._commands += 1
+        self._clashes += self._built_in
+        motors = "driven" if command[:, 2:4].any() else "damped" if command[:, 4].any() else "none"
+        if motors != self.motors or not np.array_equal(command, self._last):
+            if self.motors == "driven":
+                self._stall = max(self._stall, self._tick - self._renewed)
+            if not math.isnan(self._sent):
+                self._latencies.append(round(1e6 * (self._port.taken - self._sent)))
+            self._last, self._renewed, self._sent = command, self._tick, math.nan
+            self._body.obey(command)
+        self.motors = "built-in" if self._built_in else motors
+
+    def _status(self) -> dict[str, Any]:
+        """`clashes` are commands that met the built-in controller. A stall is of new commands."""
+        latencies, stall, self._latencies, self._stall = self._latencies, self._stall, [], 0
+        return {
+            "time": self._tick * STEP,
+            "wall": time.monotonic(),
+            **self._body.truth(),
+            "motors": self.motors,
+            "commands": self._commands,
+            "refused": self._port.refused,
+            "renewed": self._renewed * STEP,
+            "clashes": self._clashes,
+            "stall": stall * STEP,
+            "latencies_us": latencies,
+        }
