@@ -114,7 +114,13 @@ class Locomotion:
             return TorsoWeights.SUPPLE if step.rise > self._stair else TorsoWeights.LOOSE
         if abs(step.velocity[0]) > self._easy_speed:
             return TorsoWeights.BRACED
-        return TorsoWeights.CALM if step.law == Law.GUARD else TorsoWeights.LOOSE
+        # A step that is only retimed is no recovery, and a loose torso would twist with it.
+        width_change = abs(plans.lateral.foothold) - gait.step_width
+        moved = math.hypot(step.landing_x - 2 * step.half_step, width_change)
+        retimed = moved < _NEAR * gait.com_height < 2 * step.half_step
+        if step.law == Law.GUARD or (retimed and self._bearing == TorsoWeights.CALM):
+            return TorsoWeights.CALM
+        return TorsoWeights.LOOSE
 
     def _learn(self, time: float, body: StateEstimator) -> None:
         stepper, stance = self.stepper, self.stepper.stance

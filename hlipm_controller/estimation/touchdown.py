@@ -36,7 +36,7 @@ class TouchdownDetector:
         expected = (_clip(1 - 2 * height) + _clip(1 - speed) + _clip(5 * (phase - 0.8))) / 3
         # The model's error reads as a load in a leg that is flung through the air to catch a push.
         flung = _FLUNG * max(speed - 1, 0.0) * _clip(3 * height)
-        threshold = _CONTACT + (1 + (1 - expected) * _DEVIATIONS) * body.doubt(swing) + flung
+        threshold = _CONTACT + (1 - expected) * _DEVIATIONS * body.doubt(swing) + flung
 
         if time - self._time > _BACKLASH_TIME:  # that load was of an earlier step
             self._loaded_since = math.inf

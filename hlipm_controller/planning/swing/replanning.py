@@ -15,7 +15,7 @@ _APEX = 0.45  # share of the flight at which the foot is highest
 _SEARCH_SPEED, _SEARCH_TIME = 0.6, 0.06  # [m/s], [s]: a foot that finds no floor hurries down
 _KICK = 5.0  # a swing over D in the time T starts with this times D / T^2, at most
 _BRAKING = 0.5  # share of that at its end, where an early touchdown would make the foot skid
-_TOUCH_GAIN = 0.2  # share of a touchdown's error that the next makes up for
+_TOUCH_GAIN = 0.3  # share of a touchdown's error that the next makes up for
 _EARLY, _TOUCH = 0.07, 0.02  # the most that counts, of T; and the highest touch, in CoM heights
 _HANDOVER = PLAN_LATENCY * TICK
 
@@ -28,7 +28,8 @@ class ReplanningSwing:
         self._stairs: StairSwingTrajectory | None = None
         self._keeps = False
         self._commit, self._pace = DcmStepModel(settings).commit, settings.time_scale
-        self._learns = settings.learns
+        # From torques, a touchdown is at times felt too early, which would teach a wrong height.
+        self._learns = settings.learns and settings.estimator.contact == "wrenches"
         self._touch = 0.0
         self._last: FootPlan | None = None
         self._floor, self._descending, self._braking = 0.0, False, (0.0, 0.0)
