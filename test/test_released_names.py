@@ -22,6 +22,8 @@ RELEASED = {
     "lipm.residual": "residual_time",
     "lipm.simulate": "simulate",
     "lipm.verify": "lmi_margins",
+    "planning.errands": "Errand.cancels",
+    "settings.footsteps": "Footstep",
     "planning.plans": "StepPlan AxisPlan FootPlan",
     "robot.model": "Robot",
     "ros.nodes.tsid_controller": "main",

@@ -28,8 +28,9 @@ def plot_envelope(
     for planner, impulses in worst.items():
         names = [*impulses, next(iter(impulses))]
         line = [DIRECTIONS[name] for name in names], [impulses[name] for name in names]
-        axes.plot(*line, "o-", color=_COLOURS[planner], label=planner, markersize=4)
-        axes.fill(*line, color=_COLOURS[planner], alpha=0.1)
+        colour = _COLOURS.get(planner, "#7b3294")
+        axes.plot(*line, "o-", color=colour, label=planner, markersize=4)
+        axes.fill(*line, color=colour, alpha=0.1)
     if any(certified.values()):  # only along the axes, so a cross and not an area
         sizes = [certified[side] for side in ("forward", "sideways", "backward", "sideways")]
         axes.vlines(

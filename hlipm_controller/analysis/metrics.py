@@ -90,7 +90,7 @@ def planned_steps(run: Run) -> list[dict[str, Any]]:
     states, plans = run.states, run.steps
     if not states or not plans:
         return []
-    lead = run.settings.gait.double_support / 2 * (run.settings.planner.kind == "adaptive")
+    lead = run.settings.gait.double_support / 2 * run.settings.planner.switches_on_contact
     foot_plans = {}
     for raw in run.foot_plans:
         with contextlib.suppress(MalformedMessage):

@@ -23,6 +23,7 @@ COMMANDS = {
     "tune": "Design and verify the feedback gains for a gait.",
     "paper": "Reproduce the paper's figures and numbers.",
     "envelope": "Find the largest push that the robot survives, by direction.",
+    "compare": "Walk several variants of the settings side by side.",
     "analyze": "Summarise a recorded run and write its report.",
     "replay": "Feed a recorded run through the controller again.",
     "import-robot": "Turn a URDF into a robot file.",

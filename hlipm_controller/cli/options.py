@@ -37,8 +37,8 @@ Planner = Annotated[
     str | None,
     Option(
         "--planner",
-        metavar="paper|adaptive|fixed",
-        help="The published law, that law extended, or classic MPC with fixed timing.",
+        metavar="paper|adaptive|fixed|MODULE:CLASS",
+        help="The published law, that law extended, classic MPC with fixed timing, or your own.",
     ),
 ]
 Realistic = Annotated[

@@ -8,6 +8,7 @@ import typer
 from hlipm_controller import __version__
 from hlipm_controller.cli import options
 from hlipm_controller.cli.output import note, print_result, progress
+from hlipm_controller.errors import InputError
 from hlipm_controller.options import parse_assignments
 from hlipm_controller.settings.load import with_overrides
 
@@ -32,6 +33,11 @@ def command(
         run = load_run(bag, robot, show, exact=True, topics=parse_choices(topics))
     for text in run.notes:
         note(f"{bag}: {text}.")
+    if run.settings.planner.is_custom and "planner.kind" not in changes:
+        raise InputError(
+            f"{bag}: it names a planner's code, which a bag may not run by itself. If you trust "
+            f"it, add --set planner.kind={run.settings.planner.kind}"
+        )
     if run.version not in ("", __version__):
         note(f"Version {run.version[:20]} recorded it, not {__version__}: the torques may differ.")
     if not run.settings.simulated:

@@ -5,7 +5,7 @@ import importlib.util
 import signal
 from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any
 
 import typer
 
@@ -33,6 +33,12 @@ def command(
     view: options.View = False,
     as_json: options.Json = False,
     realistic: options.Realistic = False,
+    without: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NODE", help="Leave out this planner's node, for your own. Repeatable."
+        ),
+    ] = None,
 ) -> None:
     """Walk a robot in simulation, and print what really happened."""
     settings = settings_from_options(
@@ -56,6 +62,11 @@ def command(
         if wanted and importlib.util.find_spec(module) is None:
             raise ModuleNotFoundError(name=module)
     out = out and out.absolute()
+    if direct and without:
+        raise InputError(
+            "--direct has no nodes. Leave out --without, or use --planner MODULE:CLASS."
+        )
+    nodes = graph.without(graph.describe(settings, out, view), without or ())
     graph.prepare(settings, out)
     if not settings.plant.enforce_limits:
         note("The robot's torque and joint limits are off in this run.")
@@ -66,7 +77,7 @@ def command(
         else:
             from hlipm_controller.ros.bringup.supervisor import simulate
 
-            result = simulate(settings, graph.describe(settings, out, view), show)
+            result = simulate(settings, nodes, show)
     if out is not None:
         (out / "summary.json").write_text(to_json(result, indent=1) + "\n", encoding="utf-8")
     if result["outcome"] != "completed":

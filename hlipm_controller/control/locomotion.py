@@ -46,7 +46,10 @@ class Locomotion:
         if settings.motors.interface == "impedance":
             self._impedance = JointImpedance(robot, settings, pose, self.whole_body.limits)
         self._plumb = FootLeveler(robot, pose)
-        self._bearing, self._easy_speed = TorsoWeights.LOOSE, _EASY * settings.limits.forward_speed
+        self._bearing, self._easy_speed = (
+            TorsoWeights.RECOVERY,
+            _EASY * settings.limits.forward_speed,
+        )
         self._stair = LEVEL * settings.gait.com_height
         self.plans: Plans | None = None
         self.prelude: SuspendedHold | StandUp | None = None
@@ -111,16 +114,16 @@ class Locomotion:
     def _bearing_for(self, plans: Plans) -> TorsoWeights:
         step, gait = plans.step, self._settings.gait
         if step.placed:  # a firm torso would twist the stance foot on its row
-            return TorsoWeights.SUPPLE if step.rise > self._stair else TorsoWeights.LOOSE
+            return TorsoWeights.STAIRS if step.rise > self._stair else TorsoWeights.RECOVERY
         if abs(step.velocity[0]) > self._easy_speed:
-            return TorsoWeights.BRACED
+            return TorsoWeights.FAST
         # A step that is only retimed is no recovery, and a loose torso would twist with it.
         width_change = abs(plans.lateral.foothold) - gait.step_width
         moved = math.hypot(step.landing_x - 2 * step.half_step, width_change)
         retimed = moved < _NEAR * gait.com_height < 2 * step.half_step
-        if step.law == Law.GUARD or (retimed and self._bearing == TorsoWeights.CALM):
-            return TorsoWeights.CALM
-        return TorsoWeights.LOOSE
+        if step.law == Law.GUARD or (retimed and self._bearing == TorsoWeights.NOMINAL):
+            return TorsoWeights.NOMINAL
+        return TorsoWeights.RECOVERY
 
     def _learn(self, time: float, body: StateEstimator) -> None:
         stepper, stance = self.stepper, self.stepper.stance

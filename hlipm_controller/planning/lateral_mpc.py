@@ -27,7 +27,7 @@ class LateralPlanner:
 
     def __init__(self, settings: Settings) -> None:
         self._settings, self._model = settings, DcmStepModel(settings)
-        self._adapts = settings.planner.kind == "adaptive"
+        self._adapts = settings.planner.switches_on_contact
         model, horizon = self._model, 2 * settings.gait.step_duration
         # The paper's QP has no final cost. With quick steps it then sees too little, and drifts.
         periodic = self._adapts or model.omega * horizon < _LONG_HORIZON

@@ -1,6 +1,7 @@
 """The three planners that the settings ask for."""
 
 from collections.abc import Sequence
+from typing import cast
 
 from hlipm_controller.planning.command.request import (
     GoalStatus,
@@ -8,6 +9,12 @@ from hlipm_controller.planning.command.request import (
     NavigationRequest,
 )
 from hlipm_controller.planning.footsteps.executor import FootstepExecutor
+from hlipm_controller.planning.interfaces import (
+    LongitudinalPlanner,
+    NavigatingPlanner,
+    SwingPlanner,
+    load_planner,
+)
 from hlipm_controller.planning.lateral_mpc import LateralPlanner
 from hlipm_controller.planning.longitudinal.fixed_timing import FixedTimingPlanner
 from hlipm_controller.planning.longitudinal.gains import nominal_gait, walking_gains
@@ -18,11 +25,11 @@ from hlipm_controller.planning.swing.time_scaled import TimeScaledSwing
 from hlipm_controller.settings.schema import Settings
 from hlipm_controller.signals import REST, Vector3, WalkState
 
-Longitudinal = FootstepExecutor | HybridPlanner | FixedTimingPlanner
 
-
-def longitudinal_planner(settings: Settings) -> Longitudinal:
+def longitudinal_planner(settings: Settings) -> LongitudinalPlanner:
     """The one that `planner.kind` names."""
+    if settings.planner.is_custom:
+        return load_planner(settings)
     if settings.planner.kind == "fixed":
         return FixedTimingPlanner(settings, *nominal_gait(settings))
     if settings.planner.kind == "paper":
@@ -30,27 +37,29 @@ def longitudinal_planner(settings: Settings) -> Longitudinal:
     return FootstepExecutor(settings, *walking_gains(settings))
 
 
-def swing_planner(settings: Settings) -> TimeScaledSwing | ReplanningSwing:
+def swing_planner(settings: Settings) -> SwingPlanner:
     """The one that goes with `planner.kind`."""
-    return (
-        ReplanningSwing(settings)
-        if settings.planner.kind == "adaptive"
-        else TimeScaledSwing(settings)
-    )
+    if settings.planner.switches_on_contact:
+        return ReplanningSwing(settings)
+    return TimeScaledSwing(settings)
 
 
-def answer(
-    planner: Longitudinal, state: WalkState, request: Vector3, errands: Sequence[NavigationRequest]
+def plan_with_requests(
+    planner: LongitudinalPlanner,
+    state: WalkState,
+    velocity: Vector3,
+    requests: Sequence[NavigationRequest],
 ) -> tuple[StepPlan, AxisPlan, list[NavigationFeedback]]:
-    """Its plans for a state and what the user asks, and what has become of the errands."""
-    if not isinstance(planner, FootstepExecutor):
-        refused = NavigationFeedback(
-            state.time, GoalStatus.REFUSED, "only the adaptive planner takes these"
-        )
-        return *planner.plan(state, request), [refused for one in errands if not one.cancels]
-    for errand in errands:
-        planner.hear(state, errand)
-    return *planner.plan(state, request), planner.news()
+    """Its plans for a state and the user's commands, and what has become of the requests."""
+    # A check against the Protocol itself would take longer than the plan.
+    if not hasattr(planner, "receive"):
+        reason = "only the adaptive planner takes these"
+        refused = NavigationFeedback(state.time, GoalStatus.REFUSED, reason)
+        return *planner.plan(state, velocity), [refused for one in requests if not one.cancels]
+    navigator = cast(NavigatingPlanner, planner)
+    for request in requests:
+        navigator.receive(state, request)
+    return *navigator.plan(state, velocity), navigator.feedback()
 
 
 class PlannerPipeline:
@@ -69,7 +78,7 @@ class PlannerPipeline:
         self, state: WalkState, request: Vector3, errands: Sequence[NavigationRequest] = ()
     ) -> Plans:
         """Their answers to a state."""
-        step, forward, self.news = answer(self._longitudinal, state, request, errands)
+        step, forward, self.news = plan_with_requests(self._longitudinal, state, request, errands)
         lateral = self._lateral.plan(state, step)
         return Plans(step, forward, lateral, self._swing.plan(state, step, lateral))
 

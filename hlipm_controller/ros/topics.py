@@ -18,9 +18,11 @@ BUNDLES = Topic(  # see `relay`
     backlog=layout.BACKLOG // layout.SLOW_PERIOD,
 )
 # From our driver: why the controller must refuse `start`, or empty.
-OBJECTION = Topic("driver/objection", layout.STRING, latched=True)
+START_INHIBIT = Topic("driver/objection", layout.STRING, latched=True)
 TRIAL = Topic("driver/trial_commands", layout.JOINT_STATE)  # of a check, to time them
 
 COMMANDS = (layout.IMPEDANCE_COMMANDS, layout.JOINT_COMMANDS, EFFORTS)
 # What another node sends on each command topic if the torque controller dies.
-WILLS = {topic: Topic(f"{topic.name}_on_death", topic.type, latched=True) for topic in COMMANDS}
+FAILSAFE_TOPICS = {
+    topic: Topic(f"{topic.name}_on_death", topic.type, latched=True) for topic in COMMANDS
+}

@@ -58,14 +58,14 @@ class Settings(Section):
 
     @model_validator(mode="after")
     def _fits_together(self) -> "Settings":
-        if self.run.hardware and self.planner.kind != "adaptive":
+        if self.run.hardware and not self.planner.switches_on_contact:
             raise ValueError("planner.kind: only `adaptive` can stand and stop, as hardware needs")
-        if (self.run.goal or self.run.footsteps) and self.planner.kind != "adaptive":
+        if (self.run.goal or self.run.footsteps) and not self.planner.switches_on_contact:
             raise ValueError("planner.kind: only `adaptive` walks to a goal or on footsteps")
         if self.limits.min_width > self.limits.max_width:
             raise ValueError("limits.min_width must not exceed limits.max_width")
         if (
-            self.planner.kind == "adaptive"
+            self.planner.switches_on_contact
             and self.gait.double_support > self.gait.step_duration / 2
         ):
             raise ValueError("gait.double_support must be at most half of gait.step_duration")
@@ -113,7 +113,7 @@ class Settings(Section):
         """Whether the robot starts on its right foot, with the left one in the air."""
         start = self.initial
         given = bool(start.com_x or start.com_y) or start.timer >= 0
-        return not self.run.hardware and (given or self.planner.kind != "adaptive")
+        return not self.run.hardware and (given or not self.planner.switches_on_contact)
 
     @property
     def initial_timer(self) -> float:

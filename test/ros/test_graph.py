@@ -23,10 +23,13 @@ def launch(hardware=False, **given):
     return settings_from_arguments(defaults | given, hardware)
 
 
-def test_a_simulation_has_five_nodes_and_a_robot_four_and_each_has_an_executable():
-    assert [node.name for node in graph.describe(launch(True))] == list(graph.CONTROLLER_NODES)
+def test_a_simulation_has_five_nodes_and_a_robot_four_with_a_watchdog_and_each_has_an_executable():
+    assert [node.name for node in graph.describe(launch(True))] == [
+        *graph.CONTROLLER_NODES,
+        graph.WATCHDOG,
+    ]
     assert len(graph.describe(launch())) == 5
-    for node in graph.describe(launch(), Path("run"), view=True):
+    for node in graph.describe(launch(), Path("run"), view=True) + graph.describe(launch(True)):
         script = share_dir() / "scripts" / node.name
         assert os.access(script, os.X_OK)
         assert "run_node(__file__)" in script.read_text()

@@ -32,7 +32,7 @@ class ContactStateMachine:
     def __init__(self, settings: Settings, omega: float) -> None:
         self._settings, self._omega = settings, omega
         self.transfer_time = self._nominal = settings.gait.double_support
-        self.ideal_switch = settings.planner.kind != "adaptive"
+        self.ideal_switch = not settings.planner.switches_on_contact
         self.step, self.start, self.stance, self.support = 0, 0.0, RIGHT, Support.STANDING
         self._shift: Vector2 = (0.0, 0.0)  # of the CoP during the transfer
         self._landed = self._climbs = False

@@ -31,10 +31,10 @@ _PLACE, _LINE = ((1, 1, 0, 0, 0, 0), (0, 0, 1, 0, 0, 0)), (0, 0, 0, 0, 1, 1)
 class TorsoWeights(Enum):
     """How firmly the upper body is held."""
 
-    LOOSE = auto()  # it turns against a hurried leg
-    CALM = auto()  # its yaw and the spine are firm
-    BRACED = auto()  # and its tilt, as the recoil of one quick swing would add to the next
-    SUPPLE = auto()  # halfway: upstairs it must not reel, but give way to an ankle at its stop
+    RECOVERY = auto()  # it turns against a hurried leg
+    NOMINAL = auto()  # its yaw and the spine are firm
+    FAST = auto()  # and its tilt, as the recoil of one quick swing would add to the next
+    STAIRS = auto()  # halfway: upstairs it must not reel, but give way to an ankle at its stop
 
 
 class TaskSet:
@@ -169,10 +169,10 @@ def _bearings(gains: TsidSettings, loose: dict[str, float]) -> dict[TorsoWeights
     braced = calm | {str(_TILT): gains.brace_weight} if gains.brace_weight else loose
     supple = {name: math.sqrt(loose[name] * braced[name]) for name in loose}
     return {
-        TorsoWeights.LOOSE: loose,
-        TorsoWeights.CALM: calm,
-        TorsoWeights.BRACED: braced,
-        TorsoWeights.SUPPLE: supple,
+        TorsoWeights.RECOVERY: loose,
+        TorsoWeights.NOMINAL: calm,
+        TorsoWeights.FAST: braced,
+        TorsoWeights.STAIRS: supple,
     }
 
 

@@ -55,12 +55,12 @@ class FootstepExecutor:
         self._placed: FootholdTracker | None = None
         self._aimed, self._stood = False, True
 
-    def news(self) -> list[NavigationFeedback]:
+    def feedback(self) -> list[NavigationFeedback]:
         """What has become of the errands since the last call."""
         news, self._news = self._news, []
         return news
 
-    def hear(self, state: WalkState, errand: NavigationRequest) -> None:
+    def receive(self, state: WalkState, errand: NavigationRequest) -> None:
         """Take an errand, before the plan for this state. One that is refused changes nothing."""
         if errand.cancels:
             self._cancel(state, "a velocity was commanded")

@@ -3,6 +3,7 @@
 import importlib.util
 import os
 import sys
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -12,7 +13,9 @@ from hlipm_controller.resources import how_to_install
 from hlipm_controller.ros.bringup import localhost
 from hlipm_controller.settings.schema import Settings
 
-CONTROLLER_NODES = ("longitudinal_planner", "lateral_mpc", "swing_foot", "tsid_controller")
+PLANNER_NODES = ("longitudinal_planner", "lateral_mpc", "swing_foot")
+CONTROLLER_NODES = (*PLANNER_NODES, "tsid_controller")
+WATCHDOG = "command_watchdog"
 DRIVER = "unitree_driver"
 ERROR_MARK = "error: "  # starts the one line with which a node explains its exit
 PARENT_VARIABLE = "HLIPM_PARENT_PID"  # a node ends when this process is gone
@@ -39,7 +42,10 @@ def describe(
     """The nodes of a run that records into `out`, and shows itself in a browser or in RViz."""
     # On a robot the torque controller outlives a planner, to bring the robot to a stand.
     nodes = [NodeSpec(name, vital=not settings.run.hardware) for name in CONTROLLER_NODES]
-    nodes += [NodeSpec(DRIVER)] * settings.driven
+    if not settings.rehearsal:
+        nodes.append(NodeSpec(WATCHDOG, vital=False))
+    if settings.driven:
+        nodes.append(NodeSpec(DRIVER))
     if settings.simulated:
         options: dict[str, object] = {}
         if out is not None:
@@ -53,6 +59,13 @@ def describe(
     return nodes
 
 
+def without(nodes: list[NodeSpec], names: Sequence[str]) -> list[NodeSpec]:
+    """These nodes less the planners that the user brings."""
+    if strange := [name for name in names if name not in PLANNER_NODES]:
+        raise InputError(f"--without {strange[0]}: choose from {', '.join(PLANNER_NODES)}.")
+    return [node for node in nodes if node.name not in names]
+
+
 def environment(settings: Settings) -> dict[str, str]:
     """The variables that the nodes need, beyond the user's own."""
     return {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"} | localhost.confinement(settings)
@@ -60,6 +73,7 @@ def environment(settings: Settings) -> dict[str, str]:
 
 def prepare(settings: Settings, out: Path | None) -> None:
     """Find every fault of the input before a node starts, design the gains, and make `out`."""
+    from hlipm_controller.planning.interfaces import load_planner
     from hlipm_controller.planning.longitudinal.gains import walking_gains
     from hlipm_controller.robot.model import Robot
     from hlipm_controller.robot.pose import standing_pose
@@ -79,7 +93,9 @@ def prepare(settings: Settings, out: Path | None) -> None:
             initial_state(robot, settings)
     if settings.driven:
         _prepare_driver(settings)
-    if settings.planner.kind != "fixed":
+    if settings.planner.is_custom:
+        load_planner(settings)
+    elif settings.planner.kind != "fixed":
         walking_gains(settings)
     if out is not None:
         try:

@@ -26,7 +26,7 @@ _SHARED = {
 }
 _SIMULATION = {
     "plant": ("", "pinocchio, mujoco or ideal"),
-    "planner": ("", "adaptive, paper or fixed"),
+    "planner": ("", "adaptive, paper, fixed, or your own as MODULE:CLASS"),
     "realistic": ("false", "A robot as it is sold, with its gears and its faults"),
     "duration": ("", "Simulated seconds"),
     "command": ("", "Velocities, as T,VX,VY,WZ with spaces between them"),

@@ -66,7 +66,9 @@ class ProcessGroup:
                     [*words, *ros_args],
                     env=variables,
                     stdin=None if node.name == DRIVER and in_foreground() else subprocess.DEVNULL,
-                    stdout=sys.stderr if node.name in ("viewer", DRIVER) else log,
+                    stdout=sys.stderr
+                    if node.name in ("viewer", "tsid_controller", DRIVER)
+                    else log,
                     stderr=log,
                     start_new_session=True,
                 )
@@ -193,7 +195,7 @@ def control(settings: Settings, nodes: Sequence[NodeSpec], ros_args: Sequence[st
             if node.vital:
                 break
             if not graph.alive("tsid_controller"):
-                time.sleep(1.0)  # for the longitudinal planner to take the torque off
+                time.sleep(1.0)  # for the watchdog to take the torque off
                 break
             print(f"hlipm: {failure}. The others go on until Ctrl-C.", file=sys.stderr)
         graph.end()

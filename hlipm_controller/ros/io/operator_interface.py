@@ -48,7 +48,7 @@ class OperatorInterface:
         self._states, self._codec = shell.listen(layout.WALK_STATE), RecordCodec(WalkState)
         self._state: WalkState | None = None
         self._faults, self._fault = shell.inbox(layout.FAULT), ""
-        self._outlets = shell.outlet(topics.OBJECTION), shell.outlet(layout.FAULT)
+        self._outlets = shell.outlet(topics.START_INHIBIT), shell.outlet(layout.FAULT)
         self._published: list[str | None] = [None, ""]
         self._clients: dict[Order, Any] = {
             order: node.create_client(Trigger, order.name.lower())

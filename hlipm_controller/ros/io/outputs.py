@@ -78,8 +78,10 @@ class Outputs:
         self._states, self._odom = shell.outlet(layout.WALK_STATE), shell.outlet(layout.ODOM)
         self._faults, self._codec = shell.outlet(layout.FAULT), RecordCodec(WalkState)
         self._reason = ""
-        willed = {} if settings.rehearsal else forms
-        self._wills = [(shell.outlet(topics.WILLS[topic]), forms[topic]) for topic in willed]
+        guarded = {} if settings.rehearsal else forms
+        self._failsafes = [
+            (shell.outlet(topics.FAILSAFE_TOPICS[topic]), forms[topic]) for topic in guarded
+        ]
         shell.outlet(layout.RUN_START)(messages.encode_start(settings))
         self._transforms = Transforms(shell, robot)
 
@@ -93,10 +95,10 @@ class Outputs:
         for publish, encode in self._commands:
             publish(encode(command))
 
-    def will(self, controller: Controller) -> None:
-        """Leave word of what to send the motors should this process die."""
-        if self._wills and (command := controller.last_command()) is not None:
-            for publish, encode in self._wills:
+    def publish_failsafe_command(self, controller: Controller) -> None:
+        """Publish the command that the watchdog sends if this process dies."""
+        if self._failsafes and (command := controller.last_command()) is not None:
+            for publish, encode in self._failsafes:
                 publish(encode(replace(command, time=0.0)))
 
     def state(self, state: WalkState, base: BaseState | None, given: bytes | None) -> None:

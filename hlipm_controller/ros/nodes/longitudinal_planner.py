@@ -1,16 +1,14 @@
 """The node that decides when and how far ahead the robot steps."""
 
 import sys
-import time
 
 from diagnostic_msgs.msg import DiagnosticStatus
 
 from hlipm_controller.certify.margins import Margins
 from hlipm_controller.planning.command.mux import CommandMux
 from hlipm_controller.planning.command.request import GoalStatus, NavigationFeedback
-from hlipm_controller.planning.pipeline import answer, longitudinal_planner
+from hlipm_controller.planning.pipeline import longitudinal_planner, plan_with_requests
 from hlipm_controller.planning.plans import StepPlan
-from hlipm_controller.ros import topics
 from hlipm_controller.ros.io.cmd_vel import CmdVelSubscriber
 from hlipm_controller.ros.io.goal_input import GoalSubscriber
 from hlipm_controller.ros.runtime.node import NodeRuntime, run_node
@@ -19,35 +17,6 @@ from hlipm_controller.signals import WalkState
 from hlipm_controller.wire import layout, trajectories
 from hlipm_controller.wire.navigation import encode_feedback, encode_request
 from hlipm_controller.wire.records import RecordCodec
-
-_DEAD = 0.5  # [s] of wall time without a walk state
-
-
-class Guardian:
-    """Sends the torque controller's last will if it dies: a driver may hold a torque for ever."""
-
-    def __init__(self, shell: NodeRuntime) -> None:
-        self._shell, self._heard = shell, time.monotonic()
-        self._wills = [
-            (shell.inbox(will), shell.outlet(topic)) for topic, will in topics.WILLS.items()
-        ]
-        self._texts: list[bytes | None] = [None] * len(self._wills)
-
-    def alive(self) -> None:
-        """A walk state has come."""
-        if time.monotonic() - self._heard >= _DEAD:
-            self._shell.status(DiagnosticStatus.OK, "")
-        self._heard = time.monotonic()
-
-    def check(self) -> None:
-        """Act if none has come for too long."""
-        if time.monotonic() - self._heard < _DEAD:
-            return
-        for index, (inbox, publish) in enumerate(self._wills):
-            text = self._texts[index] = inbox.newest() or self._texts[index]
-            if text is not None:
-                publish(text)
-                self._shell.status(DiagnosticStatus.ERROR, "tsid_controller is dead: no torque")
 
 
 class Plots:
@@ -83,27 +52,20 @@ def _run(shell: NodeRuntime) -> None:
     asked, told = shell.outlet(layout.ERRANDS), shell.outlet(layout.NEWS)
     pilot, codec, plots = CommandMux(settings), RecordCodec(StepPlan), Plots(shell)
     margins = Margins(settings)
-    guardian = None if settings.rehearsal else Guardian(shell)
-
-    def idle() -> None:
-        commands.inboxes()
-        if guardian:
-            guardian.check()
-
-    for planner, (state,) in synchronized_inputs(shell, longitudinal_planner, idle=idle):
+    for planner, (state,) in synchronized_inputs(
+        shell, longitudinal_planner, idle=commands.inboxes
+    ):
         if (velocity := commands.take()) is not None:
             pilot.hear(state.time, velocity)
         sent, refusals = routes.take(state)
         for errand in sent:
             pilot.send(errand)
         errands = pilot.errands(state.time)
-        step, plan, news = answer(planner, state, pilot.request(state.time), errands)
+        step, plan, news = plan_with_requests(planner, state, pilot.request(state.time), errands)
         step = margins.added(state, step)
         steps(codec.encode(step))
         forward(trajectories.encode_axis_plan(plan, trajectories.FORWARD))
         plots.show(state, step)
-        if guardian:
-            guardian.alive()
         for errand in errands:
             asked(encode_request(state.time, errand))
         for one in (*refusals, *news):

@@ -7,12 +7,14 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from diagnostic_msgs.msg import DiagnosticStatus
 from std_srvs.srv import Trigger
 
 from hlipm_controller.control.controller import Controller
 from hlipm_controller.planning.plans import Plans, is_due
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.ros import topics
+from hlipm_controller.ros.io.missing_plans import why_no_plans
 from hlipm_controller.ros.io.outputs import Outputs
 from hlipm_controller.ros.io.robot_interlock import PlaybackInterlock
 from hlipm_controller.ros.io.sensor_input import AsyncSensorInput, LockstepSensorInput
@@ -52,10 +54,11 @@ class ControllerNode:
         )
         self._asked: deque[float] = deque(maxlen=100)
         self._answered: float | None = None  # the time of the last state that got its plans
-        self._time = self._willed = float("-inf")
+        self._time = self._failsafe_time = float("-inf")
         self._last: Command | None = None
-        self._objections = shell.inbox(topics.OBJECTION) if settings.driven else None
-        self._objection = "the driver has not started" * settings.driven
+        self._objections = shell.inbox(topics.START_INHIBIT) if settings.driven else None
+        self._objection = "the driver has not started" if settings.driven else ""
+        self._waiting_for = ""
         for order in (Order.START, Order.STOP, Order.EMERGENCY_STOP, Order.RESET):
             shell.node.create_service(Trigger, order.name.lower(), partial(self._serve, order))
 
@@ -106,9 +109,9 @@ class ControllerNode:
             self._outputs.status(controller, self._feed.problem)
             self._outputs.state(state, controller.base, self._feed.given_odom)
             self._asked.append(state.time)
-            if self._last is not None and abs(now - self._willed) > 1.0:
-                self._willed = now
-                self._outputs.will(controller)
+            if self._last is not None and abs(now - self._failsafe_time) > 1.0:
+                self._failsafe_time = now
+                self._outputs.publish_failsafe_command(controller)
         controller.prepare()
 
     def _collect_plans(self, now: float) -> None:
@@ -131,8 +134,16 @@ class ControllerNode:
             elif self._answered is not None and time.monotonic() > deadline:
                 controller.give_up_on_planners()
                 return
-            else:
-                self._shell.chores()
+            elif self._shell.chores() and time.monotonic() > deadline:
+                self._say_what_is_missing()
+
+    def _say_what_is_missing(self) -> None:
+        """For a simulation in which some planner has never answered, as with `--without`."""
+        text = why_no_plans(self._shell.node, _PLANS)
+        self._shell.status(DiagnosticStatus.WARN, text)
+        if text != self._waiting_for:
+            self._waiting_for = text
+            print(f"tsid_controller: {text}.", flush=True)
 
     def _serve(self, order: Order, _: Any, response: Any) -> Any:
         if self._objections is not None and (raw := self._objections.newest()) is not None:

@@ -16,7 +16,7 @@ def synchronized_inputs(
     shell: NodeRuntime,
     make: Callable[[Settings], Planner],
     *plans: Topic,
-    idle: Callable[[], None] = lambda: None,
+    idle: Callable[[], object] = lambda: None,
 ) -> Iterator[tuple[Planner, list[Any]]]:
     """Yield the planner with each walk state and the earlier `plans` for it, until the node ends.
 

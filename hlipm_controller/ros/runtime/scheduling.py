@@ -3,11 +3,11 @@
 import os
 from contextlib import suppress
 
-from hlipm_controller.ros.bringup.graph import CONTROLLER_NODES, DRIVER
+from hlipm_controller.ros.bringup.graph import CONTROLLER_NODES, DRIVER, WATCHDOG
 
 _BUSY = ("simulator", "tsid_controller")  # where there are just two cores, each keeps one
 # The planners rank with the torque controller: on a slow computer it would else starve them.
-_RANKS = {DRIVER: 2} | dict.fromkeys((*CONTROLLER_NODES, "sensor_check", "recorder"), 1)
+_RANKS = {DRIVER: 2} | dict.fromkeys((*CONTROLLER_NODES, WATCHDOG, "sensor_check", "recorder"), 1)
 
 
 def favour_throughput(node: str) -> None:

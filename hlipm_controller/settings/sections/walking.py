@@ -1,6 +1,7 @@
 """How it walks."""
 
-from typing import Annotated, Literal
+import re
+from typing import Annotated
 
 from pydantic import AfterValidator
 
@@ -78,11 +79,19 @@ class LimitSettings(Section):
     min_step_duration: float = setting(0.28, "Shortest step [s].", ge=0.1, le=3)
 
 
+def _planner_kind(kind: str) -> str:
+    if kind not in ("adaptive", "paper", "fixed") and not re.fullmatch(r".+:[^\W\d]\w*", kind):
+        raise ValueError(f'"{kind}" is none of adaptive, paper, fixed, or MODULE:CLASS')
+    return kind
+
+
 class PlannerSettings(Section):
     """The longitudinal planner."""
 
-    kind: Literal["adaptive", "paper", "fixed"] = setting(
-        "adaptive", "The published law extended, the published law, or fixed-timing MPC."
+    kind: Annotated[str, AfterValidator(_planner_kind)] = setting(
+        "adaptive",
+        "`adaptive`, the published law extended; `paper`, the published law; `fixed`, fixed-timing "
+        "MPC; or your own, as MODULE:CLASS.",
     )
     gains: Annotated[Floats, table("k_position", "k_velocity", most=1)] = setting(
         (), "The gain K. Empty: designed and certified on first use."
@@ -90,6 +99,19 @@ class PlannerSettings(Section):
     max_pole: float = setting(20.0, "Fastest pole of the designed gains [rad/s].", ge=5, le=1000)
     cop_share: float = setting(0.9, "Share of the sole that the CoP may use.", ge=0.1, le=1)
     command_timeout: float = setting(0.5, "Age at which cmd_vel stops counting [s].", gt=0, le=60)
+
+    @property
+    def is_custom(self) -> bool:
+        """Whether `kind` names a user's class."""
+        return ":" in self.kind
+
+    @property
+    def switches_on_contact(self) -> bool:
+        """Whether the robot can stand, and changes feet on touchdown with a double support.
+
+        The paper's planner and its baseline start in mid-stride, and change feet at once.
+        """
+        return self.kind not in ("paper", "fixed")
 
 
 class LateralSettings(Section):

@@ -1,0 +1,56 @@
+"""The node that takes the torque off if tsid_controller dies, as a driver may hold it for ever."""
+
+import sys
+import time
+
+from diagnostic_msgs.msg import DiagnosticStatus
+
+from hlipm_controller.ros import topics
+from hlipm_controller.ros.runtime.node import NodeRuntime, run_node
+from hlipm_controller.wire import layout
+
+_DEAD = 0.5  # [s] of wall time without a walk state
+_PERIOD = 0.02  # [s]
+
+
+class CommandWatchdog:
+    """Repeats the controller's fail-safe commands for as long as it is silent."""
+
+    def __init__(self, runtime: NodeRuntime) -> None:
+        self._runtime = runtime
+        self._states = runtime.listen(layout.WALK_STATE)
+        self._heard = time.monotonic()
+        self._routes = [
+            (runtime.inbox(failsafe), runtime.outlet(topic))
+            for topic, failsafe in topics.FAILSAFE_TOPICS.items()
+        ]
+        self._commands: list[bytes | None] = [None] * len(self._routes)
+
+    def check(self) -> None:
+        """Call this every few milliseconds."""
+        if self._states.newest() is not None:
+            self._heard = time.monotonic()
+            self._runtime.status(DiagnosticStatus.OK, "")
+        silent = time.monotonic() - self._heard >= _DEAD
+        for index, (subscription, publish) in enumerate(self._routes):
+            command = self._commands[index] = subscription.newest() or self._commands[index]
+            if silent and command is not None:
+                publish(command)
+                self._runtime.status(DiagnosticStatus.ERROR, "tsid_controller is dead: no torque")
+
+
+def _run(runtime: NodeRuntime) -> None:
+    watchdog = CommandWatchdog(runtime)
+    while runtime.running:
+        runtime.chores()
+        watchdog.check()
+        time.sleep(_PERIOD)
+
+
+def main() -> int:
+    """The executable."""
+    return run_node("command_watchdog", _run)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
