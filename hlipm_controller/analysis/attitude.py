@@ -44,10 +44,12 @@ def attitude(run: Run) -> Attitude | None:
     """None if the bag has no IMU that tells."""
     if not (imu := run.imu):
         return None
-    model, link = run.robot.model, imu.frame.rpartition("/")[2]
+    model = run.robot.model
+    link = imu.frame.rpartition("/")[2]
     known = model.existFrame(link, pin.FrameType.BODY)
     frame = model.getFrameId(link, pin.FrameType.BODY) if known else run.robot.imu
-    own, filtered = _own(imu, frame), _filtered(imu, frame)
+    own = _own(imu, frame)
+    filtered = _filtered(imu, frame)
     # Some drivers give the orientation in a world whose z points down.
     if own and filtered and np.median(angle(own.up[own.rows(filtered.time)], filtered.up)) > 1:
         own = None
@@ -82,7 +84,8 @@ def _filtered(imu: Track, frame: int) -> Attitude | None:
     """
     signals = np.c_[imu["gyro"], imu["accelerometer"]]
     valid = (np.abs(signals) < 1e4).all(axis=1) & signals[:, 3:].any(axis=1)
-    signals, stamps = signals[valid], imu.time[valid]
+    signals = signals[valid]
+    stamps = imu.time[valid]
     if len(stamps) < 2 or not np.ptp(signals[:, :3], axis=0).any():
         return None
     count = min(int(np.ptp(stamps) / _PERIOD), _MOST_SAMPLES) + 2
@@ -91,7 +94,8 @@ def _filtered(imu: Track, frame: int) -> Attitude | None:
     held = np.diff(stamps, prepend=stamps[0]).clip(max=5 * imu.period)
     sums = np.cumsum(signals * held[:, None], axis=0)
     changes = np.diff([np.interp(time, stamps, column) for column in sums.T]).T
-    turns, forces = Rotation.from_rotvec(changes[:, :3]).as_matrix(), changes[:, 3:] / step
+    turns = Rotation.from_rotvec(changes[:, :3]).as_matrix()
+    forces = changes[:, 3:] / step
     up = np.zeros((count, 3))
     up[0] = _first_up(turns[: int(1 / step) + 1], forces)
     gain = min(step / _MEMORY, 1.0)
@@ -113,10 +117,12 @@ def _first_up(turns: Array, forces: Array) -> Array:
 def _as_mounted(run: Run, found: Attitude) -> Attitude | None:
     """Check the IMU's axes against the soles, which are level while the robot walks."""
     assert run.joints and run.imu
-    robot, data = run.robot, run.robot.model.createData()
+    robot = run.robot
+    data = run.robot.model.createData()
     times = np.linspace(found.time[0], found.time[-1], 200)
     positions = run.joint_values(run.joints, "position", run.joints.index(times))
-    normals, lifts = np.zeros((len(times), 3)), np.zeros(len(times))
+    normals = np.zeros((len(times), 3))
+    lifts = np.zeros(len(times))
     for k, position in enumerate(np.where(np.abs(positions) < 1e3, positions, robot.posture)):
         pin.framesForwardKinematics(robot.model, data, np.r_[0, 0, 0, 0, 0, 0, 1.0, position])
         left, right = (
@@ -124,7 +130,8 @@ def _as_mounted(run: Run, found: Attitude) -> Attitude | None:
         )
         normals[k] = _unit(left.rotation[:, 2] + right.rotation[:, 2])
         lifts[k] = normals[k] @ (left.translation - right.translation)
-    up, early = found.up[found.rows(times)], slice(len(times) // 2)
+    up = found.up[found.rows(times)]
+    early = slice(len(times) // 2)
     error = angle(up, normals)
     if error[:10].min() < _ASKEW or np.quantile(error, 0.1) < _ASKEW:
         return found

@@ -52,7 +52,8 @@ def margins(run: Run) -> Array | None:
 
 def standing(run: Run) -> Standing | None:
     """None if the run published no margins."""
-    plans, published = run.steps, margins(run)
+    plans = run.steps
+    published = margins(run)
     if plans is None or published is None:
         return None
     firsts = np.flatnonzero(np.diff(plans["step"], prepend=-1))
@@ -69,10 +70,8 @@ def standing(run: Run) -> Standing | None:
     steps = list(_judged(run, plans, firsts[np.isfinite(published[firsts]).all(1)]))
     for time, beyond in steps:
         for name, value in beyond.items():
-            unit, (low, high) = (
-                "ms" if name == "step_time" else "mm",
-                getattr(run.settings.bounds, name),
-            )
+            unit = "ms" if name == "step_time" else "mm"
+            low, high = getattr(run.settings.bounds, name)
             text = f"a step broke bounds.{name}: {1e3 * value:.1f} {unit}"
             text += f", where {1e3 * low:g} to {1e3 * high:g} is assumed"
             breaches.append(Breach(time, "bound", text))
@@ -82,7 +81,8 @@ def standing(run: Run) -> Standing | None:
 
 def _judged(run: Run, plans: Track, firsts: Array) -> Iterator[tuple[float, dict[str, float]]]:
     """The end of each step that can be judged [s], and its errors that break the bounds."""
-    settings, states = run.settings, run.states
+    settings = run.settings
+    states = run.states
     speeds = np.minimum(plans["request"][:, 0], settings.limits.forward_speed)
     straight = (speeds > 0) & ~plans["request"][:, 1:].any(1)
     steady = straight & (abs(plans["velocity"][:, 0] - speeds) <= _STEADY * speeds)
@@ -90,7 +90,8 @@ def _judged(run: Run, plans: Track, firsts: Array) -> Iterator[tuple[float, dict
         return
     speed = Counter(speeds[firsts][steady[firsts]].tolist()).most_common(1)[0][0]
     grids = Grid(AxisOrbit(settings, speed, 0)), Grid(AxisOrbit(settings, speed, 1))
-    pushes, usual = np.array(settings.run.pushes[::3]), steady & (speeds == speed)
+    pushes = np.array(settings.run.pushes[::3])
+    usual = steady & (speeds == speed)
     for first, last in pairwise(firsts):
         rows = states.index(plans.time[[first, last]])
         start, end = states.time[rows]

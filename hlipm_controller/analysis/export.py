@@ -50,7 +50,8 @@ def write_signals(found: Findings, path: Path) -> None:
 
 
 def _signals(found: Findings, torques: Track | None, times: Array) -> dict[str, Array]:
-    run, moved = found.run, found.motion
+    run = found.run
+    moved = found.motion
     columns = {"time_s": times}
 
     def add(form: str, names: str | list[str], values: Array) -> None:

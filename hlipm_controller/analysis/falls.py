@@ -38,7 +38,8 @@ def judge(run: Run, moved: Motion) -> Ending:
     """A fall counts even if the robot got up again. Lying at the start does not."""
     if run.truth:
         return Ending(run.span[1] if run.truth["fallen"][-1] else None)
-    time, height = moved.time, run.settings.gait.com_height
+    time = moved.time
+    height = run.settings.gait.com_height
     from_feet = np.array([moved.com - foot[:, :3] for foot in moved.feet.values()]) / height
     seen = _tilt_known_until(run)
     if seen > -math.inf:
@@ -49,7 +50,8 @@ def judge(run: Run, moved: Motion) -> Ending:
     back = max(int(np.searchsorted(time, time[-1] - _LASTING)) - 1, 0)
     velocity = (moved.com[-1] - moved.com[back]) / (time[-1] - time[back] or 1) / height
 
-    down, has_stood = _past(signs, _DOWN), np.maximum.accumulate(~_past(signs, _IN_DOUBT))
+    down = _past(signs, _DOWN)
+    has_stood = np.maximum.accumulate(~_past(signs, _IN_DOUBT))
     count = max(len(time) - 1 - back, 1)
     lasting = np.convolve(down & has_stood, np.ones(count), "valid") == count
     if lasting.any():

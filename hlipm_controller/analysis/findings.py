@@ -18,7 +18,8 @@ class Findings:
     """Attributes: cause: The first cause of a fall or a safety stop, if the bag shows one."""
 
     def __init__(self, run: Run) -> None:
-        self.run, self.motion = run, motion(run)
+        self.run = run
+        self.motion = motion(run)
         ending = judge(run, self.motion)
         self.summary = summarise(run, self.motion, ending)
         self.cause, self.timeline = diagnose(run, self.motion, self.summary, ending.fall_s)

@@ -37,10 +37,13 @@ def mean_efforts(run: Run, track: Track, edges: Array) -> Array:
 
 def asked_torques(run: Run) -> Track | None:
     """Of the motors: the commands' efforts, with what their own loops add by the gains."""
-    joints, gains, names = run.joints, run.gains, run.robot.joint_names
+    joints = run.joints
+    gains = run.gains
+    names = run.robot.joint_names
     if not gains or not joints or "velocity" not in joints.columns:
         return run.commands
-    effort, rows = run.joint_values(gains, "effort"), joints.index(gains.time)
+    effort = run.joint_values(gains, "effort")
+    rows = joints.index(gains.time)
     for field in ("position", "velocity"):
         error = run.joint_values(gains, field) - run.joint_values(joints, field, rows)
         effort += run.joint_values(gains, field, names=gain_names(names)) * error
@@ -63,7 +66,9 @@ def feels_by_torques(run: Run) -> bool:
 def wrenches_by_torques(run: Run, edges: Array, q: Array) -> dict[int, Array]:
     """In `Robot.wrench_frames`, for each interval. `q` holds the configurations at the edges."""
     assert run.joints
-    robot, model, data = run.robot, run.robot.model, run.robot.model.createData()
+    robot = run.robot
+    model = run.robot.model
+    data = run.robot.model.createData()
     observer = MomentumObserver(robot, run.settings.gait.com_height)
     efforts = mean_efforts(run, run.joints, edges)
     found = {side: np.full((len(efforts), 6), np.nan) for side in robot.soles}

@@ -38,9 +38,12 @@ def summarise(run: Run, moved: Motion, ending: Ending) -> dict[str, Any]:
     if truth := run.truth:
         landings = [(row, int(truth["touchdown"][row])) for row in truth["touchdown"].nonzero()[0]]
         speed = math.hypot(*truth["com_velocity"][-1])
-        tilt, torque = truth["max_tilt"][-1], truth["max_torque_ratio"][-1]
+        tilt = truth["max_tilt"][-1]
+        torque = truth["max_torque_ratio"][-1]
     else:
-        landings, tilt, found = _landings(moved), moved.tilt.max(), torques(run)
+        landings = _landings(moved)
+        tilt = moved.tilt.max()
+        found = torques(run)
         torque = None if found is None else np.nanmax(np.abs(found[1]))
         back = max(len(moved.time) - 4, 0)
         speed = math.dist(moved.com[-1], moved.com[back]) / (moved.time[-1] - moved.time[back] or 1)
@@ -49,7 +52,8 @@ def summarise(run: Run, moved: Motion, ending: Ending) -> dict[str, Any]:
     if outcome == "interrupted":
         reason = "the bag ends before the run did"
     elif outcome == "completed" and ending.doubt:
-        outcome, reason = "unknown", ending.doubt
+        outcome = "unknown"
+        reason = ending.doubt
     timing = run.states["tick_us"][-1].tolist() if run.states else None
     summary = {
         "outcome": outcome,
@@ -75,7 +79,8 @@ def summarise(run: Run, moved: Motion, ending: Ending) -> dict[str, Any]:
 
 
 def _landings(moved: Motion) -> list[tuple[int, int]]:
-    landings, flying = [], 0
+    landings = []
+    flying = 0
     for row, gap in enumerate((moved.feet[LEFT][:, 2] - moved.feet[RIGHT][:, 2]).tolist()):
         if flying and flying * gap < _DOWN:
             landings.append((row, flying))
@@ -87,7 +92,8 @@ def _landings(moved: Motion) -> list[tuple[int, int]]:
 
 def planned_steps(run: Run) -> list[dict[str, Any]]:
     """Each step as first planned and as the controller saw it end, in the odometry frame."""
-    states, plans = run.states, run.steps
+    states = run.states
+    plans = run.steps
     if not states or not plans:
         return []
     lead = run.settings.gait.double_support / 2 * run.settings.planner.switches_on_contact
@@ -102,7 +108,8 @@ def planned_steps(run: Run) -> list[dict[str, Any]]:
             continue
         rows = plans.index(states.time[[first, after - 1]])
         planned, final = (plans.time[rows] + plans["residual_time"][rows] - lead).tolist()
-        side, place = int(states["stance"][after]), (math.nan, math.nan)
+        side = int(states["stance"][after])
+        place = (math.nan, math.nan)
         with contextlib.suppress(KeyError, IndexError, MalformedMessage):
             place = decode_foot_plan(foot_plans[round(states.time[first], 4)]).positions[-1][:2]
         steps.append(

@@ -68,7 +68,8 @@ def tilting_odometry(run: Run) -> Track | None:
 
 def _lean(run: Run, seen: Attitude, times: Array, q: Array) -> None:
     """Where the IMU disagrees, the robot is tipping: turn it about its lower foot."""
-    robot, data = run.robot, run.robot.model.createData()
+    robot = run.robot
+    data = run.robot.model.createData()
     covered = (seen.time[0] <= times) & (times < seen.time[-1] + 0.25)
     for k, up_in_imu in zip(
         np.flatnonzero(covered), seen.up[seen.rows(times[covered])], strict=True
@@ -83,9 +84,12 @@ def _lean(run: Run, seen: Attitude, times: Array, q: Array) -> None:
 
 
 def _walk_on_legs(run: Run, times: Array, q: Array) -> None:
-    robot, data, seen = run.robot, run.robot.model.createData(), attitude(run)
+    robot = run.robot
+    data = run.robot.model.createData()
+    seen = attitude(run)
     turns = None if not seen or seen.orientation is None else seen.orientation[seen.rows(times)]
-    side, anchor = RIGHT, None
+    side = RIGHT
+    anchor = None
     for index, row in enumerate(q):
         pin.framesForwardKinematics(robot.model, data, row)
         soles = {foot: data.oMf[frame] for foot, frame in robot.soles.items()}
@@ -99,7 +103,8 @@ def _walk_on_legs(run: Run, times: Array, q: Array) -> None:
         other = base * soles[-side]
         if other.translation[2] < anchor.translation[2] - 1e-4:
             level = pin.rpy.rpyToMatrix(0.0, 0.0, pin.rpy.matrixToRpy(other.rotation)[2])
-            side, anchor = -side, pin.SE3(level, other.translation * (1, 1, 0))
+            side = -side
+            anchor = pin.SE3(level, other.translation * (1, 1, 0))
         row[:7] = pin.SE3ToXYZQUAT(base)
 
 
@@ -110,7 +115,8 @@ def motion(run: Run) -> Motion:
         return Motion(truth.time, truth["com"], feet, truth["yaw"], truth["tilt"], "ground truth")
     start, end = run.span
     times = np.linspace(start, end, min(round((end - start) / _PERIOD), _MOST_SAMPLES) + 1)
-    robot, data = run.robot, run.robot.model.createData()
+    robot = run.robot
+    data = run.robot.model.createData()
     rows = np.zeros((len(times), 13))
     for row, q in zip(rows, configurations(run, times), strict=True):
         row[:3] = pin.centerOfMass(robot.model, data, q)

@@ -14,7 +14,8 @@ def mend_stamps(tracks: list[Track], notes: list[str]) -> None:
     stamped = [np.isfinite(track.time) & (track.time != 0) for track in tracks]
     leads = [(t.time - t.recorded)[rows] for t, rows in zip(tracks, stamped, strict=True)]
     for track, rows, lead in zip(tracks, stamped, leads, strict=True):
-        unstamped, lead = ~rows, lead if len(lead) else max(leads, key=len)
+        unstamped = ~rows
+        lead = lead if len(lead) else max(leads, key=len)
         # The first stamp of a simulation really is zero.
         if unstamped.sum() == 1 and track.time[~unstamped].min(initial=1.0) < 1.0:
             unstamped[:] = False
@@ -37,7 +38,8 @@ def _close_jumps(track: Track, notes: list[str]) -> None:
     """A clock that is set, or wraps round, leaps while the recorder's does not."""
     if len(track) < 10 or not np.ptp(track.recorded):
         return
-    stamped, waited = np.diff(track.time), np.diff(track.recorded)
+    stamped = np.diff(track.time)
+    waited = np.diff(track.recorded)
     least = np.maximum(10 * np.abs(waited), max(_JUMP, 20 * float(np.median(stamped))))
     if (jumps := np.abs(stamped) > least).any():
         track.time = track.time - np.r_[0, np.cumsum(np.where(jumps, stamped - waited, 0))]
@@ -55,7 +57,8 @@ def align(track: Track, reference: Track, notes: list[str], latency: float = LAT
     lead = track.time - track.recorded
     lead -= np.interp(track.recorded, heard, reference.time[order] - heard)
     # A line through the medians of the outer thirds, which late messages do not move.
-    elapsed, third = track.time - track.time[0], max(len(track) // 3, 1)
+    elapsed = track.time - track.time[0]
+    third = max(len(track) // 3, 1)
     run, rise = (np.median(v[-third:]) - np.median(v[:third]) for v in (elapsed, lead))
     scatter = np.median(np.abs(lead - np.median(lead)))
     drift = float(rise / run) if run > 0 and abs(rise) > 2 * scatter and rise < run / 2 else 0.0

@@ -45,7 +45,8 @@ def in_order(name: str) -> str:
 
 def unpacked(file: Path, scratch: Path, layers: int = 3) -> Iterator[Path]:
     """The file itself, or each storage file in it as a copy in `scratch` that lasts to the next."""
-    packed, target = False, scratch / f"layer_{layers}"
+    packed = False
+    target = scratch / f"layer_{layers}"
     for stream in _contents(file) if layers else ():
         packed = True
         with stream, target.open("wb") as plain:

@@ -30,7 +30,8 @@ class DerivedTopics:
     """Give it every message of the bag."""
 
     def __init__(self, robot: "Robot", settings: Settings) -> None:
-        self._tree, self._decoder = FrameTree(robot, settings), Decoder(robot.joint_names)
+        self._tree = FrameTree(robot, settings)
+        self._decoder = Decoder(robot.joint_names)
         self._codecs: dict[layout.Topic, RecordCodec[Any]] = {
             layout.WALK_STATE: RecordCodec(WalkState),
             layout.STEP_PLAN: RecordCodec(StepPlan),

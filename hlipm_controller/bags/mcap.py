@@ -48,7 +48,8 @@ def read_mcap(file: Path, losses: Losses) -> Iterator[Message]:
 
 class _Reader:
     def __init__(self, losses: Losses) -> None:
-        self._losses, self.ended = losses, False
+        self._losses = losses
+        self.ended = False
         self._types: dict[int, str] = {}
         self._channels: dict[int, tuple[str, str]] = {}
 
@@ -106,7 +107,8 @@ def _records(stream: BinaryIO, at: int, end: int, losses: Losses) -> Iterator[tu
             head = _head(stream)
             continue
         kind, length = head
-        body, head = stream.read(min(length, end - at)), _head(stream)
+        body = stream.read(min(length, end - at))
+        head = _head(stream)
         after = at + _RECORD.size + length
         if head or after == end or (kind, length) in ((_DATA_END, 4), (_FOOTER, 20)):
             yield kind, body
@@ -137,7 +139,8 @@ def _unpack(chunk: bytes, losses: Losses) -> bytes:
     """The records in a chunk, as far as they can be trusted."""
     size, crc, length = _CHUNK_HEAD.unpack_from(chunk.ljust(_CHUNK_HEAD.size, b"\0"))
     end = _CHUNK_HEAD.size + length
-    method, packed = chunk[_CHUNK_HEAD.size : end], chunk[end + 8 :]
+    method = chunk[_CHUNK_HEAD.size : end]
+    packed = chunk[end + 8 :]
     stated = int.from_bytes(chunk[end : end + 8], "little")
 
     def unpacked(data: bytes) -> bytes:

@@ -48,7 +48,8 @@ class BagWriter:
         # Version 9 writes QoS in words, which Humble cannot read.
         self._writer = Writer(folder, version=8, storage_plugin=StoragePlugin.MCAP)
         self._writer.open()
-        self._types, self._namespace = get_typestore(Stores.ROS2_JAZZY), namespace.rstrip("/")
+        self._types = get_typestore(Stores.ROS2_JAZZY)
+        self._namespace = namespace.rstrip("/")
         self._connections: dict[layout.Topic, interfaces.Connection] = {}
         self._companions: DerivedTopics | None = None
 
@@ -89,21 +90,25 @@ class BagRecorder:
     """An observer of the direct loop that writes the bag that the nodes would."""
 
     def __init__(self, folder: Path, robot: "Robot", settings: Settings) -> None:
-        self._bag, self._encoder = BagWriter(folder), messages.Encoder(robot, settings)
+        self._bag = BagWriter(folder)
+        self._encoder = messages.Encoder(robot, settings)
         self._bag.describe(robot, settings)
         self._odom = OdometryEncoder(robot, settings)
-        self._states, self._steps = RecordCodec(WalkState), RecordCodec(StepPlan)
+        self._states = RecordCodec(WalkState)
+        self._steps = RecordCodec(StepPlan)
         self._truths = RecordCodec(Truth)
         self._base_topic = layout.BASE_TOPICS.get(settings.estimator.source)
         self._sensor_topics = layout.NEEDED_SENSORS[settings.estimator.contact]
         self._impedance = ImpedanceEncoder(robot.joint_names, settings.rehearsal)
-        self._time, self._reason = 0.0, ""
+        self._time = 0.0
+        self._reason = ""
         urdf = with_mesh_urls(robot.urdf, settings)
         self._bag.write(layout.DESCRIPTION, 0.0, messages.encode_string(urdf))
         self._bag.write(layout.RUN_START, 0.0, messages.encode_start(settings))
 
     def __call__(self, frame: "Frame") -> None:
-        encoder, time = self._encoder, frame.time
+        encoder = self._encoder
+        time = frame.time
         out: list[tuple[layout.Topic, bytes]] = []
         if frame.sensors is not None:
             out += zip(self._sensor_topics, encoder.sensors(frame.sensors), strict=True)

@@ -26,7 +26,9 @@ def replay(run: Run, settings: Settings, show: Callable[[float], None]) -> dict[
     The measurements stay the recorded ones, so after a first difference the replay shows what the
     controller would have asked of that motion, and not how the robot would then have moved.
     """
-    commands, states, plans = run.commands, run.states, run.steps
+    commands = run.commands
+    states = run.states
+    plans = run.steps
     if not commands:
         raise InputError(f"{run.name}: it has no joint_commands to compare with.")
     urdf = run.robot.urdf if settings.robot.urdf == run.settings.robot.urdf else None
@@ -35,7 +37,8 @@ def replay(run: Run, settings: Settings, show: Callable[[float], None]) -> dict[
     orders = {}
     if states:
         orders = dict(zip(states.time.tolist(), states["order"].astype(int).tolist(), strict=True))
-    step, errands = None, run.errands()[::-1]
+    step = None
+    errands = run.errands()[::-1]
     for time, sensors in _ticks(run, settings):
         if order := orders.get(time):
             walker.controller.order(Order(order))
@@ -62,7 +65,8 @@ class _Differences:
     """In the torques, and in the targets and gains if the motors were sent those to follow."""
 
     def __init__(self, run: Run, commands: Track) -> None:
-        self._names, track = run.robot.joint_names, run.gains or commands
+        self._names = run.robot.joint_names
+        track = run.gains or commands
         self._rows = {time: row for row, time in enumerate(track.time.tolist())}
         self._sent = {"effort": run.joint_values(track, "effort")}
         for target, gain in (("position", "kp"), ("velocity", "kd")) if run.gains else ():
@@ -118,11 +122,13 @@ def _ticks(run: Run, settings: Settings) -> Iterator[tuple[float, Sensors | None
     needed |= {} if source == "sensors" else {f"odometry for estimator.source={source}": base}
     if missing := [name for name, track in needed.items() if not track]:
         raise InputError(f"{run.name}: a replay needs {', '.join(missing)}, which the bag lacks.")
-    joints, imu = run.joints, run.imu
+    joints = run.joints
+    imu = run.imu
     assert joints and imu
     position, velocity = (run.joint_values(joints, name) for name in ("position", "velocity"))
     efforts = run.joint_values(felt, "effort") if felt else None
-    slack, stamps = _SAME_TICK * joints.period, joints.time
+    slack = _SAME_TICK * joints.period
+    stamps = joints.time
     indices = [(track or joints).index(stamps + slack) for track in (imu, left, right, base)]
     if run.commands:  # a command bears the time that the controller took the tick to have
         answered = run.commands.time[run.commands.index(stamps + slack)]

@@ -193,7 +193,8 @@ def _identify(
 
 def _assign(run: Run, choose: TopicResolver, exact: bool) -> None:
     joints = choose.joints()
-    commands, run.imu = choose.commands(joints), choose.imu()
+    commands = choose.commands(joints)
+    run.imu = choose.imu()
     run.gains = choose.one("", choose.of(IMPEDANCE))
     run.wrenches = {side: track for side in (LEFT, RIGHT) if (track := choose.wrench(side))}
     run.odom, run.given_odom, run.true_odom = choose.odometry()

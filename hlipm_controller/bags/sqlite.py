@@ -17,17 +17,20 @@ _PAGE = 64  # rows, at most
 
 def read_sqlite(file: Path, scratch: Path, losses: Losses) -> Iterator[Message]:
     """In the order of writing. `scratch` is a folder for a copy, should one be needed."""
-    journal, address = Path(f"{file}-wal"), f"{file.absolute().as_uri()}?immutable=1"
+    journal = Path(f"{file}-wal")
+    address = f"{file.absolute().as_uri()}?immutable=1"
     if crashed := journal.exists() and journal.stat().st_size > 0:
         shutil.copyfile(journal, scratch / "copy-wal")  # to take the log in, SQLite writes
         address = shutil.copyfile(file, scratch / "copy").as_uri()
     with contextlib.closing(sqlite3.connect(address, uri=True)) as database:
         database.execute("PRAGMA writable_schema = ON")  # which also forgives missing pages
         # Zeros may have begun in any row of the page before a loss, so rows wait a page's length.
-        waiting, since_loss = deque[Message](), _PAGE
+        waiting = deque[Message]()
+        since_loss = _PAGE
         for row in _rows(database, file.stat().st_size // _SMALLEST_ROW):
             if row is None:
-                losses.holes, since_loss = losses.holes + 1, 0
+                losses.holes = losses.holes + 1
+                since_loss = 0
                 yield from (kept for kept in waiting if not kept[3].endswith(b"\0"))
                 waiting.clear()
                 continue
@@ -43,12 +46,14 @@ def read_sqlite(file: Path, scratch: Path, losses: Losses) -> Iterator[Message]:
 def _rows(database: sqlite3.Connection, most: int) -> Iterator[Message | None]:
     """None stands for what is lost. There cannot be more than `most` rows."""
     topics = {key: rest for key, *rest in database.execute("SELECT id, name, type FROM topics")}
-    wanted, leap = 0, 0
+    wanted = 0
+    leap = 0
     while wanted <= most:
         with contextlib.suppress(sqlite3.DatabaseError):
             for row, key, time, raw in database.execute(_ROWS, (wanted,)):
                 if row >= wanted and key in topics and (type(time), type(raw)) == (int, bytes):
-                    wanted, leap = row + 1, 0
+                    wanted = row + 1
+                    leap = 0
                     yield topics[key][0], topics[key][1], time, raw
                 else:
                     yield None

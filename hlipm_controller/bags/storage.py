@@ -46,8 +46,10 @@ def storage_files(path: Path) -> list[Path]:
 
 def read_messages(path: Path, notes: list[str], show: Callable[[float], None]) -> Iterator[Message]:
     """Every message, roughly in order. `notes` gains what was wrong, `show` the share read."""
-    files, failures = storage_files(path), 0
-    total, done = sum(file.stat().st_size for file in files) or 1, 0
+    files = storage_files(path)
+    failures = 0
+    total = sum(file.stat().st_size for file in files) or 1
+    done = 0
     with contextlib.suppress(OSError, UnicodeError):
         listed = re.findall(
             r"[^\s/\"']+\.(?:mcap|db3)", (files[0].parent / "metadata.yaml").read_text()
@@ -56,11 +58,14 @@ def read_messages(path: Path, notes: list[str], show: Callable[[float], None]) -
         if lost and path.is_dir() and is_storage(files[0].name):
             notes.append(f"metadata.yaml lists files that are missing: {', '.join(sorted(lost))}")
     for file in files:
-        size, count, read = file.stat().st_size, 0, 0
+        size = file.stat().st_size
+        count = 0
+        read = 0
         try:
             with tempfile.TemporaryDirectory(prefix="hlipm-") as scratch:
                 for topic, kind, time, raw in _read_file(file, Path(scratch), notes):
-                    count, read = count + 1, read + len(raw) + 47
+                    count = count + 1
+                    read = read + len(raw) + 47
                     if count % 2000 == 0:
                         show((done + min(read, size)) / total)
                     yield topic, kind, time, _plain(raw) if raw[:4] == ZSTD else raw
@@ -89,7 +94,8 @@ def _read_file(file: Path, scratch: Path, notes: list[str]) -> Iterator[Message]
         raise InputError(f"cannot be read: {error.strerror}.") from None
     for plain in unpacked(file, scratch):
         with plain.open("rb") as stream:
-            magic, losses = stream.read(8), Losses()
+            magic = stream.read(8)
+            losses = Losses()
         if magic == mcap.MAGIC:
             yield from mcap.read_mcap(plain, losses)
         elif magic == sqlite.MAGIC:

@@ -83,7 +83,9 @@ class _Column:
     """Rows in one buffer that grows in place: joining batches at the end doubles the memory."""
 
     def __init__(self, like: Array) -> None:
-        self._buffer, self._dtype, self._shape = bytearray(), like.dtype, like.shape[1:]
+        self._buffer = bytearray()
+        self._dtype = like.dtype
+        self._shape = like.shape[1:]
         self._rows = 0
 
     def extend(self, rows: Array) -> None:
@@ -96,11 +98,13 @@ class _Column:
 
 class _Decoder:
     def __init__(self, exact: bool) -> None:
-        self._exact, self.malformed = exact, 0
+        self._exact = exact
+        self.malformed = 0
         self._parts: dict[tuple[Any, ...], dict[str, _Column]] = {}
 
     def add(self, topic: str, kind: str, raws: list[bytes], times: Iterable[int]) -> None:
-        shapes, runs = Shapes(kind), list[tuple[Shape, list[bytes], list[int]]]()
+        shapes = Shapes(kind)
+        runs = list[tuple[Shape, list[bytes], list[int]]]()
         times = list(times)
         try:
             shape = shapes(raws[0])
@@ -173,18 +177,21 @@ class _Decoder:
         tracks = []
         for (topic, kind, frame, names, _), parts in self._parts.items():
             columns = {name: column.array() for name, column in parts.items()}
-            time, recorded = columns.pop("time"), columns.pop("recorded")
+            time = columns.pop("time")
+            recorded = columns.pop("recorded")
             tracks.append(Track(topic, kind, frame, names, time, recorded, columns))
         return tracks
 
 
 def read_contents(messages: Iterable[Message], notes: list[str], exact: bool) -> Contents:
     """Decode all that the analysis knows. With `exact`, joint values keep every digit."""
-    contents, decoder = Contents(), _Decoder(exact)
+    contents = Contents()
+    decoder = _Decoder(exact)
     batches: dict[str, list[bytes]] = defaultdict(list)
 
     def flush(topic: str) -> None:
-        (kind, times), batch = contents.topics[topic], batches.pop(topic)
+        kind, times = contents.topics[topic]
+        batch = batches.pop(topic)
         decoder.add(topic, kind, batch, times[-len(batch) :])
 
     for topic, kind, time, raw in messages:

@@ -46,7 +46,10 @@ class TopicResolver:
         choices: Mapping[str, Sequence[str]],
         notes: list[str],
     ) -> None:
-        self._tracks, self._robot, self._choices, self._notes = tracks, robot, choices, notes
+        self._tracks = tracks
+        self._robot = robot
+        self._choices = choices
+        self._notes = notes
         self._home = ""
 
     def of(self, kind: str) -> list[Track]:
@@ -120,7 +123,8 @@ class TopicResolver:
         held: dict[str, set[str]] = {}
         for track in tracks:
             held.setdefault(track.topic, set()).update(lacking & {*track.names})
-        sign, parts = 1 if role == layout.JOINT_COMMANDS.name else -1, []
+        sign = 1 if role == layout.JOINT_COMMANDS.name else -1
+        parts = []
 
         def merit(t: Track) -> tuple[int, ...]:
             return self._nearness(t), len(held[t.topic]), sign * _commanding(t), len(t)

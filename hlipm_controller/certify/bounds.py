@@ -33,12 +33,15 @@ class Switch:
     @staticmethod
     def of(state: WalkState, omega: float, push: "Push | None" = None) -> "Switch":
         """From the first state of a step. What is left of a `push` counts as done."""
-        stance, half = state.foot(state.stance), state.transfer_time / 2
-        frame, time = StepFrame(stance, stance[3]), state.step_start + half
+        stance = state.foot(state.stance)
+        half = state.transfer_time / 2
+        frame = StepFrame(stance, stance[3])
+        time = state.step_start + half
         growth = math.exp(omega * (time - state.time))
         x, y = (growth * (place + speed / omega) for place, speed in frame.pendulum(state))
         ahead = push.left(state.time) if push else (0.0, 0.0)
-        foot, side = frame.point(*state.foot(-state.stance)[:2]), -state.stance
+        foot = frame.point(*state.foot(-state.stance)[:2])
+        side = -state.stance
         return Switch(
             time, state.stance, ((x + ahead[0], foot[0]), (side * (y + ahead[1]), side * foot[1]))
         )
@@ -64,7 +67,8 @@ def errors(
     found: dict[str, Vector2] = {}
     lateness = []
     for grid, state, (dcm, foot) in zip(grids, start.axes, end.axes, strict=True):
-        line, lasted = grid.line, end.time - start.time
+        line = grid.line
+        lasted = end.time - start.time
         if push is None:
             dcms, centre, (floor, picked) = grid.centre(*state)
             lasted = max(lasted, floor)  # a landing before the floor shows in the other errors
@@ -78,7 +82,8 @@ def errors(
             step = Step.pushed(
                 line, rung if index == line.index else (0.0, 0.0), slot, _whole(lasted)
             )
-        foothold, axis = -line.mirror * foot, "xy"[line.index]
+        foothold = -line.mirror * foot
+        axis = "xy"[line.index]
         three = step.errors(foothold + line.mirror * dcm, foothold)
         for name, error in zip(("cop", "foothold", "reach"), three, strict=True):
             found[f"{name}_{axis}"] = error, error

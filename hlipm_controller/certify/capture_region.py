@@ -25,7 +25,8 @@ class Grid:
     """
 
     def __init__(self, line: AxisOrbit) -> None:
-        height, (back, on) = line.settings.gait.com_height, line.axis.reach
+        height = line.settings.gait.com_height
+        back, on = line.axis.reach
         feet = sorted((-line.mirror * (back - 0.2 * height), -line.mirror * (on + 0.2 * height)))
         dcms = (-0.5 * height if line.mirror > 0 else -0.2 * height), 0.6 * height
         self.line = line
@@ -67,7 +68,8 @@ class Region:
     """
 
     def __init__(self, grid: Grid, bounds: BoundSettings) -> None:
-        self.grid, self.line = grid, grid.line
+        self.grid = grid
+        self.line = grid.line
         self.levels = np.full(grid.shape, OUTSIDE)
 
         boxes, allowed = self._successors(bounds)
@@ -91,7 +93,8 @@ class Region:
         """How far xi is from the edge of the set [m]: negative outside, and NaN with no set."""
         if not (self.exists and math.isfinite(dcm + foot)):
             return math.nan
-        edges, (row, column) = self.grid.edges[0], self.grid.cell(dcm, foot)
+        edges = self.grid.edges[0]
+        row, column = self.grid.cell(dcm, foot)
         inside = np.zeros(len(edges) + 1, bool)  # with a cell beyond each end of the grid
         if self.grid.holds(0, column):
             inside[1:-1] = self.levels[:, column] < OUTSIDE
@@ -105,10 +108,12 @@ class Region:
 
     def _successors(self, bounds: BoundSettings) -> tuple[Array, Array]:
         """For each cell and step time, the box of cells that may follow; and if that time may."""
-        line, (dcms, feet) = self.line, self.grid.edges
+        line = self.line
+        dcms, feet = self.grid.edges
         first, last = (time[..., None] for time in widened(self.grid.times, bounds))
         times = whole_times(first, last)
-        dcms, feet = dcms[:, None, None], feet[:, None]
+        dcms = dcms[:, None, None]
+        feet = feet[:, None]
         step = Step.starting(line, (dcms[:-1], dcms[1:]), (feet[:-1] + feet[1:]) / 2, times)
         return self._boxes(step, bounds), among(times, first, last)
 
@@ -141,7 +146,8 @@ class Region:
 
 def widened(times: Span, bounds: BoundSettings) -> Span:
     """The shortest and the longest step, from the floor and the time that the planner picks [s]."""
-    (floor, picked), (early, late) = times, bounds.step_time
+    floor, picked = times
+    early, late = bounds.step_time
     return np.maximum(floor, picked + early), picked + late
 
 
@@ -160,7 +166,10 @@ def among(times: Array, first: Array, last: Array) -> Array:
 def _meets(marked: Array, boxes: Array) -> Array:
     """Whether each box holds a marked cell or leaves the grid, from a table of sums."""
     sums = np.pad(np.pad(marked, 1, constant_values=True).cumsum(0).cumsum(1), (1, 0))
-    top, left, bottom, right = boxes[0] + 1, boxes[1] + 1, boxes[2] + 2, boxes[3] + 2
+    top = boxes[0] + 1
+    left = boxes[1] + 1
+    bottom = boxes[2] + 2
+    right = boxes[3] + 2
     return np.asarray(
         sums[bottom, right] - sums[top, right] - sums[bottom, left] + sums[top, left] > 0
     )

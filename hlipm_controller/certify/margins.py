@@ -27,7 +27,8 @@ class Margins:
             plant = {"delay": settings.plant.delay}
             shape = {name: getattr(settings, name) for name in sections} | {"plant": plant}
             self._regions = _regions(Settings.model_validate(shape))
-        self._step, self._stood = -1, True
+        self._step = -1
+        self._stood = True
         self._margin: Vector2 = _UNKNOWN
 
     def added(self, state: WalkState, step: StepPlan) -> StepPlan:
@@ -35,7 +36,8 @@ class Margins:
         if not self._regions:
             return step
         if state.step != self._step:
-            self._step, self._margin = state.step, _UNKNOWN
+            self._step = state.step
+            self._margin = _UNKNOWN
             if state.support == Support.TRANSFER and not (self._stood or step.placed):
                 forward, sideways = Switch.of(state, self._regions[0].line.omega).axes
                 self._margin = self._regions[0].margin(*forward), self._regions[1].margin(*sideways)

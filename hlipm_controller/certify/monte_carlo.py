@@ -23,19 +23,24 @@ class Pendulum:
     """The periodic walk at one speed, and the planner's rules, written out again."""
 
     def __init__(self, settings: Settings, speed: float) -> None:
-        gait, limits, feet = settings.gait, settings.limits, settings.feet
-        self._settings, self._omega = settings, math.sqrt(9.81 / gait.com_height)
+        gait = settings.gait
+        limits = settings.limits
+        feet = settings.feet
+        self._settings = settings
+        self._omega = math.sqrt(9.81 / gait.com_height)
         fast = min(speed / limits.forward_speed, 1.0)
         self._period = gait.step_duration * (gait.slow_share + fast * (1 - gait.slow_share))
         if gait.longest_step and speed:
             quickest = max(gait.longest_step / speed, limits.min_step_duration)
             self._period = min(self._period, quickest)
-        self._lead, self._commit = gait.double_support / 2, 0.06 * settings.time_scale
+        self._lead = gait.double_support / 2
+        self._commit = 0.06 * settings.time_scale
         self._cop = (
             settings.planner.cop_share / 2 * np.array([[feet.tread_length], [feet.tread_width]])
         )
         self._trusted = 0.55 * self._cop * [[limits.heel_share], [1.0]], 0.55 * self._cop
-        self._spare, self._centre = 0.25 * self._cop[1], 0.15 * self._cop * [[0.0], [1.0]]
+        self._spare = 0.25 * self._cop[1]
+        self._centre = 0.15 * self._cop * [[0.0], [1.0]]
         self._step = np.array([[speed * self._period], [gait.step_width]])
         ahead = min(limits.step_forward, speed * self._period + (limits.lunge or math.inf))
         self._reach = np.array(
@@ -68,7 +73,8 @@ class Pendulum:
             spans = np.array([*places, now.step_time, now.reach_x, now.reach_y])
             errors = np.where(signs, spans[:, :1], spans[:, 1:]) * (index < _DISTURBED)
             state, lasted = self._take_step(state, shifts, onset, errors, index == 0)
-            shifts, onset = _MIRROR * shifts, onset - lasted
+            shifts = _MIRROR * shifts
+            onset = onset - lasted
         away = np.maximum(abs(state[0] - self._home), abs(state[2] + _MIRROR * self._step))
         return np.asarray(~(away < _HOME * self._settings.gait.com_height).all(0))
 
@@ -80,17 +86,23 @@ class Pendulum:
         errors: Array,
         first: bool,
     ) -> tuple[tuple[Array, Array, Array], Array]:
-        (dcm, com, foot), omega, delay = state, self._omega, self._settings.plant.delay + 0.001
+        dcm, com, foot = state
+        omega = self._omega
+        delay = self._settings.plant.delay + 0.001
         planned = np.full(len(onset), self._period)
-        lasts, foothold = planned + errors[4], self._step + 0 * dcm
-        window, last = np.array([foothold, foothold]), self._period - self._lead - self._commit
+        lasts = planned + errors[4]
+        foothold = self._step + 0 * dcm
+        window = np.array([foothold, foothold])
+        last = self._period - self._lead - self._commit
         decides = np.minimum(onset + 0.06 + delay, last) if first else 0 * onset
         waits = onset < last - 0.02 if first else np.full(len(onset), True)
-        seen, time = [0 * dcm] * math.ceil(delay / _DT), 0.0
+        seen = [0 * dcm] * math.ceil(delay / _DT)
+        time = 0.0
         while time < lasts.max():
             coming = shifts * np.clip((onset + _PUSH_TIME - time) / _PUSH_TIME, 0, 1)
             if (due := np.flatnonzero(waits & (decides < time + _DT / 2))).size:
-                waits[due], ahead = False, (dcm + coming)[:, due]
+                waits[due] = False
+                ahead = (dcm + coming)[:, due]
                 view = ahead, omega * (ahead - com[:, due]), foot[:, due]
                 planned[due], lasts[due], window[..., due] = self._search(
                     *view, time, errors[4, due], first
@@ -107,10 +119,8 @@ class Pendulum:
             pushed = np.clip(
                 np.minimum(time + span, onset + _PUSH_TIME) - np.maximum(time, onset), 0, None
             )
-            before, dcm = (
-                dcm,
-                cop + (dcm - cop) * np.exp(omega * span) + shifts * pushed / _PUSH_TIME,
-            )
+            before = dcm
+            dcm = cop + (dcm - cop) * np.exp(omega * span) + shifts * pushed / _PUSH_TIME
             com = com - ((before + dcm) / 2 - com) * np.expm1(-omega * span)
             time += _DT
         limited = foothold.clip(*window)
@@ -123,14 +133,17 @@ class Pendulum:
     def _acceptable(self, dcm: Array, left: Array) -> tuple[Array, Array]:
         """The footholds that the trusted CoP can still make good [m]."""
         growth = np.exp(self._omega * left)
-        exact, (back, on) = dcm * growth - self._offset, self._trusted
+        exact = dcm * growth - self._offset
+        back, on = self._trusted
         return exact - on * (growth - 1) - self._spare, exact + back * (growth - 1) + self._spare
 
     def _search(
         self, dcm: Array, drift: Array, foot: Array, time: float, error: Array, first: bool
     ) -> tuple[Array, Array, Array]:
         """The planned and the real time of the step [s], and where the foot can get by then [m]."""
-        settings, period, lead = self._settings, self._period, self._lead
+        settings = self._settings
+        period = self._period
+        lead = self._lead
         left = period - time
         soonest = lead + max(self._commit - 0.01, min(left - lead, period / 4))
         soonest = max(soonest, min(settings.limits.min_step_duration, period) - time)
@@ -150,12 +163,12 @@ class Pendulum:
         return time + picked, time + real, np.array(self._window(drift, foot, time, real))
 
     def _window(self, drift: Array, foot: Array, time: float, left: Array) -> tuple[Array, Array]:
-        limits, swing = self._settings.limits, self._period - 2 * self._lead
-        s, way = min(max((time - self._lead) / swing, 0.0), 1.0), self._step - foot
-        place, speed = (
-            foot + way * s**3 * (10 - 15 * s + 6 * s**2),
-            way * 30 * (s - s**2) ** 2 / swing,
-        )
+        limits = self._settings.limits
+        swing = self._period - 2 * self._lead
+        s = min(max((time - self._lead) / swing, 0.0), 1.0)
+        way = self._step - foot
+        place = foot + way * s**3 * (10 - 15 * s + 6 * s**2)
+        speed = way * 30 * (s - s**2) ** 2 / swing
         flight = np.clip(left - self._lead - max(self._lead - time, 0.0), 0, None)
         turn = limits.swing_acceleration / 4 * np.clip(flight - 0.02, 0, None) ** 2 + self._spare
         coast = place + speed * flight / 2

@@ -40,11 +40,15 @@ class AxisOrbit:
     """
 
     def __init__(self, settings: Settings, speed: float, index: int) -> None:
-        self.settings, self.index, self.mirror = settings, index, (1, -1)[index]
+        self.settings = settings
+        self.index = index
+        self.mirror = (1, -1)[index]
         self.planner = planner = DcmStepModel(settings)
-        self.omega, self.duration = planner.omega, planner.duration((speed, 0.0, 0.0))
+        self.omega = planner.omega
+        self.duration = planner.duration((speed, 0.0, 0.0))
         self.delay = settings.plant.delay + TICK
-        self.speed, self.axis = speed, _periodic_axes(settings, planner, speed)[index]
+        self.speed = speed
+        self.axis = _periodic_axes(settings, planner, speed)[index]
         self.home = self.axis.dcm, self.axis.foot[0]
         self._commit = self.duration - planner.lead - planner.commit  # from then on a step stands
         self._spare = TOLERATED * planner.cop_y
@@ -69,7 +73,8 @@ class AxisOrbit:
         seen = float(self.seen(onset))
         if seen > self._commit:
             return np.full(shifts.shape, self.duration)
-        axis, moved = self.at(seen), shifts[..., None] * push_gain(self.omega, seen - onset)
+        axis = self.at(seen)
+        moved = shifts[..., None] * push_gain(self.omega, seen - onset)
         axis = replace(axis, dcm=axis.dcm + moved, drift=axis.drift + self.omega * moved)
         return np.asarray(self._search(axis, seen)[1])
 
@@ -80,7 +85,8 @@ class AxisOrbit:
 
     def window(self, foot: Values, speed: Values, drift: Values, flight: Values) -> Span:
         """As `DcmStepModel.reachable`, for a foot at this place and speed."""
-        limits, coast = self.settings.limits, speed * flight / 2
+        limits = self.settings.limits
+        coast = speed * flight / 2
         turn = limits.swing_acceleration / 4 * np.maximum(flight - REACTION, 0.0) ** 2
         turn = turn + self._spare * (flight > REACTION)
         back = foot + np.maximum((drift - limits.swing_speed) * flight, coast - turn)
@@ -94,9 +100,11 @@ class AxisOrbit:
 
     def at(self, time: Values) -> AxisState:
         """What the planner sees in the periodic walk, whose swing foot follows a quintic."""
-        flight, way = self.duration - 2 * self.planner.lead, self.axis.nominal - self.home[1]
+        flight = self.duration - 2 * self.planner.lead
+        way = self.axis.nominal - self.home[1]
         s = np.clip((time - self.planner.lead) / flight, 0.0, 1.0)
-        place, speed = s**3 * (10 - 15 * s + 6 * s**2), 30 * s**2 * (1 - s) ** 2 / flight
+        place = s**3 * (10 - 15 * s + 6 * s**2)
+        speed = 30 * s**2 * (1 - s) ** 2 / flight
         # The convergent component, x - v / omega, is xi mirrored in time.
         trailing = -self.mirror * self.periodic(self.duration - time)
         drift = self.omega * (self.periodic(time) - trailing) / 2
@@ -113,13 +121,17 @@ class AxisOrbit:
         That axis may ask for a shorter step, down to a floor: the soonest time at which the foot
         can be where this one wants it.
         """
-        planner, duration, left = self.planner, self.duration, self.duration - elapsed
+        planner = self.planner
+        duration = self.duration
+        left = self.duration - elapsed
         times = np.r_[left, np.linspace(*planner.window(duration, elapsed, left), 41)]
-        other, wait = self._other.at(elapsed), max(planner.lead - elapsed, 0.0)
+        other = self._other.at(elapsed)
+        wait = max(planner.lead - elapsed, 0.0)
         axes = (own, other) if self.index == 0 else (other, own)
         costs = foothold_costs(planner, axes, RIGHT, times, wait)[0]
         costs = with_time_costs(self.settings, costs, times, elapsed, duration, left)
-        picked, arrives = times[costs.argmin(-1)], planner.footholds(own, times, wait)[1] == 0
+        picked = times[costs.argmin(-1)]
+        arrives = planner.footholds(own, times, wait)[1] == 0
         floor = np.minimum(np.where(arrives, times, np.inf).min(-1), picked)
         return elapsed + floor, elapsed + picked
 
@@ -138,9 +150,13 @@ def _periodic_axes(
     settings: Settings, planner: DcmStepModel, speed: float
 ) -> tuple[AxisState, AxisState]:
     """What the planner sees as a periodic step on the right foot begins."""
-    velocity, limits, omega = (speed, 0.0, 0.0), settings.limits, planner.omega
-    length, width = speed * planner.duration(velocity), planner.sideways_step(RIGHT, velocity)
-    ahead, aside = length / (planner.growth(velocity) - 1), planner.sideways_offset(LEFT, velocity)
+    velocity = (speed, 0.0, 0.0)
+    limits = settings.limits
+    omega = planner.omega
+    length = speed * planner.duration(velocity)
+    width = planner.sideways_step(RIGHT, velocity)
+    ahead = length / (planner.growth(velocity) - 1)
+    aside = planner.sideways_offset(LEFT, velocity)
     return (
         AxisState(
             dcm=ahead,

@@ -40,7 +40,8 @@ def _caught(
 ) -> Array:
     """For the rung above each of these shifts, whether every slot ends in the set on both axes."""
     line = regions[index].line
-    size, starts = _rung(line), np.arange(0.0, line.duration, _SLOT)
+    size = _rung(line)
+    starts = np.arange(0.0, line.duration, _SLOT)
     planned = np.array([line.pushed_times(lows + size / 2, start) for start in starts])
     first, last = (time[..., None] for time in widened((STATE_PERIOD, planned), bounds))
     times = whole_times(first, last)

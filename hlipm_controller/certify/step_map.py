@@ -48,20 +48,23 @@ class Step:
         # After a late push w still acts for T / 3, to carry the errors of the walk before it.
         doubt = np.expm1(line.omega * np.maximum(time - onset[0], line.duration / 3))
         seen = line.seen(onset[0])
-        then, flight = line.at(seen), np.maximum(time - line.planner.lead - seen, 0.0)
+        then = line.at(seen)
+        flight = np.maximum(time - line.planner.lead - seen, 0.0)
         drift = then.drift + line.omega * (shift[0] + shift[1]) / 2
         return Step(line, time, free, lever, doubt, line.window(*then.foot, drift, flight))
 
     def ends(self, cop_errors: Span) -> Span:
         """xi at the switch [m]: near the periodic one, or as near as the sole's edge allows."""
-        (back, on), idle = self._authority(), self._idle()
+        back, on = self._authority()
+        idle = self._idle()
         low = self.free[0] - cop_errors[1] * self.doubt
         high = self.free[1] - cop_errors[0] * self.doubt
         return np.clip(idle[0], low + back, low + on), np.clip(idle[1], high + back, high + on)
 
     def footholds(self, end: Values, errors: Span, reach_errors: Span) -> Span:
         """For this xi at the switch [m]: about the planner's, or short of it but past `window`."""
-        wanted, reach = self.line.foothold(end), self.line.axis.reach
+        wanted = self.line.foothold(end)
+        reach = self.line.axis.reach
         least = np.minimum(wanted.clip(*reach), self.window[1]) + reach_errors[0]
         most = np.maximum(wanted.clip(*reach), self.window[0]) + reach_errors[1]
         low, high = (np.clip(wanted + error, *reach) for error in errors)
@@ -73,19 +76,22 @@ class Step:
         Neither the foothold nor xi less the foothold falls as xi rises, so the ends decide.
         """
         low, high = (self.footholds(end, errors, reach_errors) for end in ends)
-        dcm, foot = (ends[0] - low[1], ends[1] - high[0]), (-high[1], -low[0])
+        dcm = (ends[0] - low[1], ends[1] - high[0])
+        foot = (-high[1], -low[0])
         if self.line.mirror > 0:
             return dcm, foot
         return (-dcm[1], -dcm[0]), (-foot[1], -foot[0])
 
     def errors(self, end: float, foothold: float) -> tuple[float, float, float]:
         """The least errors of the CoP, the foothold and the reach that lead to these [m]."""
-        (back, on), idle = self._authority(), self._idle()
+        back, on = self._authority()
+        idle = self._idle()
         lowest = self.free[0] + (on if end < idle[0] else back)
         highest = self.free[1] + (back if end > idle[1] else on)
         cop = float((max(lowest - end, 0.0) + min(highest - end, 0.0)) / self.doubt)
         nearest = float(np.clip(foothold, *self.footholds(end, (0, 0), (0, 0))))
-        reach, miss = self.line.axis.reach, foothold - nearest
+        reach = self.line.axis.reach
+        miss = foothold - nearest
         unlimited = nearest == self.line.foothold(end) and reach[0] <= foothold <= reach[1]
         return (cop, miss, 0.0) if unlimited else (cop, 0.0, miss)
 

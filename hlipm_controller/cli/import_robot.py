@@ -74,7 +74,8 @@ def command(
     found = import_robot(urdf, names, size, note, given, thorough, realistic)
     values = dict(found.values)
     if "://" not in urdf:  # beside the file it moves with it; elsewhere it stays put
-        path, folder = Path(urdf).expanduser().resolve(), out.parent.resolve()
+        path = Path(urdf).expanduser().resolve()
+        folder = out.parent.resolve()
         values["robot.urdf"] = str(
             path.relative_to(folder) if path.is_relative_to(folder) else path
         )

@@ -47,8 +47,10 @@ def command(
 ) -> None:
     """Simulate a Unitree robot that speaks the vendor's protocol. Type to work its remote."""
     settings = settings_from_options(robot=robot, assignments=[*_DEFAULTS, *(assignments or ())])
-    driver, model = settings.driver, Robot(settings)
-    config, known = cyclone_config(interface or driver.interface), identify(model).number
+    driver = settings.driver
+    model = Robot(settings)
+    config = cyclone_config(interface or driver.interface)
+    known = identify(model).number
     body = Body(FreeRunningRobot(model, settings, CLEARANCE))
     port = Port(driver.domain, config, driver.variant or known or _UNKNOWN)
     time.sleep(_LISTENING)
@@ -70,9 +72,13 @@ class _Session:
     """The terminal's side."""
 
     def __init__(self, machine: Emulator, log: Any) -> None:
-        self.machine, self._log, self._keyboard = machine, log, Keyboard()
+        self.machine = machine
+        self._log = log
+        self._keyboard = Keyboard()
         self.status: dict[str, Any] = {}
-        self._running, self._said, self._when = True, "", 0.0
+        self._running = True
+        self._said = ""
+        self._when = 0.0
         for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
             signal.signal(number, lambda *_: setattr(self, "_running", False))
 
@@ -90,5 +96,6 @@ class _Session:
             text = f"motors: {status['motors']}; {'on the rope' if status['rope'] else place}"
             if text != self._said:
                 note(f"{status['time']:5.0f} s  {text}")
-                self._said, self._when = text, status["time"]
+                self._said = text
+                self._when = status["time"]
         return self._running

@@ -91,7 +91,8 @@ def _certify(settings: "Settings", speed: float, as_json: bool) -> None:
     from hlipm_controller.planning.longitudinal.gains import walking_gains
     from hlipm_controller.simulation.experiments.certification import certify
 
-    found, gains = certify(settings, speed), walking_gains(settings)[1]
+    found = certify(settings, speed)
+    gains = walking_gains(settings)[1]
     spans = {name: {"speed"} for name in ("pushed_bounds", "later_bounds")}
     result = {
         "certified_push_ns": found.push,

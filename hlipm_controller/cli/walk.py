@@ -96,7 +96,9 @@ def _direct(
     from hlipm_controller.robot.model import Robot
     from hlipm_controller.simulation.direct import Frame, Observer, walk
 
-    robot, signals, result = Robot(settings), list[int](), None
+    robot = Robot(settings)
+    signals = list[int]()
+    result = None
 
     def watch(frame: Frame) -> None:
         show(frame.time)

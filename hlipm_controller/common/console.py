@@ -21,7 +21,8 @@ class Keyboard:
     """The lines of the standard input."""
 
     def __init__(self) -> None:
-        self._rest, self._open = b"", True
+        self._rest = b""
+        self._open = True
 
     def lines(self) -> list[str]:
         """Those that have been completed since the last call."""

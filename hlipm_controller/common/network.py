@@ -38,10 +38,13 @@ def address(name: str) -> str:
 
 def cyclone_config(name: str) -> str:
     """For a domain on this interface alone, whatever CYCLONEDDS_URI says."""
-    multicast, general, discovery = "default", "", ""
+    multicast = "default"
+    general = ""
+    discovery = ""
     if address(name).startswith("127."):
         # A peer on the loopback may call either way: by multicast, or the first ports of the host.
-        multicast, general = "true", "<AllowMulticast>spdp</AllowMulticast>"
+        multicast = "true"
+        general = "<AllowMulticast>spdp</AllowMulticast>"
         discovery = (
             "<ParticipantIndex>auto</ParticipantIndex>"
             '<Peers><Peer address="127.0.0.1"/></Peers><SPDPInterval>1s</SPDPInterval>'

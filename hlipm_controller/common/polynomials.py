@@ -36,7 +36,8 @@ def evaluate(quintics: list[Coefficients], t: float) -> list[Sample]:
 def lift(height: float, length: float, time: float) -> Sample:
     """The sixth-order polynomial that leaves 0 at rest, peaks at `height` and returns to rest."""
     s = time / length
-    hump, slope = s * (1 - s), (1 - 2 * s) / length
+    hump = s * (1 - s)
+    slope = (1 - 2 * s) / length
     scale = 64 * height
     return (
         scale * hump**3,

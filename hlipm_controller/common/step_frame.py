@@ -11,8 +11,10 @@ class StepFrame:
     __slots__ = ("_cos", "_sin", "_x", "_y")
 
     def __init__(self, origin: tuple[float, ...], heading: float) -> None:
-        self._x, self._y = origin[0], origin[1]
-        self._cos, self._sin = math.cos(heading), math.sin(heading)
+        self._x = origin[0]
+        self._y = origin[1]
+        self._cos = math.cos(heading)
+        self._sin = math.sin(heading)
 
     def vector(self, x: float, y: float) -> Vector2:
         """An odometry-frame vector in this frame."""

@@ -16,7 +16,9 @@ class Clock:
     """
 
     def __init__(self) -> None:
-        self.offset, self.now, self._measured = 0.0, NEVER, NEVER
+        self.offset = 0.0
+        self.now = NEVER
+        self._measured = NEVER
 
     def since_measurement(self, stamp: float) -> float:
         """How much later than the last measurement this stamp is [s]."""
@@ -38,8 +40,10 @@ class Clock:
 
     def rejoin(self) -> float:
         """Go back to the stamps themselves, and return by how much [s]."""
-        shift, self.offset = self.offset, 0.0
-        self.now, self._measured = self.now - shift, self._measured - shift
+        shift = self.offset
+        self.offset = 0.0
+        self.now = self.now - shift
+        self._measured = self._measured - shift
         return shift
 
     def stamped(self, command: Command | None, state: WalkState | None) -> ControllerOutput:

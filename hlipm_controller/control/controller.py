@@ -39,18 +39,24 @@ class Controller:
     """Runs once a measurement. Time is what the stamps say."""
 
     def __init__(self, robot: Robot, settings: Settings) -> None:
-        self._robot, self._settings, pose = robot, settings, standing_pose(robot, settings)
-        self._modes, self._clock, self._watchdogs = Modes(), Clock(), Watchdogs(settings)
-        self._body, self._motion = (
-            StateEstimator(robot, settings),
-            Locomotion(robot, settings, pose),
-        )
-        self._brake, self._spare = DampingCommand(robot, settings, pose), FallbackPlanners(settings)
-        self._reporter = StateReporter(self._modes, self._motion, settings.time_scale)
+        self._robot = robot
+        self._settings = settings
+        pose = standing_pose(robot, settings)
+        self._modes = Modes()
+        self._clock = Clock()
+        self._watchdogs = Watchdogs(settings)
+        self._body = StateEstimator(robot, settings)
+        self._locomotion = Locomotion(robot, settings, pose)
+        self._damping_command = DampingCommand(robot, settings, pose)
+        self._fallback = FallbackPlanners(settings)
+        self._reporter = StateReporter(self._modes, self._locomotion, settings.time_scale)
         self._turns = EncoderUnwrapper(robot)
-        self._monitor, self._check = FaultMonitor(robot, settings), PreflightCheck(robot, settings)
-        self._starts_itself, self._valid = not settings.run.hardware, False
-        self._intent, self._distrusted = Intent.FOLLOW, ""
+        self._monitor = FaultMonitor(robot, settings)
+        self._check = PreflightCheck(robot, settings)
+        self._starts_itself = not settings.run.hardware
+        self._valid = False
+        self._intent = Intent.FOLLOW
+        self._invalid_reason = ""
         self._command: Command | None = None
 
     @property
@@ -80,7 +86,8 @@ class Controller:
 
     def tick(self, sensors: Sensors) -> ControllerOutput:
         """The command for these measurements, and a walk state if one is due."""
-        started, clock = perf_counter(), self._clock
+        started = perf_counter()
+        clock = self._clock
         if (period := clock.since_measurement(sensors.time)) == 0:
             return None, None
         if period < 0 and self.mode == Mode.WAITING:
@@ -91,7 +98,7 @@ class Controller:
         time = clock.measure(sensors.time)
         if clock.offset:
             sensors = replace(sensors, time=time)
-        fault, reason = self._distrust(sensors)
+        fault, reason = self._validate(sensors)
         self._valid = not reason
         if reason:
             self._latch(fault, reason)
@@ -112,7 +119,8 @@ class Controller:
 
         `since` is when a single sensor fell silent, if the last ticks made do with its old value.
         """
-        watchdogs, since = self._watchdogs, since + self._clock.offset
+        watchdogs = self._watchdogs
+        since = since + self._clock.offset
         if since < watchdogs.sensed:
             watchdogs.sensed = watchdogs.solved = since
         time = self._clock.wait(time)
@@ -127,7 +135,8 @@ class Controller:
         if self.mode.latched or plans.step.time > self._clock.now + 1e-6:
             return
         if usable(plans):
-            self._motion.plans, self._watchdogs.planned = plans, plans.step.time
+            self._locomotion.plans = plans
+            self._watchdogs.planned = plans.step.time
             if self._intent == Intent.MARCH and (plans.step.request != REST or plans.step.routed):
                 self._intent = Intent.FOLLOW
 
@@ -140,7 +149,7 @@ class Controller:
             return self._reset()
         if self.fault != Fault.NONE:
             return False, f"latched ({self.reason}). Remove the cause, then call reset"
-        if self._motion.stepper.ideal_switch:
+        if self._locomotion.contacts.ideal_switch:
             return False, "only the adaptive planner starts and stops"
         if order == Order.STOP:
             self._intent = Intent.HOLD
@@ -150,32 +159,32 @@ class Controller:
     def findings(self) -> list[str]:
         """Before the start: why it would be refused, each with its likely mend."""
         if not self._valid:
-            return [self._distrusted or "no valid state yet: check joint_states and imu"]
+            return [self._invalid_reason or "no valid state yet: check joint_states and imu"]
         return self._check.findings()
 
     def last_command(self) -> Command | None:
         """What to leave the motors with on shutdown: no torque. None if nothing was ever sent."""
         if self._command is None:
             return None
-        self._brake.remember(self._command)
+        self._damping_command.remember(self._command)
         return self.limp_command()
 
     def limp_command(self) -> Command:
         """No torque."""
-        return self._brake.command(self._clock.now - self._clock.offset, None)
+        return self._damping_command.command(self._clock.now - self._clock.offset, None)
 
     def give_up_on_planners(self) -> None:
         """Latch now, for a simulation that would wait for a plan for ever."""
         self._latch(Fault.STALE_PLAN, "a planner does not answer")
 
-    def _distrust(self, sensors: Sensors) -> tuple[Fault, str]:
+    def _validate(self, sensors: Sensors) -> tuple[Fault, str]:
         """Why these measurements are of no use, if so."""
         if part := invalid_part(sensors, self._settings.estimator):
-            self._distrusted = f"the {part} is NaN, missing or absurd"
-            return Fault.INVALID_STATE, self._distrusted
+            self._invalid_reason = f"the {part} is NaN, missing or absurd"
+            return Fault.INVALID_STATE, self._invalid_reason
         looks = self._monitor.frozen or self._reporter.due(sensors.time)
-        self._distrusted = self._monitor.listen(sensors) if looks else ""
-        return Fault.FROZEN_STATE, self._distrusted
+        self._invalid_reason = self._monitor.listen(sensors) if looks else ""
+        return Fault.FROZEN_STATE, self._invalid_reason
 
     def _control(self, time: float, sensors: Sensors) -> Command | None:
         if reason := self._watchdogs.state_came_late(time):
@@ -188,27 +197,28 @@ class Controller:
             if not self._starts_itself or self.fault != Fault.NONE:
                 return None
             self._starts_itself = False
-            self._motion.begin(time, self._body)
+            self._locomotion.begin(time, self._body)
             self._engage(Event.BEGIN)
         self._supervise(time)
         if self.mode == Mode.DAMPING:
-            self._command = self._brake.command(time, sensors)
+            self._command = self._damping_command.command(time, sensors)
             return self._command
-        command = self._motion.tick(time, self._body)
-        if self._motion.prelude is not None or self.mode == Mode.RAMPING:
-            self._follow_prelude()
+        command = self._locomotion.tick(time, self._body)
+        if self._locomotion.startup is not None or self.mode == Mode.RAMPING:
+            self._follow_startup()
         if command is None:
             self._latch(Fault.SOLVER_FAILED, "the whole-body QP found no solution")
             return self._coast(time, sensors)
         if self._monitor.braked:
-            command = self._brake.partly(command, sensors, self._monitor.braked)
-        self._command, self._watchdogs.solved = command, time
+            command = self._damping_command.partly(command, sensors, self._monitor.braked)
+        self._command = command
+        self._watchdogs.solved = time
         return command
 
-    def _follow_prelude(self) -> None:
-        if self._motion.prelude is None:
+    def _follow_startup(self) -> None:
+        if self._locomotion.startup is None:
             self._modes.on(Event.STOOD)
-        elif not self._motion.hangs:
+        elif not self._locomotion.hangs:
             self._modes.on(Event.LOWERED)
         else:
             if self.mode == Mode.ACTIVE:  # back on the floor, it must not walk off by itself
@@ -217,10 +227,10 @@ class Controller:
 
     def _supervise(self, time: float) -> None:
         if self.mode != Mode.DAMPING:
-            standing = self._motion.stepper.support == Support.STANDING
+            standing = self._locomotion.contacts.support == Support.STANDING
             self._monitor.oscillations.update(time, self._body.torque, standing)
         if self._reporter.due(time) and (
-            found := self._monitor.watch(time, self._body, self._motion.whole_body.posture)
+            found := self._monitor.watch(time, self._body, self._locomotion.whole_body.posture)
         ):
             fault, reason, hopeless = found
             if fault == Fault.OSCILLATION:
@@ -241,16 +251,16 @@ class Controller:
         if last is not None and self._watchdogs.command_holds(time) and self.mode != Mode.DAMPING:
             return replace(last, time=time)
         if last is not None:
-            self._brake.remember(last)
+            self._damping_command.remember(last)
         if self._watchdogs.lost(time):
             self._modes.give_up()
-        self._command = self._brake.command(time, sensors)
+        self._command = self._damping_command.command(time, sensors)
         return self._command
 
     def _answer(self, command: Command | None) -> ControllerOutput:
         state = self._reporter.report(self._clock.now, self._body, self._intent)
-        if state and self._valid and self.mode == Mode.STOPPING and not self._motion.prelude:
-            self._motion.plans = self._spare.plan(state)
+        if state and self._valid and self.mode == Mode.STOPPING and not self._locomotion.startup:
+            self._locomotion.plans = self._fallback.plan(state)
         return self._clock.stamped(command and self._turns.send(command), state)
 
     def _engage(self, event: Event) -> None:
@@ -260,16 +270,17 @@ class Controller:
 
     def _latch(self, fault: Fault, reason: str) -> None:
         if self._modes.latch(fault, reason) and self.mode != Mode.WAITING:
-            self._reporter.hurry()
-            self._intent, self._motion.stepper.ideal_switch = Intent.HOLD, False
-            if self._motion.plans is not None:
-                self._spare.resume(self._motion.plans)
+            self._reporter.request_report()
+            self._intent = Intent.HOLD
+            self._locomotion.contacts.ideal_switch = False
+            if self._locomotion.plans is not None:
+                self._fallback.resume(self._locomotion.plans)
 
     def _start(self) -> tuple[bool, str]:
         if self.mode == Mode.WAITING:
             if findings := self.findings():
                 return False, ". ".join(findings)
-            self._motion.take_over(self._clock.now, self._body)
+            self._locomotion.take_over(self._clock.now, self._body)
             self._engage(Event.START)
             return True, "moving to the standing pose, then following cmd_vel"
         if self.mode == Mode.RAMPING:
@@ -290,21 +301,24 @@ class Controller:
         }[self.mode]
 
     def _reset(self) -> tuple[bool, str]:
-        motion, watchdogs = self._motion, self._watchdogs
+        motion = self._locomotion
+        watchdogs = self._watchdogs
         if self.fault == Fault.NONE:
             return True, "nothing is latched"
-        standing = motion.stepper.support == Support.STANDING and self._valid
+        standing = motion.contacts.support == Support.STANDING and self._valid
         if self.mode == Mode.STOPPING and not standing:
             return False, "the robot is not standing yet"
         # The intent stays HOLD: it must not walk off on a command that is still being sent.
-        self._modes.reset(in_ramp=motion.prelude is not None)
+        self._modes.reset(in_ramp=motion.startup is not None)
         if self.mode == Mode.WAITING:
-            self._body, self._valid = StateEstimator(self._robot, self._settings), False
+            self._body = StateEstimator(self._robot, self._settings)
+            self._valid = False
         shift = self._clock.rejoin()
-        motion.stepper.start -= shift
+        motion.contacts.start -= shift
         self._body.time_offset += shift
         watchdogs.sensed = watchdogs.solved = watchdogs.planned = self._clock.now
         self._monitor = FaultMonitor(self._robot, self._settings)
-        motion.plans, self._spare = None, FallbackPlanners(self._settings)
-        self._reporter.hurry()
+        motion.plans = None
+        self._fallback = FallbackPlanners(self._settings)
+        self._reporter.request_report()
         return True, "cleared: call start to go on"

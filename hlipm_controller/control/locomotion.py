@@ -34,85 +34,85 @@ class Locomotion:
 
     def __init__(self, robot: Robot, settings: Settings, pose: Array) -> None:
         """`pose` is the standing configuration."""
-        self._settings, self._pose, self._learns = settings, pose, settings.learns
+        self._settings = settings
+        self._pose = pose
+        self._learns = settings.learns
         legs = {side: measure_leg(robot, side, pose) for side in (LEFT, RIGHT)}
         self.omega = math.sqrt(GRAVITY / settings.gait.com_height)
-        self.stepper, self.follower = (
-            ContactStateMachine(settings, self.omega),
-            Stabilizer(settings, legs),
-        )
+        self.contacts = ContactStateMachine(settings, self.omega)
+        self.stabilizer = Stabilizer(settings, legs)
         self.whole_body = WholeBodyController(robot, settings, pose, list(legs.values()))
         self._impedance = None
         if settings.motors.interface == "impedance":
             self._impedance = JointImpedance(robot, settings, pose, self.whole_body.limits)
-        self._plumb = FootLeveler(robot, pose)
-        self._bearing, self._easy_speed = (
-            TorsoWeights.RECOVERY,
-            _EASY * settings.limits.forward_speed,
-        )
+        self._foot_leveler = FootLeveler(robot, pose)
+        self._torso_weights = TorsoWeights.RECOVERY
+        self._easy_speed = _EASY * settings.limits.forward_speed
         self._stair = LEVEL * settings.gait.com_height
         self.plans: Plans | None = None
-        self.prelude: SuspendedHold | StandUp | None = None
+        self.startup: SuspendedHold | StandUp | None = None
 
     @property
     def hangs(self) -> bool:
         """Whether it holds the legs of a robot in the air."""
-        return isinstance(self.prelude, SuspendedHold)
+        return isinstance(self.startup, SuspendedHold)
 
     def begin(self, time: float, body: StateEstimator) -> None:
         """Walk on from the settings' initial state."""
         self.plans = None
-        self.follower.begin(time, body, self.stepper.stance)
-        self.stepper.begin(time)
+        self.stabilizer.begin(time, body, self.contacts.stance)
+        self.contacts.begin(time)
 
     def take_over(self, time: float, body: StateEstimator, lifted: bool = False) -> None:
         """Start again from whatever pose the robot is in."""
         if body.gantry.hangs:
-            self.prelude = SuspendedHold(
-                self._settings, self._pose, time, body, lifted, self._plumb
+            self.startup = SuspendedHold(
+                self._settings, self._pose, time, body, lifted, self._foot_leveler
             )
         else:
-            self.prelude = StandUp(self._settings, self._pose, time, body)
+            self.startup = StandUp(self._settings, self._pose, time, body)
         self.plans = None
-        self.stepper.stand(time)
-        self.follower.begin(time, body, self.stepper.stance)
+        self.contacts.stand(time)
+        self.stabilizer.begin(time, body, self.contacts.stance)
 
     def tick(self, time: float, body: StateEstimator) -> Command | None:
         """The command, or None if the QP fails."""
-        if body.gantry.hangs != self.hangs and not self.stepper.ideal_switch:
+        if body.gantry.hangs != self.hangs and not self.contacts.ideal_switch:
             self.take_over(time, body, lifted=True)
-        if isinstance(self.prelude, SuspendedHold):
-            command = self.prelude.tick(time, body, self.whole_body)
+        if isinstance(self.startup, SuspendedHold):
+            command = self.startup.tick(time, body, self.whole_body)
             if command is None or self._impedance is None:
                 return command
             return self._impedance.hold(command, self.whole_body.posture)
-        if self.prelude is not None:
-            command = self.prelude.tick(time, body, self.follower, self.whole_body)
-            self.prelude = None if self.prelude.done else self.prelude
+        if self.startup is not None:
+            command = self.startup.tick(time, body, self.stabilizer, self.whole_body)
+            self.startup = None if self.startup.done else self.startup
         else:
             command = self._walk(time, body)
         if command is None or self._impedance is None:
             return command
-        phase = self.stepper.support, self.stepper.stance
+        phase = self.contacts.support, self.contacts.stance
         return self._impedance.follow(
             command, body.q, body.measured, self.whole_body.posture, *phase
         )
 
     def _walk(self, time: float, body: StateEstimator) -> Command | None:
-        stepper, follower = self.stepper, self.follower
-        plans = self.plans if self.plans and self.plans.step.step == stepper.step else None
-        if stepper.update(time, body, plans, follower.cop):
+        contacts = self.contacts
+        stabilizer = self.stabilizer
+        plans = self.plans if self.plans and self.plans.step.step == contacts.step else None
+        if contacts.update(time, body, plans, stabilizer.cop):
             plans = None
-        goals = follower.goals(time, body, stepper, plans)
-        if plans is not None and (bearing := self._bearing_for(plans)) != self._bearing:
-            self._bearing = bearing
+        goals = stabilizer.goals(time, body, contacts, plans)
+        if plans is not None and (bearing := self._torso_weights_for(plans)) != self._torso_weights:
+            self._torso_weights = bearing
             self.whole_body.tasks.hold(bearing)
         if self._learns:
             self._learn(time, body)
         return self.whole_body.solve(time, body.q, body.v, goals)
 
-    def _bearing_for(self, plans: Plans) -> TorsoWeights:
-        step, gait = plans.step, self._settings.gait
+    def _torso_weights_for(self, plans: Plans) -> TorsoWeights:
+        step = plans.step
+        gait = self._settings.gait
         if step.placed:  # a firm torso would twist the stance foot on its row
             return TorsoWeights.STAIRS if step.rise > self._stair else TorsoWeights.RECOVERY
         if abs(step.velocity[0]) > self._easy_speed:
@@ -121,14 +121,16 @@ class Locomotion:
         width_change = abs(plans.lateral.foothold) - gait.step_width
         moved = math.hypot(step.landing_x - 2 * step.half_step, width_change)
         retimed = moved < _NEAR * gait.com_height < 2 * step.half_step
-        if step.law == Law.GUARD or (retimed and self._bearing == TorsoWeights.NOMINAL):
+        if step.law == Law.GUARD or (retimed and self._torso_weights == TorsoWeights.NOMINAL):
             return TorsoWeights.NOMINAL
         return TorsoWeights.RECOVERY
 
     def _learn(self, time: float, body: StateEstimator) -> None:
-        stepper, stance = self.stepper, self.stepper.stance
-        if stepper.support == Support.STANDING:
-            body.learn(time, self.follower.cop, 0, 0.5)
+        contacts = self.contacts
+        stance = self.contacts.stance
+        if contacts.support == Support.STANDING:
+            body.learn(time, self.stabilizer.cop, 0, 0.5)
             return
-        share, side = stepper.progress(time), stance if stepper.support == Support.SINGLE else None
-        body.learn(time, self.follower.cop, side, share if stance == LEFT else 1 - share)
+        share = contacts.progress(time)
+        side = stance if contacts.support == Support.SINGLE else None
+        body.learn(time, self.stabilizer.cop, side, share if stance == LEFT else 1 - share)

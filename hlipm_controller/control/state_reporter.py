@@ -28,13 +28,17 @@ class StateReporter:
     """
 
     def __init__(self, modes: Modes, motion: Locomotion, time_scale: float) -> None:
-        self._modes, self._motion = modes, motion
+        self._modes = modes
+        self._locomotion = motion
         self._pushes = DcmDisturbanceObserver(motion.omega, time_scale)
-        self.stopwatch, self.order = LatencyHistogram(), Order.NONE
-        self._timed, self._tick_us = NEVER, (0.0, 0.0, 0.0)
-        self._told, self._step = NEVER, 0
+        self.stopwatch = LatencyHistogram()
+        self.order = Order.NONE
+        self._timed = NEVER
+        self._tick_us = (0.0, 0.0, 0.0)
+        self._told = NEVER
+        self._step = 0
 
-    def hurry(self) -> None:
+    def request_report(self) -> None:
         """Report on the next tick."""
         self._told = NEVER
 
@@ -46,35 +50,40 @@ class StateReporter:
 
     def report(self, time: float, body: StateEstimator, intent: Intent) -> WalkState | None:
         """The walk state, if one is due."""
-        stepper, follower = self._motion.stepper, self._motion.follower
-        news = self.order != Order.NONE or stepper.step != self._step
+        contacts = self._locomotion.contacts
+        stabilizer = self._locomotion.stabilizer
+        news = self.order != Order.NONE or contacts.step != self._step
         if not ((self.due(time) or news) and body.feet):
             return None
         if abs(time - self._timed) > _TIMING_PERIOD:
-            self._timed, self._tick_us = time, self.stopwatch.percentiles()
-        order, self.order, self._told, self._step = self.order, Order.NONE, time, stepper.step
-        swinging = stepper.support == Support.SINGLE
+            self._timed = time
+            self._tick_us = self.stopwatch.percentiles()
+        order = self.order
+        self.order = Order.NONE
+        self._told = time
+        self._step = contacts.step
+        swinging = contacts.support == Support.SINGLE
         return WalkState(
             time=time,
-            step=stepper.step,
-            step_start=stepper.start,
-            transfer_time=stepper.transfer_time,
-            stance=stepper.stance,
-            support=stepper.support,
+            step=contacts.step,
+            step_start=contacts.start,
+            transfer_time=contacts.transfer_time,
+            stance=contacts.stance,
+            support=contacts.support,
             mode=self._modes.mode,
             fault=self._modes.fault,
             intent=intent,
             order=order,
             com=body.com,
             com_velocity=body.com_velocity,
-            pendulum=stepper.pendulum(time, body),
+            pendulum=contacts.pendulum(time, body),
             left_foot=body.feet[LEFT],
             right_foot=body.feet[RIGHT],
-            swing_velocity=body.foot_velocity(-stepper.stance)[:2] if swinging else (0.0, 0.0),
-            push=self._pushes.update(time, body, follower.cop, stepper.support),
-            com_reference=follower.reference,
-            planned_cop=follower.cop,
-            tsid_cop=body.centre_of_pressure(self._motion.whole_body.wrenches()),
+            swing_velocity=body.foot_velocity(-contacts.stance)[:2] if swinging else (0.0, 0.0),
+            push=self._pushes.update(time, body, stabilizer.cop, contacts.support),
+            com_reference=stabilizer.reference,
+            planned_cop=stabilizer.cop,
+            tsid_cop=body.centre_of_pressure(self._locomotion.whole_body.wrenches()),
             measured_cop=body.centre_of_pressure(body.wrenches),
             tick_us=self._tick_us,
             slope=body.slope,

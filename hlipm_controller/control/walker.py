@@ -26,8 +26,10 @@ class Walker:
     """
 
     def __init__(self, robot: Robot, settings: Settings) -> None:
-        self.controller, self.pilot = Controller(robot, settings), CommandMux(settings)
-        self._settings, self._planners = settings, PlannerPipeline(settings)
+        self.controller = Controller(robot, settings)
+        self.pilot = CommandMux(settings)
+        self._settings = settings
+        self._planners = PlannerPipeline(settings)
         self._margins = Margins(settings)
         self._pending: deque[Plans] = deque()
         self.state: WalkState | None = None
@@ -51,7 +53,8 @@ class Walker:
 
     def _plan(self, answer: ControllerOutput, request: Vector3 | None) -> Command | None:
         command, state = answer
-        self.state, self.plans = state, None
+        self.state = state
+        self.plans = None
         if state is not None:
             if state.order == Order.RESET:
                 self._planners = PlannerPipeline(self._settings)

@@ -83,18 +83,23 @@ class CommandGate:
 
     def __init__(self, limits: Limits, timeout: float) -> None:
         """A stall of up to `timeout` is ridden out, on the last command."""
-        self._limits, self._timeout = limits, timeout
-        self.phase, self.reason = Phase.LISTENING, ""
+        self._limits = limits
+        self._timeout = timeout
+        self.phase = Phase.LISTENING
+        self.reason = ""
         self.cause: Event | None = None
         self._answered = -math.inf
 
     def on(self, event: Event, reason: str = "") -> bool:
         """Follow the table. True if the phase changes."""
-        before, self.phase = self.phase, TRANSITIONS[self.phase].get(event, self.phase)
+        before = self.phase
+        self.phase = TRANSITIONS[self.phase].get(event, self.phase)
         if self.phase not in LATCHED:
-            self.reason, self.cause = "", None
+            self.reason = ""
+            self.cause = None
         elif before not in LATCHED or (event == Event.RIVAL and self.cause == Event.DAMP):
-            self.reason, self.cause = reason, event
+            self.reason = reason
+            self.cause = event
         return self.phase != before
 
     def state(self, time: float, step: float) -> None:
@@ -115,7 +120,8 @@ class CommandGate:
         """Whether to send this command, to a robot whose newest state has this time and pose."""
         if self.phase not in OPEN:
             return False
-        driving, age = self.phase == Phase.DRIVING, time - command.time
+        driving = self.phase == Phase.DRIVING
+        age = time - command.time
         if simulated:
             problem = "it is marked as simulated"
         elif command.kp is not None and not command.kp.any():

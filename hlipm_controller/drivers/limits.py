@@ -15,9 +15,13 @@ class Limits:
     """The URDF's, and bounds on the gains."""
 
     def __init__(self, robot: Robot) -> None:
-        model, self._joints, zero = robot.model, robot.joint_names, 0 * robot.posture
-        speed, effort = model.velocityLimit[6:] + _SLACK, robot.effort_limit + _SLACK
-        lowest, highest = model.lowerPositionLimit[7:], model.upperPositionLimit[7:]
+        model = robot.model
+        self._joints = robot.joint_names
+        zero = 0 * robot.posture
+        speed = model.velocityLimit[6:] + _SLACK
+        effort = robot.effort_limit + _SLACK
+        lowest = model.lowerPositionLimit[7:]
+        highest = model.upperPositionLimit[7:]
         self._low = np.array([lowest - _SLACK, -speed, -effort, zero, zero])
         self._high = np.array([highest + _SLACK, speed, effort, zero + _STIFFEST, zero + _THICKEST])
         self._values = np.empty_like(self._low)

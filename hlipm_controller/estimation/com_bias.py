@@ -34,15 +34,19 @@ class ComBiasEstimator:
 
     def pause(self) -> None:
         """Learn nothing from this tick, as the feet are changing."""
-        self._last, self._surprise = None, 0j
+        self._last = None
+        self._surprise = 0j
 
-    def learn(self, time: float, lean: complex, sway: complex, heading: float, side: int) -> None:
+    def learn(
+        self, time: float, lean: complex, alip_velocity: complex, heading: float, side: int
+    ) -> None:
         """`lean` is from the planned CoP to the corrected CoM. `side` is 0 on both feet."""
-        last, self._last = self._last, (time, sway)
+        last = self._last
+        self._last = (time, alip_velocity)
         if last is None or time <= last[0]:
             return
         period = time - last[0]
-        surprise = (sway - last[1]) / period * self._height / GRAVITY - lean
+        surprise = (alip_velocity - last[1]) / period * self._height / GRAVITY - lean
         self._surprise += min(period / _SMOOTHING, 1.0) * (surprise - self._surprise)
         lesson = within(self._surprise, _LESSON * self._height) / cmath.rect(1.0, heading)
         for foot, error in self._errors.items():

@@ -13,13 +13,16 @@ class DcmDisturbanceObserver:
     """Compares the motion of xi = x + v / omega with what the planned CoP explains."""
 
     def __init__(self, omega: float, time_scale: float) -> None:
-        self._omega, self._drift, self._noise = omega, 0j, _NOISE * time_scale
+        self._omega = omega
+        self._drift = 0j
+        self._noise = _NOISE * time_scale
         self._last: tuple[float, complex] | None = None
 
     def update(self, time: float, body: StateEstimator, cop: Vector2, support: Support) -> Vector2:
         """The drift of xi that is unexplained [m/s]. Only a single support is judged."""
-        dcm = complex(*body.com[:2]) + complex(*body.sway) / self._omega
-        last, self._last = self._last, (time, dcm) if support == Support.SINGLE else None
+        dcm = complex(*body.com[:2]) + complex(*body.alip_velocity) / self._omega
+        last = self._last
+        self._last = (time, dcm) if support == Support.SINGLE else None
         if last is None or self._last is None or time <= last[0]:
             self._drift = 0j
         else:

@@ -20,7 +20,8 @@ class EncoderUnwrapper:
             (model.upperPositionLimit - model.lowerPositionLimit)[7:] > _ENDLESS
         )
         self._last = robot.posture[self._joints]
-        self._added, self._wraps = np.zeros(len(robot.posture)), np.zeros(len(robot.posture), bool)
+        self._added = np.zeros(len(robot.posture))
+        self._wraps = np.zeros(len(robot.posture), bool)
 
     def read(self, sensors: Sensors) -> Sensors:
         """Valid measurements, with whole turns added."""
@@ -28,7 +29,8 @@ class EncoderUnwrapper:
             return sensors
         reading = sensors.position[self._joints]
         turns = math.tau * np.rint((self._last - reading) / math.tau)
-        self._last, self._added[self._joints] = reading + turns, turns
+        self._last = reading + turns
+        self._added[self._joints] = turns
         self._wraps |= self._added != 0
         return replace(sensors, position=sensors.position + self._added)
 

@@ -37,13 +37,17 @@ class MomentumObserver:
     def __init__(self, robot: Robot, height: float) -> None:
         """`height` is the CoM's, the lever that makes forces and torques comparable [m]."""
         self._robot = robot
-        self._model, self._data = robot.model, robot.model.createData()
+        self._model = robot.model
+        self._data = robot.model.createData()
         self._soles = robot.treads[LEFT], robot.treads[RIGHT]
         weight = robot.mass * GRAVITY * np.repeat([1.0, height], 3)
         self._row_errors = np.r_[_OUTSIDE * weight, _FRICTION * robot.effort_limit]
-        lower, upper = robot.model.lowerPositionLimit[7:], robot.model.upperPositionLimit[7:]
-        self._middle, self._range = (upper + lower) / 2, (upper - lower) / 2 - _AT_STOP
-        self._limit, self._driven = robot.effort_limit, robot.couplings.driven
+        lower = robot.model.lowerPositionLimit[7:]
+        upper = robot.model.upperPositionLimit[7:]
+        self._middle = (upper + lower) / 2
+        self._range = (upper - lower) / 2 - _AT_STOP
+        self._limit = robot.effort_limit
+        self._driven = robot.couplings.driven
         prior = _PRIOR * weight
         if robot.line_feet:  # no joint shows the torque about the line, which can only be small
             prior[3] = weight[2] * robot.corners[0, 1] / 2
@@ -53,7 +57,8 @@ class MomentumObserver:
         self.doubt = {LEFT: 0.0, RIGHT: 0.0}
         self._last: tuple[float, Array] | None = None
         # From the residual to both wrenches, the doubts that go with that, and the pose it awaits.
-        self._gain, self._doubt = np.zeros((12, robot.model.nv)), self.doubt
+        self._gain = np.zeros((12, robot.model.nv))
+        self._doubt = self.doubt
         self._pose: Array | None = None
 
     def update(self, time: float, q: Array, v: Array, effort: Array) -> Wrenches:
@@ -61,14 +66,17 @@ class MomentumObserver:
         self.prepare()
         last = self._last
         period, before = (math.inf, v) if last is None else (time - last[0], last[1])
-        self._last, self._torque[6:], self._pose = (time, v.copy()), self._driven * effort, q.copy()
+        self._last = (time, v.copy())
+        self._torque[6:] = self._driven * effort
+        self._pose = q.copy()
         if self._robot.has_friction:
             self._torque[6:] -= friction_torque(self._robot, v[6:])
         unexplained = pin.rnea(self._model, self._data, q, v, (v - before) / period) - self._torque
         self._residual -= math.expm1(-_RATE * period) * (unexplained - self._residual)
         if last is None:
             self.prepare()
-        found, self.doubt = self._gain.dot(self._residual).tolist(), self._doubt
+        found = self._gain.dot(self._residual).tolist()
+        self.doubt = self._doubt
         return {LEFT: found[:6], RIGHT: found[6:]}
 
     def prepare(self) -> None:
@@ -76,7 +84,10 @@ class MomentumObserver:
 
         They are those of this update's pose, as the filtered residual lags by more than a tick.
         """
-        model, data, q, self._pose = self._model, self._data, self._pose, None
+        model = self._model
+        data = self._data
+        q = self._pose
+        self._pose = None
         if q is None:
             return
         pin.computeJointJacobians(model, data, q)

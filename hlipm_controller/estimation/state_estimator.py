@@ -52,7 +52,9 @@ class StateEstimator:
     """
 
     def __init__(self, robot: Robot, settings: Settings) -> None:
-        self._robot, self._model, self.data = robot, robot.model, robot.model.createData()
+        self._robot = robot
+        self._model = robot.model
+        self.data = robot.model.createData()
         estimates = settings.estimator.source == "sensors"
         self._floor = GroundSlopeEstimator(robot, settings.gait.com_height)
         self.deflection = Deflection(robot)
@@ -62,14 +64,13 @@ class StateEstimator:
                 robot, settings.robot.scale, self._floor, self.deflection
             )
         self.links = LinkObserver(settings, robot.model.nv)
-        self._given, self.gantry, height = (
-            ExternalOdometry(),
-            SuspensionDetector(),
-            settings.gait.com_height,
-        )
+        self._given = ExternalOdometry()
+        self.gantry = SuspensionDetector()
+        height = settings.gait.com_height
         feels = settings.estimator.contact == "torques"
         self._observer = MomentumObserver(robot, height) if feels else None
-        self._learner, self._com_error = ComBiasEstimator(height), (0.0, 0.0)
+        self._learner = ComBiasEstimator(height)
+        self._com_error = (0.0, 0.0)
         self.slope: Vector2 = (0.0, 0.0)
         self._floor_time = -math.inf
         self.time_offset = 0.0
@@ -86,7 +87,7 @@ class StateEstimator:
         }
         self.com: Vector3 = (0.0, 0.0, 0.0)
         self.com_velocity: Vector3 = (0.0, 0.0, 0.0)
-        self.sway: Vector2 = (0.0, 0.0)
+        self.alip_velocity: Vector2 = (0.0, 0.0)
         by_cop = settings.tsid.balance == "cop"
         self._per_height = by_cop / settings.gait.com_height
         self.feet: dict[int, FootPose] = {}
@@ -98,7 +99,8 @@ class StateEstimator:
         self.prepare()
         if self.time_offset:
             sensors = replace(sensors, time=sensors.time + self.time_offset)
-        model, data = self._model, self.data
+        model = self._model
+        data = self.data
         if self._observer is not None:
             assert sensors.effort is not None
             self.torque = sensors.effort
@@ -128,9 +130,11 @@ class StateEstimator:
         # Over the mass, the centroidal momentum is the CoM's velocity and a spin [m^2/s].
         momentum = pin.computeCentroidalMomentum(model, data, self.q, self.v) / self._robot.mass
         vx, vy, vz, about_x, about_y, _ = momentum.vector.tolist()
-        (x, y, z), (dx, dy) = data.com[0].tolist(), self._com_error
-        self.com, self.com_velocity = (x + dx, y + dy, z), (vx, vy, vz)
-        self.sway = vx + self._per_height * about_y, vy - self._per_height * about_x
+        x, y, z = data.com[0].tolist()
+        dx, dy = self._com_error
+        self.com = (x + dx, y + dy, z)
+        self.com_velocity = (vx, vy, vz)
+        self.alip_velocity = vx + self._per_height * about_y, vy - self._per_height * about_x
         for side, frame in self._robot.treads.items():
             sole = pin.updateFramePlacement(model, data, frame).homogeneous
             self._yaw += math.remainder(yaw_of(sole) - self._yaw, math.tau)
@@ -157,7 +161,7 @@ class StateEstimator:
             self._learner.pause()
         else:
             lean = complex(*self.com[:2]) - complex(*cop)
-            self._learner.learn(time, lean, complex(*self.sway), yaw, side)
+            self._learner.learn(time, lean, complex(*self.alip_velocity), yaw, side)
         self._com_error = self._learner.error(left_share, yaw)
         self.slope = self._floor.slope
 

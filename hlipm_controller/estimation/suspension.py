@@ -22,14 +22,17 @@ class SuspensionDetector:
     """
 
     def __init__(self) -> None:
-        self.hangs, self.support, self.stands = False, 0.0, False
+        self.hangs = False
+        self.support = 0.0
+        self.stands = False
         self._last: tuple[float, float] | None = None
         self._held = False  # whether it has hung, and the gantry has not let go since
         self._hoisted = self._contrary = 0.0  # [s] so far; the second with a load against `hangs`
 
     def update(self, time: float, load: float, doubt: float, climb: float) -> None:
         """Take the feet's share of the weight, its error, and the CoM's speed upwards [m/s]."""
-        (before, climbed), self._last = self._last or (time, climb), (time, climb)
+        before, climbed = self._last or (time, climb)
+        self._last = (time, climb)
         period = time - before
         impulse = (1 - load) * period + (climb - climbed) / GRAVITY
         self.support += (impulse - self.support * period) / max(_SMOOTHING, period)
@@ -41,4 +44,6 @@ class SuspensionDetector:
         self._hoisted = (self._hoisted + period) * (self.support > _HOISTED and not self._held)
         longest = _SETTLING if self._held else _LONGEST_FLIGHT
         if self._contrary > longest or self._hoisted > _LIFTING:
-            self.hangs, self._contrary, self._hoisted = not self.hangs, 0.0, 0.0
+            self.hangs = not self.hangs
+            self._contrary = 0.0
+            self._hoisted = 0.0

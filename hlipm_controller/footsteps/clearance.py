@@ -12,7 +12,8 @@ def gap(one: FootPose, other: FootPose, length: float, width: float) -> float:
         facing = cmath.rect(1.0, first[3])
         apart = complex(second[0] - first[0], second[1] - first[1]) / facing
         turn = cmath.rect(1.0, second[3]) / facing
-        cos, sin = abs(turn.real), abs(turn.imag)
+        cos = abs(turn.real)
+        sin = abs(turn.imag)
         gaps.append(abs(apart.real) - (length + length * cos + width * sin) / 2)
         gaps.append(abs(apart.imag) - (width + length * sin + width * cos) / 2)
     return max(gaps)

@@ -79,7 +79,8 @@ def _columns(cells: list[str]) -> _Columns:
     columns: _Columns = {}
     for place, cell in enumerate(cells):
         if found := _TITLE.fullmatch(cell.lower().lstrip("# ")):
-            name, unit = found[1], (found[2] or "").replace("°", "deg")
+            name = found[1]
+            unit = (found[2] or "").replace("°", "deg")
             units = _ANGLES if name == "yaw" else _LENGTHS
             scale = units.get(unit, math.nan) if unit else 1.0
             if name not in columns or math.isnan(columns[name][1]):

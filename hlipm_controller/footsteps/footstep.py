@@ -65,7 +65,8 @@ def given_footsteps(settings: Settings) -> tuple[Footstep, ...]:
 def starting_feet(settings: Settings) -> dict[int, Footstep]:
     """Where a simulated robot stands at first."""
     given = settings.estimator.source != "sensors" and settings.initial.position
-    (x, y), half = given or (0.0, 0.0), settings.gait.step_width / 2
+    x, y = given or (0.0, 0.0)
+    half = settings.gait.step_width / 2
     treads = (Footstep(side, x, y + side * half, 0.0, 0.0) for side in (LEFT, RIGHT))
     return {tread.side: sole_of(settings, tread) for tread in treads}
 
@@ -96,10 +97,12 @@ def first_refusal(
 
 def refusal(settings: Settings, stance: Footstep, step: Footstep) -> str:
     """Why a foot cannot land there while the other is on `stance`, or empty."""
-    limits, other = settings.limits, f"the {NAMES[stance.side]} foot"
+    limits = settings.limits
+    other = f"the {NAMES[stance.side]} foot"
     turn = math.remainder(step.yaw - stance.yaw, math.tau)
     offset = tread_of(settings, stance).to(tread_of(settings, step)) / cmath.rect(1.0, turn / 2)
-    width, rise = step.side * offset.imag, step.z - stance.z
+    width = step.side * offset.imag
+    rise = step.z - stance.z
     usual = _USUAL_RISE * settings.gait.com_height
     for value, words, name, limit in (
         (offset.real, "ahead of", "step_forward", limits.step_forward),
@@ -119,16 +122,19 @@ def refusal(settings: Settings, stance: Footstep, step: Footstep) -> str:
     if abs(turn) > (most := min(_LARGEST_TURN, limits.turn_rate * slowest)) + _ROUNDING:
         source = "limits.turn_rate" if most < _LARGEST_TURN else "a step"
         return f"it is turned by {turn:.3f} rad from {other}, and {source} allows {most:.3g} rad"
-    room, sole = _SOLE_ROOM * settings.gait.com_height, (settings.feet.length, settings.feet.width)
+    room = _SOLE_ROOM * settings.gait.com_height
+    sole = (settings.feet.length, settings.feet.width)
     if (found := gap(stance.pose, step.pose, *sole)) < room:
         return f"its sole is {max(found, 0):.3f} m from {other}'s, and needs {room:.3f} m"
     return ""
 
 
 def _swing_refusal(settings: Settings, start: Footstep, step: Footstep) -> str:
-    gait, feet = settings.gait, settings.feet
+    gait = settings.gait
+    feet = settings.feet
     stair = abs(step.z - start.z) > max(LEVEL * gait.com_height, gait.step_height / 2)
-    room, found = _EDGE_ROOM * gait.com_height, gap(start.pose, step.pose, feet.length, feet.width)
+    room = _EDGE_ROOM * gait.com_height
+    found = gap(start.pose, step.pose, feet.length, feet.width)
     if stair and found < room:
         return (
             f"its sole is {max(found, 0):.3f} m from where that foot stood, at another "

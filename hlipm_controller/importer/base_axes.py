@@ -38,7 +38,8 @@ def faces_ahead(tree: Tree, left: Chain, right: Chain, upright: Array, sole: pin
 
 def _middle_bend(tree: Tree, lateral: Chain, across: Array) -> float:
     """How far the knee swings the foot back in the middle of its range [rad]."""
-    lower, upper = tree.model.lowerPositionLimit, tree.model.upperPositionLimit
+    lower = tree.model.lowerPositionLimit
+    upper = tree.model.upperPositionLimit
     thigh = tree.origin(lateral[1]) - tree.origin(lateral[0])
     shin = tree.origin(lateral[-1]) - tree.origin(lateral[-2])
     at_zero = math.atan2(np.cross(thigh, shin) @ across, rejected(thigh, across) @ shin)

@@ -18,7 +18,8 @@ def declared_friction(robot: Robot, warnings: list[str]) -> dict[str, Any]:
     """The settings, by name. An MJCF model's count in full, as the trials simulate that model."""
     losses = joint_losses(parse_xml(robot.urdf, "the URDF"))
     simulated = bool(mjcf_origin(robot.urdf))
-    kept, doubtful = {}, []
+    kept = {}
+    doubtful = []
     for name, torque in zip(robot.joint_names, rated_torque(robot), strict=True):
         if name not in losses:
             continue

@@ -23,7 +23,8 @@ _HIGHEST_TOE = 0.08
 
 def find_legs(tree: Tree) -> tuple[Chain, Chain] | None:
     """Of all pairs of like limbs that start on one body, that which is most like legs."""
-    model, pairs = tree.model, []
+    model = tree.model
+    pairs = []
     for fork in range(1, model.njoints):
         starts = [j for j in model.children[fork] if len(model.subtrees[j]) >= 2]
         if len(starts) >= 2:
@@ -43,7 +44,9 @@ def own_chains(tree: Tree, first: int, second: int) -> tuple[Chain, Chain]:
 
 def side_branches(tree: Tree, leg: Chain, sole: pin.SE3) -> tuple[list[int], list[int]]:
     """The joints that hang on a leg and do not move its sole: those of rods, and those of toes."""
-    model, rods, toes = tree.model, list[int](), list[int]()
+    model = tree.model
+    rods = list[int]()
+    toes = list[int]()
     for joint in leg:
         for child in model.children[joint]:
             if child not in leg:
@@ -55,7 +58,8 @@ def side_branches(tree: Tree, leg: Chain, sole: pin.SE3) -> tuple[list[int], lis
 
 def _limb(tree: Tree, start: int) -> Chain:
     """Follow the mass outwards: a rod is lighter than the foot beside it, or ends sooner."""
-    model, chain = tree.model, [start]
+    model = tree.model
+    chain = [start]
 
     def moment(child: int) -> float:
         bodies = map(tree.body, model.subtrees[child])
@@ -70,8 +74,11 @@ def _limb(tree: Tree, start: int) -> Chain:
 
 def _is_past_the_foot(tree: Tree, chain: Chain, count: int) -> bool:
     """Whether what follows the first `count` joints is a toe, or a rod that stands on the foot."""
-    leg, last, following = chain[:count], chain[count - 1], chain[count]
-    length, step = tree.length(leg), tree.origin(following) - tree.origin(last)
+    leg = chain[:count]
+    last = chain[count - 1]
+    following = chain[count]
+    length = tree.length(leg)
+    step = tree.origin(following) - tree.origin(last)
     if np.linalg.norm(step) > _LONGEST_FOOT * length:
         return False
     lighter = all(tree.body(j).mass <= tree.body(last).mass for j in chain[count:])
@@ -87,7 +94,8 @@ def _is_past_the_foot(tree: Tree, chain: Chain, count: int) -> bool:
 
 def _leads_back(tree: Tree, leg: Chain, joint: int) -> bool:
     """Whether a branch at the end of a leg turns back up the shin."""
-    ankle, length = tree.origin(leg[-1]), tree.length(leg)
+    ankle = tree.origin(leg[-1])
+    length = tree.length(leg)
     far = [tree.origin(j) - ankle for j in leg]
     far = [offset for offset in far if np.linalg.norm(offset) > _LONGEST_FOOT * length]
     rise = tree.branch(joint).lever - tree.origin(joint)

@@ -55,14 +55,17 @@ class MorphologyDetector:
     """
 
     def __init__(self, model: pin.Model, urdf: str, path: Path) -> None:
-        self._tree, self._shapes = Tree(model), Shapes(urdf, path)
-        self._urdf, self._path = urdf, path
+        self._tree = Tree(model)
+        self._shapes = Shapes(urdf, path)
+        self._urdf = urdf
+        self._path = path
         self.guesses: list[str] = []
 
     def coupled_joints(self, feet: tuple[str, str] | None) -> list[str]:
         """The mimic joints in the legs, which the model has fixed."""
         legs = self._legs_of(feet) if feet else find_legs(self._tree) or ()
-        robot, links = parse_xml(self._urdf, str(self._path)), self._tree.links_on
+        robot = parse_xml(self._urdf, str(self._path))
+        links = self._tree.links_on
         ends = [links(leg[-1])[0] for leg in legs]
         for leg in legs:  # a short leg's foot may itself hang on a mimic joint, and is no toe
             ends += links(leg[-1])[1:] if len(leg) + len(mimics_above(robot, ends[0])) < 5 else []
@@ -106,7 +109,8 @@ class MorphologyDetector:
                 "--foot-size"
             )
         size = size or (float(measured[0]), float(measured[1]))
-        torso, supports = self._find_torso(legs), tree.model.supports
+        torso = self._find_torso(legs)
+        supports = tree.model.supports
         spine = {*supports[tree.joint_of(torso)], *supports[tree.model.parents[legs[0][0]]]}
         return Morphology(
             {side: sole.link for side, sole in soles.items()},
@@ -154,7 +158,8 @@ class MorphologyDetector:
 
     def _edge(self, legs: tuple[Chain, Chain], soles: dict[int, Sole], width: float) -> str:
         """The edge that a sole stands on, if an ankle has no roll."""
-        tree, edge = self._tree, "none"
+        tree = self._tree
+        edge = "none"
         for leg, sole in zip(legs, soles.values(), strict=True):
             if tree.freedoms(leg) == 5:
                 ahead, aside, up = sole.place.rotation.T
@@ -169,10 +174,12 @@ class MorphologyDetector:
 
     def _loaded(self, leg: Chain, sole: Sole, length: float) -> list[float]:
         """The stretch of a sole on which its ankle can carry the robot. Empty for nearly all."""
-        tree, aside = self._tree, sole.place.rotation[:, 1]
+        tree = self._tree
+        aside = sole.place.rotation[:, 1]
         ankle = leg[-1] if abs(tree.axis(leg[-1]) @ aside) > 0.7 else leg[-2]
         reach = tree.model.effortLimit[ankle + 4] / (pin.computeTotalMass(tree.model) * GRAVITY)
-        reach, middle = max(reach, length / 5), sole.place.actInv(tree.origin(ankle))[0]
+        reach = max(reach, length / 5)
+        middle = sole.place.actInv(tree.origin(ankle))[0]
         back, front = np.clip([middle - reach, middle + reach], -length / 2, length / 2).tolist()
         return [back, front] if 0.2 < (front - back) / length < 0.9 else []
 
@@ -196,7 +203,8 @@ class MorphologyDetector:
         return [*offset.translation.tolist(), *pin.rpy.matrixToRpy(offset.rotation).tolist()]
 
     def _find_rods(self, legs: tuple[Chain, Chain], soles: dict[int, Sole]) -> list[str]:
-        names, rods = self._tree.joint_names, []
+        names = self._tree.joint_names
+        rods = []
         for leg, sole in zip(legs, soles.values(), strict=True):
             own, toes = side_branches(self._tree, leg, sole.place)
             rods += [names[joint] for joint in own]

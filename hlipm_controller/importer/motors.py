@@ -36,7 +36,8 @@ def cranks_beside(tree: Tree, urdf: str, spine: set[int], path: Path) -> list[st
 
     Only a URDF that was made from MJCF tells which joints are in a linkage.
     """
-    model, heaviest = tree.model, _HEAVIEST_CRANK * pin.computeTotalMass(tree.model)
+    model = tree.model
+    heaviest = _HEAVIEST_CRANK * pin.computeTotalMass(tree.model)
     looped = {joint.get("name") for joint in parse_xml(urdf, str(path)).iterfind("joint[@loop]")}
     beside = {child for joint in spine for child in model.children[joint]} - spine
     return [

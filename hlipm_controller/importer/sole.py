@@ -45,12 +45,15 @@ class Sole:
 
 def find_sole(tree: Tree, shapes: Shapes, leg: Chain, upright: Array, link: str = "") -> Sole:
     """Of the body at the end of a leg. `link` is the user's name for it, if any."""
-    links, length = tree.links_on(leg[-1]), tree.length(leg)
+    links = tree.links_on(leg[-1])
+    length = tree.length(leg)
     marks = sorted((name for name in [link, *links] if "sole" in name.lower()), key=len)
     link = link or next(iter(marks), links[0])
     ups = _likely_ups(tree, marks[:1], links[0], upright)
-    tread, guesses = min(_TREAD, _TREAD_SHARE * length), []
-    ankle, point = _ankle(tree, leg), False
+    tread = min(_TREAD, _TREAD_SHARE * length)
+    guesses = []
+    ankle = _ankle(tree, leg)
+    point = False
 
     for kind in ("collision", "visual"):
         cloud = np.concatenate([shapes.balls(name, kind, tree.place(name)) for name in links])
@@ -93,7 +96,8 @@ def find_sole(tree: Tree, shapes: Shapes, leg: Chain, upright: Array, link: str 
 
 def _ankle(tree: Tree, leg: Chain) -> Array:
     """Where the ankle's two axes meet. A file may have the last joint anywhere along its axis."""
-    last, axis = tree.origin(leg[-1]), tree.axis(leg[-1])
+    last = tree.origin(leg[-1])
+    axis = tree.axis(leg[-1])
     step = tree.origin(leg[max(len(leg) - 2, 0)]) - last
     meet = np.linalg.norm(rejected(step, axis)) < 0.15 * tree.length(leg)
     return np.asarray(last + meet * (step @ axis) * axis)
@@ -118,7 +122,8 @@ def _flattest(cloud: Array, ankle: Array, likely: list[Array], up: Array) -> Arr
     except QhullError:  # a point, a line or a plane
         return likely[0]
     a, b, c = hull.points[hull.simplices].transpose(1, 0, 2)
-    areas, normals = np.linalg.norm(np.cross(b - a, c - a), axis=1), -hull.equations[:, :3]
+    areas = np.linalg.norm(np.cross(b - a, c - a), axis=1)
+    normals = -hull.equations[:, :3]
     # A sole faces down, or, on a foot that is pointed at zero, away from the ankle.
     facing = np.maximum(normals @ up, normals @ unit(ankle - hull.points[hull.vertices].mean(0)))
     areas *= np.where(facing > _STEEPEST, np.sqrt(np.abs(facing)), 0.0)
@@ -142,14 +147,18 @@ def _rectangle(
     boxes = [np.ptp(touching @ turn, axis=0)[:2].prod() for turn in turns]
     axes = turns[int(np.argmin(boxes))] if min(boxes) < 0.97 * boxes[0] else turns[0]
     points = touching @ axes
-    low, high = points.min(axis=0), points.max(axis=0)
+    low = points.min(axis=0)
+    high = points.max(axis=0)
     # The rectangle must fit the narrower of heel and toe, or the middle of a triangle.
     middle = (low[0] + high[0]) / 2
     ends = points[points[:, 0] <= middle, 1], points[points[:, 0] >= middle, 1]
-    rights, lefts = [end.min() for end in ends], [end.max() for end in ends]
-    low[1], high[1] = max(rights), min(lefts)
+    rights = [end.min() for end in ends]
+    lefts = [end.max() for end in ends]
+    low[1] = max(rights)
+    high[1] = min(lefts)
     if high[1] - low[1] < thin:
-        low[1], high[1] = np.mean(rights), np.mean(lefts)
+        low[1] = np.mean(rights)
+        high[1] = np.mean(lefts)
     centre = np.r_[(low + high)[:2] / 2, heights.min()]
     return pin.SE3(axes, axes @ centre), (high - low)[:2]
 

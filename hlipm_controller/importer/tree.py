@@ -20,7 +20,8 @@ class Tree:
     """
 
     def __init__(self, model: pin.Model) -> None:
-        self.model, self._data = model, model.createData()
+        self.model = model
+        self._data = model.createData()
         self.com: Array = pin.centerOfMass(model, self._data, pin.neutral(model), True).copy()
         pin.computeJointJacobians(model, self._data, pin.neutral(model))
         pin.updateFramePlacements(model, self._data)
@@ -69,8 +70,10 @@ class Tree:
 
     def freedoms(self, chain: list[int]) -> int:
         """In how many ways a chain can move its last body: the rank of its Jacobian."""
-        model, data = self.model, self.model.createData()
-        columns, ranks = np.array(chain) + 4, []
+        model = self.model
+        data = self.model.createData()
+        columns = np.array(chain) + 4
+        ranks = []
         bendings = np.random.default_rng(0).uniform(-1.2, 1.2, (4, len(chain)))
         if len(chain) > 3 and abs(np.linalg.det([*map(self.axis, chain[:3])])) > 0.5:
             bendings[:, :3] = 0.0  # a freedom that only a twisted hip has is of no use in walking

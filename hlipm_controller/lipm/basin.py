@@ -34,7 +34,8 @@ def numerical_basin(
     e_p, e_v = np.meshgrid(position_errors, velocity_errors)
     (p11, p12), (_, p22) = certificate.P
     last = np.full(e_p.size, np.inf)
-    rose, near = np.zeros(e_p.size, dtype=bool), np.zeros(e_p.size, dtype=bool)
+    rose = np.zeros(e_p.size, dtype=bool)
+    near = np.zeros(e_p.size, dtype=bool)
 
     def watch(index: NDArray[np.intp], position: Array, velocity: Array, tau: Array) -> None:
         level = p11 * position**2 + 2 * p12 * position * velocity + p22 * velocity**2
@@ -43,7 +44,8 @@ def numerical_basin(
         rose[index] |= (value > last[index]) & ~near[index]
         last[index] = value
 
-    gait, feedback = certificate.gait, certificate.feedback
+    gait = certificate.gait
+    feedback = certificate.feedback
     good = converges(gait, feedback, e_p, e_v, timer, period=certificate.period, watch=watch)
     cell = abs(np.diff(position_errors)[0] * np.diff(velocity_errors)[0])
     return Basin(good, good & ~rose.reshape(good.shape), float(cell * good.sum()))

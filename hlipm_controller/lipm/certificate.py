@@ -57,7 +57,8 @@ class Certificate:
     def level(self, position_error: float, velocity_error: float) -> float:
         """e'Pe, which is 1 on the edge of the ellipse."""
         (p11, p12), (_, p22) = self.P
-        e_p, e_v = position_error, velocity_error
+        e_p = position_error
+        e_v = velocity_error
         return p11 * e_p * e_p + 2 * p12 * e_p * e_v + p22 * e_v * e_v
 
     def lyapunov(self, position_error: float, velocity_error: float, timer: float) -> float:
@@ -100,7 +101,8 @@ class Certificate:
     @property
     def proved_area(self) -> float:
         """Area of the inner ellipse that `proves` accepts at every timer value [m^2/s]."""
-        low, high = 0.0, 1.0
+        low = 0.0
+        high = 1.0
         for _ in range(30):
             size = (low + high) / 2
             low, high = (size, high) if self._contracts(self.gait, size, 0.0) else (low, size)
@@ -118,8 +120,11 @@ class Certificate:
         stiffness = self.gait.omega**2
         rates = []
         for k_p, k_v in (self.K, (-self.H[0], -self.H[1])):
-            a21, a22 = stiffness * (1 - k_p), -stiffness * k_v
-            s11, s12, s22 = p12 * a21, (p11 + p12 * a22 + p22 * a21) / 2, p12 + p22 * a22
+            a21 = stiffness * (1 - k_p)
+            a22 = -stiffness * k_v
+            s11 = p12 * a21
+            s12 = (p11 + p12 * a22 + p22 * a21) / 2
+            s22 = p12 + p22 * a22
             product = (s11 * s22 - s12 * s12) / self._determinant
             rates.append(-a22 / 2 - math.sqrt(max(0.0, a22 * a22 / 4 - product)))
         return min(rates)
@@ -134,7 +139,8 @@ class Certificate:
 
     def _contracts(self, gait: Gait, size: float, wait: float) -> bool:
         """The theorem's test, for sqrt(e'Pe) = `size` and no foot switch within `wait` [s]."""
-        width, rate = self._width, self.decay_rate
+        width = self._width
+        rate = self.decay_rate
         slope = gait.omega * math.tanh(gait.omega * gait.step_duration / 2)
         outer = min(1.0, REAR_SHARE * gait.peak_speed / self.reach(slope, 1.0))
         before = size * math.exp(-rate * wait)

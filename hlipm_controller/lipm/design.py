@@ -119,7 +119,9 @@ def _widest(
     if alpha is not None:
         return solve(alpha)
     # The area has one peak in alpha: bracket it on a grid, and refine the bracket twice.
-    best, low, high = None, 0.01 * omega, min(max_pole - omega, 8 * omega)
+    best = None
+    low = 0.01 * omega
+    high = min(max_pole - omega, 8 * omega)
     for count in (16, 8, 8):
         excess = np.geomspace(low, high, count).tolist()
         found = [solve(omega + value) for value in excess]
@@ -127,7 +129,8 @@ def _widest(
         if (item := found[peak]) is None:
             break
         best = item if best is None or item.area > best.area else best
-        low, high = excess[max(peak - 1, 0)], excess[min(peak + 1, count - 1)]
+        low = excess[max(peak - 1, 0)]
+        high = excess[min(peak + 1, count - 1)]
     return best
 
 
@@ -137,8 +140,10 @@ def _stiffen(certificate: Certificate, pole: float) -> Certificate:
     The LMI leaves K free: K = -H - U B'P satisfies it for every U > 0. The solver's own K is the
     softest, which lets a model error cause the largest offset.
     """
-    stiffness, pole = certificate.gait.omega**2, 0.999 * pole
-    (h_p, h_v), (p12, p22) = certificate.H, certificate.P[1]
+    stiffness = certificate.gait.omega**2
+    pole = 0.999 * pole
+    h_p, h_v = certificate.H
+    p12, p22 = certificate.P[1]
     if pole * p22 <= p12:
         return certificate
     push = (pole * pole / stiffness + h_v * pole - h_p - 1) / (p22 * pole - p12)
@@ -165,7 +170,8 @@ def _shrink_until_verified(certificate: Certificate) -> Certificate | None:
 
 def _why_none(gait: Gait, lag: float, max_pole: float, alpha: float | None) -> str:
     if max_pole < _POLE_BOUNDS[0] / lag:
-        cause, mend = f"max_pole is {max_pole:g} rad/s", "Raise max_pole"
+        cause = f"max_pole is {max_pole:g} rad/s"
+        mend = "Raise max_pole"
     else:
         cause = f"{1e3 * lag:.3g} ms of delay and sampling allow about {1 / lag:.3g} rad/s"
         mend = "Reduce the delay"

@@ -10,7 +10,8 @@ def flow(
     position: float, velocity: float, cop: float, omega: float, time: float
 ) -> tuple[float, float]:
     """State of x'' = omega^2 (x - u) after `time` [s] with the CoP u held still [m, m/s]."""
-    cosh, sinh = math.cosh(omega * time), math.sinh(omega * time)
+    cosh = math.cosh(omega * time)
+    sinh = math.sinh(omega * time)
     lean = position - cop
     return cop + lean * cosh + velocity * sinh / omega, lean * omega * sinh + velocity * cosh
 

@@ -21,25 +21,33 @@ class GainProblem:
     """
 
     def __init__(self, gait: Gait, cop_limit: float, delay: float, period: float) -> None:
-        self._gait, self._cop_limit, self._delay, self._period = gait, cop_limit, delay, period
+        self._gait = gait
+        self._cop_limit = cop_limit
+        self._delay = delay
+        self._period = period
         speed = gait.peak_speed / gait.omega
         self._unit = min(cop_limit, speed)
         # Below this speed at a switch, no CoP carries the CoM over the new foot.
         self._spare_speed = (speed - max(0.0, gait.half_step - cop_limit)) / self._unit
         self._peak_speed = speed / self._unit
-        self._rate, self._slowness = cp.Parameter(), cp.Parameter()
-        self._jump, self._ends = cp.Parameter(6), cp.Parameter(2)
+        self._rate = cp.Parameter()
+        self._slowness = cp.Parameter()
+        self._jump = cp.Parameter(6)
+        self._ends = cp.Parameter(2)
         self._q = q = cp.Variable((2, 2), symmetric=True)
         self._w, self._y = w, y = cp.Variable((1, 2)), cp.Variable((1, 2))
         self._u = u = cp.Variable((1, 1))
-        a, b = np.array([[0.0, 1.0], [1.0, 0.0]]), np.array([[0.0], [-1.0]])
-        loop, c = a @ q + b @ w, self._jump
+        a = np.array([[0.0, 1.0], [1.0, 0.0]])
+        b = np.array([[0.0], [-1.0]])
+        loop = a @ q + b @ w
+        c = self._jump
         half = cp.bmat([[self._rate * q + loop, -b @ u], [w + y, -(1 - _STRICT) * u]])
         d11 = c[0] * q[1, 1] + c[1] * q[0, 0] + c[2] * q[0, 1]
         d12 = c[3] * q[0, 0] + c[4] * q[0, 1]
         limit = (1 - _STRICT) * (cop_limit / self._unit) ** 2
         slope = math.tanh(gait.omega * gait.step_duration / 2)
-        rear, front = np.array([slope, 1.0]), np.array([-slope, 1.0])
+        rear = np.array([slope, 1.0])
+        front = np.array([-slope, 1.0])
         constraints = [
             half + half.T << 0,
             cp.bmat([[d11, d12], [d12, c[5] * q[0, 0]]]) << 0,
@@ -62,8 +70,10 @@ class GainProblem:
             front_share: How much of the speed to spare at a foot switch an error may use up.
                 None drops the conditions at both ends, which leaves the paper's problem.
         """
-        omega, step = self._gait.omega, self._gait.step_duration
-        decay, growth = math.exp(-2 * alpha * step), math.exp(omega * step)
+        omega = self._gait.omega
+        step = self._gait.step_duration
+        decay = math.exp(-2 * alpha * step)
+        growth = math.exp(omega * step)
         shear = growth - 1  # 2 xi / omega
         self._jump.value = np.array(
             [
@@ -87,10 +97,14 @@ class GainProblem:
                 self._problem.solve(solver=cp.CLARABEL)
             except cp.SolverError:
                 return None
-        q, w, y, u = self._q.value, self._w.value, self._y.value, self._u.value
+        q = self._q.value
+        w = self._w.value
+        y = self._y.value
+        u = self._u.value
         if q is None or w is None or y is None or u is None or np.linalg.eigvalsh(q)[0] < 1e-7:
             return None
-        inverse, units = np.linalg.inv(q), np.array([1.0, 1.0 / omega])
+        inverse = np.linalg.inv(q)
+        units = np.array([1.0, 1.0 / omega])
         k_p, k_v = ((w @ inverse)[0] * units).tolist()
         h_p, h_v = ((y @ inverse)[0] * units).tolist()
         (p11, p12), (_, p22) = (inverse * np.outer(units, units) / self._unit**2).tolist()

@@ -38,13 +38,17 @@ def residual_time(
     """
     if not math.isfinite(position + velocity + timer):
         return math.nan
-    guard, limit, omega = gait.half_step, feedback.cop_limit, gait.omega
+    guard = gait.half_step
+    limit = feedback.cop_limit
+    omega = gait.omega
     if position >= guard:
         return 0.0
     horizon = 2 * gait.step_duration if horizon is None else horizon
-    k_p, k_v = feedback.k_position, feedback.k_velocity
+    k_p = feedback.k_position
+    k_v = feedback.k_velocity
     ref_p, ref_v = gait.reference(timer)
-    e_p, e_v = position - ref_p, velocity - ref_v
+    e_p = position - ref_p
+    e_v = velocity - ref_v
     demand = k_p * e_p + k_v * e_v
     side = 0.0 if abs(demand) <= limit else math.copysign(1.0, demand)
     loop = _Oscillator(omega * omega * k_v / 2, omega * omega * (k_p - 1))
@@ -66,7 +70,9 @@ def residual_time(
             side = 0.0
         else:
             length, side = loop.exit(demand, rate, limit, left)
-            time, x_p, x_v = 0.0, ref_p + e_p, ref_v + e_v
+            time = 0.0
+            x_p = ref_p + e_p
+            x_v = ref_v + e_v
             while True:
                 # No CoP reaches the guard sooner than the rearmost one, so this step skips no
                 # crossing, and it converges like Newton's method.
@@ -78,7 +84,8 @@ def residual_time(
                     return elapsed + time
                 x_p, x_v = flow(ref_p, ref_v, 0.0, omega, time)
                 now_p, now_v = loop.state(e_p, e_v, time)
-                x_p, x_v = x_p + now_p, x_v + now_v
+                x_p = x_p + now_p
+                x_v = x_v + now_v
             if not side:
                 break
             e_p, e_v = loop.state(e_p, e_v, length)
@@ -99,14 +106,17 @@ def residual_time_by_rollout(
     """The same time as `residual_time`, by the midpoint rule in steps of `dt` [s]."""
     if not math.isfinite(position + velocity + timer):
         return math.nan
-    guard, omega = gait.half_step, gait.omega
+    guard = gait.half_step
+    omega = gait.omega
     if position >= guard:
         return 0.0
     horizon = 2 * gait.step_duration if horizon is None else horizon
     ref_p, ref_v = gait.reference(timer)
-    stiffness, half = omega * omega, dt / 2
+    stiffness = omega * omega
+    half = dt / 2
     for tick in range(math.ceil(horizon / dt)):
-        e_p, e_v = position - ref_p, velocity - ref_v
+        e_p = position - ref_p
+        e_v = velocity - ref_v
         cop = feedback.cop(e_p, e_v)
         cop = feedback.cop(e_p + half * e_v, e_v + half * stiffness * (e_p - cop))
         before = position
@@ -120,7 +130,9 @@ def residual_time_by_rollout(
 
 def _rise_time(value: float, rate: float, pivot: float, level: float, omega: float) -> float:
     """When y'' = omega^2 (y - pivot) next rises through `level` [s], or `math.inf`."""
-    lean, speed, target = value - pivot, rate / omega, level - pivot
+    lean = value - pivot
+    speed = rate / omega
+    target = level - pivot
     discriminant = (target - lean) * (target + lean) + speed * speed
     if discriminant < 0.0:
         return math.inf
@@ -139,7 +151,8 @@ class _Oscillator:
     __slots__ = ("damping", "oscillates", "spread", "stiffness")
 
     def __init__(self, damping: float, stiffness: float) -> None:
-        self.damping, self.stiffness = damping, stiffness
+        self.damping = damping
+        self.stiffness = stiffness
         discriminant = damping * damping - stiffness
         self.oscillates = discriminant < 0.0
         # The floor turns a repeated pole into two real ones that rounding cannot tell apart.
@@ -147,14 +160,18 @@ class _Oscillator:
 
     def state(self, value: float, rate: float, time: float) -> tuple[float, float]:
         """(y, y') after `time` [s]."""
-        damping, spread = self.damping, self.spread
+        damping = self.damping
+        spread = self.spread
         if self.oscillates:
             decay = math.exp(-damping * time)
-            even, odd = decay * math.cos(spread * time), decay * math.sin(spread * time) / spread
+            even = decay * math.cos(spread * time)
+            odd = decay * math.sin(spread * time) / spread
         else:
             # cosh and sinh would overflow for a stiff loop.
-            decay, gap = math.exp((spread - damping) * time), -math.expm1(-2 * spread * time) / 2
-            even, odd = decay * (1 - gap), decay * gap / spread
+            decay = math.exp((spread - damping) * time)
+            gap = -math.expm1(-2 * spread * time) / 2
+            even = decay * (1 - gap)
+            odd = decay * gap / spread
         return (
             value * even + (rate + damping * value) * odd,
             rate * even - (damping * rate + self.stiffness * value) * odd,
@@ -162,7 +179,8 @@ class _Oscillator:
 
     def exit(self, value: float, rate: float, limit: float, horizon: float) -> tuple[float, float]:
         """When y leaves [-limit, limit] and on which side, or (horizon, 0) if it stays."""
-        start, end = 0.0, self._first_extremum(value, rate)
+        start = 0.0
+        end = self._first_extremum(value, rate)
         while True:
             end = min(end, horizon)
             peak = self.state(value, rate, end)[0]
@@ -171,7 +189,8 @@ class _Oscillator:
                 return self._crossing(side * value, side * rate, limit, start, end), side
             if end >= horizon or (self.damping >= 0.0 and self.stiffness >= 0.0):
                 return horizon, 0.0  # a stable loop's later extrema are smaller
-            start, end = end, end + math.pi / self.spread if self.oscillates else horizon
+            start = end
+            end = end + math.pi / self.spread if self.oscillates else horizon
 
     def _first_extremum(self, value: float, rate: float) -> float:
         pull = self.damping * rate + self.stiffness * value

@@ -67,14 +67,20 @@ def simulate(
 
     Until the first command arrives, the CoP is at the centre of the foot.
     """
-    guard, step, omega = gait.half_step, gait.step_duration, gait.omega
+    guard = gait.half_step
+    step = gait.step_duration
+    omega = gait.omega
     commands = deque([0.0] * delay_ticks(delay, period))
-    rows, switches, fell, cop = [], [], False, 0.0
+    rows = []
+    switches = []
+    fell = False
+    cop = 0.0
     for tick in range(round(duration / period) + 1):
         if position >= guard:
             past = min(period, (position - guard) / velocity) if tick and velocity > 0 else 0.0
             switches.append((tick * period - past, flow(position, velocity, cop, omega, -past)[1]))
-            position, timer = position - 2 * guard, timer - step
+            position = position - 2 * guard
+            timer = timer - step
         if not (position >= -guard - 1e-12 and -step <= timer <= 2 * step):
             fell = True
             break
@@ -117,12 +123,16 @@ def converges(
     `pending_cop` [m] acts until the first command arrives. `watch` is called each tick with the
     flat indices of the runs still going, and their e_p, e_v and tau.
     """
-    guard, step, omega, limit = gait.half_step, gait.step_duration, gait.omega, feedback.cop_limit
+    guard = gait.half_step
+    step = gait.step_duration
+    omega = gait.omega
+    limit = feedback.cop_limit
     tolerance = _SETTLED * min(guard, limit) + 2 * omega * guard * period
     starts = np.broadcast_arrays(position_error, velocity_error, timer, pending_cop)
     e_p, e_v, tau, pending = (np.array(values, dtype=float).ravel() for values in starts)
     settled = np.zeros(tau.size, dtype=bool)
-    index, switches = np.arange(tau.size), np.zeros(tau.size, dtype=int)
+    index = np.arange(tau.size)
+    switches = np.zeros(tau.size, dtype=int)
     # Rows: the error and the reference, which one matrix product advances; then the CoP.
     state = np.array([e_p, e_v, *reference(gait, tau), np.zeros(tau.size)])
     alive = (state[0] + state[2] <= guard + 1e-12) & (tau >= -step)
@@ -134,7 +144,8 @@ def converges(
     gains = np.array([feedback.k_position, feedback.k_velocity])
     commands = np.tile(pending, (delay_ticks(delay, period) + 1, 1))
     for tick in range(math.ceil((10 * step + 20 / omega) / period)):
-        now, position = tick * period, state[0] + state[2]
+        now = tick * period
+        position = state[0] + state[2]
         alive &= position >= -guard - 1e-12
         hit = np.flatnonzero(position >= guard - 1e-12)
         if hit.size:
@@ -152,8 +163,12 @@ def converges(
             keep = alive & ~done
             if not keep.any():
                 break
-            index, switches, tau, alive = index[keep], switches[keep], tau[keep], alive[keep]
-            state, commands = state.compress(keep, axis=1), commands.compress(keep, axis=1)
+            index = index[keep]
+            switches = switches[keep]
+            tau = tau[keep]
+            alive = alive[keep]
+            state = state.compress(keep, axis=1)
+            commands = commands.compress(keep, axis=1)
         if watch is not None:
             watch(index, state[0], state[1], tau + now)
         commands[tick % len(commands)] = (gains @ state[:2]).clip(-limit, limit)

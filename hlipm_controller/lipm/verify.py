@@ -16,14 +16,20 @@ def lmi_margins(certificate: Certificate) -> dict[str, float]:
 
     Each matrix is first scaled to a unit diagonal, which keeps the signs and removes the units.
     """
-    omega, step = certificate.gait.omega, certificate.gait.step_duration
-    alpha, multiplier = certificate.alpha, certificate.U
+    omega = certificate.gait.omega
+    step = certificate.gait.step_duration
+    alpha = certificate.alpha
+    multiplier = certificate.U
     q = np.linalg.inv(certificate.P)
-    w, y = np.array([certificate.K]) @ q, np.array([certificate.H]) @ q
-    a, b = np.array([[0.0, 1.0], [omega**2, 0.0]]), np.array([[0.0], [-(omega**2)]])
+    w = np.array([certificate.K]) @ q
+    y = np.array([certificate.H]) @ q
+    a = np.array([[0.0, 1.0], [omega**2, 0.0]])
+    b = np.array([[0.0], [-(omega**2)]])
     x_minus_u = np.array([[(certificate.L - 1) * multiplier]])
     half = np.block([[alpha * q + a @ q + b @ w, b * x_minus_u], [w + y, x_minus_u]])
-    decay, growth, shear = math.exp(-2 * alpha * step), math.exp(omega * step), xi(certificate.gait)
+    decay = math.exp(-2 * alpha * step)
+    growth = math.exp(omega * step)
+    shear = xi(certificate.gait)
     d11 = (decay * growth**2 - 1) * q[1, 1] + 4 * decay * shear * (
         shear * q[0, 0] - growth * q[0, 1]
     )
@@ -41,8 +47,10 @@ def lmi_margins(certificate: Certificate) -> dict[str, float]:
 def sampled_radius(gait: Gait, feedback: Feedback, delay: float, period: float) -> float:
     """Spectral radius of the unsaturated loop with a held, delayed CoP. Below 1 is stable."""
     omega = gait.omega
-    cosh, (b_p, b_v) = math.cosh(omega * period), flow(0.0, 0.0, 1.0, omega, period)
-    k_p, k_v = feedback.k_position, feedback.k_velocity
+    cosh = math.cosh(omega * period)
+    b_p, b_v = flow(0.0, 0.0, 1.0, omega, period)
+    k_p = feedback.k_position
+    k_v = feedback.k_velocity
     # z^n det(z I - A_d) - K adj(z I - A_d) B_d
     open_loop = [1.0, -2 * cosh, 1.0] + [0.0] * delay_ticks(delay, period)
     polynomial = np.polysub(open_loop, [k_p * b_p + k_v * b_v, k_p * b_p - k_v * b_v])
@@ -58,7 +66,8 @@ def fastest_pole(gait: Gait, feedback: Feedback) -> float:
 def algebraic_faults(certificate: Certificate) -> list[str]:
     """The names of the conditions that fail, of all that need no simulation."""
     faults = [name for name, margin in lmi_margins(certificate).items() if not margin > 0.0]
-    gait, feedback = certificate.gait, certificate.feedback
+    gait = certificate.gait
+    feedback = certificate.feedback
     if not sampled_radius(gait, feedback, certificate.delay, certificate.period) < 1.0:
         faults.append("sampled stability")
     return faults
@@ -72,7 +81,8 @@ def sample_starts(
     Two thirds lie on its edge. The timer covers all that the state space allows for each error,
     with a third of the states on the guard and a sixth on the rear edge, where failures begin.
     """
-    gait, random = certificate.gait, np.random.default_rng(seed)
+    gait = certificate.gait
+    random = np.random.default_rng(seed)
     angle = random.uniform(0.0, 2 * np.pi, count)
     radius = scale * np.sqrt(np.minimum(1.0, random.uniform(0.0, 3.0, count)))
     shape = np.linalg.cholesky(np.linalg.inv(certificate.P))
@@ -90,7 +100,8 @@ def failing_sizes(
 ) -> Array:
     """sqrt(e'Pe) of each of the `sample_starts` that does not converge, sampled and delayed."""
     e_p, e_v, timer = sample_starts(certificate, count, seed, scale)
-    gait, feedback = certificate.gait, certificate.feedback
+    gait = certificate.gait
+    feedback = certificate.feedback
     # While the first command is on its way, half of the runs have none, and half have it already.
     pending = np.array([feedback.cop(*error) for error in zip(e_p, e_v, strict=True)])
     pending[::2] = 0.0

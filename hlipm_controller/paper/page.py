@@ -19,7 +19,8 @@ STAGES = 6
 
 def reproduce(folder: Path, show: Callable[[float], None]) -> dict[str, Any]:
     """Write the figures and index.html. `show` gets the number of stages done."""
-    printed, pictures = printed_certificate(), []
+    printed = printed_certificate()
+    pictures = []
     gait = printed.gait
 
     def keep(name: str, title: str, figure: Figure) -> None:

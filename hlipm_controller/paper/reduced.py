@@ -17,7 +17,8 @@ def spreading(printed: Certificate) -> Figure:
     """A robot that is early, on time and late, against a reference that runs on past the guard."""
     gait = printed.gait
     figure = Figure((10, 3.6), layout="constrained")
-    cases, start = {"Early": 0.04, "Nominal": 0.0, "Late": -0.045}, 1.05
+    cases = {"Early": 0.04, "Nominal": 0.0, "Late": -0.045}
+    start = 1.05
     for axes, (title, error) in zip(figure.subplots(1, 3, sharey=True), cases.items(), strict=True):
         position, velocity = gait.reference(start)
         run = simulate(gait, printed.feedback, position + error, velocity, start, 0.5)

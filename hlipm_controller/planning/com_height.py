@@ -15,15 +15,16 @@ class Crouch:
     """
 
     def __init__(self, settings: Settings) -> None:
-        self._height, self._deepest = settings.gait.com_height, settings.gait.crouch
-        self._rising, self._share, self._time = _RISING * settings.time_scale, 0.0, 0.0
+        self._height = settings.gait.com_height
+        self._deepest = settings.gait.crouch
+        self._rising = _RISING * settings.time_scale
+        self._share = 0.0
+        self._time = 0.0
 
     def depth(self, time: float, plans: Plans | None) -> float:
         """Below `gait.com_height` [m]. Call it for each new plan."""
-        self._share, self._time = (
-            max(self._share - abs(time - self._time) / self._rising, 0.0),
-            time,
-        )
+        self._share = max(self._share - abs(time - self._time) / self._rising, 0.0)
+        self._time = time
         if plans is not None and plans.foot.times and not plans.step.placed:
             nominal = max(2 * plans.step.half_step, 0.0) / self._height
             lunge = plans.step.landing_x / self._height - nominal

@@ -26,9 +26,11 @@ class LateralPlanner:
     """Solves every `lateral.period`, and at once for a new step. Its first step lasts t_res."""
 
     def __init__(self, settings: Settings) -> None:
-        self._settings, self._model = settings, DcmStepModel(settings)
+        self._settings = settings
+        self._model = DcmStepModel(settings)
         self._adapts = settings.planner.switches_on_contact
-        model, horizon = self._model, 2 * settings.gait.step_duration
+        model = self._model
+        horizon = 2 * settings.gait.step_duration
         # The paper's QP has no final cost. With quick steps it then sees too little, and drifts.
         periodic = self._adapts or model.omega * horizon < _LONG_HORIZON
         self._mpc = LipmMpc(settings.lateral, model.omega, horizon, model.cop_y, periodic)
@@ -42,7 +44,8 @@ class LateralPlanner:
 
     def plan(self, state: WalkState, step: StepPlan) -> AxisPlan:
         """The sideways motion and foothold for this state and step."""
-        model, frame = self._model, StepFrame(state.foot(step.stance), step.heading)
+        model = self._model
+        frame = StepFrame(state.foot(step.stance), step.heading)
         if state.support == Support.STANDING:
             other = frame.point(*state.foot(-step.stance)[:2])[1]
             target = other / 2 * (1 - shifted(step, model.omega))
@@ -56,7 +59,8 @@ class LateralPlanner:
                 target = other * target_for(dcm, limited_unloading_cop(dcm))
             return standing_plan(state, target, other, model.cop_y, model.omega)
 
-        foothold, solved = self._choose(state, step, frame), self._solved
+        foothold = self._choose(state, step, frame)
+        solved = self._solved
         self._foothold = state.step, foothold
         switch = state.time + step.residual_time
         if (
@@ -84,7 +88,8 @@ class LateralPlanner:
     def _solve(
         self, state: WalkState, step: StepPlan, frame: StepFrame, foothold: float
     ) -> AxisPlan:
-        model, side = self._model, step.stance
+        model = self._model
+        side = step.stance
         inset = model.inset if self._adapts else 0.0
         stances = [(0.0, 0.0, -side * inset)]
         start = max(step.residual_time, 0.0)

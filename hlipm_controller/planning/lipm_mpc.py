@@ -45,7 +45,9 @@ class LipmMpc:
         from scipy import sparse
 
         self._usable = osqp.SolverStatus.OSQP_SOLVED, osqp.SolverStatus.OSQP_SOLVED_INACCURATE
-        self._omega, self._period, self._limit = omega, settings.period, cop_limit
+        self._omega = omega
+        self._period = settings.period
+        self._limit = cop_limit
         self._count = count = max(math.ceil(horizon / settings.period - 1e-9), 2)
         self.horizon = count * settings.period
         self._ends = settings.period * np.arange(1, count + 1)
@@ -60,7 +62,8 @@ class LipmMpc:
         motion = sparse.eye(2 * count) - sparse.kron(sparse.eye(count, k=-1), self._advance)
         inputs = -sparse.kron(sparse.eye(count), self._push[:, None])
         rows = sparse.bmat([[motion, inputs], [None, sparse.eye(count)]])
-        self._linear, self._upper = np.zeros(3 * count), np.full(3 * count, cop_limit)
+        self._linear = np.zeros(3 * count)
+        self._upper = np.full(3 * count, cop_limit)
         self._lower = -self._upper
         self._solver = osqp.OSQP()
         # A fixed interval for adapting rho keeps the answer independent of the machine's speed.
@@ -90,8 +93,10 @@ class LipmMpc:
 
         `stances` starts with the current one, at the origin. `speed` is v_ref.
         """
-        omega, split = self._omega, 2 * self._count
-        drive, centres = np.zeros((self._count, 2)), np.full(self._count, stances[0][2], float)
+        omega = self._omega
+        split = 2 * self._count
+        drive = np.zeros((self._count, 2))
+        centres = np.full(self._count, stances[0][2], float)
         for (_, before, old), (start, foot, centre) in pairwise(stances):
             held = np.minimum(np.maximum(self._ends - start, 0.0), self._period)
             drive[:, 0] += (foot - before) * (1 - np.cosh(omega * held))
@@ -118,14 +123,16 @@ class LipmMpc:
         speed: float = 0.0,
     ) -> AxisPlan:
         """The first knots of the solution from `start`, a position and a velocity."""
-        omega, count = self._omega, math.ceil(_SENT / self._period)
+        omega = self._omega
+        count = math.ceil(_SENT / self._period)
         error = start[0] + start[1] / omega - reference_dcm(stances, omega)
         # Where no CoP holds the pendulum on these footholds, OSQP crawls, and the edge is best.
         lost = abs(error) > 1.5 * self._limit
         offsets = None if lost else self.solve(*start, stances, final_dcm, speed)
         if offsets is None:
             offsets = np.full(count, min(max(DCM_GAIN * error, -self._limit), self._limit))
-        cops, knots = offsets[:count].tolist(), [start]
+        cops = offsets[:count].tolist()
+        knots = [start]
         for cop in cops[:-1]:
             knots.append(flow(*knots[-1], cop, omega, self._period))
         return AxisPlan(

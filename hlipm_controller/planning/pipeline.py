@@ -72,7 +72,8 @@ class PlannerPipeline:
     def __init__(self, settings: Settings) -> None:
         self.news: list[NavigationFeedback] = []
         self._longitudinal = longitudinal_planner(settings)
-        self._lateral, self._swing = LateralPlanner(settings), swing_planner(settings)
+        self._lateral = LateralPlanner(settings)
+        self._swing = swing_planner(settings)
 
     def plan(
         self, state: WalkState, request: Vector3, errands: Sequence[NavigationRequest] = ()
@@ -90,7 +91,8 @@ class FallbackPlanners:
         planner = settings.planner.model_copy(update={"kind": "adaptive"})
         settings = settings.model_copy(update={"planner": planner})
         self._longitudinal = FootstepExecutor(settings, None, None)
-        self._lateral, self._swing = LateralPlanner(settings), ReplanningSwing(settings)
+        self._lateral = LateralPlanner(settings)
+        self._swing = ReplanningSwing(settings)
 
     def resume(self, plans: Plans) -> None:
         """Take over in the middle of a step."""

@@ -168,7 +168,10 @@ class FootPlan:
             coast = elapsed - self.times[knot]
             pairs = zip(self.positions[knot], self.velocities[knot], strict=True)
             return [(position + velocity * coast, velocity, 0.0) for position, velocity in pairs]
-        p, v, a, k = self.positions, self.velocities, self.accelerations, after - 1
+        p = self.positions
+        v = self.velocities
+        a = self.accelerations
+        k = after - 1
         length = self.times[after] - self.times[k]
         quintics = _segment((p[k], v[k], a[k]), (p[after], v[after], a[after]), length)
         return evaluate(quintics, elapsed - self.times[k])

@@ -30,7 +30,8 @@ class Couplings:
                 )
             leader, multiplier, offset = laws[name]
             self.pairs.append((names.index(name), names.index(leader), multiplier, offset))
-        self.rows, self.transmission = np.zeros((len(self.pairs), len(names))), np.eye(len(names))
+        self.rows = np.zeros((len(self.pairs), len(names)))
+        self.transmission = np.eye(len(names))
         self.offsets = np.array([pair[3] for pair in self.pairs])
         for row, (follower, first, multiplier, _) in zip(self.rows, self.pairs, strict=True):
             row[[follower, first]] = 1.0, -multiplier

@@ -32,7 +32,8 @@ def hanging_inertia(robot: Robot, q: Array) -> Array:
     Gains made for a held root would shake a light pelvis that is free.
     """
     matrix = mass_matrix(robot, q)
-    held, free = np.linalg.inv(matrix[6:, 6:]), np.linalg.inv(matrix)[6:, 6:]
+    held = np.linalg.inv(matrix[6:, 6:])
+    free = np.linalg.inv(matrix)[6:, 6:]
     return np.asarray(np.linalg.inv(0.6 * held + 0.4 * free))
 
 

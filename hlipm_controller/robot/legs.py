@@ -31,9 +31,11 @@ class Leg:
 
 def measure_leg(robot: Robot, side: int, q: Array) -> Leg:
     """Find the knee of a leg, from a configuration in which it is bent."""
-    model, data = robot.model, robot.model.createData()
+    model = robot.model
+    data = robot.model.createData()
     joints = [joint for joint in robot.legs[side] if joint not in robot.legs[-side]]
-    hip, ankle = joints[0] + 2, _ankle(model, q, joints)
+    hip = joints[0] + 2
+    ankle = _ankle(model, q, joints)
 
     def length(joint: int, change: float) -> float:
         moved = q.copy()
@@ -52,7 +54,8 @@ def measure_leg(robot: Robot, side: int, q: Array) -> Leg:
 
 def _ankle(model: pin.Model, q: Array, joints: list[int]) -> int:
     """The last joint, unless its origin lies far out along its axis, as CAD often leaves it."""
-    data, (first, before, last) = model.createData(), (joints[i] + 2 for i in (0, -2, -1))
+    data = model.createData()
+    first, before, last = (joints[i] + 2 for i in (0, -2, -1))
     axis = pin.computeJointJacobians(model, data, q)[3:, last + 4]
     step, leg = (data.oMi[last].translation - data.oMi[j].translation for j in (before, first))
     along = abs(step @ axis)

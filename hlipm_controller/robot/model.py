@@ -38,7 +38,8 @@ class Robot:
 
     def __init__(self, settings: Settings, urdf: str | None = None) -> None:
         """Load `robot.urdf`, or the URDF text given, as from `robot_description`."""
-        robot, feet = settings.robot, settings.feet
+        robot = settings.robot
+        feet = settings.feet
         if urdf is None and not robot.urdf:
             raise InputError("robot.urdf is empty. Name a URDF, or use `hlipm import-robot`.")
         self._source = "robot_description" if urdf is not None else robot.urdf
@@ -65,7 +66,8 @@ class Robot:
                 "right sole", self._link(feet.right, "feet.right"), feet.right_offset
             ),
         }
-        x, y = feet.length / 2, feet.width / 2
+        x = feet.length / 2
+        y = feet.width / 2
         self.corners: Array = np.array([[x, y, 0], [x, -y, 0], [-x, -y, 0], [-x, y, 0]], float)
         self.legs = {side: self._chain(frame) for side, frame in self.soles.items()}
         self.line_feet = feet.edge != "none"

@@ -11,7 +11,8 @@ from hlipm_controller.signals import LEFT, RIGHT, Array, Vector3
 
 def solve_pose(robot: Robot, com: Vector3, left: Vector3, right: Vector3) -> Array | None:
     """The upright configuration with flat soles and the CoM at these points, or None."""
-    model, data = robot.model, robot.model.createData()
+    model = robot.model
+    data = robot.model.createData()
     q = np.r_[com, pin.Quaternion(robot.upright).coeffs(), robot.posture]
     q[:3] += np.subtract(com, pin.centerOfMass(model, data, q))
     for _ in range(200):

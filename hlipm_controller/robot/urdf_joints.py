@@ -22,7 +22,8 @@ def mimic_of(joint: Element) -> Element | None:
 
 def mimics_above(robot: Element, link: str) -> dict[str, str]:
     """The mimic joints between a link and the root, each with the joint that it follows."""
-    joints, found = {end_link(joint, "child"): joint for joint in robot.findall("joint")}, {}
+    joints = {end_link(joint, "child"): joint for joint in robot.findall("joint")}
+    found = {}
     while (joint := joints.pop(link, None)) is not None:
         if (mimic := mimic_of(joint)) is not None:
             found[joint.attrib["name"]] = mimic.get("joint", "")
@@ -32,7 +33,9 @@ def mimics_above(robot: Element, link: str) -> dict[str, str]:
 
 def held_position(name: str, joints: Mapping[str, Element], posture: Mapping[str, float]) -> float:
     """Where a joint is in this posture. A mimic joint is at multiplier * leader + offset."""
-    position, gain, seen = 0.0, 1.0, set()
+    position = 0.0
+    gain = 1.0
+    seen = set()
     while name in joints and (mimic := mimic_of(joints[name])) is not None:
         if name in seen:
             return position
@@ -45,9 +48,11 @@ def held_position(name: str, joints: Mapping[str, Element], posture: Mapping[str
 
 def mimic_laws(robot: Element) -> dict[str, tuple[str, float, float]]:
     """For each mimic joint: the joint with a motor that it follows, its multiplier and offset."""
-    joints, laws = {joint.get("name", ""): joint for joint in robot.findall("joint")}, {}
+    joints = {joint.get("name", ""): joint for joint in robot.findall("joint")}
+    laws = {}
     for name in (name for name, joint in joints.items() if mimic_of(joint) is not None):
-        leader, seen = name, set()
+        leader = name
+        seen = set()
         while leader in joints and (mimic := mimic_of(joints[leader])) is not None:
             if leader in seen:
                 raise InputError(f'joint "{name}": its <mimic> leads in a circle. Mend that.')
@@ -81,7 +86,8 @@ def joint_losses(robot: Element) -> dict[str, tuple[float, float]]:
     """The dry friction [N m] and damping [N m s/rad] of each joint whose <dynamics> has any."""
     found = {}
     for joint in robot.findall("joint"):
-        name, dynamics = joint.get("name", ""), joint.find("dynamics")
+        name = joint.get("name", "")
+        dynamics = joint.find("dynamics")
         friction, damping = (max(_number(dynamics, key, 0.0, name), 0.0) for key in _LOSSES)
         if friction or damping:
             found[name] = friction, damping

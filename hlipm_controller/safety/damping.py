@@ -17,7 +17,8 @@ class DampingCommand:
     """Commands that need no model of the contacts."""
 
     def __init__(self, robot: Robot, settings: Settings, pose: Array) -> None:
-        model, felt = robot.model, robot.couplings.driven * felt_inertia(robot, pose)
+        model = robot.model
+        felt = robot.couplings.driven * felt_inertia(robot, pose)
         self._damping = felt / settings.safety.damping_time
         self._kd = None
         if settings.motors.interface == "impedance":
@@ -29,7 +30,8 @@ class DampingCommand:
     def command(self, time: float, sensors: Sensors | None) -> Command:
         """Damping: by the motors themselves if they can, or for each joint with a valid speed."""
         still = np.zeros(len(self._limit))
-        effort, kp = still, None if self._kd is None else still
+        effort = still
+        kp = None if self._kd is None else still
         if sensors is not None:
             known = np.abs(sensors.position) < LARGEST["position"]
             self._position = np.where(known, sensors.position, self._position).clip(*self._range)
@@ -40,7 +42,8 @@ class DampingCommand:
 
     def partly(self, command: Command, sensors: Sensors, joints: list[int]) -> Command:
         """A command in which only these joints brake."""
-        braking, chosen = self.command(command.time, sensors), np.zeros(len(self._limit), bool)
+        braking = self.command(command.time, sensors)
+        chosen = np.zeros(len(self._limit), bool)
         chosen[joints] = True
         mixed: dict[str, Any] = {
             name: np.where(chosen, getattr(braking, name), values)

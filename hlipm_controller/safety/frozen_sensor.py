@@ -44,7 +44,10 @@ class _Signal:
         self.missed += brisk
         if step := float(np.abs(values - self.values).max()):
             self.pause = max(_MEMORY * self.pause, min(time - self.changed, _UNKNOWN))
-            self.values, self.changed, self.step, self.missed = values.copy(), time, step, 0.0
+            self.values = values.copy()
+            self.changed = time
+            self.step = step
+            self.missed = 0.0
             self.changes += 1
 
     @property
@@ -69,7 +72,8 @@ class FreezeDetector:
     """
 
     def __init__(self, estimator: EstimatorSettings) -> None:
-        by_imu, by_wrenches = estimator.source == "sensors", estimator.contact == "wrenches"
+        by_imu = estimator.source == "sensors"
+        by_wrenches = estimator.contact == "wrenches"
         self._unused = {"odometry"} if by_imu else {"IMU", *_PARTS["IMU"]}
         self._unused |= {"joint torques"} if by_wrenches else {"left wrench", "right wrench"}
         self._signals: dict[str, _Signal] = {}
@@ -77,7 +81,8 @@ class FreezeDetector:
 
     def update(self, sensors: Sensors) -> list[str]:
         """The names of the readings that are frozen. 100 calls a second will do."""
-        time, fastest = sensors.time, float(np.abs(sensors.velocity).max())
+        time = sensors.time
+        fastest = float(np.abs(sensors.velocity).max())
         moving = max(fastest, np.abs(sensors.gyro).max()) > _MOVING
         brisk = self._brisk_time(sensors, fastest)
         readings = {
@@ -111,7 +116,8 @@ class FreezeDetector:
     def _brisk_time(self, sensors: Sensors, fastest: float) -> float:
         """The time since the last call if a joint is quick, by its speed or its position [s]."""
         now = sensors.time, sensors.position.copy()
-        (before, position), self._last = self._last or now, now
+        before, position = self._last or now
+        self._last = now
         period = sensors.time - before
         quick = fastest > _BRISK or np.abs(sensors.position - position).max() > _BRISK * period
         return min(max(period, 0.0), _LONGEST_LOOK) if quick else 0.0

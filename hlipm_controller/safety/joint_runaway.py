@@ -17,7 +17,8 @@ class RunawayDetector:
     """Too fast, far past a stop, or on its way from the posture that it should hold."""
 
     def __init__(self, robot: Robot, settings: Settings) -> None:
-        model, free = robot.model, 0.0 if settings.limits_on else np.inf
+        model = robot.model
+        free = 0.0 if settings.limits_on else np.inf
         fastest = np.maximum(_OVERSPEED * model.velocityLimit[6:], _SLOWEST / settings.time_scale)
         self._fastest = fastest + free
         self._lowest = model.lowerPositionLimit[7:] - _PAST_STOP - free

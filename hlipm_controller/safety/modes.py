@@ -46,11 +46,14 @@ class Modes:
     """
 
     def __init__(self) -> None:
-        self.mode, self.fault, self.reason = Mode.WAITING, Fault.NONE, ""
+        self.mode = Mode.WAITING
+        self.fault = Fault.NONE
+        self.reason = ""
 
     def on(self, event: Event) -> bool:
         """Follow the table. True if the mode changes."""
-        before, self.mode = self.mode, TRANSITIONS.get((self.mode, event), self.mode)
+        before = self.mode
+        self.mode = TRANSITIONS.get((self.mode, event), self.mode)
         return self.mode != before
 
     def latch(self, fault: Fault, reason: str) -> bool:
@@ -59,7 +62,8 @@ class Modes:
             self.mode == Mode.WAITING and fault != Fault.EMERGENCY_STOP
         ):
             return False
-        self.fault, self.reason = fault, reason
+        self.fault = fault
+        self.reason = reason
         self.on(Event.FAULT)
         return True
 
@@ -71,4 +75,5 @@ class Modes:
     def reset(self, in_ramp: bool) -> None:
         """Clear the latch."""
         self.on(Event.RESET_IN_RAMP if in_ramp and self.mode == Mode.STOPPING else Event.RESET)
-        self.fault, self.reason = Fault.NONE, ""
+        self.fault = Fault.NONE
+        self.reason = ""

@@ -23,7 +23,8 @@ class FaultMonitor:
     """
 
     def __init__(self, robot: Robot, settings: Settings) -> None:
-        self._robot, self._max_tilt = robot, settings.safety.max_tilt
+        self._robot = robot
+        self._max_tilt = settings.safety.max_tilt
         self._freezes = FreezeDetector(settings.estimator)
         self._runaways = RunawayDetector(robot, settings)
         self._vital = {*robot.spine, *(joint for leg in robot.legs.values() for joint in leg)}

@@ -25,7 +25,9 @@ class PreflightCheck:
     """Keeps the last measurements, and judges them when asked. The robot must be about at rest."""
 
     def __init__(self, robot: Robot, settings: Settings) -> None:
-        self._robot, self._settings, self._data = robot, settings, robot.model.createData()
+        self._robot = robot
+        self._settings = settings
+        self._data = robot.model.createData()
         self.seen: deque[Sensors] = deque(maxlen=_SAMPLES)
 
     def add(self, sensors: Sensors) -> None:
@@ -42,8 +44,10 @@ class PreflightCheck:
         return np.asarray(np.mean([getattr(sensors, name) for sensors in self.seen], axis=0))
 
     def _joints(self) -> Iterator[str]:
-        model, position = self._robot.model, self.seen[-1].position
-        lower, upper = model.lowerPositionLimit[7:], model.upperPositionLimit[7:]
+        model = self._robot.model
+        position = self.seen[-1].position
+        lower = model.lowerPositionLimit[7:]
+        upper = model.upperPositionLimit[7:]
         for joint in np.flatnonzero(np.maximum(lower - position, position - upper) > _PAST_STOP):
             yield (
                 f'joint "{self._robot.joint_names[joint]}" reads {position[joint]:.2f} rad, beyond '
@@ -65,7 +69,8 @@ class PreflightCheck:
             )
 
     def _gravity(self) -> Iterator[str]:
-        robot, force = self._robot, self._mean("accelerometer")
+        robot = self._robot
+        force = self._mean("accelerometer")
         size = float(np.linalg.norm(force))
         if not 0.8 < size / GRAVITY < 1.2:
             mend = "Send m/s^2, and not g" if 0.8 < size < 1.2 else "Send m/s^2, gravity included"
@@ -82,7 +87,8 @@ class PreflightCheck:
 
     def _configuration(self) -> Array:
         """The mean joint positions, with the root turned as the accelerometer has it."""
-        robot, q = self._robot, pin.neutral(self._robot.model)
+        robot = self._robot
+        q = pin.neutral(self._robot.model)
         q[7:] = self._mean("position")
         pin.framesForwardKinematics(robot.model, self._data, q)
         up_in_root = self._data.oMf[robot.imu].rotation @ self._mean("accelerometer")
@@ -90,9 +96,12 @@ class PreflightCheck:
         return np.asarray(q)
 
     def _agreement(self) -> Iterator[str]:
-        robot, last, q = self._robot, self.seen[-1], self._configuration()
+        robot = self._robot
+        last = self.seen[-1]
+        q = self._configuration()
         pin.framesForwardKinematics(robot.model, self._data, q)
-        by_torques, doubt = None, dict.fromkeys(_NAMES, 0.0)
+        by_torques = None
+        doubt = dict.fromkeys(_NAMES, 0.0)
         if last.effort is not None and 0 < np.abs(effort := self._mean("effort")).max() < np.inf:
             observer = MomentumObserver(robot, self._settings.gait.com_height)
             found = observer.update(0.0, q, np.zeros(robot.model.nv), effort)
@@ -102,7 +111,8 @@ class PreflightCheck:
             doubt = observer.doubt if by_torques else doubt  # a straight leg hides its load
             problems = list(self._loads(wrenches, "load by the joint torques", None))
         else:
-            wrenches, placed = {}, self._data.oMf
+            wrenches = {}
+            placed = self._data.oMf
             for side, name in _NAMES.items():
                 mount = placed[robot.soles[side]].actInv(placed[robot.wrench_frames[side]])
                 wrenches[side] = mount.dualAction @ self._mean(f"{name}_wrench")
@@ -125,7 +135,8 @@ class PreflightCheck:
     def _loads(
         self, wrenches: dict[int, Array], source: str, by_torques: dict[int, Array] | None
     ) -> Iterator[str]:
-        weight, feet = self._robot.mass * GRAVITY, self._settings.feet
+        weight = self._robot.mass * GRAVITY
+        feet = self._settings.feet
         mend = "Send the floor's wrench on the foot, in N and N m, with z up"
         if source != "wrench":
             mend = "Check the sign of the efforts, and that they are in N m"
@@ -145,7 +156,8 @@ class PreflightCheck:
 
     def _motion(self, q: Array, stance: int) -> Iterator[str]:
         """With a foot on the floor, the joints say how the IMU and the root must move."""
-        robot, seen = self._robot, list(self.seen)
+        robot = self._robot
+        seen = list(self.seen)
         gyro = np.array([sensors.gyro for sensors in seen])
         expected = root_twist = np.zeros((len(seen), 6))
         if stance:
@@ -156,7 +168,8 @@ class PreflightCheck:
             speeds = np.array([sensors.velocity for sensors in seen])
             root_twist = -speeds @ np.linalg.solve(sole[:, :6], sole[:, 6:]).T
             expected = np.c_[root_twist, speeds] @ imu.T
-        by_legs, by_imu = _smoothed(expected[:, 3:]), _smoothed(gyro)
+        by_legs = _smoothed(expected[:, 3:])
+        by_imu = _smoothed(gyro)
         too_quick = _size(gyro) > (0.1 if stance else 0.25) + 3 * _size(by_legs)
         if too_quick or _size(by_imu - by_legs) > 0.25 * (not stance) + 0.05 + 0.7 * _size(by_legs):
             yield (
@@ -177,7 +190,8 @@ class PreflightCheck:
         if angle > _ASKEW:
             yield f"the odometry and the IMU disagree by {angle:.2f} rad on which way is up. {mend}"
         elif root_twist is not None:
-            by_legs, twist = _smoothed(root_twist), _smoothed(np.array([b.twist for b in bases]))
+            by_legs = _smoothed(root_twist)
+            twist = _smoothed(np.array([b.twist for b in bases]))
             if (error := _size(twist - by_legs)) > 0.1 + _size(by_legs):
                 yield f"the odometry's twist is off from the legs' by {error:.2f}. {mend}"
 

@@ -39,7 +39,8 @@ def invalid_part(sensors: Sensors, estimator: EstimatorSettings) -> str:
 
 def usable(plans: Plans) -> bool:
     """Whether plans can be sampled, and hold no NaN where it would reach the motors."""
-    step, foot = plans.step, plans.foot
+    step = plans.step
+    foot = plans.foot
     total = step.heading + step.half_step + step.rise + sum(step.height)
     if foot.times:
         total += step.residual_time + sum(foot.times)

@@ -19,7 +19,8 @@ class Watchdogs:
     def __init__(self, settings: Settings) -> None:
         self._safety = settings.safety
         # Motors with a loop of their own keep the robot up on an old command.
-        stiff, self._stall = settings.motors.interface == "impedance", settings.stall_time
+        stiff = settings.motors.interface == "impedance"
+        self._stall = settings.stall_time
         self._outage = max(_LONGEST_OUTAGE, self._stall * stiff)
         self._holding = self._outage if stiff else self._stall
         self.sensed = self.solved = self.planned = self._resumed = NEVER

@@ -7,9 +7,11 @@ from pydantic import model_validator
 
 from hlipm_controller.settings.sections.base import Section
 from hlipm_controller.settings.sections.control import (
+    AdaptationSettings,
     EstimatorSettings,
     MotorSettings,
     SafetySettings,
+    Switch,
     TsidSettings,
 )
 from hlipm_controller.settings.sections.driver import DriverSettings
@@ -36,6 +38,10 @@ def rows(values: tuple[float, ...], width: int) -> list[tuple[float, ...]]:
     return [values[start : start + width] for start in range(0, len(values), width)]
 
 
+def _is_on(switch: Switch, auto: bool) -> bool:
+    return auto if switch == "auto" else switch == "always"
+
+
 class Settings(Section):
     """All settings."""
 
@@ -48,6 +54,7 @@ class Settings(Section):
     bounds: BoundSettings = BoundSettings()
     tsid: TsidSettings = TsidSettings()
     estimator: EstimatorSettings = EstimatorSettings()
+    adaptation: AdaptationSettings = AdaptationSettings()
     motors: MotorSettings = MotorSettings()
     safety: SafetySettings = SafetySettings()
     plant: PlantSettings = PlantSettings()
@@ -95,13 +102,17 @@ class Settings(Section):
     @property
     def limits_on(self) -> bool:
         """Whether the controller keeps to the robot's limits. On hardware it always does."""
-        return self.plant.enforce_limits or self.run.hardware
+        return _is_on(self.limits.enforce, self.plant.enforce_limits) or self.run.hardware
 
     @property
     def learns(self) -> bool:
-        """Whether steady errors are learned."""
+        """Whether the `adaptation` switches that are `auto` are on."""
         as_sold = self.estimator.contact == "torques" or self.motors.interface == "impedance"
-        return {"auto": as_sold, "always": True, "never": False}[self.estimator.learning]
+        return _is_on(self.estimator.learning, as_sold)
+
+    def adapts(self, switch: Switch) -> bool:
+        """Whether the mechanism with this switch of `adaptation` is on."""
+        return _is_on(switch, self.learns)
 
     @property
     def time_scale(self) -> float:

@@ -189,7 +189,8 @@ def _explain(error: Mapping[str, Any], layers: tuple[Layer, ...]) -> str:
     """Word one of pydantic's errors, and name the layer that caused it."""
     name = ".".join(part for part in error["loc"] if isinstance(part, str))
     cause = error["msg"].removeprefix("Value error, ").rstrip(".")
-    value, entry = error["input"], catalog().get(name)
+    value = error["input"]
+    entry = catalog().get(name)
     if entry is None:
         # A rule over several settings: blame those that its message names.
         inside = [known for known in catalog() if known.startswith(name + "." if name else "")]

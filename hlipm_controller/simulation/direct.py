@@ -50,10 +50,14 @@ def walk(
     Observers see every tick. They may push, drive, or raise KeyboardInterrupt to end the run.
     Giving `robot` saves loading it again.
     """
-    robot, observers = robot or Robot(settings), tuple(observers)
-    simulator, walker, summary = Simulator(robot, settings), Walker(robot, settings), Summary()
+    robot = robot or Robot(settings)
+    observers = tuple(observers)
+    simulator = Simulator(robot, settings)
+    walker = Walker(robot, settings)
+    summary = Summary()
     controller = walker.controller
-    interrupted, started = False, clock.perf_counter()
+    interrupted = False
+    started = clock.perf_counter()
     try:
         _run(simulator, walker, summary, observers)
     except KeyboardInterrupt:
@@ -75,7 +79,9 @@ def _run(
 ) -> None:
     on_the_way: deque[Command | None] = deque()
     while not simulator.done:
-        time, sensors, truth = simulator.time, simulator.sense(), simulator.truth()
+        time = simulator.time
+        sensors = simulator.sense()
+        truth = simulator.truth()
         command = walker.silence(time) if sensors is None else walker.tick(sensors)
         state = walker.state
         if state is not None and state.fault != Fault.NONE:

@@ -41,13 +41,15 @@ class PushTrial(Trial):
         return Branch(lambda: self._recovers(angle, impulse)).result()
 
     def _recovers(self, angle: float, impulse: float) -> bool:
-        simulator, step = self.simulator, self._gait.step_duration
+        simulator = self.simulator
+        step = self._gait.step_duration
         stride = self._speeds[-round(200 * step) :]
         ranges = [
             (min(axis) - _CALM_SPEED, max(axis) + _CALM_SPEED) for axis in zip(*stride, strict=True)
         ]
         simulator.push(impulse * math.cos(angle), impulse * math.sin(angle))
-        start, upset = simulator.time, simulator.time + PUSH_TIME
+        start = simulator.time
+        upset = simulator.time + PUSH_TIME
         while simulator.time < min(start + _WATCH + 2 * step, upset + 1.5 * step):
             if not self._tick():
                 return False
@@ -58,7 +60,9 @@ class PushTrial(Trial):
     def _tick(self) -> bool:
         upright = self.tick()
         if (truth := self.simulator.truth()) is not None:
-            (vx, vy, _), cos, sin = truth.com_velocity, math.cos(truth.yaw), math.sin(truth.yaw)
+            vx, vy, _ = truth.com_velocity
+            cos = math.cos(truth.yaw)
+            sin = math.sin(truth.yaw)
             self._speed = cos * vx + sin * vy, cos * vy - sin * vx
         return upright
 
@@ -69,17 +73,21 @@ def sweep(settings: Settings, angle: float, moments: int, resolution: float) -> 
     It bisects at the first moment, and from then on only where the impulse so far fails.
     """
     trial = PushTrial(with_overrides(settings, {"run.duration": 0.0, "run.pushes": []}))
-    step, commands = settings.gait.step_duration, settings.run.commands
+    step = settings.gait.step_duration
+    commands = settings.run.commands
     start = (commands[0] if commands else 0.0) + 4 * step
     if not settings.starts_in_stride and commands:
         start += math.hypot(*commands[1:3]) / settings.limits.acceleration - step
-    best, found = math.ceil(1.3 * trial.mass / resolution), []
+    best = math.ceil(1.3 * trial.mass / resolution)
+    found = []
     for moment in range(moments):
         if not trial.advance(start + 2 * step * moment / moments):
             best = 0
         elif best and not (moment and trial.survives(angle, best * resolution)):
             # Nearby first: the next moment seldom takes much less than the last.
-            low, high, drop = 0, best + (not moment), 1 if moment else best
+            low = 0
+            high = best + (not moment)
+            drop = 1 if moment else best
             while high - low > 1:
                 guess = max(high - drop, (low + high) // 2)
                 low, high = (
@@ -115,10 +123,13 @@ def capturability_bound(settings: Settings, mass: float, angle: float) -> float:
     It may take any number of steps, each as quick and as long as the limits allow, with the whole
     sole (Koolen et al. 2012). The pendulum has no torso to swing, and its feet weigh nothing.
     """
-    model, limits, gait = DcmStepModel(settings), settings.limits, settings.gait
+    model = DcmStepModel(settings)
+    limits = settings.limits
+    gait = settings.gait
     growth = math.exp(model.omega * limits.min_step_duration)
     ahead = 2 * gait.half_step / math.expm1(model.omega * gait.step_duration)
-    cos, sin = math.cos(angle), abs(math.sin(angle))
+    cos = math.cos(angle)
+    sin = abs(math.sin(angle))
     reach = limits.step_forward if cos > 0 else limits.step_backward
     along = settings.feet.length / 2 + reach / (growth - 1) - math.copysign(ahead, cos)
     # Outwards is the worse way: the first step can only close up, and the second steps out.

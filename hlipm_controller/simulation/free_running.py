@@ -65,7 +65,8 @@ class FreeRunningRobot:
 
     def torso(self) -> tuple[Array, Array, Array, Array]:
         """Its centre of mass, its up axis, that point's velocity, and its spin, in the world."""
-        model, data = self._plant.model, self._data
+        model = self._plant.model
+        data = self._data
         pose = data.oMi[self._torso] * self._centre
         twist = self._centre.actInv(data.v[self._torso])
         up = pin.updateFramePlacement(model, data, self._robot.torso).rotation[:, 2].copy()
@@ -80,7 +81,8 @@ class FreeRunningRobot:
 
     def step(self, force: Array, torque: Array) -> None:
         """Advance one tick, with this wrench at the torso's centre of mass, in world axes."""
-        plant, data = self._plant, self._data
+        plant = self._plant
+        data = self._data
         while self._on_the_way and self._on_the_way[0][0] <= self._tick:
             self._motors.take(self._on_the_way.popleft()[1])
         on_joints = self._motors.torque(plant.q[7:], plant.v[6:])
@@ -104,7 +106,8 @@ class FreeRunningRobot:
         time = self._tick * TICK
         if any(start <= time < start + length for start, length in self._dropouts):
             return None
-        plant, data = self._plant, self._data
+        plant = self._plant
+        data = self._data
         read = self._sensors.read(time, data, plant.wrenches, None, self._motors.effort)
         x, y, z, w = pin.Quaternion(data.oMf[self._robot.imu].rotation).coeffs().tolist()
         imu = [w, x, y, z, *read.gyro.tolist(), *read.accelerometer.tolist()]

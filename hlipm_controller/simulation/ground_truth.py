@@ -29,10 +29,13 @@ class GroundTruthMonitor:
 
     def __init__(self, robot: Robot, settings: Settings, model: pin.Model) -> None:
         """`model` is the plant's."""
-        self._model, self.data = model, model.createData()
-        self._torso, self._soles = robot.torso, (robot.soles[LEFT], robot.soles[RIGHT])
+        self._model = model
+        self.data = model.createData()
+        self._torso = robot.torso
+        self._soles = (robot.soles[LEFT], robot.soles[RIGHT])
         self._ahead = robot.upright[0].copy()
-        self._terrain, self._height = Terrain(settings.plant), settings.gait.com_height
+        self._terrain = Terrain(settings.plant)
+        self._height = settings.gait.com_height
         self.weight = -pin.computeTotalMass(model) * float(model.gravity.linear[2])
         self._origin = settings.initial.position or (0.0, 0.0)
         stride = settings.starts_in_stride
@@ -41,11 +44,14 @@ class GroundTruthMonitor:
         self._landed: list[int] = []
         self._forces = [0.0, 0.0]
         self._yaw = self._tilt = self._max_tilt = 0.0
-        self.touchdown, self.fall, self.still = 0, "", False
+        self.touchdown = 0
+        self.fall = ""
+        self.still = False
 
     def follow(self, q: Array, v: Array, wrenches: Array) -> None:
         """Take each tick's state."""
-        model, data = self._model, self.data
+        model = self._model
+        data = self.data
         pin.forwardKinematics(model, data, q, v)
         x, y, z = pin.updateFramePlacement(model, data, self._torso).rotation[:, 2].tolist()
         self._tilt = math.atan2(math.hypot(x, y), z)
@@ -54,7 +60,8 @@ class GroundTruthMonitor:
             self.fall = f"the torso tilted by {self._tilt:.2f} rad"
         self._forces = wrenches[:, 2].tolist()
         for foot, side in enumerate((LEFT, RIGHT)):
-            load, height = self._forces[foot] / self.weight, 0.0
+            load = self._forces[foot] / self.weight
+            height = 0.0
             if load < 0.1:
                 sole = pin.updateFramePlacement(model, data, self._soles[foot])
                 x, _, z = sole.translation.tolist()
@@ -66,14 +73,16 @@ class GroundTruthMonitor:
 
     def sample(self, time: float, q: Array, v: Array, max_torque_ratio: float) -> Truth:
         """The truth about the state last followed. The slower checks for a fall happen here."""
-        model, data = self._model, self.data
+        model = self._model
+        data = self.data
         x, y, z = pin.centerOfMass(model, data, q, v).tolist()
         velocity = data.vcom[0].tolist()
         ahead = data.oMi[1].rotation.dot(self._ahead)
         self._yaw += math.remainder(math.atan2(ahead[1], ahead[0]) - self._yaw, math.tau)
         left, right = (self._foot(sole) for sole in self._soles)
         height = z - self._terrain.height(x)
-        x, y = x + self._origin[0], y + self._origin[1]
+        x = x + self._origin[0]
+        y = y + self._origin[1]
         reach = min(math.hypot(foot[0] - x, foot[1] - y) for foot in (left, right))
         if height < _FALLEN_HEIGHT * self._height:
             self.fall = self.fall or f"the CoM sank to {height:.2f} m above the floor"

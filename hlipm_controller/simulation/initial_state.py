@@ -20,7 +20,8 @@ def initial_state(robot: Robot, settings: Settings) -> tuple[Array, Array]:
     if settings.starts_in_stride:
         q, v = _mid_stride(robot, settings)
     else:
-        q, v = standing_pose(robot, settings), np.zeros(robot.model.nv)
+        q = standing_pose(robot, settings)
+        v = np.zeros(robot.model.nv)
     if settings.plant.enforce_limits:
         _check_limits(robot, q)
     q[:2] += settings.initial.position or (0.0, 0.0)
@@ -28,9 +29,13 @@ def initial_state(robot: Robot, settings: Settings) -> tuple[Array, Array]:
 
 
 def _mid_stride(robot: Robot, settings: Settings) -> tuple[Array, Array]:
-    given, start, timer = settings.gait, settings.initial, settings.initial_timer
+    given = settings.gait
+    start = settings.initial
+    timer = settings.initial_timer
     gait = Gait(given.com_height, given.half_step, given.step_duration)
-    half, omega, middle = given.step_width / 2, gait.omega, given.step_duration / 2
+    half = given.step_width / 2
+    omega = gait.omega
+    middle = given.step_duration / 2
     sway = half / math.cosh(omega * middle)
     phase = omega * (timer - middle)
     x, vx = start.com_x or gait.reference(timer)
@@ -49,7 +54,8 @@ def _mid_stride(robot: Robot, settings: Settings) -> tuple[Array, Array]:
 
 
 def _check_limits(robot: Robot, q: Array) -> None:
-    lower, upper = robot.model.lowerPositionLimit[7:], robot.model.upperPositionLimit[7:]
+    lower = robot.model.lowerPositionLimit[7:]
+    upper = robot.model.upperPositionLimit[7:]
     excess = np.maximum(lower - q[7:], q[7:] - upper)
     worst = int(excess.argmax())
     if excess[worst] > 1e-6:

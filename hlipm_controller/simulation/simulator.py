@@ -51,19 +51,24 @@ class Simulator:
         self._sensors = SensorSuite(robot, settings, faults)
         self._motors = Motors(robot, plant, faults, q, v)
         self._gives_base = settings.estimator.source != "sensors"
-        self.tick, self.delay_ticks = 0, _ticks(plant.delay + faults.delay)
+        self.tick = 0
+        self.delay_ticks = _ticks(plant.delay + faults.delay)
         self._end = max(_ticks(settings.run.duration), 1) if settings.run.duration else math.inf
-        self._stopping, self._moved = False, 0
-        self._ends_on_arrival, self._arrived = settings.run.ends_on_arrival, math.inf
+        self._stopping = False
+        self._moved = 0
+        self._ends_on_arrival = settings.run.ends_on_arrival
+        self._arrived = math.inf
         self._acceleration: Array | None = None
 
         # Events wait in reverse order, with the next one last.
         pushes = [(max(_ticks(t), 0), ix, iy) for t, ix, iy in rows(settings.run.pushes, 3)]
-        self._pushes, self._pushing = sorted(pushes, reverse=True), pushes[:0]
+        self._pushes = sorted(pushes, reverse=True)
+        self._pushing = pushes[:0]
         gaps = [(_ticks(t), _ticks(t) + _ticks(length)) for t, length in rows(plant.dropouts, 2)]
         self._dropouts = sorted(gaps, reverse=True)
 
-        weight, wrenches = self._referee.weight, np.zeros((2, 6))
+        weight = self._referee.weight
+        wrenches = np.zeros((2, 6))
         wrenches[:, 2] = (0.0, weight) if settings.starts_in_stride else weight / 2
         self._state = q, v, wrenches
         self._truth: Truth | None = None
@@ -101,7 +106,8 @@ class Simulator:
         if self._dropouts and self._dropouts[-1][0] <= self.tick:
             return None
         base = BaseState(self.q[:7], self.v[:6].copy()) if self._gives_base else None
-        data, effort = self._referee.data, self._motors.effort
+        data = self._referee.data
+        effort = self._motors.effort
         return self._sensors.read(self.time, data, self._state[2], base, effort)
 
     def step(self, command: Command | None) -> None:
@@ -109,7 +115,8 @@ class Simulator:
         if command is not None:
             self._motors.take(command)
             self._acceleration = command.acceleration
-        push, plant = self._push_force(), self._plant
+        push = self._push_force()
+        plant = self._plant
         torque = self._motors.torque(self._state[0][7:], self._state[1][6:])
         if push is not None and not np.abs(push).max() < TOO_STRONG:
             self._referee.fall = "a push was too hard to simulate"
@@ -131,7 +138,8 @@ class Simulator:
     def wind_down(self) -> None:
         """After a safety stop: end the run once the robot stands still, or in 3 s."""
         if not self._stopping:
-            self._stopping, self._moved = True, self.tick
+            self._stopping = True
+            self._moved = self.tick
             self._end = min(self._end, self.tick + _ticks(WIND_DOWN_TIME))
 
     def follow_route(self, route: NavigationFeedback) -> None:

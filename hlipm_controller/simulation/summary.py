@@ -54,13 +54,15 @@ class Summary:
         self, outcome: str, real_time_factor: float | None, tick_us: Vector3, reason: str = ""
     ) -> dict[str, Any]:
         """The summary. `tick_us` is p50, p99 and max. With no sample, the final values are None."""
-        last, route = self.last, self.route
+        last = self.last
+        route = self.route
         if (
             outcome == "completed"
             and route
             and route.status in (GoalStatus.REFUSED, GoalStatus.ABANDONED)
         ):
-            outcome, reason = "stopped", str(route)
+            outcome = "stopped"
+            reason = str(route)
         extra = route and {
             "status": route.status.value,
             "reason": route.reason,

@@ -58,7 +58,8 @@ class Terrain:
         sign = 1.0 if z >= self.height(x) else -1.0
         for x0, z0, x1, z1 in self.faces[first : bisect_right(self._starts, x + _REACH)]:
             length = math.hypot(x1 - x0, z1 - z0)
-            tx, tz = (x1 - x0) / length, (z1 - z0) / length
+            tx = (x1 - x0) / length
+            tz = (z1 - z0) / length
             along = (x - x0) * tx + (z - z0) * tz
             if 0 <= along <= length:
                 found = (abs((z - z0) * tx - (x - x0) * tz), -tz, tx)

@@ -26,5 +26,6 @@ class TouchdownDetector:
         if self._load < _LANDED:
             return False
         landed = self._lifted and self._unloaded >= _FLIGHT
-        self._unloaded, self._lifted = 0, False
+        self._unloaded = 0
+        self._lifted = False
         return landed

@@ -54,8 +54,12 @@ class Search:
         self, values: Values, fixed: Collection[str], urdf: str, tell: Callable[[str], None]
     ) -> None:
         """`values` are all of a robot that walks. Those named in `fixed` stay."""
-        self.best, self.note = values, "it was interrupted, so this is the plain import"
-        self._first, self._fixed, self._urdf, self._tell = values, fixed, urdf, tell
+        self.best = values
+        self.note = "it was interrupted, so this is the plain import"
+        self._first = values
+        self._fixed = fixed
+        self._urdf = urdf
+        self._tell = tell
         self._names = [name for name in _SEARCHED if name not in fixed]
         self._limits = [name for name in DIRECTIONS if name not in fixed]
 
@@ -109,7 +113,8 @@ class Search:
     def _raise_limits(self, values: Values) -> Values:
         """The highest limits at which every seed passes, alone and in mixed commands."""
         walking_gains(_settings(values))  # once, for all workers
-        raised, untried = dict(values), self._limits
+        raised = dict(values)
+        untried = self._limits
         for factor in _RAISES:
             self._tell(f"Trying the limits at {factor:.0%}")
             tried = {name: within_range(name, factor * values[name]) for name in untried}

@@ -46,28 +46,38 @@ def size_gait(
 
     Steps take `slowness` times as long as the pendulum likes.
     """
-    height, feet, names = stance.height, settings.feet, robot.joint_names
-    omega, jacobian = math.sqrt(GRAVITY / height), sole_jacobian(robot, stance.q)
+    height = stance.height
+    feet = settings.feet
+    names = robot.joint_names
+    omega = math.sqrt(GRAVITY / height)
+    jacobian = sole_jacobian(robot, stance.q)
     leg = np.setdiff1d(robot.legs[LEFT], robot.legs[RIGHT])  # a waist swings neither leg
     speeds = robot.model.velocityLimit[6:]
     hip, roll, yaw = (int(leg[np.abs(jacobian[row, leg]).argmax()]) for row in (0, 1, 5))
-    lever, inertia = abs(jacobian[0, hip]), mass_matrix(robot, stance.q)[6 + hip, 6 + hip]
-    foot_speed, foot_acceleration = speeds[hip] * lever, robot.effort_limit[hip] * lever / inertia
-    duration, knee = round(_STEP_TIME * slowness / omega, 2), stance.leg.knee
+    lever = abs(jacobian[0, hip])
+    inertia = mass_matrix(robot, stance.q)[6 + hip, 6 + hip]
+    foot_speed = speeds[hip] * lever
+    foot_acceleration = robot.effort_limit[hip] * lever / inertia
+    duration = round(_STEP_TIME * slowness / omega, 2)
+    knee = stance.leg.knee
     bounds = {
         f'the speed of "{names[hip]}"': foot_speed / _PEAK_SPEED,
         f'the torque of "{names[hip]}"': foot_acceleration * duration / _PEAK_ACCELERATION,
         "the length of the legs": _STRIDE * height / (_HURRY * duration),
     }
     binding = min(bounds, key=lambda name: bounds[name])
-    speed, (heel, weaknesses) = bounds[binding], _strength(robot, settings, stance)
+    speed = bounds[binding]
+    heel, weaknesses = _strength(robot, settings, stance)
 
-    model, position = robot.model, stance.q[7:]
-    down, up = position - model.lowerPositionLimit[7:], model.upperPositionLimit[7:] - position
+    model = robot.model
+    position = stance.q[7:]
+    down = position - model.lowerPositionLimit[7:]
+    up = model.upperPositionLimit[7:] - position
     outward = (up if jacobian[1, roll] > 0 else down)[roll]
     ankle = leg[-2:][np.abs(jacobian[3, leg[-2:]]).argmax()]
     rolling = math.inf if robot.line_feet else max(down[ankle], up[ankle])
-    spread, twist = min(outward, rolling, _SPREAD), min(down[yaw], up[yaw], _TWIST)
+    spread = min(outward, rolling, _SPREAD)
+    twist = min(down[yaw], up[yaw], _TWIST)
     closest = feet.width * {"none": 1, "inner": 0, "outer": 2}[feet.edge]  # the soles touch
     width = min(stance.width, max(closest + 0.195 * height, 0.72 * stance.width))
     width = stance.width if robot.line_feet else width
@@ -115,9 +125,11 @@ def size_gait(
 
 def _strength(robot: Robot, settings: Settings, stance: Stance) -> tuple[float, list[str]]:
     """The share of the heel that the knee can load, and the joints that are short of torque."""
-    names, on_the_toe = robot.joint_names, robot.mass * GRAVITY * settings.feet.length / 2
+    names = robot.joint_names
+    on_the_toe = robot.mass * GRAVITY * settings.feet.length / 2
     spare = (1 - stance.knee_load) * robot.effort_limit[stance.leg.knee]
-    heel, found = min(max(spare / on_the_toe - 0.3, 0.1), 1.0), []
+    heel = min(max(spare / on_the_toe - 0.3, 0.1), 1.0)
+    found = []
     if heel < 1:
         found.append(
             f"standing on one leg takes {stance.knee_load:.0%} of the torque of "
@@ -132,7 +144,8 @@ def _strength(robot: Robot, settings: Settings, stance: Stance) -> tuple[float, 
 
 def _gains(robot: Robot, height: float) -> dict[str, float]:
     """The tuned ones, for a robot that falls in proportion to the root of its size."""
-    size, tuned = height / _TUNED_HEIGHT, Settings()
+    size = height / _TUNED_HEIGHT
+    tuned = Settings()
     pace = math.sqrt(size)
     values = {
         "robot.scale": size,

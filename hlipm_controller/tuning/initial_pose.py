@@ -13,23 +13,29 @@ from hlipm_controller.signals import Array
 
 def crouch(robot: Robot, side: int, q: Array) -> Array:
     """`q` with this leg's knee bent, and its sole level under the hip, from whatever pose."""
-    model, data, q = robot.model, robot.model.createData(), q.copy()
+    model = robot.model
+    data = robot.model.createData()
+    q = q.copy()
     own = [joint for joint in robot.legs[side] if joint not in robot.legs[-side]]
-    leg, spread = measure_leg(robot, side, q), _spread(robot, side, q, own)
-    knees, (straight, bend) = _knees(robot, q, leg, own), _bending(robot, q, leg)
+    leg = measure_leg(robot, side, q)
+    spread = _spread(robot, side, q, own)
+    knees = _knees(robot, q, leg, own)
+    straight, bend = _bending(robot, q, leg)
     for knee, sign in knees.items():
         position = (straight if knee == leg.knee else 0.0) + sign * bend / len(knees)
         q[7 + knee] = np.clip(
             position, model.lowerPositionLimit[7 + knee], model.upperPositionLimit[7 + knee]
         )
     free = 7 + np.array([joint for joint in own if joint not in knees])
-    lower, upper = model.lowerPositionLimit[free], model.upperPositionLimit[free]
+    lower = model.lowerPositionLimit[free]
+    upper = model.upperPositionLimit[free]
     start = q[free].clip(lower + 1e-3 * (upper - lower), upper - 1e-3 * (upper - lower))
 
     def misfit(positions: Array) -> Array:
         q[free] = positions
         pin.framesForwardKinematics(model, data, q)
-        sole, hip = data.oMf[robot.soles[side]], data.oMi[leg.hip].translation
+        sole = data.oMf[robot.soles[side]]
+        hip = data.oMi[leg.hip].translation
         x, _, z = (sole.translation - hip) / leg.length
         aside = (sole.translation[1] - spread) / leg.length
         # The last two terms choose among solutions: the foot below the hip, and the nearest.
@@ -41,7 +47,8 @@ def crouch(robot: Robot, side: int, q: Array) -> Array:
 
 def _spread(robot: Robot, side: int, q: Array, own: list[int]) -> float:
     """The y of a sole when its leg hangs straight down."""
-    model, data = robot.model, robot.model.createData()
+    model = robot.model
+    data = robot.model.createData()
     pin.framesForwardKinematics(model, data, np.r_[q[:7], np.zeros(model.nv - 6)])
     sole = data.oMf[robot.soles[side]]
     splayed = abs(sole.rotation[2, 1]) > 0.05
@@ -63,11 +70,14 @@ def _knees(robot: Robot, q: Array, leg: Leg, own: list[int]) -> dict[int, float]
 
 def _bending(robot: Robot, q: Array, leg: Leg) -> tuple[float, float]:
     """A knee's straight position, and a bend: where it has room, or else with the foot back."""
-    model, data = robot.model, robot.model.createData()
-    lower, upper = model.lowerPositionLimit[7 + leg.knee], model.upperPositionLimit[7 + leg.knee]
+    model = robot.model
+    data = robot.model.createData()
+    lower = model.lowerPositionLimit[7 + leg.knee]
+    upper = model.upperPositionLimit[7 + leg.knee]
     # `straightest` stops short of straight, on the side where the knee now is.
     straight = leg.straightest + KNEE_MARGIN * np.sign(leg.straightest - q[7 + leg.knee])
-    above, below = upper - straight, straight - lower
+    above = upper - straight
+    below = straight - lower
     if min(above, below) < 1.0:
         way = above - below
     elif leg.straightest != q[7 + leg.knee]:

@@ -39,10 +39,13 @@ class SpeedTrial:
 
     def __init__(self, settings: Settings, urdf: str, limit: str, seed: int = 0) -> None:
         """`limit` is one of `DIRECTIONS`."""
-        (self._axis, sign), limits = DIRECTIONS[limit], settings.limits
-        speed, step = getattr(limits, limit.partition(".")[2]), settings.gait.step_duration
+        self._axis, sign = DIRECTIONS[limit]
+        limits = settings.limits
+        speed = getattr(limits, limit.partition(".")[2])
+        step = settings.gait.step_duration
         ramp = speed / (limits.turn_acceleration if self._axis == 2 else limits.acceleration) + step
-        end, stops = ramp + _STEADY_STEPS * step, limit == "limits.forward_speed"
+        end = ramp + _STEADY_STEPS * step
+        stops = limit == "limits.forward_speed"
         velocity = (sign * speed * np.eye(3)[self._axis]).tolist()
         run = {
             "run.commands": [0, *velocity, end, 0, 0, 0],
@@ -55,13 +58,19 @@ class SpeedTrial:
         self._path: list[tuple[float, complex, float]] = []  # time, place and yaw at touchdowns
         self._asked: list[float] = [0.0]  # at each step
         self._strained = np.zeros((3, len(robot.joint_names)))  # samples at each limit
-        self._most_tilt, self._step, self._samples = UPRIGHT if stops else REELING, 0, 0
-        self._end, self._feet, self._fault = end, settings.feet, ""
+        self._most_tilt = UPRIGHT if stops else REELING
+        self._step = 0
+        self._samples = 0
+        self._end = end
+        self._feet = settings.feet
+        self._fault = ""
         self._stands = self._rests = self._oscillated = False
         result = walk(settings, [self._watch], robot)
-        tilt, time = result["max_tilt_rad"], result["sim_time_s"]
+        tilt = result["max_tilt_rad"]
+        time = result["sim_time_s"]
         # A fall begins about two steps before it shows.
-        self.reached, self.passed = max(self._asked[:-2], default=0.0), False
+        self.reached = max(self._asked[:-2], default=0.0)
+        self.passed = False
         self.shook = self._oscillated and self.reached < speed / 2
         if self._fault:
             self.text = f"{self._fault} at {time:.1f} s"
@@ -70,7 +79,8 @@ class SpeedTrial:
         elif result["outcome"] not in ("completed", "interrupted"):
             self.text = f"it {result['outcome']} at {time:.1f} s: {result['reason']}"
         else:
-            held, standing = sign * self._velocity(end), self._rests
+            held = sign * self._velocity(end)
+            standing = self._rests
             self.passed = abs(held - speed) <= 0.1 * speed + 0.01 and (standing or not stops)
             ending = f" and {'stopped' if standing else 'did not stop'}" * stops
             self.text = (
@@ -96,7 +106,8 @@ class SpeedTrial:
             self._stands = frame.state.support == Support.STANDING and frame.time > self._end
         if (truth := frame.truth) is None or frame.command is None:
             return
-        robot, feet = self._robot, self._feet
+        robot = self._robot
+        feet = self._feet
         if truth.max_tilt > self._most_tilt:
             self._fault = f"it tilted by {truth.max_tilt:.2f} rad"
         elif gap(truth.left_foot, truth.right_foot, feet.length, feet.width) < 0:
@@ -110,7 +121,8 @@ class SpeedTrial:
         self._samples += 1
         self._strained[0] += np.abs(frame.command.effort) > 0.98 * robot.effort_limit
         self._strained[1] += np.abs(frame.simulator.v[6:]) > 0.7 * robot.model.velocityLimit[6:]
-        model, q = robot.model, frame.simulator.q
+        model = robot.model
+        q = frame.simulator.q
         room = np.minimum(q - model.lowerPositionLimit, model.upperPositionLimit - q)
         self._strained[2] += room[7:] < _NEAR_STOP
 
@@ -119,7 +131,8 @@ class SpeedTrial:
         span = [sample for sample in self._path if sample[0] <= end][-_MEASURED_STEPS - 1 :]
         if len(span) <= _MEASURED_STEPS:
             return 0.0
-        (first, here, before), (last, there, after) = span[0], span[-1]
+        first, here, before = span[0]
+        last, there, after = span[-1]
         yaw = math.fsum(sample[2] for sample in span) / len(span)
         moved = (there - here) / cmath.rect(1.0, yaw)
         return (moved.real, moved.imag, after - before)[self._axis] / (last - first)

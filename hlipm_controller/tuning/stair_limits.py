@@ -37,7 +37,8 @@ def stair_limits(
 def _highest(settings: Settings, urdf: str, way: float) -> float:
     """The largest rise that it takes, up (1) or down (-1) [m]."""
     height = settings.gait.com_height
-    taken, missed = float(f"{LEVEL * height:.3g}"), _TOO_HIGH * height
+    taken = float(f"{LEVEL * height:.3g}")
+    missed = _TOO_HIGH * height
     for _ in range(_HALVINGS):
         rise = float(f"{(taken + missed) / 2:.3g}")
         if _takes(settings, urdf, way * rise):
@@ -49,9 +50,11 @@ def _highest(settings: Settings, urdf: str, way: float) -> float:
 
 def flight(settings: Settings, rise: float, run: float, count: int) -> dict[str, Any]:
     """The settings of a staircase, and of a plan with one foot on the middle of each tread."""
-    half, rows = settings.gait.step_width / 2, list[float]()
+    half = settings.gait.step_width / 2
+    rows = list[float]()
     for index in range(count + 2):
-        side, tread = (LEFT, RIGHT)[index % 2], min(index, count)
+        side = (LEFT, RIGHT)[index % 2]
+        tread = min(index, count)
         rows += Footstep(side, run * (tread + 1), side * half, rise * tread, 0.0)
     stairs = {"run.footsteps": rows, "plant.stairs": [1.5 * run, rise, run, count]}
     return stairs | dict.fromkeys(_WAYS, 1.0)  # so that no height is refused

@@ -44,10 +44,13 @@ def find_stance(
 
     Of the gait's height and width, those named in `given` are taken from `settings`.
     """
-    model, data = robot.model, robot.model.createData()
-    lower, upper = model.lowerPositionLimit[7:], model.upperPositionLimit[7:]
+    model = robot.model
+    data = robot.model.createData()
+    lower = model.lowerPositionLimit[7:]
+    upper = model.upperPositionLimit[7:]
     room = np.minimum(0.1, (upper - lower) / 2)
-    robot.upright, robot.posture = upright, robot.posture.clip(lower + room, upper - room)
+    robot.upright = upright
+    robot.posture = robot.posture.clip(lower + room, upper - room)
     q = np.r_[0, 0, 0, pin.Quaternion(upright).coeffs(), robot.posture]
     for side in (LEFT, RIGHT):
         q = crouch(robot, side, q)
@@ -64,7 +67,9 @@ def find_stance(
     if "gait.com_height" in given:
         heights = np.array([settings.gait.com_height])
 
-    best, obstacle, clearance = None, "", 0.0
+    best = None
+    obstacle = ""
+    clearance = 0.0
     for height in heights:
         pose = solve_pose(robot, (0.0, 0.0, height), (0.0, width / 2, 0.0), (0.0, -width / 2, 0.0))
         if pose is None:
@@ -115,7 +120,8 @@ def _width_on_edges(spread: float, height: float, feet: FeetSettings) -> float:
 
 def sole_jacobian(robot: Robot, q: Array) -> Array:
     """Of the left sole in the joints, in world axes."""
-    data, frame = robot.model.createData(), robot.soles[LEFT]
+    data = robot.model.createData()
+    frame = robot.soles[LEFT]
     return np.asarray(
         pin.computeFrameJacobian(robot.model, data, q, frame, pin.LOCAL_WORLD_ALIGNED)
     )[:, 6:]

@@ -31,7 +31,8 @@ def _run(settings: Settings, urdf: str, run: dict[str, Any], watch: Any) -> dict
 
 
 def _stumbles(frame: Frame, settings: Settings, most_tilt: float) -> bool:
-    truth, feet = frame.truth, settings.feet
+    truth = frame.truth
+    feet = settings.feet
     return truth is not None and (
         truth.max_tilt > most_tilt
         or gap(truth.left_foot, truth.right_foot, feet.length, feet.width) < 0
@@ -40,7 +41,8 @@ def _stumbles(frame: Frame, settings: Settings, most_tilt: float) -> bool:
 
 def measure_max_speed(settings: Settings, urdf: str, limit: str) -> float:
     """Speed up towards a limit. The share of it that the robot held for a stride, walking well."""
-    (axis, sign), limits = DIRECTIONS[limit], settings.limits
+    axis, sign = DIRECTIONS[limit]
+    limits = settings.limits
     top = getattr(limits, limit.partition(".")[2])
     ramp = top / (limits.turn_acceleration if axis == 2 else limits.acceleration)
     path: list[tuple[float, complex, float]] = []  # time, place and yaw at touchdowns
@@ -70,11 +72,17 @@ def measure_push_recovery(settings: Settings, urdf: str, height: float) -> tuple
     Returns the last one's size, and the cost of transport before the first. Sizes are for a CoM
     at `height`, so that gaits can be compared.
     """
-    unit, step, seed = math.sqrt(GRAVITY * height), settings.gait.step_duration, settings.plant.seed
+    unit = math.sqrt(GRAVITY * height)
+    step = settings.gait.step_duration
+    seed = settings.plant.seed
     speed = min(_CRUISE * unit, settings.limits.forward_speed / 2)
     steady = speed / settings.limits.acceleration + step
-    mass, first = Robot(settings, urdf).mass, steady + (2 + seed * 0.618 % 1) * step
-    size, count, work, distance = _FIRST_PUSH / _GROWTH, 0, 0.0, 1e-9
+    mass = Robot(settings, urdf).mass
+    first = steady + (2 + seed * 0.618 % 1) * step
+    size = _FIRST_PUSH / _GROWTH
+    count = 0
+    work = 0.0
+    distance = 1e-9
 
     def watch(frame: Frame) -> None:
         nonlocal size, count, work, distance
@@ -86,7 +94,8 @@ def measure_push_recovery(settings: Settings, urdf: str, height: float) -> tuple
             work += np.abs(frame.command.effort * frame.simulator.v[6:]).sum()
             distance += speed
         if frame.time > first + count * _RECOVERY * step:
-            size, count = size * _GROWTH, count + 1
+            size = size * _GROWTH
+            count = count + 1
             push = mass * unit * size * _SIDES[(count + seed) % 4] * cmath.rect(1.0, truth.yaw)
             frame.simulator.push(push.real, push.imag)
 
@@ -97,14 +106,18 @@ def measure_push_recovery(settings: Settings, urdf: str, height: float) -> tuple
 
 def random_commands(limits: LimitSettings, seed: int, seconds: float) -> list[float]:
     """Rows of `run.commands` up to the limits: at one, at several at once, reversed, or a stop."""
-    random, rows, time, velocity = np.random.default_rng(seed), list[float](), 0.0, np.zeros(3)
+    random = np.random.default_rng(seed)
+    rows = list[float]()
+    time = 0.0
+    velocity = np.zeros(3)
     highest = np.array([limits.forward_speed, limits.sideways_speed, limits.turn_rate])
     lowest = -np.array([limits.backward_speed, limits.sideways_speed, limits.turn_rate])
     while time < seconds:
         extreme = np.where(random.random(3) < 0.5, lowest, highest) * np.eye(3)[random.integers(3)]
         choices = extreme, random.uniform(lowest, highest), -velocity, 0 * velocity
         velocity = choices[random.choice(4, p=(0.4, 0.3, 0.2, 0.1)) if rows else seed % 2]
-        rows, time = [*rows, time, *velocity.tolist()], time + random.uniform(0.3, 3.5)
+        rows = [*rows, time, *velocity.tolist()]
+        time = time + random.uniform(0.3, 3.5)
     return rows
 
 

@@ -84,7 +84,8 @@ def find_gait(
 
     def settle(limit: str, retreat: Vector2 = _RETREATS[0]) -> tuple[_Outcome, str]:
         """The last trial of a limit, and what made an earlier one fail."""
-        obstacle, tries = "", 1 if limit in given else _TRIES
+        obstacle = ""
+        tries = 1 if limit in given else _TRIES
         while True:
             tell(f"Trial walk with {limit} = {gait[limit]:g}")
             drill = _worse_of_two(from_flat(values | gait, source), urdf, limit)
@@ -92,7 +93,8 @@ def find_gait(
             if drill.passed:
                 return drill, obstacle
             tell(f"  {drill.text}")
-            obstacle, (least, most) = obstacle or drill.obstacle, retreat
+            obstacle = obstacle or drill.obstacle
+            least, most = retreat
             if limit not in given:
                 lower = min(max(most * drill.reached, least * gait[limit]), most * gait[limit])
                 gait[limit] = float(f"{lower:.3g}")
@@ -113,7 +115,8 @@ def find_gait(
             text = str(error).rstrip(".")
             tell(f"  {text}")
             continue
-        text, obstacle = forward.text, earlier or obstacle
+        text = forward.text
+        obstacle = earlier or obstacle
         if forward.passed:
             break
         if forward.shook:  # a slower walk would shake too

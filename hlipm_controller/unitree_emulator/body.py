@@ -117,7 +117,8 @@ class Body:
         }
 
     def _pull(self) -> tuple[Array, Array]:
-        anchor, mass = self._anchor, self._physics.mass
+        anchor = self._anchor
+        mass = self._physics.mass
         centre, up, velocity, spin = self._physics.torso()
         lever = _HOOK * up
         hook = centre + lever

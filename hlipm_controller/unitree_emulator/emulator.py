@@ -31,16 +31,26 @@ class Emulator:
     """
 
     def __init__(self, body: Body, port: Port) -> None:
-        self._body, self._port, slots = body, port, list(body.joints)
-        self._floats, self._shorts = port.motors.view("<f4"), port.motors.view("<i2")
-        port.motors[slots, 0], self._shorts[slots, 10:12], self._floats[slots, 6] = 1, 35, 48.0
+        self._body = body
+        self._port = port
+        slots = list(body.joints)
+        self._floats = port.motors.view("<f4")
+        self._shorts = port.motors.view("<i2")
+        port.motors[slots, 0] = 1
+        self._shorts[slots, 10:12] = 35
+        self._floats[slots, 6] = 48.0
         self._own: Array = np.zeros((MOTORS, 5))
         self._own[slots, 0], self._own[slots, 3:] = body.posture, (100.0, 2.0)
-        self._last, self._built_in = self._own, True
+        self._last = self._own
+        self._built_in = True
         self._tick = self._released = self._buttons = self._commands = self._clashes = 0
         self._sticks = (0.0, 0.0, 0.0)
-        self._remote, self._plugged, self._corrupt = True, True, False
-        self._sent, self._renewed, self._stall = math.nan, 0, 0
+        self._remote = True
+        self._plugged = True
+        self._corrupt = False
+        self._sent = math.nan
+        self._renewed = 0
+        self._stall = 0
         self._latencies: list[int] = []
         self.motors = "built-in"
 
@@ -87,7 +97,8 @@ class Emulator:
                 self._listen(left)
 
     def _turn(self) -> None:
-        body, port = self._body, self._port
+        body = self._body
+        port = self._port
         if self._built_in:
             body.obey(self._own)
             self.motors = "built-in"
@@ -98,9 +109,11 @@ class Emulator:
         if self._built_in:
             port.announce(self._own)
         if self._tick % _REPORT == 0 and port.serve("ai" * self._built_in) and self._built_in:
-            self._built_in, self.motors = False, "none"
+            self._built_in = False
+            self.motors = "none"
             body.obey(self._own * (0, 0, 0, 0, 1))
-        (ahead, left, turn), buttons = self._sticks, self._buttons * (self._tick < self._released)
+        ahead, left, turn = self._sticks
+        buttons = self._buttons * (self._tick < self._released)
         remote = struct.pack("<2sH2f8xf16x", b"UQ", buttons, -left, -turn, ahead)
         if (imu := body.sense(self._floats)) is None:
             return
@@ -120,13 +133,18 @@ class Emulator:
                 self._stall = max(self._stall, self._tick - self._renewed)
             if not math.isnan(self._sent):
                 self._latencies.append(round(1e6 * (self._port.taken - self._sent)))
-            self._last, self._renewed, self._sent = command, self._tick, math.nan
+            self._last = command
+            self._renewed = self._tick
+            self._sent = math.nan
             self._body.obey(command)
         self.motors = "built-in" if self._built_in else motors
 
     def _status(self) -> dict[str, Any]:
         """`clashes` are commands that met the built-in controller. A stall is of new commands."""
-        latencies, stall, self._latencies, self._stall = self._latencies, self._stall, [], 0
+        latencies = self._latencies
+        stall = self._stall
+        self._latencies = []
+        self._stall = 0
         return {
             "time": self._tick * STEP,
             "wall": time.monotonic(),

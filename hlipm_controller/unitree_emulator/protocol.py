@@ -32,7 +32,8 @@ def _unparsed(kind: Any) -> Any:
         sample.raw = raw
         return sample
 
-    kind.deserialize, kind.serialize = staticmethod(wrap), lambda sample, **_: sample.raw
+    kind.deserialize = staticmethod(wrap)
+    kind.serialize = lambda sample, **_: sample.raw
     return kind
 
 
@@ -89,7 +90,8 @@ class _Checksum:
     """A CRC is linear: the XOR of what each byte leaves in the register, given how many follow."""
 
     def __init__(self) -> None:
-        register, rows = np.arange(256, dtype=np.uint32) << 24, []
+        register = np.arange(256, dtype=np.uint32) << 24
+        rows = []
         for _ in range(_STATE_SIZE):
             for _ in range(8):
                 register = (register << 1) ^ ((register >> 31) * np.uint32(_POLYNOMIAL))
@@ -114,11 +116,16 @@ class Port:
     """
 
     def __init__(self, domain: int, config: str, variant: int) -> None:
-        self._domain, self.variant, self._checksum = Domain(domain, config), variant, _Checksum()
-        own, others = DomainParticipant(domain), Qos(Policy.IgnoreLocal.Participant)
-        states, commands = Topic(own, "rt/lowstate", _STATE), Topic(own, "rt/lowcmd", _COMMAND)
+        self._domain = Domain(domain, config)
+        self.variant = variant
+        self._checksum = _Checksum()
+        own = DomainParticipant(domain)
+        others = Qos(Policy.IgnoreLocal.Participant)
+        states = Topic(own, "rt/lowstate", _STATE)
+        commands = Topic(own, "rt/lowcmd", _COMMAND)
         self._twins = DataReader(own, states, others)
-        self._states, self._own_commands = DataWriter(own, states), DataWriter(own, commands)
+        self._states = DataWriter(own, states)
+        self._own_commands = DataWriter(own, commands)
         self._commands = DataReader(own, commands, others)
         calls = Topic(own, "rt/api/motion_switcher/request", _REQUEST)
         self._calls = DataReader(own, calls, Qos(Policy.History.KeepLast(8)))
@@ -127,7 +134,9 @@ class Port:
         self._arrival = WaitSet(own)
         self._arrival.attach(self._commands)
         self.motors: NDArray[Any] = np.zeros((MOTORS, 14), "<u4")
-        self.refused, self.sent, self.taken = 0, 0.0, 0.0
+        self.refused = 0
+        self.sent = 0.0
+        self.taken = 0.0
 
     def hears_a_robot(self) -> bool:
         """Whether someone else publishes states."""
@@ -136,7 +145,8 @@ class Port:
     def publish(self, tick: int, imu: list[float], remote: bytes, corrupt: bool) -> None:
         """Send a state. `imu` is the quaternion, the gyroscope and the accelerometer."""
         head = struct.pack("<8xBB2xI10f12xh", 0, self.variant, tick % 2**32, *imu, 40)
-        motors, tail = self.motors.tobytes(), remote + bytes(16)
+        motors = self.motors.tobytes()
+        tail = remote + bytes(16)
         crc = b"oops" if corrupt else self._checksum(head + bytes(2) + motors + tail)
         self.sent = time.perf_counter()
         self._states.write(

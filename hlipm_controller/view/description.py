@@ -54,7 +54,9 @@ def _add(parent: Any, tag: str, **values: Any) -> Any:
 
 
 def _add_visual(link: Any, frame: pin.Frame, shape: Shape) -> None:
-    visual, place, size = _add(link, "visual"), frame.placement.actInv(shape.place), shape.size
+    visual = _add(link, "visual")
+    place = frame.placement.actInv(shape.place)
+    size = shape.size
     _add(visual, "origin", xyz=place.translation, rpy=pin.rpy.matrixToRpy(place.rotation))
     geometry = _add(visual, "geometry")
     if shape.file:

@@ -19,7 +19,8 @@ def stand_ins(robot: Robot, joint: int, height: float) -> list[Shape]:
         joint: The joint that moves the body.
         height: Of the robot's centre of mass, which sets the proportions [m].
     """
-    model, body = robot.model, robot.model.inertias[joint]
+    model = robot.model
+    body = robot.model.inertias[joint]
     colour = COLOURS[sum(side for side in (LEFT, RIGHT) if joint - 2 in robot.legs[side])]
     tips = [model.jointPlacements[child].translation for child in model.children[joint]]
     shapes = []

@@ -15,7 +15,8 @@ def stair_profile(settings: Settings, in_world: bool) -> Array:
     if not (settings.plant.stairs and settings.simulated):
         return np.zeros((0, 2))
     first, rise, run, count = settings.plant.stairs
-    start, end = first - _LANDING * (rise < 0), first + run * (count - 1) + _LANDING * (rise > 0)
+    start = first - _LANDING * (rise < 0)
+    end = first + run * (count - 1) + _LANDING * (rise > 0)
     terrain = Terrain(settings.plant)
     corners = [face[2:] for face in terrain.faces if start <= face[2] <= end]
     landing = (end, terrain.height(end)) if rise > 0 else (start, terrain.height(start))
@@ -27,6 +28,7 @@ def stair_profile(settings: Settings, in_world: bool) -> Array:
 
 def outlines(settings: Settings, soles: Array) -> Array:
     """For rows of x, y, z and yaw, each sole's closed outline as x + iy, shape (rows, 5)."""
-    length, width = settings.feet.length / 2, settings.feet.width / 2
+    length = settings.feet.length / 2
+    width = settings.feet.width / 2
     corners = length * np.array([1, 1, -1, -1, 1]) + 1j * width * np.array([1, -1, -1, 1, 1])
     return np.asarray(soles[:, :1] + 1j * soles[:, 1:2] + np.exp(1j * soles[:, 3:]) * corners)

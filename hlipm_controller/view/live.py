@@ -38,7 +38,8 @@ class LiveView:
     """
 
     def __init__(self, robot: Robot, settings: Settings) -> None:
-        self._robot, self._data = robot, robot.model.createData()
+        self._robot = robot
+        self._data = robot.model.createData()
         figure = Figure(robot, settings, _TRIANGLES)
         with contextlib.redirect_stdout(None):  # stdout is for the result alone
             self._server = viser.ViserServer(host="127.0.0.1", label="hlipm", verbose=False)
@@ -46,7 +47,8 @@ class LiveView:
         self.invitation = f"Open {self.url} to see the robot."
         self._server.gui.configure_theme(show_share_button=False)  # it would open a public tunnel
         self.events: queue.SimpleQueue[Order | NavigationRequest | Vector2] = queue.SimpleQueue()
-        self._driving, self._yaw = False, 0.0
+        self._driving = False
+        self._yaw = 0.0
         self._centre = np.zeros(3)
         self.margin: Vector2 = (math.nan, math.nan)
         self._add_robot(figure)
@@ -57,7 +59,8 @@ class LiveView:
             # Not as Markdown, which viser would run as code.
             note = f"Note: {html.escape(figure.note)}."
             self._server.gui.add_html(f'<p style="{NOTE_STYLE}">{note}</p>')
-        camera, height = self._server.initial_camera, settings.gait.com_height
+        camera = self._server.initial_camera
+        height = settings.gait.com_height
         camera.position = height * np.array([1.5, -1.8, 1.5])
         camera.look_at = (0.0, 0.0, height)
 
@@ -81,7 +84,8 @@ class LiveView:
             self._grid.position = np.r_[np.round(self._centre[:2]), level - 0.002]
             for joint, handle in self._links.items():
                 pose = pin.SE3ToXYZQUAT(self._data.oMi[joint])
-                handle.position, handle.wxyz = pose[:3], pose[[6, 3, 4, 5]]
+                handle.position = pose[:3]
+                handle.wxyz = pose[[6, 3, 4, 5]]
             self._com.position = state.com
             self._plumb.position = (*state.com[:2], floor)  # a body may hide the CoM itself
             if math.isfinite(state.measured_cop[0]):
@@ -117,7 +121,8 @@ class LiveView:
         for joint, parts in figure.parts.items():
             self._links[joint] = scene.add_frame(f"/world/link{joint}", show_axes=False)
             for index, part in enumerate(parts):
-                name, mesh = f"/world/link{joint}/part{index}", creased(part)
+                name = f"/world/link{joint}/part{index}"
+                mesh = creased(part)
                 scene.add_mesh_simple(
                     name,
                     mesh.vertices,
@@ -138,7 +143,8 @@ class LiveView:
         self._driving |= event.client is not None
 
     def _add_controls(self, settings: Settings) -> None:
-        gui, limits = self._server.gui, settings.limits
+        gui = self._server.gui
+        limits = settings.limits
         self._status = gui.add_markdown("Waiting for the robot.")
         with gui.add_folder("Drive"):
             self._sliders: list[Any] = [
@@ -174,7 +180,8 @@ class DirectView:
     """An observer of the direct loop that shows it, and keeps it to real time."""
 
     def __init__(self, robot: Robot, settings: Settings) -> None:
-        self.view, self._pace = LiveView(robot, settings), settings.run.pace
+        self.view = LiveView(robot, settings)
+        self._pace = settings.run.pace
         print(self.view.invitation, file=sys.stderr, flush=True)
         self._zero: float | None = None
         self._shown = -math.inf

@@ -70,7 +70,8 @@ def read_mesh(path: Path) -> list[Surface]:
 
 def primitive(shape: Shape) -> Surface:
     """The surface of a shape that is no mesh, about its own centre."""
-    size, make = shape.size.clip(1e-6), trimesh.creation
+    size = shape.size.clip(1e-6)
+    make = trimesh.creation
     if shape.kind == "box":
         mesh = make.box()
     elif shape.kind == "cylinder":
@@ -100,7 +101,8 @@ def thinned(surface: Surface, count: int) -> Surface:
     """Much the same surface in at most `count` triangles, which is FEWEST_TRIANGLES or more."""
     if len(surface.faces) <= count:
         return surface
-    low, high = surface.vertices.min(axis=0), surface.vertices.max(axis=0)
+    low = surface.vertices.min(axis=0)
+    high = surface.vertices.max(axis=0)
     unit = max(float((high - low).max()), 1e-9) / _WORKING_SIZE
     vertices, faces = fast_simplification.simplify(
         (surface.vertices - low) / unit, surface.faces, target_count=count
@@ -111,7 +113,8 @@ def thinned(surface: Surface, count: int) -> Surface:
     if result.area < _KEPT_AREA * surface.area:
         result = surface
     while len(result.faces) > count:
-        result, cells = _welded(surface, cells), 0.85 * cells
+        result = _welded(surface, cells)
+        cells = 0.85 * cells
     if not len(result.faces):
         box = trimesh.creation.box()
         return Surface(
@@ -125,7 +128,8 @@ def creased(surface: Surface) -> Surface:
     """With vertices split along sharp edges, for a renderer that smooths over shared ones."""
     mesh: Any = trimesh.Trimesh(surface.vertices, surface.faces, process=False)
     smooth = mesh.face_adjacency_angles < _CREASE
-    pairs, edges = mesh.face_adjacency[smooth], mesh.face_adjacency_edges[smooth]
+    pairs = mesh.face_adjacency[smooth]
+    edges = mesh.face_adjacency_edges[smooth]
     # Two triangles that meet smoothly share their corners at both ends of that edge.
     same = [
         3 * pairs + np.argmax(surface.faces[pairs] == end[:, None, None], axis=2) for end in edges.T

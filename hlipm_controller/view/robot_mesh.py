@@ -63,7 +63,8 @@ class Figure:
         if shape.file is None:
             parts = [meshes.primitive(shape)]
         else:
-            parts, matrix = self._read(shape.file), matrix @ np.diag([*shape.size, 1])
+            parts = self._read(shape.file)
+            matrix = matrix @ np.diag([*shape.size, 1])
         # Exporters give a whole file one default grey, which the URDF's colour is meant to replace.
         chosen = shape.colour if len(parts) == 1 else None
         return [
@@ -92,7 +93,8 @@ class Figure:
 def share_out(counts: Array, weights: Array, total: int) -> list[int]:
     """Split `total` in proportion to the weights, and pass on what exceeds a part's own count."""
     shares = np.minimum(counts, FEWEST_TRIANGLES)
-    weights, spare = weights + 1e-9, max(total - int(shares.sum()), 0)
+    weights = weights + 1e-9
+    spare = max(total - int(shares.sum()), 0)
     order = np.argsort((counts - shares) / weights)
     for part, rest in zip(order, np.cumsum(weights[order][::-1])[::-1], strict=True):
         more = min(int(counts[part] - shares[part]), int(spare * weights[part] / rest))

@@ -43,10 +43,14 @@ class RouteView:
         self, server: viser.ViserServer, settings: Settings, send: Callable[[Vector3], None]
     ) -> None:
         """`send` takes the x, y and yaw of a goal that the user has clicked."""
-        self._scene, self._settings, self._send = server.scene, settings, send
+        self._scene = server.scene
+        self._settings = settings
+        self._send = send
         self._seen: tuple[WalkState, Array] | None = None
         self._prints: deque[Any] = deque()
-        self._step, self._asked, self._accepted = 0, (math.nan, NavigationRequest()), math.nan
+        self._step = 0
+        self._asked = (math.nan, NavigationRequest())
+        self._accepted = math.nan
         self.lowest = self._add_stairs()
         goal: Any = settings.run.goal or None
         self._draw(NavigationRequest(goal, given_footsteps(settings)))
@@ -77,12 +81,14 @@ class RouteView:
             self.hear(*self._asked)
 
     def _click(self, event: viser.SceneClickEvent) -> None:
-        origin, ray = np.array(event.ray_origin), np.array(event.ray_direction)
+        origin = np.array(event.ray_origin)
+        ray = np.array(event.ray_direction)
         if self._seen is None or not self._armed.value or not origin[2] > 0 > ray[2]:
             return
         state, centre = self._seen
         x, y, _ = (centre + origin - ray * origin[2] / ray[2]).tolist()
-        way, yaw = complex(x - state.com[0], y - state.com[1]), state.foot(state.stance)[3]
+        way = complex(x - state.com[0], y - state.com[1])
+        yaw = state.foot(state.stance)[3]
         if abs(way) > _FACED * self._settings.gait.com_height:
             yaw = cmath.phase(way)
         if abs(way) < _FARTHEST_CLICK:
@@ -111,7 +117,8 @@ class RouteView:
         lowest = float(profile[:, 1].min())
         treads = [(a[0], b[0], a[1]) for a, b in pairwise(profile) if a[0] < b[0] and a[1] > lowest]
         for index, (start, end, top) in enumerate(treads):
-            size, colour = (end - start, STAIR_WIDTH, top - lowest), _STAIRS[index % 2]
+            size = (end - start, STAIR_WIDTH, top - lowest)
+            colour = _STAIRS[index % 2]
             middle = (start + end) / 2, 0.0, (top + lowest) / 2 - _ABOVE
             self._scene.add_box(f"/world/stair{index}", colour, size, position=middle)
         return lowest

@@ -71,7 +71,8 @@ def mesh_file(location: str, folder: Path) -> Path:
     try:
         path = find_mesh(location, folder).absolute()
         with path.open("rb") as file:
-            head, size = file.read(64), path.stat().st_size
+            head = file.read(64)
+            size = path.stat().st_size
     except InputError as error:
         raise InputError(
             f"{error}: put it beside the robot's file, or source its package"

@@ -35,7 +35,8 @@ class VisualGeometry:
         """`check` raises InputError for a shape that its caller cannot draw."""
         self.folder = mesh_folder(settings)
         urdf = parse_xml(robot.urdf, "the URDF")
-        self._check, self._count = check, 0
+        self._check = check
+        self._count = 0
         self._materials = {
             material.get("name"): colour
             for material in urdf.iter("material")
@@ -53,7 +54,9 @@ class VisualGeometry:
 
     def _dress(self, link: Element, frame: pin.Frame) -> tuple[list[Shape], str]:
         """What can be drawn of a link, and the first fault."""
-        shapes, faults, colour = [], [], None
+        shapes = []
+        faults = []
+        colour = None
         for role in ("visual", "collision"):
             for element in link.findall(role):
                 if role == "visual":
@@ -77,8 +80,10 @@ class VisualGeometry:
         return read_colour(material) or self._materials.get(material.get("name"))
 
     def _fill(self, robot: Robot, settings: Settings, damaged: set[int]) -> list[Shape]:
-        model, height = robot.model, settings.gait.com_height
-        masses, room = np.array([body.mass for body in model.inertias]), np.zeros(model.njoints)
+        model = robot.model
+        height = settings.gait.com_height
+        masses = np.array([body.mass for body in model.inertias])
+        room = np.zeros(model.njoints)
         for shape in (shape for shapes in self.own.values() for shape in shapes):
             room[shape.joint] += np.inf if shape.file else _DENSITY * shape.size.prod()
         bare = room < masses

@@ -51,8 +51,11 @@ class FrameTree:
     """
 
     def __init__(self, robot: "Robot", settings: Settings) -> None:
-        self._robot, self._model, self._data = robot, robot.model, robot.model.createData()
-        self._q, frames = pin.neutral(robot.model), robot.model.frames
+        self._robot = robot
+        self._model = robot.model
+        self._data = robot.model.createData()
+        self._q = pin.neutral(robot.model)
+        frames = robot.model.frames
         links = [i for i, frame in enumerate(frames) if frame.type == pin.FrameType.BODY]
         self._names = {index: frame_name(robot, index) for index in (*links, *robot.soles.values())}
         self._links = {self._names[index] for index in links}
@@ -79,7 +82,8 @@ class FrameTree:
         known = np.isfinite(position)
         self._q[7:] = np.where(known, position, 0.0)
         pin.framesForwardKinematics(self._model, self._data, self._q)
-        in_root, names = self._data.oMf, self._names
+        in_root = self._data.oMf
+        names = self._names
         return [
             (names[parent], names[link], _pose(in_root[parent].actInv(in_root[link])))
             for parent, link, joint in self._moving
@@ -88,9 +92,11 @@ class FrameTree:
 
     def base(self, state: WalkState, base: BaseState) -> list[Edge]:
         """The root link, and base_footprint: level, midway between the feet, at the lower one."""
-        root_in_odom, root = pin.XYZQUATToSE3(base.pose), self._robot.root_link
+        root_in_odom = pin.XYZQUATToSE3(base.pose)
+        root = self._robot.root_link
         ahead = root_in_odom.rotation @ self._robot.upright[0]
-        left, right = state.left_foot, state.right_foot
+        left = state.left_foot
+        right = state.right_foot
         middle = (left[0] + right[0]) / 2, (left[1] + right[1]) / 2, min(left[2], right[2])
         footprint_in_odom = _level(middle, math.atan2(ahead[1], ahead[0]))
         footprint = root, layout.FOOTPRINT_FRAME, _pose(root_in_odom.actInv(footprint_in_odom))

@@ -27,7 +27,8 @@ class ImpedanceEncoder:
 
     def __init__(self, joint_names: Sequence[str], marked: bool) -> None:
         """`marked` says that the commands are a simulation's, for a driver to refuse."""
-        names, fields = (*joint_names, *gain_names(joint_names)), ("position", "velocity", "effort")
+        names = (*joint_names, *gain_names(joint_names))
+        fields = ("position", "velocity", "effort")
         zeros = dict.fromkeys(fields, np.zeros(len(names)))
         sample = pack(layout.JOINT_STATE, 0.0, frame=layout.MARK * marked, name=names, **zeros)
         self._template = Template(layout.JOINT_STATE, sample, *fields)
@@ -55,7 +56,8 @@ class ImpedanceDecoder:
         """The command. What the message lacks is NaN. Raises `cdr.MalformedMessage`."""
         position, velocity, effort = self._read(raw, "position", "velocity", "effort")
         n = self._count
-        targets, gains = (position[:n], velocity[:n]), (position[n:], velocity[n:])
+        targets = (position[:n], velocity[:n])
+        gains = (position[n:], velocity[n:])
         return Command(stamp(raw), effort[:n], *targets, None, *gains)
 
     @property

@@ -26,7 +26,8 @@ class JointDecoder:
 
     def __init__(self, joint_names: Sequence[str]) -> None:
         self.missing: list[str] = []
-        self.frame, self.has_effort = "", False
+        self.frame = ""
+        self.has_effort = False
         self._wanted = tuple(joint_names)
         self._shapes = Shapes(layout.JOINT_STATE)
         self._names: object = self._wanted
@@ -36,12 +37,14 @@ class JointDecoder:
         """Some of "position", "velocity" and "effort". What the message lacks is NaN."""
         shape = self._shapes(raw)
         names = shape.texts["name"]
-        self.frame, self.has_effort = str(shape.texts["frame"]), shape.slots["effort"][1] > 0
+        self.frame = str(shape.texts["frame"])
+        self.has_effort = shape.slots["effort"][1] > 0
         if names is not self._names:
             places = {name: place for place, name in enumerate(names)}
             self.missing = [name for name in self._wanted if name not in places]
             index = np.array([places.get(name, -1) for name in self._wanted])
-            self._names, self._index = names, None if names == self._wanted else index
+            self._names = names
+            self._index = None if names == self._wanted else index
         arrays = []
         for field in fields:
             values = shape.floats(raw, field)
@@ -66,7 +69,8 @@ class _Driver:
     def __init__(self, wanted: Sequence[str], names: Text) -> None:
         self.joints = np.array([i for i, name in enumerate(wanted) if name in names], int)
         self.places = np.array([names.index(wanted[i]) for i in self.joints], int)
-        self.measured, self.complete = np.zeros(len(self.joints), bool), False
+        self.measured = np.zeros(len(self.joints), bool)
+        self.complete = False
         self.plain = tuple(wanted) == names
         self._past: deque[tuple[float, Array]] = deque(maxlen=200)
 
@@ -90,7 +94,8 @@ class JointMerger:
     """
 
     def __init__(self, joint_names: Sequence[str]) -> None:
-        self._names, self._shapes = tuple(joint_names), Shapes(layout.JOINT_STATE)
+        self._names = tuple(joint_names)
+        self._shapes = Shapes(layout.JOINT_STATE)
         self._drivers: dict[Text, _Driver] = {}
         self.position: Array = np.full(len(self._names), np.nan)
         self.velocity: Array = self.position.copy()
@@ -107,12 +112,15 @@ class JointMerger:
             if len(self._drivers) == _MOST_DRIVERS:  # such as one that shuffles its joints
                 self._drivers.clear()
             driver = self._drivers[names] = _Driver(self._names, names)
-        position, velocity = shape.floats(raw, "position"), shape.floats(raw, "velocity")
+        position = shape.floats(raw, "position")
+        velocity = shape.floats(raw, "velocity")
         if len(position) != len(names):
             return driver.joints[:0]
         effort = shape.floats(raw, "effort")
         if driver.plain and driver.complete and len(velocity) == len(effort) == len(names):
-            self.position, self.velocity, self.effort = position, velocity, effort
+            self.position = position
+            self.velocity = velocity
+            self.effort = effort
             return driver.joints
         position = self.position[driver.joints] = position[driver.places]
         self.effort[driver.joints] = effort[driver.places] if len(effort) == len(names) else np.nan

@@ -35,8 +35,10 @@ class Encoder:
     def __init__(self, robot: "Robot", settings: Settings | None = None) -> None:
         """With no `settings`, commands are marked as simulated, and the IMU is exact."""
         settings = settings or Settings()
-        errors, mark = sensor_errors(settings), layout.MARK * settings.rehearsal
-        names, zeros = tuple(robot.joint_names), np.zeros(len(robot.joint_names))
+        errors = sensor_errors(settings)
+        mark = layout.MARK * settings.rehearsal
+        names = tuple(robot.joint_names)
+        zeros = np.zeros(len(robot.joint_names))
 
         def template(kind: str, *fields: str, **sample: Any) -> Template:
             return Template(kind, pack(kind, **sample), *fields)
@@ -79,7 +81,9 @@ class Encoder:
 
     def sensors(self, sensors: Sensors) -> tuple[bytes, ...]:
         """For joint_states and imu, and then for the two wrenches if there are any."""
-        time, left, right = sensors.time, sensors.left_wrench, sensors.right_wrench
+        time = sensors.time
+        left = sensors.left_wrench
+        right = sensors.right_wrench
         if sensors.effort is None:
             joints = self._joints(time, sensors.position, sensors.velocity)
         else:
@@ -109,8 +113,10 @@ class Decoder:
         self.joints = JointDecoder(joint_names)
         self._commands = JointDecoder(joint_names)
         self._imu = Shapes(layout.IMU_MESSAGE)
-        self._left, self._right = Shapes(layout.WRENCH), Shapes(layout.WRENCH)
-        self._odometry, self._array = Shapes(layout.ODOMETRY), Shapes(layout.ARRAY)
+        self._left = Shapes(layout.WRENCH)
+        self._right = Shapes(layout.WRENCH)
+        self._odometry = Shapes(layout.ODOMETRY)
+        self._array = Shapes(layout.ARRAY)
 
     def sensors(
         self,

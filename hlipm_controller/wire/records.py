@@ -109,7 +109,8 @@ class RecordCodec(Generic[Record]):
         return build
 
     def _reader(self, field: Any, fields: Fields) -> Callable[[list[float]], Any]:
-        hint, size = self._hints[field.name], self._sizes[field.name]
+        hint = self._hints[field.name]
+        size = self._sizes[field.name]
         at, stored = fields.get(field.name, (0, -1))
         if stored != size:
             return lambda _: absent(field, hint)

@@ -100,7 +100,8 @@ def _head(frame: str, names: tuple[str, ...]) -> Template:
 @functools.lru_cache(maxsize=64)
 def _points(start: int, count: int, channels: int, orders: int, endian: str) -> struct.Struct:
     """The points from byte `start` on, with their count. The first `orders` arrays are filled."""
-    parts, at = [endian, f"{-start % 4}xI"], start + -start % 4 + 4
+    parts = [endian, f"{-start % 4}xI"]
+    at = start + -start % 4 + 4
     for _ in range(count):
         for _ in range(orders):
             parts.append(f"I{-at % 8}x{channels}d")
@@ -117,7 +118,9 @@ def _encode(
     kind: Any = type(plan)
     scalars = {field.name: getattr(plan, field.name) for field, _ in _scalars(kind)}
     names = (*motion, _KNOT, *scalars) if plan.times else tuple(scalars)
-    size, empty, flat = len(names), [0] * (_ARRAYS - len(orders)), list[float]()
+    size = len(names)
+    empty = [0] * (_ARRAYS - len(orders))
+    flat = list[float]()
     zeros = [0.0] * (1 + len(scalars))
     for time, position, *rates in zip(plan.times, *orders, strict=True):
         flat += size, *position, time, *scalars.values()
@@ -126,7 +129,8 @@ def _encode(
         flat += *empty, *divmod(round(min(_LATEST, max(-_LATEST, time)) * 1e9), 10**9)
     if not plan.times:
         flat += size, *scalars.values(), *[size, *zeros[1:]] * (len(orders) - 1), *empty, 0, 0
-    head, count = _head(frame, names)(plan.time), max(len(plan.times), 1)
+    head = _head(frame, names)(plan.time)
+    count = max(len(plan.times), 1)
     return head + _points(len(head), count, size, len(orders), "<").pack(count, *flat)
 
 
@@ -142,7 +146,8 @@ def _decode(raw: bytes, orders: int) -> tuple[dict[str, int], list[list[Numbers]
         known = (raw[12 : shape.end], shape.end, channels)
         _known[:] = [known, *_known[:7]]
     _, start, channels = known
-    size, endian = len(channels), "<" if raw[1] else ">"
+    size = len(channels)
+    endian = "<" if raw[1] else ">"
     try:
         (count,) = struct.unpack_from(f"{endian}I", raw, start + -start % 4)
         if "step" not in channels or not 0 < 8 * count * size < len(raw):

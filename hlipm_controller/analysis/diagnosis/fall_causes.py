@@ -47,19 +47,22 @@ def diagnose(
     if summary["outcome"] not in ("fell", "stopped"):
         lifts = [event for event in known if event.time_s == lifted_in_stride(run)]
         return next(iter(lifts), None), lifts
-    end, events = run.span[1] if fall_s is None else fall_s, []
+    end = run.span[1] if fall_s is None else fall_s
+    events = []
     height = moved.com[:, 2] - np.minimum(*(foot[:, 2] for foot in moved.feet.values()))
     upright = moved.time[(moved.tilt < _LEANING) & (height > _SUNK * run.settings.gait.com_height)]
     upright = upright[upright <= end]
     lost = float(upright[-1]) if summary["outcome"] == "fell" and len(upright) else end
     if run.states and run.states["fault"].any():
         row = int(run.states["fault"].nonzero()[0][0])
-        time, name = float(run.states.time[row]), Fault(int(run.states["fault"][row])).name.lower()
+        time = float(run.states.time[row])
+        name = Fault(int(run.states["fault"][row])).name.lower()
         events.append(
             Event(time, end, "safety_stop", f"the controller latched: {run.fault or name}")
         )
         lost = min(lost, time)
-    start, end = max(lost - _WINDOW, run.span[0]), min(end, lost + 1.0)
+    start = max(lost - _WINDOW, run.span[0])
+    end = min(end, lost + 1.0)
     events += _gaps(run)
     blind = [(gap.time_s - 0.1, gap.end_s + 0.05) for gap in events if gap.kind == "data_gap"]
     blind += [(e.time_s - LEADS[e.kind], e.end_s) for e in known if e.kind in LEADS]
@@ -146,7 +149,8 @@ def _gaps(run: Run) -> list[Event]:
 
 
 def _pushes(run: Run, seen: Evidence) -> Iterator[Event]:
-    force, mass = _smooth(seen.outside_force, 5), run.robot.mass
+    force = _smooth(seen.outside_force, 5)
+    mass = run.robot.mass
     for start, end, rows in _spans(seen.time, np.linalg.norm(force, axis=1) > _PUSH_FORCE * mass):
         x, y = (force[rows].sum(axis=0) * PERIOD).tolist()
         if (size := math.hypot(x, y)) > _PUSH_SPEED * mass:

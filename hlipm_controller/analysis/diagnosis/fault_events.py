@@ -23,7 +23,8 @@ def fault_events(run: Run) -> Iterator[Mishap]:
         return
     if states["fault"].any():
         row = int(states["fault"].nonzero()[0][0])
-        time, reason = float(states.time[row]), run.fault.partition("; then")[0]
+        time = float(states.time[row])
+        reason = run.fault.partition("; then")[0]
         if states["fault"][row] == Fault.FROZEN_STATE:
             yield _frozen_since(run, time), run.span[1], "frozen", reason or "readings froze"
         elif states["fault"][row] == Fault.RUNAWAY:

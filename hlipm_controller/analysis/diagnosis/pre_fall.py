@@ -47,10 +47,13 @@ class Evidence:
 
 def gather(run: Run, start: float, end: float) -> Evidence:
     """From `start` to `end` [s]."""
-    robot, model, data = run.robot, run.robot.model, run.robot.model.createData()
+    robot = run.robot
+    model = run.robot.model
+    data = run.robot.model.createData()
     edges = PERIOD * np.arange(np.ceil(start / PERIOD), np.floor(end / PERIOD) + 1)
     edges = edges if len(edges) > 3 else start + PERIOD * np.arange(4)
-    count, q = len(edges) - 1, configurations(run, edges)
+    count = len(edges) - 1
+    q = configurations(run, edges)
     v = np.array([pin.difference(model, a, b) for a, b in itertools.pairwise(q)]) / PERIOD
     a = np.gradient(v, PERIOD, axis=0)
     wrenches = {side: np.full((count, 6), np.nan) for side in (LEFT, RIGHT)}
@@ -64,9 +67,13 @@ def gather(run: Run, start: float, end: float) -> Evidence:
     if asked := asked_torques(run):
         commanded = mean_efforts(run, asked, edges)
 
-    speed, force, delivered = np.zeros((count, 3)), np.zeros((count, 3)), np.zeros_like(commanded)
-    slip, edge = {side: np.zeros(count) for side in wrenches}, np.zeros(count)
-    weight, half = robot.mass * GRAVITY, robot.corners[0, :2]
+    speed = np.zeros((count, 3))
+    force = np.zeros((count, 3))
+    delivered = np.zeros_like(commanded)
+    slip = {side: np.zeros(count) for side in wrenches}
+    edge = np.zeros(count)
+    weight = robot.mass * GRAVITY
+    half = robot.corners[0, :2]
     for k in range(count):
         middle = pin.interpolate(model, q[k], q[k + 1], 0.5)
         torque = pin.rnea(model, data, middle, v[k], a[k]).copy()
@@ -75,7 +82,8 @@ def gather(run: Run, start: float, end: float) -> Evidence:
         pin.updateFramePlacements(model, data)
         speed[k] = data.vcom[0]
         for side, frame in robot.wrench_frames.items():
-            wrench, sole = wrenches[side][k], data.oMf[robot.soles[side]]
+            wrench = wrenches[side][k]
+            sole = data.oMf[robot.soles[side]]
             torque -= wrench @ pin.getFrameJacobian(model, data, frame, pin.LOCAL)
             force[k] += data.oMf[frame].rotation @ wrench[:3]
             _, _, load, roll, pitch, _ = sole.actInv(data.oMf[frame]).dualAction @ wrench
@@ -96,5 +104,6 @@ def gather(run: Run, start: float, end: float) -> Evidence:
     if by_torques and run.joints:
         delivered = mean_efforts(run, run.joints, edges)
     outside = robot.mass * np.gradient(speed, PERIOD, axis=0) - force
-    time, carried = edges[1:] - PERIOD / 2, 1 + outside[:, 2] / weight
+    time = edges[1:] - PERIOD / 2
+    carried = 1 + outside[:, 2] / weight
     return Evidence(time, outside[:, :2], carried, slip, edge, delivered, commanded)

@@ -22,10 +22,12 @@ _LEVELS = 2**16 - 1
 
 def film(found: Findings, share: float = 1.0) -> dict[str, Any] | None:
     """None without joint states. `share` is this run's part of what a page may hold."""
-    run, moved = found.run, found.motion
+    run = found.run
+    moved = found.motion
     if not run.joints:
         return None
-    robot, data = run.robot, run.robot.model.createData()
+    robot = run.robot
+    data = run.robot.model.createData()
     figure = Figure(robot, run.settings, int(share * _TRIANGLES))
     times = frame_times(*run.span, min(_FRAMES, int(share * _POSES / max(len(figure.parts), 1))))
     poses = np.zeros((len(times), len(figure.parts), 7))
@@ -65,7 +67,8 @@ def frame_times(start: float, end: float, most: int) -> Array:
 
 def _footprints(found: Findings) -> Array:
     """Rows of time, side, x, y, z and yaw."""
-    moved, steps = found.motion, found.summary["steps"]
+    moved = found.motion
+    steps = found.summary["steps"]
     rows = np.searchsorted(moved.time, [step["time_s"] for step in steps])
     sides = [LEFT if step["foot"] == "left" else RIGHT for step in steps]
     return np.array(

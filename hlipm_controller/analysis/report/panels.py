@@ -29,7 +29,8 @@ def peaks(values: Array, buckets: int = _BUCKETS) -> Array:
     if size <= 2:
         return np.arange(len(values))
     table = np.pad(values, (0, -len(values) % size), mode="edge").reshape(-1, size)
-    known, starts = np.isfinite(table), size * np.arange(len(table))
+    known = np.isfinite(table)
+    starts = size * np.arange(len(table))
     low = np.where(known, table, np.inf).argmin(axis=1)
     high = np.where(known, table, -np.inf).argmax(axis=1)
     return np.unique(np.r_[0, starts + low, starts + high, len(values)].clip(0, len(values) - 1))
@@ -68,7 +69,9 @@ def _soles(name: str, found: Findings, poses: Array, colour: str, **style: Any) 
 
 def footsteps(found: Findings) -> Panel:
     """From above. With a walk state, all is in the controller's odometry frame."""
-    run, moved, states = found.run, found.motion, found.run.states
+    run = found.run
+    moved = found.motion
+    states = found.run.states
     time, com = (states.time, states["com"]) if states else (moved.time, moved.com)
     traces = []
     for side, (name, colour) in _SIDES.items():
@@ -94,7 +97,9 @@ def footsteps(found: Findings) -> Panel:
 
 def centre_of_mass(found: Findings) -> Panel:
     """Against its reference, if the bag has one."""
-    states, moved, traces = found.run.states, found.motion, []
+    states = found.run.states
+    moved = found.motion
+    traces = []
     time, com = (states.time, states["com"]) if states else (moved.time, moved.com)
     for axis in range(3):
         style = {"axis": axis + 1, "showlegend": not axis}
@@ -109,22 +114,27 @@ def centre_of_mass(found: Findings) -> Panel:
 
 def centre_of_pressure(found: Findings) -> Panel | None:
     """In the sole of the foot that carries the robot alone."""
-    run, states, points = found.run, found.run.states, {}
+    run = found.run
+    states = found.run.states
+    points = {}
     if states:
-        time, left = states.time, (states["stance"] == LEFT)[:, None]
+        time = states.time
+        left = (states["stance"] == LEFT)[:, None]
         foot = np.where(left, states["left_foot"], states["right_foot"])
         turn = np.where(states["support"] == Support.SINGLE, np.exp(-1j * foot[:, 3]), np.nan)
         for name, colour in (("measured", _PURPLE), ("planned", _BLUE)):
             points[name, colour] = (states[f"{name}_cop"] - foot[:, :2]) @ (1, 1j) * turn
     elif len(found.wrenches) == 2 and run.robot.wrench_frames == run.robot.soles:
-        time, left = found.wrenches[LEFT].time, found.wrenches[LEFT]["wrench"]
+        time = found.wrenches[LEFT].time
+        left = found.wrenches[LEFT]["wrench"]
         right = found.wrenches[RIGHT]["wrench"][found.wrenches[RIGHT].index(time)]
         wrench = np.where(left[:, 2:3] > right[:, 2:3], left, right)
         load = np.where(wrench[:, 2] > 5 * run.robot.mass, wrench[:, 2], np.nan)
         points["measured", _PURPLE] = -wrench[:, 4] / load + 1j * (wrench[:, 3] / load)
     else:
         return None
-    traces, ends = [], np.array([time[0], time[-1], np.nan] * 2)
+    traces = []
+    ends = np.array([time[0], time[-1], np.nan] * 2)
     for axis, part in enumerate((np.real, np.imag)):
         style = {"axis": axis + 1, "showlegend": not axis}
         for (name, colour), values in points.items():
@@ -156,10 +166,12 @@ def lyapunov(found: Findings) -> Panel | None:
 
 def margin(found: Findings) -> Panel | None:
     """Of the state in which each step began."""
-    plans, values = found.run.steps, margins(found.run)
+    plans = found.run.steps
+    values = margins(found.run)
     if plans is None or values is None:
         return None
-    traces, ends = [], plans.time[[0, -1]]
+    traces = []
+    ends = plans.time[[0, -1]]
     for axis in range(2):
         style = {"axis": axis + 1, "showlegend": not axis}
         traces.append(_line("margin", plans.time, values[:, axis], _BLUE, **style))
@@ -169,11 +181,13 @@ def margin(found: Findings) -> Panel | None:
 
 def torque(found: Findings) -> Panel | None:
     """Joints outside the legs start hidden, unless they work hard."""
-    robot, measured = found.run.robot, torques(found.run)
+    robot = found.run.robot
+    measured = torques(found.run)
     if measured is None:
         return None
     time, ratios = measured
-    traces, legs = [], robot.legs[LEFT] + robot.legs[RIGHT]
+    traces = []
+    legs = robot.legs[LEFT] + robot.legs[RIGHT]
     buckets = min(_BUCKETS, _TORQUE_BUCKETS // len(robot.joint_names))
     for joint, name in enumerate(robot.joint_names):
         values = np.ascontiguousarray(ratios[:, joint])
@@ -196,7 +210,8 @@ def attitude(found: Findings) -> Panel:
 
 def timing(found: Findings) -> Panel | None:
     """Gaps between the joint states, and the controller's compute time."""
-    joints, states = found.run.joints, found.run.states
+    joints = found.run.joints
+    states = found.run.states
     if not joints or len(joints) < 2:
         return None
     gaps = np.round(1e3 * np.diff(joints.time), 3)

@@ -31,8 +31,11 @@ class JointImpedance:
 
     def __init__(self, robot: Robot, settings: Settings, pose: Array, limits: JointLimits) -> None:
         """`pose` is the standing configuration."""
-        motors, count = settings.motors, len(robot.joint_names)
-        self._motors, self._limits, self._legs = motors, limits, robot.legs
+        motors = settings.motors
+        count = len(robot.joint_names)
+        self._motors = motors
+        self._limits = limits
+        self._legs = robot.legs
         inertia = np.diag(mass_matrix(robot, pose))[6:]
         toppling = toppling_stiffness(robot, settings)
         most_kd = largest_kd(robot, settings, pose)
@@ -53,7 +56,8 @@ class JointImpedance:
         in_leg, ankle = np.zeros((2, count), bool)
         for leg in robot.legs.values():
             in_leg[leg] = True
-        in_leg[robot.spine], ankle[robot.ankles] = True, True
+        in_leg[robot.spine] = True
+        ankle[robot.ankles] = True
         held = spring(_HOLD_RATE / settings.time_scale)
         standing = np.where(in_leg, strut(motors.standing_stiffness), held)
         # A stance ankle sets the CoP, so it must give the torque that it is told.
@@ -66,9 +70,11 @@ class JointImpedance:
             swings = np.isin(np.arange(count), [*{*robot.legs[side]} - {*robot.legs[-side]}])
             self._walking[side] = np.where(swings, swinging, stance)
         self._hanging = np.where(in_leg, standing * [[_GENTLE], [_GENTLE**0.5]], held)
-        self._held, self._room = ~in_leg, _LOOP_SHARE * robot.effort_limit
+        self._held = ~in_leg
+        self._room = _LOOP_SHARE * robot.effort_limit
         self._target: Array | None = None  # positions, and velocities
-        self._time, self._swing = 0.0, 0
+        self._time = 0.0
+        self._swing = 0
 
     def follow(
         self, command: Command, q: Array, v: Array, posture: Array, support: Support, stance: int
@@ -76,17 +82,21 @@ class JointImpedance:
         """For a robot that balances."""
         swing = -stance if support == Support.SINGLE else 0
         assert command.acceleration is not None
-        measured, acceleration = np.array([q[7:], v[6:]]), command.acceleration[6:]
-        period, self._time = min(command.time - self._time, _LONGEST_TICK), command.time
+        measured = np.array([q[7:], v[6:]])
+        acceleration = command.acceleration[6:]
+        period = min(command.time - self._time, _LONGEST_TICK)
+        self._time = command.time
         if self._target is None:
-            self._target, period = measured, 0.0
+            self._target = measured
+            period = 0.0
         if self._swing and not swing:  # the impact has made the old targets void
             leg = self._legs[self._swing]
             self._target[:, leg] = measured[:, leg]
         self._swing = swing
         kp, kd = self._standing if support == Support.STANDING else self._walking[swing]
         position, velocity = self._target + self._motors.leak * period * (measured - self._target)
-        position, velocity = position + period * velocity, velocity + period * acceleration
+        position = position + period * velocity
+        velocity = velocity + period * acceleration
         slack = self._room / (kp + 1e-9)
         position = np.minimum(np.maximum(position, measured[0] - slack), measured[0] + slack)
         self._target = np.array([position, velocity])
@@ -102,7 +112,8 @@ class JointImpedance:
 
     def hold(self, command: Command, posture: Array) -> Command:
         """For a robot in the air, gently."""
-        self._target, (kp, kd) = None, self._hanging
+        self._target = None
+        kp, kd = self._hanging
         still = np.zeros(len(posture))
         effort, position, _ = self._limits.clip(np.array([command.effort, posture, still]))
         return replace(command, effort=effort, position=position, velocity=still, kp=kp, kd=kd)

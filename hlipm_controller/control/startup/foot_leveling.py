@@ -22,9 +22,12 @@ class FootLeveler:
 
     def __init__(self, robot: Robot, pose: Array) -> None:
         """`pose` is the standing configuration."""
-        model, data = robot.model, robot.model.createData()
+        model = robot.model
+        data = robot.model.createData()
         legs = np.array(sorted({*robot.legs[LEFT], *robot.legs[RIGHT]}))
-        of_com, rows, twists = pin.jacobianCenterOfMass(model, data, pose).copy(), [], []
+        of_com = pin.jacobianCenterOfMass(model, data, pose).copy()
+        rows = []
+        twists = []
         for sole in robot.soles.values():
             jacobian = pin.computeFrameJacobian(model, data, pose, sole, pin.LOCAL_WORLD_ALIGNED)
             rows += [jacobian[:3] - of_com, jacobian[3:]]
@@ -34,7 +37,8 @@ class FootLeveler:
         normal = moves.T @ moves + _DAMPING**2 * np.eye(len(legs))
         self._per_turn = np.zeros((model.nv - 6, 3))
         self._per_turn[legs] = np.linalg.solve(normal, moves.T @ np.concatenate(twists))
-        self._upright, self._turn = pin.XYZQUATToSE3(pose[:7]).rotation.copy(), np.zeros(3)
+        self._upright = pin.XYZQUATToSE3(pose[:7]).rotation.copy()
+        self._turn = np.zeros(3)
         self._time: float | None = None
 
     def offset(self, time: float, q: Array) -> Array:

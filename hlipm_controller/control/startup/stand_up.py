@@ -27,8 +27,11 @@ class StandUp:
     """
 
     def __init__(self, settings: Settings, pose: Array, time: float, body: StateEstimator) -> None:
-        self._settings, self._standing, self._start = settings, pose[7:], time
-        middle, height = _middle(body), settings.gait.com_height
+        self._settings = settings
+        self._standing = pose[7:]
+        self._start = time
+        middle = _middle(body)
+        height = settings.gait.com_height
         self._joints = body.q[7:].copy()
         self._offset = body.com - middle[:3] - (0.0, 0.0, height)
         self._lean = pin.log3(yaw_rotation(middle[3]).T @ body.torso())
@@ -38,18 +41,19 @@ class StandUp:
         self,
         time: float,
         body: StateEstimator,
-        follower: Stabilizer,
+        stabilizer: Stabilizer,
         whole_body: WholeBodyController,
     ) -> Command | None:
         """The command for this tick."""
-        middle, length = _middle(body), self._settings.safety.ramp_time
+        middle = _middle(body)
+        length = self._settings.safety.ramp_time
         self.done = time - self._start >= length and body.gantry.support < _LET_GO
         share = remaining_fraction(time - self._start, length)
         posture = self._standing + share * (self._joints - self._standing)
         whole_body.aim(posture, None if self.done else pin.exp3(share * self._lean))
         x, y, z = (share * self._offset).tolist()
-        follower.height = self._settings.gait.com_height + z
-        goals = follower.balance(time, body, (float(middle[0]) + x, float(middle[1]) + y))
+        stabilizer.height = self._settings.gait.com_height + z
+        goals = stabilizer.balance(time, body, (float(middle[0]) + x, float(middle[1]) + y))
         return whole_body.solve(time, body.q, body.v, goals)
 
 

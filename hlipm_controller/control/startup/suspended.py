@@ -20,11 +20,13 @@ class SuspendedHold:
         time: float,
         body: StateEstimator,
         lifted: bool,
-        plumb: FootLeveler,
+        foot_leveler: FootLeveler,
     ) -> None:
         """`lifted` says that the robot was on its feet until now."""
-        self._standing, self._start, self._joints = pose[7:], time, body.q[7:].copy()
-        self._plumb = plumb
+        self._standing = pose[7:]
+        self._start = time
+        self._joints = body.q[7:].copy()
+        self._foot_leveler = foot_leveler
         self._length = _SETTLING if lifted else settings.safety.ramp_time
 
     def tick(
@@ -32,6 +34,6 @@ class SuspendedHold:
     ) -> Command | None:
         """The command for this tick."""
         share = remaining_fraction(time - self._start, self._length)
-        ready = self._standing + self._plumb.offset(time, body.q)
+        ready = self._standing + self._foot_leveler.offset(time, body.q)
         whole_body.aim(ready + share * (self._joints - ready), None)
         return whole_body.hang(time, body.q, body.v)

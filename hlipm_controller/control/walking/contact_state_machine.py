@@ -30,25 +30,33 @@ class ContactStateMachine:
     """
 
     def __init__(self, settings: Settings, omega: float) -> None:
-        self._settings, self._omega = settings, omega
+        self._settings = settings
+        self._omega = omega
         self.transfer_time = self._nominal = settings.gait.double_support
         self.ideal_switch = not settings.planner.switches_on_contact
-        self.step, self.start, self.stance, self.support = 0, 0.0, RIGHT, Support.STANDING
+        self.step = 0
+        self.start = 0.0
+        self.stance = RIGHT
+        self.support = Support.STANDING
         self._shift: Vector2 = (0.0, 0.0)  # of the CoP during the transfer
         self._landed = self._climbs = False
         self._offset: Vector2 = (0.0, 0.0)  # of xi from the new foot, in a steady walk
+        self._retimes = settings.adapts(settings.adaptation.retimed_double_support)
         self._touchdown = TouchdownDetector(settings)
 
     def begin(self, time: float) -> None:
         """Start standing, or in mid-stride if the settings say so."""
         self.start = time
         if self._settings.starts_in_stride:
-            self.start, self.support = time - self._settings.initial_timer, Support.SINGLE
+            self.start = time - self._settings.initial_timer
+            self.support = Support.SINGLE
 
     def stand(self, time: float) -> None:
         """Forget the step that was under way."""
         self.step += self.support != Support.STANDING  # so that its plans no longer count
-        self.start, self.support, self.ideal_switch = time, Support.STANDING, False
+        self.start = time
+        self.support = Support.STANDING
+        self.ideal_switch = False
         self._landed = False
 
     def update(self, time: float, body: StateEstimator, plans: Plans | None, cop: Vector2) -> bool:
@@ -75,7 +83,7 @@ class ContactStateMachine:
         support = Support.STANDING if step.action == Action.LAST_STEP else Support.TRANSFER
         old = body.feet[self.stance]
         transfer = self._nominal
-        if (self._settings.learns or step.climbs) and support == Support.TRANSFER:
+        if (self._retimes or step.climbs) and support == Support.TRANSFER:
             # The pendulum switches in the middle of the transfer, which so stays at its time.
             left = step.time + step.residual_time - time
             longest = max(_LONGEST_TRANSFER * transfer, step.climbs * _STAIR_TRANSFER / self._omega)
@@ -111,7 +119,8 @@ class ContactStateMachine:
 
     def pendulum(self, time: float, body: StateEstimator) -> tuple[float, float, float, float]:
         """The state that, on the stance foot alone, ends the transfer where the CoM will."""
-        (x, y, _), (vx, vy) = body.com, body.sway
+        x, y, _ = body.com
+        vx, vy = body.alip_velocity
         if self.support != Support.TRANSFER:
             return x, y, vx, vy
         phase = self._omega * (self.start + self.transfer_time - time)
@@ -149,7 +158,10 @@ class ContactStateMachine:
         origin: tuple[float, ...],
         transfer: float,
     ) -> None:
-        self.step, self.start, self.stance, self.support = self.step + 1, time, stance, support
+        self.step = self.step + 1
+        self.start = time
+        self.stance = stance
+        self.support = support
         self.transfer_time = transfer
         if support == Support.TRANSFER and self._falling(body):
             self.transfer_time = min(self.transfer_time, _HURRIED_TRANSFER)
@@ -159,8 +171,10 @@ class ContactStateMachine:
         """Whether xi is past the new foot already, so that the old one is needed elsewhere."""
         if self._climbs:  # on stairs it has no other place to go
             return False
-        foot, feet = body.feet[self.stance], self._settings.feet
-        dcm = (body.com[axis] + body.sway[axis] / self._omega for axis in (0, 1))
+        foot = body.feet[self.stance]
+        feet = self._settings.feet
+        dcm = (body.com[axis] + body.alip_velocity[axis] / self._omega for axis in (0, 1))
         x, y = StepFrame(foot, foot[3]).point(*dcm)
-        x, y = x - self._offset[0], y - self._offset[1]
+        x = x - self._offset[0]
+        y = y - self._offset[1]
         return abs(x) > feet.tread_length / 2 or self.stance * y > -0.2 * feet.tread_width

@@ -17,8 +17,8 @@ from hlipm_controller.settings.schema import Settings
 from hlipm_controller.signals import LEFT, RIGHT, TICK, FootPose, Support, Vector2, Vector3
 
 _LOOK_AHEAD = 0.09  # [s] by which the CoM dips ahead of a leg that would straighten
-_LESSON = 0.02  # [m] the largest error of the height that counts towards the burden
-_LARGEST_BURDEN = 0.3 * GRAVITY
+_ERROR_CLAMP = 0.02  # [m] the largest error of the height that counts towards the burden
+_LARGEST_PAYLOAD_BIAS = 0.3 * GRAVITY
 _SLACK = 0.1  # share of the weight that may be the model's error, and not a gantry
 _LIGHTEST = 0.65 * GRAVITY  # [m/s^2] so that the feet stay loaded under a gantry
 _CLIMB_HOLDS = 0.1  # [s] for which a plan's speed upwards is believed
@@ -35,19 +35,21 @@ class Stabilizer:
     """
 
     def __init__(self, settings: Settings, legs: dict[int, Leg]) -> None:
-        self._legs, self.height = legs, settings.gait.com_height
-        self._look_ahead, self._lesson = (
-            _LOOK_AHEAD * settings.time_scale,
-            _LESSON * settings.robot.scale,
-        )
+        self._legs = legs
+        self.height = settings.gait.com_height
+        self._look_ahead = _LOOK_AHEAD * settings.time_scale
+        self._error_clamp = _ERROR_CLAMP * settings.robot.scale
         self._omega = math.sqrt(GRAVITY / self.height)
         self._sole = settings.feet.tread_length / 2, settings.feet.tread_width / 2
         self._latency = settings.motors.latency
         self._stiffness = settings.tsid.height_gain
         self._damping = 2 * math.sqrt(self._stiffness)
         # The integral of the height error, which carries a load that the model lacks [m/s^2].
-        self._burden, self._learning = 0.0, self._stiffness * self._damping / 6
-        self._least_burden = -_LARGEST_BURDEN if settings.learns else 0.0
+        self._payload_bias = 0.0
+        self._learning = self._stiffness * self._damping / 6
+        self._least_payload_bias = (
+            -_LARGEST_PAYLOAD_BIAS if settings.adapts(settings.adaptation.lighter_body) else 0.0
+        )
         # The feet need not carry what a gantry still does. A motor's own loop sees to that itself.
         self._relief = GRAVITY * (settings.motors.interface == "torque")
         # Standing, the CoP moves no faster than it does from foot to foot in a walk.
@@ -58,58 +60,69 @@ class Stabilizer:
         self._heading = self._time = 0.0
         self._plans: Plans | None = None
         self._ceiling = math.inf  # of the CoM, for the legs to reach
-        self._crouch, self._depth = Crouch(settings), 0.0
+        self._crouch = Crouch(settings)
+        self._depth = 0.0
         self._climb: StepPlan | None = None  # the last plan, if it gives the CoM's height
 
     def begin(self, time: float, body: StateEstimator, stance: int) -> None:
         """Until the first plans come, the CoP goes where it would bring the CoM to rest."""
-        self._burden, self._depth, self._climb = 0.0, 0.0, None
-        self._time, self.cop, self.reference = time - TICK, body.com[:2], body.com
-        self._heading, self._ceiling = body.feet[stance][3], math.inf
-        x, y = (body.com[axis] + body.sway[axis] / self._omega for axis in (0, 1))
+        self._payload_bias = 0.0
+        self._depth = 0.0
+        self._climb = None
+        self._time = time - TICK
+        self.cop = body.com[:2]
+        self.reference = body.com
+        self._heading = body.feet[stance][3]
+        self._ceiling = math.inf
+        x, y = (body.com[axis] + body.alip_velocity[axis] / self._omega for axis in (0, 1))
         x, y = StepFrame(body.feet[stance], self._heading).point(x, y)
         self._offset = saturate(x, self._sole[0]), saturate(y, self._sole[1])
 
     def goals(
-        self, time: float, body: StateEstimator, stepper: ContactStateMachine, plans: Plans | None
+        self, time: float, body: StateEstimator, contacts: ContactStateMachine, plans: Plans | None
     ) -> TaskReferences:
         """The goals from this step's plans. Until they come, the CoP and the foot stay put."""
-        stance, feet = stepper.stance, body.feet
-        standing = stepper.support == Support.STANDING
+        stance = contacts.stance
+        feet = body.feet
+        standing = contacts.support == Support.STANDING
         if plans is not None:
             self._heading = plans.step.heading
             frame = StepFrame(feet[plans.step.stance], self._heading)
-            x, y, vx, vy = stepper.pendulum(time, body)
-            (x, y), (vx, vy) = frame.point(x, y), frame.vector(vx, vy)
+            x, y, vx, vy = contacts.pendulum(time, body)
+            x, y = frame.point(x, y)
+            vx, vy = frame.vector(vx, vy)
             ahead, wanted_x = plans.forward.sample(time, x, vx, self._omega)
             aside, wanted_y = plans.lateral.sample(time, y, vy, self._omega)
-            cop, wanted = frame.to_odometry(ahead, aside), frame.to_odometry(wanted_x, wanted_y)
+            cop = frame.to_odometry(ahead, aside)
+            wanted = frame.to_odometry(wanted_x, wanted_y)
             self._offset = (0.0, 0.0) if standing else (ahead, aside)
         elif standing:
-            cop, wanted = self.cop, self.reference[:2]
+            cop = self.cop
+            wanted = self.reference[:2]
         else:
             cop = StepFrame(feet[stance], self._heading).to_odometry(*self._offset)
             wanted = self.reference[:2]
-        lag = stepper.lag(time)
+        lag = contacts.lag(time)
         cop = self._ease(time, cop) if standing else (cop[0] + lag[0], cop[1] + lag[1])
 
-        swing, path = 0, _NO_PATH
+        swing = 0
+        path = _NO_PATH
         yaw = ((feet[LEFT][3] + feet[RIGHT][3]) / 2, 0.0)
-        if stepper.support == Support.SINGLE:
+        if contacts.support == Support.SINGLE:
             swing = -stance
             if plans is not None and plans.foot.times:
                 # The torque acts a little later, so the feedforward is that of the later time.
-                lead = 0.0 if stepper.ideal_switch else self._latency
+                lead = 0.0 if contacts.ideal_switch else self._latency
                 path = [(p - lead * v, v, a) for p, v, a in plans.foot.sample(time + lead)]
             else:
                 rates = (*body.foot_velocity(swing)[:2], 0.0, 0.0)
                 path = [(value, rate, 0.0) for value, rate in zip(feet[swing], rates, strict=True)]
             yaw = ((feet[stance][3] + path[3][0]) / 2, path[3][1] / 2)
-        share = 0.5 if standing else stepper.progress(time)
+        share = 0.5 if standing else contacts.progress(time)
         under = _between(feet[-stance], feet[stance], share)
         floor = _height(under, body.slope, body.com)
-        if plans is not self._plans and not stepper.ideal_switch:  # it changes slowly
-            self._plans, self._ceiling = plans, body.com[2] - self._dip(time, body, stepper, plans)
+        if plans is not self._plans and not contacts.ideal_switch:  # it changes slowly
+            self._plans, self._ceiling = plans, body.com[2] - self._dip(time, body, contacts, plans)
             self._depth = self._crouch.depth(time, plans)
             if plans is not None:
                 self._climb = plans.step if plans.step.climbs else None
@@ -120,13 +133,15 @@ class Stabilizer:
             yaw,
             swing,
             path,
-            stepper.loads(time),
+            contacts.loads(time),
             body.slope,
         )
 
     def balance(self, time: float, body: StateEstimator, target: Vector2) -> TaskReferences:
         """The goals that bring the CoM to rest over `target`, with no plans and no steps."""
-        (x, y, _), (vx, vy), (left, right) = body.com, body.sway, body.feet.values()
+        x, y, _ = body.com
+        vx, vy = body.alip_velocity
+        left, right = body.feet.values()
         cop = (
             target[0] + DCM_GAIN * (x + vx / self._omega - target[0]),
             target[1] + DCM_GAIN * (y + vy / self._omega - target[1]),
@@ -138,7 +153,8 @@ class Stabilizer:
         return TaskReferences(com, (*cop, floor), ((left[3] + right[3]) / 2, 0.0), 0, _NO_PATH, {})
 
     def _ease(self, time: float, cop: Vector2) -> Vector2:
-        dx, dy = cop[0] - self.cop[0], cop[1] - self.cop[1]
+        dx = cop[0] - self.cop[0]
+        dy = cop[1] - self.cop[1]
         share = min(1.0, self._cop_speed * (time - self._time) / (math.hypot(dx, dy) + 1e-12))
         return self.cop[0] + share * dx, self.cop[1] + share * dy
 
@@ -152,33 +168,46 @@ class Stabilizer:
         ceiling: float,
     ) -> Vector3:
         x, y, z = body.com
-        (vx, vy, vz), slope = body.com_velocity, body.slope
-        aim, speed, lift = floor + self.height - self._depth, slope[0] * vx + slope[1] * vy, 0.0
+        vx, vy, vz = body.com_velocity
+        slope = body.slope
+        aim = floor + self.height - self._depth
+        speed = slope[0] * vx + slope[1] * vy
+        lift = 0.0
         if self._climb is not None:
             aim, speed, lift = self._climb.height
             aim += speed * min(time - self._climb.time, _CLIMB_HOLDS)
         height = min(aim, ceiling)
         up = self._stiffness * (height - z) + self._damping * (speed - vz) + lift
-        up = min(max(up + self._burden, -_LARGEST_DROP), GRAVITY)
+        up = min(max(up + self._payload_bias, -_LARGEST_DROP), GRAVITY)
         if height == aim:
             change = (
-                self._learning * saturate(height - z, self._lesson) * min(time - self._time, 0.01)
+                self._learning
+                * saturate(height - z, self._error_clamp)
+                * min(time - self._time, 0.01)
             )
-            self._burden = min(max(self._burden + change, self._least_burden), _LARGEST_BURDEN)
-        self._time, self.cop, self.reference = time, cop, (wanted[0], wanted[1], height)
+            self._payload_bias = min(
+                max(self._payload_bias + change, self._least_payload_bias), _LARGEST_PAYLOAD_BIAS
+            )
+        self._time = time
+        self.cop = cop
+        self.reference = (wanted[0], wanted[1], height)
         # The real height and vertical force, so that the real CoP is the planned one.
-        lean = (GRAVITY + up - self._burden) / max(z - floor, self.height / 2)
+        lean = (GRAVITY + up - self._payload_bias) / max(z - floor, self.height / 2)
         return lean * (x - cop[0]), lean * (y - cop[1]), up
 
     def _dip(
-        self, time: float, body: StateEstimator, stepper: ContactStateMachine, plans: Plans | None
+        self, time: float, body: StateEstimator, contacts: ContactStateMachine, plans: Plans | None
     ) -> float:
         """How far the CoM must sink for both legs to reach [m]. Negative if it may rise."""
-        (vx, vy, _), feet, stance = body.com_velocity, body.feet, stepper.stance
-        left, moved = self._look_ahead, (0.0, 0.0, 0.0)
-        if stepper.support == Support.SINGLE and plans is not None and plans.foot.times:
+        vx, vy, _ = body.com_velocity
+        feet = body.feet
+        stance = contacts.stance
+        left = self._look_ahead
+        moved = (0.0, 0.0, 0.0)
+        if contacts.support == Support.SINGLE and plans is not None and plans.foot.times:
             left = max(plans.step.time + plans.step.residual_time - time, 0.0)
-            landing, foot = plans.foot.positions[-1], feet[-stance]
+            landing = plans.foot.positions[-1]
+            foot = feet[-stance]
             moved = (
                 landing[0] - foot[0],
                 landing[1] - foot[1],
@@ -190,7 +219,7 @@ class Stabilizer:
             (-stance, left, moved),
         ):
             if side != stance and (
-                stepper.support == Support.TRANSFER or left > 2 * self._look_ahead
+                contacts.support == Support.TRANSFER or left > 2 * self._look_ahead
             ):
                 continue
             leg = self._legs[side]

@@ -67,12 +67,14 @@ class WholeBodyController:
         self._robot = robot
         self._latency = settings.motors.latency
         full = self._full = robot.model
-        self._data, self._weight = full.createData(), robot.mass * GRAVITY
+        self._data = full.createData()
+        self._weight = robot.mass * GRAVITY
         moved = self._moved = np.array(
             sorted({*robot.legs[LEFT], *robot.legs[RIGHT], *robot.spine})
         )
         model = reduced_model(robot, moved, pose)
-        self._in_q, self._in_v = np.r_[:7, 7 + moved], np.r_[:6, 6 + moved]
+        self._in_q = np.r_[:7, 7 + moved]
+        self._in_v = np.r_[:6, 6 + moved]
         model.armature = full.armature[self._in_v]
         self.limits = JointLimits(robot, settings, pose, legs, moved)
         self.tasks = TaskSet(robot, settings, model, moved, self.limits.effort[moved])
@@ -88,7 +90,9 @@ class WholeBodyController:
         self._table = np.zeros((5, full.nv - 6))
         # Motors with a loop of their own hold a hanging robot's posture themselves.
         self._hanging = hanging_inertia(robot, pose) * (settings.motors.interface == "torque")
-        self._com, self._foot, self._sole = sample(3, 3), sample(12, 6), pin.SE3.Identity()
+        self._com = sample(3, 3)
+        self._foot = sample(12, 6)
+        self._sole = pin.SE3.Identity()
         self._joints = sample(len(moved), len(moved))
         self._generator = self.tasks.contacts[LEFT].getForceGeneratorMatrix.copy()
         self._loads: dict[int, float] = {}
@@ -98,7 +102,9 @@ class WholeBodyController:
 
     def aim(self, posture: Array, lean: Array | None) -> None:
         """Set the joints' posture, and the torso's rotation from upright, if any."""
-        self.posture, self._lean, self._yaw = posture, lean, (math.inf, math.inf)
+        self.posture = posture
+        self._lean = lean
+        self._yaw = (math.inf, math.inf)
         self._table[_POSTURE] = posture
         self._joints.value(posture[self._moved])
         for task, _ in self.tasks.postures:
@@ -124,7 +130,8 @@ class WholeBodyController:
 
     def hang(self, time: float, q: Array, v: Array) -> Command | None:
         """Hold the posture with the feet in the air, as on a gantry."""
-        acceleration, self._solved = self._holding(q, v), None
+        acceleration = self._holding(q, v)
+        self._solved = None
         # The base's own speed is left out: nothing measures it in the air.
         gravity = pin.computeGeneralizedGravity(self._full, self._data, q)[6:]
         effort = self._transmission.dot(gravity + self._hanging.dot(acceleration[6:]))
@@ -140,7 +147,8 @@ class WholeBodyController:
 
     def _holding(self, q: Array, v: Array) -> Array:
         """The acceleration that brings the joints to their posture."""
-        table, acceleration = self._table, np.zeros(len(v))
+        table = self._table
+        acceleration = np.zeros(len(v))
         table[_POSITION], table[_VELOCITY] = q[7:], v[6:]
         wanted = (self._hold_gains * table[:_ACCELERATION]).sum(axis=0)
         # The other joints' torques make up for this, so it must be one that can happen.
@@ -166,7 +174,8 @@ class WholeBodyController:
             axes = yaw_rotation(yaw[0])
             if any(goals.slope):
                 axes = pin.exp3(np.array((goals.slope[1], -goals.slope[0], 0.0))).dot(axes)
-            self._sole.rotation, self._sole.translation = axes, np.array((x[0], y[0], z[0]))
+            self._sole.rotation = axes
+            self._sole.translation = np.array((x[0], y[0], z[0]))
             self._foot.value(self._sole)
             self._foot.derivative(np.array((x[1], y[1], z[1], 0.0, 0.0, yaw[1])))
             self._foot.second_derivative(np.array((x[2], y[2], z[2], 0.0, 0.0, yaw[2])))
@@ -180,7 +189,9 @@ class WholeBodyController:
                 contact.setMaxNormalForce(goals.loads.get(side, LARGEST_LOAD) * self._weight)
 
     def _face(self, yaw: float, rate: float) -> None:
-        self._yaw, turn, torso = (yaw, rate), yaw_rotation(yaw), sample(12, 6)
+        self._yaw = (yaw, rate)
+        turn = yaw_rotation(yaw)
+        torso = sample(12, 6)
         torso.value(pin.SE3(turn if self._lean is None else turn @ self._lean, np.zeros(3)))
         torso.derivative(np.array((0.0, 0.0, 0.0, 0.0, 0.0, rate)))
         for task in self.tasks.torso:

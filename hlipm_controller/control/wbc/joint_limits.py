@@ -27,10 +27,15 @@ class JointLimits:
     ) -> None:
         """`pose` is the standing configuration, and `moved` lists the joints in the QP."""
         model = robot.model
-        lower, upper = model.lowerPositionLimit[7:].copy(), model.upperPositionLimit[7:].copy()
-        speed, self.effort = np.minimum(model.velocityLimit[6:], _FAR), robot.effort_limit.copy()
+        lower = model.lowerPositionLimit[7:].copy()
+        upper = model.upperPositionLimit[7:].copy()
+        speed = np.minimum(model.velocityLimit[6:], _FAR)
+        self.effort = robot.effort_limit.copy()
         if not settings.limits_on:
-            lower[:], upper[:], speed[:], self.effort[:] = -_FAR, _FAR, _FAR, np.inf
+            lower[:] = -_FAR
+            upper[:] = _FAR
+            speed[:] = _FAR
+            self.effort[:] = np.inf
         self._lowest = np.array([-self.effort, lower, -speed])
         self._highest = np.array([self.effort, upper, speed])
         for leg in legs:
@@ -39,11 +44,13 @@ class JointLimits:
             else:
                 upper[leg.knee] = min(upper[leg.knee], leg.straightest + _KNEE_SLACK)
         stops = np.minimum([upper[moved], -lower[moved]], _FAR) - _STOP_MARGIN
-        stop_rate, speed_rate = _STOP_RATE / settings.time_scale, _SPEED_RATE / settings.time_scale
+        stop_rate = _STOP_RATE / settings.time_scale
+        speed_rate = _SPEED_RATE / settings.time_scale
         self._at_rest = np.r_[stop_rate**2 * stops, speed_rate * np.tile(speed[moved], (2, 1))]
         # From a joint's position and velocity to the acceleration that they use up: towards each
         # stop, as a critically damped spring would have it, and towards each speed limit.
-        spring, damper = np.array([stop_rate**2, 2 * stop_rate]), np.array([0.0, speed_rate])
+        spring = np.array([stop_rate**2, 2 * stop_rate])
+        damper = np.array([0.0, speed_rate])
         self._used = np.array([spring, -spring, damper, -damper])
         self._braking = np.full(stops.shape, -_BRAKING / settings.robot.scale)
 

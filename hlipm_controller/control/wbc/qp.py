@@ -34,10 +34,13 @@ class DaqpProblem:
         self, formulation: Any, converter: Any, robot: Robot, moved: Array, limits: Array
     ) -> None:
         """`converter` is a tsid solver. It only stacks the tasks into matrices."""
-        self.formulation, self._converter, self._limits = formulation, converter, limits
+        self.formulation = formulation
+        self._converter = converter
+        self._limits = limits
         still = np.zeros(6 + len(moved))
         data = self._build(0.0, np.r_[still[:6], 1.0, still[6:]], still)
-        joints, equalities = len(limits), len(data.ce0)
+        joints = len(limits)
+        equalities = len(data.ce0)
         # tsid writes each block of inequalities twice, for its lower and then its upper bounds.
         sizes = [_CONE_ROWS] * (equalities // 6 - 1) + [joints]
         is_lower = np.concatenate([np.repeat([True, False], size) for size in sizes])
@@ -46,7 +49,8 @@ class DaqpProblem:
         self._transmission = couplings.transmission[np.ix_(moved, moved)]
         ties = np.pad(self._coupled, ((0, 0), (6, len(data.g) - 6 - joints)))
         self._matrix = np.ascontiguousarray(np.r_[data.CE, ties, data.CI[is_lower]])
-        self._equal_rows, self._torque_rows = self._matrix[:equalities], self._matrix[-joints:]
+        self._equal_rows = self._matrix[:equalities]
+        self._torque_rows = self._matrix[-joints:]
         self._lowest_torques = slice(-2 * joints, -joints)
 
         # DAQP's constraints: the base's and the joints' accelerations, then the matrix's rows.
@@ -77,21 +81,26 @@ class DaqpProblem:
         keep those bounds, they are dropped for this tick, and the feet on the floor may give way.
         """
         data = self._build(time, q, v)
-        ce0, ci0, torques = data.ce0, data.ci0, self._torque_rows
+        ce0 = data.ce0
+        ci0 = data.ci0
+        torques = self._torque_rows
         # The friction cones never change.
-        self._equal_rows[:], torques[:] = data.CE, data.CI[self._lowest_torques]
+        self._equal_rows[:] = data.CE
+        torques[:] = data.CI[self._lowest_torques]
         if len(self._coupled):
             ce0 = np.r_[ce0, _TIE_RATE * self._coupled.dot(v[6:])]
             ci0 = self._through_the_transmission(ci0)
         bounds = self._signs * np.concatenate((_NO_BOUND, most.ravel(), ce0, ci0))[self._places]
-        upper, lower = bounds[0], bounds[1]
+        upper = bounds[0]
+        lower = bounds[1]
 
         problem = data.H.T, data.g, self._matrix, upper, lower
         solution, _, status, _ = daqp.solve(
             *problem, self._strict.copy(), iter_limit=_ITERATIONS, **_QUICK
         )
         if status <= 0:
-            upper[self._joints], lower[self._joints] = _FREE, -_FREE
+            upper[self._joints] = _FREE
+            lower[self._joints] = -_FREE
             solution, _, status, _ = daqp.solve(
                 *problem, self._yielding.copy(), iter_limit=_ITERATIONS, rho_soft=_SOFTNESS
             )

@@ -51,13 +51,15 @@ class TaskSet:
         self, robot: Robot, settings: Settings, model: pin.Model, moved: Array, limits: Array
     ) -> None:
         """`model` holds the joints `moved`, and `limits` their largest torques."""
-        gains, count = settings.tsid, model.nv - 6
+        gains = settings.tsid
+        count = model.nv - 6
         self._wrapper = wrapper = tsid.RobotWrapper(model, tsid.FLOATING_BASE_SYSTEM, False)
         names = {side: robot.model.frames[frame].name for side, frame in robot.treads.items()}
 
         # The CoM's feedback is in the plans, so the task gets only an acceleration.
         self.com = _tuned(tsid.TaskComEquality("com", wrapper), 0.0, 3)
-        self.torso, torso_weights = [], []
+        self.torso = []
+        torso_weights = []
         whole = gains.twist_share == 1 and not gains.calm_weight
         parts = {_ORIENTATION: 1.0} if whole else {_TILT: 1.0, _YAW: gains.twist_share}
         for mask, share in parts.items():
@@ -144,11 +146,13 @@ def reduced_model(robot: Robot, moved: Array, pose: Array) -> pin.Model:
 
     tsid places every frame of its model on every tick.
     """
-    full, model = robot.model, pin.Model()
+    full = robot.model
+    model = pin.Model()
     held = [joint + 2 for joint in range(full.nv - 6) if joint not in moved]
     locked = pin.buildReducedModel(full, held, pose) if held else full
     for joint in range(1, locked.njoints):
-        place, name = locked.jointPlacements[joint], locked.names[joint]
+        place = locked.jointPlacements[joint]
+        name = locked.names[joint]
         model.addJoint(locked.parents[joint], locked.joints[joint], place, name)
         model.appendBodyToJoint(joint, locked.inertias[joint], pin.SE3.Identity())
     for index in (robot.torso, *robot.treads.values()):

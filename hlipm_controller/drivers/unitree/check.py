@@ -18,10 +18,12 @@ _LATEST = 0.01  # [s] from a state to its command
 
 def no_state(settings: Settings, rejected: str) -> str:
     """The likely causes."""
-    name, domain = settings.driver.interface, settings.driver.domain
+    name = settings.driver.interface
+    domain = settings.driver.domain
     if rejected:
         return f"{rejected}. Check the cable, and that the robot is a G1 or an H1-2"
-    said, own = f"no state on rt/lowstate, on {name} in domain {domain}", address(name)
+    said = f"no state on rt/lowstate, on {name} in domain {domain}"
+    own = address(name)
     if own.startswith("127."):
         return (
             f"{said}. That interface reaches only this computer: start `hlipm stand-in` with the "
@@ -43,7 +45,8 @@ class LinkCheck:
     """Watches a driver that cannot send."""
 
     def __init__(self, driver: Driver, settings: Settings) -> None:
-        self._driver, self._settings = driver, settings
+        self._driver = driver
+        self._settings = settings
         self._arrivals: dict[float, float] = {}  # by stamp
         self._latencies: list[float] = []
         self._rejected = 0
@@ -62,17 +65,24 @@ class LinkCheck:
 
     def verdict(self, real_time: bool, wall: float) -> dict[str, Any]:
         """`real_time` says whether that priority is allowed."""
-        driver, settings, states = self._driver, self._settings, self._driver.states
+        driver = self._driver
+        settings = self._settings
+        states = self._driver.states
         link = {"interface": settings.driver.interface, "domain": settings.driver.domain}
         if len(self._arrivals) < 10:
             return {"link": link, "findings": [no_state(settings, states.rejected)], "warnings": []}
-        stamps, gaps = list(self._arrivals), np.diff(list(self._arrivals.values()))
-        length, number = stamps[-1] - stamps[0], int(states.fields["mode_machine"])
-        rate, pace, longest = len(gaps) / length, length / gaps.sum(), np.diff(stamps).max()
+        stamps = list(self._arrivals)
+        gaps = np.diff(list(self._arrivals.values()))
+        length = stamps[-1] - stamps[0]
+        number = int(states.fields["mode_machine"])
+        rate = len(gaps) / length
+        pace = length / gaps.sum()
+        longest = np.diff(stamps).max()
         late = np.percentile(self._latencies, (50, 99)) if self._latencies else np.full(2, np.nan)
         health = Health(driver.variant, settings.driver, states.fields)
         health.update()
-        built_in, wired = driver.switcher.name, "Use a cable, and close other programs"
+        built_in = driver.switcher.name
+        wired = "Use a cable, and close other programs"
         findings = {
             states.mismatch(): True,
             health.problem: True,

@@ -17,11 +17,15 @@ class Commands:
     """Makes LowCmd_, with ankles and waist as pitch and roll (mode_pr 0)."""
 
     def __init__(self, variant: Variant, settings: Settings) -> None:
-        self._slots, self._held = variant.index, np.array(variant.held, int)
-        self._packet, self._brake = Packet(COMMAND), Packet(COMMAND)
-        self._ramp_time, self._began = settings.safety.ramp_time, 0.0
+        self._slots = variant.index
+        self._held = np.array(variant.held, int)
+        self._packet = Packet(COMMAND)
+        self._brake = Packet(COMMAND)
+        self._ramp_time = settings.safety.ramp_time
+        self._began = 0.0
         self._found: Array | None = None
-        motors, brakes = self._packet.fields["motor_cmd"], self._brake.fields["motor_cmd"]
+        motors = self._packet.fields["motor_cmd"]
+        brakes = self._brake.fields["motor_cmd"]
         self._columns = [motors[name] for name in ("q", "dq", "tau", "kp", "kd")]
         used = [*variant.slots, *variant.held]
         motors["mode"][used] = brakes["mode"][used] = _ENABLED
@@ -37,14 +41,18 @@ class Commands:
 
     def begin(self, time: float, state: Array) -> None:
         """From here, the motors that the model takes as fixed go to zero, and stay there."""
-        self._began, self._found = time, state["motor_state"]["q"][self._held]
+        self._began = time
+        self._found = state["motor_state"]["q"][self._held]
 
     def drive(self, command: Command) -> bytes:
         """A command that has been checked."""
         q, dq, tau, kp, kd = self._columns
         slots = self._slots
-        q[slots], dq[slots], tau[slots] = command.position, command.velocity, command.effort
-        kp[slots], kd[slots] = command.kp, command.kd
+        q[slots] = command.position
+        dq[slots] = command.velocity
+        tau[slots] = command.effort
+        kp[slots] = command.kp
+        kd[slots] = command.kd
         if self._found is not None:
             left = min(max(1 - (command.time - self._began) / self._ramp_time, 0.0), 1.0)
             q[self._held] = left * np.nan_to_num(self._found, posinf=0.0, neginf=0.0)

@@ -28,23 +28,27 @@ class Driver:
 
     def __init__(self, robot: Robot, settings: Settings, link: Link) -> None:
         self.variant = identify(robot, settings.driver.variant)
-        self.guard, self.states = (
-            CommandGate(Limits(robot), settings.stall_time),
-            States(self.variant),
-        )
+        self.guard = CommandGate(Limits(robot), settings.stall_time)
+        self.states = States(self.variant)
         self.remote = Remote(settings.limits, settings.driver.stick_share)
         self.switcher = Switcher(link)
-        self._link, self._commands = link, Commands(self.variant, settings)
-        self._stall_time, self._simulator = settings.stall_time, VendorsSimulator(robot)
+        self._link = link
+        self._commands = Commands(self.variant, settings)
+        self._stall_time = settings.stall_time
+        self._simulator = VendorsSimulator(robot)
         self._period = 1 / settings.driver.rate - 3e-4  # ticks are whole milliseconds
-        self._buttons, self._position = self.states.fields["wireless_remote"], robot.posture
+        self._buttons = self.states.fields["wireless_remote"]
+        self._position = robot.posture
         self._passed = self._sent = self._rival = -math.inf
         self._linked = math.inf  # since when a rival would have been heard
-        self._last, self._repeat = b"", False
+        self._last = b""
+        self._repeat = False
 
     def sense(self, wall: float) -> Sensors | None:
         """New measurements for the controller, if any are due. Call it every few ms."""
-        guard, states, found = self.guard, self.states, self._link.state()
+        guard = self.guard
+        states = self.states
+        found = self._link.state()
         if found is None or not states.take(found, wall):
             guard.silence(states.silence(wall), states.rejected)
             return None
@@ -57,12 +61,14 @@ class Driver:
         if states.time - self._passed < self._period:
             return None
         sensors = self._simulator.sensed(states.sensors()) if states.blank else states.sensors()
-        self._passed, self._position = states.time, sensors.position
+        self._passed = states.time
+        self._position = sensors.position
         return sensors
 
     def command(self, command: Command, simulated: bool, wall: float) -> None:
         """Send the controller's command on, if the guard admits it."""
-        guard, states = self.guard, self.states
+        guard = self.guard
+        states = self.states
         if command.time > states.time:  # as when the controller gives up waiting for a state
             gap = max(states.silence(wall), states.step)  # which may have ended a moment ago
             guard.silence(gap, states.rejected, given_up=True)
@@ -73,7 +79,8 @@ class Driver:
                 self._commands.begin(states.time, states.fields)
             if states.blank:
                 command = self._simulator.softened(command)
-            self._last, self._repeat = self._commands.drive(command), False
+            self._last = self._commands.drive(command)
+            self._repeat = False
             self._send(self._last, wall)
 
     def keep(self, wall: float, sensed: bool) -> None:
@@ -89,7 +96,9 @@ class Driver:
 
     def look_round(self, wall: float) -> None:
         """Now and then: is it the right robot, and is it free? Raises for a wrong variant."""
-        guard, states, switcher = self.guard, self.states, self.switcher
+        guard = self.guard
+        states = self.states
+        switcher = self.switcher
         if not states.silence(wall) < self._stall_time:
             self._linked = math.inf
             return

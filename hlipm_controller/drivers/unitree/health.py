@@ -25,14 +25,18 @@ class Health:
         self._temperatures = state["motor_state"]["temperature"]
         self._faults = state["motor_state"]["motorstate"]
         self._limits = np.array([settings.hot_casing, settings.hot_winding])
-        self._hot, self.problem, self.grave = False, "", False
+        self._hot = False
+        self.problem = ""
+        self.grave = False
 
     def update(self) -> None:
         """Look again."""
-        temperatures, faults = self._temperatures[self._slots], self._faults[self._slots]
+        temperatures = self._temperatures[self._slots]
+        faults = self._faults[self._slots]
         excess = temperatures - self._limits
         self._hot = bool(excess.max() >= -_COOLING * self._hot)
-        self.problem, self.grave = "", bool(faults.any())
+        self.problem = ""
+        self.grave = bool(faults.any())
         if self.grave:
             motor = int(faults.nonzero()[0][0])
             self.problem = (
@@ -48,7 +52,8 @@ class Health:
 
     def values(self) -> dict[str, str]:
         """For each joint."""
-        temperatures, faults = self._temperatures[self._slots], self._faults[self._slots]
+        temperatures = self._temperatures[self._slots]
+        faults = self._faults[self._slots]
         rows = zip(self._names, temperatures.tolist(), faults.tolist(), strict=True)
         return {
             name: f"casing {casing} C, winding {winding} C, fault {fault:#x}"

@@ -59,7 +59,8 @@ def _serialised(kind: Any) -> Any:
         message.raw = raw
         return message
 
-    kind.deserialize, kind.serialize = staticmethod(wrap), lambda message, **_: message.raw
+    kind.deserialize = staticmethod(wrap)
+    kind.serialize = lambda message, **_: message.raw
     return kind
 
 

@@ -23,9 +23,12 @@ class Operator:
     """
 
     def __init__(self, driver: Driver, settings: Settings) -> None:
-        self._driver, self._guard, self._remote = driver, driver.guard, driver.remote
+        self._driver = driver
+        self._guard = driver.guard
+        self._remote = driver.remote
         self.health = Health(driver.variant, settings.driver, driver.states.fields)
-        self.supported, self.notice = settings.driver.supported, ""
+        self.supported = settings.driver.supported
+        self.notice = ""
         self._called = self._start_by = -math.inf
         self._phase = self._guard.phase
         self._steers = self._moving = self._had_remote = self._halting = self._told = False
@@ -42,11 +45,13 @@ class Operator:
 
     def order(self, time: float, state: WalkState | None) -> Order:
         """The service to call now, if any. `state` is the controller's newest."""
-        pressed, guard = self._remote.presses(), self._guard
+        pressed = self._remote.presses()
+        guard = self._guard
         self.supported |= self._remote.confirms(time)
         self.health.update()
         if self._had_remote and not self._remote.present:
-            self._halting, self.notice = True, "the remote is lost, so the robot stands"
+            self._halting = True
+            self.notice = "the remote is lost, so the robot stands"
         elif self._remote.present:
             self.notice = ""
         self._had_remote = self._remote.present
@@ -78,7 +83,8 @@ class Operator:
     def velocity(self) -> Vector3 | None:
         """For cmd_vel. None while the sticks rest, so that others can drive."""
         velocity = self._remote.velocity() if self._steers else (0.0, 0.0, 0.0)
-        moved, self._moving = self._moving, any(velocity)
+        moved = self._moving
+        self._moving = any(velocity)
         return velocity if moved or self._moving else None
 
     def _take_over(self, time: float) -> None:

@@ -90,7 +90,8 @@ class Packet:
 
     def read(self, raw: bytes) -> bool:
         """Fill it from a serialised message. False, and unchanged, if that is of another kind."""
-        own, motor = self._bytes, self._motor
+        own = self._bytes
+        motor = self._motor
         if len(raw) != len(own) or raw[:2] != _CDR[:2]:
             return False
         own[: motor - 2], own[motor] = raw[4 : motor + 2], raw[motor + 2]
@@ -104,6 +105,7 @@ class Packet:
 
     def write(self) -> bytes:
         """Set the CRC, and serialise."""
-        own, motor = self._bytes, self._motor
+        own = self._bytes
+        motor = self._motor
         self.words[-1] = crc(self._covered)
         return b"".join((_CDR, own[: motor - 2], own[motor : motor + 2], own[motor + 4 :]))

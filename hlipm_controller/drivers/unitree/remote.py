@@ -40,10 +40,12 @@ class Remote:
 
     def __init__(self, limits: LimitSettings, share: float) -> None:
         """A stick's end asks for this `share` of the limits."""
-        self._limits, self._share = limits, share
+        self._limits = limits
+        self._share = share
         self._heard, self._chord = -math.inf, math.inf  # since when L2 and R2 are down
         self._down = ~0  # a button that is held from the start has not been pressed
-        self._pressed, self._sticks = 0, (0.0, 0.0, 0.0)
+        self._pressed = 0
+        self._sticks = (0.0, 0.0, 0.0)
         self.present = self.damps = False
 
     def update(self, time: float, data: bytes) -> None:
@@ -56,13 +58,15 @@ class Remote:
         if down != self._down:
             chord = Button.L2 | Button.R2
             self._chord = time if down == chord and self._down != ~0 else math.inf
-            self._pressed, self._down = self._pressed | down & ~self._down, down
+            self._pressed = self._pressed | down & ~self._down
+            self._down = down
             both = Button.L2 | Button.B
             self.damps = bool(down & Button.SELECT) or down & both == both
 
     def presses(self) -> int:
         """The buttons that have gone down since the last call."""
-        pressed, self._pressed = self._pressed, 0
+        pressed = self._pressed
+        self._pressed = 0
         return pressed
 
     def confirms(self, time: float) -> bool:
@@ -74,6 +78,7 @@ class Remote:
 
     def velocity(self) -> Vector3:
         """vx and vy from the left stick, and wz from the right one."""
-        (x, y, turn), limits = (self._share * _deflection(s) for s in self._sticks), self._limits
+        x, y, turn = (self._share * _deflection(s) for s in self._sticks)
+        limits = self._limits
         ahead = limits.forward_speed if x > 0 else limits.backward_speed
         return x * ahead, y * limits.sideways_speed, turn * limits.turn_rate

@@ -26,17 +26,27 @@ class States:
     """
 
     def __init__(self, variant: Variant) -> None:
-        self._variant, self._slots = variant, variant.index
-        self._new, self._good = Packet(STATE), Packet(STATE)
-        self.fields, self._tick = self._good.fields, self._new.fields["tick"]
-        motors, imu = self.fields["motor_state"], self.fields["imu_state"]
+        self._variant = variant
+        self._slots = variant.index
+        self._new = Packet(STATE)
+        self._good = Packet(STATE)
+        self.fields = self._good.fields
+        self._tick = self._new.fields["tick"]
+        motors = self.fields["motor_state"]
+        imu = self.fields["imu_state"]
         self._joints = motors["q"], motors["dq"], motors["tau_est"]
-        self._machine, self._clock = self._new.fields["mode_machine"], SimulatedClock()
+        self._machine = self._new.fields["mode_machine"]
+        self._clock = SimulatedClock()
         self._imu = imu["gyroscope"], imu["accelerometer"]
         self.time = self._start = self._arrived = math.nan
-        self.step, self.pace, self.blank, self.rejected = 0.0, 1.0, False, ""
+        self.step = 0.0
+        self.pace = 1.0
+        self.blank = False
+        self.rejected = ""
         self._last = self._elapsed = 0.0  # [ms]
-        self._mark, self.rejects, self.last_rejection = (math.nan, math.nan), 0, ""
+        self._mark = (math.nan, math.nan)
+        self.rejects = 0
+        self.last_rejection = ""
 
     @property
     def heard(self) -> bool:
@@ -58,17 +68,24 @@ class States:
         elif self.blank or not new.intact():
             return self._reject("the states have a wrong CRC")
         if not self.heard:
-            self._start, self._last, self.blank = round(time.time(), 3), tick, blank
+            self._start = round(time.time(), 3)
+            self._last = tick
+            self.blank = blank
         elif tick == self._last:
             self.rejected = "the states' tick stands still"
             return False
         step = (tick - self._last + _WRAP / 2) % _WRAP - _WRAP / 2
-        self._last, self._elapsed = tick, self._elapsed + (step if step >= 0 else 1.0)
-        self.step, self.time = step / 1000, self._start + self._elapsed / 1000
-        self._good.words[:], self._arrived, self.rejected = new.words, wall, ""
+        self._last = tick
+        self._elapsed = self._elapsed + (step if step >= 0 else 1.0)
+        self.step = step / 1000
+        self.time = self._start + self._elapsed / 1000
+        self._good.words[:] = new.words
+        self._arrived = wall
+        self.rejected = ""
         if not wall - self._mark[0] < _PACE_WINDOW:
             pace = (self.time - self._mark[1]) / (wall - self._mark[0])
-            self._mark, self.pace = (wall, self.time), min(pace, 1.0) if pace > 0.01 else self.pace
+            self._mark = (wall, self.time)
+            self.pace = min(pace, 1.0) if pace > 0.01 else self.pace
         return True
 
     def silence(self, wall: float) -> float:
@@ -87,5 +104,7 @@ class States:
         return "" if self.blank else self._variant.mismatch(int(self.fields["mode_machine"]), alive)
 
     def _reject(self, why: str) -> bool:
-        self.rejected, self.last_rejection, self.rejects = why, why, self.rejects + 1
+        self.rejected = why
+        self.last_rejection = why
+        self.rejects = self.rejects + 1
         return False

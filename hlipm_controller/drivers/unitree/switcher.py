@@ -24,21 +24,27 @@ class Switcher:
     def __init__(self, link: Link) -> None:
         self._link = link
         self._mine: deque[int] = deque(maxlen=40)
-        self._first, self._asked, self._released = math.inf, -math.inf, -math.inf
+        self._first = math.inf
+        self._asked = -math.inf
+        self._released = -math.inf
         self.name: str | None = None
 
     def poll(self, wall: float, release: bool = False) -> None:
         """Take the answers, and ask if it is time."""
         for answer in self._link.answers():
-            identity, failed = answer.header.identity, answer.header.status.code
+            identity = answer.header.identity
+            failed = answer.header.status.code
             if identity.id in self._mine and identity.api_id == CHECK and not failed:
                 with suppress(ValueError, KeyError, TypeError):
                     self.name = str(json.loads(answer.data)["name"])
         if wall - self._asked < _PERIOD:
             return
-        self._first, self._asked, api = min(self._first, wall), wall, CHECK
+        self._first = min(self._first, wall)
+        self._asked = wall
+        api = CHECK
         if release and self.name and wall - self._released > _RELEASE_PERIOD:
-            self._released, api = wall, RELEASE
+            self._released = wall
+            api = RELEASE
         self._mine.append(time.monotonic_ns())
         self._link.ask(request(self._mine[-1], api))
 

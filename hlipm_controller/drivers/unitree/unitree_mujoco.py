@@ -26,15 +26,20 @@ class SimulatedClock:
     """
 
     def __init__(self) -> None:
-        self._steps, self._position = deque([_STEP], maxlen=25), np.zeros(0)
-        self._time, self._repeats = 0.0, 0
+        self._steps = deque([_STEP], maxlen=25)
+        self._position = np.zeros(0)
+        self._time = 0.0
+        self._repeats = 0
 
     def read(self, position: Array, velocity: Array) -> float:
         """Of this state, which may be the last one again [s]."""
-        before, self._position = self._position, position.astype(float)
+        before = self._position
+        self._position = position.astype(float)
         if not len(before):
             return self._time
-        moved, moving, step = position - before, np.abs(velocity) > _MOVING, median(self._steps)
+        moved = position - before
+        moving = np.abs(velocity) > _MOVING
+        step = median(self._steps)
         self._repeats = 0 if moved.any() else self._repeats + 1
         if 0 < self._repeats < _REPEATS:
             return self._time
@@ -59,8 +64,10 @@ class VendorsSimulator:
 
     def sensed(self, sensors: Sensors) -> Sensors:
         """The specific force at the model's IMU: f + d(w x r)/dt + w x (w x r)."""
-        time, velocity = sensors.time, np.cross(sensors.gyro, self._lever)
-        (then, before), self._last = self._last or (time - 1, velocity), (time, velocity)
+        time = sensors.time
+        velocity = np.cross(sensors.gyro, self._lever)
+        then, before = self._last or (time - 1, velocity)
+        self._last = (time, velocity)
         extra = (velocity - before) / (time - then) + np.cross(sensors.gyro, velocity)
         return replace(sensors, accelerometer=sensors.accelerometer + extra)
 

@@ -100,7 +100,8 @@ class Variant:
 
 def identify(robot: Robot, number: int = 0) -> Variant:
     """Match the model's joints with the motors. `number` is `driver.variant`."""
-    model, names = ElementTree.fromstring(robot.urdf).get("name", ""), list(robot.joint_names)
+    model = ElementTree.fromstring(robot.urdf).get("name", "")
+    names = list(robot.joint_names)
     for older, newer in _OLDER_NAMES.items():
         names = [name.replace(older, newer) for name in names]
     if not set(_G1[:_LEGS]) <= set(names):
@@ -112,7 +113,8 @@ def identify(robot: Robot, number: int = 0) -> Variant:
     is_g1 = names.index("left_hip_pitch_joint") < names.index("left_hip_yaw_joint")
     plain = model.split("_with_inspire")[0].replace("_with_hand", "")
     known = next((key for key, (name, _) in G1_VARIANTS.items() if name == plain), 0)
-    expected, motors = number or known, _G1 if is_g1 else _H1_2
+    expected = number or known
+    motors = _G1 if is_g1 else _H1_2
     absent = G1_VARIANTS.get(expected, ("", ()))[1] if is_g1 else ()
     driven = {name: slot for slot, name in enumerate(motors) if slot not in absent}
     if strange := [name for name in names if name not in driven]:

@@ -24,7 +24,8 @@ class ExternalOdometry:
     def update(self, time: float, base: BaseState) -> tuple[pin.SE3, pin.Motion]:
         """The root link in the continuous frame, and its twist."""
         pose = np.r_[base.pose[:3], base.pose[3:] / np.linalg.norm(base.pose[3:])]
-        root_in_given, twist = pin.XYZQUATToSE3(pose), pin.Motion(np.array(base.twist))
+        root_in_given = pin.XYZQUATToSE3(pose)
+        twist = pin.Motion(np.array(base.twist))
         if self._last is None or root_in_given != self._last[1]:
             if self._last is not None:
                 self._absorb(time, root_in_given, *self._last)

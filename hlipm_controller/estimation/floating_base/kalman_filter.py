@@ -85,7 +85,8 @@ class ContactAidedFilter:
             self._predict(sensors, sensors.time - self._time)
         self._time = sensors.time
 
-        model, data = self._model, self._data
+        model = self._model
+        data = self._data
         self._q[7:] = sensors.position - self._deflection.angle
         self._v[6:] = sensors.velocity
         pin.forwardKinematics(model, data, self._q, self._v)
@@ -146,7 +147,8 @@ class ContactAidedFilter:
 
     def _soles(self, root_in_world: pin.SE3) -> dict[int, Sole]:
         """By the last tick's encoders."""
-        model, data = self._model, self._data
+        model = self._model
+        data = self._data
         pin.computeJointJacobians(model, data)
         of_imu = pin.getFrameJacobian(model, data, self._robot.imu, pin.WORLD)
         soles = {}

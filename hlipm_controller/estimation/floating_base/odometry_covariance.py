@@ -46,23 +46,29 @@ class OdometryCovariance:
         speed = math.hypot(GRAVITY * tilt * _VELOCITY_LAG, _SPEED)
         turn_rate = math.hypot(errors.gyro, errors.gyro_bias, _TURN_RATE)
         # The joints between the root link and the IMU add their noise: J sigma^2 J'.
-        model, q = robot.model, np.r_[0, 0, 0, 0, 0, 0, 1.0, robot.posture]
+        model = robot.model
+        q = np.r_[0, 0, 0, 0, 0, 0, 1.0, robot.posture]
         jacobian = pin.computeFrameJacobian(model, model.createData(), q, robot.imu, pin.WORLD)
         from_joints = errors.joint_velocity**2 * jacobian[:, 6:] @ jacobian[:, 6:].T
         self._twist: Array = np.diag(np.repeat([speed, turn_rate], 3) ** 2) + from_joints
         self._last: WalkState | None = None
-        self._steps, self._distance = 0, 0.0
+        self._steps = 0
+        self._distance = 0.0
 
     def update(self, state: WalkState) -> tuple[Array, Array]:
         """Of the pose in the odometry frame, and of the twist in the link's. Shapes (6, 6)."""
         last = self._last
         if last is None or state.time < last.time:
-            self._last, self._steps, self._distance = state, 0, 0.0
+            self._last = state
+            self._steps = 0
+            self._distance = 0.0
         elif state.step != last.step:
-            self._last, self._steps = state, self._steps + 1
+            self._last = state
+            self._steps = self._steps + 1
             self._distance += math.dist(state.com[:2], last.com[:2])
         # Every step errs the same way, so these grow with the count and not with its root.
-        creep, yaw = _CREEP * self._steps, math.hypot(self._yaw, _TWIST * self._steps)
+        creep = _CREEP * self._steps
+        yaw = math.hypot(self._yaw, _TWIST * self._steps)
         along = math.hypot(self._tilt * self._height, yaw * self._distance, creep)
         up = math.hypot(self._tilt * math.hypot(self._distance, self._height / 8), creep, _CREEP)
         return np.diag(np.square([along, along, up, self._tilt, self._tilt, yaw])), self._twist

@@ -41,7 +41,8 @@ class CommandMux:
     def send(self, errand: NavigationRequest) -> None:
         """Take a goal or footsteps. They end the scenario's commands, and the last cmd_vel."""
         self._errands.append(errand)
-        self._timed, self._sent = [], not errand.cancels
+        self._timed = []
+        self._sent = not errand.cancels
         if self._sent:
             self._heard = -math.inf, REST
 

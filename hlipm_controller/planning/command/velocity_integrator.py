@@ -22,21 +22,27 @@ class VelocityHeadingIntegrator:
     """Integral action on the speed, and the heading that the commanded turns add up to."""
 
     def __init__(self, settings: Settings, omega: float) -> None:
-        self._duration, self._unit = settings.gait.step_duration, omega * settings.gait.com_height
+        self._duration = settings.gait.step_duration
+        self._unit = omega * settings.gait.com_height
         self._steering = _STEERING * max(settings.limits.turn_rate, 0.1)
-        limits, room = settings.limits, _BEYOND * self._unit if settings.limits_on else math.inf
-        self._slowest, self._fastest = -limits.backward_speed - room, limits.forward_speed + room
-        self._trim, self._heading = 0j, math.nan
+        limits = settings.limits
+        room = _BEYOND * self._unit if settings.limits_on else math.inf
+        self._slowest = -limits.backward_speed - room
+        self._fastest = limits.forward_speed + room
+        self._trim = 0j
+        self._heading = math.nan
         self._last: WalkState | None = None
         self._velocities = REST, REST  # of the last step, and of the one before
 
     def forget(self) -> None:
         """Another planner has taken steps, so the heading is wherever those led."""
-        self._heading, self._last = math.nan, None
+        self._heading = math.nan
+        self._last = None
 
     def trimmed(self, state: WalkState, velocity: Vector3) -> Vector3:
         """What to plan with, for a step that begins in this state and should have this velocity."""
-        last, (recent, earlier) = self._last, self._velocities
+        last = self._last
+        recent, earlier = self._velocities
         yaw = state.foot(state.stance)[3]
         if last is not None and last.step + 1 == state.step:
             period = state.step_start - last.step_start
@@ -51,7 +57,9 @@ class VelocityHeadingIntegrator:
             recent = REST
         astray = math.remainder(self._heading - yaw, math.tau)
         astray = 0.0 if math.isnan(astray) else saturate(astray, _ASTRAY)
-        self._last, self._velocities, self._heading = state, (velocity, recent), yaw + astray
+        self._last = state
+        self._velocities = (velocity, recent)
+        self._heading = yaw + astray
         steer = saturate(_YAW_GAIN * astray / self._duration, self._steering)
         ahead = min(max(velocity[0] + self._trim.real, self._slowest), self._fastest)
         return ahead, velocity[1] + self._trim.imag, velocity[2] + steer

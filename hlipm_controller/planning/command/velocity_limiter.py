@@ -8,25 +8,28 @@ _MIXING = 1.4  # a long stride with a turn twists the torso more than either doe
 
 def limit_velocity(settings: Settings, velocity: Vector3, request: Vector3) -> Vector3:
     """The velocity of the next step: towards the request, within the limits."""
-    limits, duration = settings.limits, settings.gait.step_duration
+    limits = settings.limits
+    duration = settings.gait.step_duration
     vx, vy, wz = request
     if settings.limits_on:
         vx = min(max(vx, -limits.backward_speed), limits.forward_speed)
         vy = min(max(vy, -limits.sideways_speed), limits.sideways_speed)
         wz = min(max(wz, -limits.turn_rate), limits.turn_rate)
         if limits.shared and (total := _effort(limits, (vx, vy, wz))) > 1:
-            vx, vy, wz = vx / total, vy / total, wz / total
-    change, turn = limits.acceleration * duration, limits.turn_acceleration * duration
-    vx, vy, wz = (
-        min(max(vx, velocity[0] - change), velocity[0] + change),
-        min(max(vy, velocity[1] - change), velocity[1] + change),
-        min(max(wz, velocity[2] - turn), velocity[2] + turn),
-    )
+            vx = vx / total
+            vy = vy / total
+            wz = wz / total
+    change = limits.acceleration * duration
+    turn = limits.turn_acceleration * duration
+    vx = min(max(vx, velocity[0] - change), velocity[0] + change)
+    vy = min(max(vy, velocity[1] - change), velocity[1] + change)
+    wz = min(max(wz, velocity[2] - turn), velocity[2] + turn)
     if not (limits.shared and settings.limits_on):
         return vx, vy, wz
     # What slows down does so at once. What speeds up gets the room that this leaves.
     x, y, z = (min(old, new, key=abs) for old, new in zip(velocity, (vx, vy, wz), strict=True))
-    least, most = _effort(limits, (x, y, z)), _effort(limits, (vx, vy, wz))
+    least = _effort(limits, (x, y, z))
+    most = _effort(limits, (vx, vy, wz))
     if most <= max(least, 1.0) + 1e-9:
         return vx, vy, wz
     share = max(1 - least, 0.0) / (most - least)

@@ -47,7 +47,8 @@ class DcmReference:
             for foot in feet[1:-1]
         ]
         self.cops.append((feet[-2].place + feet[-1].place) / 2)
-        height, floor = settings.gait.com_height, feet[1].z
+        height = settings.gait.com_height
+        floor = feet[1].z
         self.heights = [
             stance.z
             - floor
@@ -58,7 +59,8 @@ class DcmReference:
         self.heights.append(
             (feet[-2].z + feet[-1].z) / 2 - floor + height - _crouch(height, *feet[-2:])
         )
-        self.dcms, self.climbs = self.cops.copy(), self.heights.copy()
+        self.dcms = self.cops.copy()
+        self.climbs = self.heights.copy()
         for index in reversed(range(len(strides))):
             decay = math.exp(-model.omega * self.durations[index])
             self.dcms[index] += decay * (self.dcms[index + 1] - self.cops[index])
@@ -69,11 +71,14 @@ class Height:
     """The CoM's height over stairs. It follows xi upwards, as the pendulum does along the floor."""
 
     def __init__(self, omega: float, state: WalkState) -> None:
-        self._omega, self._time, self._z = omega, state.time, state.com_reference[2]
+        self._omega = omega
+        self._time = state.time
+        self._z = state.com_reference[2]
 
     def follow(self, state: WalkState, preview: DcmReference, left: float) -> Vector3:
         """z in the odometry frame and its two derivatives, `left` seconds before a switch."""
-        omega, stance = self._omega, state.foot(state.stance)
+        omega = self._omega
+        stance = state.foot(state.stance)
         floor = stance[2] + sum(state.slope[k] * (state.com[k] - stance[k]) for k in (0, 1))
         point = floor + preview.heights[0]
         dcm = point + math.exp(-omega * max(left, 0.0)) * (preview.climbs[1] - preview.heights[0])
@@ -88,9 +93,11 @@ def orbit(height: float, pendulum: Vector2, left: float, dcm: float) -> Gait | N
     x - v / omega decays by itself, and with xi it gives x and v at the switch. On even footsteps,
     the gait is theirs. None if no forward walk ends so.
     """
-    omega, (x, v) = math.sqrt(GRAVITY / height), pendulum
+    omega = math.sqrt(GRAVITY / height)
+    x, v = pendulum
     rest = (x - v / omega) * math.exp(-omega * left)
-    half_step, speed = (dcm + rest) / 2, omega * (dcm - rest) / 2
+    half_step = (dcm + rest) / 2
+    speed = omega * (dcm - rest) / 2
     if half_step < _SLOWEST_GUARD * height or rest > -1e-3 * half_step:
         return None
     return Gait(height, half_step, 2 * math.atanh(omega * half_step / speed) / omega)
@@ -98,7 +105,8 @@ def orbit(height: float, pendulum: Vector2, left: float, dcm: float) -> Gait | N
 
 def duration(settings: Settings, start: Footstep, stance: Footstep, end: Footstep) -> float:
     """Of a step: the gait's own, or longer where the foot has far to go or to turn [s]."""
-    limits, gait = settings.limits, settings.gait
+    limits = settings.limits
+    gait = settings.gait
     way = stance.to(end) - stance.to(start)
     speed = way / (2 * gait.step_duration)
     aside = max(abs(stance.to(start).imag), abs(stance.to(end).imag)) - gait.step_width

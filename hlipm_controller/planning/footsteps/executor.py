@@ -40,7 +40,9 @@ class FootstepExecutor:
         self, settings: Settings, feedback: Feedback | None, certificate: Certificate | None
     ) -> None:
         """With no `feedback`, the paper's law is never used."""
-        self._settings, self._feedback, self._model = settings, feedback, DcmStepModel(settings)
+        self._settings = settings
+        self._feedback = feedback
+        self._model = DcmStepModel(settings)
         self._free = AdaptivePlanner(settings, feedback, certificate)
         self._news: list[NavigationFeedback] = []
         self._waiting: tuple[Footstep, ...] = ()  # until the robot stands
@@ -53,11 +55,13 @@ class FootstepExecutor:
         # Of the step under way: its count, its planner, and whether it aims at this route.
         self._step: int | None = None
         self._placed: FootholdTracker | None = None
-        self._aimed, self._stood = False, True
+        self._aimed = False
+        self._stood = True
 
     def feedback(self) -> list[NavigationFeedback]:
         """What has become of the errands since the last call."""
-        news, self._news = self._news, []
+        news = self._news
+        self._news = []
         return news
 
     def receive(self, state: WalkState, errand: NavigationRequest) -> None:
@@ -70,7 +74,8 @@ class FootstepExecutor:
             self._route = (
                 None if errand.goal is None else GoalFootsteps(self._settings, errand.goal)
             )
-            self._waiting, self._leaning_since = errand.footsteps, None
+            self._waiting = errand.footsteps
+            self._leaning_since = None
             self._cancelled = self._aimed = False
             self._news.append(NavigationFeedback(state.time, GoalStatus.WALKING))
 
@@ -100,7 +105,9 @@ class FootstepExecutor:
         route = self._route
         if route is not None and self._step is not None and not self._stood:
             route.landed(state, self._aimed)
-        self._step, self._placed, self._aimed = state.step, None, False
+        self._step = state.step
+        self._placed = None
+        self._aimed = False
         if state.support != Support.STANDING:
             self._leaning_since, self._placed = None, self._place(state)
             self._aimed = self._placed is not None
@@ -113,13 +120,15 @@ class FootstepExecutor:
         return FootholdTracker(self._settings, self._model, self._feedback, feet, route.exact)
 
     def _walk(self, state: WalkState) -> Plan:
-        placed, route = self._placed, self._route
+        placed = self._placed
+        route = self._route
         if placed is None:
             return self._come_to_rest(state)
         step, forward = placed.plan(state)
         self._free.resume(step)
         if placed.hopeless and placed.level:
-            self._placed, self._aimed = None, False
+            self._placed = None
+            self._aimed = False
             return self._come_to_rest(state)
         if route is not None and route.climbs:
             self._height = self._height or Height(self._model.omega, state)
@@ -173,7 +182,8 @@ class FootstepExecutor:
         if (self._route is None and not self._waiting) or self._cancelled:
             return
         self._news.append(NavigationFeedback(state.time, GoalStatus.CANCELLED, reason))
-        self._waiting, self._leaning_since = (), None
+        self._waiting = ()
+        self._leaning_since = None
         if isinstance(self._route, FootstepSequence):
             self._cancelled = True
             self._route.end_after(0 if state.support == Support.STANDING else 2)
@@ -196,8 +206,12 @@ class FootstepExecutor:
 
     def _take_over(self, state: WalkState, plan: StepPlan) -> None:
         """Stop on the two footholds that the other planner's last plan holds."""
-        self._route, self._inherited = FootstepSequence.left_in(self._settings, state, plan), None
-        self._step, self._stood, self._cancelled, self._aimed = plan.step, False, True, True
+        self._route = FootstepSequence.left_in(self._settings, state, plan)
+        self._inherited = None
+        self._step = plan.step
+        self._stood = False
+        self._cancelled = True
+        self._aimed = True
         if plan.step == state.step and (placed := self._place(state)) is not None:
             self._placed = placed
             placed.resume(plan)

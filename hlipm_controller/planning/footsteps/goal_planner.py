@@ -20,10 +20,14 @@ class GoalFootstepPlanner:
     """Moves the point between the feet towards a goal, as far in each step as the limits allow."""
 
     def __init__(self, settings: Settings, goal: Vector3) -> None:
-        gait, limits = settings.gait, settings.limits
-        self._goal, self._yaw = complex(*goal[:2]), goal[2]
-        self._half, self._shared = gait.step_width / 2, limits.shared
-        unit, duration = math.sqrt(GRAVITY * gait.com_height), gait.step_duration
+        gait = settings.gait
+        limits = settings.limits
+        self._goal = complex(*goal[:2])
+        self._yaw = goal[2]
+        self._half = gait.step_width / 2
+        self._shared = limits.shared
+        unit = math.sqrt(GRAVITY * gait.com_height)
+        duration = gait.step_duration
         # The most for one step. Sideways, only every second step gains ground.
         self._ahead = min(limits.forward_speed, _AHEAD * unit) * duration
         self._back = min(limits.backward_speed, _BACK * unit) * duration
@@ -42,7 +46,8 @@ class GoalFootstepPlanner:
 
     def most_steps(self, start: Footstep) -> float:
         """More than any approach from there takes."""
-        far, slowest = abs(self._goal - start.place), min(self._back, self._aside / 2)
+        far = abs(self._goal - start.place)
+        slowest = min(self._back, self._aside / 2)
         return far / self._ahead + 2 * self._near / slowest + 3 * math.pi / self._turn + 20
 
     def final(self, side: int) -> Footstep:
@@ -51,7 +56,8 @@ class GoalFootstepPlanner:
 
     def steps(self, stance: Footstep, stride: float, count: int) -> list[Footstep]:
         """The next ones, at most `count`. The last step went `stride` ahead [m]."""
-        side, yaw = stance.side, stance.yaw
+        side = stance.side
+        yaw = stance.yaw
         middle = stance.place - 1j * side * self._half * cmath.rect(1.0, yaw)
         steps: list[Footstep] = []
         while len(steps) < count:
@@ -59,7 +65,8 @@ class GoalFootstepPlanner:
             there = abs(self._goal - middle) + abs(math.remainder(self._yaw - yaw, math.tau)) < 1e-9
             move, turn = self._move(side, middle, yaw, stride)
             middle += move * cmath.rect(1.0, yaw + turn / 2)
-            yaw, stride = yaw + turn, move.real
+            yaw = yaw + turn
+            stride = move.real
             steps.append(self._foot(side, middle, yaw))
             if there:
                 break

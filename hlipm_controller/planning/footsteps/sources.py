@@ -30,8 +30,11 @@ class GoalFootsteps:
     exact = climbs = False
 
     def __init__(self, settings: Settings, goal: Vector3) -> None:
-        self._approach, self._height = GoalFootstepPlanner(settings, goal), settings.gait.com_height
-        self.lost, self.note, self.row = "", "", 0
+        self._approach = GoalFootstepPlanner(settings, goal)
+        self._height = settings.gait.com_height
+        self.lost = ""
+        self.note = ""
+        self.row = 0
         self._last_step: float | None = None
         self._tries = 0
 
@@ -55,7 +58,8 @@ class GoalFootsteps:
         feet = {side: self.foot(state, side) for side in (LEFT, RIGHT)}
         there = [side for side, foot in feet.items() if self._miss(foot) < allowed]
         if state.support != Support.STANDING:
-            stance, stride = feet[state.stance], -feet[state.stance].to(feet[-state.stance]).real
+            stance = feet[state.stance]
+            stride = -feet[state.stance].to(feet[-state.stance]).real
             if state.stance in there:
                 return [self._approach.final(-state.stance)]
             return self._approach.steps(stance, stride, PREVIEW)
@@ -88,7 +92,9 @@ class FootstepSequence:
         self, settings: Settings, levels: dict[int, float], steps: Sequence[Footstep]
     ) -> None:
         """`levels` are the heights of the two feet now."""
-        self._settings, self._steps, height = settings, list(steps), settings.gait.com_height
+        self._settings = settings
+        self._steps = list(steps)
+        height = settings.gait.com_height
         # The odometry's millimetres are no stair.
         self._levels = {
             side: steps[0].z if abs(steps[0].z - z) < LEVEL * height else z
@@ -96,7 +102,9 @@ class FootstepSequence:
         }
         heights = [*self._levels.values(), *(step.z for step in steps)]
         self.climbs = max(heights) - min(heights) > LEVEL * height
-        self.lost, self.note, self.row = "", "", 1
+        self.lost = ""
+        self.note = ""
+        self.row = 1
         self._astray, self._wrong = _ASTRAY * height, 0  # the row at which it left the plan
 
     @classmethod
@@ -126,7 +134,9 @@ class FootstepSequence:
                 self.note or f"to keep its balance, it missed row {min(self.row, len(self._steps))}"
             )
         if step is not None and (placed or hit):
-            self._levels[step.side], self.row, self._wrong = step.z, self.row + 1, 0
+            self._levels[step.side] = step.z
+            self.row = self.row + 1
+            self._wrong = 0
         else:
             self._wrong = self._wrong or self.row
 

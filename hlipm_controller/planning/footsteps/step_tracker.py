@@ -50,8 +50,11 @@ class FootholdTracker:
         exact: bool,
     ) -> None:
         """`feet` are the swing foot, the stance foot and the next footsteps, `exact` or not."""
-        self._settings, self._model, self._feedback = settings, model, feedback
-        self._exact, self.hopeless = exact, False
+        self._settings = settings
+        self._model = model
+        self._feedback = feedback
+        self._exact = exact
+        self.hopeless = False
         self._last: StepPlan | None = None
         self._gait: Gait | None = None  # the reference of the paper's law, while that is in charge
         self._next_duration = 0.0
@@ -59,10 +62,12 @@ class FootholdTracker:
 
     def aim(self, feet: Sequence[Footstep]) -> None:
         """Take other footsteps after the next one."""
-        self.feet, self.preview = list(feet), DcmReference(self._settings, self._model, feet)
+        self.feet = list(feet)
+        self.preview = DcmReference(self._settings, self._model, feet)
         heights = [foot.z for foot in feet[:4]]
         self.level = max(heights) - min(heights) < LEVEL * self._settings.gait.com_height
-        self._next_duration, self._gait = [*self.preview.durations, math.inf][1], None
+        self._next_duration = [*self.preview.durations, math.inf][1]
+        self._gait = None
 
     def resume(self, plan: StepPlan) -> None:
         """Carry on from another planner's plan."""
@@ -70,10 +75,14 @@ class FootholdTracker:
 
     def plan(self, state: WalkState) -> tuple[StepPlan, AxisPlan]:
         """The step and the forward motion for this state."""
-        model, last = self._model, self._last or self._begin(state)
-        frame, passed = StepFrame(state.foot(state.stance), last.heading), state.time - last.time
-        timer, left = last.timer + passed, last.residual_time - passed
-        ways, (x, vx) = self._ways(state, frame, left), frame.pendulum(state)[0]
+        model = self._model
+        last = self._last or self._begin(state)
+        frame = StepFrame(state.foot(state.stance), last.heading)
+        passed = state.time - last.time
+        timer = last.timer + passed
+        left = last.residual_time - passed
+        ways = self._ways(state, frame, left)
+        x, vx = frame.pendulum(state)[0]
         landing = last.landing_x, last.landing_y
         if left - model.lead >= model.commit:
             left = self._time_left(state, ways, (x, vx), timer, left)
@@ -107,10 +116,13 @@ class FootholdTracker:
         """The nominal plan, at the step's start."""
         start, stance, target = self.feet[:3]
         turn = math.remainder(target.yaw - stance.yaw, math.tau)
-        heading, duration = stance.yaw + turn / 2, self.preview.durations[0]
-        frame, timer = StepFrame(stance.pose, heading), _elapsed(state)
+        heading = stance.yaw + turn / 2
+        duration = self.preview.durations[0]
+        frame = StepFrame(stance.pose, heading)
+        timer = _elapsed(state)
         x, y = frame.point(target.x, target.y)
-        left, speed = duration - timer, (target.place - start.place) / (2 * duration)
+        left = duration - timer
+        speed = (target.place - start.place) / (2 * duration)
         if self._feedback is not None:
             switch = frame.point(self.preview.dcms[1].real, self.preview.dcms[1].imag)[0]
             height = self._settings.gait.com_height
@@ -141,13 +153,20 @@ class FootholdTracker:
         self, state: WalkState, frame: StepFrame, left: float
     ) -> tuple[AxisPreview, AxisPreview]:
         """The preview along and across the step frame, `left` seconds before the switch."""
-        model, preview, target = self._model, self.preview, self.feet[2]
-        axes, inset = model.axes(state, state.stance, frame, REST), -state.stance * model.inset
+        model = self._model
+        preview = self.preview
+        target = self.feet[2]
+        axes = model.axes(state, state.stance, frame, REST)
+        inset = -state.stance * model.inset
         points = target.place, preview.cops[1], preview.dcms[min(2, len(preview.dcms) - 1)]
         nominal, then, onward = (frame.point(point.real, point.imag) for point in points)
         if len(self.feet) == 3:  # the robot can come to rest anywhere between its last two feet
             dcm = complex(axes[0].dcm, axes[1].dcm - inset) * math.exp(model.omega * left)
-            most = _LEVEL_REST if self.level and self._settings.learns else _REST[1]
+            most = (
+                _LEVEL_REST
+                if self.level and self._settings.adapts(self._settings.adaptation.gentle_stop)
+                else _REST[1]
+            )
             share = min(max(((dcm + 1j * inset) / complex(*nominal)).real, _REST[0]), most)
             then = onward = share * nominal[0], share * nominal[1]
         trust = _TRUST_EXACT if self._exact else _TRUST_FREE
@@ -197,7 +216,9 @@ class FootholdTracker:
     def _search(
         self, state: WalkState, ways: tuple[AxisPreview, AxisPreview], planned: float
     ) -> float:
-        model, duration, elapsed = self._model, self.preview.durations[0], _elapsed(state)
+        model = self._model
+        duration = self.preview.durations[0]
+        elapsed = _elapsed(state)
         soonest, latest = model.window(duration, elapsed, planned)
         if not self.level:  # a foot cannot cut a stair's corner
             soonest = max(

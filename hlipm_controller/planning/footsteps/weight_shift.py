@@ -30,7 +30,8 @@ def shift_weight(
     stance = standing.stance
     frame = StepFrame(state.foot(stance), standing.heading)
     ahead, aside = model.axes(state, stance, frame, REST)
-    (x, y), other = frame.point(dcm.real, dcm.imag), ahead.foot[0]
+    x, y = frame.point(dcm.real, dcm.imag)
+    other = ahead.foot[0]
     x = saturate(x, _LEAN * model.cop_x)
     ready = (
         abs(ahead.dcm - x) < _LEAN * model.cop_x and stance * (y - aside.dcm) < _SHORT * model.cop_y
@@ -58,7 +59,8 @@ def center_weight(
     """
     frame = StepFrame(state.foot(standing.stance), standing.heading)
     ahead, aside = model.axes(state, standing.stance, frame, REST)
-    other_x, width = ahead.foot[0], math.copysign(max(abs(aside.foot[0]), 1e-3), aside.foot[0])
+    other_x = ahead.foot[0]
+    width = math.copysign(max(abs(aside.foot[0]), 1e-3), aside.foot[0])
     dcm = aside.dcm / width
     off = limited_unloading_cop(dcm) - 0.5 if gently else DCM_GAIN * (dcm - 0.5)
     target = other_x * target_for(dcm, 0.5 + saturate(off, 0.5 + model.cop_y / abs(width)))

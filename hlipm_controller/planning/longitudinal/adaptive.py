@@ -35,11 +35,15 @@ class AdaptivePlanner:
         self, settings: Settings, feedback: Feedback | None, certificate: Certificate | None
     ) -> None:
         """With no `feedback`, the paper's law is never used."""
-        self._settings, self._feedback, self._certificate = settings, feedback, certificate
+        self._settings = settings
+        self._feedback = feedback
+        self._certificate = certificate
         self._model = DcmStepModel(settings)
         self._stander = StandingPlanner(settings, self._model)
         self._course = (
-            VelocityHeadingIntegrator(settings, self._model.omega) if settings.learns else None
+            VelocityHeadingIntegrator(settings, self._model.omega)
+            if settings.adapts(settings.adaptation.velocity_trim)
+            else None
         )
         self._last: StepPlan | None = None
         self._velocity = REST  # of the last step, before the trim
@@ -68,7 +72,8 @@ class AdaptivePlanner:
 
     def _begin(self, state: WalkState, wanted: Vector3, moves: bool) -> StepPlan:
         """The nominal plan of a new step. Its velocity and heading hold until touchdown."""
-        last, gait = self._last, self._settings.gait
+        last = self._last
+        gait = self._settings.gait
         before = self._velocity
         if last is None and state.support == Support.SINGLE:
             before = (2 * gait.half_step / gait.step_duration, 0.0, 0.0)  # born in mid-stride
@@ -78,13 +83,15 @@ class AdaptivePlanner:
             trimmed = self._course.trimmed(state, velocity)
             velocity = trimmed if moves or velocity != REST else REST
         duration = self._model.duration(velocity)
-        half_step, timer = velocity[0] * duration / 2, self._elapsed(state)
+        half_step = velocity[0] * duration / 2
+        timer = self._elapsed(state)
         steady = steady and half_step > _SLOWEST_GUARD * gait.com_height
         if steady and last and last.law == Law.GUARD:
             # Reference spreading: the timer jumps back by T, however early or late the step is.
             spread = last.timer + state.time - last.time - self._model.duration(last.velocity)
             timer = spread if abs(spread - timer) < _GUARD_BAND * duration else timer
-        yaw, turn = state.foot(state.stance)[3], velocity[2] * duration
+        yaw = state.foot(state.stance)[3]
+        turn = velocity[2] * duration
         turn -= state.stance * gait.turn_out * abs(turn)
         return StepPlan(
             time=state.time,
@@ -105,11 +112,13 @@ class AdaptivePlanner:
         )
 
     def _step(self, state: WalkState, last: StepPlan, moves: bool) -> tuple[StepPlan, AxisPlan]:
-        model, passed = self._model, state.time - last.time
+        model = self._model
+        passed = state.time - last.time
         frame = StepFrame(state.foot(state.stance), last.heading)
         x, vx = frame.pendulum(state)[0]
         axes = model.axes(state, state.stance, frame, last.velocity)
-        timer, left = last.timer + passed, last.residual_time - passed
+        timer = last.timer + passed
+        left = last.residual_time - passed
         step = replace(last, time=state.time, timer=timer, residual_time=left)
         committed = left - model.lead < model.commit
 
@@ -135,7 +144,8 @@ class AdaptivePlanner:
         self, state: WalkState, step: StepPlan, axes: tuple[AxisState, AxisState], left: float
     ) -> bool:
         """Whether a switch in `left` seconds, with the nominal step, keeps the balance."""
-        duration, growth = self._model.duration(step.velocity), self._model.growth(step.velocity)
+        duration = self._model.duration(step.velocity)
+        growth = self._model.growth(step.velocity)
         if not abs(self._elapsed(state) + left - duration) < _GUARD_BAND * duration:
             return False
         costs, _, _ = self._costs(state, axes, np.array([left]))
@@ -146,8 +156,10 @@ class AdaptivePlanner:
         self, state: WalkState, step: StepPlan, axes: tuple[AxisState, AxisState]
     ) -> tuple[float, float, bool]:
         """The time to the foot switch, the foothold, and whether the step is a nominal one."""
-        settings, elapsed = self._settings, self._elapsed(state)
-        duration, planned = self._model.duration(step.velocity), step.residual_time
+        settings = self._settings
+        elapsed = self._elapsed(state)
+        duration = self._model.duration(step.velocity)
+        planned = step.residual_time
         soonest, latest = self._model.window(duration, elapsed, planned)
         times = soonest + (latest - soonest) * _CANDIDATES
         times[-3:-1] = [min(max(time, soonest), latest) for time in (duration - elapsed, planned)]
@@ -168,7 +180,8 @@ class AdaptivePlanner:
         return state.time - state.step_start - state.transfer_time / 2
 
     def _gait(self, step: StepPlan) -> Gait:
-        gait, half_step = self._settings.gait, step.half_step
+        gait = self._settings.gait
+        half_step = step.half_step
         half_step = gait.half_step if math.isclose(half_step, gait.half_step) else half_step
         return Gait(gait.com_height, half_step, self._model.duration(step.velocity))
 

@@ -13,7 +13,8 @@ class FixedTimingPlanner:
     """The lateral MPC's QP on the forward axis, with the whole CoP range and the same feedback."""
 
     def __init__(self, settings: Settings, gait: Gait, cop_limit: float) -> None:
-        self._gait, self._period = gait, settings.lateral.period
+        self._gait = gait
+        self._period = settings.lateral.period
         self._timer = Timer(gait.step_duration)
         horizon = 2 * gait.step_duration
         self._mpc = LipmMpc(settings.lateral, gait.omega, horizon, cop_limit, periodic=True)
@@ -21,7 +22,9 @@ class FixedTimingPlanner:
 
     def plan(self, state: WalkState, request: Vector3) -> tuple[StepPlan, AxisPlan]:
         """The step and the forward motion for this state."""
-        gait, timer, solved = self._gait, self._timer(state), self._solved
+        gait = self._gait
+        timer = self._timer(state)
+        solved = self._solved
         duration = gait.step_duration
         step = straight_step(state, gait, Law.CLOCK, timer, duration - timer, request)
         if solved is None or solved.expired(state, self._period):

@@ -22,7 +22,8 @@ def walking_gains(settings: Settings) -> tuple[Feedback, Certificate | None]:
     if not settings.planner.gains:
         found = certified_gains(gait, cop_limit, _DESIGN_DELAY, max_pole=settings.planner.max_pole)
         return found.feedback, found
-    printed, (k_position, k_velocity) = printed_certificate(), settings.planner.gains
+    printed = printed_certificate()
+    k_position, k_velocity = settings.planner.gains
     if (k_position, k_velocity, cop_limit, gait.omega) == (
         *printed.K,
         printed.cop_limit,

@@ -82,12 +82,15 @@ class HybridPlanner:
     """Walks straight ahead with the gait's step, whatever the user asks."""
 
     def __init__(self, gait: Gait, feedback: Feedback, certificate: Certificate | None) -> None:
-        self._gait, self._feedback, self._certificate = gait, feedback, certificate
+        self._gait = gait
+        self._feedback = feedback
+        self._certificate = certificate
         self._timer = Timer(gait.step_duration)
 
     def plan(self, state: WalkState, request: Vector3) -> tuple[StepPlan, AxisPlan]:
         """The step and the forward motion for this state."""
-        gait, timer = self._gait, self._timer(state)
+        gait = self._gait
+        timer = self._timer(state)
         x, vx = StepFrame(state.foot(state.stance), 0.0).pendulum(state)[0]
         left = residual_time(gait, self._feedback, x, vx, min(timer, 4 * gait.step_duration))
         step = straight_step(

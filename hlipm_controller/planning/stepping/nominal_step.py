@@ -11,7 +11,8 @@ def nominal_duration_and_width(settings: Settings, velocity: Vector3) -> tuple[f
     hips run out of torque, so a fast step may take longer than a slow one, until the legs run out
     of length.
     """
-    gait, limits = settings.gait, settings.limits
+    gait = settings.gait
+    limits = settings.limits
     ahead = min(abs(velocity[0]) / (limits.forward_speed + 1e-9), 1.0)
     aside = min(abs(velocity[1]) / (limits.sideways_speed + 1e-9), 1.0)
     straight = gait.slow_share + ahead * (1 - gait.slow_share)

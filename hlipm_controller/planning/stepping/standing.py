@@ -37,7 +37,9 @@ def standing_plan(
 def settling(settings: Settings, state: WalkState, omega: float) -> bool:
     """Whether a robot whose joints have friction has just stopped."""
     return (
-        settings.learns and state.step > 0 and (state.time - state.step_start) * omega < _SETTLING
+        settings.adapts(settings.adaptation.gentle_stop)
+        and state.step > 0
+        and (state.time - state.step_start) * omega < _SETTLING
     )
 
 
@@ -65,12 +67,15 @@ class StandingPlanner:
     """The longitudinal planner's part while both feet stay down. Its timer counts the shift."""
 
     def __init__(self, settings: Settings, model: DcmStepModel) -> None:
-        self._settings, self._model = settings, model
+        self._settings = settings
+        self._model = model
         self._shift: tuple[int, int, float] | None = None  # step, stance, and when it began
 
     def plan(self, state: WalkState, request: Vector3, moves: bool) -> tuple[StepPlan, AxisPlan]:
         """`moves` says that the user wants steps."""
-        model, left, right = self._model, state.left_foot, state.right_foot
+        model = self._model
+        left = state.left_foot
+        right = state.right_foot
         heading = right[3] + math.remainder(left[3] - right[3], math.tau) / 2
         ready = state.mode in (Mode.ACTIVE, Mode.STOPPING)
         if not (moves and ready):
@@ -78,13 +83,18 @@ class StandingPlanner:
         elif self._shift is None or self._shift[0] != state.step:
             # The foot on the side that the robot goes to steps first.
             self._shift = (state.step, LEFT if request[1] < 0 else RIGHT, state.time)
-        stance, timer, action = state.stance, 0.0, Action.STAND
+        stance = state.stance
+        timer = 0.0
+        action = Action.STAND
         if self._shift is not None:
-            stance, timer, action = self._shift[1], state.time - self._shift[2], Action.SHIFT
+            stance = self._shift[1]
+            timer = state.time - self._shift[2]
+            action = Action.SHIFT
 
         frame = StepFrame(state.foot(stance), heading)
         ahead, aside = model.axes(state, stance, frame, REST)
-        other_x, other_y = ahead.foot[0], aside.foot[0]
+        other_x = ahead.foot[0]
+        other_y = aside.foot[0]
         between = min(max(aside.dcm / other_y, 0.0), 1.0) if other_y else 0.0
         beyond_x = abs(ahead.dcm - between * other_x) > _ESCAPED * model.cop_x
         beyond_y = abs(aside.dcm - between * other_y) > model.cop_y

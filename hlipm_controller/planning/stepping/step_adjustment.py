@@ -60,7 +60,8 @@ class DcmStepModel:
         self.cop_y = settings.planner.cop_share * settings.feet.tread_width / 2
         # How far a foothold may move: under the paper's law, and for a last step. A line foot
         # mends every sideways error with its next step, so it must take larger ones.
-        self.slack, self.near = self.cop_y, 0.15 * self.cop_y
+        self.slack = self.cop_y
+        self.near = 0.15 * self.cop_y
         if settings.feet.edge != "none":
             self.slack, self.near = (share * settings.gait.com_height for share in (0.1, 0.045))
         self._heel = self.cop_x * (settings.limits.heel_share if settings.limits_on else 1.0)
@@ -112,7 +113,8 @@ class DcmStepModel:
         length = velocity[0] * self.duration(velocity)
         ahead = (-limits.step_backward * self._freedom, self.longest(length) * self._freedom)
         narrowest = limits.min_width + 2 * heel_room(self._settings, velocity)
-        inner, outer = -stance * narrowest, -stance * limits.max_width
+        inner = -stance * narrowest
+        outer = -stance * limits.max_width
         return (
             AxisState(
                 dcm=x + vx / self.omega + _FORESIGHT * push[0],
@@ -141,7 +143,8 @@ class DcmStepModel:
         """
         growth = np.exp(self.omega * times)
         wanted = axis.dcm * growth - axis.offset  # with the CoP at the origin
-        spare, trusted = TOLERATED * self.cop_y, _TRUSTED * (growth - 1)
+        spare = TOLERATED * self.cop_y
+        trusted = _TRUSTED * (growth - 1)
         lowest = wanted - axis.cops[1] * trusted - spare
         highest = wanted - axis.cops[0] * trusted + spare
         foothold = self.reachable(axis, _clip(axis.nominal, lowest, highest), times, wait)
@@ -151,12 +154,14 @@ class DcmStepModel:
         self, axis: AxisState, foothold: Array | float, times: Array, wait: float
     ) -> Array:
         """The nearest to `foothold` that the swing foot can get, for each time [m]."""
-        limits, spare = self._settings.limits, TOLERATED * self.cop_y
+        limits = self._settings.limits
+        spare = TOLERATED * self.cop_y
         flight = np.maximum(times - self.lead - wait, 0.0)
         position, speed = axis.foot
         turn = self._freedom * limits.swing_acceleration / 4
         turn = turn * np.maximum(flight - REACTION, 0.0) ** 2
-        coast, travel = position + speed * flight / 2, self._freedom * limits.swing_speed * flight
+        coast = position + speed * flight / 2
+        travel = self._freedom * limits.swing_speed * flight
         carried = position + axis.drift * flight
         possible = _clip(foothold, carried - travel, carried + travel)
         return _clip(_clip(possible, coast - turn - spare, coast + turn + spare), *axis.reach)

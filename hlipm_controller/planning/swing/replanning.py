@@ -24,21 +24,30 @@ class ReplanningSwing:
     """Replans from its own last reference, so position, velocity and acceleration carry on."""
 
     def __init__(self, settings: Settings) -> None:
-        self._settings, self._gait = settings, settings.gait
+        self._settings = settings
+        self._gait = settings.gait
         self._stairs: StairSwingTrajectory | None = None
         self._keeps = False
-        self._commit, self._pace = DcmStepModel(settings).commit, settings.time_scale
+        self._commit = DcmStepModel(settings).commit
+        self._pace = settings.time_scale
         # From torques, a touchdown is at times felt too early, which would teach a wrong height.
-        self._learns = settings.learns and settings.estimator.contact == "wrenches"
+        self._learns = (
+            settings.adapts(settings.adaptation.touchdown_height)
+            and settings.estimator.contact == "wrenches"
+        )
         self._touch = 0.0
         self._last: FootPlan | None = None
-        self._floor, self._descending, self._braking = 0.0, False, (0.0, 0.0)
+        self._floor = 0.0
+        self._descending = False
+        self._braking = (0.0, 0.0)
 
     def resume(self, plan: FootPlan, climbs: bool = False) -> None:
         """Carry on from another planner's plan. One that `climbs` is kept until it lands."""
         if plan.times:
-            self._last, self._floor = plan, plan.positions[-1][2]
-            self._descending, self._keeps = plan.velocities[0][2] < 0, climbs
+            self._last = plan
+            self._floor = plan.positions[-1][2]
+            self._descending = plan.velocities[0][2] < 0
+            self._keeps = climbs
 
     def plan(self, state: WalkState, step: StepPlan, lateral: AxisPlan) -> FootPlan:
         """The path from now to the floor, and on down until the foot finds it."""
@@ -54,13 +63,16 @@ class ReplanningSwing:
         z += self._touch
         if last is None or last.step != state.step or lift_off > _HANDOVER:
             foot = state.foot(-step.stance)
-            self._floor, self._descending = foot[2], False
+            self._floor = foot[2]
+            self._descending = False
             rates = (*state.swing_velocity, 0.0, 0.0)
             kick = self._kick(foot, (x, y), max(touchdown - lift_off, self._gait.step_duration / 2))
             path = [(p + v * _HANDOVER, v, a) for p, v, a in zip(foot, rates, kick, strict=True)]
             self._braking = -_BRAKING * kick[0], -_BRAKING * kick[1]
             knots = [(max(lift_off, _HANDOVER), path)]
-            self._stairs, self._keeps, stance = None, False, state.foot(step.stance)
+            self._stairs = None
+            self._keeps = False
+            stance = state.foot(step.stance)
             uneven = max(abs(step.rise), abs(foot[2] - stance[2])) > self._gait.step_height / 3
             if step.climbs and uneven:
                 self._stairs = StairSwingTrajectory(self._settings, foot, stance, (x, y, z, yaw))
@@ -76,7 +88,8 @@ class ReplanningSwing:
         start, now = knots[-1]
         touchdown = max(touchdown, start + self._commit / 2)
         yaw = now[3][0] + math.remainder(yaw - now[3][0], math.tau)
-        landing, search = self._gait.landing_speed, self._pace * _SEARCH_SPEED
+        landing = self._gait.landing_speed
+        search = self._pace * _SEARCH_SPEED
         end = [
             (x, 0.0, self._braking[0]),
             (y, 0.0, self._braking[1]),
@@ -84,7 +97,8 @@ class ReplanningSwing:
             (yaw, 0.0, 0.0),
         ]
 
-        flight, top = touchdown - lift_off, max(z, self._floor) + self._gait.step_height
+        flight = touchdown - lift_off
+        top = max(z, self._floor) + self._gait.step_height
         rise = lift_off + _APEX * flight - start
         if now[2][0] < top - self._gait.step_height / 2:
             rise = max(rise, 0.3 * (touchdown - start))  # hurried, the foot still clears the floor
@@ -109,5 +123,6 @@ class ReplanningSwing:
 
     def _kick(self, foot: FootPose, landing: Vector2, flight: float) -> FootPose:
         """The acceleration at lift-off. With it, the swing's peak speed and effort are lower."""
-        gain, lift = _KICK * self._gait.briskness / flight**2, self._gait.step_height / _APEX**2
+        gain = _KICK * self._gait.briskness / flight**2
+        lift = self._gait.step_height / _APEX**2
         return gain * (landing[0] - foot[0]), gain * (landing[1] - foot[1]), gain * lift, 0.0

@@ -29,10 +29,12 @@ class StairSwingTrajectory:
     def __init__(
         self, settings: Settings, start: FootPose, stance: FootPose, landing: FootPose
     ) -> None:
-        self._start, self._landing_speed = start, settings.gait.landing_speed
+        self._start = start
+        self._landing_speed = settings.gait.landing_speed
         self._phase = 0.0
         self._times: tuple[float, float] | None = None  # of that phase, and of the touchdown
-        self._length, self._clearance = settings.feet.length, _CLEARANCE * settings.gait.com_height
+        self._length = settings.feet.length
+        self._clearance = _CLEARANCE * settings.gait.com_height
         self._top = max(start[2], stance[2], landing[2]) + self._clearance
         up, down = (math.sqrt(self._top - foot[2]) for foot in (start, landing))
         self._peak = up / (up + down)
@@ -47,7 +49,8 @@ class StairSwingTrajectory:
             then, end = self._times
             passed = (time + start - then) / max(end - then, TICK)
             self._phase = min(self._phase + (1 - self._phase) * passed, 0.99)
-        self._times, phase = (time + start, time + touchdown), self._phase
+        self._times = (time + start, time + touchdown)
+        phase = self._phase
         flight = (touchdown - start) / (1 - phase)
         marks = [mark / _KNOTS for mark in range(1, _KNOTS) if mark > phase * _KNOTS + 0.6]
         return [(start + (m - phase) * flight, self.sample(m, landing, flight)) for m in marks]
@@ -63,7 +66,8 @@ class StairSwingTrajectory:
         if phase < self._peak:
             path[2] = _cubic(self._start[2], self._top, 0.0, self._peak * flight, phase * flight)
         else:
-            length, time = (1 - self._peak) * flight, (phase - self._peak) * flight
+            length = (1 - self._peak) * flight
+            time = (phase - self._peak) * flight
             path[2] = _cubic(self._top, landing[2], -self._landing_speed, length, time)
         return path
 

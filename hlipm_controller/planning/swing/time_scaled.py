@@ -24,10 +24,12 @@ class TimeScaledSwing:
             self._origin = state.step, (behind, landing[1], landing[2], landing[3])
         elif self._origin[0] != state.step:
             self._origin = state.step, state.foot(-step.stance)
-        elapsed, left = state.time - state.step_start, max(step.residual_time, TICK)
+        elapsed = state.time - state.step_start
+        left = max(step.residual_time, TICK)
         knots = []
         for piece in range(_PIECES + 1):
-            time, length = left * piece / _PIECES, elapsed + left
+            time = left * piece / _PIECES
+            length = elapsed + left
             path = [
                 quintic((start, 0.0, 0.0), (end, 0.0, 0.0), length, elapsed + time)
                 for start, end in zip(self._origin[1], landing, strict=True)

@@ -64,7 +64,8 @@ def _add_motors(model: mujoco.MjModel, drives: list[Drive]) -> None:
     data = mujoco.MjData(model)
     for stage in (mujoco.mj_kinematics, mujoco.mj_comPos, mujoco.mj_tendon, mujoco.mj_transmission):
         stage(model, data)
-    count, strongest = len(model.actuator_trntype), np.zeros(len(drives))
+    count = len(model.actuator_trntype)
+    strongest = np.zeros(len(drives))
     # Newer releases of MuJoCo have actuators with several inputs and outputs, and with rotors.
     inputs = getattr(model, "actuator_ctrladr", range(count))
     outputs = getattr(model, "actuator_outadr", range(count))
@@ -106,7 +107,8 @@ def _drive_through_linkages(model: mujoco.MjModel, drives: list[Drive]) -> None:
 
 def equality_jacobian(model: mujoco.MjModel, data: mujoco.MjData) -> Array:
     """Of the equalities' errors, which it leaves at the head of `data.efc_pos`. Shape (ne, nv)."""
-    layout, model.opt.jacobian = model.opt.jacobian, mujoco.mjtJacobian.mjJAC_DENSE
+    layout = model.opt.jacobian
+    model.opt.jacobian = mujoco.mjtJacobian.mjJAC_DENSE
     mujoco.mj_fwdPosition(model, data)
     model.opt.jacobian = layout
     return np.array(data.efc_J[: data.ne * model.nv]).reshape(-1, model.nv)
@@ -132,7 +134,8 @@ def _couple(
     model: mujoco.MjModel, drives: list[Drive], ends: tuple[int, int], poly: Array, notes: list[str]
 ) -> None:
     """MuJoCo keeps y - y0 = a0 + a1 (x - x0) + a2 (x - x0)^2 + ..., where y is the first joint."""
-    (follower, leader), gain = ends, float(poly[1])
+    follower, leader = ends
+    gain = float(poly[1])
     rest = model.qpos0[model.jnt_qposadr[list(ends)]].tolist()
     if leader < 0 or not gain:
         drives[follower].pinned = float(poly[0])
@@ -162,7 +165,8 @@ def _loop(model: mujoco.MjModel, equality: int, ends: tuple[int, int]) -> set[in
         return set(model.wrap_objid[tied].tolist())
     if kind not in (mujoco.mjtEq.mjEQ_CONNECT, mujoco.mjtEq.mjEQ_WELD):
         return set()
-    bodies, on_sites = set[int](), model.eq_objtype[equality] == mujoco.mjtObj.mjOBJ_SITE
+    bodies = set[int]()
+    on_sites = model.eq_objtype[equality] == mujoco.mjtObj.mjOBJ_SITE
     for end in ends:
         body = int(model.site_bodyid[end]) if on_sites else end
         while body > 0:

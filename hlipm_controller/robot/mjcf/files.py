@@ -35,7 +35,9 @@ class MjcfFiles:
     """
 
     def __init__(self, path: Path) -> None:
-        self._path, self._bytes, self._files = path, 0, 0
+        self._path = path
+        self._bytes = 0
+        self._files = 0
         self._places: dict[Element, tuple[Path, int]] = {}
         self._lines: list[Element] = []
         self.models: dict[str, bytes] = {}
@@ -45,7 +47,8 @@ class MjcfFiles:
 
     def explain(self, error: Exception) -> InputError:
         """MuJoCo's complaint, with the file and the line that it is about."""
-        cause, place = str(error), str(self._path)
+        cause = str(error)
+        place = str(self._path)
         found = re.search(r",? line (\d+)", cause)
         if found and 0 < int(found[1]) <= len(self._lines):
             place = self._place(self._lines[int(found[1]) - 1])
@@ -64,7 +67,8 @@ class MjcfFiles:
         options = {k: v for compiler in root.findall("compiler") for k, v in compiler.items()}
         meshdir = _slashed(options.get("meshdir", options.get("assetdir", "")))
         for element in root.findall("asset/*[@file]"):
-            name, own = _slashed(element.attrib["file"]), self._places[element][0]
+            name = _slashed(element.attrib["file"])
+            own = self._places[element][0]
             if element.tag == "mesh":
                 name = os.path.basename(name) if options.get("strippath") == "true" else name
                 folders = path.parent / meshdir, own.parent, own.parent / meshdir
@@ -77,7 +81,8 @@ class MjcfFiles:
 
     def _read(self, path: Path, main_folder: Path, above: tuple[Path, ...]) -> Element:
         text = read_text(path, MAX_BYTES)
-        self._bytes, self._files = self._bytes + len(text), self._files + 1
+        self._bytes = self._bytes + len(text)
+        self._files = self._files + 1
         if self._bytes > MAX_BYTES or self._files > MAX_FILES:
             raise InputError(
                 f"{self._path}: with what it includes, it is past the limit of "

@@ -29,14 +29,16 @@ class MjcfModel:
 
     def __init__(self, path: Path, *, contacts: bool) -> None:
         """With `contacts`, the meshes that collide are opened too, where they are at hand."""
-        self._path, self.files = path, MjcfFiles(path)
+        self._path = path
+        self.files = MjcfFiles(path)
         self.notes: list[str] = []
         self.floor: dict[str, Any] = {}
         try:
             self.spec = mujoco.MjSpec.from_string(self.files.text, include=self.files.models)
             compiler = self.spec.compiler
             compiler.fusestatic = compiler.discardvisual = compiler.alignfree = False
-            compiler.balanceinertia, compiler.usethread = True, False
+            compiler.balanceinertia = True
+            compiler.usethread = False
             self._float(self._drop_scene())
         except ValueError as error:
             raise self.files.explain(error) from None
@@ -62,7 +64,8 @@ class MjcfModel:
 
     def _drop_scene(self) -> Any:
         """Keep the body with the most joints under it, and return it."""
-        spec, world = self.spec, self.spec.worldbody
+        spec = self.spec
+        world = self.spec.worldbody
         robot = max(world.bodies, key=lambda body: len(body.find_all("joint")), default=None)
         if robot is None or not robot.find_all("joint"):
             raise InputError(
@@ -78,8 +81,11 @@ class MjcfModel:
             inside = [own[name] for name in (pair.geomname1, pair.geomname2) if name in own]
             if len(inside) == 1:
                 geom = inside[0]
-                geom.conaffinity, geom.priority = geom.conaffinity | _FLOOR_BIT, 1000
-                geom.condim, geom.solref, geom.solimp = pair.condim, pair.solref, pair.solimp
+                geom.conaffinity = geom.conaffinity | _FLOOR_BIT
+                geom.priority = 1000
+                geom.condim = pair.condim
+                geom.solref = pair.solref
+                geom.solimp = pair.solimp
             if len(inside) < 2:
                 spec.delete(pair)
         names = {part.name for part in (robot, *robot.find_all("body"), *robot.find_all("site"))}
@@ -106,7 +112,8 @@ class MjcfModel:
             for joint in list(robot.joints):
                 self.spec.delete(joint)
             robot.add_freejoint()
-        robot.joints[0].align, robot.mocap = False, False
+        robot.joints[0].align = False
+        robot.mocap = False
 
     def _name(self, parts: list[Any], kind: str) -> None:
         taken = {part.name for part in parts}
@@ -115,10 +122,13 @@ class MjcfModel:
                 part.name = unused_name(f"{kind}_{index}", taken)
 
     def _spare_meshes(self, contacts: bool) -> None:
-        spec, needed = self.spec, set[str]()
+        spec = self.spec
+        needed = set[str]()
         for geom in (geom for geom in spec.geoms if geom.meshname in self.mesh_files):
-            file, body = self.mesh_files[geom.meshname], geom.parent
-            at_hand, fitted = os.path.isfile(file), geom.type != mujoco.mjtGeom.mjGEOM_MESH
+            file = self.mesh_files[geom.meshname]
+            body = geom.parent
+            at_hand = os.path.isfile(file)
+            fitted = geom.type != mujoco.mjtGeom.mjGEOM_MESH
             if self._weighs(geom) and not at_hand:
                 raise InputError(
                     f'{self._path}: the mass of body "{body.name}" comes from the mesh {file}, '
@@ -138,7 +148,9 @@ class MjcfModel:
         for mesh in (mesh for mesh in spec.meshes if mesh.file):
             mesh.name = mesh.name or Path(mesh.file).stem
             if mesh.name not in needed:
-                mesh.file, mesh.content_type, mesh.uservert = "", "", _SPECK / _scale(mesh)
+                mesh.file = ""
+                mesh.content_type = ""
+                mesh.uservert = _SPECK / _scale(mesh)
 
     def _weighs(self, geom: Any) -> bool:
         """Whether a geom adds to its body's inertia."""

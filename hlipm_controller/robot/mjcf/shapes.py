@@ -30,7 +30,8 @@ def add_origin(parent: Element, place: pin.SE3) -> None:
     # Pinocchio's own angles lose digits at a pitch of a right angle, which is common in robots.
     yaw = np.arctan2(rotation[1, 0], rotation[0, 0])
     rest = pin.rpy.rpyToMatrix(0.0, 0.0, -yaw) @ rotation
-    roll, pitch = np.arctan2(-rest[1, 2], rest[1, 1]), np.arctan2(-rest[2, 0], rest[0, 0])
+    roll = np.arctan2(-rest[1, 2], rest[1, 1])
+    pitch = np.arctan2(-rest[2, 0], rest[0, 0])
     add_numbers(parent, "origin", xyz=place.translation, rpy=[roll, pitch, yaw])
 
 
@@ -53,14 +54,17 @@ def add_shapes(link: Element, source: MjcfModel, model: mujoco.MjModel, body: in
 
 
 def _colour(model: mujoco.MjModel, geom: int) -> Array:
-    own, material = model.geom_rgba[geom], model.geom_matid[geom]
+    own = model.geom_rgba[geom]
+    material = model.geom_matid[geom]
     chosen = model.mat_rgba[material] if material >= 0 and tuple(own) == _NO_COLOUR else own
     return np.array(chosen, float)
 
 
 def _shapes(source: MjcfModel, model: mujoco.MjModel, geom: int) -> Iterator[Shape]:
     place = placement(model.geom_pos[geom], model.geom_quat[geom])
-    kind, size, parent = int(model.geom_type[geom]), model.geom_size[geom], Element("")
+    kind = int(model.geom_type[geom])
+    size = model.geom_size[geom]
+    parent = Element("")
     if kind in (_GEOM.mjGEOM_MESH, _GEOM.mjGEOM_SDF):
         yield _mesh(source, model, int(model.geom_dataid[geom]), place)
     elif kind == _GEOM.mjGEOM_BOX:
@@ -72,7 +76,8 @@ def _shapes(source: MjcfModel, model: mujoco.MjModel, geom: int) -> Iterator[Sha
     elif kind in (_GEOM.mjGEOM_CAPSULE, _GEOM.mjGEOM_ELLIPSOID):
         radius, half = size[:2]
         if kind == _GEOM.mjGEOM_ELLIPSOID:  # the capsule inside it
-            radius, half = size.min(), np.ptp(size)
+            radius = size.min()
+            half = np.ptp(size)
             place = place * pin.SE3(np.roll(np.eye(3), size.argmax() + 1, 0), np.zeros(3))
         # A URDF has no capsule. The mark tells the importer that this cylinder has no rim.
         cylinder = add_numbers(parent, "cylinder", radius=radius, length=2 * half)
@@ -85,7 +90,8 @@ def _shapes(source: MjcfModel, model: mujoco.MjModel, geom: int) -> Iterator[Sha
 
 def _mesh(source: MjcfModel, model: mujoco.MjModel, mesh: int, place: pin.SE3) -> Shape:
     """MuJoCo moves a mesh to its principal axes, and a URDF wants it as its file has it."""
-    name, moved = model.mesh(mesh).name, placement(model.mesh_pos[mesh], model.mesh_quat[mesh])
+    name = model.mesh(mesh).name
+    moved = placement(model.mesh_pos[mesh], model.mesh_quat[mesh])
     place = place * moved.inverse()
     if name not in source.mesh_files:  # its vertices are in the XML, and a box must do
         points = model.mesh_vert[model.mesh_vertadr[mesh] :][: model.mesh_vertnum[mesh]]

@@ -61,7 +61,8 @@ class _Translator:
         body = self._model.body(index)
         link = SubElement(self._robot, "link", name=body.name)
         if body.mass[0] > 1e-8:
-            place, inertial = placement(body.ipos, body.iquat), SubElement(link, "inertial")
+            place = placement(body.ipos, body.iquat)
+            inertial = SubElement(link, "inertial")
             inertia = (place.rotation * body.inertia) @ place.rotation.T
             add_numbers(inertial, "origin", xyz=place.translation)
             add_numbers(inertial, "mass", value=body.mass)
@@ -71,13 +72,16 @@ class _Translator:
 
     def _attach(self, index: int) -> None:
         """A body may have several joints, anywhere in it. A link has one, at its origin."""
-        model, body = self._model, self._model.body(index)
-        parent, place = model.body(body.parentid[0]).name, placement(body.pos, body.quat)
+        model = self._model
+        body = self._model.body(index)
+        parent = model.body(body.parentid[0]).name
+        place = placement(body.pos, body.quat)
         joints = np.flatnonzero(model.jnt_bodyid == index).tolist()
         reasons = {joint: self._why_fixed(joint) for joint in joints}
         moving = [joint for joint in joints if not reasons[joint]]
         for joint in joints:
-            name, anchor = model.joint(joint).name, pin.SE3(np.eye(3), model.jnt_pos[joint].copy())
+            name = model.joint(joint).name
+            anchor = pin.SE3(np.eye(3), model.jnt_pos[joint].copy())
             if reasons[joint]:
                 self._notes.append(f'joint "{name}" {reasons[joint]}: treated as fixed')
                 place = place * anchor * self._motion(joint, self._held(joint)) * anchor.inverse()
@@ -89,7 +93,8 @@ class _Translator:
             # The file draws the body where the joint is at `ref`, and a URDF where it is at zero.
             zero = self._motion(joint, -model.joint(joint).qpos0[0])
             self._add_joint(joint, parent, child, place * anchor * zero)
-            parent, place = child, anchor.inverse()
+            parent = child
+            place = anchor.inverse()
         if parent != body.name:
             self._fix(parent, body.name, place)
 
@@ -111,8 +116,11 @@ class _Translator:
         return pin.exp6(distance * twist)
 
     def _add_joint(self, index: int, parent: str, child: str, place: pin.SE3) -> None:
-        model, drive, joint = self._model, self._drives[index], self._model.joint(index)
-        slides, limited = joint.type[0] == _JOINT.mjJNT_SLIDE, joint.limited[0]
+        model = self._model
+        drive = self._drives[index]
+        joint = self._model.joint(index)
+        slides = joint.type[0] == _JOINT.mjJNT_SLIDE
+        limited = joint.limited[0]
         kind = "prismatic" if slides else "revolute" if limited else "continuous"
         element = self._join(joint.name, kind, parent, child)
         add_origin(element, place)

@@ -56,7 +56,8 @@ def with_mesh_urls(urdf: str, settings: Settings) -> str:
     """The URDF with a URL for each mesh that is at hand. The others keep their locations."""
     if "<mesh" not in urdf:
         return urdf
-    document, folder = Document(urdf), mesh_folder(settings)
+    document = Document(urdf)
+    folder = mesh_folder(settings)
     for _, mesh in document.meshes():
         with contextlib.suppress(InputError, OSError, ValueError):
             mesh.setAttribute("filename", _url(mesh.getAttribute("filename"), folder))

@@ -174,8 +174,10 @@ def _expand_xacro(path: Path, arguments: dict[str, str]) -> str:
         return original_parse(text, filename)
 
     # xacro knows only UTF-8, and only the ament index, which a machine without ROS lacks.
-    original_find, original_parse = substitution_args._eval_find, xacro.parse
-    substitution_args._eval_find, xacro.parse = find, parse
+    original_find = substitution_args._eval_find
+    original_parse = xacro.parse
+    substitution_args._eval_find = find
+    xacro.parse = parse
     try:
         text: str = xacro.process_file(str(path), mappings=dict(arguments)).toxml()
     except Exception as error:  # a macro is Python, and can raise anything
@@ -184,7 +186,8 @@ def _expand_xacro(path: Path, arguments: dict[str, str]) -> str:
             cause += ". Give it to import-robot as NAME:=VALUE, or in robot.xacro_args."
         raise InputError(f"{path}: xacro cannot expand it: {cause}") from None
     finally:
-        substitution_args._eval_find, xacro.parse = original_find, original_parse
+        substitution_args._eval_find = original_find
+        xacro.parse = original_parse
     for name in sorted(arguments.keys() - declared):
         known = ", ".join(sorted(declared)) or "none"
         raise InputError(f'{path}: it has no xacro argument "{name}". Its arguments: {known}.')

@@ -31,9 +31,11 @@ def repair_urdf(text: str, source: str, settings: RobotSettings) -> tuple[str, l
             )
         for rod in robot.iter("drake:joint"):
             if rod.get("type") in ("ball", "universal"):
-                rod.tag, rod.attrib["type"] = "joint", "fixed"
+                rod.tag = "joint"
+                rod.attrib["type"] = "fixed"
                 warnings.append(f'joint "{rod.get("name")}" is a rod\'s end: treated as fixed')
-        links, joints = by_name(robot, "link"), by_name(robot, "joint")
+        links = by_name(robot, "link")
+        joints = by_name(robot, "joint")
         root = check_tree(links, joints)
         drop_world(root, links, joints)
         for name in (name for name in settings.locked_joints if name not in joints):
@@ -142,7 +144,8 @@ def _joint(
     if held and kind != "fixed":
         twist = np.outer((kind == "prismatic", kind != "prismatic"), _axis(joint, owner)).ravel()
         place = pin.SE3(pin.rpy.rpyToMatrix(*rpy), np.array(xyz)) * pin.exp6(held * twist)
-        xyz, rpy = place.translation.tolist(), pin.rpy.matrixToRpy(place.rotation).tolist()
+        xyz = place.translation.tolist()
+        rpy = pin.rpy.matrixToRpy(place.rotation).tolist()
     add_numbers(result, "origin", xyz=xyz, rpy=rpy)
     if fixed:
         return result

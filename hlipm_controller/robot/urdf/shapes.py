@@ -54,7 +54,8 @@ class Shapes:
         return np.concatenate(clouds)
 
     def _points(self, geometry: Element) -> tuple[Array, float]:
-        radius, length = float(geometry.get("radius", 0)), float(geometry.get("length", 0))
+        radius = float(geometry.get("radius", 0))
+        length = float(geometry.get("length", 0))
         ends = (-length / 2, length / 2)
         if geometry.tag == "box":
             return _CUBE * _vector(geometry, "size", "0"), 0.0

@@ -86,6 +86,7 @@ def _rviz(plan: dict[str, Any], shared: dict[str, Any]) -> list[Any]:
     ]
     if plan["urdf"]:
         urdf = ParameterValue(plan["urdf"], value_type=str)
-        name, parameters = "robot_state_publisher", [clock | {"robot_description": urdf}]
+        name = "robot_state_publisher"
+        parameters = [clock | {"robot_description": urdf}]
         nodes.append(Node(package=name, executable=name, parameters=parameters, **shared))
     return nodes

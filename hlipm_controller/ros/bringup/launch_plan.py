@@ -29,7 +29,8 @@ def make_plan(given: Mapping[str, str], hardware: bool, folder: Path) -> dict[st
     from hlipm_controller.view.description import describe
 
     settings = settings_from_arguments(given, hardware)
-    out, rviz = path(given, "out"), flag(given, "rviz")
+    out = path(given, "out")
+    rviz = flag(given, "rviz")
     use_sim_time = hardware and flag(given, "use_sim_time")
     nodes = graph.describe(settings, out, flag(given, "view"), rviz)
     variables = graph.environment(settings)

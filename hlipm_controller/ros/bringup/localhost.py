@@ -37,7 +37,8 @@ def confined(settings: Settings) -> bool:
 
 def other_domain(settings: Settings) -> str:
     """The domain that ROS must move to, or empty. What it announces may crash the robot's DDS."""
-    own, robots = os.environ.get("ROS_DOMAIN_ID", "").strip() or "0", settings.driver.domain
+    own = os.environ.get("ROS_DOMAIN_ID", "").strip() or "0"
+    robots = settings.driver.domain
     if not (settings.driven and own.isdecimal() and int(own) == robots):
         return ""
     return str(next(domain for domain in _SPARE_DOMAINS if domain != robots))
@@ -51,15 +52,18 @@ def confinement(settings: Settings) -> dict[str, str]:
     variables |= dict.fromkeys(_USERS_OWN, "")
     variables["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
     variables["SKIP_DEFAULT_XML_FILE"] = "1"  # Fast DDS reads one in the working directory
-    version, config = _rclpy_version(), share_dir() / "config"
+    version = _rclpy_version()
+    config = share_dir() / "config"
     if version < _IRON:
         variables["ROS_LOCALHOST_ONLY"] = "1"  # which binds both middlewares to the loopback
     else:
         variables["CYCLONEDDS_URI"] = _CYCLONE_ON_LOOPBACK
     if version < _KILTED:
-        name, profile = "FASTRTPS_DEFAULT_PROFILES_FILE", "fastdds_2.xml"
+        name = "FASTRTPS_DEFAULT_PROFILES_FILE"
+        profile = "fastdds_2.xml"
     else:
-        name, profile = "FASTDDS_DEFAULT_PROFILES_FILE", "fastdds.xml"
+        name = "FASTDDS_DEFAULT_PROFILES_FILE"
+        profile = "fastdds.xml"
     variables[name] = str(config / ("fastdds_driver.xml" if settings.driven else profile))
     return variables
 

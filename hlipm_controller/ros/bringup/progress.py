@@ -13,7 +13,9 @@ class ProgressFile:
     """One end of it: the simulator's, which writes, or the supervisor's, which reads."""
 
     def __init__(self, path: Path) -> None:
-        self._path, self._written, self._read = path, 0, 0
+        self._path = path
+        self._written = 0
+        self._read = 0
         self._summary: dict[str, Any] | None = None
         self._steps: list[Any] = []
 
@@ -32,5 +34,6 @@ class ProgressFile:
         for line in lines:
             summary = json.loads(line)
             self._steps += summary["steps"]
-            self._summary, self._read = summary | {"steps": self._steps}, self._read + len(line) + 1
+            self._summary = summary | {"steps": self._steps}
+            self._read = self._read + len(line) + 1
         return self._summary

@@ -44,7 +44,8 @@ class ProcessGroup:
     def __init__(
         self, settings: Settings, nodes: Sequence[NodeSpec], folder: Path, ros_args: Sequence[str]
     ) -> None:
-        self._folder, self._nodes = folder, {node.name: node for node in nodes}
+        self._folder = folder
+        self._nodes = {node.name: node for node in nodes}
         self._processes: dict[str, subprocess.Popen[bytes]] = {}
         self._gone: set[str] = set()
         progress_file = folder / "progress.jsonl"
@@ -205,7 +206,8 @@ def control(settings: Settings, nodes: Sequence[NodeSpec], ros_args: Sequence[st
 def check_sensors(settings: Settings, ros_args: Sequence[str], deadline: float) -> dict[str, Any]:
     """Judge the sensors, and our driver's link, by the monotonic `deadline`."""
     with tempfile.TemporaryDirectory(prefix="hlipm-") as folder:
-        path, link = Path(folder, "check.json"), Path(folder, "link.json")
+        path = Path(folder, "check.json")
+        link = Path(folder, "link.json")
         drivers = [NodeSpec(DRIVER, {"result_file": str(link)})] * settings.driven
         checker = NodeSpec("sensor_check", {"result_file": str(path), "deadline": deadline})
         with _running(settings, [checker, *drivers], ros_args) as (graph, signals):

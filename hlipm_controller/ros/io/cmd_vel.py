@@ -14,13 +14,16 @@ _LOOK_PERIOD = 0.05  # [s]
 class CmdVelSubscriber:
     """Subscribes to a type only while it is published: ROS tools refuse a topic of two types."""
 
-    def __init__(self, shell: NodeRuntime, depth: int = 1, raw: bool = False) -> None:
-        self._name, self._qos = shell.node.resolve_topic_name(CMD_VEL.name), best_effort(depth)
-        self._node, self._raw, self._next_look = shell.node, raw, 0.0
-        self._nodes = {CMD_VEL_STAMPED: shell.node}
-        if not shell.settings.ros.cmd_vel_stamped:
+    def __init__(self, runtime: NodeRuntime, depth: int = 1, raw: bool = False) -> None:
+        self._name = runtime.node.resolve_topic_name(CMD_VEL.name)
+        self._qos = best_effort(depth)
+        self._node = runtime.node
+        self._raw = raw
+        self._next_look = 0.0
+        self._nodes = {CMD_VEL_STAMPED: runtime.node}
+        if not runtime.settings.ros.cmd_vel_stamped:
             # A DDS participant can know a topic by one type only.
-            self._nodes = {CMD_VEL: shell.node, CMD_VEL_STAMPED: shell.side_node("cmd_vel")}
+            self._nodes = {CMD_VEL: runtime.node, CMD_VEL_STAMPED: runtime.side_node("cmd_vel")}
         self._open: dict[Topic, RawSubscription] = {}
         self.inboxes()
 

@@ -22,15 +22,16 @@ from hlipm_controller.wire import layout
 class GoalSubscriber:
     """Reliable, as a goal is sent once. Volatile, so that an old one never sets the robot off."""
 
-    def __init__(self, shell: NodeRuntime) -> None:
+    def __init__(self, runtime: NodeRuntime) -> None:
         self._goals, self._footsteps = (
-            RawSubscription(shell.node, topic, QoSProfile(depth=1), raw=False)
+            RawSubscription(runtime.node, topic, QoSProfile(depth=1), raw=False)
             for topic in (topics.GOAL, topics.FOOTSTEPS)
         )
 
     def take(self, state: WalkState) -> tuple[list[NavigationRequest], list[NavigationFeedback]]:
         """What has come, and the refusals of what cannot be read."""
-        errands, refusals = [], []
+        errands = []
+        refusals = []
         for inbox, read in ((self._goals, _goal), (self._footsteps, _footsteps)):
             if (message := inbox.take()) is not None:
                 try:
@@ -59,7 +60,8 @@ def _footsteps(path: Any, state: WalkState) -> NavigationRequest:
 
 
 def _in_odom(pose: Any, frame: str, state: WalkState) -> FootPose:
-    p, q = pose.position, pose.orientation
+    p = pose.position
+    q = pose.orientation
     if not math.isfinite(p.x + p.y + p.z):
         raise ValueError("its position is not finite")
     if not abs(math.hypot(q.x, q.y, q.z, q.w) - 1) < 0.1:
@@ -72,7 +74,8 @@ def _in_odom(pose: Any, frame: str, state: WalkState) -> FootPose:
             f'the frame "{frame[:60]}" is not known. Give header.frame_id as '
             f"{layout.ODOM_FRAME} or {layout.FOOTPRINT_FRAME}"
         )
-    left, right = state.left_foot, state.right_foot
+    left = state.left_foot
+    right = state.right_foot
     x, y, _, heading = ((a + b) / 2 for a, b in zip(left, right, strict=True))
     x, y = StepFrame((x, y), heading).to_odometry(p.x, p.y)
     return x, y, p.z + min(left[2], right[2]), yaw + heading

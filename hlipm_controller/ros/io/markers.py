@@ -16,7 +16,8 @@ def walk_markers(state: WalkState, feet: FeetSettings) -> MarkerArray:
     foot = state.foot(state.stance)
     colour = (0.85, 0.37, 0.0) if state.stance == LEFT else (0.1, 0.62, 0.47)
     footprint = _marker("footsteps", foot, (feet.length, feet.width, 0.003), colour)
-    footprint.type, footprint.id = Marker.CUBE, state.step % _FOOTPRINTS
+    footprint.type = Marker.CUBE
+    footprint.id = state.step % _FOOTPRINTS
     points = (
         ("com", (*state.com, 0.0), 0.06, (1.0, 0.8, 0.0)),
         ("planned_cop", (*state.planned_cop, foot[2], 0.0), 0.025, (0.1, 0.4, 0.7)),
@@ -33,9 +34,11 @@ def walk_markers(state: WalkState, feet: FeetSettings) -> MarkerArray:
 def _marker(name: str, pose: FootPose, size: Vector3, colour: Vector3) -> Marker:
     marker = Marker(ns=name, type=Marker.SPHERE, action=Marker.ADD)
     marker.header.frame_id = ODOM_FRAME
-    place, turn = marker.pose.position, marker.pose.orientation
+    place = marker.pose.position
+    turn = marker.pose.orientation
     place.x, place.y, place.z, yaw = pose
-    turn.z, turn.w = math.sin(yaw / 2), math.cos(yaw / 2)
+    turn.z = math.sin(yaw / 2)
+    turn.w = math.cos(yaw / 2)
     marker.scale.x, marker.scale.y, marker.scale.z = size
     marker.color.r, marker.color.g, marker.color.b, marker.color.a = (*colour, 0.8)
     return marker

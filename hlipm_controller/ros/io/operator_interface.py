@@ -41,14 +41,23 @@ _DOING = {
 class OperatorInterface:
     """Calls the controller's services, passes the sticks on, and says what is going on."""
 
-    def __init__(self, shell: NodeRuntime, driver: Driver) -> None:
-        self._shell, self._driver, node = shell, driver, shell.node
-        self._operator, self._since = Operator(driver, shell.settings), float("inf")
-        self._keyboard, self._screen = Keyboard(), Screen()
-        self._states, self._codec = shell.listen(layout.WALK_STATE), RecordCodec(WalkState)
+    def __init__(self, runtime: NodeRuntime, driver: Driver) -> None:
+        self._runtime = runtime
+        self._driver = driver
+        node = runtime.node
+        self._operator = Operator(driver, runtime.settings)
+        self._since = float("inf")
+        self._keyboard = Keyboard()
+        self._screen = Screen()
+        self._states = runtime.listen(layout.WALK_STATE)
+        self._codec = RecordCodec(WalkState)
         self._state: WalkState | None = None
-        self._faults, self._fault = shell.inbox(layout.FAULT), ""
-        self._outlets = shell.outlet(topics.START_INHIBIT), shell.outlet(layout.FAULT)
+        self._faults = runtime.inbox(layout.FAULT)
+        self._fault = ""
+        self._outlets = (
+            runtime.create_raw_publisher(topics.START_INHIBIT),
+            runtime.create_raw_publisher(layout.FAULT),
+        )
         self._published: list[str | None] = [None, ""]
         self._clients: dict[Order, Any] = {
             order: node.create_client(Trigger, order.name.lower())
@@ -70,7 +79,8 @@ class OperatorInterface:
 
     def attend(self, wall: float) -> None:
         """Some fifty times a second."""
-        operator, guard = self._operator, self._driver.guard
+        operator = self._operator
+        guard = self._driver.guard
         with suppress(MalformedMessage):
             if (raw := self._states.take()) is not None:
                 self._state = self._codec.decode(raw)
@@ -89,7 +99,8 @@ class OperatorInterface:
         self._report(wall)
 
     def _take_over(self, _: Any, response: Any) -> Any:
-        phase, problem = self._driver.guard.phase, self._operator.health.problem
+        phase = self._driver.guard.phase
+        problem = self._operator.health.problem
         response.success = phase in (Phase.OCCUPIED, Phase.FREE) and not problem
         response.message = "taking over" if response.success else problem or phase.value
         self._operator.supported |= response.success
@@ -107,7 +118,8 @@ class OperatorInterface:
             self._refusal = refusal
 
     def _steer(self, velocity: Vector3) -> None:
-        stamped, node = self._shell.settings.ros.cmd_vel_stamped, self._shell.node
+        stamped = self._runtime.settings.ros.cmd_vel_stamped
+        node = self._runtime.node
         message = TwistStamped() if stamped else Twist()
         if self._sticks is None:  # not before, as it sets the topic's type
             self._sticks = node.create_publisher(type(message), topics.CMD_VEL.name, 1)
@@ -117,13 +129,15 @@ class OperatorInterface:
 
     def _doing(self, state: WalkState) -> str:
         """Until its joints have arrived, a hanging robot is not ready for the floor."""
-        ramping = state.time - self._waited < self._shell.settings.safety.ramp_time
+        ramping = state.time - self._waited < self._runtime.settings.safety.ramp_time
         if state.mode == Mode.WAITING or (state.mode == Mode.HANGING and ramping):
             return _DOING[Mode.RAMPING]
         return _DOING.get(state.mode, f"{self._fault or 'stopping'}; standing, latched until reset")
 
     def _report(self, wall: float) -> None:
-        guard, states, health = self._driver.guard, self._driver.states, self._operator.health
+        guard = self._driver.guard
+        states = self._driver.states
+        health = self._operator.health
         self._since = min(self._since, wall)
         self._waited = self._waited if guard.phase == Phase.DRIVING else states.time
         parts = [guard.reason, guard.phase.value, _ADVICE.get(guard.phase, "")]
@@ -134,7 +148,7 @@ class OperatorInterface:
         elif guard.cause == Event.DAMP:
             parts.append("Press start to stand again")
         elif guard.phase == Phase.LISTENING and not states.heard and wall - self._since > _PATIENCE:
-            self._unheard = self._unheard or no_state(self._shell.settings, states.rejected)
+            self._unheard = self._unheard or no_state(self._runtime.settings, states.rejected)
             parts.append(self._unheard)
         parts += [health.problem, self._operator.notice]
         level = DiagnosticStatus.OK
@@ -143,7 +157,7 @@ class OperatorInterface:
         elif health.problem or self._operator.notice or guard.phase != Phase.DRIVING:
             level = DiagnosticStatus.WARN
         text = ". ".join(part[0].upper() + part[1:] for part in parts if part)
-        self._shell.status(level, text, health.values if states.heard else dict)
+        self._runtime.status(level, text, health.values if states.heard else dict)
         if text != self._said:
             self._said = text
             self._screen.say(f"hlipm: {text}.")

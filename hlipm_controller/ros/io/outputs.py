@@ -54,10 +54,11 @@ def effort_order(robot: Robot, settings: Settings) -> list[int]:
 class Outputs:
     """The publishers."""
 
-    def __init__(self, shell: NodeRuntime, robot: Robot, allowed: Callable[[], bool]) -> None:
+    def __init__(self, runtime: NodeRuntime, robot: Robot, allowed: Callable[[], bool]) -> None:
         """A command goes out only if it is `allowed` just then."""
-        settings = shell.settings
-        self._shell, self._allowed = shell, allowed
+        settings = runtime.settings
+        self._runtime = runtime
+        self._allowed = allowed
         self._encoder = messages.Encoder(robot, settings)
         self._odometry = OdometryEncoder(robot, settings)
         self._order = np.array(effort_order(robot, settings), int)
@@ -71,19 +72,24 @@ class Outputs:
         forms[layout.JOINT_COMMANDS] = self._encoder.command
         if len(self._order):
             forms[topics.EFFORTS] = self._unnamed
-        self._commands = [(shell.outlet(topic), encode) for topic, encode in forms.items()]
+        self._commands = [
+            (runtime.create_raw_publisher(topic), encode) for topic, encode in forms.items()
+        ]
         ideal = settings.simulated and settings.plant.kind == "ideal"
-        self._accelerations = shell.outlet(layout.ACCELERATIONS) if ideal else None
+        self._accelerations = runtime.create_raw_publisher(layout.ACCELERATIONS) if ideal else None
         self._still = np.zeros(robot.model.nv)
-        self._states, self._odom = shell.outlet(layout.WALK_STATE), shell.outlet(layout.ODOM)
-        self._faults, self._codec = shell.outlet(layout.FAULT), RecordCodec(WalkState)
+        self._states = runtime.create_raw_publisher(layout.WALK_STATE)
+        self._odom = runtime.create_raw_publisher(layout.ODOM)
+        self._faults = runtime.create_raw_publisher(layout.FAULT)
+        self._codec = RecordCodec(WalkState)
         self._reason = ""
         guarded = {} if settings.rehearsal else forms
         self._failsafes = [
-            (shell.outlet(topics.FAILSAFE_TOPICS[topic]), forms[topic]) for topic in guarded
+            (runtime.create_raw_publisher(topics.FAILSAFE_TOPICS[topic]), forms[topic])
+            for topic in guarded
         ]
-        shell.outlet(layout.RUN_START)(messages.encode_start(settings))
-        self._transforms = Transforms(shell, robot)
+        runtime.create_raw_publisher(layout.RUN_START)(messages.encode_start(settings))
+        self._transforms = Transforms(runtime, robot)
 
     def command(self, command: Command) -> None:
         """Send the motors a command."""
@@ -118,11 +124,11 @@ class Outputs:
         if controller.fault != Fault.NONE:
             cause = f"{controller.fault.name.lower()}: {controller.reason}"
             cause += f" ({problem})" if problem else ""
-            self._shell.status(DiagnosticStatus.ERROR, f"{cause}; {doing}; latched until reset")
+            self._runtime.status(DiagnosticStatus.ERROR, f"{cause}; {doing}; latched until reset")
         elif controller.mode == Mode.WAITING and problem:
-            self._shell.status(DiagnosticStatus.WARN, f"waiting for state: {problem}")
+            self._runtime.status(DiagnosticStatus.WARN, f"waiting for state: {problem}")
         else:
-            self._shell.status(DiagnosticStatus.OK, doing)
+            self._runtime.status(DiagnosticStatus.OK, doing)
         if controller.reason != self._reason:
             self._reason = controller.reason
             self._faults(messages.encode_string(self._reason))

@@ -15,13 +15,13 @@ _PROBATION = 0.5  # [s] in which a new listener's publishers have been discovere
 _PROCESS = 8  # bytes of a DDS GUID that the endpoints of a process share
 
 
-def detect_other_publisher(shell: NodeRuntime) -> str:
+def detect_other_publisher(runtime: NodeRuntime) -> str:
     """For the simulator: why it must end, or empty."""
-    name = shell.node.resolve_topic_name(layout.JOINT_STATES.name)
-    if shell.node.count_publishers(name) < 2:
+    name = runtime.node.resolve_topic_name(layout.JOINT_STATES.name)
+    if runtime.node.count_publishers(name) < 2:
         return ""
-    found = shell.node.get_publishers_info_by_topic(name)
-    others = {end.node_name for end in found if _named(end)} - {shell.node.get_name()}
+    found = runtime.node.get_publishers_info_by_topic(name)
+    others = {end.node_name for end in found if _named(end)} - {runtime.node.get_name()}
     who = f"the node {min(others)}" if others else "another node"
     return f"{who} publishes {name} too, and may be a real robot. {_MEND}"
 
@@ -29,11 +29,13 @@ def detect_other_publisher(shell: NodeRuntime) -> str:
 class PlaybackInterlock:
     """Tells a bag from a live robot, which may be the only publisher. Raises `InputError`."""
 
-    def __init__(self, shell: NodeRuntime) -> None:
-        self._node = node = shell.node
+    def __init__(self, runtime: NodeRuntime) -> None:
+        self._node = node = runtime.node
         self._states = node.resolve_topic_name(layout.JOINT_STATES.name)
         self._commands = [node.resolve_topic_name(topic.name) for topic in topics.COMMANDS]
-        self._counts, self._cleared, self._refused = (0, 0), False, False
+        self._counts = (0, 0)
+        self._cleared = False
+        self._refused = False
         self._next_look = self._quiet_until = 0.0
 
     def check_stamp(self, stamp: float) -> None:
@@ -45,7 +47,8 @@ class PlaybackInterlock:
         """Whether a command may go out now. Ask while idle too, so that none waits needlessly."""
         if self._refused:
             return False
-        node, now = self._node, time.monotonic()
+        node = self._node
+        now = time.monotonic()
         listeners = sum(
             publisher.get_subscription_count()
             for publisher in node.publishers
@@ -55,7 +58,8 @@ class PlaybackInterlock:
         if listeners > self._counts[0]:
             self._quiet_until = now + _PROBATION
         if counts != self._counts or now >= self._next_look:
-            self._counts, self._next_look = counts, now + _LOOK_PERIOD
+            self._counts = counts
+            self._next_look = now + _LOOK_PERIOD
             self._cleared = self._look(listeners)
         return self._cleared and now >= self._quiet_until
 

@@ -19,7 +19,8 @@ class SampleAndHold:
     """
 
     def __init__(self, topic: layout.Topic, timeout: float) -> None:
-        self._timeout, self._longest = timeout, _LONGEST_IMU if topic == layout.IMU else _LONGEST
+        self._timeout = timeout
+        self._longest = _LONGEST_IMU if topic == layout.IMU else _LONGEST
         self._gaps: deque[float] = deque(maxlen=15)
         self._raw: bytes | None = None
         self.heard = math.inf
@@ -29,7 +30,8 @@ class SampleAndHold:
         if news is not None:
             if now > self.heard:
                 self._gaps.append(now - self.heard)
-            self._raw, self.heard = news, now
+            self._raw = news
+            self.heard = now
         age = now - self.heard + 1e-9
         return self._raw if age < self._timeout or age < self._patience() else None
 

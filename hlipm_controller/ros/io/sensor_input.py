@@ -33,41 +33,44 @@ class _Feed:
         given_odom: The newest message of the user's own odometry, if that is used.
     """
 
-    def __init__(self, shell: NodeRuntime, robot: Robot) -> None:
-        self._shell, self._decoder = shell, Decoder(robot.joint_names)
-        estimator = shell.settings.estimator
+    def __init__(self, runtime: NodeRuntime, robot: Robot) -> None:
+        self._runtime = runtime
+        self._decoder = Decoder(robot.joint_names)
+        estimator = runtime.settings.estimator
         sensors = layout.NEEDED_SENSORS[estimator.contact]
         base = layout.BASE_TOPICS.get(estimator.source)
-        self._joints, *self._others = map(shell.inbox, filter(None, (*sensors, base)))
+        self._joints, *self._others = map(runtime.inbox, filter(None, (*sensors, base)))
         # What the decoder calls each of the others.
         self._roles = (*("imu", "left", "right")[: len(sensors) - 1], "base")[: len(self._others)]
-        self.problem, self.since = "", math.inf
+        self.problem = ""
+        self.since = math.inf
         self.given_odom: bytes | None = None
 
 
 class LockstepSensorInput(_Feed):
     """Every tick of the simulator, whole and in order."""
 
-    def __init__(self, shell: NodeRuntime, robot: Robot) -> None:
-        super().__init__(shell, robot)
-        self._dropouts = shell.inbox(topics.DROPOUT)
+    def __init__(self, runtime: NodeRuntime, robot: Robot) -> None:
+        super().__init__(runtime, robot)
+        self._dropouts = runtime.inbox(topics.DROPOUT)
         # Only a simulator publishes this. Without it, the joint states may be a real robot's.
-        self._proof: RawSubscription | None = shell.inbox(layout.TRUTH)
+        self._proof: RawSubscription | None = runtime.inbox(layout.TRUTH)
         self._tick = 0
         self._early: bytes | None = None
 
     def take(self) -> Sensors | float | None:
         """The next tick, after a short wait."""
-        shell, now = self._shell, self._tick / 1000
+        runtime = self._runtime
+        now = self._tick / 1000
         if self._proof is not None:
             if self._proof.take() is None:
-                shell.wait((self._proof,))
+                runtime.wait((self._proof,))
                 return None
             self._proof.close()
             self._proof = None
         joints = self._early or self._joints.take()
         if joints is None:
-            shell.wait((self._joints, self._dropouts))
+            runtime.wait((self._joints, self._dropouts))
             joints = self._joints.take()
         if joints is None or stamp(joints) > now:
             self._early = joints
@@ -75,13 +78,14 @@ class LockstepSensorInput(_Feed):
                 return None
             self._tick += 1
             return now
-        self._early, rest = None, []
+        self._early = None
+        rest = []
         for inbox in self._others:
             while (raw := inbox.take()) is None or stamp(raw) < now:
-                if not shell.running:
+                if not runtime.running:
                     return None
                 if raw is None:
-                    shell.wait((inbox,))
+                    runtime.wait((inbox,))
             rest.append(raw)
         self._tick += 1
         return self._decoder.sensors(joints, **dict(zip(self._roles, rest, strict=True)))
@@ -95,34 +99,41 @@ class AsyncSensorInput(_Feed):
     """
 
     def __init__(
-        self, shell: NodeRuntime, robot: Robot, guard: PlaybackInterlock | None = None
+        self, runtime: NodeRuntime, robot: Robot, guard: PlaybackInterlock | None = None
     ) -> None:
-        super().__init__(shell, robot)
-        self._names, self._guard = robot.joint_names, guard
-        self._merger, self._ankle = JointMerger(robot.joint_names), robot.legs[LEFT][-1]
+        super().__init__(runtime, robot)
+        self._names = robot.joint_names
+        self._guard = guard
+        self._merger = JointMerger(robot.joint_names)
+        self._ankle = robot.legs[LEFT][-1]
         self._renewed = np.zeros(len(self._names), bool)  # since the last tick
         self._whole = False  # whether the last message held them all
         self._heard = np.full(len(self._names), -math.inf)  # the tick that each last came for
-        self._timeout = shell.settings.safety.state_timeout
+        self._timeout = runtime.settings.safety.state_timeout
         self._held = [SampleAndHold(inbox.topic, self._timeout) for inbox in self._others]
         self._time = self._arrived = math.nan
-        self._mark, self._rate = (math.nan, math.nan), 1.0
-        sim_time = shell.node.get_parameter("use_sim_time").value
-        self._clock = shell.listen(layout.CLOCK) if sim_time else None
+        self._mark = (math.nan, math.nan)
+        self._rate = 1.0
+        sim_time = runtime.node.get_parameter("use_sim_time").value
+        self._clock = runtime.listen(layout.CLOCK) if sim_time else None
         self.problem = "no message on joint_states"
 
     def take(self, *waking: RawSubscription) -> Sensors | float | None:
         """The newest measurements, after a short wait, which a message on `waking` also ends."""
         if (now := self._take_joints()) is None:
-            self._shell.wait((self._joints, *waking), _POLL)
+            self._runtime.wait((self._joints, *waking), _POLL)
             now = self._take_joints()
         wall = time.monotonic()
         if now is None or abs(now - self._time) < _SAME_TICK:
             return self._silent_time(wall)
         if not wall - self._mark[0] < _RATE_WINDOW:
             rate = (now - self._mark[1]) / (wall - self._mark[0])
-            self._mark, self._rate = (wall, now), min(rate, 1.0) if rate > 0.01 else self._rate
-        self._time, self._arrived, self.problem, self.since = now, wall, "", math.inf
+            self._mark = (wall, now)
+            self._rate = min(rate, 1.0) if rate > 0.01 else self._rate
+        self._time = now
+        self._arrived = wall
+        self.problem = ""
+        self.since = math.inf
         self._heard[self._renewed] = now
         self._renewed.fill(False)
         if not self._whole and now - (oldest := float(self._heard.min())) > self._timeout - 1e-9:
@@ -160,12 +171,14 @@ class AsyncSensorInput(_Feed):
         for raw in iter(self._joints.take, None):
             wall = time.monotonic()
             try:
-                joints, stamped = self._merger.add(raw, wall), stamp(raw)
+                joints = self._merger.add(raw, wall)
+                stamped = stamp(raw)
             except MalformedMessage:
                 continue
             if self._guard is not None:
                 self._guard.check_stamp(stamped)
-            self._renewed[joints], self._whole = True, len(joints) == len(self._names)
+            self._renewed[joints] = True
+            self._whole = len(joints) == len(self._names)
             if self._whole or self._ankle in joints:
                 now = stamped or wall  # some drivers leave the stamp at zero
             elif math.isnan(self._time):
@@ -178,7 +191,7 @@ class AsyncSensorInput(_Feed):
 
     def _silent_time(self, wall: float) -> float | None:
         """The robot's time now: from /clock, or else from the pace that its stamps have kept."""
-        if math.isnan(self._time) or self._shell.settings.run.playback:
+        if math.isnan(self._time) or self._runtime.settings.run.playback:
             return None
         if self._clock is not None:
             raw = self._clock.newest()

@@ -19,11 +19,9 @@ _FEW = 10  # messages, from which nothing is concluded
 class ArrivalStatistics:
     """The stamps and the times of arrival of the joint states that tell the time."""
 
-    def __init__(self, shell: NodeRuntime, robot: Robot) -> None:
-        self._inbox, self._shapes = (
-            shell.listen(layout.JOINT_STATES, _DEPTH),
-            Shapes(layout.JOINT_STATE),
-        )
+    def __init__(self, runtime: NodeRuntime, robot: Robot) -> None:
+        self._inbox = runtime.listen(layout.JOINT_STATES, _DEPTH)
+        self._shapes = Shapes(layout.JOINT_STATE)
         self._ankle = robot.joint_names[robot.legs[LEFT][-1]]
         self._stamps: list[float] = []
         self._arrivals: list[float] = []
@@ -67,15 +65,16 @@ class ArrivalStatistics:
         return float(steps[steps <= 10 * np.median(steps)].mean()) if len(steps) else 0.0
 
 
-def explain_silence(shell: NodeRuntime, feed: AsyncSensorInput) -> list[str]:
+def explain_silence(runtime: NodeRuntime, feed: AsyncSensorInput) -> list[str]:
     """Why a feed has given no measurements, with the likely mends."""
     if feed.problem.startswith("joint_states lacks"):
         return [f"{feed.problem}. Its names must be those of the URDF: check --robot"]
-    return [_explain(shell, topic) for topic in feed.silent()] or [feed.problem]
+    return [_explain(runtime, topic) for topic in feed.silent()] or [feed.problem]
 
 
-def _explain(shell: NodeRuntime, topic: layout.Topic) -> str:
-    node, name = shell.node, shell.node.resolve_topic_name(topic.name)
+def _explain(runtime: NodeRuntime, topic: layout.Topic) -> str:
+    node = runtime.node
+    name = runtime.node.resolve_topic_name(topic.name)
     said = f"no message on {name}"
     if kinds := {end.topic_type for end in node.get_publishers_info_by_topic(name)}:
         if topic.type not in kinds:

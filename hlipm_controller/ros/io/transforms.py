@@ -15,15 +15,15 @@ from hlipm_controller.wire.frames import FrameTree, encode_transforms
 class Transforms:
     """Does nothing where tf2_msgs is not installed, or `ros.publish_tf` is off."""
 
-    def __init__(self, shell: NodeRuntime, robot: Robot) -> None:
-        self._tree = FrameTree(robot, shell.settings)
+    def __init__(self, runtime: NodeRuntime, robot: Robot) -> None:
+        self._tree = FrameTree(robot, runtime.settings)
         self._states: deque[WalkState] = deque(maxlen=20)  # that a plan may yet answer
         self._publish: Callable[[bytes], None] | None = None
-        if shell.settings.ros.publish_tf:
+        if runtime.settings.ros.publish_tf:
             with suppress(ImportError):
-                self._publish = shell.outlet(layout.TF)
+                self._publish = runtime.create_raw_publisher(layout.TF)
                 static = self._tree.static(links=False)
-                shell.outlet(layout.TF_STATIC)(encode_transforms(0.0, static))
+                runtime.create_raw_publisher(layout.TF_STATIC)(encode_transforms(0.0, static))
 
     def base(self, state: WalkState, base: BaseState) -> None:
         """Publish the root link and base_footprint."""

@@ -21,7 +21,7 @@ class CommandWatchdog:
         self._states = runtime.listen(layout.WALK_STATE)
         self._heard = time.monotonic()
         self._routes = [
-            (runtime.inbox(failsafe), runtime.outlet(topic))
+            (runtime.inbox(failsafe), runtime.create_raw_publisher(topic))
             for topic, failsafe in topics.FAILSAFE_TOPICS.items()
         ]
         self._commands: list[bytes | None] = [None] * len(self._routes)
@@ -42,7 +42,7 @@ class CommandWatchdog:
 def _run(runtime: NodeRuntime) -> None:
     watchdog = CommandWatchdog(runtime)
     while runtime.running:
-        runtime.chores()
+        runtime.spin_services()
         watchdog.check()
         time.sleep(_PERIOD)
 

@@ -8,10 +8,10 @@ from hlipm_controller.ros.runtime.planner_loop import synchronized_inputs
 from hlipm_controller.wire import layout, trajectories
 
 
-def _run(shell: NodeRuntime) -> None:
-    shell.claim(layout.LATERAL_PLAN, "another controller")
-    publish = shell.outlet(layout.LATERAL_PLAN)
-    for planner, inputs in synchronized_inputs(shell, LateralPlanner, layout.STEP_PLAN):
+def _run(runtime: NodeRuntime) -> None:
+    runtime.require_sole_publisher(layout.LATERAL_PLAN, "another controller")
+    publish = runtime.create_raw_publisher(layout.LATERAL_PLAN)
+    for planner, inputs in synchronized_inputs(runtime, LateralPlanner, layout.STEP_PLAN):
         publish(trajectories.encode_axis_plan(planner.plan(*inputs), trajectories.LATERAL))
 
 

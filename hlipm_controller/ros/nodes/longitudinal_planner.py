@@ -22,10 +22,14 @@ from hlipm_controller.wire.records import RecordCodec
 class Plots:
     """The walk state and the step plan by field name, while somebody looks."""
 
-    def __init__(self, shell: NodeRuntime) -> None:
-        self._node = shell.node
+    def __init__(self, runtime: NodeRuntime) -> None:
+        self._node = runtime.node
         self._plots = [
-            (shell.node.resolve_topic_name(plot.name), shell.outlet(plot), RecordCodec(kind))
+            (
+                runtime.node.resolve_topic_name(plot.name),
+                runtime.create_raw_publisher(plot),
+                RecordCodec(kind),
+            )
             for plot, kind in (
                 (layout.PLOTS[layout.WALK_STATE], WalkState),
                 (layout.PLOTS[layout.STEP_PLAN], StepPlan),
@@ -39,21 +43,26 @@ class Plots:
                 publish(codec.encode_named(record))
 
 
-def _tell(shell: NodeRuntime, news: NavigationFeedback) -> None:
+def _tell(runtime: NodeRuntime, news: NavigationFeedback) -> None:
     bad = news.status in (GoalStatus.REFUSED, GoalStatus.ABANDONED)
-    shell.status(DiagnosticStatus.WARN if bad else DiagnosticStatus.OK, str(news))
+    runtime.status(DiagnosticStatus.WARN if bad else DiagnosticStatus.OK, str(news))
 
 
-def _run(shell: NodeRuntime) -> None:
-    settings = shell.settings
-    commands, routes = CmdVelSubscriber(shell), GoalSubscriber(shell)
-    shell.claim(layout.STEP_PLAN, "another controller")
-    steps, forward = shell.outlet(layout.STEP_PLAN), shell.outlet(layout.FORWARD_PLAN)
-    asked, told = shell.outlet(layout.ERRANDS), shell.outlet(layout.NEWS)
-    pilot, codec, plots = CommandMux(settings), RecordCodec(StepPlan), Plots(shell)
+def _run(runtime: NodeRuntime) -> None:
+    settings = runtime.settings
+    commands = CmdVelSubscriber(runtime)
+    routes = GoalSubscriber(runtime)
+    runtime.require_sole_publisher(layout.STEP_PLAN, "another controller")
+    steps = runtime.create_raw_publisher(layout.STEP_PLAN)
+    forward = runtime.create_raw_publisher(layout.FORWARD_PLAN)
+    asked = runtime.create_raw_publisher(layout.ERRANDS)
+    told = runtime.create_raw_publisher(layout.NEWS)
+    pilot = CommandMux(settings)
+    codec = RecordCodec(StepPlan)
+    plots = Plots(runtime)
     margins = Margins(settings)
     for planner, (state,) in synchronized_inputs(
-        shell, longitudinal_planner, idle=commands.inboxes
+        runtime, longitudinal_planner, idle=commands.inboxes
     ):
         if (velocity := commands.take()) is not None:
             pilot.hear(state.time, velocity)
@@ -70,7 +79,7 @@ def _run(shell: NodeRuntime) -> None:
             asked(encode_request(state.time, errand))
         for one in (*refusals, *news):
             told(encode_feedback(one))
-            _tell(shell, one)
+            _tell(runtime, one)
 
 
 def main() -> int:

@@ -25,15 +25,17 @@ _EXPECTED = layout.RUN_END, layout.STEP_PLAN, layout.NEWS, layout.LATERAL_PLAN, 
 class Recorder:
     """In simulation a message is filed under its robot time, so that the bag plays in real time."""
 
-    def __init__(self, shell: NodeRuntime, folder: Path) -> None:
-        self._shell, self._time, self.ended = shell, 0.0, False
-        self._bag = BagWriter(folder, shell.node.get_namespace())
-        settings = shell.settings
+    def __init__(self, runtime: NodeRuntime, folder: Path) -> None:
+        self._runtime = runtime
+        self._time = 0.0
+        self.ended = False
+        self._bag = BagWriter(folder, runtime.node.get_namespace())
+        settings = runtime.settings
         recorded = list(layout.TOPICS)
         self._bundled = layout.NEEDED_SENSORS[settings.estimator.contact]
         if base := layout.BASE_TOPICS.get(settings.estimator.source):
             recorded[recorded.index(base)] = base  # as the controller awaits it
-        if shell.options["bundled"]:
+        if runtime.options["bundled"]:
             recorded = [topics.BUNDLES, *(t for t in recorded if t not in layout.SENSOR_TOPICS)]
         self._described = settings.simulated or bool(settings.robot.urdf)
         if self._described:
@@ -43,11 +45,11 @@ class Recorder:
             urdf = messages.encode_string(with_mesh_urls(robot.urdf, settings))
             self._bag.write(layout.DESCRIPTION, 0.0 if settings.simulated else time.time(), urdf)
             self._bag.describe(robot, settings)
-        self._velocity = CmdVelSubscriber(shell, _DEPTH, raw=True)
-        self._inboxes: list[RawSubscription] = [shell.listen(topics.DIAGNOSTICS, _DEPTH)]
+        self._velocity = CmdVelSubscriber(runtime, _DEPTH, raw=True)
+        self._inboxes: list[RawSubscription] = [runtime.listen(topics.DIAGNOSTICS, _DEPTH)]
         recorded.remove(layout.RUN_END)
-        self._inboxes += [shell.inbox(topic, _DEPTH) for topic in recorded]
-        self._expected = (*_EXPECTED, *[topics.BUNDLES] * shell.options["bundled"])
+        self._inboxes += [runtime.inbox(topic, _DEPTH) for topic in recorded]
+        self._expected = (*_EXPECTED, *[topics.BUNDLES] * runtime.options["bundled"])
         self._started = self._ready = False
         self._deadline = time.monotonic() + _PATIENCE * settings.simulated
 
@@ -57,14 +59,15 @@ class Recorder:
         Discovery is one-sided, and a short run could end before the recorder has found it.
         """
         if not self._ready and (self._knows_all() or time.monotonic() >= self._deadline):
-            self._inboxes.append(self._shell.inbox(layout.RUN_END))
+            self._inboxes.append(self._runtime.inbox(layout.RUN_END))
             self._ready = True
 
     def drain(self) -> bool:
         """Write what has come. True if some of it was of the walk itself."""
         batch: list[tuple[float, layout.Topic, bytes]] = []
         for inbox in (*self._velocity.inboxes(), *self._inboxes):
-            topic, simulated = inbox.topic, self._shell.settings.simulated
+            topic = inbox.topic
+            simulated = self._runtime.settings.simulated
             while (found := inbox.take_with_arrival()) is not None:
                 raw, when = found
                 if topic is topics.BUNDLES:
@@ -85,12 +88,13 @@ class Recorder:
         self._bag.close()
 
     def _knows_all(self) -> bool:
-        node = self._shell.node
+        node = self._runtime.node
         names = (node.resolve_topic_name(topic.name) for topic in self._expected)
         return self._started and all(map(node.count_publishers, names))
 
     def _describe(self, raw: bytes) -> None:
-        settings, self._described = self._shell.settings, True
+        settings = self._runtime.settings
+        self._described = True
         with suppress(InputError):  # the controller says what is wrong with it
             self._bag.describe(Robot(settings, messages.decode_string(raw)), settings)
 
@@ -105,21 +109,21 @@ class Recorder:
         return self._time if found is None else found
 
 
-def _run(shell: NodeRuntime) -> None:
-    folder = Path(shell.options["bag"])
-    if not shell.options["bag"] or folder.exists():
+def _run(runtime: NodeRuntime) -> None:
+    folder = Path(runtime.options["bag"])
+    if not runtime.options["bag"] or folder.exists():
         raise InputError(
-            f'bag: "{shell.options["bag"]}" must name a folder that does not exist yet.'
+            f'bag: "{runtime.options["bag"]}" must name a folder that does not exist yet.'
         )
-    recorder = Recorder(shell, folder)
+    recorder = Recorder(runtime, folder)
     try:
-        while shell.running and not recorder.ended:
+        while runtime.running and not recorder.ended:
             time.sleep(_PERIOD)
             recorder.drain()
             recorder.get_ready()
-            shell.chores()
+            runtime.spin_services()
         time.sleep(_LINGER)
-        while recorder.drain() and shell.running and shell.settings.simulated:
+        while recorder.drain() and runtime.running and runtime.settings.simulated:
             time.sleep(_LINGER)  # what it has missed is still being sent again
     finally:
         recorder.close()

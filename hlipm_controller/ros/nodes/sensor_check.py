@@ -23,25 +23,29 @@ _TRIAL = 1.0  # [s] of commands that only a driver's stopwatch gets
 _RARE = 0.05  # share of the ticks that may lack a sensor, for a warning only
 
 
-def _listen(shell: NodeRuntime, robot: Robot, deadline: float) -> dict[str, Any]:
-    controller, feed = Controller(robot, shell.settings), AsyncSensorInput(shell, robot)
-    arrivals, problems, ticks = ArrivalStatistics(shell, robot), Counter[str](), 0
-    trial = shell.outlet(topics.TRIAL) if shell.settings.driven else None
-    while shell.running and time.monotonic() < deadline:
+def _listen(runtime: NodeRuntime, robot: Robot, deadline: float) -> dict[str, Any]:
+    controller = Controller(robot, runtime.settings)
+    feed = AsyncSensorInput(runtime, robot)
+    arrivals = ArrivalStatistics(runtime, robot)
+    problems = Counter[str]()
+    ticks = 0
+    trial = runtime.create_raw_publisher(topics.TRIAL) if runtime.settings.driven else None
+    while runtime.running and time.monotonic() < deadline:
         news = feed.take()
         arrivals.take()
-        shell.chores()
+        runtime.spin_services()
         if isinstance(news, Sensors):
             deadline = deadline if ticks else min(deadline, time.monotonic() + _LISTENING)
             controller.tick(news)
             ticks += 1
-        elif news is not None and ticks and feed.problem and not shell.settings.driven:
+        elif news is not None and ticks and feed.problem and not runtime.settings.driven:
             problems[feed.problem] += 1
 
-    timeout, warnings = shell.settings.safety.state_timeout, list[str]()
+    timeout = runtime.settings.safety.state_timeout
+    warnings = list[str]()
     findings = arrivals.findings(timeout)
     if not ticks:
-        findings = findings or explain_silence(shell, feed)
+        findings = findings or explain_silence(runtime, feed)
     elif not findings:
         findings = controller.findings()
         for problem, count in problems.items():
@@ -52,17 +56,18 @@ def _listen(shell: NodeRuntime, robot: Robot, deadline: float) -> dict[str, Any]
     verdict = {"ready": not findings, "findings": findings, "warnings": warnings}
     verdict |= arrivals.figures()
     if trial is not None and not findings and controller.order(Order.START)[0]:
-        encode, end = ImpedanceEncoder(robot.joint_names, marked=True), time.monotonic() + _TRIAL
-        while shell.running and time.monotonic() < end:
+        encode = ImpedanceEncoder(robot.joint_names, marked=True)
+        end = time.monotonic() + _TRIAL
+        while runtime.running and time.monotonic() < end:
             if isinstance(news := feed.take(), Sensors) and (command := controller.tick(news)[0]):
                 trial(encode(command))
     return verdict
 
 
-def _run(shell: NodeRuntime) -> None:
-    deadline = float(shell.options["deadline"])
-    if (robot := load_robot(shell, deadline)) is not None:
-        result = _listen(shell, robot, deadline)
+def _run(runtime: NodeRuntime) -> None:
+    deadline = float(runtime.options["deadline"])
+    if (robot := load_robot(runtime, deadline)) is not None:
+        result = _listen(runtime, robot, deadline)
     else:
         result = {
             "findings": [
@@ -70,7 +75,7 @@ def _run(shell: NodeRuntime) -> None:
                 "robot.urdf"
             ]
         }
-    Path(shell.options["result_file"]).write_text(json.dumps(result), encoding="utf-8")
+    Path(runtime.options["result_file"]).write_text(json.dumps(result), encoding="utf-8")
 
 
 def main() -> int:

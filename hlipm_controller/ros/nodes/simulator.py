@@ -35,45 +35,62 @@ _LONGEST_SLEEP = 0.05  # [s] however slow the pace
 class SimulatorNode:
     """A shell round `Simulator`."""
 
-    def __init__(self, shell: NodeRuntime) -> None:
-        settings, robot = shell.settings, Robot(shell.settings)
-        self._shell, self._simulator, self._summary = shell, Simulator(robot, settings), Summary()
+    def __init__(self, runtime: NodeRuntime) -> None:
+        settings = runtime.settings
+        robot = Robot(runtime.settings)
+        self._runtime = runtime
+        self._simulator = Simulator(robot, settings)
+        self._summary = Summary()
         self._encoder = messages.Encoder(robot, settings)
         self._decoder = messages.Decoder(robot.joint_names)
-        self._truths, self._states = RecordCodec(Truth), RecordCodec(WalkState)
-        shell.claim(layout.JOINT_STATES, "another simulator or a robot")
+        self._truths = RecordCodec(Truth)
+        self._states = RecordCodec(WalkState)
+        runtime.require_sole_publisher(layout.JOINT_STATES, "another simulator or a robot")
         self._base_topic = layout.BASE_TOPICS.get(settings.estimator.source)
         sensors = layout.NEEDED_SENSORS[settings.estimator.contact]
         published = [*sensors, self._base_topic, layout.TRUE_ODOM, layout.TRUTH]
         published += (layout.CLOCK, layout.DESCRIPTION, layout.RUN_END, topics.DROPOUT)
-        self._out = {topic: shell.outlet(topic) for topic in dict.fromkeys(published) if topic}
+        self._out = {
+            topic: runtime.create_raw_publisher(topic)
+            for topic in dict.fromkeys(published)
+            if topic
+        }
         self._sensors = [self._out[topic] for topic in sensors]
-        self._relay = shell.outlet(topics.BUNDLES) if shell.options["wait_for_recorder"] else None
+        self._relay = (
+            runtime.create_raw_publisher(topics.BUNDLES)
+            if runtime.options["wait_for_recorder"]
+            else None
+        )
         self._unrelayed: list[bytes] = []
         followed = layout.MOTOR_TOPICS[settings.motors.interface]
-        self._commands, self._faults = shell.inbox(followed), shell.inbox(layout.FAULT)
+        self._commands = runtime.inbox(followed)
+        self._faults = runtime.inbox(layout.FAULT)
         self._read: Callable[[bytes], Command] = self._decoder.command
         if followed == layout.IMPEDANCE_COMMANDS:
             self._read = ImpedanceDecoder(robot.joint_names)
         ideal = settings.plant.kind == "ideal"
-        self._accelerations = shell.inbox(layout.ACCELERATIONS) if ideal else None
-        self._walk_states = shell.listen(layout.WALK_STATE)
-        self._news = shell.inbox(layout.NEWS)
-        self._pushes = shell.listen(topics.PUSH, 10, raw=False)
+        self._accelerations = runtime.inbox(layout.ACCELERATIONS) if ideal else None
+        self._walk_states = runtime.listen(layout.WALK_STATE)
+        self._news = runtime.inbox(layout.NEWS)
+        self._pushes = runtime.listen(topics.PUSH, 10, raw=False)
         self._out[layout.DESCRIPTION](messages.encode_string(describe(robot, settings)[0]))
-        self._fault, self._intruder, self._tick_us = "", "", (0.0, 0.0, 0.0)
-        self._started, self._written = (time.monotonic(), 0.0), 0.0
-        path = shell.options["progress_file"]
+        self._fault = ""
+        self._intruder = ""
+        self._tick_us = (0.0, 0.0, 0.0)
+        self._started = (time.monotonic(), 0.0)
+        self._written = 0.0
+        path = runtime.options["progress_file"]
         self._progress = ProgressFile(Path(path)) if path else None
 
     def run(self) -> int:
         """Simulate to the end, and return the exit code."""
-        shell, simulator = self._shell, self._simulator
-        while shell.running and shell.options["wait_for_recorder"] and not self._recorded():
+        runtime = self._runtime
+        simulator = self._simulator
+        while runtime.running and runtime.options["wait_for_recorder"] and not self._recorded():
             self._chores()
             time.sleep(0.02)
         command = None
-        while shell.running and not simulator.done:
+        while runtime.running and not simulator.done:
             self._publish()
             # The first command also covers the ticks before it could arrive.
             due = simulator.tick == 0 or simulator.tick > simulator.delay_ticks
@@ -85,7 +102,7 @@ class SimulatorNode:
         self._publish_truth(simulator.final_truth())
         result = self._result(interrupted=not simulator.done)
         self._out[layout.RUN_END](messages.encode_end(result))
-        if path := shell.options["summary_file"]:
+        if path := runtime.options["summary_file"]:
             draft = Path(f"{path}.part")  # renamed, so that nobody reads half of it
             draft.write_text(json.dumps(result, indent=1), encoding="utf-8")
             draft.replace(path)
@@ -93,18 +110,20 @@ class SimulatorNode:
             self._progress.write(result)
         else:
             ending = f"{result['outcome']} after {simulator.time:g} s, {len(result['steps'])} steps"
-            shell.node.get_logger().info(": ".join(filter(None, (ending, result["reason"]))))
+            runtime.node.get_logger().info(": ".join(filter(None, (ending, result["reason"]))))
         time.sleep(0.1)  # for the last messages to leave
         # A node that has ended cannot send again what the recorder has missed.
-        deadline = time.monotonic() + _PATIENCE * shell.options["wait_for_recorder"]
-        while simulator.done and shell.running and self._recorded() and time.monotonic() < deadline:
+        deadline = time.monotonic() + _PATIENCE * runtime.options["wait_for_recorder"]
+        while (
+            simulator.done and runtime.running and self._recorded() and time.monotonic() < deadline
+        ):
             time.sleep(0.02)
         if self._intruder:
             raise HlipmError(self._intruder)
         return int(result["outcome"] in ("fell", "stopped"))
 
     def _recorded(self) -> bool:
-        node = self._shell.node
+        node = self._runtime.node
         listeners = node.get_subscriptions_info_by_topic(
             node.resolve_topic_name(layout.RUN_END.name)
         )
@@ -144,16 +163,18 @@ class SimulatorNode:
             pass
         if raw is None or self._accelerations is None:
             return None if raw is None else self._read(raw)
-        command, given = self._read(raw), self._next(self._accelerations)
+        command = self._read(raw)
+        given = self._next(self._accelerations)
         if given is None or not np.isfinite(values := self._decoder.acceleration(given)).all():
             return command
         return replace(command, acceleration=values)
 
     def _next(self, inbox: RawSubscription) -> bytes | None:
-        shell, deadline = self._shell, None
-        while (raw := inbox.take()) is None and shell.running:
+        runtime = self._runtime
+        deadline = None
+        while (raw := inbox.take()) is None and runtime.running:
             deadline = deadline or time.monotonic() + _PATIENCE
-            shell.wait((inbox,))
+            runtime.wait((inbox,))
             self._chores()
             if self._started[1] and time.monotonic() > deadline:
                 raise HlipmError(f"tsid_controller has not answered for {_PATIENCE:g} s")
@@ -161,18 +182,22 @@ class SimulatorNode:
 
     def _look_around(self) -> None:
         """All that need not happen on every tick."""
-        shell, simulator, now = self._shell, self._simulator, time.monotonic()
+        runtime = self._runtime
+        simulator = self._simulator
+        now = time.monotonic()
         if not self._started[1]:  # every node has answered by now
             self._started = now, simulator.time
-        if pace := shell.settings.run.pace:
+        if pace := runtime.settings.run.pace:
             ahead = (simulator.time - self._started[1]) / pace - (now - self._started[0])
             due = now + ahead
-            while shell.running and (left := due - time.monotonic()) > 0:
+            while runtime.running and (left := due - time.monotonic()) > 0:
                 time.sleep(min(left, _LONGEST_SLEEP))
                 self._chores()
         if (raw := self._faults.newest()) is not None:
             self._fault = messages.decode_string(raw)
-            if self._fault and (shell.settings.run.duration or shell.settings.run.ends_on_arrival):
+            if self._fault and (
+                runtime.settings.run.duration or runtime.settings.run.ends_on_arrival
+            ):
                 simulator.wind_down()
         while (raw := self._news.take()) is not None:
             simulator.follow_route(self._summary.hear(decode_feedback(raw)))
@@ -184,8 +209,9 @@ class SimulatorNode:
             self._progress.write(self._result(interrupted=True))
 
     def _chores(self) -> None:
-        if self._shell.chores() and (reason := detect_other_publisher(self._shell)):
-            self._intruder, self._shell.running = reason, False
+        if self._runtime.spin_services() and (reason := detect_other_publisher(self._runtime)):
+            self._intruder = reason
+            self._runtime.running = False
 
     def _result(self, interrupted: bool) -> dict[str, Any]:
         simulator = self._simulator
@@ -199,7 +225,7 @@ class SimulatorNode:
 def main() -> int:
     """The executable."""
     options = {"progress_file": "", "summary_file": "", "wait_for_recorder": False}
-    return run_node("simulator", lambda shell: SimulatorNode(shell).run(), **options)
+    return run_node("simulator", lambda runtime: SimulatorNode(runtime).run(), **options)
 
 
 if __name__ == "__main__":

@@ -8,11 +8,11 @@ from hlipm_controller.ros.runtime.planner_loop import synchronized_inputs
 from hlipm_controller.wire import layout, trajectories
 
 
-def _run(shell: NodeRuntime) -> None:
-    shell.claim(layout.FOOT_PLAN, "another controller")
-    publish = shell.outlet(layout.FOOT_PLAN)
+def _run(runtime: NodeRuntime) -> None:
+    runtime.require_sole_publisher(layout.FOOT_PLAN, "another controller")
+    publish = runtime.create_raw_publisher(layout.FOOT_PLAN)
     for planner, inputs in synchronized_inputs(
-        shell, swing_planner, layout.STEP_PLAN, layout.LATERAL_PLAN
+        runtime, swing_planner, layout.STEP_PLAN, layout.LATERAL_PLAN
     ):
         publish(trajectories.encode_foot_plan(planner.plan(*inputs)))
 

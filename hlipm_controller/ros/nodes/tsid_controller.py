@@ -36,40 +36,40 @@ _NO_PLANNERS = (
 class ControllerNode:
     """A shell round `Controller`."""
 
-    def __init__(self, shell: NodeRuntime, robot: Robot) -> None:
-        settings = shell.settings
-        self._shell, self._robot, self._lockstep = shell, robot, settings.simulated
+    def __init__(self, runtime: NodeRuntime, robot: Robot) -> None:
+        settings = runtime.settings
+        self._runtime = runtime
+        self._robot = robot
+        self._lockstep = settings.simulated
         self._controller = Controller(robot, settings)
-        shell.claim(layout.WALK_STATE, "another controller")
-        guard = PlaybackInterlock(shell) if settings.run.playback else None
+        runtime.require_sole_publisher(layout.WALK_STATE, "another controller")
+        guard = PlaybackInterlock(runtime) if settings.run.playback else None
         self._allowed = guard.allows if guard else lambda: True
-        self._outputs, self._plans = (
-            Outputs(shell, robot, self._allowed),
-            TimeSynchronizer(shell, *_PLANS),
-        )
+        self._outputs = Outputs(runtime, robot, self._allowed)
+        self._plans = TimeSynchronizer(runtime, *_PLANS)
         self._feed = (
-            LockstepSensorInput(shell, robot)
+            LockstepSensorInput(runtime, robot)
             if self._lockstep
-            else AsyncSensorInput(shell, robot, guard)
+            else AsyncSensorInput(runtime, robot, guard)
         )
         self._asked: deque[float] = deque(maxlen=100)
         self._answered: float | None = None  # the time of the last state that got its plans
         self._time = self._failsafe_time = float("-inf")
         self._last: Command | None = None
-        self._objections = shell.inbox(topics.START_INHIBIT) if settings.driven else None
+        self._objections = runtime.inbox(topics.START_INHIBIT) if settings.driven else None
         self._objection = "the driver has not started" if settings.driven else ""
         self._waiting_for = ""
         for order in (Order.START, Order.STOP, Order.EMERGENCY_STOP, Order.RESET):
-            shell.node.create_service(Trigger, order.name.lower(), partial(self._serve, order))
+            runtime.node.create_service(Trigger, order.name.lower(), partial(self._serve, order))
 
     def run(self) -> None:
         """Control until the node is ended, and leave the motors without torque."""
-        shell = self._shell
+        runtime = self._runtime
         try:
-            while shell.running:
+            while runtime.running:
                 if (news := self._take()) is not None:
                     self._tick(news)
-                if shell.chores(0.05 if self._lockstep else 0.01):
+                if runtime.spin_services(0.05 if self._lockstep else 0.01):
                     self._allowed()
                     self._outputs.status(self._controller, self._feed.problem)
         finally:
@@ -83,18 +83,19 @@ class ControllerNode:
         if (
             isinstance(self._feed, AsyncSensorInput)
             and self._asked
-            and self._shell.settings.run.hardware
+            and self._runtime.settings.run.hardware
         ):
             return self._feed.take(self._plans.last)
         return self._feed.take()
 
     def _tick(self, news: Sensors | float) -> None:
         now = news.time if isinstance(news, Sensors) else news
-        if now < self._time and self._shell.settings.run.playback:
-            self._controller = Controller(self._robot, self._shell.settings)
-        self._time, controller = now, self._controller
+        if now < self._time and self._runtime.settings.run.playback:
+            self._controller = Controller(self._robot, self._runtime.settings)
+        self._time = now
+        controller = self._controller
         self._collect_plans(now)
-        if self._lockstep and not self._shell.running:  # this tick may lack its plans
+        if self._lockstep and not self._runtime.running:  # this tick may lack its plans
             return
         if isinstance(news, Sensors):
             command, state = controller.tick(news)
@@ -116,12 +117,13 @@ class ControllerNode:
 
     def _collect_plans(self, now: float) -> None:
         """In simulation, plans count from a fixed tick. On a robot, from when they come."""
-        asked, controller = self._asked, self._controller
+        asked = self._asked
+        controller = self._controller
         waits = self._lockstep and not controller.mode.latched
         if not asked or (waits and not is_due(asked[0], now)):
             return
         deadline = time.monotonic() + _PATIENCE
-        while asked and self._shell.running and (not waits or is_due(asked[0], now)):
+        while asked and self._runtime.running and (not waits or is_due(asked[0], now)):
             found = self._plans.take(waits)
             if found is not None:
                 self._answered = found[0].time
@@ -134,13 +136,13 @@ class ControllerNode:
             elif self._answered is not None and time.monotonic() > deadline:
                 controller.give_up_on_planners()
                 return
-            elif self._shell.chores() and time.monotonic() > deadline:
+            elif self._runtime.spin_services() and time.monotonic() > deadline:
                 self._say_what_is_missing()
 
     def _say_what_is_missing(self) -> None:
         """For a simulation in which some planner has never answered, as with `--without`."""
-        text = why_no_plans(self._shell.node, _PLANS)
-        self._shell.status(DiagnosticStatus.WARN, text)
+        text = why_no_plans(self._runtime.node, _PLANS)
+        self._runtime.status(DiagnosticStatus.WARN, text)
         if text != self._waiting_for:
             self._waiting_for = text
             print(f"tsid_controller: {text}.", flush=True)
@@ -149,7 +151,8 @@ class ControllerNode:
         if self._objections is not None and (raw := self._objections.newest()) is not None:
             self._objection = decode_string(raw)
         if order == Order.START and (refusal := self._objection or self._lacks_planners()):
-            response.success, response.message = False, refusal
+            response.success = False
+            response.message = refusal
             return response
         response.success, response.message = self._controller.order(order)
         if not response.success and self._feed.problem:
@@ -158,16 +161,17 @@ class ControllerNode:
 
     def _lacks_planners(self) -> str:
         """A take-over would latch at once without them, and a node may still be loading."""
-        controller, timeout = self._controller, self._shell.settings.safety.plan_timeout
+        controller = self._controller
+        timeout = self._runtime.settings.safety.plan_timeout
         if controller.mode != Mode.WAITING or controller.fault != Fault.NONE:
             return ""
         answering = self._answered is not None and abs(self._time - self._answered) <= timeout
         return "" if answering or controller.findings() else _NO_PLANNERS
 
 
-def _run(shell: NodeRuntime) -> None:
-    if (robot := load_robot(shell)) is not None:
-        ControllerNode(shell, robot).run()
+def _run(runtime: NodeRuntime) -> None:
+    if (robot := load_robot(runtime)) is not None:
+        ControllerNode(runtime, robot).run()
 
 
 def main() -> int:

@@ -28,29 +28,35 @@ _CHORES = 0.02  # [s]
 class DriverNode:
     """A shell round `Driver`. One thread waits in turn for a state, and for its command."""
 
-    def __init__(self, shell: NodeRuntime, robot: Robot, checking: bool) -> None:
-        settings = shell.settings
+    def __init__(self, runtime: NodeRuntime, robot: Robot, checking: bool) -> None:
+        settings = runtime.settings
         self._link = Link(settings.driver.interface, settings.driver.domain, not checking)
-        self._shell, self.driver = shell, Driver(robot, settings, self._link)
-        self._encoder, self._decoder = Encoder(robot, settings), ImpedanceDecoder(robot.joint_names)
-        shell.claim(layout.JOINT_STATES, "another driver, or a simulation")
-        self._joints, self._imu = shell.outlet(layout.JOINT_STATES), shell.outlet(layout.IMU)
-        self._commands = shell.listen(topics.TRIAL if checking else layout.IMPEDANCE_COMMANDS)
+        self._runtime = runtime
+        self.driver = Driver(robot, settings, self._link)
+        self._encoder = Encoder(robot, settings)
+        self._decoder = ImpedanceDecoder(robot.joint_names)
+        runtime.require_sole_publisher(layout.JOINT_STATES, "another driver, or a simulation")
+        self._joints = runtime.create_raw_publisher(layout.JOINT_STATES)
+        self._imu = runtime.create_raw_publisher(layout.IMU)
+        self._commands = runtime.listen(topics.TRIAL if checking else layout.IMPEDANCE_COMMANDS)
 
     def drive(self) -> None:
         """Until the node is ended. However that comes about, the motors are left damped."""
-        shell, driver, desk = self._shell, self.driver, OperatorInterface(self._shell, self.driver)
+        runtime = self._runtime
+        driver = self.driver
+        desk = OperatorInterface(self._runtime, self.driver)
         owed = 0.0  # the stamp of the newest state, until its command comes
         looked = 0.0  # when it last looked for a state
         with closing(driver):
-            while shell.running:
+            while runtime.running:
                 raw = self._take(expected=bool(owed) and driver.guard.phase == Phase.DRIVING)
                 wall = time.monotonic()
                 # A prompt command goes out first. After a stall, the state must be seen first.
                 if raw is not None and wall - looked < 2 * PERIOD:
                     sensors = None
                 else:
-                    sensors, looked = driver.sense(wall), wall
+                    sensors = driver.sense(wall)
+                    looked = wall
                 if raw is not None:
                     with suppress(MalformedMessage):  # as if it were lost
                         command = self._decoder(raw)
@@ -61,7 +67,9 @@ class DriverNode:
                     owed = sensors.time
                 driver.keep(wall, sensors is not None)
                 # Between a command and the next state there is time to spare.
-                if shell.chores(_CHORES, busy=bool(owed) and driver.guard.phase == Phase.DRIVING):
+                if runtime.spin_services(
+                    _CHORES, busy=bool(owed) and driver.guard.phase == Phase.DRIVING
+                ):
                     driver.look_round(wall)
                     desk.attend(wall)
         if desk.fault:
@@ -69,23 +77,26 @@ class DriverNode:
 
     def check(self, result: Path) -> None:
         """Pass the states on and time the trial commands, until the node is ended."""
-        shell, driver = self._shell, self.driver
-        check, sensors, wall = LinkCheck(driver, shell.settings), None, 0.0
-        while shell.running:
+        runtime = self._runtime
+        driver = self.driver
+        check = LinkCheck(driver, runtime.settings)
+        sensors = None
+        wall = 0.0
+        while runtime.running:
             if (raw := self._take(expected=sensors is not None)) is not None:
                 check.answered(self._decoder(raw).time, time.monotonic())
             wall = time.monotonic()
             if (sensors := driver.sense(wall)) is not None:
                 self._publish(*self._encoder.sensors(sensors))
             check.note(wall)
-            if shell.chores(_CHORES):
+            if runtime.spin_services(_CHORES):
                 driver.listen(wall)
         result.write_text(json.dumps(check.verdict(is_real_time(), wall)), encoding="utf-8")
 
     def _take(self, expected: bool) -> bytes | None:
         """The newest command, after a wait for one if it is `expected`, or else for a state."""
         if expected:
-            self._shell.wait((self._commands,), PERIOD)
+            self._runtime.wait((self._commands,), PERIOD)
         else:
             self._link.wait(PERIOD)
         raw: bytes | None = self._commands.take()
@@ -96,17 +107,17 @@ class DriverNode:
         self._joints(joints)
 
 
-def _run(shell: NodeRuntime) -> None:
-    settings = shell.settings
+def _run(runtime: NodeRuntime) -> None:
+    settings = runtime.settings
     if not settings.driven or settings.motors.interface != "impedance":
         raise InputError(
             "this node needs driver.kind=unitree, run.hardware=true and motors.interface=impedance."
         )
-    if (robot := load_robot(shell)) is None:
+    if (robot := load_robot(runtime)) is None:
         return
-    node = DriverNode(shell, robot, checking=bool(shell.options["result_file"]))
-    if shell.options["result_file"]:
-        node.check(Path(shell.options["result_file"]))
+    node = DriverNode(runtime, robot, checking=bool(runtime.options["result_file"]))
+    if runtime.options["result_file"]:
+        node.check(Path(runtime.options["result_file"]))
     else:
         node.drive()
 

@@ -32,20 +32,25 @@ _PERIOD = 0.05  # [s]
 class Browser:
     """Joins the live view to the topics and services."""
 
-    def __init__(self, shell: NodeRuntime, robot: Robot) -> None:
+    def __init__(self, runtime: NodeRuntime, robot: Robot) -> None:
         from hlipm_controller.view.live import LiveView  # viser is an extra
 
-        node, self._stamped = shell.node, shell.settings.ros.cmd_vel_stamped
-        self._view, self._decoder = LiveView(robot, shell.settings), Decoder(robot.joint_names)
+        node = runtime.node
+        self._stamped = runtime.settings.ros.cmd_vel_stamped
+        self._view = LiveView(robot, runtime.settings)
+        self._decoder = Decoder(robot.joint_names)
         print(self._view.invitation, flush=True)  # of a node's two streams, the user sees this one
-        self._joints, self._odom = shell.listen(layout.JOINT_STATES, 8), shell.listen(layout.ODOM)
+        self._joints = runtime.listen(layout.JOINT_STATES, 8)
+        self._odom = runtime.listen(layout.ODOM)
         self._merger = JointMerger(robot.joint_names)
         self._node = node
         self._commands: Any = None
         self._pushes = node.create_publisher(Vector3, topics.PUSH.name, 10)
         self._goals = node.create_publisher(PoseStamped, topics.GOAL.name, 1)
-        self._errands, self._news = shell.listen(layout.ERRANDS, 8), shell.listen(layout.NEWS, 8)
-        self._steps, self._step_codec = shell.listen(layout.STEP_PLAN), RecordCodec(StepPlan)
+        self._errands = runtime.listen(layout.ERRANDS, 8)
+        self._news = runtime.listen(layout.NEWS, 8)
+        self._steps = runtime.listen(layout.STEP_PLAN)
+        self._step_codec = RecordCodec(StepPlan)
         self._clients: dict[Order, Any] = {
             order: node.create_client(Trigger, order.name.lower()) for order in Order if order
         }
@@ -79,7 +84,8 @@ class Browser:
 
     def _drive(self, command: tuple[float, float, float]) -> None:
         """The publisher comes with the first command, in the type that others publish."""
-        node, name = self._node, topics.CMD_VEL.name
+        node = self._node
+        name = topics.CMD_VEL.name
         if self._commands is None:
             others = node.get_publishers_info_by_topic(node.resolve_topic_name(name))
             self._stamped |= any(end.topic_type == topics.CMD_VEL_STAMPED.type for end in others)
@@ -97,26 +103,30 @@ class Browser:
 
 def _goal_message(x: float, y: float, yaw: float) -> PoseStamped:
     goal = PoseStamped()
-    goal.header.frame_id, goal.pose.position.x, goal.pose.position.y = layout.ODOM_FRAME, x, y
-    goal.pose.orientation.z, goal.pose.orientation.w = math.sin(yaw / 2), math.cos(yaw / 2)
+    goal.header.frame_id = layout.ODOM_FRAME
+    goal.pose.position.x = x
+    goal.pose.position.y = y
+    goal.pose.orientation.z = math.sin(yaw / 2)
+    goal.pose.orientation.w = math.cos(yaw / 2)
     return goal
 
 
-def _run(shell: NodeRuntime) -> None:
-    states, codec = shell.listen(layout.WALK_STATE), RecordCodec(WalkState)
-    markers = shell.node.create_publisher(MarkerArray, topics.MARKERS.name, 10)
+def _run(runtime: NodeRuntime) -> None:
+    states = runtime.listen(layout.WALK_STATE)
+    codec = RecordCodec(WalkState)
+    markers = runtime.node.create_publisher(MarkerArray, topics.MARKERS.name, 10)
     with contextlib.ExitStack() as cleanup:
         browser = None
-        if shell.options["browser"] and (robot := load_robot(shell)) is not None:
-            browser = cleanup.enter_context(contextlib.closing(Browser(shell, robot)))
-        while shell.running:
+        if runtime.options["browser"] and (robot := load_robot(runtime)) is not None:
+            browser = cleanup.enter_context(contextlib.closing(Browser(runtime, robot)))
+        while runtime.running:
             time.sleep(_PERIOD)
-            shell.chores()
+            runtime.spin_services()
             state = None if (raw := states.take()) is None else codec.decode(raw)
             if browser is not None:
                 browser.update(state)
-            if state is not None and shell.options["markers"]:
-                markers.publish(walk_markers(state, shell.settings.feet))
+            if state is not None and runtime.options["markers"]:
+                markers.publish(walk_markers(state, runtime.settings.feet))
 
 
 def main() -> int:

@@ -11,17 +11,17 @@ from hlipm_controller.wire import layout
 from hlipm_controller.wire.messages import decode_string
 
 
-def load_robot(shell: NodeRuntime, deadline: float = math.inf) -> Robot | None:
+def load_robot(runtime: NodeRuntime, deadline: float = math.inf) -> Robot | None:
     """The robot, or None if the node is ended, or the monotonic `deadline` passes, in the wait."""
-    if text := shell.options.get("robot_description"):
-        return Robot(shell.settings, text)
-    if shell.settings.robot.urdf or shell.settings.simulated:
-        return Robot(shell.settings)
-    inbox = shell.inbox(layout.DESCRIPTION)
-    shell.status(DiagnosticStatus.WARN, "waiting for robot_description, as robot.urdf is empty")
-    while shell.running and time.monotonic() < deadline:
-        shell.chores()
-        shell.wait((inbox,))
+    if text := runtime.options.get("robot_description"):
+        return Robot(runtime.settings, text)
+    if runtime.settings.robot.urdf or runtime.settings.simulated:
+        return Robot(runtime.settings)
+    inbox = runtime.inbox(layout.DESCRIPTION)
+    runtime.status(DiagnosticStatus.WARN, "waiting for robot_description, as robot.urdf is empty")
+    while runtime.running and time.monotonic() < deadline:
+        runtime.spin_services()
+        runtime.wait((inbox,))
         if (raw := inbox.take()) is not None:
-            return Robot(shell.settings, decode_string(raw))
+            return Robot(runtime.settings, decode_string(raw))
     return None

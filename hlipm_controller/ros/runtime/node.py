@@ -58,7 +58,9 @@ class RawSubscription:
         self, node: Any, topic: Topic, qos: QoSProfile, raw: bool = True, name: str = ""
     ) -> None:
         """`name` is the topic's, if another node has resolved it."""
-        self.topic, self._type, self._raw = topic, message_class(topic.type), raw
+        self.topic = topic
+        self._type = message_class(topic.type)
+        self._raw = raw
         self._node = node
         self._subscription = node.create_subscription(
             self._type, name or topic.name, lambda _: None, qos
@@ -117,9 +119,10 @@ class NodeRuntime:
         self._status: tuple[bytes, str] = (DiagnosticStatus.OK, "")
         self._values: Callable[[], Mapping[str, str]] = dict
         self._next_chores = self._next_status = 0.0
-        self._name, self._priority = name, self.settings.driver.priority * self.settings.driven
+        self._name = name
+        self._priority = self.settings.driver.priority * self.settings.driven
 
-    def outlet(self, topic: Topic) -> Callable[[bytes], None]:
+    def create_raw_publisher(self, topic: Topic) -> Callable[[bytes], None]:
         """A function that publishes serialised messages."""
         qos = _lossless(topic) if self.settings.simulated or topic.latched else QoSProfile(depth=10)
         publisher = self.node.create_publisher(message_class(topic.type), topic.name, qos)
@@ -154,7 +157,7 @@ class NodeRuntime:
         for context in self._contexts:
             context.try_shutdown()
 
-    def claim(self, topic: Topic, rival: str) -> None:
+    def require_sole_publisher(self, topic: Topic, rival: str) -> None:
         """Refuse to start if something publishes this topic already."""
         time.sleep(max(0.0, self._born + _DISCOVERY - time.monotonic()))
         if self.node.count_publishers(self.node.resolve_topic_name(topic.name)):
@@ -172,7 +175,7 @@ class NodeRuntime:
             self._messages.add_subscription(inbox.handle)
         self._messages.wait(int(timeout * 1e9))
 
-    def chores(self, period: float = 5 * _CHORE_PERIOD, busy: bool = False) -> bool:
+    def spin_services(self, period: float = 5 * _CHORE_PERIOD, busy: bool = False) -> bool:
         """Answer service calls and repeat the status, every `period` [s]. True if it was time.
 
         A node that is `busy` puts them off, by one more period at most.
@@ -243,8 +246,8 @@ class NodeRuntime:
 def run_node(name: str, body: Callable[[NodeRuntime], int | None], **options: object) -> int:
     """Run a node to its end, and return the exit code. An error of the user's is one line."""
     try:
-        with contextlib.closing(NodeRuntime(name, **options)) as shell:
-            return body(shell) or 0
+        with contextlib.closing(NodeRuntime(name, **options)) as runtime:
+            return body(runtime) or 0
     except (HlipmError, OSError) as error:
         print(f"{ERROR_MARK}{error}", file=sys.stderr, flush=True)
         return 2 if isinstance(error, InputError) else 1

@@ -13,7 +13,7 @@ Planner = TypeVar("Planner")
 
 
 def synchronized_inputs(
-    shell: NodeRuntime,
+    runtime: NodeRuntime,
     make: Callable[[Settings], Planner],
     *plans: Topic,
     idle: Callable[[], object] = lambda: None,
@@ -22,19 +22,17 @@ def synchronized_inputs(
 
     The planner is made anew after a reset, and when time goes back, as when a bag restarts.
     """
-    planner, join, last = (
-        make(shell.settings),
-        TimeSynchronizer(shell, WALK_STATE, *plans),
-        float("-inf"),
-    )
-    while shell.running:
-        shell.chores()
+    planner = make(runtime.settings)
+    join = TimeSynchronizer(runtime, WALK_STATE, *plans)
+    last = float("-inf")
+    while runtime.running:
+        runtime.spin_services()
         inputs = join.take(wait=True)
         if inputs is None:
             idle()
             continue
         state = inputs[0]
         if state.time < last or state.order == Order.RESET:
-            planner = make(shell.settings)
+            planner = make(runtime.settings)
         last = state.time
         yield planner, inputs

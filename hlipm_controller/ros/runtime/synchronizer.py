@@ -26,9 +26,9 @@ def _decoder(topic: layout.Topic) -> Callable[[bytes], Any]:
 class TimeSynchronizer:
     """Give it the topics in the order in which they are published."""
 
-    def __init__(self, shell: NodeRuntime, *topics: layout.Topic) -> None:
-        self._shell = shell
-        self._inputs = [(shell.inbox(topic), _decoder(topic)) for topic in topics]
+    def __init__(self, runtime: NodeRuntime, *topics: layout.Topic) -> None:
+        self._runtime = runtime
+        self._inputs = [(runtime.inbox(topic), _decoder(topic)) for topic in topics]
         self._heads: list[Any] = [None] * len(topics)
 
     @property
@@ -45,8 +45,9 @@ class TimeSynchronizer:
                 while heads[index] is None:
                     raw = inbox.take()
                     if raw is None and wait:
-                        self._shell.wait((inbox,))
-                        raw, wait = inbox.take(), False
+                        self._runtime.wait((inbox,))
+                        raw = inbox.take()
+                        wait = False
                     if raw is None:
                         return None
                     try:
@@ -54,7 +55,8 @@ class TimeSynchronizer:
                     except MalformedMessage:
                         continue  # as if it were lost, which the watchdogs judge
             times = [head.time for head in heads]
-            first, last = min(times), max(times)
+            first = min(times)
+            last = max(times)
             if first == last:
                 self._heads = [None] * len(heads)
                 return heads

@@ -58,7 +58,31 @@ class EstimatorSettings(Section):
         le=1000,
     )
     learning: Literal["auto", "always", "never"] = setting(
-        "auto", "Learn steady errors. `auto`: with contact from torques, or impedance motors."
+        "auto",
+        "The default of each `adaptation` switch. `auto`: on with contact from torques, or impedance motors.",
+    )
+
+
+Switch = Literal["auto", "always", "never"]
+
+
+class AdaptationSettings(Section):
+    """Each mechanism that adapts to a real robot's errors. `auto` follows `estimator.learning`."""
+
+    com_bias: Switch = setting("auto", "Estimate the CoM's error, from how the robot falls.")
+    ground_slope: Switch = setting("auto", "Plan steps on the slope that the soles show.")
+    velocity_trim: Switch = setting("auto", "Trim each step, to hold the speed and the heading.")
+    touchdown_height: Switch = setting(
+        "auto", "Learn the height at which a foot sensor feels the floor."
+    )
+    lighter_body: Switch = setting(
+        "auto", "Let the height integrator find less weight than the model's, as well as more."
+    )
+    gentle_stop: Switch = setting(
+        "auto", "After the last step, keep the old foot loaded, so that friction does not drag it."
+    )
+    retimed_double_support: Switch = setting(
+        "auto", "Lengthen the double support after an early touchdown, and shorten it if late."
     )
 
 

@@ -14,9 +14,7 @@ class PlantSettings(Section):
     """The simulated robot and its world. The controller is told only `enforce_limits`."""
 
     kind: Literal["pinocchio", "mujoco", "ideal"] = setting("pinocchio", "The physics.")
-    enforce_limits: bool = setting(
-        True, "Enforce the URDF's limits. False also lifts the planner's speed limits."
-    )
+    enforce_limits: bool = setting(True, "Enforce the URDF's limits. See also `limits.enforce`.")
     delay: float = setting(
         0.002, "From a measurement to its torque, in whole ms [s].", ge=0, le=0.1
     )

@@ -1,7 +1,7 @@
 """How it walks."""
 
 import re
-from typing import Annotated
+from typing import Annotated, Literal
 
 from pydantic import AfterValidator
 
@@ -53,6 +53,10 @@ class GaitSettings(Section):
 class LimitSettings(Section):
     """What the adaptive planner may ask of the robot."""
 
+    enforce: Literal["auto", "always", "never"] = setting(
+        "auto",
+        "Whether the controller keeps to these and to the URDF's limits. `auto` follows `plant.enforce_limits`. On hardware it always does.",
+    )
     forward_speed: float = setting(0.25, "Largest forward command [m/s].", ge=0, le=3)
     backward_speed: float = setting(0.12, "Largest backward command [m/s].", ge=0, le=3)
     sideways_speed: float = setting(0.06, "Largest sideways command [m/s].", ge=0, le=3)

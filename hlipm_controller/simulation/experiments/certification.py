@@ -110,7 +110,9 @@ def lost_pushes(
     settings: Settings, found: PushCertificate, name: str, count: int, seed: int = 0
 ) -> int:
     """Of `count` seeded pushes, half of them of the certified size, how many the pendulum loses."""
-    rng, side, (axis, signs) = np.random.default_rng(seed), found.sides[name], SIDES[name]
+    rng = np.random.default_rng(seed)
+    side = found.sides[name]
+    axis, signs = SIDES[name]
     shifts = np.zeros((2, count))
     shifts[axis] = rng.choice(signs, count) * np.minimum(2 * rng.random(count), 1.0)
     shifts *= side.push / found.impulse_per_shift
@@ -129,16 +131,15 @@ def _measure(settings: Settings, speed: float, quick: bool) -> PushCertificate:
     grids = Grid(AxisOrbit(settings, speed, 0)), Grid(AxisOrbit(settings, speed, 1))
     prober = Prober(settings, grids)
     walk = around(prober.calm, _ROOM).model_copy(update={"speed": speed})
-    calm, scale = _regions(grids, walk), prober.impulse_per_shift
+    calm = _regions(grids, walk)
+    scale = prober.impulse_per_shift
     for axis, region in zip(("forward", "sideways"), calm, strict=True):
         if not region.exists:
             return PushCertificate(reason=f"even with no push, its {axis} balance is not proved")
     ideal = {name: scale * proved_shift(calm, BoundSettings(), name) for name in SIDES}
 
-    best, reason = (
-        dict.fromkeys(SIDES, Side()),
-        "its errors leave no set that it is proved to keep to",
-    )
+    best = dict.fromkeys(SIDES, Side())
+    reason = "its errors leave no set that it is proved to keep to"
     taken: dict[str, list[Measured]] = {name: [] for name in SIDES}
     for index in range(_ROUNDS):
         sizes = {name: _next_probe(best[name], ideal[name], index, quick) for name in SIDES}
@@ -156,7 +157,8 @@ def _measure(settings: Settings, speed: float, quick: bool) -> PushCertificate:
                 if lost := lost_pushes(settings, alone, name, CHECKED):
                     reason = f"the independent check lost {lost} of {CHECKED} pushes"
                 else:
-                    best[name], taken[name] = side, runs
+                    best[name] = side
+                    taken[name] = runs
 
     sides = {name: side for name, side in best.items() if side.push}
     together = around(

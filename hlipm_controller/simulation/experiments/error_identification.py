@@ -45,7 +45,9 @@ class Prober:
 
     def __init__(self, settings: Settings, grids: tuple[Grid, Grid]) -> None:
         """Walks up to the speed of the grids. Raises NoWalk."""
-        self._grids, self._line, self._rounds = grids, grids[0].line, 0
+        self._grids = grids
+        self._line = grids[0].line
+        self._rounds = 0
         speed = self._line.speed
         straight = {
             "run.commands": [_START, speed, 0.0, 0.0],
@@ -57,7 +59,8 @@ class Prober:
         self._walk_on(
             _START + speed / settings.limits.acceleration + _SETTLING * self._line.duration
         )
-        truth, height = self._trial.simulator.final_truth(), settings.gait.com_height
+        truth = self._trial.simulator.final_truth()
+        height = settings.gait.com_height
         pelvis = truth.base_pose[2] - truth.com[2] + height
         self.impulse_per_shift = self._trial.mass * self._line.omega * height / pelvis
         switches = [Switch.of(state, self._line.omega) for state in self._firsts[-3:]]
@@ -65,11 +68,13 @@ class Prober:
 
     def round(self, impulses: Sequence[complex]) -> list[Measured]:
         """Push with each of these, ahead + i left [N s], at moments between the last round's."""
-        found, running = [Measured() for _ in impulses], []
+        found = [Measured() for _ in impulses]
+        running = []
         count = len(self._firsts)
         while len(self._firsts) == count:
             self._walk_on(self._trial.simulator.time + 1e-6)
-        start, stagger = self._firsts[-1].time, (0.75, 0.25, 0.5)[self._rounds % 3]
+        start = self._firsts[-1].time
+        stagger = (0.75, 0.25, 0.5)[self._rounds % 3]
         self._rounds += 1
         for moment in range(MOMENTS):
             self._walk_on(start + (moment + stagger) / MOMENTS * self._line.duration)
@@ -82,7 +87,8 @@ class Prober:
         return found
 
     def _probe(self, impulse: complex) -> Measured:
-        simulator, first = self._trial.simulator, len(self._firsts) - 1
+        simulator = self._trial.simulator
+        first = len(self._firsts) - 1
         shift = impulse / self.impulse_per_shift
         push = Push(simulator.time, (shift.real, shift.imag))
         impulse *= cmath.rect(1.0, simulator.final_truth().yaw)
@@ -107,7 +113,8 @@ class Prober:
                 raise NoWalk(f"it does not walk at {self._line.speed:g} m/s, even with no push")
 
     def _tick(self) -> bool:
-        upright, state = self._trial.tick(), self._trial.walker.state
+        upright = self._trial.tick()
+        state = self._trial.walker.state
         stepping = state is not None and state.support == Support.TRANSFER
         if state and stepping and (not self._firsts or state.step != self._firsts[-1].step):
             self._firsts.append(state)

@@ -24,12 +24,14 @@ class Trial:
     def __init__(self, settings: Settings) -> None:
         robot = Robot(settings)
         self.mass = robot.mass
-        self.simulator, self.walker = Simulator(robot, settings), Walker(robot, settings)
+        self.simulator = Simulator(robot, settings)
+        self.walker = Walker(robot, settings)
         self._on_the_way: deque[Command | None] = deque()
 
     def tick(self) -> bool:
         """False once the robot has fallen, or the controller has latched."""
-        simulator, walker = self.simulator, self.walker
+        simulator = self.simulator
+        walker = self.walker
         sensors = simulator.sense()
         command = walker.silence(simulator.time) if sensors is None else walker.tick(sensors)
         self._on_the_way.extend([command] * (1 if simulator.tick else simulator.delay_ticks + 1))

@@ -54,7 +54,8 @@ class Imperfection:
 
 def draw(robot: Robot, plant: PlantSettings) -> Imperfection:
     """The faults of this seed. They are apart from the noise, which has the same seed."""
-    size, joints = plant.imperfection, len(robot.joint_names)
+    size = plant.imperfection
+    joints = len(robot.joint_names)
     length = typical_height(robot)
     rated = rated_torque(robot)
     random = np.random.default_rng([plant.seed, 1])

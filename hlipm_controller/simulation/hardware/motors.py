@@ -131,7 +131,8 @@ class Motors:
         return -down, up
 
     def _friction(self, velocity: Array) -> Array:
-        most, momentum = self._dry, self._inertia * velocity
+        most = self._dry
+        momentum = self._inertia * velocity
         stretched = self._bristles + _BRISTLE_RATE**2 * TICK * momentum
         self._bristles = np.minimum(np.maximum(stretched, -most), most)
         dry = np.minimum(np.maximum(self._bristles + _BRISTLE_DAMPING * momentum, -most), most)

@@ -26,12 +26,14 @@ class SensorSuite:
 
     def __init__(self, robot: Robot, settings: Settings, faults: Imperfection) -> None:
         """Draw this run's biases."""
-        plant, self._faults = settings.plant, faults
+        plant = settings.plant
+        self._faults = faults
         self._imperfect = plant.imperfection > 0
         self._by_torques = settings.estimator.contact == "torques"
         drivetrain = self._drivetrain = draw_drivetrain(robot, plant)
         self._smoothing = -math.expm1(-TICK / faults.speed_filter) if self._imperfect else 1.0
-        self._model, self._imu = robot.model, robot.imu
+        self._model = robot.model
+        self._imu = robot.imu
         self._gravity = robot.model.gravity.linear.copy()
         self._mounts = [
             None if robot.wrench_frames[side] == robot.soles[side] else (robot.soles[side], frame)
@@ -67,7 +69,8 @@ class SensorSuite:
             self._bias = np.r_[self._bias, np.zeros(joints)]
             self._deviation = np.r_[self._deviation, drivetrain.torque_noise]
         self._speeds: Array | None = None
-        self._block, self._row = np.empty((0, 0)), -1
+        self._block = np.empty((0, 0))
+        self._row = -1
 
     def follow(self, data: pin.Data, position: Array, speed: Array) -> None:
         """Take this tick's first-order forward kinematics, and the motors' own state."""
@@ -107,7 +110,8 @@ class SensorSuite:
     ) -> Sensors:
         """The measurements of the last state followed. `wrenches` are in the soles' frames."""
         assert self._speeds is not None and self._inertial is not None
-        left, right = self._mounted(data, wrenches, 0), self._mounted(data, wrenches, 1)
+        left = self._mounted(data, wrenches, 0)
+        right = self._mounted(data, wrenches, 1)
         values = np.concatenate((self._inertial, left, right))
         position = self._position.copy()
         if self._scale:

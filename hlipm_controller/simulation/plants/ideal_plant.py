@@ -29,7 +29,8 @@ class IdealPlant(PinocchioPlant):
         if acceleration is None:
             super().step(torque, push, None)
             return
-        model, data = self.model, self._data
+        model = self.model
+        data = self._data
         unexplained = pin.rnea(model, data, self.q, self.v, acceleration).copy()
         unexplained[6:] -= torque
         pin.computeJointJacobians(model, data, self.q)
@@ -50,7 +51,8 @@ class IdealPlant(PinocchioPlant):
 
     def _response(self, push: Array | None, fixed: Array, landing: Array) -> Array:
         """The acceleration that a push and an impact add, with the `fixed` feet on the floor."""
-        model, data = self.model, self._data
+        model = self.model
+        data = self._data
         force = np.zeros(model.nv)
         force[:3] = 0.0 if push is None else push[:3] @ data.oMi[1].rotation
         rows = self._jacobians[fixed].reshape(-1, model.nv)

@@ -40,7 +40,8 @@ class Plant(Protocol):
 
 def loaded_model(robot: Robot, settings: PlantSettings) -> pin.Model:
     """A copy of the model with its real masses, and a load at the torso's centre of mass."""
-    model, added_mass = pin.Model(robot.model), settings.added_mass
+    model = pin.Model(robot.model)
+    added_mass = settings.added_mass
     if settings.imperfection:
         perturb_inertias(robot, model, draw(robot, settings))
     if settings.drivetrain:

@@ -36,7 +36,9 @@ class PinocchioPlant:
     def __init__(self, robot: Robot, settings: PlantSettings, q: Array, v: Array) -> None:
         """Put the robot in this state."""
         self.model = model = loaded_model(robot, settings)
-        self.q, self.v, self.wrenches = q.copy(), v.copy(), np.zeros((2, 6))
+        self.q = q.copy()
+        self.v = v.copy()
+        self.wrenches = np.zeros((2, 6))
         self._data = model.createData()
         self._terrain = Terrain(settings)
         self._soles = robot.soles[LEFT], robot.soles[RIGHT]
@@ -48,9 +50,12 @@ class PinocchioPlant:
 
         # Each array below is filled in place, and read through views: a view costs as much to
         # make as a small product does. Their first axes are the foot, the corner and the edge.
-        self._placements, self._jacobians = np.zeros((2, 4, 4)), np.zeros((2, 6, model.nv))
-        self._axes, self._heights = self._placements[:, None, :3, :3], self._placements[:, 2]
-        self._twists, self._velocities = np.zeros((2, 6)), np.zeros((2, 4, 3))
+        self._placements = np.zeros((2, 4, 4))
+        self._jacobians = np.zeros((2, 6, model.nv))
+        self._axes = self._placements[:, None, :3, :3]
+        self._heights = self._placements[:, 2]
+        self._twists = np.zeros((2, 6))
+        self._velocities = np.zeros((2, 4, 3))
         self._twist_columns = self._twists[:, None, :, None]
         self._velocity_columns = self._velocities[..., None]
         self._unit_wrenches = np.zeros((2, 16, 6))
@@ -62,11 +67,13 @@ class PinocchioPlant:
         self._headings = np.ones((2, 4, 1), complex)
         self._edges = np.ones((2, 4, 4, 3))
         self._tangents = _xy_as_complex(self._edges)[..., 0]
-        self._slip, self._slip_mass = _xy_as_complex(self._velocities), robot.mass / 10
+        self._slip = _xy_as_complex(self._velocities)
+        self._slip_mass = robot.mass / 10
 
         # One entry for each edge, each lower stop and each upper stop. A coupling is a
         # combination of joints between two stops that leave it no room.
-        ties, self._stopped = robot.couplings, np.r_[np.eye(model.nv - 6), robot.couplings.rows]
+        ties = robot.couplings
+        self._stopped = np.r_[np.eye(model.nv - 6), robot.couplings.rows]
         joints = np.pad(self._stopped, ((0, 0), (6, 0)))
         self._lower = np.r_[model.lowerPositionLimit[7:], ties.offsets]
         self._upper = np.r_[model.upperPositionLimit[7:], ties.offsets]
@@ -84,9 +91,14 @@ class PinocchioPlant:
 
     def step(self, torque: Array, push: Array | None, acceleration: Array | None) -> None:
         """Advance one tick."""
-        model, data, q, v, force = self.model, self._data, self.q, self.v, self._force
+        model = self.model
+        data = self._data
+        q = self.q
+        v = self.v
+        force = self._force
         force[:6] = 0.0 if push is None else in_root_axes(push, q)
-        force[6:], angles = torque, self._stopped.dot(q[7:])
+        force[6:] = torque
+        angles = self._stopped.dot(q[7:])
         free = v + TICK * pin.aba(model, data, q, v, force, _WORLD)
         self._aim_cones()
         np.matmul(self._unit_wrenches, self._jacobians, self._edge_rows)
@@ -105,10 +117,12 @@ class PinocchioPlant:
             free += found.dot(responses)
         self._headings = (self._corner_impulses * self._tangents).dot(_SUM) + 1e-12
         self.wrenches = (self._foot_impulses @ self._unit_wrenches)[:, 0] / TICK
-        self.q, self.v = pin.integrate(model, q, free * TICK), free
+        self.q = pin.integrate(model, q, free * TICK)
+        self.v = free
 
     def _locate_soles(self) -> None:
-        model, data = self.model, self._data
+        model = self.model
+        data = self._data
         for foot, sole in enumerate(self._soles):
             self._placements[foot] = pin.updateFramePlacement(model, data, sole).homogeneous
             self._jacobians[foot] = pin.getFrameJacobian(model, data, sole, pin.LOCAL)

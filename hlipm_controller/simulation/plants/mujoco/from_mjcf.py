@@ -24,7 +24,8 @@ _OFF = mujoco.mjtDisableBit
 def compile_own_model(path: Path, robot: Robot, settings: PlantSettings) -> mujoco.MjModel:
     """Its shapes, contacts, friction, springs, tendons, linkages and solver stay its own."""
     source = MjcfModel(path, contacts=True)
-    spec, plain = source.spec, source.compile()
+    spec = source.spec
+    plain = source.compile()
     _set_options(spec.option, robot, settings)
     _weigh(spec, plain, robot, settings)
     drives = find_drives(plain, [])
@@ -53,7 +54,8 @@ def compile_own_model(path: Path, robot: Robot, settings: PlantSettings) -> mujo
 
 def _set_options(option: Any, robot: Robot, settings: PlantSettings) -> None:
     substeps = min(math.ceil(TICK / max(option.timestep, 1e-9) - 1e-9), MOST_SUBSTEPS)
-    option.timestep, option.gravity = TICK / max(substeps, 1), robot.model.gravity.linear
+    option.timestep = TICK / max(substeps, 1)
+    option.gravity = robot.model.gravity.linear
     needed = int(_OFF.mjDSBL_CONSTRAINT) | int(_OFF.mjDSBL_CONTACT) | int(_OFF.mjDSBL_GRAVITY)
     # The motors' torques go straight to the joints, and a blow-up must reach the referee.
     unused = int(_OFF.mjDSBL_ACTUATION) | int(_OFF.mjDSBL_AUTORESET)
@@ -67,20 +69,28 @@ def _weigh(spec: Any, plain: mujoco.MjModel, robot: Robot, settings: PlantSettin
     real = loaded_model(robot, settings.model_copy(update={"added_mass": 0.0}))
     torso = model.frames[robot.torso].parentJoint
     load = loaded_model(robot, settings).inertias[torso] - real.inertias[torso]
-    spec.compiler.inertiafromgeom, spec.compiler.settotalmass = 0, -1.0
+    spec.compiler.inertiafromgeom = 0
+    spec.compiler.settotalmass = -1.0
     for body in list(spec.bodies)[1:]:
         given = plain.body(body.name)
         frame = model.frames[model.getFrameId(body.name, pin.FrameType.BODY)]
-        part, drawn = model.inertias[frame.parentJoint], real.inertias[frame.parentJoint]
-        factor, shift = drawn.mass / part.mass, drawn.lever - part.lever
-        body.explicitinertial, body.fullinertia = True, np.r_[np.nan, np.zeros(5)]
-        body.mass, body.inertia = factor * given.mass[0], factor * given.inertia
-        body.ipos, body.iquat = given.ipos + shift @ frame.placement.rotation, given.iquat
+        part = model.inertias[frame.parentJoint]
+        drawn = real.inertias[frame.parentJoint]
+        factor = drawn.mass / part.mass
+        shift = drawn.lever - part.lever
+        body.explicitinertial = True
+        body.fullinertia = np.r_[np.nan, np.zeros(5)]
+        body.mass = factor * given.mass[0]
+        body.inertia = factor * given.inertia
+        body.ipos = given.ipos + shift @ frame.placement.rotation
+        body.iquat = given.iquat
         body.ialt.type = mujoco.mjtOrientation.mjORIENTATION_QUAT
         if body.joints and given.mass[0] < 1e-8 and part.mass < 2e-3:  # as the controller's model
-            body.mass, body.inertia = drawn.mass, np.diag(drawn.inertia)
+            body.mass = drawn.mass
+            body.inertia = np.diag(drawn.inertia)
         if settings.added_mass and frame.parentJoint == torso and load is not None:
-            lever, moments = frame.placement.actInv(load.lever), np.diag(load.inertia)
+            lever = frame.placement.actInv(load.lever)
+            moments = np.diag(load.inertia)
             body.add_body(ipos=lever, mass=load.mass, inertia=moments, explicitinertial=True)
             load = None
 
@@ -90,8 +100,10 @@ def _lock(spec: Any, joint: Any) -> None:
     rest = math.radians(joint.ref) if spec.compiler.degree else joint.ref
     rest = joint.ref if joint.type == mujoco.mjtJoint.mjJNT_SLIDE else rest
     equality = spec.add_equality(type=mujoco.mjtEq.mjEQ_JOINT, name1=joint.name)
-    equality.objtype, equality.data = mujoco.mjtObj.mjOBJ_JOINT, np.r_[-rest, np.zeros(10)]
-    equality.solref, equality.solimp = (2 * TICK, 1.0), (0.999, 0.999, 0.001, 0.5, 2.0)
+    equality.objtype = mujoco.mjtObj.mjOBJ_JOINT
+    equality.data = np.r_[-rest, np.zeros(10)]
+    equality.solref = (2 * TICK, 1.0)
+    equality.solimp = (0.999, 0.999, 0.001, 0.5, 2.0)
 
 
 def _part_overlaps(spec: Any, plain: mujoco.MjModel, robot: Robot) -> None:

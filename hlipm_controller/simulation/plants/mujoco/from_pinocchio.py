@@ -35,7 +35,8 @@ def write_mjcf(robot: Robot, model: pin.Model, settings: PlantSettings) -> str:
     data = model.createData()
     pin.computeJointJacobians(model, data, pin.neutral(model))
     for index in range(1, model.njoints):
-        parent, name = bodies[model.parents[index]], f"j{index}"
+        parent = bodies[model.parents[index]]
+        name = f"j{index}"
         body = SubElement(parent, "body", _pose(model.jointPlacements[index]), name=name)
         bodies.append(body)
         _add_inertia(body, model.inertias[index])
@@ -47,7 +48,8 @@ def write_mjcf(robot: Robot, model: pin.Model, settings: PlantSettings) -> str:
         joint = SubElement(body, "joint", name=name, type=kind, axis=_text(axis))
         joint.set("armature", _text([model.armature[index + 4]]))
         if settings.enforce_limits:
-            low, high = model.lowerPositionLimit[index + 5], model.upperPositionLimit[index + 5]
+            low = model.lowerPositionLimit[index + 5]
+            high = model.upperPositionLimit[index + 5]
             joint.set("range", _text([max(low, -1e9), min(max(high, low + 1e-9), 1e9)]))
 
     for side, name in ((LEFT, "left"), (RIGHT, "right")):
@@ -82,7 +84,8 @@ def _add_floor(world: Element, terrain: Terrain) -> None:
 def _add_inertia(body: Element, inertia: pin.Inertia) -> None:
     moments, axes = np.linalg.eigh(inertia.inertia)
     place = _pose(pin.SE3(axes * np.linalg.det(axes), inertia.lever))
-    mass, diagonal = _text([inertia.mass]), _text(moments.clip(min=0))
+    mass = _text([inertia.mass])
+    diagonal = _text(moments.clip(min=0))
     SubElement(body, "inertial", place, mass=mass, diaginertia=diagonal)
 
 

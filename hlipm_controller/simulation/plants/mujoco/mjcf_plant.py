@@ -32,7 +32,9 @@ class MjcfPlant:
         # MuJoCo would print to stdout, and leave a log file in the current folder.
         mujoco.set_mju_user_warning(logging.getLogger("mujoco").warning)
         self.model = loaded_model(robot, settings)
-        self.q, self.v, self.wrenches = q.copy(), v.copy(), np.zeros((2, 6))
+        self.q = q.copy()
+        self.v = v.copy()
+        self.wrenches = np.zeros((2, 6))
         self.engine = engine = compile_own_model(path, robot, settings)
         self.data = data = mujoco.MjData(engine)
         self._substeps = round(TICK / engine.opt.timestep)
@@ -40,7 +42,8 @@ class MjcfPlant:
         self._joints = engine.jnt_dofadr[joints]
         self._q_order = np.r_[0, 1, 2, 4, 5, 6, 3, engine.jnt_qposadr[joints]]
         self._v_order = np.r_[np.arange(6), self._joints]
-        data.qpos[self._q_order], data.qvel[self._v_order] = q, v
+        data.qpos[self._q_order] = q
+        data.qvel[self._v_order] = v
         # MuJoCo keeps the root's linear velocity in world axes, Pinocchio in the root's.
         data.qvel[:3] = pin.XYZQUATToSE3(q[:7]).rotation @ v[:3]
         self._close_loops()
@@ -48,7 +51,8 @@ class MjcfPlant:
         self._soles: list[tuple[int, pin.SE3]] = []  # each foot's body, and the sole in it
         self._foot_of_geom = np.full(engine.ngeom, -1)
         for row, side in enumerate((LEFT, RIGHT)):
-            bodies, frames = foot_bodies(engine, robot, side), robot.model.frames
+            bodies = foot_bodies(engine, robot, side)
+            frames = robot.model.frames
             link = frames[robot.model.getFrameId(engine.body(bodies[0]).name, pin.FrameType.BODY)]
             sole = link.placement.actInv(frames[robot.soles[side]].placement)
             self._soles.append((bodies[0], sole))
@@ -60,16 +64,21 @@ class MjcfPlant:
         data.qfrc_applied[self._joints] = torque
         data.qfrc_applied[:6] = 0.0 if push is None else on_free_joint(push, self.q)
         mujoco.mj_step(self.engine, data, self._substeps)
-        self.q, self.v = data.qpos[self._q_order], data.qvel[self._v_order]
+        self.q = data.qpos[self._q_order]
+        self.v = data.qvel[self._v_order]
         self.v[:3] = data.qvel[:3] @ pin.XYZQUATToSE3(self.q[:7]).rotation
         self.wrenches = self._floor_wrenches()
 
     def _floor_wrenches(self) -> Array:
         """From the contacts, as a rod or the other leg may pull on a foot too."""
-        engine, data, local = self.engine, self.data, np.zeros(6)
-        contacts, totals = data.contact, [pin.Force.Zero(), pin.Force.Zero()]
+        engine = self.engine
+        data = self.data
+        local = np.zeros(6)
+        contacts = data.contact
+        totals = [pin.Force.Zero(), pin.Force.Zero()]
         on_floor = (engine.geom_bodyid[contacts.geom] == 0).tolist()
-        frames, points = contacts.frame.reshape(-1, 3, 3), contacts.pos
+        frames = contacts.frame.reshape(-1, 3, 3)
+        points = contacts.pos
         for index, feet in enumerate(self._foot_of_geom[contacts.geom].tolist()):
             if any(on_floor[index]) and max(feet) >= 0:
                 mujoco.mj_contactForce(engine, data, index, local)  # on the second geom
@@ -84,10 +93,12 @@ class MjcfPlant:
 
     def _close_loops(self) -> None:
         """Move the joints that the controller does not know to where the equalities hold."""
-        engine, data = self.engine, self.data
+        engine = self.engine
+        data = self.data
         hidden = np.setdiff1d(np.arange(engine.nv), self._v_order)
         for _ in range(_CLOSING_STEPS if engine.neq and len(hidden) else 0):
-            jacobian, change = equality_jacobian(engine, data), np.zeros(engine.nv)
+            jacobian = equality_jacobian(engine, data)
+            change = np.zeros(engine.nv)
             inverse = np.linalg.pinv(jacobian[:, hidden], 1e-4)
             change[hidden] = -inverse @ data.efc_pos[: data.ne]
             data.qvel[hidden] -= inverse @ jacobian @ data.qvel

@@ -22,7 +22,9 @@ class MujocoPlant:
     def __init__(self, robot: Robot, settings: PlantSettings, q: Array, v: Array) -> None:
         """Put the robot in this state."""
         self.model = loaded_model(robot, settings)
-        self.q, self.v, self.wrenches = q.copy(), v.copy(), np.zeros((2, 6))
+        self.q = q.copy()
+        self.v = v.copy()
+        self.wrenches = np.zeros((2, 6))
         self.engine = engine = mujoco.MjModel.from_xml_string(
             write_mjcf(robot, self.model, settings)
         )
@@ -41,18 +43,21 @@ class MujocoPlant:
 
     def step(self, torque: Array, push: Array | None, acceleration: Array | None) -> None:
         """Advance one tick."""
-        engine, data = self.engine, self.data
+        engine = self.engine
+        data = self.data
         data.qfrc_applied[self._joints] = torque
         data.qfrc_applied[:6] = 0.0 if push is None else on_free_joint(push, self.q)
         mujoco.mj_step(engine, data)
-        self.q, self.v = data.qpos[self._q_order], data.qvel[self._v_order]
+        self.q = data.qpos[self._q_order]
+        self.v = data.qvel[self._v_order]
         mujoco.mju_negQuat(self._inverse, data.qpos[3:7])
         mujoco.mju_rotVecQuat(self.v[:3], data.qvel[:3], self._inverse)
 
         mujoco.mj_rnePostConstraint(engine, data)
         wrenches = np.empty((2, 6))
         for wrench, site, foot in zip(wrenches, self._sites, self._feet, strict=True):
-            place, axes = data.site_xpos[site], data.site_xmat[site]
+            place = data.site_xpos[site]
+            axes = data.site_xmat[site]
             mujoco.mju_transformSpatial(
                 wrench, data.cfrc_ext[foot], 1, place, data.subtree_com[1], axes
             )
