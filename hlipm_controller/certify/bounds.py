@@ -1,4 +1,4 @@
-"""By how much the steps of a whole robot depart from the model."""
+"""Measures how far the steps of the full-body robot deviate from the step model."""
 
 import math
 from collections.abc import Sequence
@@ -15,7 +15,7 @@ from hlipm_controller.settings.sections.walking import BoundSettings
 from hlipm_controller.signals import STATE_PERIOD, Vector2, WalkState
 
 NAMES = "cop_x", "cop_y", "foothold_x", "foothold_y", "reach_x", "reach_y", "step_time"
-Errors = dict[str, Vector2]  # the lowest and the highest of each, in one step
+Errors = dict[str, Vector2]  # The lowest and highest value of each error in one step.
 
 
 @dataclass(frozen=True)
@@ -23,7 +23,7 @@ class Switch:
     """The state of the model at a foot switch.
 
     Attributes:
-        axes: xi and the swing foot, forward and sideways [m].
+        axes: The DCM and the swing foot position, forward and lateral [m].
     """
 
     time: float
@@ -32,38 +32,40 @@ class Switch:
 
     @staticmethod
     def of(state: WalkState, omega: float, push: "Push | None" = None) -> "Switch":
-        """From the first state of a step. What is left of a `push` counts as done."""
+        """Build it from a step's first state. The rest of a `push` counts as already applied."""
         stance = state.foot(state.stance)
         half = state.transfer_time / 2
         frame = StepFrame(stance, stance[3])
         time = state.step_start + half
         growth = math.exp(omega * (time - state.time))
         x, y = (growth * (place + speed / omega) for place, speed in frame.pendulum(state))
-        ahead = push.left(state.time) if push else (0.0, 0.0)
+        pending = push.left(state.time) if push else (0.0, 0.0)
         foot = frame.point(*state.foot(-state.stance)[:2])
         side = -state.stance
         return Switch(
-            time, state.stance, ((x + ahead[0], foot[0]), (side * (y + ahead[1]), side * foot[1]))
+            time,
+            state.stance,
+            ((x + pending[0], foot[0]), (side * (y + pending[1]), side * foot[1])),
         )
 
 
 @dataclass(frozen=True)
 class Push:
-    """From `time` [s] on, it moves xi by `shift`: forward and to the left [m]."""
+    """A push that starts at `time` [s] and moves the DCM by `shift`, forward and left [m]."""
 
     time: float
     shift: Vector2
 
     def left(self, time: float) -> Vector2:
-        """What is still to come of it at this time, once it has begun [m]."""
-        share = max(1 - (time - self.time) / PUSH_TIME, 0.0) * (time >= self.time)
-        return share * self.shift[0], share * self.shift[1]
+        """Return the shift still to come at this time [m], or zero before the push begins."""
+        fraction = max(1 - (time - self.time) / PUSH_TIME, 0.0) * (time >= self.time)
+        return fraction * self.shift[0], fraction * self.shift[1]
 
 
 def errors(
     grids: tuple[Grid, Grid], start: Switch, end: Switch, push: Push | None = None
 ) -> Errors:
-    """The least disturbances with which the model takes this step. A `push` may begin in it."""
+    """Return the least disturbances that explain this step. A `push` may begin during it."""
     found: dict[str, Vector2] = {}
     lateness = []
     for grid, state, (dcm, foot) in zip(grids, start.axes, end.axes, strict=True):
@@ -71,7 +73,7 @@ def errors(
         lasted = end.time - start.time
         if push is None:
             dcms, centre, (floor, picked) = grid.centre(*state)
-            lasted = max(lasted, floor)  # a landing before the floor shows in the other errors
+            lasted = max(lasted, floor)  # An earlier landing shows in the other errors.
             step = Step.starting(line, dcms, centre, _whole(lasted))
         else:
             index, shift = (
@@ -92,7 +94,7 @@ def errors(
 
 
 def around(steps: Sequence[Errors], room: float = 1.0) -> BoundSettings:
-    """The bounds that hold zero and `room` times these errors, in whole mm and ms."""
+    """Return bounds that contain zero and `room` times these errors, in whole mm and ms."""
     bounds = {}
     for name in NAMES:
         found = np.clip([0.0, *(room * end for step in steps for end in step[name])], -1, 1)

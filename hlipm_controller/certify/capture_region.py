@@ -1,4 +1,4 @@
-"""The states of one axis from which every step leads back to the walk: N-step capture regions."""
+"""N-step capture regions: the states of one axis from which every step leads back to the walk."""
 
 import math
 from functools import cached_property
@@ -10,17 +10,17 @@ from hlipm_controller.certify.step_map import Step
 from hlipm_controller.settings.sections.walking import BoundSettings
 from hlipm_controller.signals import STATE_PERIOD, Array
 
-OUTSIDE = 99  # the level of a cell that is not in the set
+OUTSIDE = 99  # The level of a cell that is not in the set.
 _MOST_STEPS = 12
-_CELLS = (0.006, 0.03)  # of xi and of the swing foot, in CoM heights
+_CELLS = (0.006, 0.03)  # Cell size for the DCM and for the swing foot, in CoM heights.
 _PIECES = 4
 
 
 class Grid:
-    """Cells over the states of one axis.
+    """A grid of cells over the states of one axis.
 
     Attributes:
-        edges: Of the cells, for xi and for the swing foot [m].
+        edges: The cell edges for the DCM and for the swing foot [m].
         times: For each cell, `AxisOrbit.times` of its centre.
     """
 
@@ -39,7 +39,7 @@ class Grid:
         self.shape = centres[0].shape
 
     def cell(self, dcm: Values, foot: Values) -> tuple[Values, Values]:
-        """The indices of a state: -1 below the grid, and its size above."""
+        """Return a state's cell indices. An index is -1 below the grid, and its size above it."""
         row, column = (
             np.clip(np.floor((value - edges[0]) / (edges[1] - edges[0])), -1, len(edges) - 1)
             for edges, value in zip(self.edges, (dcm, foot), strict=True)
@@ -47,7 +47,7 @@ class Grid:
         return row.astype(int), column.astype(int)
 
     def centre(self, dcm: float, foot: float) -> tuple[Span, float, Span]:
-        """For the nearest cell to a state: its span of xi, its swing foot, and its `times`."""
+        """Return the DCM interval, swing foot and `times` of the cell nearest to a state."""
         row, column = np.clip(self.cell(dcm, foot), 0, np.array(self.shape) - 1)
         times = self.times[0][row, column], self.times[1][row, column]
         dcms, feet = self.edges
@@ -62,9 +62,9 @@ class Region:
     """The certified set of one axis, for every disturbance within the bounds.
 
     Attributes:
-        levels: For each cell, the most steps until the state is in the walk. The walk is level 0:
-            all that steps from the periodic state can reach. If that is not bounded, or does not
-            fit on the grid, every cell is OUTSIDE.
+        levels: For each cell, the largest number of steps until the state is back in the walk.
+            Level 0 is the walk: every state that is reachable from the periodic state. If that set
+            is unbounded or does not fit on the grid, every cell is OUTSIDE.
     """
 
     def __init__(self, grid: Grid, bounds: BoundSettings) -> None:
@@ -90,12 +90,12 @@ class Region:
         return bool((self.levels == 0).any())
 
     def margin(self, dcm: float, foot: float) -> float:
-        """How far xi is from the edge of the set [m]: negative outside, and NaN with no set."""
+        """Return the DCM's distance to the set's edge [m]: negative outside, NaN with no set."""
         if not (self.exists and math.isfinite(dcm + foot)):
             return math.nan
         edges = self.grid.edges[0]
         row, column = self.grid.cell(dcm, foot)
-        inside = np.zeros(len(edges) + 1, bool)  # with a cell beyond each end of the grid
+        inside = np.zeros(len(edges) + 1, bool)  # Padded with one cell at each end of the grid.
         if self.grid.holds(0, column):
             inside[1:-1] = self.levels[:, column] < OUTSIDE
         borders = edges[inside[1:] != inside[:-1]]
@@ -103,11 +103,11 @@ class Region:
         return float(distance if inside[row + 1] else -distance)
 
     def takes(self, step: Step, bounds: BoundSettings) -> Array:
-        """Whether each of these steps surely ends in the set."""
+        """Whether each of these steps is guaranteed to end in the set."""
         return np.asarray(~_meets(self.levels == OUTSIDE, self._boxes(step, bounds)).any(0))
 
     def _successors(self, bounds: BoundSettings) -> tuple[Array, Array]:
-        """For each cell and step time, the box of cells that may follow; and if that time may."""
+        """Return the successor box of each cell and step time, and whether that time can occur."""
         line = self.line
         dcms, feet = self.grid.edges
         first, last = (time[..., None] for time in widened(self.grid.times, bounds))
@@ -118,9 +118,9 @@ class Region:
         return self._boxes(step, bounds), among(times, first, last)
 
     def _boxes(self, step: Step, bounds: BoundSettings) -> Array:
-        """The first row and column of the cells that a step may lead to, and the last.
+        """Return the first and last row and column of the cells that a step may lead to.
 
-        The range of xi at the switch is cut into pieces, as each has footholds of its own.
+        The DCM interval at the switch is cut into pieces, because each has its own footholds.
         """
         axis = "xy"[self.line.index]
         cop, *landing = (getattr(bounds, f"{name}_{axis}") for name in ("cop", "foothold", "reach"))
@@ -130,7 +130,7 @@ class Region:
         return np.array(np.broadcast_arrays(*corners))
 
     def _walk(self, boxes: Array, allowed: Array) -> Array | None:
-        """The least set of cells that holds the periodic state, and that no step leaves."""
+        """Return the smallest invariant set of cells that contains the periodic state."""
         walk, new = np.zeros((2, *self.levels.shape), bool)
         if not self.grid.holds(*(home := self.grid.cell(*self.line.home))):
             return None
@@ -145,26 +145,26 @@ class Region:
 
 
 def widened(times: Span, bounds: BoundSettings) -> Span:
-    """The shortest and the longest step, from the floor and the time that the planner picks [s]."""
+    """Return the shortest and longest step time, from its floor and the planner's choice [s]."""
     floor, picked = times
     early, late = bounds.step_time
     return np.maximum(floor, picked + early), picked + late
 
 
 def whole_times(first: Array, last: Array) -> Array:
-    """All step times from the first to the last. They are whole periods of the planner [s]."""
+    """Return all step times from `first` to `last`, in whole planner periods [s]."""
     return STATE_PERIOD * np.arange(
         round(first.min() / STATE_PERIOD), round(last.max() / STATE_PERIOD) + 1
     )
 
 
 def among(times: Array, first: Array, last: Array) -> Array:
-    """Which of them a time from `first` to `last` may be rounded to."""
+    """Return which of `times` a time between `first` and `last` may be rounded to."""
     return np.asarray(abs(times - np.clip(times, first, last)) <= STATE_PERIOD / 2 + 1e-9)
 
 
 def _meets(marked: Array, boxes: Array) -> Array:
-    """Whether each box holds a marked cell or leaves the grid, from a table of sums."""
+    """Whether each box contains a marked cell or leaves the grid, from a summed-area table."""
     sums = np.pad(np.pad(marked, 1, constant_values=True).cumsum(0).cumsum(1), (1, 0))
     top = boxes[0] + 1
     left = boxes[1] + 1

@@ -12,14 +12,14 @@ from hlipm_controller.settings.schema import Settings
 from hlipm_controller.signals import Support, Vector2, WalkState
 
 _UNKNOWN = math.nan, math.nan
-_LONGEST = 1.0  # [s] the set of a slower gait would hold up the start
+_LONGEST = 1.0  # The longest step duration [s]. A slower gait's set would delay start-up.
 
 
 class Margins:
     """Looks up the first state of each step in the set that the settings' `bounds` give."""
 
     def __init__(self, settings: Settings) -> None:
-        """Works the set out, in a few tenths of a second."""
+        """Compute the set, which takes a few tenths of a second."""
         self._regions: tuple[Region, ...] = ()
         certifiable = settings.planner.kind == "adaptive" and settings.limits_on
         if certifiable and settings.bounds.speed and settings.gait.step_duration <= _LONGEST:
@@ -32,7 +32,7 @@ class Margins:
         self._margin: Vector2 = _UNKNOWN
 
     def added(self, state: WalkState, step: StepPlan) -> StepPlan:
-        """The plan with its `margin`. A step from standing, or to a given place, has none."""
+        """Add the `margin` to a plan. A step from standing or to a planned foothold has none."""
         if not self._regions:
             return step
         if state.step != self._step:

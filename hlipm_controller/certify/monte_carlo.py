@@ -1,8 +1,9 @@
-"""Pushes a simulated pendulum, to check a certificate. It shares no code with it, or the planner.
+"""A Monte Carlo check of a push certificate on a simulated pendulum.
 
-Both axes are integrated together, under the sampled and delayed CoP law. One search over both picks
-the step time, and the foothold stands from the commit on. Arrays are (axis, push), and sideways
-the swing foot's side is positive.
+It shares no code with the certificate or the planner. Both axes are integrated together under the
+sampled and delayed CoP law. One search over both axes picks the step time, and the foothold is
+frozen from the commit time on. Arrays have the shape (axis, push). Laterally, the swing foot's side
+is positive.
 """
 
 import math
@@ -14,13 +15,13 @@ from hlipm_controller.settings.sections.walking import BoundSettings
 from hlipm_controller.signals import Array
 
 _DT, _PUSH_TIME = 0.005, 0.1  # [s]
-_DISTURBED, _CALM = 7, 5  # steps
-_HOME = 0.015  # in CoM heights, from the periodic walk
+_DISTURBED, _CALM = 7, 5  # Numbers of disturbed steps, and of undisturbed steps after them.
+_HOME = 0.015  # Tolerance on the distance from the periodic walk, in CoM heights.
 _MIRROR = np.array([[1.0], [-1.0]])
 
 
 class Pendulum:
-    """The periodic walk at one speed, and the planner's rules, written out again."""
+    """The periodic walk at one speed, with a second implementation of the planner's rules."""
 
     def __init__(self, settings: Settings, speed: float) -> None:
         gait = settings.gait
@@ -56,10 +57,10 @@ class Pendulum:
     def lost(
         self, shifts: Array, bounds: tuple[BoundSettings, BoundSettings], rng: np.random.Generator
     ) -> Array:
-        """Which of these shifts of xi [m], each at a random moment, never lead back to the walk.
+        """Return which of these DCM shifts [m], each at a random time, are never recovered.
 
-        `bounds` are those of the pushed step and of later ones. Each error is at one end of its
-        bound, and in half of the trials stays at that end. Then they cease.
+        `bounds` apply to the pushed step and to later steps. Each error is at one end of its bound,
+        and stays at the same end in half of the trials. The last steps have no errors.
         """
         count = shifts.shape[1]
         onset = np.asarray(self._period * rng.random(count))
@@ -130,9 +131,9 @@ class Pendulum:
         dcm, com, foot = (_MIRROR * np.clip(place - foothold, -9, 9) for place in (dcm, com, 0))
         return (dcm, com, foot), lasts
 
-    def _acceptable(self, dcm: Array, left: Array) -> tuple[Array, Array]:
-        """The footholds that the trusted CoP can still make good [m]."""
-        growth = np.exp(self._omega * left)
+    def _acceptable(self, dcm: Array, time_remaining: Array) -> tuple[Array, Array]:
+        """Return the range of footholds whose error the trusted CoP range can correct [m]."""
+        growth = np.exp(self._omega * time_remaining)
         exact = dcm * growth - self._offset
         back, on = self._trusted
         return exact - on * (growth - 1) - self._spare, exact + back * (growth - 1) + self._spare
@@ -140,36 +141,38 @@ class Pendulum:
     def _search(
         self, dcm: Array, drift: Array, foot: Array, time: float, error: Array, first: bool
     ) -> tuple[Array, Array, Array]:
-        """The planned and the real time of the step [s], and where the foot can get by then [m]."""
+        """Return the planned and actual step time [s], and the foot's reach by then [m]."""
         settings = self._settings
         period = self._period
         lead = self._lead
-        left = period - time
-        soonest = lead + max(self._commit - 0.01, min(left - lead, period / 4))
+        time_remaining = period - time
+        soonest = lead + max(self._commit - 0.01, min(time_remaining - lead, period / 4))
         soonest = max(soonest, min(settings.limits.min_step_duration, period) - time)
-        latest = max(soonest, min(1.8 * period - time, 2 * left - lead))
-        times = np.r_[np.linspace(soonest, latest, 41), left][:, None, None]
+        latest = max(soonest, min(1.8 * period - time, 2 * time_remaining - lead))
+        times = np.r_[np.linspace(soonest, latest, 41), time_remaining][:, None, None]
         acceptable = self._acceptable(dcm, times)
         places = np.clip(np.clip(self._step, *acceptable), *self._window(drift, foot, time, times))
         miss = np.clip(places, *acceptable) - places
         weights = np.where((_MIRROR < 0) & (miss > 0), 48, 12)
         costs = ((places - self._step) ** 2 + weights * miss**2).sum(1)
-        haste = 0.3 * ((times - left) / period) ** 2 + 0.8 / settings.time_scale * (
-            times - left
+        haste = 0.3 * ((times - time_remaining) / period) ** 2 + 0.8 / settings.time_scale * (
+            times - time_remaining
         ).clip(0)
         picked = times.ravel()[(costs + settings.robot.scale**2 * haste[:, 0]).argmin(0)]
         floor = np.minimum(np.where((miss == 0).all(1), times[:, 0], np.inf).min(0), picked)
         real = np.maximum(picked + error, _DT if first else floor)
         return time + picked, time + real, np.array(self._window(drift, foot, time, real))
 
-    def _window(self, drift: Array, foot: Array, time: float, left: Array) -> tuple[Array, Array]:
+    def _window(
+        self, drift: Array, foot: Array, time: float, time_remaining: Array
+    ) -> tuple[Array, Array]:
         limits = self._settings.limits
         swing = self._period - 2 * self._lead
         s = min(max((time - self._lead) / swing, 0.0), 1.0)
         way = self._step - foot
         place = foot + way * s**3 * (10 - 15 * s + 6 * s**2)
         speed = way * 30 * (s - s**2) ** 2 / swing
-        flight = np.clip(left - self._lead - max(self._lead - time, 0.0), 0, None)
+        flight = np.clip(time_remaining - self._lead - max(self._lead - time, 0.0), 0, None)
         turn = limits.swing_acceleration / 4 * np.clip(flight - 0.02, 0, None) ** 2 + self._spare
         coast = place + speed * flight / 2
         back, on = (

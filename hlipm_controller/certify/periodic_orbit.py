@@ -1,8 +1,8 @@
-"""The periodic walk along one axis, and what the planner makes of a state beside it.
+"""The periodic walk along one axis, and the planner's response to a deviation from it.
 
-A state is xi = x + v / omega and the swing foot, both from the stance foot, at a foot switch.
-Sideways, the swing foot's side is positive, so that every step looks the same. Times count from
-the switch. Every function takes arrays.
+A state is the DCM xi = x + v / omega and the swing foot position at a foot switch, both relative to
+the stance foot. Laterally, the swing foot's side is positive, so that every step looks the same.
+Times are measured from the switch. Every function accepts arrays.
 """
 
 from dataclasses import replace
@@ -21,11 +21,11 @@ from hlipm_controller.planning.stepping.step_adjustment import (
 from hlipm_controller.settings.schema import Settings
 from hlipm_controller.signals import LEFT, PLAN_LATENCY, RIGHT, STATE_PERIOD, TICK, Array
 
-Values = Any  # a number, or an array of them
-Span = tuple[Values, Values]  # the lowest and the highest
+Values = Any  # A number or an array of numbers.
+Span = tuple[Values, Values]  # The lowest and the highest value.
 
-PUSH_TIME = 0.1  # [s] over which a certified push is spread
-_NOTICE = 0.02  # [s] until a push shows in the plans
+PUSH_TIME = 0.1  # Duration of a certified push [s].
+_NOTICE = 0.02  # Delay until a push shows in the plans [s].
 
 
 class AxisOrbit:
@@ -34,9 +34,9 @@ class AxisOrbit:
     Attributes:
         mirror: 1 forward, and -1 sideways, where the positive side changes with each step.
         duration: T of the periodic walk [s].
-        home: Its state [m].
-        centre: Its CoP [m]. `cop` is the farthest that is asked for.
-        delay: From a measurement to the CoP that answers it [s].
+        home: The state of the periodic walk [m].
+        centre: The nominal CoP [m]. `cop` is the largest CoP that is commanded.
+        delay: The delay from a measurement to the CoP that responds to it [s].
     """
 
     def __init__(self, settings: Settings, speed: float, index: int) -> None:
@@ -50,12 +50,13 @@ class AxisOrbit:
         self.speed = speed
         self.axis = _periodic_axes(settings, planner, speed)[index]
         self.home = self.axis.dcm, self.axis.foot[0]
-        self._commit = self.duration - planner.lead - planner.commit  # from then on a step stands
+        # The step is frozen from this time on.
+        self._commit = self.duration - planner.lead - planner.commit
         self._spare = TOLERATED * planner.cop_y
         self.centre, self.cop = ((0.0, planner.cop_x), (planner.inset, planner.cop_y))[index]
 
     def periodic(self, time: Values) -> Values:
-        """xi of the periodic walk [m]."""
+        """Return the DCM of the periodic walk at this time [m]."""
         return self.centre + (self.home[0] - self.centre) * np.exp(self.omega * time)
 
     def drift(self, dcm: Values, foot: Values) -> Values:
@@ -63,13 +64,13 @@ class AxisOrbit:
         return self.omega * (dcm - foot / 2)
 
     def times(self, dcm: Array, foot: Array) -> Span:
-        """The floor of the step time from these states, and the time that the planner picks [s]."""
+        """Return the step time's lower bound and the planner's choice for these states [s]."""
         here: Values = dcm[..., None], foot[..., None], self.drift(dcm, foot)[..., None]
         axis = replace(self.axis, dcm=here[0], foot=(here[1], 0.0), drift=here[2])
         return self._search(axis, 0.0)
 
     def pushed_times(self, shifts: Array, onset: float) -> Array:
-        """The time that it picks in a periodic step, for these pushes along this axis [s]."""
+        """Return the planner's step time for these pushes on this axis in a periodic step [s]."""
         seen = float(self.seen(onset))
         if seen > self._commit:
             return np.full(shifts.shape, self.duration)
@@ -79,12 +80,12 @@ class AxisOrbit:
         return np.asarray(self._search(axis, seen)[1])
 
     def foothold(self, end: Values) -> Array:
-        """The nearest foothold to the nominal one that leaves xi near enough to periodic."""
+        """Return the foothold nearest to nominal that leaves a tolerable DCM error."""
         exact = end - self.axis.offset
         return np.asarray(np.clip(self.axis.nominal, exact - self._spare, exact + self._spare))
 
     def window(self, foot: Values, speed: Values, drift: Values, flight: Values) -> Span:
-        """As `DcmStepModel.reachable`, for a foot at this place and speed."""
+        """Return the range of `DcmStepModel.reachable` for a foot at this position and speed."""
         limits = self.settings.limits
         coast = speed * flight / 2
         turn = limits.swing_acceleration / 4 * np.maximum(flight - REACTION, 0.0) ** 2
@@ -94,7 +95,7 @@ class AxisOrbit:
         return np.clip(back, *self.axis.reach), np.clip(on, *self.axis.reach)
 
     def seen(self, onset: Values) -> Values:
-        """When the plans answer a push [s]: half-way through it, or in their last change."""
+        """Return when the plans react to a push [s]: half-way through, or at their last change."""
         seen = onset + PUSH_TIME / 2 + STATE_PERIOD / 2 + PLAN_LATENCY * TICK + self.delay
         return np.where(onset + _NOTICE > self._commit, seen, np.minimum(seen, self._commit))
 
@@ -105,7 +106,7 @@ class AxisOrbit:
         s = np.clip((time - self.planner.lead) / flight, 0.0, 1.0)
         place = s**3 * (10 - 15 * s + 6 * s**2)
         speed = 30 * s**2 * (1 - s) ** 2 / flight
-        # The convergent component, x - v / omega, is xi mirrored in time.
+        # The convergent component, x - v / omega, is the DCM mirrored in time.
         trailing = -self.mirror * self.periodic(self.duration - time)
         drift = self.omega * (self.periodic(time) - trailing) / 2
         foot = self.home[1] + way * place, way * speed
@@ -116,20 +117,22 @@ class AxisOrbit:
         return AxisOrbit(self.settings, self.speed, 1 - self.index)
 
     def _search(self, own: AxisState, elapsed: float) -> Span:
-        """The planner's own search, with the other axis undisturbed.
+        """Run the planner's own search, with the other axis undisturbed.
 
-        That axis may ask for a shorter step, down to a floor: the soonest time at which the foot
-        can be where this one wants it.
+        The other axis may require a shorter step, down to a floor. The floor is the earliest time
+        at which the foot can reach the foothold that this axis needs.
         """
         planner = self.planner
         duration = self.duration
-        left = self.duration - elapsed
-        times = np.r_[left, np.linspace(*planner.window(duration, elapsed, left), 41)]
+        time_remaining = self.duration - elapsed
+        times = np.r_[
+            time_remaining, np.linspace(*planner.window(duration, elapsed, time_remaining), 41)
+        ]
         other = self._other.at(elapsed)
         wait = max(planner.lead - elapsed, 0.0)
         axes = (own, other) if self.index == 0 else (other, own)
         costs = foothold_costs(planner, axes, RIGHT, times, wait)[0]
-        costs = with_time_costs(self.settings, costs, times, elapsed, duration, left)
+        costs = with_time_costs(self.settings, costs, times, elapsed, duration, time_remaining)
         picked = times[costs.argmin(-1)]
         arrives = planner.footholds(own, times, wait)[1] == 0
         floor = np.minimum(np.where(arrives, times, np.inf).min(-1), picked)
@@ -137,9 +140,9 @@ class AxisOrbit:
 
 
 def push_gain(omega: float, age: Values) -> Values:
-    """By how much a push that began `age` seconds ago has grown. It rises with the age.
+    """Return the growth factor of a push that began `age` seconds ago. It rises with the age.
 
-    What is still to come of it counts as if it came just now.
+    The part of the push that is still to come counts as if it were applied now.
     """
     lasted = np.clip(age, 0.0, PUSH_TIME)
     grown = np.exp(omega * (age - lasted)) * np.expm1(omega * lasted) / omega
@@ -155,25 +158,25 @@ def _periodic_axes(
     omega = planner.omega
     length = speed * planner.duration(velocity)
     width = planner.sideways_step(RIGHT, velocity)
-    ahead = length / (planner.growth(velocity) - 1)
-    aside = planner.sideways_offset(LEFT, velocity)
+    offset_x = length / (planner.growth(velocity) - 1)
+    offset_y = planner.sideways_offset(LEFT, velocity)
     return (
         AxisState(
-            dcm=ahead,
+            dcm=offset_x,
             cops=(-planner.cop_x * limits.heel_share, planner.cop_x),
             nominal=length,
-            offset=ahead,
+            offset=offset_x,
             reach=(-limits.step_backward, planner.longest(length)),
             foot=(-length, 0.0),
-            drift=omega * (ahead + length / 2),
+            drift=omega * (offset_x + length / 2),
         ),
         AxisState(
-            dcm=-aside,
+            dcm=-offset_y,
             cops=(-planner.cop_y, planner.cop_y),
             nominal=width,
-            offset=aside,
+            offset=offset_y,
             reach=(limits.min_width, limits.max_width),
             foot=(width, 0.0),
-            drift=omega * (-aside - width / 2),
+            drift=omega * (-offset_y - width / 2),
         ),
     )

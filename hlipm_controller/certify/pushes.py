@@ -1,4 +1,4 @@
-"""The step in which a push falls, and the largest push that it leaves within the certified set."""
+"""Finds the largest push after which the pushed step still ends in the certified set."""
 
 import math
 
@@ -10,13 +10,13 @@ from hlipm_controller.certify.step_map import Step
 from hlipm_controller.settings.sections.walking import BoundSettings
 from hlipm_controller.signals import STATE_PERIOD, Array
 
-_SLOT = 0.005  # [s] moments of a push that are taken together
-_RUNG = 0.002  # sizes that are taken together, as a shift of xi in CoM heights
+_SLOT = 0.005  # Width of a slot, which is a bin of push onset times [s].
+_RUNG = 0.002  # Width of a rung, which is a bin of push sizes, as a DCM shift in CoM heights.
 _RUNGS, _BATCH = 250, 25
 
 
 def classes(line: AxisOrbit, shift: float, onset: float) -> tuple[Span, Span]:
-    """The rung [m] and the slot [s] of one push."""
+    """Return the size bin [m] and the onset time bin [s] of one push."""
     start = _SLOT * math.floor(min(max(onset, 0.0), line.duration - 1e-6) / _SLOT)
     low = math.floor(shift / _rung(line)) * _rung(line)
     return (low, low + _rung(line)), (start, start + _SLOT)
@@ -25,7 +25,7 @@ def classes(line: AxisOrbit, shift: float, onset: float) -> tuple[Span, Span]:
 def largest_shift(
     regions: tuple[Region, Region], bounds: BoundSettings, index: int, sign: int
 ) -> float:
-    """How far a push along this axis may move xi that way [m], as may any smaller one."""
+    """Return the DCM shift [m] up to which every push on this axis and `sign` is certified."""
     size = _rung(regions[index].line)
     for first in range(0, _RUNGS, _BATCH):
         low = np.arange(first, first + _BATCH)
@@ -38,7 +38,7 @@ def largest_shift(
 def _caught(
     regions: tuple[Region, Region], bounds: BoundSettings, index: int, lows: Array
 ) -> Array:
-    """For the rung above each of these shifts, whether every slot ends in the set on both axes."""
+    """For the size bin above each shift, whether every onset ends in the set on both axes."""
     line = regions[index].line
     size = _rung(line)
     starts = np.arange(0.0, line.duration, _SLOT)

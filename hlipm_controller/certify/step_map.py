@@ -1,4 +1,4 @@
-"""One step along one axis, as a map from an interval of states to all that may follow it."""
+"""One step along one axis, as a map from an interval of states to all possible successors."""
 
 from dataclasses import dataclass
 
@@ -7,18 +7,18 @@ import numpy as np
 from hlipm_controller.certify.periodic_orbit import AxisOrbit, Span, Values, push_gain
 from hlipm_controller.signals import STATE_PERIOD
 
-_IDLE = 0.07  # error of xi at the switch, in CoM heights, within which the CoP may do anything
+_IDLE = 0.07  # DCM error at the switch within which the CoP may do anything, in CoM heights.
 
 
 @dataclass(frozen=True)
 class Step:
-    """A step of a given time, before the disturbances are added.
+    """A step of a given duration, before the disturbances are added.
 
     Attributes:
-        free: xi at the switch, if the CoP stayed at its nominal place [m].
-        lever: By how much a shift of the CoP moves that xi back.
-        doubt: The same for an error of the CoP.
-        window: How far back and on the swing foot surely gets [m].
+        free: The DCM at the switch if the CoP stayed at its nominal position [m].
+        lever: How far that DCM moves back per unit of CoP shift.
+        doubt: The same sensitivity for a CoP error.
+        window: The interval that the swing foot is guaranteed to reach [m].
     """
 
     line: AxisOrbit
@@ -30,7 +30,7 @@ class Step:
 
     @staticmethod
     def starting(line: AxisOrbit, dcm: Span, foot: Values, time: Values) -> "Step":
-        """From these xi, with the swing foot at rest."""
+        """Build a step that starts from this DCM interval, with the swing foot at rest."""
         growth = np.exp(line.omega * time)
         low, high = (line.centre + (end - line.centre) * growth for end in dcm)
         lever = np.expm1(line.omega * (time - line.delay))
@@ -40,12 +40,13 @@ class Step:
 
     @staticmethod
     def pushed(line: AxisOrbit, shift: Span, onset: Span, time: Values) -> "Step":
-        """A periodic step, with a push that would move xi by `shift` if it came at once."""
+        """Build a periodic step with a push that would move the DCM by `shift` if instant."""
         gains = [push_gain(line.omega, time - start) for start in onset]
         moves = np.array(np.broadcast_arrays(*(size * gain for size in shift for gain in gains)))
         free = line.periodic(time) + moves.min(0), line.periodic(time) + moves.max(0)
         lever = np.expm1(line.omega * np.maximum(time - onset[1] - line.delay, 0.0))
-        # After a late push w still acts for T / 3, to carry the errors of the walk before it.
+        # After a late push the CoP error w still acts for T / 3, to account for the errors of the
+        # walk before the push.
         doubt = np.expm1(line.omega * np.maximum(time - onset[0], line.duration / 3))
         seen = line.seen(onset[0])
         then = line.at(seen)
@@ -54,7 +55,7 @@ class Step:
         return Step(line, time, free, lever, doubt, line.window(*then.foot, drift, flight))
 
     def ends(self, cop_errors: Span) -> Span:
-        """xi at the switch [m]: near the periodic one, or as near as the sole's edge allows."""
+        """Return the DCM interval at the switch [m], as near periodic as the sole allows."""
         back, on = self._authority()
         idle = self._idle()
         low = self.free[0] - cop_errors[1] * self.doubt
@@ -62,7 +63,10 @@ class Step:
         return np.clip(idle[0], low + back, low + on), np.clip(idle[1], high + back, high + on)
 
     def footholds(self, end: Values, errors: Span, reach_errors: Span) -> Span:
-        """For this xi at the switch [m]: about the planner's, or short of it but past `window`."""
+        """Return the interval of footholds for this DCM at the switch [m].
+
+        The foot lands near the planner's foothold, or short of it but beyond `window`.
+        """
         wanted = self.line.foothold(end)
         reach = self.line.axis.reach
         least = np.minimum(wanted.clip(*reach), self.window[1]) + reach_errors[0]
@@ -71,9 +75,10 @@ class Step:
         return np.minimum(least, low), np.maximum(most, high)
 
     def following(self, ends: Span, errors: Span, reach_errors: Span) -> tuple[Span, Span]:
-        """xi and the swing foot at the start of the next step [m].
+        """Return the DCM and swing foot intervals at the start of the next step [m].
 
-        Neither the foothold nor xi less the foothold falls as xi rises, so the ends decide.
+        Neither the foothold nor the DCM minus the foothold decreases as the DCM increases, so the
+        ends of the interval are enough.
         """
         low, high = (self.footholds(end, errors, reach_errors) for end in ends)
         dcm = (ends[0] - low[1], ends[1] - high[0])
@@ -83,7 +88,7 @@ class Step:
         return (-dcm[1], -dcm[0]), (-foot[1], -foot[0])
 
     def errors(self, end: float, foothold: float) -> tuple[float, float, float]:
-        """The least errors of the CoP, the foothold and the reach that lead to these [m]."""
+        """Return the least CoP, foothold and reach errors that explain this outcome [m]."""
         back, on = self._authority()
         idle = self._idle()
         lowest = self.free[0] + (on if end < idle[0] else back)
@@ -96,14 +101,18 @@ class Step:
         return (cop, miss, 0.0) if unlimited else (cop, 0.0, miss)
 
     def _authority(self) -> Span:
-        """How far back and on the CoP can move xi at the switch [m]."""
+        """Return how far the CoP can move the DCM at the switch in each direction [m]."""
         line = self.line
         return (line.centre - line.cop) * self.lever, (line.centre + line.cop) * self.lever
 
     def _idle(self) -> Span:
-        """From the periodic xi at this time to that at T, and less beyond in a short step [m]."""
+        """Return the DCM interval within which the CoP may do anything [m].
+
+        It spans the periodic DCM at this step's time and at T, plus a margin that shrinks in a
+        short step.
+        """
         line = self.line
         ends = line.periodic(self.time), line.periodic(line.duration)
-        share = np.expm1(line.omega * self.time) / np.expm1(line.omega * line.duration)
-        room = _IDLE * line.settings.gait.com_height * np.minimum(share, 1.0)
+        fraction = np.expm1(line.omega * self.time) / np.expm1(line.omega * line.duration)
+        room = _IDLE * line.settings.gait.com_height * np.minimum(fraction, 1.0)
         return np.minimum(*ends) - room, np.maximum(*ends) + room

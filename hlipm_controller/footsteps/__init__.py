@@ -1,1 +1,1 @@
-"""Footsteps as data: what one is, whether it is feasible, and its file."""
+"""The footstep type, its feasibility checks, and its CSV file format."""

@@ -1,4 +1,4 @@
-"""How near the feet come to each other. The plants would let them pass through."""
+"""The clearance between the feet. The simulated plants would let them pass through each other."""
 
 import cmath
 
@@ -6,7 +6,7 @@ from hlipm_controller.signals import FootPose
 
 
 def gap(one: FootPose, other: FootPose, length: float, width: float) -> float:
-    """At least this much lies between two soles, seen from above. Negative if they overlap [m]."""
+    """Return a lower bound on the horizontal gap between two soles [m], negative on overlap."""
     gaps = []
     for first, second in ((one, other), (other, one)):
         facing = cmath.rect(1.0, first[3])

@@ -20,16 +20,16 @@ _TITLE = re.compile(r"(foot|yaw|x|y|z)(?:[\s_/]*[(\[]?\s*(\w+|°)\s*[)\]]?)?")
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?", re.ASCII | re.IGNORECASE)
 _HEADER = f'The first row must be "{",".join(COLUMNS)}".'
 
-_Columns = dict[str, tuple[int, float]]  # each one's place in a row, and its unit in SI
+_Columns = dict[str, tuple[int, float]]  # Each column's index in a row, and its factor to SI.
 
 
 def read_footsteps(path: str | Path) -> list[tuple[str, Footstep]]:
-    """Each footstep, after the words that name its row in a message.
+    """Return each footstep as a pair: the label of its row for messages, and the footstep.
 
     `path` may also name a plan in config/footsteps.
 
     Raises:
-        InputError: With the row and the cause.
+        InputError: If the file is invalid. The message gives the row and the cause.
     """
     shipped = share_dir() / "config" / "footsteps" / f"{path}.csv"
     if str(path).isalpha() and shipped.exists():
@@ -57,7 +57,7 @@ def read_footsteps(path: str | Path) -> list[tuple[str, Footstep]]:
 
 
 def _header(path: str | Path, lines: list[str]) -> tuple[int, str, _Columns, int]:
-    """Its index, its delimiter, its columns, and how many cells it has."""
+    """Find the header, and return its line index, delimiter, columns and number of cells."""
     nearest: tuple[int, _Columns] = 0, {}
     for index, line in enumerate(lines[:100]):
         for delimiter in ",;\t| ":
@@ -75,7 +75,7 @@ def _header(path: str | Path, lines: list[str]) -> tuple[int, str, _Columns, int
 
 
 def _columns(cells: list[str]) -> _Columns:
-    """A unit that is not known is NaN. A bare title wins over one such as x_old."""
+    """Parse column titles. An unknown unit gives NaN. A bare title wins over one like x_old."""
     columns: _Columns = {}
     for place, cell in enumerate(cells):
         if found := _TITLE.fullmatch(cell.lower().lstrip("# ")):
@@ -94,7 +94,7 @@ def _check_titles(where: str, cells: list[str], columns: _Columns) -> None:
             units = ", ".join(_ANGLES if name == "yaw" else _LENGTHS)
             raise InputError(
                 f'{where}: "{cells[place]}" is no known column. Write "{name}"'
-                + f", with no unit or one of {units}." * (name != "foot")
+                + (f", with no unit or one of {units}." if name != "foot" else "")
             )
         if not math.isnan(_columns(cells[place + 1 :]).get(name, (0, math.nan))[1]):
             raise InputError(f'{where}: two columns are called "{name}". Remove one.')
@@ -103,7 +103,7 @@ def _check_titles(where: str, cells: list[str], columns: _Columns) -> None:
 def _rows(
     path: str | Path, lines: list[str], start: int, delimiter: str
 ) -> Iterator[tuple[int, list[str]]]:
-    """The line and the cells of each row from this index on."""
+    """Yield the line number and the cells of each row, from the line index `start` on."""
     text = (line.strip() if delimiter == " " else line for line in lines[start:])
     reader = csv.reader(text, delimiter=delimiter, skipinitialspace=True)
     try:
@@ -115,7 +115,7 @@ def _rows(
 
 
 def _quoted(cell: str) -> str:
-    """Control characters are spelled out, so that a terminal does not obey them."""
+    """Quote a cell, and escape control characters so that a terminal does not act on them."""
     return f'"{repr(cell[:40])[1:-1]}"' if cell else "empty"
 
 
@@ -131,7 +131,7 @@ def _footstep(where: str, cells: list[str], columns: _Columns) -> Footstep:
             unit = "radians" if name == "yaw" else "metres"
             raise InputError(
                 f"{where}: {name} is {_quoted(cells[place])}. Write a plain number"
-                + f", in {unit}" * (scale == 1)
+                + (f", in {unit}" if scale == 1 else "")
                 + "."
             )
         numbers.append(float(text) * scale + 0.0)

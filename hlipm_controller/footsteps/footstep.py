@@ -10,11 +10,12 @@ from hlipm_controller.settings.schema import Settings, rows
 from hlipm_controller.signals import LEFT, RIGHT, FootPose
 
 NAMES = {LEFT: "left", RIGHT: "right"}
-LEVEL = 0.012  # in CoM heights: a smaller difference of height is no stair
-_EDGE_ROOM = 0.05  # in CoM heights, between two soles that have an edge between them
-_SOLE_ROOM = 0.01  # likewise, between the two soles anywhere
-_LARGEST_TURN, _SLOW_TURN = 0.6, 4.0  # [rad]; and nominal steps that one turning step may last
-_USUAL_RISE = 0.32  # in CoM heights, where the robot file sets no limit
+LEVEL = 0.012  # A smaller height difference is not a stair, in CoM heights.
+_EDGE_ROOM = 0.05  # The least gap between soles across a stair edge, in CoM heights.
+_SOLE_ROOM = 0.01  # The least gap between the two soles anywhere, in CoM heights.
+# The largest turn in a step [rad], and the longest turning step in nominal step durations.
+_LARGEST_TURN, _SLOW_TURN = 0.6, 4.0
+_USUAL_RISE = 0.32  # The step height limit if the robot file sets none, in CoM heights.
 _ROUNDING = 1e-6
 
 
@@ -29,21 +30,21 @@ class Footstep(NamedTuple):
 
     @property
     def place(self) -> complex:
-        """x + iy."""
+        """The horizontal position as x + iy."""
         return complex(self.x, self.y)
 
     @property
     def pose(self) -> FootPose:
-        """Without the side."""
+        """The pose x, y, z and yaw, without the side."""
         return self.x, self.y, self.z, self.yaw
 
     def to(self, other: "Footstep") -> complex:
-        """Where another lies from this one: ahead + i left."""
+        """Return the position of `other` in this footstep's frame, as x + iy with y to the left."""
         return (other.place - self.place) / cmath.rect(1.0, self.yaw)
 
 
 def tread_of(settings: Settings, sole: Footstep) -> Footstep:
-    """The centre of the part of this sole that the robot stands on. `limits` count from it."""
+    """Return the centre of this sole's CoP support area. `limits` are measured from it."""
     return _moved(sole, complex(*settings.feet.tread_centre(sole.side)))
 
 
@@ -58,12 +59,12 @@ def _moved(foot: Footstep, offset: complex) -> Footstep:
 
 
 def given_footsteps(settings: Settings) -> tuple[Footstep, ...]:
-    """Those of `run.footsteps`."""
+    """Return the footsteps in `run.footsteps`."""
     return tuple(Footstep(int(side), *pose) for side, *pose in rows(settings.run.footsteps, 5))
 
 
 def starting_feet(settings: Settings) -> dict[int, Footstep]:
-    """Where a simulated robot stands at first."""
+    """Return the initial footsteps of a simulated robot."""
     given = settings.estimator.source != "sensors" and settings.initial.position
     x, y = given or (0.0, 0.0)
     half = settings.gait.step_width / 2
@@ -74,9 +75,9 @@ def starting_feet(settings: Settings) -> dict[int, Footstep]:
 def first_refusal(
     settings: Settings, feet: dict[int, Footstep] | None, steps: Sequence[Footstep]
 ) -> tuple[int, str] | None:
-    """The index of the first step that cannot be taken from these feet, and why.
+    """Return the index of the first step that is infeasible from these feet, and the reason.
 
-    With no `feet`, the steps are only held against each other.
+    With no `feet`, the steps are only checked against each other.
     """
     down = dict(feet or {})
     for index, step in enumerate(steps):
@@ -96,7 +97,7 @@ def first_refusal(
 
 
 def refusal(settings: Settings, stance: Footstep, step: Footstep) -> str:
-    """Why a foot cannot land there while the other is on `stance`, or empty."""
+    """Return why a foot cannot land on `step` with the other on `stance`, or an empty string."""
     limits = settings.limits
     other = f"the {NAMES[stance.side]} foot"
     turn = math.remainder(step.yaw - stance.yaw, math.tau)
@@ -116,7 +117,8 @@ def refusal(settings: Settings, stance: Footstep, step: Footstep) -> str:
     if width < limits.min_width - _ROUNDING:
         return (
             f"it is {width:.3f} m to the {NAMES[step.side]} of {other}, and limits.min_width is "
-            f"{limits.min_width:.3g} m" + ". The legs would cross: y points left" * (width < 0)
+            f"{limits.min_width:.3g} m"
+            + (". The legs would cross: y points left" if width < 0 else "")
         )
     slowest = _SLOW_TURN * settings.gait.step_duration
     if abs(turn) > (most := min(_LARGEST_TURN, limits.turn_rate * slowest)) + _ROUNDING:

@@ -1,4 +1,4 @@
-"""The released path of `NavigationRequest`."""
+"""Keeps the released import path of `NavigationRequest` working."""
 
 from hlipm_controller.planning.command.request import NavigationRequest as Errand
 

@@ -1,4 +1,4 @@
-"""What a planner must provide, and how a user's own is loaded. See docs/extending.md."""
+"""The planner interfaces, and the loader for a custom planner. See docs/extending.md."""
 
 import importlib
 import runpy
@@ -18,24 +18,24 @@ class LongitudinalPlanner(Protocol):
     """Decides when the robot steps and how far ahead, and plans the CoM's forward motion."""
 
     def plan(self, state: WalkState, request: Vector3) -> tuple[StepPlan, AxisPlan]:
-        """Answer a state. `request` is the commanded vx, vy [m/s] and wz [rad/s]."""
+        """Plan for a state. `request` is the commanded vx, vy [m/s] and wz [rad/s]."""
 
 
 class NavigatingPlanner(LongitudinalPlanner, Protocol):
     """A longitudinal planner that also takes goals and footsteps."""
 
     def receive(self, state: WalkState, request: NavigationRequest) -> None:
-        """Take a request, before the plan for this state."""
+        """Receive a request. This is called before `plan` for the same state."""
 
     def feedback(self) -> list[NavigationFeedback]:
-        """What has become of the requests since the last call."""
+        """Return the feedback on requests since the last call."""
 
 
 class SwingPlanner(Protocol):
     """Plans the path of the foot in the air."""
 
     def plan(self, state: WalkState, step: StepPlan, lateral: AxisPlan) -> FootPlan:
-        """Answer a state, and the other planners' plans for it."""
+        """Plan the swing for a state, given the other planners' plans for that state."""
 
 
 def load_planner(settings: Settings) -> LongitudinalPlanner:
@@ -66,5 +66,5 @@ def _names_in(source: str) -> dict[str, type]:
     if source.endswith(".py"):
         return runpy.run_path(str(Path(source).expanduser()))
     if (folder := str(Path.cwd())) not in sys.path:
-        sys.path.append(folder)  # last, so that nothing in it hides a library
+        sys.path.append(folder)  # It goes last, so that it cannot shadow a library.
     return dict(vars(importlib.import_module(source)))

@@ -18,12 +18,15 @@ from hlipm_controller.planning.stepping.step_adjustment import DcmStepModel
 from hlipm_controller.settings.schema import Settings
 from hlipm_controller.signals import REST, Support, WalkState
 
-_LONG_HORIZON = 8.0  # in units of 1 / omega; the paper's is 9.9
-_RETIMED = 0.03  # [s] a change of the switch time that is worth a solve out of turn
+_LONG_HORIZON = 8.0  # In units of 1 / omega. The paper's horizon is 9.9.
+_RETIMED = 0.03  # A larger change of the switch time triggers an extra solve [s].
 
 
 class LateralPlanner:
-    """Solves every `lateral.period`, and at once for a new step. Its first step lasts t_res."""
+    """Solves the MPC every `lateral.period`, and at once when a new step begins.
+
+    The first step of the horizon lasts the residual time t_res.
+    """
 
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
@@ -31,7 +34,8 @@ class LateralPlanner:
         self._adapts = settings.planner.switches_on_contact
         model = self._model
         horizon = 2 * settings.gait.step_duration
-        # The paper's QP has no final cost. With quick steps it then sees too little, and drifts.
+        # The paper's QP has no terminal cost. With quick steps its horizon is too short, and the
+        # robot drifts.
         periodic = self._adapts or model.omega * horizon < _LONG_HORIZON
         self._mpc = LipmMpc(settings.lateral, model.omega, horizon, model.cop_y, periodic)
         self._solved: AxisPlan | None = None
@@ -39,11 +43,11 @@ class LateralPlanner:
         self._foothold: tuple[int, float] | None = None
 
     def resume(self, plan: AxisPlan) -> None:
-        """Carry on from another planner's plan."""
+        """Continue from another planner's plan."""
         self._foothold = plan.step, plan.foothold
 
     def plan(self, state: WalkState, step: StepPlan) -> AxisPlan:
-        """The sideways motion and foothold for this state and step."""
+        """Plan the lateral motion and foothold for this state and step."""
         model = self._model
         frame = StepFrame(state.foot(step.stance), step.heading)
         if state.support == Support.STANDING:

@@ -1,10 +1,11 @@
-"""The pendulum's MPC along one axis, with given footholds and switch times, in OSQP.
+"""Linear inverted pendulum MPC along one axis, with given footholds and switch times.
 
     minimise  sum  cop_weight (u - z)^2 + velocity_weight (v - v_ref)^2
 
-The states stay variables: condensed, the QP is so ill-conditioned that OSQP reports success for
-an answer that is centimetres off. The decision is the CoP's offset from the stance foot, so a
-switch between two knots changes only the right-hand side, and the matrices are factored once.
+OSQP solves it. The states remain decision variables, because the condensed QP is so ill-conditioned
+that OSQP reports success for a solution that is centimetres off. The input is the CoP offset from
+the stance foot, so a switch between two knots changes only the right-hand side, and the matrices
+are factored once.
 """
 
 import math
@@ -19,17 +20,17 @@ from hlipm_controller.planning.stepping.step_adjustment import DCM_GAIN
 from hlipm_controller.settings.schema import LateralSettings
 from hlipm_controller.signals import Array, WalkState
 
-_SENT = 0.15  # [s] of the solution that go into a plan
-_FINAL_WEIGHT = 30.0  # of the last xi, in units of cop_weight
+_SENT = 0.15  # Length of the solution that goes into a plan [s].
+_FINAL_WEIGHT = 30.0  # Weight of the terminal DCM, in units of cop_weight.
 
-Stance = tuple[float, float, float]  # from when [s], the foot's place, and its nominal CoP [m]
+Stance = tuple[float, float, float]  # Start time [s], foot position [m] and nominal CoP offset [m].
 
 
 class LipmMpc:
     """One QP, warm-started from solve to solve.
 
     Attributes:
-        horizon: Its length [s].
+        horizon: Length of the prediction horizon [s].
     """
 
     def __init__(
@@ -40,8 +41,12 @@ class LipmMpc:
         cop_limit: float,
         periodic: bool,
     ) -> None:
-        """With `periodic`, it also pays for ending off the periodic walk; the paper's does not."""
-        import osqp  # half a second, which a node that solves no QP should not pay
+        """Set up the QP.
+
+        `periodic` adds a terminal cost on the distance from the periodic walk. The paper's QP has
+        none.
+        """
+        import osqp  # The import takes half a second, so only nodes that solve a QP pay for it.
         from scipy import sparse
 
         self._usable = osqp.SolverStatus.OSQP_SOLVED, osqp.SolverStatus.OSQP_SOLVED_INACCURATE
@@ -66,7 +71,7 @@ class LipmMpc:
         self._upper = np.full(3 * count, cop_limit)
         self._lower = -self._upper
         self._solver = osqp.OSQP()
-        # A fixed interval for adapting rho keeps the answer independent of the machine's speed.
+        # A fixed interval for adapting rho keeps the solution independent of machine speed.
         self._solver.setup(
             sparse.csc_matrix(cost),
             self._linear,
@@ -89,7 +94,7 @@ class LipmMpc:
         final_dcm: float = 0.0,
         speed: float = 0.0,
     ) -> Array | None:
-        """The CoP's offset from the stance foot at each knot [m], or None if OSQP fails.
+        """Return the CoP offset from the stance foot at each knot [m], or None if OSQP fails.
 
         `stances` starts with the current one, at the origin. `speed` is v_ref.
         """
@@ -122,11 +127,12 @@ class LipmMpc:
         final_dcm: float = 0.0,
         speed: float = 0.0,
     ) -> AxisPlan:
-        """The first knots of the solution from `start`, a position and a velocity."""
+        """Solve from `start`, a position and a velocity, and return the first knots as a plan."""
         omega = self._omega
         count = math.ceil(_SENT / self._period)
         error = start[0] + start[1] / omega - reference_dcm(stances, omega)
-        # Where no CoP holds the pendulum on these footholds, OSQP crawls, and the edge is best.
+        # If no CoP can balance the pendulum on these footholds, OSQP converges slowly, and the best
+        # CoP is at the edge of the sole.
         lost = abs(error) > 1.5 * self._limit
         offsets = None if lost else self.solve(*start, stances, final_dcm, speed)
         if offsets is None:
@@ -151,7 +157,7 @@ class LipmMpc:
 
 
 def reference_dcm(stances: Sequence[Stance], omega: float, time: float = 0.0) -> float:
-    """The xi at `time` [s] that follows these stances with each CoP at its nominal place [m]."""
+    """Return the DCM [m] at `time` [s] that follows these stances with nominal CoPs."""
     dcm = before = 0.0
     for start, foot, centre in stances:
         dcm += (foot + centre - before) * math.exp(-omega * max(start - time, 0.0))

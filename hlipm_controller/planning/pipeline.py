@@ -1,4 +1,4 @@
-"""The three planners that the settings ask for."""
+"""Builds and runs the three planners that the settings select."""
 
 from collections.abc import Sequence
 from typing import cast
@@ -27,7 +27,7 @@ from hlipm_controller.signals import REST, Vector3, WalkState
 
 
 def longitudinal_planner(settings: Settings) -> LongitudinalPlanner:
-    """The one that `planner.kind` names."""
+    """Build the longitudinal planner that `planner.kind` names."""
     if settings.planner.is_custom:
         return load_planner(settings)
     if settings.planner.kind == "fixed":
@@ -38,7 +38,7 @@ def longitudinal_planner(settings: Settings) -> LongitudinalPlanner:
 
 
 def swing_planner(settings: Settings) -> SwingPlanner:
-    """The one that goes with `planner.kind`."""
+    """Build the swing planner that matches `planner.kind`."""
     if settings.planner.switches_on_contact:
         return ReplanningSwing(settings)
     return TimeScaledSwing(settings)
@@ -50,8 +50,8 @@ def plan_with_requests(
     velocity: Vector3,
     requests: Sequence[NavigationRequest],
 ) -> tuple[StepPlan, AxisPlan, list[NavigationFeedback]]:
-    """Its plans for a state and the user's commands, and what has become of the requests."""
-    # A check against the Protocol itself would take longer than the plan.
+    """Pass the requests to a planner, and return its plans for a state and its feedback."""
+    # An isinstance check against the Protocol would take longer than planning.
     if not hasattr(planner, "receive"):
         reason = "only the adaptive planner takes these"
         refused = NavigationFeedback(state.time, GoalStatus.REFUSED, reason)
@@ -63,10 +63,10 @@ def plan_with_requests(
 
 
 class PlannerPipeline:
-    """All three in one process, in the order in which their nodes answer.
+    """Runs all three planners in one process, in the same order as their nodes.
 
     Attributes:
-        news: Of the errands, from the last state.
+        news: Feedback on the navigation requests from the last call of `plan`.
     """
 
     def __init__(self, settings: Settings) -> None:
@@ -78,14 +78,14 @@ class PlannerPipeline:
     def plan(
         self, state: WalkState, request: Vector3, errands: Sequence[NavigationRequest] = ()
     ) -> Plans:
-        """Their answers to a state."""
+        """Return the three plans for a state."""
         step, forward, self.news = plan_with_requests(self._longitudinal, state, request, errands)
         lateral = self._lateral.plan(state, step)
         return Plans(step, forward, lateral, self._swing.plan(state, step, lateral))
 
 
 class FallbackPlanners:
-    """The torque controller's own spare set. It only stops, stands and catches pushes."""
+    """The torque controller's backup planners. They only stop, stand and recover from pushes."""
 
     def __init__(self, settings: Settings) -> None:
         planner = settings.planner.model_copy(update={"kind": "adaptive"})
@@ -101,7 +101,7 @@ class FallbackPlanners:
         self._swing.resume(plans.foot, plans.step.climbs)
 
     def plan(self, state: WalkState) -> Plans:
-        """Their answers to a state."""
+        """Return the three plans for a state."""
         step, forward = self._longitudinal.plan(state, REST)
         lateral = self._lateral.plan(state, step)
         return Plans(step, forward, lateral, self._swing.plan(state, step, lateral))

@@ -1,7 +1,7 @@
 """Plans: functions of time that the torque controller samples on every tick.
 
-The step frame has its origin at the stance foot, and its x axis along `StepPlan.heading`.
-Each plan carries the stamp and step count of the state that it answers.
+The step frame has its origin at the stance foot, and its x axis along `StepPlan.heading`. Each plan
+carries the time stamp and step count of the state that it was made for.
 """
 
 import math
@@ -22,17 +22,17 @@ class Action(IntEnum):
     """What the feet do next."""
 
     STAND = 0
-    SHIFT = 1  # stand, and move the weight towards `StepPlan.stance`
+    SHIFT = 1  # Stand, and shift the weight towards `StepPlan.stance`.
     STEP = 2
-    LAST_STEP = 3  # stand once this step lands
+    LAST_STEP = 3  # Stand once this step lands.
 
 
 class Law(IntEnum):
     """What decides the time of the step."""
 
     NONE = 0
-    GUARD = 1  # the paper's: the CoM reaching the half step
-    CAPTURE = 2  # a search on the divergent component of motion
+    GUARD = 1  # The paper's guard: the CoM reaches the half step.
+    CAPTURE = 2  # A search on the divergent component of motion (DCM).
     CLOCK = 3
 
 
@@ -45,22 +45,22 @@ class StepPlan:
         heading: Yaw of the step frame [rad].
         timer: The reference's timer tau [s].
         residual_time: t_res, the time left until the foot switch [s].
-        half_step: r of the reference [m].
+        half_step: Half the step length of the reference, r [m].
         landing_x: The next foothold, in the step frame [m].
-        landing_yaw: Its yaw in the odometry frame [rad].
-        request: The user's vx, vy, wz.
-        velocity: The same within the limits on speed and acceleration.
-        lyapunov: V of the forward error; NaN where the paper's law is not in charge.
+        landing_yaw: Yaw of the next foothold in the odometry frame [rad].
+        request: The commanded vx, vy and wz.
+        velocity: That command after the speed and acceleration limits.
+        lyapunov: Lyapunov value V of the forward error. NaN when the paper's law is not active.
         certified: Whether the state is in the certified set.
-        margin: How far x + v / omega was inside the set of the certified push, forward and
-            sideways, when this step began [m]. NaN where there is none.
+        margin: Forward and lateral distance of the DCM inside the capture region of the certified
+            push, at the start of this step [m]. NaN if there is no such region.
         routed: Whether a goal or footsteps are being followed.
         placed: Whether this step has a planned foothold. The fields below hold only then.
         foothold: That foothold, in the odometry frame. The one after it is `following`.
-        row: Its number among given footsteps, from 1, or 0.
+        row: Its number in the given footstep plan, counted from 1, or 0 if it has none.
         landing_y: Where the foot will land sideways, in the step frame [m].
-        rise: How far above the stance foot [m].
-        onward: The next step's duration [s], and sideways its CoP and its last x + v / omega [m].
+        rise: Height of the foothold above the stance foot [m].
+        onward: The next step's duration [s], lateral CoP [m] and final lateral DCM [m].
         climbs: Whether the CoM follows `height`: z [m], its velocity and its acceleration.
     """
 
@@ -100,7 +100,7 @@ class AxisPlan:
     """A pendulum reference along one axis of the step frame, with its saturated feedback.
 
     Attributes:
-        times: Knots, from `time` on [s]. The CoP stands still from each to the next.
+        times: Knot times relative to `time` [s]. The CoP is constant between knots.
         positions: CoM at each knot [m].
         velocities: CoM velocity at each knot [m/s].
         cops: Feed-forward CoP from each knot on [m].
@@ -122,7 +122,7 @@ class AxisPlan:
     def sample(
         self, time: float, position: float, velocity: float, omega: float
     ) -> tuple[float, float]:
-        """The CoP for this CoM state, and the reference position [m]."""
+        """Return the CoP for this CoM state, and the reference position [m]."""
         elapsed = time - self.time
         knot = max(bisect_right(self.times, elapsed + 1e-9) - 1, 0)
         cop = self.cops[knot]
@@ -133,7 +133,7 @@ class AxisPlan:
         return min(max(cop, self.cop_min), self.cop_max), wanted
 
     def restamped(self, time: float) -> "AxisPlan":
-        """The same motion, as the answer to a later state."""
+        """Return the same motion, stamped for a later state."""
         return replace(self, time=time, times=_earlier(self.times, time - self.time))
 
     def expired(self, state: WalkState, period: float) -> bool:
@@ -149,7 +149,7 @@ class FootPlan:
     there is no swing.
 
     Attributes:
-        times: Knots, from `time` on [s].
+        times: Knot times relative to `time` [s].
     """
 
     time: float
@@ -177,13 +177,13 @@ class FootPlan:
         return evaluate(quintics, elapsed - self.times[k])
 
     def restamped(self, time: float) -> "FootPlan":
-        """The same motion, as the answer to a later state."""
+        """Return the same motion, stamped for a later state."""
         return replace(self, time=time, times=_earlier(self.times, time - self.time))
 
 
 @dataclass(frozen=True, slots=True)
 class Plans:
-    """The three planners' answers to one state."""
+    """The three planners' plans for one state."""
 
     step: StepPlan
     forward: AxisPlan

@@ -1,6 +1,7 @@
-"""`--thorough`: searches round a gait that walks, and then raises each limit while trials pass.
+"""`--thorough`: a CMA-ES search around a working gait, which also raises the velocity limits.
 
-The number of walks is fixed, and their faults are seeded, so the result repeats.
+Each limit is raised as long as its trials pass. The number of walks is fixed, and their hardware
+imperfections are seeded, so the result is repeatable.
 """
 
 import math
@@ -27,7 +28,7 @@ from hlipm_controller.tuning.stress_tests import (
 
 Values = dict[str, Any]
 
-# What no formula gives well, each with the factor that one standard deviation changes it by.
+# The settings that no formula gives well, each with its factor per standard deviation.
 _SEARCHED = {
     "gait.step_duration": 1.08,
     "gait.com_height": 1.025,
@@ -35,25 +36,25 @@ _SEARCHED = {
     "gait.sideways_share": 1.08,
     "tsid.foot_weight": 1.8,
 }
-_AMBITION = 1.3  # a candidate sprints towards this many times the limits so far
-_COST_WEIGHT = 0.2  # of the cost of transport in the mark, where the speed and the pushes have 1
+_AMBITION = 1.3  # A candidate accelerates towards this multiple of the current limits.
+_COST_WEIGHT = 0.2  # Weight of the cost of transport in the score. Speed and pushes have 1.
 _RAISES, _RETREAT = (1.25, 1.18, 1.12, 1.06), 0.93
-_MARGIN = 1.08  # a limit is tried at this many times itself, as no real robot is the plant
-_GENERATIONS, _POPULATION, _SEEDS, _ROMPS = 3, 6, 3, 12
+_MARGIN = 1.08  # A limit is tried at this multiple, as a real robot differs from the plant.
+_GENERATIONS, _POPULATION, _SEEDS, _RANDOM_WALKS = 3, 6, 3, 12
 
 
 class Search:
-    """Call `run`.
+    """A search for a better gait and higher limits. Call `run` to start it.
 
     Attributes:
         best: The best settings so far that have passed their trials, by dotted name.
-        note: How far the search came, in words.
+        note: A description of how far the search got.
     """
 
     def __init__(
         self, values: Values, fixed: Collection[str], urdf: str, tell: Callable[[str], None]
     ) -> None:
-        """`values` are all of a robot that walks. Those named in `fixed` stay."""
+        """`values` are all the settings of a robot that walks. Those in `fixed` do not change."""
         self.best = values
         self.note = "it was interrupted, so this is the plain import"
         self._first = values
@@ -64,7 +65,7 @@ class Search:
         self._limits = [name for name in DIRECTIONS if name not in fixed]
 
     def run(self) -> None:
-        """Search. Ctrl-C leaves `best` as it is."""
+        """Run the search. After Ctrl-C, `best` holds the best result so far."""
         with Parallel(n_jobs=-1) as self._parallel:
             self.best = self._raise_limits(self._first)
             self.note = "it was interrupted after raising the limits of the plain import"
@@ -78,9 +79,9 @@ class Search:
                     self.note = f"the best of {_GENERATIONS * _POPULATION} gaits, with its limits"
 
     def _search_gait(self, start: Values) -> Values | None:
-        """A gait that also beats `start` on seeds that the search never saw, if there is one."""
+        """Return a gait that also beats `start` on seeds that the search never saw, or None."""
         with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # that it cannot plot
+            warnings.simplefilter("ignore")  # cma warns that it cannot plot.
             import cma
 
         random = np.random.default_rng(0)
@@ -90,8 +91,8 @@ class Search:
         for generation in range(_GENERATIONS):
             self._tell(f"Searching the gait: round {generation + 1} of {_GENERATIONS}")
             points = strategy.ask()
-            marks = self._marks([self._at(start, point) for point in points], [10 + generation])
-            strategy.tell(points, (-marks).tolist())
+            scores = self._marks([self._at(start, point) for point in points], [10 + generation])
+            strategy.tell(points, (-scores).tolist())
         found = self._at(start, strategy.result.xfavorite)
         self._tell("Comparing the gait that was found with the first, on other seeds")
         old, new = self._marks([start, found], range(20, 20 + _SEEDS))
@@ -111,8 +112,8 @@ class Search:
         return np.reshape(self._all(_mark, jobs), (-1, len(gaits))).mean(axis=0)
 
     def _raise_limits(self, values: Values) -> Values:
-        """The highest limits at which every seed passes, alone and in mixed commands."""
-        walking_gains(_settings(values))  # once, for all workers
+        """Return the highest limits at which every seed passes, alone and in mixed commands."""
+        walking_gains(_settings(values))  # Design the gains once, for all workers.
         raised = dict(values)
         untried = self._limits
         for factor in _RAISES:
@@ -130,7 +131,8 @@ class Search:
             self._tell("Trying mixed and reversed commands")
             if all(
                 self._all(
-                    follows_random_commands, [(raised, seed, self._urdf) for seed in range(_ROMPS)]
+                    follows_random_commands,
+                    [(raised, seed, self._urdf) for seed in range(_RANDOM_WALKS)],
                 )
             ):
                 break
@@ -149,16 +151,16 @@ def _settings(values: Values, seed: int = 0) -> Settings:
 
 
 def _work(function: Callable[..., Any], values: Values, seed: int, *rest: Any) -> Any:
-    if multiprocessing.parent_process() is not None:  # Ctrl-C is the parent's to handle
+    if multiprocessing.parent_process() is not None:  # The parent handles Ctrl-C.
         signal.signal(signal.SIGINT, signal.SIG_IGN)
     try:
         return function(_settings(values, seed), *rest)
-    except InputError:  # the legs do not reach this pose
+    except InputError:  # The legs cannot reach this pose.
         return -10.0 if function is _mark else False
 
 
 def _mark(settings: Settings, urdf: str, height: float) -> float:
-    """The logarithm of speed times push over a power of the cost. Each seed has its directions."""
+    """Score a gait as log(speed * push / cost^_COST_WEIGHT). The seed picks the directions."""
     others = list(DIRECTIONS)[1:]
     limits = "limits.forward_speed", others[settings.plant.seed % len(others)]
     speed = sum(measure_max_speed(settings, urdf, limit) for limit in limits) / 2

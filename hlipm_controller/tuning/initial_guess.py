@@ -15,15 +15,19 @@ from hlipm_controller.tuning.stance import Stance, sole_jacobian
 
 # The default gains and margins were tuned on a robot of this mass [kg] and CoM height [m].
 _TUNED_MASS, _TUNED_HEIGHT = 40.0, 0.69
-_STEP_TIME, _SLOW, _SIDEWAYS = 1.6, 0.9, 0.68  # in units of 1 / omega, and its shares
-_FASTEST_POLE = 2.1  # in units of omega: a quicker CoP only chases the swing's recoil and the gears
-_STRIDE, _HURRY = 0.78, 0.9  # the longest steady step, in CoM heights; its least share of T
-# A swing at the speed v peaks at these times v from the hip, and times v / T. A motor loses
-# torque well before its top speed, and the stance hip must hold the torso against the swing.
+# The step duration in units of 1 / omega, and its fractions in a slow and a sideways walk.
+_STEP_TIME, _SLOW, _SIDEWAYS = 1.6, 0.9, 0.68
+# In units of omega. A faster CoP only chases the recoil of the swing and the gears.
+_FASTEST_POLE = 2.1
+# The longest steady step in CoM heights, and its least duration as a fraction of T.
+_STRIDE, _HURRY = 0.78, 0.9
+# At the walking speed v, the swing foot's speed from the hip peaks at _PEAK_SPEED * v, and its
+# acceleration at _PEAK_ACCELERATION * v / T. A motor loses torque well before its top speed, and
+# the stance hip must hold the torso against the swing.
 _PEAK_SPEED, _PEAK_ACCELERATION = 4.5, 20.5
-_SPREAD, _TWIST = 0.26, 0.52  # [rad] the most that a walk rolls a leg, and turns a hip
+_SPREAD, _TWIST = 0.26, 0.52  # The largest leg roll and hip yaw in a walk [rad].
 _TURN_OUT, _CROUCH = 0.45, 0.07
-_FRICTION = 0.9  # the QP's pyramid then has faces at 0.64, and the trial's floor has 0.7
+_FRICTION = 0.9  # The QP's pyramid then has faces at 0.64. The trial's floor has 0.7.
 # These matter most at speed, and were found on robots of 3 to 70 kg.
 _TASKS = {
     "force_weight": 2e-5,
@@ -42,16 +46,16 @@ _TASKS = {
 def size_gait(
     robot: Robot, settings: Settings, stance: Stance, slowness: float
 ) -> tuple[dict[str, Any], list[str]]:
-    """Settings by name, and what limits the robot, with what limits its speed first.
+    """Return the settings by name, and the robot's limiting factors with that of speed first.
 
-    Steps take `slowness` times as long as the pendulum likes.
+    Steps take `slowness` times the duration that suits the pendulum.
     """
     height = stance.height
     feet = settings.feet
     names = robot.joint_names
     omega = math.sqrt(GRAVITY / height)
     jacobian = sole_jacobian(robot, stance.q)
-    leg = np.setdiff1d(robot.legs[LEFT], robot.legs[RIGHT])  # a waist swings neither leg
+    leg = np.setdiff1d(robot.legs[LEFT], robot.legs[RIGHT])  # A waist joint swings neither leg.
     speeds = robot.model.velocityLimit[6:]
     hip, roll, yaw = (int(leg[np.abs(jacobian[row, leg]).argmax()]) for row in (0, 1, 5))
     lever = abs(jacobian[0, hip])
@@ -78,7 +82,8 @@ def size_gait(
     rolling = math.inf if robot.line_feet else max(down[ankle], up[ankle])
     spread = min(outward, rolling, _SPREAD)
     twist = min(down[yaw], up[yaw], _TWIST)
-    closest = feet.width * {"none": 1, "inner": 0, "outer": 2}[feet.edge]  # the soles touch
+    # The soles touch at this width.
+    closest = feet.width * {"none": 1, "inner": 0, "outer": 2}[feet.edge]
     width = min(stance.width, max(closest + 0.195 * height, 0.72 * stance.width))
     width = stance.width if robot.line_feet else width
     narrowest = min(closest + 0.08 * height, width)
@@ -93,7 +98,7 @@ def size_gait(
         "gait.sideways_share": _SIDEWAYS,
         "gait.step_width": width,
         "gait.step_height": min(max(knee_lift, 0.035 * height), 0.095 * height),
-        "gait.crouch": _CROUCH * heel**2,  # a weak knee cannot afford it
+        "gait.crouch": _CROUCH * heel**2,  # A weak knee cannot hold a deep crouch.
         "gait.turn_out": min(min(down[yaw], up[yaw]) / twist - 1, _TURN_OUT),
         "feet.friction": _FRICTION,
         "gait.briskness": 0.7,
@@ -124,7 +129,7 @@ def size_gait(
 
 
 def _strength(robot: Robot, settings: Settings, stance: Stance) -> tuple[float, list[str]]:
-    """The share of the heel that the knee can load, and the joints that are short of torque."""
+    """Return the fraction of the heel that the knee can load, and notes on weak joints."""
     names = robot.joint_names
     on_the_toe = robot.mass * GRAVITY * settings.feet.length / 2
     spare = (1 - stance.knee_load) * robot.effort_limit[stance.leg.knee]
@@ -143,7 +148,7 @@ def _strength(robot: Robot, settings: Settings, stance: Stance) -> tuple[float, 
 
 
 def _gains(robot: Robot, height: float) -> dict[str, float]:
-    """The tuned ones, for a robot that falls in proportion to the root of its size."""
+    """Scale the tuned gains. The time that a robot takes to fall grows as sqrt(size)."""
     size = height / _TUNED_HEIGHT
     tuned = Settings()
     pace = math.sqrt(size)

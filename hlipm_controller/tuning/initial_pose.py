@@ -1,4 +1,4 @@
-"""Bends a leg into a first standing pose, from a zero pose that need not be one."""
+"""Bends a leg into an initial standing pose. The zero pose need not be a standing one."""
 
 import math
 
@@ -12,7 +12,7 @@ from hlipm_controller.signals import Array
 
 
 def crouch(robot: Robot, side: int, q: Array) -> Array:
-    """`q` with this leg's knee bent, and its sole level under the hip, from whatever pose."""
+    """Return `q`, which may be any pose, with this knee bent and the sole level under the hip."""
     model = robot.model
     data = robot.model.createData()
     q = q.copy()
@@ -37,9 +37,9 @@ def crouch(robot: Robot, side: int, q: Array) -> Array:
         sole = data.oMf[robot.soles[side]]
         hip = data.oMi[leg.hip].translation
         x, _, z = (sole.translation - hip) / leg.length
-        aside = (sole.translation[1] - spread) / leg.length
-        # The last two terms choose among solutions: the foot below the hip, and the nearest.
-        return np.r_[x, aside, pin.log3(sole.rotation), max(z + 0.5, 0), 1e-3 * (positions - start)]
+        y = (sole.translation[1] - spread) / leg.length
+        # The last two terms prefer a foot below the hip, and the solution nearest to the start.
+        return np.r_[x, y, pin.log3(sole.rotation), max(z + 0.5, 0), 1e-3 * (positions - start)]
 
     q[free] = least_squares(misfit, start, bounds=(lower, upper)).x
     return q
@@ -56,7 +56,7 @@ def _spread(robot: Robot, side: int, q: Array, own: list[int]) -> float:
 
 
 def _knees(robot: Robot, q: Array, leg: Leg, own: list[int]) -> dict[int, float]:
-    """The knee, and any second joint in it, each with 1 or -1 for the way that its axis points."""
+    """Return the knee and any second knee joint, each with 1 or -1 for its axis direction."""
     data = robot.model.createData()
     axes = pin.computeJointJacobians(robot.model, data, q)[3:, 6:].T
     knees = {leg.knee: 1.0}
@@ -69,7 +69,10 @@ def _knees(robot: Robot, q: Array, leg: Leg, own: list[int]) -> dict[int, float]
 
 
 def _bending(robot: Robot, q: Array, leg: Leg) -> tuple[float, float]:
-    """A knee's straight position, and a bend: where it has room, or else with the foot back."""
+    """Return the knee's straight position, and a signed bend [rad].
+
+    The bend goes in the direction that has joint range, or else moves the foot back.
+    """
     model = robot.model
     data = robot.model.createData()
     lower = model.lowerPositionLimit[7 + leg.knee]

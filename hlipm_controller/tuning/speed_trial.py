@@ -1,4 +1,4 @@
-"""One trial walk, on a robot with a real one's faults."""
+"""One trial walk, on a simulated robot with the imperfections of real hardware."""
 
 import cmath
 import math
@@ -20,21 +20,22 @@ DIRECTIONS = {
     "limits.turn_rate": (2, 1.0),
 }
 _STEADY_STEPS, _MEASURED_STEPS = 8, 4
-# The share of the time at each kind of limit from which it is to blame.
+# A kind of limit is blamed once a joint spends this fraction of the time at it.
 _STRAINED = {"torque": 0.03, "speed": 0.03, "range": 0.1}
-_NEAR_STOP = 0.06  # [rad] the controller brakes a joint before it gets there
+# Distance that counts as at a joint stop [rad]. The controller brakes a joint before the stop.
+_NEAR_STOP = 0.06
 _AT_REST = 0.03  # [m/s]
-UPRIGHT, REELING = 0.28, 0.38  # [rad] of tilt: walking ahead, and in any walk
+UPRIGHT, REELING = 0.28, 0.38  # The largest tilt in a forward walk, and in any walk [rad].
 
 
 class SpeedTrial:
-    """Starts, and walks at one of the limits. Forward, it also stops again.
+    """Starts and walks at one of the velocity limits. A forward trial also stops again.
 
     Attributes:
-        passed: Whether it did all that well.
-        reached: The highest speed that it was asked for while it still walked well.
-        shook: Whether a joint oscillated before the robot was up to half of its speed.
-        text: How it went.
+        passed: Whether the robot did all of that well.
+        reached: The highest commanded speed at which it still walked well.
+        shook: Whether a joint oscillated before the robot reached half of its speed.
+        text: A description of the outcome.
     """
 
     def __init__(self, settings: Settings, urdf: str, limit: str, seed: int = 0) -> None:
@@ -55,9 +56,10 @@ class SpeedTrial:
         }
         settings = with_overrides(settings, run)
         self._robot = robot = Robot(settings, urdf)
-        self._path: list[tuple[float, complex, float]] = []  # time, place and yaw at touchdowns
-        self._asked: list[float] = [0.0]  # at each step
-        self._strained = np.zeros((3, len(robot.joint_names)))  # samples at each limit
+        # Time, position and yaw at each touchdown.
+        self._path: list[tuple[float, complex, float]] = []
+        self._asked: list[float] = [0.0]  # The commanded speed at each step.
+        self._strained = np.zeros((3, len(robot.joint_names)))  # Samples at each limit.
         self._most_tilt = UPRIGHT if stops else REELING
         self._step = 0
         self._samples = 0
@@ -82,14 +84,14 @@ class SpeedTrial:
             held = sign * self._velocity(end)
             standing = self._rests
             self.passed = abs(held - speed) <= 0.1 * speed + 0.01 and (standing or not stops)
-            ending = f" and {'stopped' if standing else 'did not stop'}" * stops
+            ending = f" and {'stopped' if standing else 'did not stop'}" if stops else ""
             self.text = (
                 f"it walked {len(result['steps'])} steps at {held:.2f} "
                 f"{'rad' if self._axis == 2 else 'm'}/s{ending}, tilting by {tilt:.2f} rad at most"
             )
 
     def obstacle(self) -> str:
-        """The limit that the legs were at for longest."""
+        """Describe the limit at which the legs spent the most time."""
         legs = [*self._robot.legs[LEFT], *self._robot.legs[RIGHT]]
         blame = self._strained[:, legs] / np.c_[list(_STRAINED.values())]
         kind, place = divmod(int(blame.argmax()), len(legs))
@@ -114,7 +116,7 @@ class SpeedTrial:
             self._fault = "its feet touched each other"
         self._rests = self._stands and math.hypot(*truth.com_velocity) < _AT_REST
         if self._fault or self._rests:
-            raise KeyboardInterrupt  # the rest would teach nothing
+            raise KeyboardInterrupt  # The outcome is known, so end the walk.
         if truth.touchdown:
             yaw = (truth.left_foot[3] + truth.right_foot[3]) / 2
             self._path.append((frame.time, complex(*truth.com[:2]), yaw))
@@ -127,7 +129,10 @@ class SpeedTrial:
         self._strained[2] += room[7:] < _NEAR_STOP
 
     def _velocity(self, end: float) -> float:
-        """Along the axis, in the robot's frame, over the last whole strides before `end`."""
+        """Return the velocity on the axis in the robot's frame, over the last full strides.
+
+        Only touchdowns up to the time `end` count.
+        """
         span = [sample for sample in self._path if sample[0] <= end][-_MEASURED_STEPS - 1 :]
         if len(span) <= _MEASURED_STEPS:
             return 0.0

@@ -14,28 +14,29 @@ from hlipm_controller.simulation.experiments.forked_trials import Branch
 
 _WAYS = {"limits.step_up": 1.0, "limits.step_down": -1.0}
 _STAIRS, _HALVINGS = 3, 4
-_RUN = 0.28  # [m] of a building's stairs
-# In CoM heights: a rise that is not tried, the run of a small robot, and the room beside a sole.
+_RUN = 0.28  # The run of a building's stairs [m].
+# In CoM heights: the upper bound of the bisection, the run for a small robot, and the spare tread
+# length beyond a sole.
 _TOO_HIGH, _LONGEST_RUN, _SPARE = 0.34, 0.45, 0.12
-_PATIENCE = 10.0  # in step durations for each row, after which it is stuck
+_PATIENCE = 10.0  # Step durations per row, after which the robot counts as stuck.
 
 
 def stair_limits(
     settings: Settings, urdf: str, given: Collection[str], tell: Callable[[str], None]
 ) -> dict[str, float]:
-    """Those that are not `given`, by bisection. A robot that takes no stair gets level ground."""
+    """Bisect the stair limits not in `given`. A robot that takes no stair gets level ground."""
     if settings.planner.kind != "adaptive" or settings.plant.kind == "ideal":
-        return {}  # the other planners take no footsteps, and that plant has no stairs
+        return {}  # The other planners take no footsteps, and the ideal plant has no stairs.
     if not (limits := [name for name in _WAYS if name not in given]):
         return {}
     tell(f"Trial walks on stairs, for {' and '.join(limits)}")
     first, *others = (partial(_highest, settings, urdf, _WAYS[limit]) for limit in limits)
-    branches = [Branch(search) for search in others]  # on another core
+    branches = [Branch(search) for search in others]  # These run on another core.
     return dict(zip(limits, [first(), *(branch.result() for branch in branches)], strict=True))
 
 
 def _highest(settings: Settings, urdf: str, way: float) -> float:
-    """The largest rise that it takes, up (1) or down (-1) [m]."""
+    """Return the largest rise that the robot can take, up (1) or down (-1) [m]."""
     height = settings.gait.com_height
     taken = float(f"{LEVEL * height:.3g}")
     missed = _TOO_HIGH * height
@@ -57,15 +58,15 @@ def flight(settings: Settings, rise: float, run: float, count: int) -> dict[str,
         tread = min(index, count)
         rows += Footstep(side, run * (tread + 1), side * half, rise * tread, 0.0)
     stairs = {"run.footsteps": rows, "plant.stairs": [1.5 * run, rise, run, count]}
-    return stairs | dict.fromkeys(_WAYS, 1.0)  # so that no height is refused
+    return stairs | dict.fromkeys(_WAYS, 1.0)  # These limits refuse no height.
 
 
 def _takes(settings: Settings, urdf: str, rise: float) -> bool:
-    """Whether it walks a flight of this rise [m] to its end, and stands there."""
+    """Whether the robot walks a flight of this rise [m] to its end, and stands there."""
     height = settings.gait.com_height
     run = max(min(_RUN, _LONGEST_RUN * height), settings.feet.length + _SPARE * height)
     trial = flight(settings, rise, min(run, settings.limits.step_forward), _STAIRS) | {
-        "run.commands": [],  # one would cancel the plan
+        "run.commands": [],  # A velocity command would cancel the plan.
         "run.ends_on_arrival": True,
         "run.duration": _PATIENCE * (_STAIRS + 2) * settings.gait.step_duration,
         "plant.sensor_noise": settings.plant.sensor_noise or 1.0,

@@ -16,10 +16,11 @@ from hlipm_controller.settings.sections.robot import FeetSettings
 from hlipm_controller.signals import LEFT, RIGHT, Array
 from hlipm_controller.tuning.initial_pose import crouch
 
-_BENDS = (0.2, 0.85)  # [rad] of the knee from its longest useful position: least and best
-_KNEE_LOAD = 0.55  # share of its limit that standing on one leg may take
-_LEAN = 0.055  # [rad] of a leg with no ankle roll
-_STOP_ROOM = 0.15  # [rad] from each stop of a leg, when standing
+# The least and the preferred knee bend from its straightest useful position [rad].
+_BENDS = (0.2, 0.85)
+_KNEE_LOAD = 0.55  # Fraction of the knee's torque limit that standing on one leg may use.
+_LEAN = 0.055  # Lean of a leg that has no ankle roll joint [rad].
+_STOP_ROOM = 0.15  # Margin to each joint limit of a leg when standing [rad].
 
 
 @dataclass(frozen=True)
@@ -27,7 +28,7 @@ class Stance:
     """A standing pose.
 
     Attributes:
-        knee_load: The knee's torque on one leg, over its limit.
+        knee_load: The knee torque when standing on one leg, as a fraction of its limit.
     """
 
     q: Array
@@ -40,9 +41,9 @@ class Stance:
 def find_stance(
     robot: Robot, settings: Settings, upright: Array, given: Collection[str] = ()
 ) -> Stance:
-    """The knees as bent as they comfortably can be. It changes the legs' posture in `robot`.
+    """Find the stance with the deepest comfortable knee bend. This changes `robot.posture`.
 
-    Of the gait's height and width, those named in `given` are taken from `settings`.
+    The gait's CoM height and step width are taken from `settings` if `given` names them.
     """
     model = robot.model
     data = robot.model.createData()
@@ -95,23 +96,24 @@ def find_stance(
         if bend >= _BENDS[0] or len(heights) == 1:
             best = stance
     if best is None:
-        mend = "Mend the URDF, or name other feet with --feet LEFT,RIGHT."
+        advice = "Mend the URDF, or name other feet with --feet LEFT,RIGHT."
         if len(heights) == 1:
-            mend = f"Set gait.com_height nearer to {crouched:.2f}, or leave it out."
+            advice = f"Set gait.com_height nearer to {crouched:.2f}, or leave it out."
         raise InputError(
             f'the robot cannot stand on "{settings.feet.left}" and "{settings.feet.right}" with '
-            f"bent knees and flat feet: {obstacle or 'its joints do not reach such a pose'}. {mend}"
+            f"bent knees and flat feet: {obstacle or 'its joints do not reach such a pose'}. "
+            f"{advice}"
         )
     return best
 
 
 def best_edge(spread: float, length: float, width: float) -> str:
-    """For legs of this `length` that hang `spread` apart, with soles of this `width` [m]."""
+    """Choose the sole edge for legs of `length`, `spread` apart, with soles of `width` [m]."""
     return "outer" if spread - 2 * _LEAN * length > width + 0.15 * length else "inner"
 
 
 def _width_on_edges(spread: float, height: float, feet: FeetSettings) -> float:
-    """The legs lean, so that a sole stays on the one edge while the robot sways."""
+    """Return a step width that leans the legs, so each sole stays on one edge during sway."""
     if feet.edge == "inner":
         return max(spread + 2 * _LEAN * height - feet.width, 0.25 * height)
     wanted = max(0.25 * height, 2 * feet.width + 0.12 * height)
@@ -119,7 +121,7 @@ def _width_on_edges(spread: float, height: float, feet: FeetSettings) -> float:
 
 
 def sole_jacobian(robot: Robot, q: Array) -> Array:
-    """Of the left sole in the joints, in world axes."""
+    """Return the Jacobian of the left sole with respect to the joints, in world axes."""
     data = robot.model.createData()
     frame = robot.soles[LEFT]
     return np.asarray(

@@ -1,4 +1,4 @@
-"""Walks that go on until the robot fails, and so give a gait a mark."""
+"""Stress tests that score a gait by walking until the robot fails."""
 
 import cmath
 import math
@@ -14,14 +14,15 @@ from hlipm_controller.settings.schema import LimitSettings, Settings
 from hlipm_controller.simulation.direct import Frame, walk
 from hlipm_controller.tuning.speed_trial import DIRECTIONS, REELING, UPRIGHT
 
-_CRUISE = 0.16  # in units of the root of g z, as are the pushes over the mass
+_CRUISE = 0.16  # In units of sqrt(g z), as are the push impulses divided by the mass.
 _FIRST_PUSH, _GROWTH = 0.27, 1.09
-_SIDES = (1.0, 0.75j, -1.1, -0.75j)  # ahead + i left: a robot takes less from the side
-_PUSHES, _RECOVERY = 8, 3.3  # and the steps between two
+# Push directions as x + iy. A robot withstands less from the side.
+_SIDES = (1.0, 0.75j, -1.1, -0.75j)
+_PUSHES, _RECOVERY = 8, 3.3  # The number of pushes, and the steps between two of them.
 
 
 class _Over(KeyboardInterrupt):
-    """Ends a walk that has no more to show."""
+    """Ends a walk early once its outcome is known."""
 
 
 def _run(settings: Settings, urdf: str, run: dict[str, Any], watch: Any) -> dict[str, Any]:
@@ -40,12 +41,12 @@ def _stumbles(frame: Frame, settings: Settings, most_tilt: float) -> bool:
 
 
 def measure_max_speed(settings: Settings, urdf: str, limit: str) -> float:
-    """Speed up towards a limit. The share of it that the robot held for a stride, walking well."""
+    """Accelerate towards a limit, and return the fraction of it held well for one stride."""
     axis, sign = DIRECTIONS[limit]
     limits = settings.limits
     top = getattr(limits, limit.partition(".")[2])
     ramp = top / (limits.turn_acceleration if axis == 2 else limits.acceleration)
-    path: list[tuple[float, complex, float]] = []  # time, place and yaw at touchdowns
+    path: list[tuple[float, complex, float]] = []  # Time, position and yaw at each touchdown.
 
     def watch(frame: Frame) -> None:
         if _stumbles(frame, settings, UPRIGHT if axis == 0 else REELING):
@@ -67,10 +68,10 @@ def measure_max_speed(settings: Settings, urdf: str, limit: str) -> float:
 
 
 def measure_push_recovery(settings: Settings, urdf: str, height: float) -> tuple[float, float]:
-    """Walk easily, and take ever harder pushes from all sides.
+    """Walk at an easy speed, under ever harder pushes from all sides.
 
-    Returns the last one's size, and the cost of transport before the first. Sizes are for a CoM
-    at `height`, so that gaits can be compared.
+    Returns the size of the last push, and the cost of transport before the first. Sizes are
+    normalised for a CoM at `height`, so that gaits can be compared.
     """
     unit = math.sqrt(GRAVITY * height)
     step = settings.gait.step_duration
@@ -105,7 +106,10 @@ def measure_push_recovery(settings: Settings, urdf: str, height: float) -> tuple
 
 
 def random_commands(limits: LimitSettings, seed: int, seconds: float) -> list[float]:
-    """Rows of `run.commands` up to the limits: at one, at several at once, reversed, or a stop."""
+    """Return random rows of `run.commands` within the limits.
+
+    Each row is at one limit, mixes several axes, reverses the last command, or stops.
+    """
     random = np.random.default_rng(seed)
     rows = list[float]()
     time = 0.0
@@ -122,7 +126,7 @@ def random_commands(limits: LimitSettings, seed: int, seconds: float) -> list[fl
 
 
 def follows_random_commands(settings: Settings, urdf: str) -> bool:
-    """Whether the robot follows a seeded sequence of such commands well."""
+    """Whether the robot follows a seeded sequence of `random_commands` well."""
 
     def watch(frame: Frame) -> None:
         if _stumbles(frame, settings, REELING):

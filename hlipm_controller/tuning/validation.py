@@ -16,22 +16,22 @@ from hlipm_controller.tuning.speed_trial import DIRECTIONS, SpeedTrial
 from hlipm_controller.tuning.stair_limits import stair_limits
 from hlipm_controller.tuning.stance import Stance
 
-_SLOWNESS = (1.0, 1.3, 0.8)  # of the steps, in the order of trying
-_TRIES = 3  # of each limit, with each gait, in each round
-# After a failure, the least and the most that is left of a limit. The second round is for a robot
-# that no gait takes near its sized speed, and that may still walk well slowly.
+_SLOWNESS = (1.0, 1.3, 0.8)  # Factors on the step duration, in the order they are tried.
+_TRIES = 3  # Trials of each limit, for each gait in each round.
+# The least and the largest fraction of a limit that is kept after a failure. The second round is
+# for a robot that cannot get near its sized speed with any gait, but may still walk well slowly.
 _RETREATS = (0.45, 0.85), (0.45, 0.6)
 _FORWARD = "limits.forward_speed"
 
 
 @dataclass(frozen=True)
 class Found:
-    """A gait.
+    """The gait that `find_gait` found.
 
     Attributes:
         values: Its settings, by dotted name.
-        limited_by: What holds the robot back, in words.
-        trial: How its forward trial walk went, in words.
+        limited_by: Descriptions of what limits the robot.
+        trial: A description of its forward trial walk.
     """
 
     values: dict[str, Any]
@@ -51,11 +51,14 @@ class _Outcome(NamedTuple):
 
 
 def _worse_of_two(settings: Settings, urdf: str, limit: str) -> _Outcome:
-    """One robot's faults may happen to suit a gait, so another is tried on a second core."""
+    """Return the worse of two seeds' trials, as one seed may happen to suit a gait.
+
+    The second trial runs on another core.
+    """
 
     def attempt(seed: int) -> _Outcome:
-        drill = SpeedTrial(with_overrides(settings, {"plant.seed": seed}), urdf, limit)
-        return _Outcome(drill.passed, drill.reached, drill.shook, drill.text, drill.obstacle())
+        trial = SpeedTrial(with_overrides(settings, {"plant.seed": seed}), urdf, limit)
+        return _Outcome(trial.passed, trial.reached, trial.shook, trial.text, trial.obstacle())
 
     branch = Branch(lambda: attempt(settings.plant.seed ^ 1))
     try:
@@ -76,42 +79,43 @@ def find_gait(
 ) -> Found:
     """Lower each limit until a trial walk at it succeeds.
 
-    `values` are the robot's settings so far, and `given` the user's, which win over all others.
+    `values` are the robot's settings so far. `given` are the user's, which override all others.
     """
     source = values["robot.urdf"]
     settings = from_flat(values | given, source)
     robot = Robot(settings, urdf)
 
     def settle(limit: str, retreat: Vector2 = _RETREATS[0]) -> tuple[_Outcome, str]:
-        """The last trial of a limit, and what made an earlier one fail."""
+        """Return the last trial of a limit, and what made an earlier one fail."""
         obstacle = ""
         tries = 1 if limit in given else _TRIES
         while True:
             tell(f"Trial walk with {limit} = {gait[limit]:g}")
-            drill = _worse_of_two(from_flat(values | gait, source), urdf, limit)
+            trial = _worse_of_two(from_flat(values | gait, source), urdf, limit)
             tries -= 1
-            if drill.passed:
-                return drill, obstacle
-            tell(f"  {drill.text}")
-            obstacle = obstacle or drill.obstacle
+            if trial.passed:
+                return trial, obstacle
+            tell(f"  {trial.text}")
+            obstacle = obstacle or trial.obstacle
             least, most = retreat
             if limit not in given:
-                lower = min(max(most * drill.reached, least * gait[limit]), most * gait[limit])
+                lower = min(max(most * trial.reached, least * gait[limit]), most * gait[limit])
                 gait[limit] = float(f"{lower:.3g}")
-            if not tries or drill.shook:
-                return drill, obstacle
+            if not tries or trial.shook:
+                return trial, obstacle
 
     retreats = _RETREATS[: 1 if _FORWARD in given else None]
     slownesses = _SLOWNESS[: 1 if "gait.step_duration" in given else None]
-    left: dict[float, tuple[float, str]] = {}  # by slowness: the next speed to try, and why
+    # For each slowness, the next speed to try and the reason.
+    next_tries: dict[float, tuple[float, str]] = {}
     for retreat, slowness in itertools.product(retreats, slownesses):
         gait, limiting = size_gait(robot, settings, stance, slowness)
         gait |= given
         sized = gait[_FORWARD]
-        gait[_FORWARD], earlier = left.get(slowness, (sized, ""))
+        gait[_FORWARD], earlier = next_tries.get(slowness, (sized, ""))
         try:
             forward, obstacle = settle(_FORWARD, retreat)
-        except InputError as error:  # no gains exist for this gait
+        except InputError as error:  # No gains exist for this gait.
             text = str(error).rstrip(".")
             tell(f"  {text}")
             continue
@@ -119,16 +123,16 @@ def find_gait(
         obstacle = earlier or obstacle
         if forward.passed:
             break
-        if forward.shook:  # a slower walk would shake too
+        if forward.shook:  # A slower walk would oscillate too.
             return Found(gait, limiting, False, text)
-        left[slowness] = gait[_FORWARD], obstacle
+        next_tries[slowness] = gait[_FORWARD], obstacle
     else:
         return Found(gait, limiting, False, text)
 
     if obstacle:
         limiting[0] = f"{obstacle} limits the speed: a faster trial walk failed"
     for limit in [name for name in DIRECTIONS if name != _FORWARD]:
-        if limit not in given:  # what held it back ahead will do so here too
+        if limit not in given:  # What limited the forward speed will limit this too.
             gait[limit] = float(f"{gait[limit] * gait[_FORWARD] / sized:.3g}")
         if not (last := settle(limit)[0]).passed:
             limiting.append(

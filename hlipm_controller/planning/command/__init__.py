@@ -1,1 +1,1 @@
-"""From the user's commands to the velocity of the next step."""
+"""Turns the user's commands into the velocity of the next step."""

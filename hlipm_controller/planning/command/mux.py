@@ -10,17 +10,17 @@ from hlipm_controller.planning.command.request import NavigationRequest
 from hlipm_controller.settings.schema import Settings, rows
 from hlipm_controller.signals import REST, Vector3
 
-SETTING_OFF = 0.5  # [s] at which a scenario's goal or footsteps replace its earlier commands
+SETTING_OFF = 0.5  # Time at which a scenario's goal or footsteps replace its earlier commands [s].
 
 
 class CommandMux:
-    """Follows the scenario's commands until someone sends one, and from then on only those."""
+    """Follows the scenario's commands until an external one arrives, then only external ones."""
 
     def __init__(self, settings: Settings) -> None:
         script = () if settings.run.hardware else settings.run.commands
         self._script = sorted(rows(script, 4), key=lambda row: row[0])
         self._errands: deque[NavigationRequest] = deque(maxlen=10)
-        self._timed: list[tuple[float, NavigationRequest]] = []  # the scenario's
+        self._timed: list[tuple[float, NavigationRequest]] = []  # The scenario's requests.
         self._sent = False
         if (settings.run.goal or settings.run.footsteps) and not settings.run.hardware:
             goal: Any = settings.run.goal or None
@@ -32,14 +32,14 @@ class CommandMux:
         self._heard: tuple[float, Vector3] | None = None
 
     def hear(self, time: float, velocity: Vector3) -> None:
-        """Take a cmd_vel: vx, vy, wz. One that is not finite asks for a stop."""
+        """Receive a cmd_vel: vx, vy, wz. A value that is not finite commands a stop."""
         self._heard = (time, velocity if math.isfinite(sum(velocity)) else REST)
         self._timed = []
         if self._sent:
             self.send(NavigationRequest())
 
     def send(self, errand: NavigationRequest) -> None:
-        """Take a goal or footsteps. They end the scenario's commands, and the last cmd_vel."""
+        """Queue a goal or footsteps. They override the scenario and the last cmd_vel."""
         self._errands.append(errand)
         self._timed = []
         self._sent = not errand.cancels
@@ -47,16 +47,16 @@ class CommandMux:
             self._heard = -math.inf, REST
 
     def errands(self, time: float) -> list[NavigationRequest]:
-        """Those that have come since the last call."""
+        """Return the navigation requests that have arrived since the last call."""
         while self._timed and self._timed[0][0] <= time + 1e-9:
             self._errands.append(self._timed.pop(0)[1])
             self._sent = True
-        errands = list(self._errands)
+        requests = list(self._errands)
         self._errands.clear()
-        return errands
+        return requests
 
     def request(self, time: float) -> Vector3:
-        """The velocity asked for at this time."""
+        """Return the commanded velocity at this time."""
         if self._heard is not None:
             return self._heard[1] if 0.0 <= time - self._heard[0] <= self._timeout else REST
         index = bisect_right(self._times, time + 1e-9)

@@ -1,4 +1,4 @@
-"""What a user may ask for besides a velocity, and the answers."""
+"""Navigation requests (goals and footsteps), and the feedback on them."""
 
 from dataclasses import dataclass
 from enum import Enum
@@ -13,7 +13,7 @@ class NavigationRequest:
 
     Attributes:
         goal: x, y [m] and yaw [rad] of the point between the feet.
-        footsteps: If their `side` is 0, the feet take turns, and the first is the one that fits.
+        footsteps: If their `side` is 0, the feet alternate, starting with the foot that fits.
     """
 
     goal: Vector3 | None = None
@@ -21,17 +21,17 @@ class NavigationRequest:
 
     @property
     def cancels(self) -> bool:
-        """Whether it asks for nothing."""
+        """Whether the request is empty, and so cancels the last one."""
         return self.goal is None and not self.footsteps
 
 
 class GoalStatus(str, Enum):
-    """What has become of an errand."""
+    """The status of a navigation request."""
 
     WALKING = "walking"
     ARRIVED = "arrived"
     CANCELLED = "cancelled"
-    REFUSED = "refused"  # an earlier errand goes on
+    REFUSED = "refused"  # Any earlier request continues.
     ABANDONED = "abandoned"
 
 

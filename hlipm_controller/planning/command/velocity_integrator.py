@@ -7,40 +7,40 @@ from hlipm_controller.lipm.feedback import saturate, within
 from hlipm_controller.settings.schema import Settings
 from hlipm_controller.signals import REST, Vector3, WalkState
 
-_GAIN = 0.25  # share of a step's speed error that the next steps make up for
-# In units of omega times the CoM's height: the most that one step may teach, which a push exceeds;
-# and the largest trim.
-_LESSON, _LARGEST = 0.03, 0.08
-_BEYOND = (
-    0.012  # likewise, the most that a trim may go past a limit, where the hips have no reserve
-)
-_YAW_GAIN, _ASTRAY = 0.4, 0.25  # share of the error for each step, and the most that counts [rad]
-_STEERING = 0.3  # share of the turn rate that holding the heading may use
+_GAIN = 0.25  # Fraction of a step's velocity error that the next steps correct.
+# The clamp on one step's velocity error, which a push exceeds, and the largest trim. Both are in
+# units of omega times the CoM height.
+_ERROR_CLAMP, _LARGEST = 0.03, 0.08
+# How far a trim may exceed a speed limit, in the same units. The hips have no reserve there.
+_OVERSHOOT = 0.012
+# Fraction of the heading error corrected per step, and the clamp on that error [rad].
+_YAW_GAIN, _YAW_CLAMP = 0.4, 0.25
+_STEERING = 0.3  # Fraction of the turn rate limit that heading correction may use.
 
 
 class VelocityHeadingIntegrator:
-    """Integral action on the speed, and the heading that the commanded turns add up to."""
+    """Integrates the velocity error, and tracks the integral of the commanded turn rate."""
 
     def __init__(self, settings: Settings, omega: float) -> None:
         self._duration = settings.gait.step_duration
         self._unit = omega * settings.gait.com_height
         self._steering = _STEERING * max(settings.limits.turn_rate, 0.1)
         limits = settings.limits
-        room = _BEYOND * self._unit if settings.limits_on else math.inf
+        room = _OVERSHOOT * self._unit if settings.limits_on else math.inf
         self._slowest = -limits.backward_speed - room
         self._fastest = limits.forward_speed + room
         self._trim = 0j
         self._heading = math.nan
         self._last: WalkState | None = None
-        self._velocities = REST, REST  # of the last step, and of the one before
+        self._velocities = REST, REST  # Of the last step and the one before it.
 
     def forget(self) -> None:
-        """Another planner has taken steps, so the heading is wherever those led."""
+        """Reset the heading reference, because another planner has taken steps."""
         self._heading = math.nan
         self._last = None
 
     def trimmed(self, state: WalkState, velocity: Vector3) -> Vector3:
-        """What to plan with, for a step that begins in this state and should have this velocity."""
+        """Return the velocity to plan with, so that the step from `state` achieves `velocity`."""
         last = self._last
         recent, earlier = self._velocities
         yaw = state.foot(state.stance)[3]
@@ -51,18 +51,18 @@ class VelocityHeadingIntegrator:
             wanted = (complex(*recent[:2]) + complex(*earlier[:2])) / 2
             facing = cmath.rect(1.0, last.foot(last.stance)[3])
             error = wanted - (_middle(state) - _middle(last)) / facing / period
-            lesson = within(error, _LESSON * self._unit)
-            self._trim = within(self._trim + _GAIN * lesson, _LARGEST * self._unit)
+            clamped_error = within(error, _ERROR_CLAMP * self._unit)
+            self._trim = within(self._trim + _GAIN * clamped_error, _LARGEST * self._unit)
         else:
             recent = REST
-        astray = math.remainder(self._heading - yaw, math.tau)
-        astray = 0.0 if math.isnan(astray) else saturate(astray, _ASTRAY)
+        heading_error = math.remainder(self._heading - yaw, math.tau)
+        heading_error = 0.0 if math.isnan(heading_error) else saturate(heading_error, _YAW_CLAMP)
         self._last = state
         self._velocities = (velocity, recent)
-        self._heading = yaw + astray
-        steer = saturate(_YAW_GAIN * astray / self._duration, self._steering)
-        ahead = min(max(velocity[0] + self._trim.real, self._slowest), self._fastest)
-        return ahead, velocity[1] + self._trim.imag, velocity[2] + steer
+        self._heading = yaw + heading_error
+        steer = saturate(_YAW_GAIN * heading_error / self._duration, self._steering)
+        vx = min(max(velocity[0] + self._trim.real, self._slowest), self._fastest)
+        return vx, velocity[1] + self._trim.imag, velocity[2] + steer
 
 
 def _middle(state: WalkState) -> complex:

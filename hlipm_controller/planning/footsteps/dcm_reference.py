@@ -1,11 +1,11 @@
-"""The pendulum's way over known footholds.
+"""The DCM reference over known footholds.
 
-With the CoP on foothold p_i for the time T_i, the divergent component xi = x + v / omega must be
+With the CoP on foothold p_i for the time T_i, the DCM xi = x + v / omega must be
 
     xi_i = p_i + exp(-omega T_i) (xi_{i+1} - p_i)
 
-when that step begins, and at the end between the last two feet. The same holds upwards, for a
-point at the CoM's height above each foothold (Englsberger et al., IEEE T-RO 31(2), 2015).
+when that step begins. It ends between the last two feet. The same holds vertically, for a point at
+the CoM height above each foothold (Englsberger et al., IEEE T-RO 31(2), 2015).
 """
 
 import cmath
@@ -19,27 +19,27 @@ from hlipm_controller.planning.stepping.step_adjustment import DcmStepModel
 from hlipm_controller.settings.schema import Settings
 from hlipm_controller.signals import Vector2, Vector3, WalkState
 
-_SLOWEST_GUARD = 0.02  # half step, in CoM heights, below which the guard is mostly noise
-_SWING_SHARE = 0.55  # of limits.swing_speed, which is for catching a fall
-_CLIMB = 1.6  # a height d takes as long as this times sqrt(d z) at the full swing speed
-_SLOWEST = 4.0  # nominal durations
-_SPARE = 0.1  # in CoM heights, by which a standing leg can stretch
-_TURN_SHARE = 1.3  # of limits.turn_rate, which is for turning all the time
+_SLOWEST_GUARD = 0.02  # Below this half step, in CoM heights, the guard is mostly noise.
+_SWING_FRACTION = 0.55  # Fraction of limits.swing_speed. The full speed is for push recovery.
+_CLIMB = 1.6  # A height d takes as long as this times sqrt(d z) of travel at the full swing speed.
+_SLOWEST = 4.0  # The longest step, in nominal durations.
+_SPARE = 0.1  # How far a stance leg can stretch, in CoM heights.
+_TURN_RATIO = 1.3  # Multiple of limits.turn_rate, which is the limit for sustained turning.
 
 
 class DcmReference:
-    """Points along the floor are complex numbers in the odometry frame.
+    """The CoP and DCM at each footstep. Points are complex numbers in the odometry frame.
 
     Attributes:
-        durations: Of this step, and of each later one [s].
-        cops: The nominal CoP of each, and then where the robot comes to rest.
-        dcms: xi when each begins, and at rest.
-        heights: The point above each of `cops`, from the stance foot's height [m].
-        climbs: Likewise xi, upwards.
+        durations: The duration of this step and of each later one [s].
+        cops: The nominal CoP of each step, followed by the point where the robot comes to rest.
+        dcms: The DCM at the start of each step, and at rest.
+        heights: Height of the point above each of `cops`, relative to the stance foot [m].
+        climbs: The vertical DCM, measured in the same way.
     """
 
     def __init__(self, settings: Settings, model: DcmStepModel, feet: Sequence[Footstep]) -> None:
-        """`feet` are the swing foot where it lifts, the stance foot, and the footsteps to come."""
+        """`feet` are the swing foot at lift-off, the stance foot, and the upcoming footsteps."""
         strides = list(zip(feet, feet[1:], feet[2:], strict=False))
         self.durations = [duration(settings, *stride) for stride in strides]
         self.cops = [
@@ -68,7 +68,7 @@ class DcmReference:
 
 
 class Height:
-    """The CoM's height over stairs. It follows xi upwards, as the pendulum does along the floor."""
+    """The CoM height on stairs. It follows the vertical DCM, as x and y follow the planar one."""
 
     def __init__(self, omega: float, state: WalkState) -> None:
         self._omega = omega
@@ -76,7 +76,7 @@ class Height:
         self._z = state.com_reference[2]
 
     def follow(self, state: WalkState, preview: DcmReference, left: float) -> Vector3:
-        """z in the odometry frame and its two derivatives, `left` seconds before a switch."""
+        """Return z in the odometry frame and its two derivatives, `left` [s] before a switch."""
         omega = self._omega
         stance = state.foot(state.stance)
         floor = stance[2] + sum(state.slope[k] * (state.com[k] - stance[k]) for k in (0, 1))
@@ -88,10 +88,11 @@ class Height:
 
 
 def orbit(height: float, pendulum: Vector2, left: float, dcm: float) -> Gait | None:
-    """The periodic gait that ends its step as this one must: in `left` seconds, with xi at `dcm`.
+    """Return the periodic gait whose step ends in `left` seconds with the DCM at `dcm`.
 
-    x - v / omega decays by itself, and with xi it gives x and v at the switch. On even footsteps,
-    the gait is theirs. None if no forward walk ends so.
+    The convergent component x - v / omega decays by itself, and with the DCM it gives x and v at
+    the switch. Evenly spaced footsteps give their own gait. Returns None if no forward walk ends
+    that way.
     """
     omega = math.sqrt(GRAVITY / height)
     x, v = pendulum
@@ -104,20 +105,20 @@ def orbit(height: float, pendulum: Vector2, left: float, dcm: float) -> Gait | N
 
 
 def duration(settings: Settings, start: Footstep, stance: Footstep, end: Footstep) -> float:
-    """Of a step: the gait's own, or longer where the foot has far to go or to turn [s]."""
+    """Return a step's duration [s]: nominal, or longer if the foot must travel or turn far."""
     limits = settings.limits
     gait = settings.gait
     way = stance.to(end) - stance.to(start)
     speed = way / (2 * gait.step_duration)
-    aside = max(abs(stance.to(start).imag), abs(stance.to(end).imag)) - gait.step_width
+    extra_width = max(abs(stance.to(start).imag), abs(stance.to(end).imag)) - gait.step_width
     nominal, _ = nominal_duration_and_width(
-        settings, (speed.real, max(aside, 0.0) / (2 * gait.step_duration), 0.0)
+        settings, (speed.real, max(extra_width, 0.0) / (2 * gait.step_duration), 0.0)
     )
     top = max(start.z, stance.z, end.z)
     climb = _CLIMB * math.sqrt((2 * top - start.z - end.z) * gait.com_height) / limits.swing_speed
     turn = abs(math.remainder(end.yaw - start.yaw, math.tau)) / 2
-    turning = turn / (_TURN_SHARE * limits.turn_rate) if limits.turn_rate else 0.0
-    level = max(nominal, abs(way) / (_SWING_SHARE * limits.swing_speed), turning)
+    turning = turn / (_TURN_RATIO * limits.turn_rate) if limits.turn_rate else 0.0
+    level = max(nominal, abs(way) / (_SWING_FRACTION * limits.swing_speed), turning)
     return min(level + climb, _SLOWEST * nominal)
 
 

@@ -2,7 +2,7 @@
 
     request -> `validation` -> `sources` -> `weight_shift` -> `step_tracker` -> feedback
 
-With no route, and for a step that a push takes off it, the adaptive planner is in charge.
+The adaptive planner takes over when there is no route, or a push forces a step off it.
 """
 
 import math
@@ -28,13 +28,13 @@ from hlipm_controller.planning.stepping.step_adjustment import DcmStepModel
 from hlipm_controller.settings.schema import Settings
 from hlipm_controller.signals import LEFT, REST, RIGHT, Intent, Mode, Support, Vector3, WalkState
 
-_STILL = 0.02  # in units of omega times the CoM's height
+_STILL = 0.02  # CoM speed below which the robot is still, in omega times the CoM height.
 
 Plan = tuple[StepPlan, AxisPlan]
 
 
 class FootstepExecutor:
-    """Places the steps of a route. The adaptive planner has the rest, and catches hard pushes."""
+    """Executes the steps of a route. The adaptive planner handles other steps and hard pushes."""
 
     def __init__(
         self, settings: Settings, feedback: Feedback | None, certificate: Certificate | None
@@ -45,27 +45,27 @@ class FootstepExecutor:
         self._model = DcmStepModel(settings)
         self._free = AdaptivePlanner(settings, feedback, certificate)
         self._news: list[NavigationFeedback] = []
-        self._waiting: tuple[Footstep, ...] = ()  # until the robot stands
-        self._inherited: StepPlan | None = None  # another planner's, on stairs
+        self._waiting: tuple[Footstep, ...] = ()  # These wait until the robot stands.
+        self._inherited: StepPlan | None = None  # Another planner's last plan on stairs.
         self._route: Route | None = None
-        self._cancelled = False  # the route goes on only as far as a safe stop
-        self._on_stairs = False  # the last route left the feet at different heights
+        self._cancelled = False  # If true, the route continues only to a safe stop.
+        self._on_stairs = False  # If true, the last route left the feet at different heights.
         self._leaning_since: float | None = None
         self._height: Height | None = None
-        # Of the step under way: its count, its planner, and whether it aims at this route.
+        # The current step's count, its tracker, and whether it targets this route.
         self._step: int | None = None
         self._placed: FootholdTracker | None = None
         self._aimed = False
         self._stood = True
 
     def feedback(self) -> list[NavigationFeedback]:
-        """What has become of the errands since the last call."""
-        news = self._news
+        """Return the feedback on requests since the last call."""
+        pending = self._news
         self._news = []
-        return news
+        return pending
 
     def receive(self, state: WalkState, errand: NavigationRequest) -> None:
-        """Take an errand, before the plan for this state. One that is refused changes nothing."""
+        """Receive a request before planning for this state. A refused one changes nothing."""
         if errand.cancels:
             self._cancel(state, "a velocity was commanded")
         elif reason := self._refusal(state, errand):
@@ -80,16 +80,16 @@ class FootstepExecutor:
             self._news.append(NavigationFeedback(state.time, GoalStatus.WALKING))
 
     def resume(self, plan: StepPlan) -> None:
-        """Carry on from another planner's plan. On stairs, it first takes the footsteps in that."""
+        """Continue from another planner's plan. On stairs, take that plan's footsteps first."""
         self._free.resume(plan)
         self._inherited = plan if plan.placed and plan.climbs else None
 
     def plan(self, state: WalkState, request: Vector3) -> Plan:
-        """The step and the forward motion for this state."""
+        """Plan the step and the forward motion for this state."""
         if self._inherited is not None:
             self._take_over(state, self._inherited)
         if self._route is None and not self._waiting and self._placed is None:
-            if self._on_stairs:  # a step that is not planned would meet a riser
+            if self._on_stairs:  # An unplanned step would hit a riser.
                 state = replace(state, intent=Intent.HOLD)
             return self._free.plan(state, request)
         if state.step != self._step:
@@ -101,7 +101,7 @@ class FootstepExecutor:
         return replace(step, request=request, routed=True), forward
 
     def _next_step(self, state: WalkState) -> None:
-        """Tell the route of a touchdown, and place the new step if the route has one."""
+        """Report a touchdown to the route, and start tracking its next foothold, if any."""
         route = self._route
         if route is not None and self._step is not None and not self._stood:
             route.landed(state, self._aimed)
@@ -141,7 +141,7 @@ class FootstepExecutor:
         return self._free.plan(replace(state, intent=Intent.HOLD), REST)
 
     def _stand(self, state: WalkState) -> Plan:
-        """Once the robot is still, set off, or say how the route has ended."""
+        """Once the robot is still, start walking or report how the route has ended."""
         standing, forward = self._come_to_rest(state)
         slow = _STILL * self._model.omega * self._settings.gait.com_height
         still = standing.action == Action.STAND and math.hypot(*state.com_velocity[:2]) < slow
@@ -192,17 +192,17 @@ class FootstepExecutor:
         else:
             self._route = self._placed = self._step = None
 
-    def _refusal(self, state: WalkState, errand: NavigationRequest) -> str:
+    def _refusal(self, state: WalkState, request: NavigationRequest) -> str:
         if _held(state):
             return "the robot is stopped or not yet standing. Call start first"
         if self._route is not None and self._route.climbs:
             return "the robot is on stairs. Wait for it to arrive, or stop it"
-        if errand.goal is None:
+        if request.goal is None:
             standing = state if state.support == Support.STANDING else None
-            return validate_footsteps(self._settings, standing, errand.footsteps)[1]
+            return validate_footsteps(self._settings, standing, request.footsteps)[1]
         if self._on_stairs:
             return "the feet are on different stairs. Send footsteps that lead to a level floor"
-        return validate_goal(self._settings, state, errand.goal)
+        return validate_goal(self._settings, state, request.goal)
 
     def _take_over(self, state: WalkState, plan: StepPlan) -> None:
         """Stop on the two footholds that the other planner's last plan holds."""

@@ -1,4 +1,4 @@
-"""Footsteps to a goal. They are made afresh at each step, from wherever the stance foot is."""
+"""Plans footsteps to a goal. They are replanned at each step from the current stance foot."""
 
 import cmath
 import math
@@ -9,11 +9,13 @@ from hlipm_controller.lipm.gait import GRAVITY
 from hlipm_controller.settings.schema import Settings
 from hlipm_controller.signals import Vector3
 
-# Near its limits a robot's feet slip, which the odometry cannot see. In units of sqrt(g z):
-_AHEAD, _BACK, _ASIDE = 0.25, 0.12, 0.08
-_TURN = 0.25  # [rad] in a step
-_NEAR = 0.7, 1.4  # in CoM heights: the range of distances from which a goal is faced
-_BRISK = 1.5  # share of limits.acceleration: with known footholds the CoM leans ahead of time
+# Forward, backward and lateral speed caps, in units of sqrt(g z). Near its limits a robot's feet
+# slip, which the odometry cannot see.
+_FORWARD, _BACKWARD, _LATERAL = 0.25, 0.12, 0.08
+_TURN = 0.25  # The largest turn in one step [rad].
+_NEAR = 0.7, 1.4  # Bounds on the distance beyond which the robot faces the goal, in CoM heights.
+# Multiple of limits.acceleration. With known footholds the CoM can lean in advance.
+_ACCELERATION_RATIO = 1.5
 
 
 class GoalFootstepPlanner:
@@ -28,13 +30,13 @@ class GoalFootstepPlanner:
         self._shared = limits.shared
         unit = math.sqrt(GRAVITY * gait.com_height)
         duration = gait.step_duration
-        # The most for one step. Sideways, only every second step gains ground.
-        self._ahead = min(limits.forward_speed, _AHEAD * unit) * duration
-        self._back = min(limits.backward_speed, _BACK * unit) * duration
-        self._aside = min(limits.sideways_speed, _ASIDE * unit) * 2 * duration
+        # These are the limits for one step. Sideways, only every second step gains ground.
+        self._ahead = min(limits.forward_speed, _FORWARD * unit) * duration
+        self._back = min(limits.backward_speed, _BACKWARD * unit) * duration
+        self._aside = min(limits.sideways_speed, _LATERAL * unit) * 2 * duration
         self._aside = min(self._aside, max(limits.max_width - gait.step_width, 0.0))
         self._turn = min(limits.turn_rate * duration, _TURN)
-        self._gain = _BRISK * limits.acceleration * duration**2
+        self._gain = _ACCELERATION_RATIO * limits.acceleration * duration**2
         # Side steps over this distance take as long as a quarter turn and back.
         even = self._aside / 2 * math.pi / (self._turn + 1e-9)
         self._near = min(max(even, _NEAR[0] * gait.com_height), _NEAR[1] * gait.com_height)
@@ -45,7 +47,7 @@ class GoalFootstepPlanner:
         return min(self._ahead, self._back, self._aside, self._turn) > 0
 
     def most_steps(self, start: Footstep) -> float:
-        """More than any approach from there takes."""
+        """Return an upper bound on the number of steps from `start` to the goal."""
         far = abs(self._goal - start.place)
         slowest = min(self._back, self._aside / 2)
         return far / self._ahead + 2 * self._near / slowest + 3 * math.pi / self._turn + 20
@@ -55,7 +57,7 @@ class GoalFootstepPlanner:
         return self._foot(side, self._goal, self._yaw)
 
     def steps(self, stance: Footstep, stride: float, count: int) -> list[Footstep]:
-        """The next ones, at most `count`. The last step went `stride` ahead [m]."""
+        """Return at most `count` next footsteps. The last step went `stride` forward [m]."""
         side = stance.side
         yaw = stance.yaw
         middle = stance.place - 1j * side * self._half * cmath.rect(1.0, yaw)
@@ -73,30 +75,30 @@ class GoalFootstepPlanner:
         return steps
 
     def _move(self, side: int, middle: complex, yaw: float, stride: float) -> tuple[complex, float]:
-        """Ahead + i left [m], and the turn [rad], for a step of this foot."""
+        """Return the displacement x + iy [m] and the turn [rad] for a step of this foot."""
         way = self._goal - middle
         far = abs(way) > self._near
-        astray = math.remainder((cmath.phase(way) if far else self._yaw) - yaw, math.tau)
-        turn = saturate(astray, self._turn)
+        yaw_error = math.remainder((cmath.phase(way) if far else self._yaw) - yaw, math.tau)
+        turn = saturate(yaw_error, self._turn)
         way /= cmath.rect(1.0, yaw + turn / 2)
         if far:
-            way = complex(abs(way) * max(math.cos(astray), 0.0))
+            way = complex(abs(way) * max(math.cos(yaw_error), 0.0))
         # From a stride s, shorter by `gain` each time, it takes s (s + gain) / (2 gain) to stop.
         braking = math.sqrt(self._gain**2 / 4 + 2 * self._gain * abs(way.real)) - self._gain / 2
         top = self._ahead if way.real > 0 else self._back
-        ahead = saturate(
-            way.real, min(top * (math.cos(astray) if far else 1.0), max(braking, self._gain))
+        dx = saturate(
+            way.real, min(top * (math.cos(yaw_error) if far else 1.0), max(braking, self._gain))
         )
-        ahead = 0.0 if far and math.cos(astray) < 0 else ahead
-        # The trailing foot may close in a little, which mends a small miss at once.
-        aside = saturate(way.imag, self._aside if side * way.imag > 0 else self._aside / 8)
-        effort = abs(ahead) / top + abs(aside) / self._aside + abs(turn) / self._turn
-        if self._shared and effort > 1.5:  # each of the three is well inside its limit
-            ahead, aside, turn = (1.5 / effort * part for part in (ahead, aside, turn))
-        ahead = stride + saturate(
-            ahead - stride, 2 * self._gain if ahead * stride < stride**2 else self._gain
+        dx = 0.0 if far and math.cos(yaw_error) < 0 else dx
+        # The trailing foot may close in a little, which corrects a small error at once.
+        dy = saturate(way.imag, self._aside if side * way.imag > 0 else self._aside / 8)
+        effort = abs(dx) / top + abs(dy) / self._aside + abs(turn) / self._turn
+        if self._shared and effort > 1.5:  # Each of the three is well inside its limit.
+            dx, dy, turn = (1.5 / effort * part for part in (dx, dy, turn))
+        dx = stride + saturate(
+            dx - stride, 2 * self._gain if dx * stride < stride**2 else self._gain
         )
-        return complex(ahead, aside), turn
+        return complex(dx, dy), turn
 
     def _foot(self, side: int, middle: complex, yaw: float) -> Footstep:
         place = middle + 1j * side * self._half * cmath.rect(1.0, yaw)

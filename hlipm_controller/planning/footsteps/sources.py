@@ -1,6 +1,7 @@
 """Which footsteps come next, for a goal or for a given plan.
 
-Here and in the planners that follow, a footstep is the centre of the tread, as in a walk state.
+Here and in the planners downstream, a footstep is the centre of the CoP support area, as in a
+`WalkState`.
 """
 
 import math
@@ -12,18 +13,18 @@ from hlipm_controller.planning.plans import StepPlan
 from hlipm_controller.settings.schema import Settings
 from hlipm_controller.signals import LEFT, RIGHT, Support, Vector3, WalkState
 
-PREVIEW = 5  # footsteps: a later one moves the balance by less than a millimetre
-_THERE, _FACING = 0.02, 0.015  # in CoM heights, and [rad]: a foot this near to its goal stays
-_ASTRAY = 0.05  # in CoM heights: a foot that lands further from its row has left the plan
-_SKIPPED = 6  # rows that a push may carry the robot past
+PREVIEW = 5  # Footsteps in the preview. A later one moves the DCM by less than a millimetre.
+_THERE, _FACING = 0.02, 0.015  # Goal tolerances of a foot: position in CoM heights, and yaw [rad].
+_ROW_TOLERANCE = 0.05  # A foot that lands further from its row has left the plan, in CoM heights.
+_SKIPPED = 6  # Number of rows that a push may carry the robot past.
 
 
 class GoalFootsteps:
-    """Any foothold will do on the way.
+    """The footsteps to a goal. The footholds on the way need not be hit exactly.
 
     Attributes:
-        lost: Why it cannot go on, or empty.
-        note: What there is to say on arrival.
+        lost: Why the route cannot continue, or an empty string.
+        note: A remark to report on arrival.
         row: Always 0.
     """
 
@@ -39,12 +40,12 @@ class GoalFootsteps:
         self._tries = 0
 
     def foot(self, state: WalkState, side: int) -> Footstep:
-        """Where a foot is, at its planned height."""
+        """Return a foot's current pose, at its planned height."""
         x, y, _, yaw = state.foot(side)
         return Footstep(side, x, y, 0.0, yaw)
 
     def landed(self, state: WalkState, placed: bool) -> None:
-        """Take a touchdown. The foot was `placed` by this route, or else by a capture step."""
+        """Record a touchdown. `placed` is true for a route step, and false for a capture step."""
         stance = self.foot(state, state.stance)
         self._tries += self._miss(stance) < 3
         if self._last_step is None:
@@ -53,8 +54,9 @@ class GoalFootsteps:
             self.lost = "the steps bring it no nearer to the goal"
 
     def ahead(self, state: WalkState) -> list[Footstep]:
-        """The next footsteps, or none if it is there."""
-        allowed = 1 + max(self._tries - 3, 0) / 4  # or a clumsy robot would step for ever
+        """Return the next footsteps, or none if the robot is at the goal."""
+        # The tolerance widens, or an imprecise robot would step for ever.
+        allowed = 1 + max(self._tries - 3, 0) / 4
         feet = {side: self.foot(state, side) for side in (LEFT, RIGHT)}
         there = [side for side, foot in feet.items() if self._miss(foot) < allowed]
         if state.support != Support.STANDING:
@@ -72,18 +74,20 @@ class GoalFootsteps:
         return self._approach.steps(feet[side], 0.0, PREVIEW)
 
     def _miss(self, foot: Footstep) -> float:
-        """Up to 1, a foot is at its goal."""
+        """Return a foot's goal error over the tolerance. Up to 1, the foot is at its goal."""
         final = self._approach.final(foot.side)
         turn = math.remainder(final.yaw - foot.yaw, math.tau)
         return max(abs(foot.to(final)) / (_THERE * self._height), abs(turn) / _FACING)
 
 
 class FootstepSequence:
-    """Each foot lands on its row. Heights count from the last row, so errors do not add up.
+    """A given footstep plan, with one row for each footstep.
+
+    Heights are relative to the previous row, so errors do not accumulate.
 
     Attributes:
-        row: The number of the next one, from 1.
-        climbs: Whether they are at different heights.
+        row: The number of the next row, counted from 1.
+        climbs: Whether the footsteps are at different heights.
     """
 
     exact = True
@@ -95,7 +99,7 @@ class FootstepSequence:
         self._settings = settings
         self._steps = list(steps)
         height = settings.gait.com_height
-        # The odometry's millimetres are no stair.
+        # A few millimetres of odometry error do not count as a stair.
         self._levels = {
             side: steps[0].z if abs(steps[0].z - z) < LEVEL * height else z
             for side, z in levels.items()
@@ -105,27 +109,27 @@ class FootstepSequence:
         self.lost = ""
         self.note = ""
         self.row = 1
-        self._astray, self._wrong = _ASTRAY * height, 0  # the row at which it left the plan
+        self._astray, self._wrong = _ROW_TOLERANCE * height, 0  # the row at which it left the plan
 
     @classmethod
     def left_in(cls, settings: Settings, state: WalkState, plan: StepPlan) -> "FootstepSequence":
-        """The one or two footholds in a plan for a step on stairs."""
+        """Build a sequence from the one or two footholds in the plan of a step on stairs."""
         steps = [Footstep(-plan.stance, *plan.foothold)]
         if plan.following != plan.foothold:
             steps.append(Footstep(plan.stance, *plan.following))
-        # The plan's heights count from its last row, and not from the odometry's zero.
+        # The plan's heights are relative to its last row, not to the odometry origin.
         lift = plan.foothold[2] - plan.rise - state.foot(plan.stance)[2]
         route = cls(settings, {side: state.foot(side)[2] + lift for side in (LEFT, RIGHT)}, steps)
         route.climbs = True
         return route
 
     def foot(self, state: WalkState, side: int) -> Footstep:
-        """Where a foot is, at its planned height."""
+        """Return a foot's current pose, at its planned height."""
         x, y, _, yaw = state.foot(side)
         return Footstep(side, x, y, self._levels[side], yaw)
 
     def landed(self, state: WalkState, placed: bool) -> None:
-        """Take a touchdown. The foot was `placed` by this route, or else by a capture step."""
+        """Record a touchdown. `placed` is true for a route step, and false for a capture step."""
         step = self._steps[self.row - 1] if self.row <= len(self._steps) else None
         stance = self.foot(state, state.stance)
         hit = step is not None and step.side == state.stance and abs(stance.to(step)) < self._astray
@@ -141,7 +145,7 @@ class FootstepSequence:
             self._wrong = self._wrong or self.row
 
     def ahead(self, state: WalkState) -> list[Footstep]:
-        """The next footsteps, or none if they are done or out of reach."""
+        """Return the next footsteps, or none if they are finished or out of reach."""
         standing = state.support == Support.STANDING
         for row in range(self.row, self.row + (_SKIPPED if self._wrong else 1)):
             steps = self._steps[row - 1 : row - 1 + PREVIEW]
@@ -158,11 +162,11 @@ class FootstepSequence:
         return []
 
     def end_after(self, count: int) -> None:
-        """Keep only so many of the footsteps to come."""
+        """Keep only the next `count` footsteps."""
         del self._steps[self.row - 1 + count :]
 
     def _fits(self, state: WalkState, step: Footstep) -> bool:
-        """Off the plan, a row must be in reach and level, and not lead back along the plan."""
+        """Check a row. Off the plan, it must be reachable and level, and not lead backwards."""
         if not self._wrong:
             return True
         stance = self.foot(state, -step.side)

@@ -1,4 +1,4 @@
-"""Steps on known footholds: the paper's law where it holds, and a search of the times where not."""
+"""Steps on known footholds, timed by the paper's law where it holds and else by a search."""
 
 import cmath
 import math
@@ -21,24 +21,29 @@ from hlipm_controller.settings.schema import Settings
 from hlipm_controller.signals import REST, Vector2, WalkState
 
 _CANDIDATES = np.linspace(0.0, 1.0, 33)
-_GUARD_BAND, _GUARD_ROOM = 0.15, 0.4  # shares of T and of the sole within which the law serves
-_TRUST_EXACT, _TRUST_FREE = 0.95, 0.5  # share of the sole used before a foothold moves
-_TRUST_STAIRS = 0.7  # sideways, where a stair has room
-_TREAD = 0.04  # in CoM heights, that a foothold on a stair may move along it
-_HOPELESS = 0.04  # likewise, the error beyond the sole at which the footholds are given up
-_REST = 0.35, 0.85  # of the way from the stance foot to the last foothold
-_LEVEL_REST = 0.6  # at most, so that the old foot stays loaded. A stair leaves no time for that.
-_FOR_EVER = 10.0  # [s] that stand for the rest after the last step
-_HURRY = 0.85, 0.8  # on stairs, the least share of T, and of the time that was left
-_HEEL = 0.4  # the least share of the heel that is counted on
+# The paper's law is used within these fractions of T and of the CoP range.
+_GUARD_BAND, _GUARD_ROOM = 0.15, 0.4
+# Fraction of the CoP range that is used before a foothold moves.
+_TRUST_EXACT, _TRUST_FREE = 0.95, 0.5
+_TRUST_STAIRS = 0.7  # The same laterally on stairs, where a tread has room.
+_TREAD = 0.04  # How far a foothold on a stair may move forward or back, in CoM heights.
+_HOPELESS = 0.04  # DCM error beyond the sole at which the footholds are abandoned, in CoM heights.
+# Bounds on the rest point, as fractions of the way from the stance foot to the last foothold.
+_REST = 0.35, 0.85
+# The upper bound on level ground, which keeps the old foot loaded. Stairs leave no time for that.
+_LEVEL_REST = 0.6
+_FOR_EVER = 10.0  # Duration that represents standing after the last step [s].
+# On stairs, the least fraction of T, and of the time that remained in the last plan.
+_HURRY = 0.85, 0.8
+_HEEL = 0.4  # The least fraction of the heel's CoP range that is relied on.
 
 
 class FootholdTracker:
-    """One step, from touchdown to touchdown.
+    """Plans one step to a known foothold, from touchdown to touchdown.
 
     Attributes:
-        level: Whether the footholds in view are all at one height, so that any may be left.
-        hopeless: Whether the last state was too far from them for the timing to mend.
+        level: Whether the previewed footholds are at one height, so that any may be abandoned.
+        hopeless: Whether the last DCM error was too large for step timing to correct.
     """
 
     def __init__(
@@ -49,19 +54,22 @@ class FootholdTracker:
         feet: Sequence[Footstep],
         exact: bool,
     ) -> None:
-        """`feet` are the swing foot, the stance foot and the next footsteps, `exact` or not."""
+        """`feet` are the swing foot, the stance foot and the next footsteps.
+
+        With `exact`, more of the CoP range is used before a foothold moves.
+        """
         self._settings = settings
         self._model = model
         self._feedback = feedback
         self._exact = exact
         self.hopeless = False
         self._last: StepPlan | None = None
-        self._gait: Gait | None = None  # the reference of the paper's law, while that is in charge
+        self._gait: Gait | None = None  # The reference of the paper's law, while it is active.
         self._next_duration = 0.0
         self.aim(feet)
 
     def aim(self, feet: Sequence[Footstep]) -> None:
-        """Take other footsteps after the next one."""
+        """Replace the footsteps that follow the next one."""
         self.feet = list(feet)
         self.preview = DcmReference(self._settings, self._model, feet)
         heights = [foot.z for foot in feet[:4]]
@@ -70,25 +78,28 @@ class FootholdTracker:
         self._gait = None
 
     def resume(self, plan: StepPlan) -> None:
-        """Carry on from another planner's plan."""
+        """Continue from another planner's plan."""
         self._last = plan
 
     def plan(self, state: WalkState) -> tuple[StepPlan, AxisPlan]:
-        """The step and the forward motion for this state."""
+        """Plan the step and the forward motion for this state."""
         model = self._model
         last = self._last or self._begin(state)
         frame = StepFrame(state.foot(state.stance), last.heading)
         passed = state.time - last.time
         timer = last.timer + passed
-        left = last.residual_time - passed
-        ways = self._ways(state, frame, left)
+        time_remaining = last.residual_time - passed
+        ways = self._ways(state, frame, time_remaining)
         x, vx = frame.pendulum(state)[0]
         landing = last.landing_x, last.landing_y
-        if left - model.lead >= model.commit:
-            left = self._time_left(state, ways, (x, vx), timer, left)
-            landing = self._landing(state, ways[0], left), self._landing(state, ways[1], left)
+        if time_remaining - model.lead >= model.commit:
+            time_remaining = self._time_left(state, ways, (x, vx), timer, time_remaining)
+            landing = (
+                self._landing(state, ways[0], time_remaining),
+                self._landing(state, ways[1], time_remaining),
+            )
         ahead, aside = (landing[axis] - ways[axis].axis.nominal for axis in (0, 1))
-        errors = [float(way.error(*self._decays(left))) for way in ways]
+        errors = [float(way.error(*self._decays(time_remaining))) for way in ways]
         beyond = math.hypot(ways[0].beyond(errors[0]), ways[1].beyond(errors[1]))
         self.hopeless = beyond > _HOPELESS * self._settings.gait.com_height
         step = self._last = replace(
@@ -97,7 +108,7 @@ class FootholdTracker:
             action=Action.STEP if len(self.feet) > 3 else Action.LAST_STEP,
             law=Law.CAPTURE if self._gait is None else Law.GUARD,
             timer=timer,
-            residual_time=left,
+            residual_time=time_remaining,
             landing_x=landing[0],
             landing_y=landing[1],
             onward=(
@@ -109,11 +120,11 @@ class FootholdTracker:
         )
         if self._gait is not None and self._feedback is not None:
             return step, guard_plan(step, self._gait, self._feedback)
-        aim = ways[0].axis.dcm - errors[0] + self._decays(left)[0] * ahead
+        aim = ways[0].axis.dcm - errors[0] + self._decays(time_remaining)[0] * ahead
         return step, model.chase(state, x, aim, landing[0])
 
     def _begin(self, state: WalkState) -> StepPlan:
-        """The nominal plan, at the step's start."""
+        """Make the nominal plan at the start of the step."""
         start, stance, target = self.feet[:3]
         turn = math.remainder(target.yaw - stance.yaw, math.tau)
         heading = stance.yaw + turn / 2
@@ -121,12 +132,12 @@ class FootholdTracker:
         frame = StepFrame(stance.pose, heading)
         timer = _elapsed(state)
         x, y = frame.point(target.x, target.y)
-        left = duration - timer
+        time_remaining = duration - timer
         speed = (target.place - start.place) / (2 * duration)
         if self._feedback is not None:
             switch = frame.point(self.preview.dcms[1].real, self.preview.dcms[1].imag)[0]
             height = self._settings.gait.com_height
-            self._gait = orbit(height, frame.pendulum(state)[0], left, switch)
+            self._gait = orbit(height, frame.pendulum(state)[0], time_remaining, switch)
         return StepPlan(
             time=state.time,
             step=state.step,
@@ -134,8 +145,8 @@ class FootholdTracker:
             law=Law.CAPTURE,
             stance=state.stance,
             heading=heading,
-            timer=timer if self._gait is None else self._gait.step_duration - left,
-            residual_time=left,
+            timer=timer if self._gait is None else self._gait.step_duration - time_remaining,
+            residual_time=time_remaining,
             half_step=x / 2 if self._gait is None else self._gait.half_step,
             landing_x=x,
             landing_yaw=stance.yaw + turn,
@@ -150,9 +161,9 @@ class FootholdTracker:
         )
 
     def _ways(
-        self, state: WalkState, frame: StepFrame, left: float
+        self, state: WalkState, frame: StepFrame, time_remaining: float
     ) -> tuple[AxisPreview, AxisPreview]:
-        """The preview along and across the step frame, `left` seconds before the switch."""
+        """Return the forward and lateral previews, `time_remaining` [s] before the switch."""
         model = self._model
         preview = self.preview
         target = self.feet[2]
@@ -160,15 +171,15 @@ class FootholdTracker:
         inset = -state.stance * model.inset
         points = target.place, preview.cops[1], preview.dcms[min(2, len(preview.dcms) - 1)]
         nominal, then, onward = (frame.point(point.real, point.imag) for point in points)
-        if len(self.feet) == 3:  # the robot can come to rest anywhere between its last two feet
-            dcm = complex(axes[0].dcm, axes[1].dcm - inset) * math.exp(model.omega * left)
+        if len(self.feet) == 3:  # The robot can come to rest anywhere between its last two feet.
+            dcm = complex(axes[0].dcm, axes[1].dcm - inset) * math.exp(model.omega * time_remaining)
             most = (
                 _LEVEL_REST
                 if self.level and self._settings.adapts(self._settings.adaptation.gentle_stop)
                 else _REST[1]
             )
-            share = min(max(((dcm + 1j * inset) / complex(*nominal)).real, _REST[0]), most)
-            then = onward = share * nominal[0], share * nominal[1]
+            fraction = min(max(((dcm + 1j * inset) / complex(*nominal)).real, _REST[0]), most)
+            then = onward = fraction * nominal[0], fraction * nominal[1]
         trust = _TRUST_EXACT if self._exact else _TRUST_FREE
         heel = max(-axes[0].cops[0], _HEEL * model.cop_x)
         slack = math.inf if self.level else _TREAD * self._settings.gait.com_height
@@ -186,9 +197,9 @@ class FootholdTracker:
             ),
         )
 
-    def _decays(self, left: float) -> tuple[float, float]:
+    def _decays(self, time_remaining: float) -> tuple[float, float]:
         omega = self._model.omega
-        return math.exp(-omega * left), math.exp(-omega * self._next_duration)
+        return math.exp(-omega * time_remaining), math.exp(-omega * self._next_duration)
 
     def _time_left(
         self,
@@ -196,21 +207,23 @@ class FootholdTracker:
         ways: tuple[AxisPreview, AxisPreview],
         pendulum: Vector2,
         timer: float,
-        left: float,
+        time_remaining: float,
     ) -> float:
-        """The paper's t_res while that keeps the balance, and from then on the search's [s]."""
+        """Return the paper's t_res while it keeps the balance, and then the search's time [s]."""
         if self._gait is not None and self._feedback is not None:
             by_law = residual_time(self._gait, self._feedback, *pendulum, timer)
             if self._serves(state, ways, by_law):
                 return by_law
         self._gait = None
-        return self._search(state, ways, left)
+        return self._search(state, ways, time_remaining)
 
-    def _serves(self, state: WalkState, ways: tuple[AxisPreview, AxisPreview], left: float) -> bool:
-        """Whether the law's switch, in `left` seconds, keeps the balance on both axes."""
+    def _serves(
+        self, state: WalkState, ways: tuple[AxisPreview, AxisPreview], time_remaining: float
+    ) -> bool:
+        """Whether the law's switch, in `time_remaining` seconds, balances both axes."""
         duration = self.preview.durations[0]
-        return abs(_elapsed(state) + left - duration) < _GUARD_BAND * duration and all(
-            way.share(way.error(*self._decays(left))) < _GUARD_ROOM for way in ways
+        return abs(_elapsed(state) + time_remaining - duration) < _GUARD_BAND * duration and all(
+            way.share(way.error(*self._decays(time_remaining))) < _GUARD_ROOM for way in ways
         )
 
     def _search(
@@ -228,17 +241,21 @@ class FootholdTracker:
         times[-3:-1] = [min(max(time, soonest), latest) for time in (duration - elapsed, planned)]
         costs = time_costs(times, duration - elapsed, planned, duration)
         nominal = [*self.preview.durations, math.inf][1]
-        left, self._next_duration = best_times(model, ways, times, costs, nominal, _wait(state))
-        return left
+        time_remaining, self._next_duration = best_times(
+            model, ways, times, costs, nominal, _wait(state)
+        )
+        return time_remaining
 
-    def _landing(self, state: WalkState, way: AxisPreview, left: float) -> float:
-        """The foothold along one axis: the planned one, moved by what the CoP cannot mend [m]."""
-        decays = self._decays(left)
+    def _landing(self, state: WalkState, way: AxisPreview, time_remaining: float) -> float:
+        """Return the planned foothold on one axis, moved by what the CoP cannot correct [m]."""
+        decays = self._decays(time_remaining)
         shift = saturate(way.beyond(float(way.error(*decays)), way.trust) / decays[0], way.slack)
         if not shift:
             return way.axis.nominal
         wanted = way.axis.nominal + shift
-        found = float(self._model.reachable(way.axis, wanted, np.array(left), _wait(state)))
+        found = float(
+            self._model.reachable(way.axis, wanted, np.array(time_remaining), _wait(state))
+        )
         return way.axis.nominal + saturate(found - way.axis.nominal, abs(shift))
 
 

@@ -1,4 +1,4 @@
-"""Whether a goal or footsteps can be taken on, and if not, why."""
+"""Checks whether a goal or footsteps are feasible, and gives the reason if not."""
 
 import math
 from collections.abc import Sequence
@@ -11,7 +11,7 @@ from hlipm_controller.signals import LEFT, RIGHT, Vector3, WalkState
 
 
 def validate_goal(settings: Settings, state: WalkState, goal: Vector3) -> str:
-    """Why the robot cannot go there, or empty."""
+    """Return why the robot cannot go to this goal, or an empty string."""
     if not math.isfinite(sum(goal)) or math.dist(goal[:2], state.com[:2]) > 2 * FARTHEST_GOAL:
         return "the goal is not finite, or more than 2 km away"
     if not GoalFootstepPlanner(settings, goal).possible:
@@ -22,9 +22,9 @@ def validate_goal(settings: Settings, state: WalkState, goal: Vector3) -> str:
 def validate_footsteps(
     settings: Settings, standing: WalkState | None, steps: Sequence[Footstep]
 ) -> tuple[list[Footstep], str]:
-    """The footsteps with their sides, and why they cannot be taken, or empty.
+    """Return the footsteps with their sides, and why they are infeasible or an empty string.
 
-    Unless the robot is `standing`, they are only held against each other.
+    If `standing` is None, they are only checked against each other.
     """
     if len(steps) > MOST_FOOTSTEPS:
         return [], f"a plan has at most {MOST_FOOTSTEPS} rows"
@@ -40,8 +40,8 @@ def validate_footsteps(
 
 
 def _first_side(feet: dict[int, Footstep] | None, steps: Sequence[Footstep]) -> int:
-    """LEFT if the first step lies to the left of the second, or with only one, of the feet."""
+    """Return LEFT if the first step is left of the second, or of the feet if it is alone."""
     if len(steps) > 1:
         return LEFT if steps[0].to(steps[1]).imag < 0 else RIGHT
-    aside = sum(foot.to(steps[0]).imag for foot in (feet or {}).values())
-    return LEFT if aside >= 0 else RIGHT
+    offset_y = sum(foot.to(steps[0]).imag for foot in (feet or {}).values())
+    return LEFT if offset_y >= 0 else RIGHT

@@ -1,4 +1,4 @@
-"""The adaptive longitudinal planner: the paper's law where it holds, and a search where not."""
+"""The adaptive longitudinal planner: the paper's law where it holds, else a DCM search."""
 
 import math
 from dataclasses import replace
@@ -20,12 +20,13 @@ from hlipm_controller.settings.schema import Settings
 from hlipm_controller.signals import REST, Array, Intent, Support, Vector3, WalkState
 
 _CANDIDATES = np.linspace(0.0, 1.0, 41)
-_TIME_COST = 0.3  # [m^2] for a step twice as long as nominal
-_DELAY_COST = 0.8  # [m^2/s] or a foot that lags would have its touchdown put off for ever
-_MISS_COST = 12.0  # a miss grows during the next step, where a longer step does not
-_OUTWARD_COST = 4.0  # no step catches a fall over the outer edge of the stance foot
-_GUARD_BAND = 0.2  # share of T by which the paper's law may move the step
-_SLOWEST_GUARD = 0.02  # half step, in CoM heights, below which the guard is mostly noise
+_TIME_COST = 0.3  # Cost of a step that lasts twice the nominal duration [m^2].
+# Cost of postponing touchdown [m^2/s]. Without it, a lagging foot would never land.
+_DELAY_COST = 0.8
+_MISS_COST = 12.0  # A DCM error grows during the next step, but a foothold change does not.
+_OUTWARD_COST = 4.0  # No step can catch a fall over the outer edge of the stance foot.
+_GUARD_BAND = 0.2  # Fraction of T by which the paper's law may move the foot switch.
+_SLOWEST_GUARD = 0.02  # Below this half step, in CoM heights, the guard is mostly noise.
 
 
 class AdaptivePlanner:
@@ -46,17 +47,17 @@ class AdaptivePlanner:
             else None
         )
         self._last: StepPlan | None = None
-        self._velocity = REST  # of the last step, before the trim
+        self._velocity = REST  # Velocity of the last step, before the trim.
 
     def resume(self, plan: StepPlan) -> None:
-        """Carry on from another planner's plan."""
+        """Continue from another planner's plan."""
         self._last = replace(plan, law=Law.CAPTURE, **UNPLACED)
         self._velocity = plan.velocity
         if self._course is not None:
             self._course.forget()
 
     def plan(self, state: WalkState, request: Vector3) -> tuple[StepPlan, AxisPlan]:
-        """The step and the forward motion for this state."""
+        """Plan the step and the forward motion for this state."""
         wanted = REST if state.intent == Intent.HOLD else request
         moves = wanted != REST or state.intent == Intent.MARCH
         if state.support == Support.STANDING:
@@ -71,12 +72,12 @@ class AdaptivePlanner:
         return step, forward
 
     def _begin(self, state: WalkState, wanted: Vector3, moves: bool) -> StepPlan:
-        """The nominal plan of a new step. Its velocity and heading hold until touchdown."""
+        """Make the nominal plan of a new step. Its velocity and heading hold until touchdown."""
         last = self._last
         gait = self._settings.gait
         before = self._velocity
         if last is None and state.support == Support.SINGLE:
-            before = (2 * gait.half_step / gait.step_duration, 0.0, 0.0)  # born in mid-stride
+            before = (2 * gait.half_step / gait.step_duration, 0.0, 0.0)  # A start in mid-stride.
         velocity = self._velocity = limit_velocity(self._settings, before, wanted)
         steady = self._feedback is not None and abs(velocity[0] - before[0]) < 0.1 * velocity[0]
         if self._course is not None:
@@ -118,44 +119,50 @@ class AdaptivePlanner:
         x, vx = frame.pendulum(state)[0]
         axes = model.axes(state, state.stance, frame, last.velocity)
         timer = last.timer + passed
-        left = last.residual_time - passed
-        step = replace(last, time=state.time, timer=timer, residual_time=left)
-        committed = left - model.lead < model.commit
+        time_remaining = last.residual_time - passed
+        step = replace(last, time=state.time, timer=timer, residual_time=time_remaining)
+        committed = time_remaining - model.lead < model.commit
 
         if step.law == Law.GUARD and self._feedback is not None:
             gait = self._gait(step)
             if not committed:
-                left = residual_time(gait, self._feedback, x, vx, timer)
-            if committed or self._guard_serves(state, step, axes, left):
+                time_remaining = residual_time(gait, self._feedback, x, vx, timer)
+            if committed or self._guard_serves(state, step, axes, time_remaining):
                 value, certified = evaluate_certificate(self._certificate, gait, x, vx, timer)
-                step = replace(step, residual_time=left, lyapunov=value, certified=certified)
+                step = replace(
+                    step, residual_time=time_remaining, lyapunov=value, certified=certified
+                )
                 return step, guard_plan(step, gait, self._feedback)
 
         step = replace(step, law=Law.CAPTURE, lyapunov=math.nan, certified=False)
         if not committed:
-            left, landing, nominal = self._search(state, step, axes)
+            time_remaining, landing, nominal = self._search(state, step, axes)
             done = nominal and not moves and step.velocity == REST
             action = Action.LAST_STEP if done else Action.STEP
-            step = replace(step, action=action, residual_time=left, landing_x=landing)
+            step = replace(step, action=action, residual_time=time_remaining, landing_x=landing)
         aim = (axes[0].nominal + axes[0].offset) * math.exp(-model.omega * step.residual_time)
         return step, model.chase(state, x, aim, step.landing_x)
 
     def _guard_serves(
-        self, state: WalkState, step: StepPlan, axes: tuple[AxisState, AxisState], left: float
+        self,
+        state: WalkState,
+        step: StepPlan,
+        axes: tuple[AxisState, AxisState],
+        time_remaining: float,
     ) -> bool:
-        """Whether a switch in `left` seconds, with the nominal step, keeps the balance."""
+        """Whether a switch in `time_remaining` [s], with the nominal step, keeps the balance."""
         duration = self._model.duration(step.velocity)
         growth = self._model.growth(step.velocity)
-        if not abs(self._elapsed(state) + left - duration) < _GUARD_BAND * duration:
+        if not abs(self._elapsed(state) + time_remaining - duration) < _GUARD_BAND * duration:
             return False
-        costs, _, _ = self._costs(state, axes, np.array([left]))
-        # A long step blows a small error up into a large change of foothold.
+        costs, _, _ = self._costs(state, axes, np.array([time_remaining]))
+        # A long step amplifies a small error into a large change of foothold.
         return bool(costs[0] < (self._model.slack * max(growth / 10, 0.5)) ** 2)
 
     def _search(
         self, state: WalkState, step: StepPlan, axes: tuple[AxisState, AxisState]
     ) -> tuple[float, float, bool]:
-        """The time to the foot switch, the foothold, and whether the step is a nominal one."""
+        """Return the time to the foot switch, the foothold, and whether the step is nominal."""
         settings = self._settings
         elapsed = self._elapsed(state)
         duration = self._model.duration(step.velocity)
@@ -163,11 +170,11 @@ class AdaptivePlanner:
         soonest, latest = self._model.window(duration, elapsed, planned)
         times = soonest + (latest - soonest) * _CANDIDATES
         times[-3:-1] = [min(max(time, soonest), latest) for time in (duration - elapsed, planned)]
-        costs, ahead, aside = self._costs(state, axes, times)
+        costs, foothold_x, foothold_y = self._costs(state, axes, times)
         costs = with_time_costs(settings, costs, times, elapsed, duration, planned)
         best = int(costs.argmin())
-        moved = math.hypot(ahead[best] - axes[0].nominal, aside[best] - axes[1].nominal)
-        return float(times[best]), float(ahead[best]), moved < self._model.near
+        moved = math.hypot(foothold_x[best] - axes[0].nominal, foothold_y[best] - axes[1].nominal)
+        return float(times[best]), float(foothold_x[best]), moved < self._model.near
 
     def _costs(
         self, state: WalkState, axes: tuple[AxisState, AxisState], times: Array
@@ -189,18 +196,18 @@ class AdaptivePlanner:
 def foothold_costs(
     model: DcmStepModel, axes: tuple[AxisState, AxisState], stance: int, times: Array, wait: float
 ) -> tuple[Array, Array, Array]:
-    """For each time to the foot switch, the cost [m^2] of its foothold, and that foothold [m]."""
-    ahead, long = model.footholds(axes[0], times, wait)
-    aside, wide = model.footholds(axes[1], times, wait)
-    wide_cost = np.where(wide * stance < 0, _OUTWARD_COST, 1.0) * wide**2
-    moved = (ahead - axes[0].nominal) ** 2 + (aside - axes[1].nominal) ** 2
-    return moved + _MISS_COST * (long**2 + wide_cost), ahead, aside
+    """Return the foothold's cost [m^2], x and y [m] for each time to the foot switch."""
+    foothold_x, error_x = model.footholds(axes[0], times, wait)
+    foothold_y, error_y = model.footholds(axes[1], times, wait)
+    cost_y = np.where(error_y * stance < 0, _OUTWARD_COST, 1.0) * error_y**2
+    moved = (foothold_x - axes[0].nominal) ** 2 + (foothold_y - axes[1].nominal) ** 2
+    return moved + _MISS_COST * (error_x**2 + cost_y), foothold_x, foothold_y
 
 
 def with_time_costs(
     settings: Settings, costs: Array, times: Array, elapsed: float, duration: float, planned: float
 ) -> Array:
-    """Adds those of leaving the nominal `duration`, and of ending later than was `planned`."""
+    """Add the costs of deviating from the nominal `duration` and of ending after `planned`."""
     area = settings.robot.scale**2
     costs = costs + area * _TIME_COST * ((times + elapsed) / duration - 1) ** 2
     late = np.maximum(times - planned, 0.0)

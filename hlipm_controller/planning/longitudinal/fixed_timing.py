@@ -1,4 +1,4 @@
-"""The baseline: classic MPC, with footholds and switch times that a clock fixes."""
+"""The baseline planner: classic MPC with fixed footholds and fixed switch times."""
 
 from hlipm_controller.common.step_frame import StepFrame
 from hlipm_controller.lipm.gait import Gait
@@ -10,7 +10,7 @@ from hlipm_controller.signals import Vector3, WalkState
 
 
 class FixedTimingPlanner:
-    """The lateral MPC's QP on the forward axis, with the whole CoP range and the same feedback."""
+    """Runs the lateral MPC's QP on the forward axis, with the full CoP range and same feedback."""
 
     def __init__(self, settings: Settings, gait: Gait, cop_limit: float) -> None:
         self._gait = gait
@@ -21,7 +21,7 @@ class FixedTimingPlanner:
         self._solved: AxisPlan | None = None
 
     def plan(self, state: WalkState, request: Vector3) -> tuple[StepPlan, AxisPlan]:
-        """The step and the forward motion for this state."""
+        """Plan the step and the forward motion for this state."""
         gait = self._gait
         timer = self._timer(state)
         solved = self._solved

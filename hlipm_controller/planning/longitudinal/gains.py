@@ -1,4 +1,4 @@
-"""The forward feedback of a walk: designed and certified, or as the settings give it."""
+"""The forward feedback gains, either designed and certified or given in the settings."""
 
 from hlipm_controller.lipm.cache import certified_gains
 from hlipm_controller.lipm.certificate import Certificate, printed_certificate
@@ -6,18 +6,18 @@ from hlipm_controller.lipm.feedback import Feedback
 from hlipm_controller.lipm.gait import Gait
 from hlipm_controller.settings.schema import Settings
 
-_DESIGN_DELAY = 0.005  # [s] the controller is not told the real one
+_DESIGN_DELAY = 0.005  # Delay assumed in the design [s]. The controller does not know the real one.
 
 
 def nominal_gait(settings: Settings) -> tuple[Gait, float]:
-    """The gait of the settings, and its forward CoP limit [m]."""
+    """Return the gait in the settings, and its forward CoP limit [m]."""
     gait = settings.gait
     cop_limit = settings.planner.cop_share * settings.feet.tread_length / 2
     return Gait(gait.com_height, gait.half_step, gait.step_duration), cop_limit
 
 
 def walking_gains(settings: Settings) -> tuple[Feedback, Certificate | None]:
-    """The forward feedback, and its certificate if it has one. A first design takes seconds."""
+    """Return the forward feedback and its certificate, if any. A first design takes seconds."""
     gait, cop_limit = nominal_gait(settings)
     if not settings.planner.gains:
         found = certified_gains(gait, cop_limit, _DESIGN_DELAY, max_pole=settings.planner.max_pole)

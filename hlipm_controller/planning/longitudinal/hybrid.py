@@ -20,14 +20,14 @@ class Timer:
         self._zero: float | None = None
 
     def __call__(self, state: WalkState) -> float:
-        """tau at this state [s]."""
+        """Return the timer tau at this state [s]."""
         if self._zero is None:
             self._zero = state.step_start - state.step * self._duration
         return state.time - self._zero - state.step * self._duration
 
 
 def guard_plan(step: StepPlan, gait: Gait, feedback: Feedback) -> AxisPlan:
-    """The reference x_r(tau) with the saturated feedback."""
+    """Return the plan that tracks the reference x_r(tau) with the saturated feedback."""
     position, velocity = gait.reference(min(step.timer, 4 * gait.step_duration))
     return AxisPlan(
         time=step.time,
@@ -47,7 +47,7 @@ def guard_plan(step: StepPlan, gait: Gait, feedback: Feedback) -> AxisPlan:
 def evaluate_certificate(
     certificate: Certificate | None, gait: Gait, position: float, velocity: float, timer: float
 ) -> tuple[float, bool]:
-    """The Lyapunov value, and whether the state is in the certified set."""
+    """Return the Lyapunov value, and whether the state is in the certified set."""
     if certificate is None:
         return math.nan, False
     wanted, speed = gait.reference(min(timer, 4 * gait.step_duration))
@@ -58,7 +58,7 @@ def evaluate_certificate(
 def straight_step(
     state: WalkState, gait: Gait, law: Law, timer: float, left: float, request: Vector3
 ) -> StepPlan:
-    """A nominal step along x, `left` seconds from its foot switch."""
+    """Return a nominal step along x whose foot switch is `left` seconds away."""
     return StepPlan(
         time=state.time,
         step=state.step,
@@ -79,7 +79,7 @@ def straight_step(
 
 
 class HybridPlanner:
-    """Walks straight ahead with the gait's step, whatever the user asks."""
+    """Walks straight ahead with the nominal step, and ignores the commanded velocity."""
 
     def __init__(self, gait: Gait, feedback: Feedback, certificate: Certificate | None) -> None:
         self._gait = gait
@@ -88,13 +88,15 @@ class HybridPlanner:
         self._timer = Timer(gait.step_duration)
 
     def plan(self, state: WalkState, request: Vector3) -> tuple[StepPlan, AxisPlan]:
-        """The step and the forward motion for this state."""
+        """Plan the step and the forward motion for this state."""
         gait = self._gait
         timer = self._timer(state)
         x, vx = StepFrame(state.foot(state.stance), 0.0).pendulum(state)[0]
-        left = residual_time(gait, self._feedback, x, vx, min(timer, 4 * gait.step_duration))
+        time_remaining = residual_time(
+            gait, self._feedback, x, vx, min(timer, 4 * gait.step_duration)
+        )
         step = straight_step(
-            state, gait, Law.GUARD, timer, min(left, 2 * gait.step_duration), request
+            state, gait, Law.GUARD, timer, min(time_remaining, 2 * gait.step_duration), request
         )
         value, certified = evaluate_certificate(self._certificate, gait, x, vx, timer)
         step = replace(step, lyapunov=value, certified=certified)

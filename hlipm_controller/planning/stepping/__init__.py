@@ -1,1 +1,1 @@
-"""Step time and place from the divergent component of motion (DCM)."""
+"""Step timing and foot placement from the divergent component of motion (DCM)."""

@@ -9,10 +9,11 @@ from hlipm_controller.planning.stepping.step_adjustment import DCM_GAIN, DcmStep
 from hlipm_controller.settings.schema import Settings
 from hlipm_controller.signals import LEFT, REST, RIGHT, Mode, Vector3, WalkState
 
-_ESCAPED = 0.9  # share of the CoP range beyond which xi no longer comes back in good time
-_SHIFT_TIME = 1.0  # for the weight to reach a foot, in units of 1 / omega
-_SETTLING = 5.0  # after the last step, in the same units
-_LIGHTEST, _LEAST_GAIN = 0.25, 1.3  # meanwhile: a foot's share of the weight, and the gain on xi
+_ESCAPED = 0.9  # Fraction of the CoP range beyond which the DCM returns too slowly.
+_SHIFT_TIME = 1.0  # Time to shift the weight onto one foot, in units of 1 / omega.
+_SETTLING = 5.0  # Settling time after the last step, in units of 1 / omega.
+# The least fraction of the weight on a foot, and the least DCM gain, while settling.
+_LIGHTEST, _LEAST_GAIN = 0.25, 1.3
 
 
 def standing_plan(
@@ -44,17 +45,17 @@ def settling(settings: Settings, state: WalkState, omega: float) -> bool:
 
 
 def limited_unloading_cop(dcm: float) -> float:
-    """The CoP for xi at `dcm`, both as shares of the way from one foot to the other.
+    """Return the CoP for this DCM. Both are fractions of the way from one foot to the other.
 
-    The full gain would take all weight off the old foot, and friction in its leg would drag it
-    along. So that foot keeps some, as far as xi still returns to the middle.
+    The full gain would unload the previous stance foot, and joint friction would then drag it
+    along. So that foot keeps some weight, as long as the DCM still returns to the middle.
     """
     off = dcm - 0.5
     return 0.5 + saturate(DCM_GAIN * off, max(0.5 - _LIGHTEST, _LEAST_GAIN * abs(off)))
 
 
 def target_for(dcm: float, cop: float) -> float:
-    """The target of a `standing_plan` that gives this CoP: cop = target + K (xi - target)."""
+    """Return the `standing_plan` target that gives this CoP: cop = target + K (dcm - target)."""
     return (DCM_GAIN * dcm - cop) / (DCM_GAIN - 1)
 
 
@@ -64,15 +65,15 @@ def shifted(step: StepPlan, omega: float) -> float:
 
 
 class StandingPlanner:
-    """The longitudinal planner's part while both feet stay down. Its timer counts the shift."""
+    """Plans the longitudinal motion while standing. Its timer measures the weight shift."""
 
     def __init__(self, settings: Settings, model: DcmStepModel) -> None:
         self._settings = settings
         self._model = model
-        self._shift: tuple[int, int, float] | None = None  # step, stance, and when it began
+        self._shift: tuple[int, int, float] | None = None  # Step, stance foot and start time.
 
     def plan(self, state: WalkState, request: Vector3, moves: bool) -> tuple[StepPlan, AxisPlan]:
-        """`moves` says that the user wants steps."""
+        """Plan for a standing state. `moves` is true if the user commands steps."""
         model = self._model
         left = state.left_foot
         right = state.right_foot
@@ -92,20 +93,20 @@ class StandingPlanner:
             action = Action.SHIFT
 
         frame = StepFrame(state.foot(stance), heading)
-        ahead, aside = model.axes(state, stance, frame, REST)
-        other_x = ahead.foot[0]
-        other_y = aside.foot[0]
-        between = min(max(aside.dcm / other_y, 0.0), 1.0) if other_y else 0.0
-        beyond_x = abs(ahead.dcm - between * other_x) > _ESCAPED * model.cop_x
-        beyond_y = abs(aside.dcm - between * other_y) > model.cop_y
+        axis_x, axis_y = model.axes(state, stance, frame, REST)
+        other_x = axis_x.foot[0]
+        other_y = axis_y.foot[0]
+        between = min(max(axis_y.dcm / other_y, 0.0), 1.0) if other_y else 0.0
+        beyond_x = abs(axis_x.dcm - between * other_x) > _ESCAPED * model.cop_x
+        beyond_y = abs(axis_y.dcm - between * other_y) > model.cop_y
         if ready and (beyond_x or beyond_y):
-            # Over the outer edge, only the foot on that side can catch it. Otherwise the foot
-            # nearer to xi carries the robot more easily.
+            # Only the foot on that side can catch a DCM beyond the outer edge. Otherwise the foot
+            # nearer to the DCM supports the robot more easily.
             stance = stance if (between < 0.5) != beyond_y else -stance
             action = Action.STEP
             other_x = StepFrame(state.foot(stance), heading).point(*state.foot(-stance)[:2])[0]
         elif action == Action.SHIFT:
-            arrived = -stance * aside.dcm < 1.3 * abs(aside.offset)
+            arrived = -stance * axis_y.dcm < 1.3 * abs(axis_y.offset)
             action = Action.STEP if arrived or timer * model.omega > 4 * _SHIFT_TIME else action
 
         step = StepPlan(

@@ -1,7 +1,7 @@
 """Where a foot must land, and when, to bring the pendulum back to its periodic walk.
 
-All of it works on the divergent component of motion, xi = x + v / omega, which runs away from the
-CoP as exp(omega t). After Khadiv et al., arXiv 1704.01271, with the sole's CoP range added.
+The model uses the divergent component of motion (DCM), xi = x + v / omega, which diverges from the
+CoP as exp(omega t). It follows Khadiv et al., arXiv 1704.01271, and adds the sole's CoP range.
 """
 
 import math
@@ -16,15 +16,18 @@ from hlipm_controller.planning.stepping.nominal_step import heel_room, nominal_d
 from hlipm_controller.settings.schema import Settings
 from hlipm_controller.signals import Array, Vector3, WalkState
 
-DCM_GAIN = 3.0  # CoP shift for an error of xi: the error then decays at twice omega
-_COMMIT_TIME = 0.06  # [s] before touchdown, from when its time and place stand
-_TRUSTED = 0.55  # share of the CoP range that a foothold counts on; the rest is for surprises
-TOLERATED = 0.25  # error of xi, in sideways CoP ranges, left for the next step's CoP to mend
-_INSET = 0.15  # a CoP this far towards the inner edge leaves room for a push from the inside
-_FORESIGHT = 0.025  # [s] for which a push is expected to go on
-_DESCENT = 0.25  # step durations that a foot needs to come down
-_LONGEST = 1.8  # step durations
-REACTION = 0.02  # [s] in which a new foothold has no effect on the foot yet
+DCM_GAIN = 3.0  # CoP shift per unit of DCM error. The error then decays at twice omega.
+_COMMIT_TIME = 0.06  # The step's time and foothold are frozen this long before touchdown [s].
+# Fraction of the CoP range that foot placement relies on. The rest is for disturbances.
+_TRUSTED = 0.55
+TOLERATED = 0.25  # DCM error left for the next step's CoP to correct, in lateral CoP ranges.
+# Nominal CoP offset towards the inner edge, as a fraction of the CoP range. It leaves room for a
+# push from the inside.
+_INSET = 0.15
+_FORESIGHT = 0.025  # Time for which a push is expected to continue [s].
+_DESCENT = 0.25  # Time that a foot needs to come down, in step durations.
+_LONGEST = 1.8  # The longest step, in step durations.
+REACTION = 0.02  # Delay before a new foothold affects the swing foot [s].
 
 
 @dataclass(frozen=True, slots=True)
@@ -32,10 +35,10 @@ class AxisState:
     """One axis of the step frame.
 
     Attributes:
-        dcm: xi now [m].
+        dcm: The current DCM [m].
         cops: The lowest and highest CoP [m].
         nominal: The nominal foothold [m].
-        offset: xi less the foothold at a nominal foot switch [m].
+        offset: The DCM minus the foothold at a nominal foot switch [m].
         reach: The lowest and highest foothold [m].
         foot: Position [m] and velocity [m/s] of the swing foot.
         drift: Velocity of the CoM, which carries the swing foot along [m/s].
@@ -51,19 +54,21 @@ class AxisState:
 
 
 class DcmStepModel:
-    """The steps that a robot can take."""
+    """A DCM model of the steps that a robot can take."""
 
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
         self.omega = math.sqrt(GRAVITY / settings.gait.com_height)
         self.cop_x = settings.planner.cop_share * settings.feet.tread_length / 2
         self.cop_y = settings.planner.cop_share * settings.feet.tread_width / 2
-        # How far a foothold may move: under the paper's law, and for a last step. A line foot
-        # mends every sideways error with its next step, so it must take larger ones.
+        # How far a foothold may move under the paper's law (`slack`) and in a last step (`near`). A
+        # line foot corrects every lateral error with its next step, so it needs larger values.
         self.slack = self.cop_y
         self.near = 0.15 * self.cop_y
         if settings.feet.edge != "none":
-            self.slack, self.near = (share * settings.gait.com_height for share in (0.1, 0.045))
+            self.slack, self.near = (
+                fraction * settings.gait.com_height for fraction in (0.1, 0.045)
+            )
         self._heel = self.cop_x * (settings.limits.heel_share if settings.limits_on else 1.0)
         self.inset = _INSET * self.cop_y
         # A foot switch of the pendulum lies in the middle of the double support.
@@ -72,28 +77,28 @@ class DcmStepModel:
         self._freedom = 1.0 if settings.limits_on else 2.0
 
     def duration(self, velocity: Vector3) -> float:
-        """Of a nominal step at this velocity [s]."""
+        """Return the duration of a nominal step at this velocity [s]."""
         return nominal_duration_and_width(self._settings, velocity)[0]
 
     def growth(self, velocity: Vector3) -> float:
-        """exp(omega T): by how much xi grows in such a step."""
+        """Return exp(omega T), the factor by which the DCM grows in a nominal step."""
         return math.exp(self.omega * self.duration(velocity))
 
     def longest(self, nominal: float) -> float:
-        """The longest step ahead, in a walk with steps of this length [m].
+        """Return the longest forward step in a walk with this nominal step length [m].
 
-        After a lunge, the leg behind has too far to swing. Two shorter steps catch more.
+        After a lunge, the trailing leg has too far to swing. Two shorter steps recover better.
         """
         limits = self._settings.limits
         return min(limits.step_forward, max(nominal, 0.0) + (limits.lunge or math.inf))
 
     def sideways_step(self, stance: int, velocity: Vector3) -> float:
-        """From the stance foot to the next foothold [m]. Only the leading foot steps out."""
+        """Return the lateral step from the stance foot [m]. Only the leading foot steps out."""
         duration, width = nominal_duration_and_width(self._settings, velocity)
         return -stance * (width + 2 * duration * max(-stance * velocity[1], 0.0))
 
     def sideways_offset(self, stance: int, velocity: Vector3) -> float:
-        """xi from the foot `stance` when it takes over in a periodic walk [m]."""
+        """Return the lateral DCM from the foot `stance` as its periodic step begins [m]."""
         first, second = (
             self.sideways_step(side, velocity) + 2 * side * self.inset for side in (stance, -stance)
         )
@@ -103,7 +108,7 @@ class DcmStepModel:
     def axes(
         self, state: WalkState, stance: int, frame: StepFrame, velocity: Vector3
     ) -> tuple[AxisState, AxisState]:
-        """The forward and the sideways axis of a step on `stance` at this commanded velocity."""
+        """Return the forward and lateral state of a step on `stance` at this commanded velocity."""
         limits = self._settings.limits
         (x, vx), (y, vy) = frame.pendulum(state)
         foot = frame.point(*state.foot(-stance)[:2])
@@ -111,7 +116,7 @@ class DcmStepModel:
         drift = frame.vector(*state.com_velocity[:2])
         push = frame.vector(*state.push)
         length = velocity[0] * self.duration(velocity)
-        ahead = (-limits.step_backward * self._freedom, self.longest(length) * self._freedom)
+        reach_x = (-limits.step_backward * self._freedom, self.longest(length) * self._freedom)
         narrowest = limits.min_width + 2 * heel_room(self._settings, velocity)
         inner = -stance * narrowest
         outer = -stance * limits.max_width
@@ -121,7 +126,7 @@ class DcmStepModel:
                 cops=(-self._heel, self.cop_x),
                 nominal=length,
                 offset=length / (self.growth(velocity) - 1),
-                reach=ahead,
+                reach=reach_x,
                 foot=(foot[0], speed[0]),
                 drift=drift[0],
             ),
@@ -137,12 +142,12 @@ class DcmStepModel:
         )
 
     def footholds(self, axis: AxisState, times: Array, wait: float) -> tuple[Array, Array]:
-        """The best foothold for each time to the foot switch [s], and the error of xi it leaves.
+        """Return the best foothold and its remaining DCM error for each time to the switch [s].
 
         `wait` is the time until the swing foot may lift [s].
         """
         growth = np.exp(self.omega * times)
-        wanted = axis.dcm * growth - axis.offset  # with the CoP at the origin
+        wanted = axis.dcm * growth - axis.offset  # This assumes the CoP at the origin.
         spare = TOLERATED * self.cop_y
         trusted = _TRUSTED * (growth - 1)
         lowest = wanted - axis.cops[1] * trusted - spare
@@ -153,7 +158,7 @@ class DcmStepModel:
     def reachable(
         self, axis: AxisState, foothold: Array | float, times: Array, wait: float
     ) -> Array:
-        """The nearest to `foothold` that the swing foot can get, for each time [m]."""
+        """Return the reachable foothold that is nearest to `foothold`, for each time [m]."""
         limits = self._settings.limits
         spare = TOLERATED * self.cop_y
         flight = np.maximum(times - self.lead - wait, 0.0)
@@ -167,7 +172,7 @@ class DcmStepModel:
         return _clip(_clip(possible, coast - turn - spare, coast + turn + spare), *axis.reach)
 
     def window(self, duration: float, elapsed: float, planned: float) -> tuple[float, float]:
-        """The least and the most time to the foot switch, which was `planned` seconds away [s]."""
+        """Return the bounds on the time to the foot switch, last `planned` seconds away [s]."""
         # A foot in the air needs time to come down, and one that is coming down cannot linger.
         flight = planned - self.lead
         soonest = self.lead + max(self.commit - 0.01, min(flight, _DESCENT * duration))
@@ -175,7 +180,7 @@ class DcmStepModel:
         return soonest, max(soonest, min(_LONGEST * duration - elapsed, planned + flight))
 
     def chase(self, state: WalkState, position: float, dcm: float, foothold: float) -> AxisPlan:
-        """The forward plan that brings xi to `dcm`, from a CoM at `position` [m]."""
+        """Return the forward plan that brings the DCM to `dcm`, from a CoM at `position` [m]."""
         return AxisPlan(
             time=state.time,
             step=state.step,

@@ -1,8 +1,8 @@
-"""With the footholds fixed, the step times are what is left to balance with.
+"""Step timing adaptation, which keeps the balance when the footholds are fixed.
 
-The error e is the state's xi less the one that the footholds need. A CoP that stays e from its
-nominal place, on every foothold, balances the robot. So the times of this step and the next are
-chosen to bring e inside the sole, and a foothold moves only by what then remains.
+The error e is the measured DCM minus the DCM that the footholds require. A CoP offset of e from its
+nominal position, on every foothold, balances the robot. So the durations of this step and the next
+are chosen to bring e inside the sole, and a foothold moves only by the remainder.
 """
 
 from dataclasses import dataclass
@@ -12,11 +12,13 @@ import numpy as np
 from hlipm_controller.planning.stepping.step_adjustment import AxisState, DcmStepModel
 from hlipm_controller.signals import Array
 
-NEXT_SHARES = np.array([0.7, 0.8, 0.9, 1.0, 1.12, 1.25])  # of the next step's nominal duration
-_TIME_COST = 4.0  # of a step twice as long as nominal. An e at the sole's edge costs 1
-_EDGE_COST = 3.0  # of e^4
-_CHANGE_COST, _DELAY_COST = 0.3, 1.0  # of changing the last plan by a whole step, and more if later
-_LATE_COST = 30.0  # of a foot that is one CoP range short of its foothold
+# Candidate durations of the next step, as fractions of its nominal duration.
+NEXT_SHARES = np.array([0.7, 0.8, 0.9, 1.0, 1.12, 1.25])
+_TIME_COST = 4.0  # Cost of a step twice as long as nominal. An e at the sole's edge costs 1.
+_EDGE_COST = 3.0  # Weight of e^4.
+# Cost of changing the last plan by a whole step duration, and the extra cost if it is a delay.
+_CHANGE_COST, _DELAY_COST = 0.3, 1.0
+_LATE_COST = 30.0  # Cost of a foot that is one CoP range short of its foothold.
 
 
 @dataclass(frozen=True, slots=True)
@@ -26,10 +28,10 @@ class AxisPreview:
     Attributes:
         axis: The state, with the planned foothold as `nominal`.
         cops: The nominal CoP of this step, and of the next.
-        onward: xi when the next step ends.
-        room: How far the CoP may go back and on, from its nominal place.
-        trust: The share of that which is used before a foothold moves.
-        slack: How far it may move.
+        onward: The DCM at the end of the next step.
+        room: The CoP range in the negative and positive direction, from the nominal CoP.
+        trust: The fraction of that range that is used before the foothold moves.
+        slack: How far the foothold may move.
     """
 
     axis: AxisState
@@ -40,17 +42,21 @@ class AxisPreview:
     slack: float
 
     def error(self, decay: Array | float, next_decay: Array | float) -> Array:
-        """e, for exp(-omega t) of the time left in this step, and of the next step's."""
+        """Return the DCM error e.
+
+        `decay` is exp(-omega t) for the time remaining in this step, and `next_decay` is the same
+        for the next step's duration.
+        """
         now, then = self.cops
         switch = then + next_decay * (self.onward - then)
         return np.asarray(self.axis.dcm - now - decay * (switch - now))
 
     def share(self, error: Array) -> Array:
-        """Of the CoP's room, that this error takes."""
+        """Return the DCM error as a fraction of the CoP range."""
         return np.maximum(-error / self.room[0], error / self.room[1])
 
     def beyond(self, error: float, share: float = 1.0) -> float:
-        """The part of an error that lies outside this share of the CoP's room."""
+        """Return the part of a DCM error that lies outside this fraction of the CoP range."""
         return error - min(max(error, -share * self.room[0]), share * self.room[1])
 
 
@@ -62,9 +68,10 @@ def best_times(
     next_duration: float,
     wait: float,
 ) -> tuple[float, float]:
-    """The time left in this step, from `times` with their own `costs`, and the next step's [s].
+    """Return the best time remaining in this step, and the next step's duration [s].
 
-    `wait` is the time until the swing foot may lift [s].
+    `times` are the candidates for this step, and `costs` are their own costs. `wait` is the time
+    until the swing foot may lift [s].
     """
     decay = np.exp(-model.omega * times)[:, None]
     next_decay = np.exp(-model.omega * next_duration * NEXT_SHARES)
@@ -78,6 +85,9 @@ def best_times(
 
 
 def time_costs(times: Array, nominal: float, planned: float, duration: float) -> Array:
-    """Of leaving the nominal time, and of changing the last plan, which jolts the swing foot."""
+    """Return the cost of deviating from the nominal time and from the last plan.
+
+    A change of plan jolts the swing foot.
+    """
     change = _CHANGE_COST * np.abs(times - planned) + _DELAY_COST * np.maximum(times - planned, 0.0)
     return np.asarray(_TIME_COST * ((times - nominal) / duration) ** 2 + change / duration)

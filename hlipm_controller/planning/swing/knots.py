@@ -1,4 +1,4 @@
-"""What the swing planners share: the landing pose, and a plan made of knots."""
+"""Helpers of the swing planners: the landing pose, and a plan made of knots."""
 
 from hlipm_controller.common.polynomials import Sample
 from hlipm_controller.common.step_frame import StepFrame
@@ -9,7 +9,7 @@ Knot = tuple[float, list[Sample]]
 
 
 def foot_plan(state: WalkState, knots: list[Knot]) -> FootPlan:
-    """The plan that answers this state with these knots."""
+    """Build the foot plan for this state from these knots."""
     positions, velocities, accelerations = (
         tuple((x[order], y[order], z[order], yaw[order]) for _, (x, y, z, yaw) in knots)
         for order in range(3)
@@ -19,7 +19,7 @@ def foot_plan(state: WalkState, knots: list[Knot]) -> FootPlan:
 
 
 def landing_pose(state: WalkState, step: StepPlan, lateral: AxisPlan) -> FootPose:
-    """The foothold in the odometry frame, on the floor that the stance foot is on."""
+    """Return the foothold in the odometry frame, on the stance foot's ground plane."""
     stance = state.foot(step.stance)
     x, y = StepFrame(stance, step.heading).to_odometry(step.landing_x, lateral.foothold)
     rise = state.slope[0] * (x - stance[0]) + state.slope[1] * (y - stance[1])

@@ -1,4 +1,4 @@
-"""The swing trajectory that is replanned on every state, and never jumps."""
+"""A swing trajectory that is replanned for every state and stays continuous."""
 
 import math
 
@@ -11,17 +11,21 @@ from hlipm_controller.planning.swing.stairs import StairSwingTrajectory
 from hlipm_controller.settings.schema import Settings
 from hlipm_controller.signals import PLAN_LATENCY, TICK, FootPose, Support, Vector2, WalkState
 
-_APEX = 0.45  # share of the flight at which the foot is highest
-_SEARCH_SPEED, _SEARCH_TIME = 0.6, 0.06  # [m/s], [s]: a foot that finds no floor hurries down
-_KICK = 5.0  # a swing over D in the time T starts with this times D / T^2, at most
-_BRAKING = 0.5  # share of that at its end, where an early touchdown would make the foot skid
-_TOUCH_GAIN = 0.3  # share of a touchdown's error that the next makes up for
-_EARLY, _TOUCH = 0.07, 0.02  # the most that counts, of T; and the highest touch, in CoM heights
+_APEX = 0.45  # Fraction of the flight time at which the foot is highest.
+# A foot that finds no ground accelerates down to this speed [m/s] within this time [s].
+_SEARCH_SPEED, _SEARCH_TIME = 0.6, 0.06
+# A swing of length D and duration T lifts off with at most this acceleration, in D / T^2.
+_LIFT_OFF_ACCELERATION = 5.0
+# Deceleration at touchdown as a fraction of that. An early touchdown would make the foot skid.
+_BRAKING = 0.5
+_TOUCH_GAIN = 0.3  # Fraction of a touchdown's error that the next touchdown corrects.
+# Clamp on the touchdown time error as a fraction of T, and on the height offset in CoM heights.
+_EARLY, _TOUCH = 0.07, 0.02
 _HANDOVER = PLAN_LATENCY * TICK
 
 
 class ReplanningSwing:
-    """Replans from its own last reference, so position, velocity and acceleration carry on."""
+    """Replans from its last reference, so position, velocity and acceleration are continuous."""
 
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
@@ -30,7 +34,7 @@ class ReplanningSwing:
         self._keeps = False
         self._commit = DcmStepModel(settings).commit
         self._pace = settings.time_scale
-        # From torques, a touchdown is at times felt too early, which would teach a wrong height.
+        # Detection from joint torques sometimes fires early, which would bias the height.
         self._learns = (
             settings.adapts(settings.adaptation.touchdown_height)
             and settings.estimator.contact == "wrenches"
@@ -42,7 +46,7 @@ class ReplanningSwing:
         self._braking = (0.0, 0.0)
 
     def resume(self, plan: FootPlan, climbs: bool = False) -> None:
-        """Carry on from another planner's plan. One that `climbs` is kept until it lands."""
+        """Continue from another planner's plan. If it `climbs`, it is kept until touchdown."""
         if plan.times:
             self._last = plan
             self._floor = plan.positions[-1][2]
@@ -50,7 +54,7 @@ class ReplanningSwing:
             self._keeps = climbs
 
     def plan(self, state: WalkState, step: StepPlan, lateral: AxisPlan) -> FootPlan:
-        """The path from now to the floor, and on down until the foot finds it."""
+        """Plan the path to touchdown, and further down until the foot finds the ground."""
         if state.support == Support.STANDING:
             self._last = None
             return foot_plan(state, [])
@@ -77,7 +81,7 @@ class ReplanningSwing:
             if step.climbs and uneven:
                 self._stairs = StairSwingTrajectory(self._settings, foot, stance, (x, y, z, yaw))
                 knots = [(knots[0][0], [(p, 0.0, 0.0) for p in foot])]
-            if state.support == Support.SINGLE:  # in the air already, as at a start in mid-stride
+            if state.support == Support.SINGLE:  # The foot is airborne, as at a mid-stride start.
                 self._floor = min(foot[2], state.foot(step.stance)[2])
         elif touchdown < self._commit - 0.015 or self._keeps:
             return last.restamped(state.time)
@@ -101,7 +105,7 @@ class ReplanningSwing:
         top = max(z, self._floor) + self._gait.step_height
         rise = lift_off + _APEX * flight - start
         if now[2][0] < top - self._gait.step_height / 2:
-            rise = max(rise, 0.3 * (touchdown - start))  # hurried, the foot still clears the floor
+            rise = max(rise, 0.3 * (touchdown - start))  # A hurried foot still clears the floor.
         self._descending = self._descending or rise < 0.15 * flight
         if self._stairs is not None:
             knots += self._stairs.knots(state.time, start, touchdown, (x, y, z, yaw))
@@ -116,13 +120,16 @@ class ReplanningSwing:
         return self._last
 
     def _learn(self, early: float) -> None:
-        """A soft floor and a tilted sole touch above the floor's height, and so before the time."""
+        """Update the touchdown height offset from a touchdown that was `early` seconds early.
+
+        With a soft floor or a tilted sole, contact comes above the floor height, and so too soon.
+        """
         gait = self._gait
-        lesson = gait.landing_speed * saturate(early, _EARLY * gait.step_duration)
-        self._touch = saturate(self._touch + _TOUCH_GAIN * lesson, _TOUCH * gait.com_height)
+        height_error = gait.landing_speed * saturate(early, _EARLY * gait.step_duration)
+        self._touch = saturate(self._touch + _TOUCH_GAIN * height_error, _TOUCH * gait.com_height)
 
     def _kick(self, foot: FootPose, landing: Vector2, flight: float) -> FootPose:
-        """The acceleration at lift-off. With it, the swing's peak speed and effort are lower."""
-        gain = _KICK * self._gait.briskness / flight**2
+        """Return the lift-off acceleration, which lowers the swing's peak speed and effort."""
+        gain = _LIFT_OFF_ACCELERATION * self._gait.briskness / flight**2
         lift = self._gait.step_height / _APEX**2
         return gain * (landing[0] - foot[0]), gain * (landing[1] - foot[1]), gain * lift, 0.0

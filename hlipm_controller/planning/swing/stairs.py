@@ -1,7 +1,7 @@
 """The swing foot's path between footholds at different heights.
 
-Nobody has said where the edges are. Each is taken to lie in the nearer part of the gap between two
-soles, so a foot that climbs rises before it advances, and one that descends advances first.
+The stair edges are unknown. Each is assumed to lie in the nearer part of the gap between two soles,
+so a climbing foot rises before it advances, and a descending foot advances first.
 """
 
 import math
@@ -13,18 +13,18 @@ from hlipm_controller.common.polynomials import Sample, quintic
 from hlipm_controller.settings.schema import Settings
 from hlipm_controller.signals import TICK, FootPose
 
-_EDGE = 0.2  # share of the gap between two soles, from the lower one, that is free
-_CLEARANCE = 0.07  # of the highest point above the highest foothold, in CoM heights
-_OVER_EDGE = 0.3  # share of that at an edge
-_SETTLING = 0.05  # share of the flight for which the foot only descends
-_KNOTS = 10  # that stand for the path in a plan
+_EDGE = 0.2  # Fraction of the gap between two soles, from the lower one, that is assumed free.
+_CLEARANCE = 0.07  # Height of the apex above the highest foothold, in CoM heights.
+_OVER_EDGE = 0.3  # Fraction of that clearance kept over an edge.
+_SETTLING = 0.05  # Fraction of the flight time in which the foot only descends.
+_KNOTS = 10  # Number of knots that approximate the path in a plan.
 _PHASES = np.linspace(0.0, 1.0, 101)
 _RISEN = _PHASES**2 * (3 - 2 * _PHASES)
 _ADVANCED = _PHASES**3 * (10 - 15 * _PHASES + 6 * _PHASES**2)
 
 
 class StairSwingTrajectory:
-    """A function of the phase, which is 0 at lift-off and 1 at touchdown."""
+    """The swing path as a function of the phase, which is 0 at lift-off and 1 at touchdown."""
 
     def __init__(
         self, settings: Settings, start: FootPose, stance: FootPose, landing: FootPose
@@ -32,7 +32,8 @@ class StairSwingTrajectory:
         self._start = start
         self._landing_speed = settings.gait.landing_speed
         self._phase = 0.0
-        self._times: tuple[float, float] | None = None  # of that phase, and of the touchdown
+        # The times of that phase and of the touchdown.
+        self._times: tuple[float, float] | None = None
         self._length = settings.feet.length
         self._clearance = _CLEARANCE * settings.gait.com_height
         self._top = max(start[2], stance[2], landing[2]) + self._clearance
@@ -44,7 +45,7 @@ class StairSwingTrajectory:
     def knots(
         self, time: float, start: float, touchdown: float, landing: FootPose
     ) -> list[tuple[float, list[Sample]]]:
-        """Between `start` and `touchdown` seconds after `time`. The rest of the path fills them."""
+        """Spread the rest of the path over knots from `start` to `touchdown` [s] after `time`."""
         if self._times is not None:
             then, end = self._times
             passed = (time + start - then) / max(end - then, TICK)
@@ -56,7 +57,7 @@ class StairSwingTrajectory:
         return [(start + (m - phase) * flight, self.sample(m, landing, flight)) for m in marks]
 
     def sample(self, phase: float, landing: FootPose, flight: float) -> list[Sample]:
-        """x, y, z and yaw on the way to `landing`, for a swing that lasts `flight` seconds."""
+        """Sample x, y, z and yaw on the way to `landing`, for a swing of `flight` seconds."""
         span = self._arrives - self._leaves
         time = min(max(phase - self._leaves, 0.0), span) * flight
         path = [
@@ -72,17 +73,17 @@ class StairSwingTrajectory:
         return path
 
     def _delay(self, start: FootPose, stance: FootPose, end: FootPose, peak: float) -> float:
-        """The phase before which the foot must not advance, to pass over each edge that rises."""
+        """Return the phase at which the foot may start to advance and clear each rising edge."""
         way = complex(end[0] - start[0], end[1] - start[1])
         if not way:
             return 0.0
         passed = (complex(stance[0] - start[0], stance[1] - start[1]) / way).real
         sole = self._length / abs(way)
-        treads = [(0.0, start[2]), *[(passed, stance[2])] * (passed > 0.0), (1.0, end[2])]
+        treads = [(0.0, start[2]), *([(passed, stance[2])] if passed > 0.0 else []), (1.0, end[2])]
         delay = 0.0
         for (here, low), (there, high) in pairwise(treads):
             if high > max(low, start[2]) + _OVER_EDGE * self._clearance:
-                # Beside the lower foothold, the swing foot's toe is as far as that sole's.
+                # Beside the lower foothold, the swing foot's toe is as far forward as that sole's.
                 edge = min(here, 1.0) + max(_EDGE * (there - here - sole), 0.02 * sole)
                 needed = (high + _OVER_EDGE * self._clearance - start[2]) / (self._top - start[2])
                 clear = peak * float(np.interp(needed, _RISEN, _PHASES))
@@ -92,7 +93,7 @@ class StairSwingTrajectory:
 
 
 def _cubic(start: float, end: float, speed: float, length: float, time: float) -> Sample:
-    """From rest at `start`, to `end` with this speed after `length` seconds."""
+    """Sample the cubic from rest at `start` to `end`, reached with `speed` at `length` [s]."""
     square = (3 * (end - start) - speed * length) / length**2
     cube = (speed * length - 2 * (end - start)) / length**3
     return (

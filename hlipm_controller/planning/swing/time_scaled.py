@@ -6,30 +6,30 @@ from hlipm_controller.planning.swing.knots import foot_plan, landing_pose
 from hlipm_controller.settings.schema import Settings
 from hlipm_controller.signals import TICK, FootPose, WalkState
 
-_PIECES = 4  # quintics that stand for the sixth-order lift, to 0.02 % of its height
+_PIECES = 4  # Number of quintics that approximate the sixth-order lift, to 0.02 % of its height.
 
 
 class TimeScaledSwing:
-    """The paper's: fixed polynomials, run at the rate T / (t + t_res). It jumps when t_res does."""
+    """Runs fixed polynomials at the rate T / (t + t_res). The path jumps when t_res does."""
 
     def __init__(self, settings: Settings) -> None:
         self._gait = settings.gait
         self._origin: tuple[int, FootPose] | None = None
 
     def plan(self, state: WalkState, step: StepPlan, lateral: AxisPlan) -> FootPlan:
-        """The path from now to the foot switch."""
+        """Plan the path from now to the foot switch."""
         landing = landing_pose(state, step, lateral)
-        if self._origin is None:  # in mid-stride, as if the foot had left a nominal foothold
+        if self._origin is None:  # At a mid-stride start, assume a nominal lift-off position.
             behind = landing[0] - 4 * self._gait.half_step
             self._origin = state.step, (behind, landing[1], landing[2], landing[3])
         elif self._origin[0] != state.step:
             self._origin = state.step, state.foot(-step.stance)
         elapsed = state.time - state.step_start
-        left = max(step.residual_time, TICK)
+        time_remaining = max(step.residual_time, TICK)
         knots = []
         for piece in range(_PIECES + 1):
-            time = left * piece / _PIECES
-            length = elapsed + left
+            time = time_remaining * piece / _PIECES
+            length = elapsed + time_remaining
             path = [
                 quintic((start, 0.0, 0.0), (end, 0.0, 0.0), length, elapsed + time)
                 for start, end in zip(self._origin[1], landing, strict=True)
