@@ -1,16 +1,16 @@
-"""One time for all topics. Sensors stamp by clocks of their own, but one recorder heard all."""
+"""Puts all topics on one clock, by the recorder's time. Each sensor may stamp with its own."""
 
 import numpy as np
 
 from hlipm_controller.bags.time_series import Track
 
-LATENCY = 0.01  # [s] by which two topics on one clock may differ in reaching the recorder
+LATENCY = 0.01  # Largest difference in recording latency between two topics on one clock [s].
 _SAME_TICK = 1e-4  # [s]
 _JUMP = 0.5  # [s]
 
 
 def mend_stamps(tracks: list[Track], notes: list[str]) -> None:
-    """Give messages with no stamp their time of recording, close jumps, and put all in order."""
+    """Replace missing stamps by the recording time, remove clock jumps, and sort the samples."""
     stamped = [np.isfinite(track.time) & (track.time != 0) for track in tracks]
     leads = [(t.time - t.recorded)[rows] for t, rows in zip(tracks, stamped, strict=True)]
     for track, rows, lead in zip(tracks, stamped, leads, strict=True):
@@ -35,7 +35,7 @@ def mend_stamps(tracks: list[Track], notes: list[str]) -> None:
 
 
 def _close_jumps(track: Track, notes: list[str]) -> None:
-    """A clock that is set, or wraps round, leaps while the recorder's does not."""
+    """Remove the jumps of a clock that was set or wrapped around, which the recorder's lacks."""
     if len(track) < 10 or not np.ptp(track.recorded):
         return
     stamped = np.diff(track.time)
@@ -49,26 +49,27 @@ def _close_jumps(track: Track, notes: list[str]) -> None:
 
 
 def align(track: Track, reference: Track, notes: list[str], latency: float = LATENCY) -> None:
-    """Move a track to the reference's clock, if it has another: an offset, and a steady drift."""
+    """Move a track with another clock to the reference's, by an offset and a constant drift."""
     if track is reference or not np.ptp(reference.recorded):
         return
     order = np.argsort(reference.recorded)
-    heard = reference.recorded[order]
+    received = reference.recorded[order]
     lead = track.time - track.recorded
-    lead -= np.interp(track.recorded, heard, reference.time[order] - heard)
-    # A line through the medians of the outer thirds, which late messages do not move.
+    lead -= np.interp(track.recorded, received, reference.time[order] - received)
+    # Fit a line through the medians of the outer thirds, which is robust to late messages.
     elapsed = track.time - track.time[0]
     third = max(len(track) // 3, 1)
     run, rise = (np.median(v[-third:]) - np.median(v[:third]) for v in (elapsed, lead))
     scatter = np.median(np.abs(lead - np.median(lead)))
     drift = float(rise / run) if run > 0 and abs(rise) > 2 * scatter and rise < run / 2 else 0.0
     line = drift * elapsed + np.median(lead - drift * elapsed)
-    if np.isin(track.recorded, heard).mean() > 0.9:  # filed by the tick, with no latency
+    # The messages were logged by their tick, with no latency.
+    if np.isin(track.recorded, received).mean() > 0.9:
         latency = _SAME_TICK
     if np.abs(line).max() > latency + 5 * np.median(np.abs(lead - line)):
         track.time = track.time - line
         notes.append(
             f"{track.topic} has a clock of its own, {line[0]:+.3f} s from that of {reference.topic}"
-            + f" and drifting by {1e6 * drift:+.0f} ppm" * (abs(drift) > 1e-6)
+            + (f" and drifting by {1e6 * drift:+.0f} ppm" if abs(drift) > 1e-6 else "")
             + ": it is aligned by the time of recording"
         )

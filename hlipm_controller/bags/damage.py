@@ -1,17 +1,18 @@
-"""What the readers of storage files give: messages, and word of what is lost."""
+"""The output of the storage readers: messages, and a record of what was lost."""
 
 from dataclasses import dataclass
 
-Message = tuple[str, str, int, bytes]  # topic, type, time of recording [ns], serialised content
+# The topic, the type, the recording time [ns] and the serialised content.
+Message = tuple[str, str, int, bytes]
 CUT_SHORT = "was cut short"
 
 
 @dataclass
 class Losses:
-    """Of one file.
+    """The damage found in one file.
 
     Attributes:
-        holes: How often something unreadable was passed over.
+        holes: Number of unreadable parts that were skipped.
         cut_short: Whether its end is missing, or never reached the disk.
     """
 
@@ -19,7 +20,7 @@ class Losses:
     cut_short: bool = False
 
     def notes(self, name: str) -> list[str]:
-        """For the user."""
+        """Describe the damage for the user."""
         if self.cut_short:
             return [f"{name} {CUT_SHORT}: what it holds is used"]
         return [f"{name} is damaged: what can be read of it is used"] if self.holes else []

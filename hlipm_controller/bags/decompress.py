@@ -1,4 +1,4 @@
-"""Storage files that were compressed or archived, by rosbag2 or by hand."""
+"""Unpacks storage files that were compressed or archived, by rosbag2 or by hand."""
 
 import bz2
 import contextlib
@@ -23,7 +23,7 @@ ZSTD = b"\x28\xb5\x2f\xfd"
 PACKED_NAME = re.compile(r"(\.(zstd?|gz|xz|bz2|lz4|zip|tar|tgz))+$", re.IGNORECASE)
 _OPENERS: dict[bytes, Callable[..., Any]] = {
     ZSTD: zstd.open,
-    b"\x50\x2a\x4d\x18": zstd.open,  # a skippable frame, with which pzstd begins
+    b"\x50\x2a\x4d\x18": zstd.open,  # A skippable frame, with which pzstd begins.
     b"\x1f\x8b": gzip.open,
     b"\xfd7zXZ": lzma.open,
     b"BZh": bz2.open,
@@ -34,17 +34,20 @@ _BLOCK = 1 << 16
 
 
 def is_storage(name: str) -> bool:
-    """Whether this is the name of a storage file, packed or not. macOS leaves "._" files about."""
+    """Return whether this names a storage file, packed or not, and not a macOS "._" file."""
     return PACKED_NAME.sub("", name).lower().endswith((".mcap", ".db3")) and name[:2] != "._"
 
 
 def in_order(name: str) -> str:
-    """A key that sorts run_9 before run_10."""
+    """Return a key that sorts run_9 before run_10."""
     return re.sub(r"\d+", lambda digits: digits[0].zfill(9), name)
 
 
 def unpacked(file: Path, scratch: Path, layers: int = 3) -> Iterator[Path]:
-    """The file itself, or each storage file in it as a copy in `scratch` that lasts to the next."""
+    """Yield the file itself, or each storage file packed in it.
+
+    An unpacked file is a copy in `scratch` that is valid until the next one is yielded.
+    """
     packed = False
     target = scratch / f"layer_{layers}"
     for stream in _contents(file) if layers else ():
@@ -60,7 +63,7 @@ def unpacked(file: Path, scratch: Path, layers: int = 3) -> Iterator[Path]:
 
 
 def _block(stream: Any) -> bytes:
-    """Empty at the end, or where the data breaks off. The format within tells which it was."""
+    """Read a block, which is empty at the end or at a break. The inner format tells which."""
     with contextlib.suppress(*_BROKEN, tarfile.TarError, zipfile.BadZipFile):
         return bytes(stream.read1(_BLOCK))
     return b""
@@ -93,9 +96,10 @@ class _Written(io.FileIO):
             start = self.seek(max(self._end - _BLOCK, 0))
             kept = super().read(self._end - start).rstrip(b"\0")
             self._end = start + len(kept)
-        self._end = size if size - self._end < 64 else self._end  # a trailer may end in a few
+        # A trailer may end in a few zeros.
+        self._end = size if size - self._end < 64 else self._end
         self.seek(0)
 
     def read(self, size: int | None = -1) -> bytes:
-        left = self._end - self.tell()
-        return super().read(left if size is None or size < 0 else min(size, left))
+        remaining = self._end - self.tell()
+        return super().read(remaining if size is None or size < 0 else min(size, remaining))

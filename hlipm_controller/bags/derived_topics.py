@@ -1,6 +1,6 @@
-"""What a bag holds for other tools: the frame tree, and records that plot by field name.
+"""Topics that a bag holds for other tools: the frame tree, and records with named fields.
 
-All of it follows from the other topics, so it costs the controller nothing, and needs no tf2_msgs.
+They are derived from the other topics, so they cost the controller nothing and need no tf2_msgs.
 """
 
 from bisect import bisect_right
@@ -21,13 +21,15 @@ from hlipm_controller.wire.records import RecordCodec
 if TYPE_CHECKING:
     from hlipm_controller.robot.model import Robot
 
-Entry = tuple[layout.Topic, float, bytes]  # with the time under which the bag files it [s]
-_STATES_KEPT = 200  # for their odometry, plan and joints to come, in whatever order
+# The topic, the time at which the bag logs it [s], and the message.
+Entry = tuple[layout.Topic, float, bytes]
+# Number of states that wait for their odometry, plan and joints, which arrive in any order.
+_STATES_KEPT = 200
 _JOINTS_KEPT = 10 * _STATES_KEPT
 
 
 class DerivedTopics:
-    """Give it every message of the bag."""
+    """Derives the extra topics. Pass it every message of the bag."""
 
     def __init__(self, robot: "Robot", settings: Settings) -> None:
         self._tree = FrameTree(robot, settings)
@@ -38,12 +40,12 @@ class DerivedTopics:
         }
         self._merger = JointMerger(robot.joint_names)
         self._joints: deque[tuple[float, Array]] = deque(maxlen=_JOINTS_KEPT)
-        self._parts: dict[int, dict[layout.Topic, Any]] = {}  # by their stamp [us]
+        self._parts: dict[int, dict[layout.Topic, Any]] = {}  # The keys are stamps [us].
         self._unposed: deque[tuple[float, float, list[Edge]]] = deque()
         self._begun = False
 
     def follow(self, topic: layout.Topic, when: float, raw: bytes) -> Iterator[Entry]:
-        """What this message completes. Raises `cdr.MalformedMessage`."""
+        """Yield the entries that this message completes. May raise `cdr.MalformedMessage`."""
         if topic == layout.JOINT_STATES:
             self._merger.add(raw, when)
             self._joints.append((when, self._merger.position.copy()))
@@ -61,7 +63,7 @@ class DerivedTopics:
             yield self._pose()
 
     def finish(self) -> Iterator[Entry]:
-        """What still waits for joint states."""
+        """Yield the entries that are still waiting for joint states."""
         while self._unposed:
             yield self._pose()
 

@@ -1,4 +1,4 @@
-"""One track of joints, from what several drivers published at their own rates."""
+"""Merges the joint states that several drivers published at their own rates into one track."""
 
 import numpy as np
 
@@ -6,17 +6,19 @@ from hlipm_controller.bags.time_series import Track
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.signals import LEFT, RIGHT, Array
 
-_SILENT, _SILENT_PERIODS = 0.012, 5  # [s] and periods, after which a driver's joints are unknown
+# A driver's joints count as unknown after a gap longer than both this time [s] and this many
+# periods.
+_SILENT, _SILENT_PERIODS = 0.012, 5
 
 
 def pacemaker(parts: list[Track], robot: Robot) -> Track:
-    """The part whose stamps the whole takes: the fastest that has a joint of a leg."""
+    """Return the part that gives the merged stamps: the fastest that has a leg joint."""
     legs = {robot.joint_names[joint] for joint in robot.legs[LEFT] + robot.legs[RIGHT]}
     return max(parts, key=lambda part: (bool(legs & {*part.names}), len(part)))
 
 
 def merge(parts: list[Track], robot: Robot) -> Track:
-    """The other parts are interpolated. Of two that have a joint, the first counts."""
+    """Interpolate all parts to the pacemaker's stamps. If two have a joint, the first wins."""
     pace = pacemaker(parts, robot)
     if len(parts) == 1:
         return pace
@@ -39,7 +41,7 @@ def _silent(part: Track, times: Array) -> Array:
 
 
 def add_velocities(part: Track) -> bool:
-    """Give the joints that have none the change since the last position. True if any had none."""
+    """Fill in missing velocities by finite differences. Return whether any were missing."""
     position = part["position"]
     velocity = part.columns.setdefault("velocity", np.full_like(position, np.nan))
     lacking = np.isnan(velocity).all(axis=0) & np.isfinite(position).any(axis=0)

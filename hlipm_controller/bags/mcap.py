@@ -1,7 +1,7 @@
-"""The messages in an MCAP file, whole or not.
+"""Reads the messages of an MCAP file, even a damaged one.
 
-The rosbags library refuses a file with no footer or no profile, and takes zeroed bytes for data.
-So the records are walked here, and the walk goes on after a hole.
+The rosbags library refuses a file with no footer or no profile, and takes zeroed bytes for data. So
+the records are parsed here, and parsing resumes after a damaged region.
 """
 
 import contextlib
@@ -20,25 +20,26 @@ from hlipm_controller.bags.damage import Losses, Message
 
 MAGIC = b"\x89MCAP0\r\n"
 _RECORD, _MESSAGE_HEAD = struct.Struct("<BQ"), struct.Struct("<H4xQ8x")
-_CHUNK_HEAD = struct.Struct("<16xQII")  # size unpacked, CRC, length of the compression's name
+# The fields are the unpacked size, the CRC and the length of the compression's name.
+_CHUNK_HEAD = struct.Struct("<16xQII")
 _FOOTER, _SCHEMA, _CHANNEL, _MESSAGE, _CHUNK, _DATA_END = 2, 3, 4, 5, 6, 15
-_LONGEST = 1 << 30  # [bytes] of a record, packed or not
+_LONGEST = 1 << 30  # Largest record, compressed or not [bytes].
 _UNPACKERS: dict[bytes, Any] = {
     b"zstd": zstd.ZstdDecompressor,
     b"lz4": lz4.frame.LZ4FrameDecompressor,
 }
 _LIKE_A_RECORD = re.compile(rb"[\x05\x06\x0f](?=....\0{4})", re.DOTALL)
-_HOLE = bytes(64)  # packed data never has as many zeros in a row
+_HOLE = bytes(64)  # Compressed data never has this many zeros in a row.
 
 
 def read_mcap(file: Path, losses: Losses) -> Iterator[Message]:
-    """In the order of the file."""
+    """Yield the messages in the order of the file."""
     reader = _Reader(losses)
     with file.open("rb") as stream:
         size = stream.seek(0, io.SEEK_END)
         stream.seek(max(size - 28, 0))
         footer = stream.read()
-        # The summary repeats the channels, which a hole may have taken.
+        # The summary repeats the channels, which may have been lost to damage.
         if footer.endswith(MAGIC) and 0 < (summary := int.from_bytes(footer[:8], "little")) < size:
             for kind, body in _records(stream, summary, size - len(MAGIC), Losses()):
                 reader.learn(kind, body)
@@ -61,7 +62,7 @@ class _Reader:
                     yield *channel, time, body[_MESSAGE_HEAD.size :]
                 else:
                     self._losses.holes += 1
-            elif kind == _CHUNK and start:  # chunks do not nest
+            elif kind == _CHUNK and start:  # Chunks do not nest.
                 content = _unpack(body, self._losses)
                 yield from self.messages(io.BytesIO(content), 0, len(content))
             elif kind in (_DATA_END, _FOOTER) and start:
@@ -72,7 +73,7 @@ class _Reader:
 
     def learn(self, kind: int, body: bytes) -> None:
         key = int.from_bytes(body[:2], "little")
-        if kind == _SCHEMA:  # writers other than rosbag2 may leave "msg" out
+        if kind == _SCHEMA:  # Writers other than rosbag2 may leave out "msg".
             self._types[key] = re.sub(r"^(\w+)/(\w+)$", r"\1/msg/\2", _texts(body[2:])[0])
         elif kind == _CHANNEL:
             topic, encoding = _texts(body[4:])
@@ -81,14 +82,14 @@ class _Reader:
 
 
 def _texts(body: bytes) -> tuple[str, str]:
-    """The two strings with which these bytes begin."""
+    """Return the two strings with which these bytes begin."""
     middle = 4 + int.from_bytes(body[:4], "little")
     end = middle + 4 + int.from_bytes(body[middle : middle + 4], "little")
     return body[4:middle].decode(errors="replace"), body[middle + 4 : end].decode(errors="replace")
 
 
 def _head(stream: BinaryIO) -> tuple[int, int] | None:
-    """The kind and length of the record that starts here, if one does."""
+    """Return the kind and length of the record that starts here, if one does."""
     if len(head := stream.read(_RECORD.size)) == _RECORD.size:
         kind, length = _RECORD.unpack(head)
         if kind and length < _LONGEST:
@@ -97,7 +98,7 @@ def _head(stream: BinaryIO) -> tuple[int, int] | None:
 
 
 def _records(stream: BinaryIO, at: int, end: int, losses: Losses) -> Iterator[tuple[int, bytes]]:
-    """A record is sound if another follows it. Of a chunk that is not, the start is given."""
+    """Yield each record that another one follows, and the start of any other chunk."""
     stream.seek(at)
     head = _head(stream)
     while at < end:
@@ -119,7 +120,7 @@ def _records(stream: BinaryIO, at: int, end: int, losses: Losses) -> Iterator[tu
 
 
 def _next_record(stream: BinaryIO, at: int, end: int) -> int:
-    """Where three records in a row next begin, or else the end."""
+    """Return the next offset at which three records in a row begin, or else the end."""
     for start in range(at, end, 1 << 20):
         stream.seek(start)
         for found in _LIKE_A_RECORD.finditer(stream.read((1 << 20) + _RECORD.size)):
@@ -136,7 +137,7 @@ def _next_record(stream: BinaryIO, at: int, end: int) -> int:
 
 
 def _unpack(chunk: bytes, losses: Losses) -> bytes:
-    """The records in a chunk, as far as they can be trusted."""
+    """Return the records in a chunk, as far as they can be trusted."""
     size, crc, length = _CHUNK_HEAD.unpack_from(chunk.ljust(_CHUNK_HEAD.size, b"\0"))
     end = _CHUNK_HEAD.size + length
     method = chunk[_CHUNK_HEAD.size : end]
@@ -153,7 +154,7 @@ def _unpack(chunk: bytes, losses: Losses) -> bytes:
     if whole and (zlib.crc32(content) == crc if crc else not method or _HOLE not in packed):
         return content
     losses.holes += 1
-    # Damage that is neither a cut nor a hole could be anywhere in the chunk.
+    # Damage that is neither truncation nor a run of zeros could be anywhere in the chunk.
     if method:
         start = packed.partition(_HOLE)[0]
         return unpacked(start) if len(start) < stated else b""

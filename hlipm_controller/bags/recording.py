@@ -1,4 +1,4 @@
-"""Writing a rosbag2 (MCAP), from the nodes' messages or from the direct loop."""
+"""Writes a rosbag2 (MCAP), from the nodes' messages or from the direct loop."""
 
 from collections.abc import Mapping
 from contextlib import suppress
@@ -42,10 +42,10 @@ _LATCHED = interfaces.Qos(
 
 
 class BagWriter:
-    """Takes serialised messages. A topic enters the bag with its first one."""
+    """Writes serialised messages. A topic is added to the bag with its first message."""
 
     def __init__(self, folder: Path, namespace: str = "") -> None:
-        # Version 9 writes QoS in words, which Humble cannot read.
+        # Version 9 writes QoS as text, which Humble cannot read.
         self._writer = Writer(folder, version=8, storage_plugin=StoragePlugin.MCAP)
         self._writer.open()
         self._types = get_typestore(Stores.ROS2_JAZZY)
@@ -61,7 +61,8 @@ class BagWriter:
         """Add a message at this time [s]."""
         self._add(topic, time, raw)
         if self._companions is not None:
-            with suppress(MalformedMessage):  # it is in the bag, for the analysis to report
+            # The message is in the bag, and the analysis reports it.
+            with suppress(MalformedMessage):
                 for entry in self._companions.follow(topic, time, raw):
                     self._add(*entry)
 
@@ -76,7 +77,8 @@ class BagWriter:
         if connection is None:
             name = topic.name if topic.name.startswith("/") else f"{self._namespace}/{topic.name}"
             if any(other.name == topic.name for other in self._connections):
-                name += "/" + topic.type.rpartition("/")[2]  # a bag's topic has one type
+                # A topic in a bag can have only one type.
+                name += "/" + topic.type.rpartition("/")[2]
             connection = self._connections[topic] = self._writer.add_connection(
                 name,
                 topic.type,

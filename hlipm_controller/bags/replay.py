@@ -15,13 +15,16 @@ from hlipm_controller.settings.schema import Settings
 from hlipm_controller.signals import LEFT, RIGHT, BaseState, Command, Order, Sensors
 from hlipm_controller.wire.impedance import gain_names
 
-TOLERANCE = 1e-6  # in SI units
-_OTHER_TIME, _OTHER_PLACE = 0.01, 0.005  # [s], [m] by which another step differs
-_SAME_TICK = 0.45  # of a period: stamps this near are of one tick, as drivers read the clock apart
+TOLERANCE = 1e-6  # Largest difference that counts as equal, in SI units.
+# A step counts as different beyond this time [s] or this distance [m].
+_OTHER_TIME, _OTHER_PLACE = 0.01, 0.005
+# Stamps within this fraction of a period belong to one tick, as drivers read the clock at different
+# times.
+_SAME_TICK = 0.45
 
 
 def replay(run: Run, settings: Settings, show: Callable[[float], None]) -> dict[str, Any]:
-    """The differences from the recorded commands and steps. `run` must be loaded exactly.
+    """Return the differences from the recorded commands and steps. Load `run` with `exact`.
 
     The measurements stay the recorded ones, so after a first difference the replay shows what the
     controller would have asked of that motion, and not how the robot would then have moved.
@@ -38,12 +41,12 @@ def replay(run: Run, settings: Settings, show: Callable[[float], None]) -> dict[
     if states:
         orders = dict(zip(states.time.tolist(), states["order"].astype(int).tolist(), strict=True))
     step = None
-    errands = run.errands()[::-1]
+    requests = run.errands()[::-1]
     for time, sensors in _ticks(run, settings):
         if order := orders.get(time):
             walker.controller.order(Order(order))
-        while errands and errands[-1][0] <= time + 1e-6:
-            walker.pilot.send(errands.pop()[1])
+        while requests and requests[-1][0] <= time + 1e-6:
+            walker.pilot.send(requests.pop()[1])
         row = plans.index(time) if plans else 0
         request: Any = tuple(plans["request"][row].tolist()) if plans else None
         command = (
@@ -62,7 +65,7 @@ def replay(run: Run, settings: Settings, show: Callable[[float], None]) -> dict[
 
 
 class _Differences:
-    """In the torques, and in the targets and gains if the motors were sent those to follow."""
+    """The differences in the torques, and in the targets and gains if the motors got those."""
 
     def __init__(self, run: Run, commands: Track) -> None:
         self._names = run.robot.joint_names
@@ -100,11 +103,14 @@ class _Differences:
         }
 
 
-def _other_step(plan: StepPlan, left: float, landing: float) -> dict[str, Any] | None:
-    if abs(plan.residual_time - left) > _OTHER_TIME or abs(plan.landing_x - landing) > _OTHER_PLACE:
+def _other_step(plan: StepPlan, time_remaining: float, landing: float) -> dict[str, Any] | None:
+    if (
+        abs(plan.residual_time - time_remaining) > _OTHER_TIME
+        or abs(plan.landing_x - landing) > _OTHER_PLACE
+    ):
         return {
             "time_s": plan.time,
-            "recorded": {"residual_time_s": float(left), "landing_x_m": float(landing)},
+            "recorded": {"residual_time_s": float(time_remaining), "landing_x_m": float(landing)},
             "replayed": {"residual_time_s": plan.residual_time, "landing_x_m": plan.landing_x},
         }
     return None
@@ -130,7 +136,7 @@ def _ticks(run: Run, settings: Settings) -> Iterator[tuple[float, Sensors | None
     slack = _SAME_TICK * joints.period
     stamps = joints.time
     indices = [(track or joints).index(stamps + slack) for track in (imu, left, right, base)]
-    if run.commands:  # a command bears the time that the controller took the tick to have
+    if run.commands:  # A command carries the time that the controller assigned to the tick.
         answered = run.commands.time[run.commands.index(stamps + slack)]
         near = np.abs(answered - stamps) <= slack
         # Where stamps come in bursts, several are near one command.
@@ -146,6 +152,9 @@ def _ticks(run: Run, settings: Settings) -> Iterator[tuple[float, Sensors | None
         last = time
         given = BaseState(base["pose"][d], base["twist"][d]) if base else None
         measured = position[k].copy(), velocity[k].copy(), imu["gyro"][a], imu["accelerometer"][a]
-        wrenches = left["wrench"][b] if left else None, right["wrench"][c] if right else None
+        wrenches = (
+            left["wrench"][b] if left else None,
+            right["wrench"][c] if right else None,
+        )
         effort = None if efforts is None else efforts[k].copy()
         yield time, Sensors(time, *measured, *wrenches, given, effort)

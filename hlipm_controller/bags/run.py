@@ -1,4 +1,4 @@
-"""A recorded run: its tracks on one clock, and which robot it was."""
+"""A recorded run: its tracks on one clock, and its robot."""
 
 import contextlib
 import json
@@ -25,20 +25,22 @@ from hlipm_controller.wire import layout
 from hlipm_controller.wire.cdr import MalformedMessage
 from hlipm_controller.wire.navigation import read_errand
 
-_EPOCH = 1e5  # [s] later stamps are dates, and the run's time then counts from its start
-_ANSWER = 0.1  # [s] by which the controller's records may reach the recorder after their cause
+_EPOCH = 1e5  # Larger stamps are dates, and the run's time then counts from its start [s].
+_RESPONSE_LATENCY = (
+    0.1  # Longest delay from an input to the recording of the controller's response [s].
+)
 
 
 @dataclass(eq=False)
 class Run:
-    """Each track is None if the bag lacks it.
+    """The contents of a bag, by role. Each track is None if the bag lacks it.
 
     Attributes:
         notes: What was wrong with the bag, and what was done about it.
         ending: The record on run/end, or empty.
-        fault: Why the controller first latched, or empty.
+        fault: The reason for the controller's first latched fault, or empty.
         own_settings: Whether the settings are the recorded ones.
-        version: Of the package that recorded it, or empty.
+        version: Version of the package that recorded the bag, or empty.
         origin: The stamp that is time zero [s].
         gains: The commands with their targets and gains, as on impedance_commands.
     """
@@ -69,7 +71,7 @@ class Run:
     def joint_values(
         self, track: Track, column: str, rows: Any = slice(None), names: Sequence[str] = ()
     ) -> Array:
-        """In the order of `names`, or else the robot's. A joint that the track lacks is NaN."""
+        """Return a column in the order of `names`, or else the robot's. Missing joints are NaN."""
         index = np.array([_place(track.names, name) for name in names or self.robot.joint_names])
         if column not in track.columns:
             return np.full((len(track.time[rows]), len(index)), np.nan)
@@ -78,7 +80,7 @@ class Run:
         return values
 
     def errands(self) -> list[tuple[float, NavigationRequest]]:
-        """The goals, footsteps and cancellations that the planner heard, each after its time."""
+        """Return the goals, footsteps and cancellations that the planner received, with times."""
         found = []
         for record in _records(self.contents):
             with contextlib.suppress(MalformedMessage):
@@ -93,7 +95,7 @@ class Run:
 
     @property
     def span(self) -> tuple[float, float]:
-        """From the first sample to the last [s]."""
+        """The times of the first and the last sample [s]."""
         known = (self.joints, self.imu, self.odom, self.true_odom, self.truth, self.states)
         ends = [time for track in known if track for time in (track.time[0], track.time[-1])]
         return float(min(ends)), float(max(ends))
@@ -111,7 +113,7 @@ def load_run(
     Args:
         path: Its folder, or one of its files.
         robot: A name or a robot file, for a bag that does not describe its own.
-        show: Takes the share read so far.
+        show: Called with the fraction read so far.
         exact: For a replay: joint values keep every digit, and all have a velocity.
         topics: The user's choice for some of `topics.ROLES`.
     """
@@ -205,8 +207,8 @@ def _assign(run: Run, choose: TopicResolver, exact: bool) -> None:
 
     clock = pacemaker(joints, run.robot) if joints else run.true_odom or run.odom
     others = [*joints, run.imu, *run.wrenches.values(), run.odom, run.given_odom, run.true_odom]
-    if clock and run.states:  # the controller's records all have its time
-        align(clock, run.states, run.notes, _ANSWER)
+    if clock and run.states:  # All of the controller's records use its clock.
+        align(clock, run.states, run.notes, _RESPONSE_LATENCY)
     else:
         others += [*commands, run.gains]
     for track in filter(None, dict.fromkeys(others)):

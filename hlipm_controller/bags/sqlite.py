@@ -1,4 +1,4 @@
-"""The messages in a sqlite3 file, whole or not. The rosbags library refuses one that is not."""
+"""Reads the messages of a sqlite3 file, even a damaged one, which the rosbags library refuses."""
 
 import contextlib
 import shutil
@@ -12,19 +12,20 @@ from hlipm_controller.bags.damage import Losses, Message
 MAGIC = b"SQLite f"
 _ROWS = "SELECT id, topic_id, timestamp, data FROM messages WHERE id >= ? ORDER BY id"
 _SMALLEST_ROW = 16  # [bytes]
-_PAGE = 64  # rows, at most
+_PAGE = 64  # Largest number of rows in a page.
 
 
 def read_sqlite(file: Path, scratch: Path, losses: Losses) -> Iterator[Message]:
-    """In the order of writing. `scratch` is a folder for a copy, should one be needed."""
+    """Yield the messages in the order of writing. `scratch` holds a copy, if one is needed."""
     journal = Path(f"{file}-wal")
     address = f"{file.absolute().as_uri()}?immutable=1"
     if crashed := journal.exists() and journal.stat().st_size > 0:
-        shutil.copyfile(journal, scratch / "copy-wal")  # to take the log in, SQLite writes
+        # Work on a copy, because SQLite writes when it applies the log.
+        shutil.copyfile(journal, scratch / "copy-wal")
         address = shutil.copyfile(file, scratch / "copy").as_uri()
     with contextlib.closing(sqlite3.connect(address, uri=True)) as database:
-        database.execute("PRAGMA writable_schema = ON")  # which also forgives missing pages
-        # Zeros may have begun in any row of the page before a loss, so rows wait a page's length.
+        database.execute("PRAGMA writable_schema = ON")  # This also tolerates missing pages.
+        # Zeros may begin in any row of the page before a loss, so one page of rows is held back.
         waiting = deque[Message]()
         since_loss = _PAGE
         for row in _rows(database, file.stat().st_size // _SMALLEST_ROW):
@@ -44,7 +45,7 @@ def read_sqlite(file: Path, scratch: Path, losses: Losses) -> Iterator[Message]:
 
 
 def _rows(database: sqlite3.Connection, most: int) -> Iterator[Message | None]:
-    """None stands for what is lost. There cannot be more than `most` rows."""
+    """Yield the rows, with None for each loss. There cannot be more than `most` rows."""
     topics = {key: rest for key, *rest in database.execute("SELECT id, name, type FROM topics")}
     wanted = 0
     leap = 0
@@ -59,6 +60,6 @@ def _rows(database: sqlite3.Connection, most: int) -> Iterator[Message | None]:
                     yield None
             return
         yield None
-        # A page is lost: look ever further for a row that can be reached.
+        # A page is lost, so search with growing steps for a readable row.
         leap += 1 + leap // 16
         wanted += leap

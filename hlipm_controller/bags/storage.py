@@ -1,4 +1,4 @@
-"""The messages in a bag, in whatever form it comes. Nothing here writes to the bag.
+"""Reads the messages of a bag in any supported form. Nothing here writes to the bag.
 
 Storage files are opened one by one, so metadata.yaml is never needed.
 """
@@ -25,7 +25,7 @@ from hlipm_controller.errors import InputError
 
 
 def storage_files(path: Path) -> list[Path]:
-    """The files of a bag, given its folder, one of its files, or the folder of a run."""
+    """List the files of a bag, given its folder, one of its files, or the folder of a run."""
     if not path.exists():
         raise InputError(f"{path}: no such file or folder. Give a bag's folder, or an .mcap file.")
     if path.is_file() and path.name != "metadata.yaml":
@@ -35,7 +35,7 @@ def storage_files(path: Path) -> list[Path]:
         folder = folder / "bag" if (folder / "bag").is_dir() else folder
         names = sorted((file.name for file in folder.iterdir() if file.is_file()), key=len)
         names = [*filter(is_storage, names)] or [*filter(PACKED_NAME.search, names)]
-        # Of a file and its packed copy, the file.
+        # If both a file and its packed copy exist, use the file.
         files = [*{PACKED_NAME.sub("", name): folder / name for name in names[::-1]}.values()]
         if not files:
             raise InputError(f"{folder}: it holds no .mcap or .db3 file, so it is no ROS 2 bag.")
@@ -45,7 +45,10 @@ def storage_files(path: Path) -> list[Path]:
 
 
 def read_messages(path: Path, notes: list[str], show: Callable[[float], None]) -> Iterator[Message]:
-    """Every message, roughly in order. `notes` gains what was wrong, `show` the share read."""
+    """Yield every message, roughly in order.
+
+    Problems are appended to `notes`, and `show` is called with the fraction read.
+    """
     files = storage_files(path)
     failures = 0
     total = sum(file.stat().st_size for file in files) or 1
@@ -74,13 +77,13 @@ def read_messages(path: Path, notes: list[str], show: Callable[[float], None]) -
             if failures == len(files):
                 raise InputError(f"{file}: {error}") from None
             notes.append(f"{file.name} {CUT_SHORT} or is no bag, and is left out: {error}"[:-1])
-        except Exception as error:  # damage shows as an error of any of several libraries
+        except Exception as error:  # Damage can raise an error from any of several libraries.
             notes.append(f"{file.name} {CUT_SHORT} by damage ({error}) after {count} messages")
         done += size
 
 
 def _plain(raw: bytes) -> bytes:
-    """A message that rosbag2 compressed. A damaged one is left empty, to count as malformed."""
+    """Decompress a message from rosbag2. A damaged one is left empty, to count as malformed."""
     try:
         return zstd.decompress(raw)
     except zstd.ZstdError:

@@ -18,7 +18,7 @@ from hlipm_controller.wire.messages import decode_string
 from hlipm_controller.wire.records import parse_label, width
 
 COMMAND_TOPIC = re.compile("command|cmd|desired|target")
-IMPEDANCE = "Impedance"  # the kind of joint commands that come with gains
+IMPEDANCE = "Impedance"  # The track kind of joint commands that include gains.
 _BATCH = 1000
 _KEPT = {
     layout.JOINT_STATE: ("position", "velocity", "effort"),
@@ -35,7 +35,7 @@ class Track:
 
     Attributes:
         kind: The message type, or for a labelled array what it holds.
-        names: Of the joints, sorted; the columns follow them.
+        names: The sorted joint names, in the order of the columns.
         time: The stamps [s]. `recorded` is the recorder's own time.
     """
 
@@ -55,17 +55,17 @@ class Track:
 
     @property
     def period(self) -> float:
-        """The usual time between samples [s], or 0 if there is only one."""
+        """The median time between samples [s], or 0 if there is only one."""
         return float(np.median(np.diff(self.time))) if len(self) > 1 else 0.0
 
     def index(self, times: Any) -> Any:
-        """The last sample at or before each time, or the first."""
+        """Return the index of the last sample at or before each time, or else the first."""
         return np.maximum(np.searchsorted(self.time, times + 1e-9) - 1, 0)
 
 
 @dataclass
 class Contents:
-    """All that a bag holds.
+    """Everything that a bag holds.
 
     Attributes:
         topics: The type and the recorded times of every topic, known or not.
@@ -80,7 +80,7 @@ class Contents:
 
 
 class _Column:
-    """Rows in one buffer that grows in place: joining batches at the end doubles the memory."""
+    """Rows in one buffer that grows in place. Joining batches at the end would double memory."""
 
     def __init__(self, like: Array) -> None:
         self._buffer = bytearray()
@@ -128,7 +128,7 @@ class _Decoder:
     def _uniform(
         self, topic: str, kind: str, shape: Shape, raws: list[bytes], times: list[int]
     ) -> bool:
-        """Decode messages that all have this shape. False if they do not."""
+        """Decode messages that all have this shape. Return False if they do not."""
         if len(set(map(len, raws))) > 1:
             return False
         table = np.frombuffer(b"".join(raws), np.uint8).reshape(len(raws), -1)
@@ -144,12 +144,13 @@ class _Decoder:
             if count and (kind != layout.JOINT_STATE or count == len(names)):
                 values = table[:, start : start + 8 * count].copy().view(shape.dtype)
                 found[name] = values.astype(float, copy=False)
-        if kind == layout.IMU_MESSAGE:  # the first entry says whether there is an orientation
+        if kind == layout.IMU_MESSAGE:  # The first entry says whether there is an orientation.
             found["orientation_covariance"] = found["orientation_covariance"][:, :1]
         if kind == layout.JOINT_STATE:
             order = np.argsort(names)
             for name in found.keys() - {"recorded"}:
-                with np.errstate(over="ignore"):  # half the memory, for a plot
+                # Single precision halves the memory, and is enough for a plot.
+                with np.errstate(over="ignore"):
                     found[name] = found[name][:, order].astype(float if self._exact else np.float32)
         if kind == layout.ARRAY:
             kind, fields = parse_label(str(shape.texts["label"]))
@@ -184,7 +185,7 @@ class _Decoder:
 
 
 def read_contents(messages: Iterable[Message], notes: list[str], exact: bool) -> Contents:
-    """Decode all that the analysis knows. With `exact`, joint values keep every digit."""
+    """Decode the types that the analysis uses. With `exact`, joint values keep full precision."""
     contents = Contents()
     decoder = _Decoder(exact)
     batches: dict[str, list[bytes]] = defaultdict(list)

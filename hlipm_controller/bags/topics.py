@@ -1,7 +1,7 @@
-"""Which topic of a bag is what.
+"""Assigns the topics of a bag to their roles.
 
-Topics are known by their type and content, with the name only as a hint, so that namespaces and
-remapping do not matter.
+Topics are identified by their type and content, with the name only as a hint, so that namespaces
+and remapping do not matter.
 """
 
 import re
@@ -23,7 +23,7 @@ _LIMB = re.compile("head|neck|cam|lidar|livox|wrist|hand|arm|foot|ankle", re.IGN
 
 
 def parse_choices(texts: Iterable[str] | None) -> dict[str, list[str]]:
-    """The topics of each role that --topic options name."""
+    """Parse the --topic options into the topics of each role."""
     choices: dict[str, list[str]] = {}
     for text in texts or ():
         role, _, topic = (part.strip(" :/") for part in text.partition("="))
@@ -53,25 +53,25 @@ class TopicResolver:
         self._home = ""
 
     def of(self, kind: str) -> list[Track]:
-        """All tracks of a message type, or of a kind of labelled array."""
+        """Return all tracks of a message type, or of a kind of labelled array."""
         return [track for track in self._tracks if track.kind == kind]
 
     def joints(self) -> list[Track]:
-        """The parts of the joint states. Call it first: other topics are sought near these."""
+        """Return the joint state tracks. Call it first: their namespace guides other choices."""
         usable = [t for t in self.of(layout.JOINT_STATE) if "position" in t.columns]
         parts = self._cover(layout.JOINT_STATES.name, [t for t in usable if _commanding(t) < 2])
         self._home = parts[0].topic if parts else ""
         return parts
 
     def commands(self, joints: list[Track]) -> list[Track]:
-        """The parts of the joint commands."""
+        """Return the joint command tracks."""
         taken = {track.topic for track in joints}
         usable = [t for t in self.of(layout.JOINT_STATE) if "effort" in t.columns]
         likely = [t for t in usable if t.topic not in taken and _commanding(t) > 0]
         return self._cover(layout.JOINT_COMMANDS.name, likely)
 
     def imu(self) -> Track | None:
-        """The one in the frame that the robot file names, or else the likeliest."""
+        """Return the IMU track in the frame that the robot file names, or else the likeliest."""
         frame = self._robot.model.frames[self._robot.imu].name.replace(" ", "_")
         usual = f"{self._home.rpartition('/')[0]}/{layout.IMU.name}"
 
@@ -82,7 +82,7 @@ class TopicResolver:
         return self.one(layout.IMU.name, self.of(layout.IMU_MESSAGE), merit)
 
     def wrench(self, side: int) -> Track | None:
-        """Of the LEFT or RIGHT foot."""
+        """Return the wrench track of the LEFT or RIGHT foot."""
         role, word = (layout.LEFT_WRENCH, _LEFT) if side == LEFT else (layout.RIGHT_WRENCH, _RIGHT)
         likely = [
             track
@@ -93,7 +93,7 @@ class TopicResolver:
         return self.one(role.name, likely, lambda track: (track.topic.endswith(role.name),))
 
     def odometry(self) -> tuple[Track | None, Track | None, Track | None]:
-        """The estimate, the one that the controller was given, and the truth."""
+        """Return the estimated odometry, the external odometry and the ground truth."""
         tracks = self.of(layout.ODOMETRY)
         given = [t for t in tracks if t.topic.endswith("/odometry")] if len(tracks) > 1 else []
         others = [t for t in tracks if t not in given]
@@ -110,14 +110,14 @@ class TopicResolver:
         likely: list[Track],
         merit: Callable[[Track], tuple[bool, ...]] = lambda _: (),
     ) -> Track | None:
-        """The user's choice for the role, or else the best of the likely tracks."""
+        """Return the user's choice for the role, or else the best of the likely tracks."""
         tracks = self._chosen(role) or likely
         best = max(tracks, key=lambda t: (self._nearness(t), merit(t), len(t)), default=None)
         self._tell(role, [best] if best else [], tracks)
         return best
 
     def _cover(self, role: str, likely: list[Track]) -> list[Track]:
-        """As many tracks as it takes to have each of the robot's joints."""
+        """Return as many tracks as are needed to cover all of the robot's joints."""
         lacking = set(self._robot.joint_names)
         tracks = [track for track in self._chosen(role) or likely if lacking & {*track.names}]
         held: dict[str, set[str]] = {}
@@ -156,11 +156,11 @@ class TopicResolver:
             )
 
     def _nearness(self, track: Track) -> int:
-        """With two robots in a bag, the topics in the namespace of the joint states are wanted."""
+        """Score the namespace overlap with the joint states, to tell two robots in a bag apart."""
         return len({*track.topic.split("/")[:-1]} & {*self._home.split("/")[:-1]} - {""})
 
     def _local(self, track: Track) -> str:
-        """The name without the robot's namespace, unless that is only one leg's."""
+        """Return the name without the robot's namespace, unless that is only one leg's."""
         namespace = self._home.rpartition("/")[0]
         whole = sum(t.topic.startswith(f"{namespace}/") for t in self.of(layout.WRENCH)) > 1
         return track.topic.removeprefix(namespace) if whole else track.topic

@@ -1,1 +1,1 @@
-"""Drivers: a vendor's protocol on one side, and our signals on the other. No ROS."""
+"""Drivers, which translate between a vendor's protocol and this package's signals, without ROS."""

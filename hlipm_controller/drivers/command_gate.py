@@ -1,4 +1,4 @@
-"""The last line of safety: whose commands reach the motors, and when. No clock and no I/O."""
+"""The last safety layer: decides which commands reach the motors. It has no clock and no I/O."""
 
 import math
 from enum import Enum, auto
@@ -8,7 +8,7 @@ from hlipm_controller.signals import Array, Command
 
 
 class Phase(Enum):
-    """Each with what it tells the user."""
+    """A phase of the gate. Its value is the text shown to the user."""
 
     LISTENING = "listening for the robot"
     OCCUPIED = "another controller has the robot"
@@ -22,16 +22,16 @@ class Phase(Enum):
 
 
 class Event(Enum):
-    """What changes the phase."""
+    """An event that can change the phase."""
 
-    RIVAL = auto()  # someone else commands the robot
-    ALONE = auto()  # nobody has for a while
-    SUPPORTED = auto()  # the user confirms that the robot cannot fall
-    COMMAND = auto()  # a good one
-    FAULT = auto()  # a bad one, or none
-    LOST = auto()  # the link
-    DAMP = auto()  # the operator's button
-    ENDED = auto()  # the controller only brakes, and has its own reason
+    RIVAL = auto()  # Another program commands the robot.
+    ALONE = auto()  # No other program has commanded it for a while.
+    SUPPORTED = auto()  # The user confirms that the robot cannot fall.
+    COMMAND = auto()  # A valid command has arrived.
+    FAULT = auto()  # A command is invalid or overdue.
+    LOST = auto()  # The link to the robot is lost.
+    DAMP = auto()  # The operator pressed the damping button.
+    ENDED = auto()  # The controller only damps, and reports its own reason.
     RESET = auto()
 
 
@@ -66,23 +66,25 @@ TRANSITIONS = {
         **dict.fromkeys((Event.FAULT, Event.LOST, Event.DAMP, Event.ENDED), Phase.DAMPING),
     },
     Phase.DAMPING: {Event.RIVAL: Phase.YIELDING, Event.RESET: Phase.LIMP},
-    Phase.YIELDING: {Event.ALONE: Phase.DAMPING},  # or the motors would hold its last command
+    # Damp once the other program stops, or the motors would hold its last command.
+    Phase.YIELDING: {Event.ALONE: Phase.DAMPING},
     Phase.REFUSING: {Event.RESET: Phase.LISTENING},
 }
 LATCHED = Phase.DAMPING, Phase.YIELDING, Phase.REFUSING
-OPEN = Phase.FREE, Phase.LIMP, Phase.DRIVING  # to the controller's commands
-DAMPED = Phase.LIMP, Phase.DAMPING  # in all others but DRIVING, nothing is sent
+OPEN = Phase.FREE, Phase.LIMP, Phase.DRIVING  # The phases that accept the controller's commands.
+# The phases that send damping. Besides these, only DRIVING sends anything.
+DAMPED = Phase.LIMP, Phase.DAMPING
 
 
 class CommandGate:
-    """Times are the robot's stamps [s].
+    """The state machine that admits commands. Times are the robot's stamps [s].
 
     Attributes:
-        reason: Why it latched, or empty. `cause` is the event.
+        reason: Why the gate latched, or empty. `cause` is the event that latched it.
     """
 
     def __init__(self, limits: Limits, timeout: float) -> None:
-        """A stall of up to `timeout` is ridden out, on the last command."""
+        """Create a gate that holds the last command through a stall of up to `timeout`."""
         self._limits = limits
         self._timeout = timeout
         self.phase = Phase.LISTENING
@@ -91,7 +93,7 @@ class CommandGate:
         self._answered = -math.inf
 
     def on(self, event: Event, reason: str = "") -> bool:
-        """Follow the table. True if the phase changes."""
+        """Apply an event. Return whether the phase changed."""
         before = self.phase
         self.phase = TRANSITIONS[self.phase].get(event, self.phase)
         if self.phase not in LATCHED:
@@ -103,7 +105,7 @@ class CommandGate:
         return self.phase != before
 
     def state(self, time: float, step: float) -> None:
-        """A good state has come, `step` after the one before."""
+        """Handle a valid state that is `step` later than the previous one."""
         if step < 0:
             self.on(Event.LOST, "the robot's clock went back: it restarted, or there are two")
         elif step > self._timeout + 1e-6:
@@ -112,12 +114,15 @@ class CommandGate:
             self.on(Event.FAULT, f"no command from the controller for {1e3 * age:.0f} ms")
 
     def silence(self, length: float, why: str = "", given_up: bool = False) -> None:
-        """No good state has come for this long. The controller may have `given_up` a bit sooner."""
+        """Handle a gap of `length` without a valid state.
+
+        The controller may have `given_up` slightly sooner, so the timeout is then halved.
+        """
         if length > self._timeout * (0.5 if given_up else 1.0):
-            self.on(Event.LOST, f"no state for {1e3 * length:.0f} ms" + f": {why}" * bool(why))
+            self.on(Event.LOST, f"no state for {1e3 * length:.0f} ms" + (f": {why}" if why else ""))
 
     def admits(self, command: Command, simulated: bool, time: float, position: Array) -> bool:
-        """Whether to send this command, to a robot whose newest state has this time and pose."""
+        """Return whether to send this command, given the time and pose of the newest state."""
         if self.phase not in OPEN:
             return False
         driving = self.phase == Phase.DRIVING

@@ -1,4 +1,4 @@
-"""What a command must be to reach a motor. None of the controller's own checks is relied on."""
+"""The limits that a command must meet to reach a motor, checked independently of the controller."""
 
 import numpy as np
 
@@ -6,13 +6,14 @@ from hlipm_controller.robot.model import Robot
 from hlipm_controller.signals import Array, Command
 
 _NAMES = "position", "velocity", "effort", "kp", "kd"
-_SLACK = 1e-3  # for rounding
-_STIFFEST, _THICKEST = 5000.0, 200.0  # [N m/rad] and [N m s/rad], several times a leg's
-_LEAP = 0.35  # [rad] from a joint to its first target
+_SLACK = 1e-3  # Tolerance for rounding errors.
+# Largest kp [N m/rad] and kd [N m s/rad], several times those of a leg.
+_MAX_KP, _MAX_KD = 5000.0, 200.0
+_MAX_FIRST_JUMP = 0.35  # Largest distance from a joint to its first target [rad].
 
 
 class Limits:
-    """The URDF's, and bounds on the gains."""
+    """The URDF's joint limits, and bounds on the gains."""
 
     def __init__(self, robot: Robot) -> None:
         model = robot.model
@@ -23,18 +24,18 @@ class Limits:
         lowest = model.lowerPositionLimit[7:]
         highest = model.upperPositionLimit[7:]
         self._low = np.array([lowest - _SLACK, -speed, -effort, zero, zero])
-        self._high = np.array([highest + _SLACK, speed, effort, zero + _STIFFEST, zero + _THICKEST])
+        self._high = np.array([highest + _SLACK, speed, effort, zero + _MAX_KP, zero + _MAX_KD])
         self._values = np.empty_like(self._low)
 
     def breach(self, command: Command) -> str:
-        """The first value that is not a number within its limits, in words, or empty."""
+        """Describe the first value that is NaN or out of its limits, or return ""."""
         values = self._values
         if command.kp is None or command.kd is None:
             return "it has no gains"
         values[0], values[1], values[2] = command.position, command.velocity, command.effort
         values[3], values[4] = command.kp, command.kd
         good = (values >= self._low) & (values <= self._high)
-        if np.count_nonzero(good) == good.size:  # quicker than `all`
+        if np.count_nonzero(good) == good.size:  # This is faster than `all`.
             return ""
         row, joint = np.argwhere(~good)[0]
         return (
@@ -43,9 +44,9 @@ class Limits:
         )
 
     def leap(self, command: Command, position: Array) -> str:
-        """For a first command: how it would throw a joint from where it is, or empty."""
+        """Describe the jump if a first command is too far from the joints, or return ""."""
         distance = np.abs(command.position - position)
         joint = int(distance.argmax())
-        if distance[joint] < _LEAP:
+        if distance[joint] < _MAX_FIRST_JUMP:
             return ""
         return f"it would throw {self._joints[joint]} by {distance[joint]:.2f} rad"

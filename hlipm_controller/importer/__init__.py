@@ -1,1 +1,1 @@
-"""From a vendor's file to a robot file."""
+"""Builds a robot file from a vendor's model."""

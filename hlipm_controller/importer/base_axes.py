@@ -1,4 +1,4 @@
-"""Finds which way is up and which is ahead, however the root link is turned."""
+"""Finds the robot's up and forward axes, however the root link is oriented."""
 
 import math
 import re
@@ -12,21 +12,21 @@ from hlipm_controller.signals import Array
 
 _LEFT_WORDS = r"(?i:left|(^|[_\W\d])l($|[_\W\d]))|^L[A-Z][a-z]"
 _RIGHT_WORDS = r"(?i:right|(^|[_\W\d])r($|[_\W\d]))|^R[A-Z][a-z]"
-_SAME = math.cos(0.03)  # directions this close differ only by rounding
-_LEAN = 0.26  # [rad] that a trunk or a leg may seem to lean in a robot that stands upright
-# How much each sign of the front counts. No one of them outweighs all the others.
+_SAME = math.cos(0.03)  # Directions this close differ only by rounding.
+_LEAN = 0.26  # Largest apparent lean of the trunk or a leg of an upright robot [rad].
+# Weights of the cues for the forward direction. No single cue outweighs all the others.
 _NAMES, _TOES, _KNEES, _ROOT_X = 2.0, 1.5, 1.3, 1.0
 
 
 def find_upright(tree: Tree, left: Chain, right: Chain) -> Array:
-    """Rows: ahead, left and up in the root link, if these are the left and the right leg."""
+    """Return the rows forward, left and up in the root link, given the left and the right leg."""
     across = _across(tree, left, right)
     up = _up(tree, left, right, across)
     return np.array([np.cross(across, up), across, up])
 
 
 def faces_ahead(tree: Tree, left: Chain, right: Chain, upright: Array, sole: pin.SE3) -> bool:
-    """Whether these are the left and the right leg. `sole` is the left one's, if they are."""
+    """Return whether the legs are labelled correctly. `sole` is that of the leg `left`."""
     ahead, across, up = upright
     lateral = [joint for joint in left if abs(tree.axis(joint) @ across) > 0.7] or left
     toes = -sole.actInv(tree.origin(lateral[-1]))[0] / (0.03 * tree.length(left))
@@ -37,7 +37,7 @@ def faces_ahead(tree: Tree, left: Chain, right: Chain, upright: Array, sole: pin
 
 
 def _middle_bend(tree: Tree, lateral: Chain, across: Array) -> float:
-    """How far the knee swings the foot back in the middle of its range [rad]."""
+    """Return how far the knee swings the foot back in the middle of its range [rad]."""
     lower = tree.model.lowerPositionLimit
     upper = tree.model.upperPositionLimit
     thigh = tree.origin(lateral[1]) - tree.origin(lateral[0])
@@ -48,7 +48,7 @@ def _middle_bend(tree: Tree, lateral: Chain, across: Array) -> float:
 
 
 def named_left(tree: Tree, one: Chain, other: Chain) -> int:
-    """1 if the names make the first leg the left one, -1 if the right one, or else 0."""
+    """Return 1 if the names make the first leg the left one, -1 if the right one, or else 0."""
 
     def leftness(chain: Chain) -> int:
         return sum(
@@ -60,7 +60,7 @@ def named_left(tree: Tree, one: Chain, other: Chain) -> int:
 
 
 def _across(tree: Tree, left: Chain, right: Chain) -> Array:
-    """The normal of the plane that mirrors the legs."""
+    """Return the normal of the legs' plane of symmetry."""
     pairs = list(zip(left[::-1], right[::-1], strict=False))
     rough = unit(sum((tree.origin(a) - tree.origin(b) for a, b in pairs), np.zeros(3)))
     # The mean of an axis and its mirror image is exact, wherever on them the origins lie.
@@ -71,7 +71,7 @@ def _across(tree: Tree, left: Chain, right: Chain) -> Array:
 
 
 def _up(tree: Tree, left: Chain, right: Chain, across: Array) -> Array:
-    """The axis, of the root link or of a hip, along which the trunk or the legs lie."""
+    """Return the axis of the root link or of a hip along which the trunk or the legs lie."""
     hips, ankles = ((tree.origin(left[end]) + tree.origin(right[end])) / 2 for end in (0, -1))
     in_legs = {*tree.model.subtrees[left[0]], *tree.model.subtrees[right[0]]}
     others = (tree.body(j) for j in range(1, tree.model.njoints) if j not in in_legs)
@@ -81,10 +81,10 @@ def _up(tree: Tree, left: Chain, right: Chain, across: Array) -> Array:
         signs.append(unit(trunk))
 
     def lean(axis: Array) -> float:
-        # REP 103 has z up, so that is believed unless the robot clearly lies otherwise.
+        # REP 103 has z up, so that is assumed unless the robot is clearly oriented otherwise.
         return math.acos(np.clip(signs @ axis, -1, 1).max()) - _LEAN * (axis[2] == 1)
 
-    # Motors on the trunk are set square to it, and so is a hip's yaw in a robot that stands.
+    # Motors on the trunk are aligned with its axes, and so is the hip yaw of a standing robot.
     square = [tree.axis(j) for j in (*tree.model.children[1], left[0])]
     square += [unit(np.cross(axis, across)) for axis in square if abs(axis @ across) < 0.9]
     square += [tree.axis(joint) for joint in left[1:3]]

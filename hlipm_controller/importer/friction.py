@@ -1,4 +1,4 @@
-"""Takes the joints' friction and damping from the model, as far as they can be believed."""
+"""Reads the joints' friction and damping from the model, where they are plausible."""
 
 from typing import Any
 
@@ -9,13 +9,17 @@ from hlipm_controller.robot.urdf_joints import joint_losses
 from hlipm_controller.robot.xml_tree import parse_xml
 
 SETTINGS = "robot.friction_joints", "robot.joint_friction", "robot.joint_damping"
-# Of the rated torque, and the same at 1 rad/s. More is likely a servo's gain, or a placeholder.
+# Fractions of the rated torque, for damping at 1 rad/s. A larger value is probably a servo gain or
+# a placeholder.
 _MOST_FRICTION, _MOST_DAMPING = 0.05, 0.01
-_LARGEST = 100.0  # that the settings take
+_LARGEST = 100.0  # The largest value that the settings accept.
 
 
 def declared_friction(robot: Robot, warnings: list[str]) -> dict[str, Any]:
-    """The settings, by name. An MJCF model's count in full, as the trials simulate that model."""
+    """Return the friction settings by name.
+
+    All values of an MJCF model are kept, because the trials simulate that model.
+    """
     losses = joint_losses(parse_xml(robot.urdf, "the URDF"))
     simulated = bool(mjcf_origin(robot.urdf))
     kept = {}

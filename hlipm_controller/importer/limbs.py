@@ -1,4 +1,4 @@
-"""Finds the two legs in a tree of joints, and tells them from arms, rods and toes."""
+"""Finds the two legs in a tree of joints, and distinguishes them from arms, rods and toes."""
 
 import itertools
 import math
@@ -9,20 +9,20 @@ import pinocchio as pin
 
 from hlipm_controller.importer.tree import Tree, rejected, unit
 
-Chain = list[int]  # joints from the hip to the foot
+Chain = list[int]  # The joints from the hip to the foot.
 
 _LEG_WORDS = r"(?i)leg|hip|thigh|knee|shin|ank|foot|sole"
 _ARM_WORDS = r"(?i)shoulder|elbow|wrist|hand|grip"
-_ALIKE = 0.7  # the least ratio of two limbs' lengths, and of their masses, if they are a pair
-# These are shares of the leg's length.
+_ALIKE = 0.7  # Least ratio of the lengths, and of the masses, of two limbs that form a pair.
+# These are fractions of the leg's length.
 _LONGEST_FOOT = 0.3
-_OFF_CENTRE = 0.02  # a joint that is further to the side of the ankle is no part of it
+_OFF_CENTRE = 0.02  # A joint further to the side of the ankle is not part of it.
 _FAR_AHEAD = 0.1
 _HIGHEST_TOE = 0.08
 
 
 def find_legs(tree: Tree) -> tuple[Chain, Chain] | None:
-    """Of all pairs of like limbs that start on one body, that which is most like legs."""
+    """Return the most leg-like pair among the similar limbs that start on one body."""
     model = tree.model
     pairs = []
     for fork in range(1, model.njoints):
@@ -37,13 +37,13 @@ def find_legs(tree: Tree) -> tuple[Chain, Chain] | None:
 
 
 def own_chains(tree: Tree, first: int, second: int) -> tuple[Chain, Chain]:
-    """The joints that lead to each of two joints and not to the other."""
+    """Return the joints that lead to each of two joints and not to the other."""
     one, other = (list(tree.model.supports[joint]) for joint in (first, second))
     return [j for j in one if j not in other], [j for j in other if j not in one]
 
 
 def side_branches(tree: Tree, leg: Chain, sole: pin.SE3) -> tuple[list[int], list[int]]:
-    """The joints that hang on a leg and do not move its sole: those of rods, and those of toes."""
+    """Return the rod joints and the toe joints, which branch off a leg and do not move its sole."""
     model = tree.model
     rods = list[int]()
     toes = list[int]()
@@ -73,7 +73,7 @@ def _limb(tree: Tree, start: int) -> Chain:
 
 
 def _is_past_the_foot(tree: Tree, chain: Chain, count: int) -> bool:
-    """Whether what follows the first `count` joints is a toe, or a rod that stands on the foot."""
+    """Return whether a toe, or a rod mounted on the foot, follows the first `count` joints."""
     leg = chain[:count]
     last = chain[count - 1]
     following = chain[count]
@@ -87,13 +87,13 @@ def _is_past_the_foot(tree: Tree, chain: Chain, count: int) -> bool:
     if np.linalg.norm(tree.branch(following).lever - tree.origin(last)) > 0.5 * length:
         return False
     along = unit(tree.origin(last) - tree.origin(chain[0]))
-    aside = np.linalg.norm(rejected(rejected(step, along), tree.axis(following))) / length
-    toe_like = aside > (_OFF_CENTRE if lighter else _FAR_AHEAD)
+    lateral_offset = np.linalg.norm(rejected(rejected(step, along), tree.axis(following))) / length
+    toe_like = lateral_offset > (_OFF_CENTRE if lighter else _FAR_AHEAD)
     return bool(toe_like and tree.freedoms(leg) == tree.freedoms(chain[: count + 1]))
 
 
 def _leads_back(tree: Tree, leg: Chain, joint: int) -> bool:
-    """Whether a branch at the end of a leg turns back up the shin."""
+    """Return whether a branch at the end of a leg turns back up the shin."""
     ankle = tree.origin(leg[-1])
     length = tree.length(leg)
     far = [tree.origin(j) - ankle for j in leg]
@@ -125,7 +125,7 @@ def _clearance(tree: Tree, one: Chain, other: Chain) -> float:
 
 
 def _carries(tree: Tree, one: Chain, other: Chain) -> bool:
-    """Whether the robot's mass lies beyond the limbs' roots, as it does with legs and not arms."""
+    """Return whether the robot's mass lies beyond the limbs' roots, as for legs but not arms."""
     roots = (tree.origin(one[0]) + tree.origin(other[0])) / 2
     spread = np.linalg.norm(tree.origin(one[-1]) - tree.origin(other[-1]))
     ends = (tree.origin(one[-1]) + tree.origin(other[-1])) / 2
@@ -135,6 +135,6 @@ def _carries(tree: Tree, one: Chain, other: Chain) -> bool:
 
 
 def _named_as_leg(tree: Tree, chain: Chain) -> int:
-    """1 if its names speak of a leg, -1 if of an arm, and 0 if of neither or both."""
+    """Return 1 if the chain's names suggest a leg, -1 if an arm, and 0 if neither or both."""
     text = " ".join(tree.names(chain))
     return bool(re.search(_LEG_WORDS, text)) - bool(re.search(_ARM_WORDS, text))

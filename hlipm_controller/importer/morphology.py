@@ -1,4 +1,4 @@
-"""Finds the feet, the soles, the torso and the IMU of a biped that nobody has described yet."""
+"""Finds the feet, the soles, the torso and the IMU of a biped that has no robot file yet."""
 
 import difflib
 import re
@@ -26,14 +26,14 @@ _NAME_THEM = "If these are not its legs, name the feet with --feet LEFT,RIGHT."
 
 @dataclass(frozen=True)
 class Morphology:
-    """What was found.
+    """The detected parts of a biped.
 
     Attributes:
-        offsets: Of each sole's centre in its foot link: xyz and rpy.
+        offsets: Pose of each sole's centre in its foot link, as xyz and rpy.
         size: Length and width of a sole [m].
-        upright: Rotation of the root link that makes x point ahead and z up.
+        upright: Rotation of the root link that makes x point forward and z up.
         rods: The joints on a leg that move neither its foot nor a toe, and a waist's cranks.
-        edge: As `feet.edge`. Likewise `loaded`.
+        edge: The value for `feet.edge`. `loaded` is the value for `feet.loaded`.
     """
 
     feet: dict[int, str]
@@ -48,7 +48,7 @@ class Morphology:
 
 
 class MorphologyDetector:
-    """Goes by the tree of joints and the geometry. Names are only a hint.
+    """Detects the parts from the tree of joints and the geometry. Names are only a hint.
 
     Attributes:
         guesses: What the user should check.
@@ -62,17 +62,18 @@ class MorphologyDetector:
         self.guesses: list[str] = []
 
     def coupled_joints(self, feet: tuple[str, str] | None) -> list[str]:
-        """The mimic joints in the legs, which the model has fixed."""
+        """Return the mimic joints in the legs, which the model has fixed."""
         legs = self._legs_of(feet) if feet else find_legs(self._tree) or ()
         robot = parse_xml(self._urdf, str(self._path))
         links = self._tree.links_on
         ends = [links(leg[-1])[0] for leg in legs]
-        for leg in legs:  # a short leg's foot may itself hang on a mimic joint, and is no toe
+        # The foot of a short leg may itself be on a mimic joint, and is then not a toe.
+        for leg in legs:
             ends += links(leg[-1])[1:] if len(leg) + len(mimics_above(robot, ends[0])) < 5 else []
         return list({joint: None for link in ends for joint in mimics_above(robot, link)})
 
     def examine(self, feet: tuple[str, str] | None, size: tuple[float, float] | None) -> Morphology:
-        """`feet` and `size` replace the guesses."""
+        """Detect the morphology. `feet` and `size` replace the guesses."""
         tree = self._tree
         legs = self._legs_of(feet) if feet else find_legs(tree)
         if legs is None:
@@ -90,7 +91,7 @@ class MorphologyDetector:
             if (named := named_left(tree, *legs)) < 1:
                 self.guesses.append(
                     f'"{soles[LEFT].link}" is taken as the left foot, by the robot\'s build'
-                    f"{' and against its name' * -named}. If it is not, give --feet"
+                    f"{' and against its name' if named < 0 else ''}. If it is not, give --feet"
                 )
         self.guesses += [*self._shapes.warnings, *soles[LEFT].guesses, *soles[RIGHT].guesses]
 
@@ -141,7 +142,7 @@ class MorphologyDetector:
         return legs
 
     def _check(self, legs: tuple[Chain, Chain]) -> None:
-        """Refuse legs that the controller cannot serve."""
+        """Reject legs that the controller does not support."""
         tree = self._tree
         for leg in legs:
             if (freedoms := tree.freedoms(leg)) < 5:
@@ -150,22 +151,22 @@ class MorphologyDetector:
     def _lacking(self, leg: Chain, freedoms: int, need: str) -> InputError:
         tree = self._tree
         names = ", ".join(f'"{tree.joint_names[joint]}"' for joint in leg)
-        ways = f", which move it in only {freedoms} ways" * (freedoms < len(leg))
+        ways = f", which move it in only {freedoms} ways" if freedoms < len(leg) else ""
         return InputError(
             f'{self._path}: the leg of "{tree.links_on(leg[-1])[0]}" has {len(leg)} '
             f"joints{ways}: {names}. {need} {_NAME_THEM}"
         )
 
     def _edge(self, legs: tuple[Chain, Chain], soles: dict[int, Sole], width: float) -> str:
-        """The edge that a sole stands on, if an ankle has no roll."""
+        """Return the edge that a sole stands on, if an ankle has no roll joint."""
         tree = self._tree
         edge = "none"
         for leg, sole in zip(legs, soles.values(), strict=True):
             if tree.freedoms(leg) == 5:
-                ahead, aside, up = sole.place.rotation.T
+                x_axis, y_axis, z_axis = sole.place.rotation.T
                 turns = np.array([tree.axis(joint) for joint in leg])
-                if abs(turns[-1] @ aside) < 0.9 or abs(turns[-1] @ ahead) > 0.3:
-                    lacks = "hip yaw" if np.abs(turns @ up).max() < 0.3 else "joint for a pitch"
+                if abs(turns[-1] @ y_axis) < 0.9 or abs(turns[-1] @ x_axis) > 0.3:
+                    lacks = "hip yaw" if np.abs(turns @ z_axis).max() < 0.3 else "joint for a pitch"
                     need = f"It lacks a {lacks}, and only an ankle's roll can be done without."
                     raise self._lacking(leg, 5, need)
                 spread = abs(soles[LEFT].place.actInv(soles[RIGHT].place).translation[1])
@@ -173,10 +174,13 @@ class MorphologyDetector:
         return edge
 
     def _loaded(self, leg: Chain, sole: Sole, length: float) -> list[float]:
-        """The stretch of a sole on which its ankle can carry the robot. Empty for nearly all."""
+        """Return the range of the sole over which the ankle torque can carry the robot.
+
+        The list is empty if that is nearly the whole sole.
+        """
         tree = self._tree
-        aside = sole.place.rotation[:, 1]
-        ankle = leg[-1] if abs(tree.axis(leg[-1]) @ aside) > 0.7 else leg[-2]
+        y_axis = sole.place.rotation[:, 1]
+        ankle = leg[-1] if abs(tree.axis(leg[-1]) @ y_axis) > 0.7 else leg[-2]
         reach = tree.model.effortLimit[ankle + 4] / (pin.computeTotalMass(tree.model) * GRAVITY)
         reach = max(reach, length / 5)
         middle = sole.place.actInv(tree.origin(ankle))[0]
@@ -216,7 +220,7 @@ class MorphologyDetector:
         return rods
 
     def _find_torso(self, legs: tuple[Chain, Chain]) -> str:
-        """The heaviest body among those that carry two limbs."""
+        """Return the heaviest body among those that carry two limbs."""
         model = self._tree.model
         below = {j for leg in legs for j in (*model.supports[leg[0]], *model.subtrees[leg[0]])}
         forks = [j for j in range(2, model.njoints) if len(model.children[j]) > 1]

@@ -1,4 +1,4 @@
-"""Tells the joints that the controller drives from the cranks and rods that drive them."""
+"""Distinguishes the controlled joints from the cranks and rods that drive them."""
 
 from pathlib import Path
 
@@ -9,13 +9,14 @@ from hlipm_controller.importer.limbs import Chain
 from hlipm_controller.importer.tree import Tree
 from hlipm_controller.robot.xml_tree import parse_xml
 
-_HEAVIEST_CRANK = 0.02  # with its rod, as a share of the robot's mass: an arm is heavier
+# Largest mass of a crank with its rod, as a fraction of the robot's. An arm is heavier.
+_HEAVIEST_CRANK = 0.02
 
 
 def check_motors(tree: Tree, urdf: str, legs: tuple[Chain, Chain], path: Path) -> None:
-    """A joint with none of its own is served if a crank on the leg drives it through a rod.
+    """Reject a leg with too few motors. A crank on the leg may drive a joint through a rod.
 
-    Only a URDF that was made from MJCF tells which joints have none.
+    Only a URDF that was converted from MJCF marks the joints that have no motor.
     """
     marked = parse_xml(urdf, str(path)).iterfind("joint[@passive]")
     passive = {joint.get("name") for joint in marked}
@@ -32,9 +33,9 @@ def check_motors(tree: Tree, urdf: str, legs: tuple[Chain, Chain], path: Path) -
 
 
 def cranks_beside(tree: Tree, urdf: str, spine: set[int], path: Path) -> list[str]:
-    """The cranks and rods of a linkage round the waist. Held still, they would fight its joints.
+    """Return the cranks and rods of a waist linkage. If held still, they would fight its joints.
 
-    Only a URDF that was made from MJCF tells which joints are in a linkage.
+    Only a URDF that was converted from MJCF marks the joints that are in a linkage.
     """
     model = tree.model
     heaviest = _HEAVIEST_CRANK * pin.computeTotalMass(tree.model)

@@ -1,4 +1,4 @@
-"""From a URDF to the settings of a robot that has walked with them."""
+"""Derives a robot's settings from its URDF, and validates them in a trial walk."""
 
 import re
 from collections.abc import Callable, Collection, Mapping
@@ -24,14 +24,15 @@ from hlipm_controller.tuning.cma_search import Search
 from hlipm_controller.tuning.stance import find_stance
 from hlipm_controller.tuning.validation import find_gait
 
-# The user's joints join those that are found, where other settings replace the guess.
+# For these settings the user's joints are merged with the detected ones. Others replace the guess.
 _MERGED = ("robot.posture_joints", "robot.posture", "robot.rotor_joints", "robot.rotor_inertias")
-_MJCF_SPEED = 20.0  # [rad/s] MJCF has no speed limits. This is usual in the legs of such robots.
+# MJCF has no speed limits. This one is usual for the legs of such robots [rad/s].
+_MJCF_SPEED = 20.0
 
 
 @dataclass(frozen=True)
 class Imported:
-    """Attributes: values: The robot file's settings, by dotted name."""
+    """The result of an import. `values` holds the robot file's settings, by dotted name."""
 
     values: dict[str, Any]
     warnings: list[str]
@@ -77,7 +78,7 @@ def import_robot(
         values |= friction.declared_friction(robot, warnings)
     given = {name: value for name, value in given.items() if name not in _MERGED}
 
-    # An MJCF file knows its joints' friction and its soles' softness, and the trial should too.
+    # An MJCF file specifies joint friction and sole compliance, and the trial should use them.
     plant: dict[str, Any] = {"plant.kind": "mujoco"} if mjcf_origin(urdf) else {}
     plant |= (AS_SOLD if realistic else {}) | {"plant.drivetrain": 1.0}
     gait = find_gait(values | plant, given, urdf, stance, tell)
@@ -99,7 +100,7 @@ def import_robot(
 
 
 def certified(found: Imported, tell: Callable[[str], None]) -> PushCertificate:
-    """A quick certificate, at half of the top speed. `hlipm tune` may prove more."""
+    """Compute a quick certificate at half of the top speed. `hlipm tune` may prove more."""
     if not found.walked:
         return PushCertificate(reason="no trial walk succeeded")
     tell("Certifying a push")
@@ -108,7 +109,7 @@ def certified(found: Imported, tell: Callable[[str], None]) -> PushCertificate:
         return certify(settings, float(f"{settings.limits.forward_speed / 2:.2g}"), quick=True)
     except InputError as error:
         return PushCertificate(reason=str(error).rstrip("."))
-    except KeyboardInterrupt:  # the file is still worth having
+    except KeyboardInterrupt:  # The file is still useful without a certificate.
         return PushCertificate(reason="it was interrupted")
 
 
@@ -119,7 +120,7 @@ def _searched(
     tell: Callable[[str], None],
     trial: str,
 ) -> tuple[dict[str, Any], str]:
-    """The settings after the search, with the posture of their gait, and the trial's new text."""
+    """Search for better settings. Return them with their posture, and the new trial text."""
     search = Search(values, given, urdf, tell)
     with suppress(KeyboardInterrupt):
         search.run()
@@ -147,7 +148,7 @@ def _describe(
     size: tuple[float, float] | None,
     given: Mapping[str, object],
 ) -> tuple[dict[str, Any], Array, list[str]]:
-    """The settings that name the robot's parts, its upright rotation, and what to check."""
+    """Return the settings that name the robot's parts, its upright rotation, and warnings."""
     if chosen.feet.left or chosen.feet.right:
         if feet or not (chosen.feet.left and chosen.feet.right):
             raise InputError("--set: name both feet, with feet.left and feet.right or with --feet.")
@@ -155,18 +156,18 @@ def _describe(
     if {"feet.length", "feet.width"} <= given.keys():
         size = chosen.feet.length, chosen.feet.width
     model, warnings = build_model(urdf, location, chosen.robot)
-    examiner = MorphologyDetector(model, urdf, find_resource(location))
-    coupled = [] if "robot.coupled_joints" in given else examiner.coupled_joints(feet)
+    detector = MorphologyDetector(model, urdf, find_resource(location))
+    coupled = [] if "robot.coupled_joints" in given else detector.coupled_joints(feet)
     if coupled:
         moving = chosen.robot.model_copy(update={"coupled_joints": tuple(coupled)})
         model, warnings = build_model(urdf, location, moving)
-        examiner = MorphologyDetector(model, urdf, find_resource(location))
+        detector = MorphologyDetector(model, urdf, find_resource(location))
     try:
-        body = examiner.examine(feet, size)
-    except InputError as error:  # a joint that was fixed may be the one that is missed
+        body = detector.examine(feet, size)
+    except InputError as error:  # The missing joint may be one that was treated as fixed.
         fixed = _grouped([text for text in warnings if text.endswith("treated as fixed")])
         raise InputError(" ".join([str(error), *(f"Note: {t[:300]}." for t in fixed)])) from None
-    warnings += examiner.guesses
+    warnings += detector.guesses
     imu = mjcf_origin(urdf).get("imu", body.imu)
     if not imu and "robot.imu" not in given:
         warnings.append("no link is named like an IMU: the root link stands in for it")
@@ -195,14 +196,14 @@ def _describe(
 def _rotors(
     robot: Robot, chosen: Settings, height: float, has_default: bool, warnings: list[str]
 ) -> dict[str, Any]:
-    """Each rotor's inertia as the user gives it, or else the URDF, and a guess for the rest."""
+    """Return each rotor's inertia: the user's value, or else the URDF's, or else a guess."""
     known = {} if has_default else rotor_inertias(parse_xml(robot.urdf, "the URDF"))
     known |= zip(chosen.robot.rotor_joints, chosen.robot.rotor_inertias, strict=True)
     known = {name: float(f"{known[name]:.6g}") for name in robot.joint_names if name in known}
     guess = float(f"{min(1e-3 * robot.mass * height**2, 10):.2g}")
     if not has_default and len(known) < len(robot.joint_names):
-        which = f" for the {len(robot.joint_names) - len(known)} joints that have none" * bool(
-            known
+        which = (
+            f" for the {len(robot.joint_names) - len(known)} joints that have none" if known else ""
         )
         warnings.append(f"the rotor inertia is guessed as {guess:g} kg m^2{which}")
     return {
@@ -213,7 +214,7 @@ def _rotors(
 
 
 def _grouped(warnings: list[str]) -> list[str]:
-    """One line for all the links or joints that have the same fault."""
+    """Merge the warnings of all links or joints that have the same problem into one line."""
     groups: dict[str, list[str]] = {}
     for warning in dict.fromkeys(warnings):
         named = re.fullmatch('(link|joint) ("[^"]*")(.*)', warning)

@@ -1,4 +1,4 @@
-"""Finds the sole of a foot: the flat underside of its shapes, whichever way the foot is turned."""
+"""Finds the sole of a foot: the flat underside of its shapes, however the foot is oriented."""
 
 import math
 import re
@@ -13,15 +13,18 @@ from hlipm_controller.importer.tree import Tree, rejected, unit
 from hlipm_controller.robot.urdf.shapes import Shapes
 from hlipm_controller.signals import Array
 
-_TREAD = 0.008  # [m] above the lowest point, within which a shape counts as the sole
-_TREAD_SHARE = 0.014  # of the leg's length, where that is less
-_WIDEST = 1.5  # width over length, beyond which a mesh must be turned the wrong way
-_STEEPEST = math.cos(1.2)  # between a sole's normal and the way that it should face
-_FLAT = 0.05  # [rad] over which a facet ceases to count as part of a face
-_POINT = 0.05  # of the leg's length: a sole that is shorter is a point
-_THIN = 0.02  # likewise, one that is narrower is a line
-_LINE = 0.01  # [m] the width that stands for a line
-_FACETS = 100  # the largest of the hull, which are tried as the sole
+_SOLE_BAND = 0.008  # Height above the lowest point within which a shape counts as the sole [m].
+_SOLE_BAND_FRACTION = (
+    0.014  # The same as a fraction of the leg's length. The smaller of the two applies.
+)
+_WIDEST = 1.5  # Ratio of width to length above which a mesh must be wrongly oriented.
+# Cosine of the largest angle between a sole's normal and its expected direction.
+_STEEPEST = math.cos(1.2)
+_FLAT = 0.05  # Angle over which a facet ceases to count as part of a face [rad].
+_POINT = 0.05  # A sole shorter than this fraction of the leg's length is a point.
+_THIN = 0.02  # A sole narrower than this fraction of the leg's length is a line.
+_LINE = 0.01  # Width that represents a line foot [m].
+_FACETS = 100  # This many of the hull's largest facets are tried as the sole.
 
 
 @dataclass(frozen=True)
@@ -30,7 +33,7 @@ class Sole:
 
     Attributes:
         link: The link to name as the foot.
-        place: Its centre in the root link, with all joints at zero: x ahead, z up.
+        place: Its centre in the root link, with all joints at zero: x forward, z up.
         size: Its length and width [m], or zeros if no shape shows them.
         guesses: What the user should check.
         point: Whether its shapes show that it touches the floor at one point.
@@ -44,13 +47,13 @@ class Sole:
 
 
 def find_sole(tree: Tree, shapes: Shapes, leg: Chain, upright: Array, link: str = "") -> Sole:
-    """Of the body at the end of a leg. `link` is the user's name for it, if any."""
+    """Find the sole of the last body of a leg. `link` is the user's name for it, if any."""
     links = tree.links_on(leg[-1])
     length = tree.length(leg)
     marks = sorted((name for name in [link, *links] if "sole" in name.lower()), key=len)
     link = link or next(iter(marks), links[0])
     ups = _likely_ups(tree, marks[:1], links[0], upright)
-    tread = min(_TREAD, _TREAD_SHARE * length)
+    tread = min(_SOLE_BAND, _SOLE_BAND_FRACTION * length)
     guesses = []
     ankle = _ankle(tree, leg)
     point = False
@@ -67,8 +70,9 @@ def find_sole(tree: Tree, shapes: Shapes, leg: Chain, upright: Array, link: str 
         elif size.max() > length:
             guesses.append(f'the shape of "{link}" is longer than the leg, and is left out')
         elif size.min() > _THIN * length or (size[0] > _POINT * length and tree.freedoms(leg) == 5):
-            size[1] = max(size[1], _LINE)  # with no ankle roll, a line is all that is used
-            for mark in marks[:1]:  # a frame that is named so knows better than a coarse shape
+            size[1] = max(size[1], _LINE)  # With no ankle roll, only a line is used.
+            # A frame that is named as the sole is more accurate than a coarse shape.
+            for mark in marks[:1]:
                 rise = place.actInv(tree.place(mark).translation)[2]
                 if -0.05 * length < rise < tread:
                     place = place * pin.SE3(np.eye(3), np.array([0.0, 0.0, rise]))
@@ -87,7 +91,7 @@ def find_sole(tree: Tree, shapes: Shapes, leg: Chain, upright: Array, link: str 
     inside = level.actInv(tree.body(leg[-1]).lever)
     ends = [name for name in links[1:] if re.search("(?i)contact|bottom|toe|heel", name)]
     depth = min((level.actInv(tree.place(n).translation)[2] for n in ends), default=2 * inside[2])
-    # Within reason: made-up inertias can lie far outside the foot.
+    # The guess is clamped, because placeholder inertias can lie far outside the foot.
     centre = np.array([inside[0] / 2, 0.0, depth])
     centre = centre.clip(-length * np.array([0.02, 0, 0.15]), (0.04 * length, 0, 0))
     guesses.append(f'the sole is guessed to lie {abs(centre[2]):.3f} m below "{links[0]}"')
@@ -95,7 +99,7 @@ def find_sole(tree: Tree, shapes: Shapes, leg: Chain, upright: Array, link: str 
 
 
 def _ankle(tree: Tree, leg: Chain) -> Array:
-    """Where the ankle's two axes meet. A file may have the last joint anywhere along its axis."""
+    """Return where the ankle's two axes meet. The last joint may lie anywhere along its axis."""
     last = tree.origin(leg[-1])
     axis = tree.axis(leg[-1])
     step = tree.origin(leg[max(len(leg) - 2, 0)]) - last
@@ -104,22 +108,22 @@ def _ankle(tree: Tree, leg: Chain) -> Array:
 
 
 def _likely_ups(tree: Tree, marks: list[str], link: str, upright: Array) -> list[Array]:
-    """What the sole's normal is in most files, the likeliest first."""
+    """Return the usual candidates for the sole's normal, the likeliest first."""
     ups = []
     for name in (*marks, link):
         axes = tree.place(name).rotation.T
         nearest = axes[np.abs(axes @ upright[2]).argmax()]
-        # A frame that is square to the robot but for its pitch was drawn on the foot.
+        # A frame that is aligned with the robot except for its pitch was drawn on the foot.
         if np.abs(axes @ upright[1]).max() > (0.95 if name in marks else 0.9999):
             ups.append(nearest * np.sign(nearest @ upright[2]))
     return [*ups, upright[2]]
 
 
 def _flattest(cloud: Array, ankle: Array, likely: list[Array], up: Array) -> Array:
-    """The inward normal of the largest face that the foot can rest on."""
+    """Return the inward normal of the largest face that the foot can rest on."""
     try:
         hull = ConvexHull(np.vstack([cloud[:, :3] - cloud[:, 3:] * likely[0], ankle]))
-    except QhullError:  # a point, a line or a plane
+    except QhullError:  # The shapes form a point, a line or a plane.
         return likely[0]
     a, b, c = hull.points[hull.simplices].transpose(1, 0, 2)
     areas = np.linalg.norm(np.cross(b - a, c - a), axis=1)
@@ -130,14 +134,15 @@ def _flattest(cloud: Array, ankle: Array, likely: list[Array], up: Array) -> Arr
     tried = np.vstack([likely, normals[np.argsort(-areas)[:_FACETS]]])
     angles = np.arccos((tried @ normals.T).clip(-1, 1))
     faces = np.exp(-angles / _FLAT) @ areas
-    faces[: len(likely)] *= 1.3  # a sole with a rocker has no one face that stands out
+    # Favour the likely normals, because a rocker sole has no dominant face.
+    faces[: len(likely)] *= 1.3
     return np.asarray(tried[faces.argmax()])
 
 
 def _rectangle(
     cloud: Array, up: Array, sideways: list[Array], tread: float, thin: float
 ) -> tuple[pin.SE3, Array]:
-    """The centre and the size of what touches the floor. `sideways` are guesses at its y axis."""
+    """Return the centre and size of the contact patch. `sideways` are guesses at its y axis."""
     heights = cloud[:, :3] @ up - cloud[:, 3]
     touching = cloud[heights < heights.min() + tread, :3]
     turns = [
@@ -164,6 +169,6 @@ def _rectangle(
 
 
 def _axes(left: Array, up: Array) -> Array:
-    """Columns: ahead, left and up."""
+    """Return a rotation whose columns are forward, left and up."""
     left = unit(rejected(left, up))
     return np.column_stack([np.cross(left, up), left, up])

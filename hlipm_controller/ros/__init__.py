@@ -1,1 +1,1 @@
-"""The nodes, and the graph that they make. Only this package imports rclpy."""
+"""The ROS 2 nodes and their bringup. Only this package imports rclpy."""

@@ -1,4 +1,4 @@
-"""The topics that the analysis has no use for. `wire.layout` has the others."""
+"""The topics that the analysis does not use. `wire.layout` has the others."""
 
 from hlipm_controller.wire import layout
 from hlipm_controller.wire.layout import Topic
@@ -11,18 +11,19 @@ DIAGNOSTICS = Topic("/diagnostics", "diagnostic_msgs/msg/DiagnosticArray")
 EFFORTS = Topic("effort_commands", layout.ARRAY)
 PUSH = Topic("push", "geometry_msgs/msg/Vector3")
 MARKERS = Topic("markers", "visualization_msgs/msg/MarkerArray")
-DROPOUT = Topic("simulator/dropout", layout.CLOCK_MESSAGE)  # a tick with no measurements
-BUNDLES = Topic(  # see `relay`
+DROPOUT = Topic("simulator/dropout", layout.CLOCK_MESSAGE)  # Marks a tick with no measurements.
+BUNDLES = Topic(  # See `wire.sensor_bundles`.
     "simulator/sensor_bundles",
     "std_msgs/msg/UInt8MultiArray",
     backlog=layout.BACKLOG // layout.SLOW_PERIOD,
 )
-# From our driver: why the controller must refuse `start`, or empty.
+# The built-in driver publishes why the controller must refuse `start`, or an empty string.
 START_INHIBIT = Topic("driver/objection", layout.STRING, latched=True)
-TRIAL = Topic("driver/trial_commands", layout.JOINT_STATE)  # of a check, to time them
+# A check sends its commands here, only to time them.
+TRIAL = Topic("driver/trial_commands", layout.JOINT_STATE)
 
 COMMANDS = (layout.IMPEDANCE_COMMANDS, layout.JOINT_COMMANDS, EFFORTS)
-# What another node sends on each command topic if the torque controller dies.
+# The fail-safe commands, which the watchdog sends on each command topic if the controller dies.
 FAILSAFE_TOPICS = {
     topic: Topic(f"{topic.name}_on_death", topic.type, latched=True) for topic in COMMANDS
 }

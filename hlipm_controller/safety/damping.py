@@ -14,7 +14,7 @@ from hlipm_controller.signals import Array, Command, Sensors
 
 
 class DampingCommand:
-    """Commands that need no model of the contacts."""
+    """Builds damping commands, which need no contact model."""
 
     def __init__(self, robot: Robot, settings: Settings, pose: Array) -> None:
         model = robot.model
@@ -28,7 +28,7 @@ class DampingCommand:
         self._position = pose[7:]
 
     def command(self, time: float, sensors: Sensors | None) -> Command:
-        """Damping: by the motors themselves if they can, or for each joint with a valid speed."""
+        """Damp in the motors if they have a PD loop, or else by torque where the speed is valid."""
         still = np.zeros(len(self._limit))
         effort = still
         kp = None if self._kd is None else still
@@ -41,17 +41,17 @@ class DampingCommand:
         return Command(time, effort, self._position, still, None, kp, self._kd)
 
     def partly(self, command: Command, sensors: Sensors, joints: list[int]) -> Command:
-        """A command in which only these joints brake."""
-        braking = self.command(command.time, sensors)
+        """Return `command` with only these joints switched to damping."""
+        damped = self.command(command.time, sensors)
         chosen = np.zeros(len(self._limit), bool)
         chosen[joints] = True
         mixed: dict[str, Any] = {
-            name: np.where(chosen, getattr(braking, name), values)
+            name: np.where(chosen, getattr(damped, name), values)
             for name in ("effort", "position", "velocity", "kp", "kd")
             if (values := getattr(command, name)) is not None
         }
         return replace(command, **mixed)
 
     def remember(self, command: Command) -> None:
-        """Keep a command's position target, for when the encoders fall silent."""
+        """Keep a command's position target, in case the encoders stop reporting."""
         self._position = command.position

@@ -1,4 +1,4 @@
-"""Notices readings that stay the same under new stamps."""
+"""Detects readings that stay constant while their stamps advance."""
 
 import math
 from dataclasses import dataclass
@@ -8,28 +8,31 @@ import numpy as np
 from hlipm_controller.settings.schema import EstimatorSettings
 from hlipm_controller.signals import Array, Sensors
 
-_SHORTEST, _UNKNOWN = 0.04, 0.25  # [s] of no change: the least, and for a sensor of unknown rate
-_PAUSES = 3.5  # of a sensor's own longest pause that it may take
-_MEMORY = 0.98  # of that pause, from change to change
-_NOISE = 1e-4  # a sensor that changed by more has not come to rest by degrees
-_MOVING, _BRISK = 0.1, 1.0  # [rad/s]
-_LEARNING = 3  # changes that show a sensor's rate
-_LONGEST_LOOK = 0.02  # [s] that one look at the motion may stand for
+# Timeouts without a change [s]: the minimum, and the one for a sensor of unknown rate.
+_SHORTEST, _UNKNOWN = 0.04, 0.25
+_PAUSES = 3.5  # Timeout as a multiple of the sensor's own longest pause.
+_MEMORY = 0.98  # Decay factor of that pause at each change.
+_NOISE = 1e-4  # A sensor whose last change was larger than this has not settled gradually.
+# Speeds above which the robot counts as moving, and as moving fast [rad/s].
+_MOVING, _FAST = 0.1, 1.0
+_MIN_CHANGES = 3  # Number of changes needed to estimate a sensor's rate.
+_LONGEST_SAMPLE = 0.02  # Longest time that one sample of the motion may account for [s].
 # The fields that may freeze alone, by the sensor that sends them together.
 _PARTS = {
     "joint states": {"joint positions": "position", "joint speeds": "velocity"},
     "IMU": {"IMU's gyro": "gyro", "IMU's accelerometer": "accelerometer"},
 }
-SPEEDS = frozenset({"joint states", "joint speeds"})  # the names under which those may be frozen
+# The names under which frozen joint speeds are reported.
+SPEEDS = frozenset({"joint states", "joint speeds"})
 
 
 @dataclass
 class _Signal:
-    """One reading.
+    """The history of one reading.
 
     Attributes:
         needed: Whether the controller uses it. If not, a constant may stand in for it.
-        missed: For how long the joints have moved briskly since it changed [s].
+        missed: Duration of fast joint motion since the reading last changed [s].
     """
 
     values: Array
@@ -52,7 +55,7 @@ class _Signal:
 
     @property
     def patience(self) -> float:
-        if self.changes >= _LEARNING:
+        if self.changes >= _MIN_CHANGES:
             return max(_SHORTEST, _PAUSES * self.pause)
         return _UNKNOWN if self.needed else math.inf
 
@@ -60,15 +63,15 @@ class _Signal:
         return self.missed > self.patience
 
     def frozen(self, time: float, moving: bool) -> bool:
-        noisy = self.changes >= _LEARNING and self.step > _NOISE
+        noisy = self.changes >= _MIN_CHANGES and self.step > _NOISE
         return time - self.changed > self.patience and (moving or noisy)
 
 
 class FreezeDetector:
-    """Judges each sensor by its own rate, so a slow one is ordinary.
+    """Checks each sensor against its own rate, so that a slow sensor is not a fault.
 
-    So is a simulator without noise: its readings settle by degrees, and only at rest. One field of
-    a sensor may be too coarse to change at rest, so it is judged only in a brisk motion.
+    A noiseless simulator is not a fault either: its readings settle gradually, and only at rest.
+    One field of a sensor may be too coarse to change at rest, so it is checked only in fast motion.
     """
 
     def __init__(self, estimator: EstimatorSettings) -> None:
@@ -80,7 +83,7 @@ class FreezeDetector:
         self._last: tuple[float, Array] | None = None
 
     def update(self, sensors: Sensors) -> list[str]:
-        """The names of the readings that are frozen. 100 calls a second will do."""
+        """Return the names of the frozen readings. 100 calls a second are enough."""
         time = sensors.time
         fastest = float(np.abs(sensors.velocity).max())
         moving = max(fastest, np.abs(sensors.gyro).max()) > _MOVING
@@ -100,7 +103,7 @@ class FreezeDetector:
                 for part, field in _PARTS.get(name, {}).items()
                 if self._take(part, time, getattr(sensors, field), brisk).misses_the_motion()
             ]
-            if values is None or not values.any():  # as a foot in the air may read
+            if values is None or not values.any():  # A foot in the air may read exactly zero.
                 self._signals.pop(name, None)
             elif self._take(name, time, values, brisk).frozen(time, moving):
                 parts = [name]
@@ -114,10 +117,13 @@ class FreezeDetector:
         return signal
 
     def _brisk_time(self, sensors: Sensors, fastest: float) -> float:
-        """The time since the last call if a joint is quick, by its speed or its position [s]."""
+        """Return the time since the last call if a joint moves fast, or else zero [s].
+
+        Both the reported speed and the change of position count.
+        """
         now = sensors.time, sensors.position.copy()
         before, position = self._last or now
         self._last = now
         period = sensors.time - before
-        quick = fastest > _BRISK or np.abs(sensors.position - position).max() > _BRISK * period
-        return min(max(period, 0.0), _LONGEST_LOOK) if quick else 0.0
+        quick = fastest > _FAST or np.abs(sensors.position - position).max() > _FAST * period
+        return min(max(period, 0.0), _LONGEST_SAMPLE) if quick else 0.0

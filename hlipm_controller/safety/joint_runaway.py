@@ -1,4 +1,4 @@
-"""Notices a joint that no longer does what it is told."""
+"""Detects a joint that no longer follows its commands."""
 
 import numpy as np
 
@@ -6,15 +6,17 @@ from hlipm_controller.robot.model import Robot
 from hlipm_controller.settings.schema import Settings
 from hlipm_controller.signals import Array
 
-# Impacts drive a slow joint past its limit, so that alone is no runaway.
+# Overspeed is a multiple of the speed limit, with a minimum [rad/s] at robot.scale 1. Impacts drive
+# a slow joint past its limit, so that alone is not a runaway.
 _OVERSPEED, _SLOWEST = 1.25, 15.0  # of the speed limit, and [rad/s] at robot.scale 1
-_PAST_STOP = 0.3  # [rad]
-_ASTRAY, _LEAVING = 1.0, 2.0  # [rad] from its posture and [rad/s] away, for a joint that holds one
-_LASTING = 0.025  # [s]
+_PAST_STOP = 0.3  # Allowed travel beyond a joint limit [rad].
+# Thresholds for a joint that holds a posture: its error [rad] and its speed away from it [rad/s].
+_POSTURE_ERROR, _LEAVING = 1.0, 2.0
+_LASTING = 0.025  # Time for which a runaway must persist [s].
 
 
 class RunawayDetector:
-    """Too fast, far past a stop, or on its way from the posture that it should hold."""
+    """Flags a joint that is too fast, far past a limit, or leaving the posture it should hold."""
 
     def __init__(self, robot: Robot, settings: Settings) -> None:
         model = robot.model
@@ -30,12 +32,12 @@ class RunawayDetector:
         self._since = np.full(len(robot.posture), np.inf)
 
     def update(self, time: float, position: Array, velocity: Array, posture: Array) -> list[int]:
-        """The joints that have been running away for a while."""
+        """Return the joints whose runaway has persisted."""
         away = position - posture
-        # One that left fast is still at fault when a stop has halted it.
-        left = (np.sign(away) * velocity > _LEAVING) | (self._since < time)
-        astray = self._holds & (np.abs(away) > _ASTRAY) & left
-        wild = (np.abs(velocity) > self._fastest) | astray
-        wild |= (position < self._lowest) | (position > self._highest)
-        self._since = np.where(wild, np.minimum(self._since, time), np.inf)
+        # A joint that left fast is still at fault after a hard stop has halted it.
+        departed = (np.sign(away) * velocity > _LEAVING) | (self._since < time)
+        off_posture = self._holds & (np.abs(away) > _POSTURE_ERROR) & departed
+        runaway = (np.abs(velocity) > self._fastest) | off_posture
+        runaway |= (position < self._lowest) | (position > self._highest)
+        self._since = np.where(runaway, np.minimum(self._since, time), np.inf)
         return [int(joint) for joint in np.flatnonzero(time - self._since > _LASTING)]

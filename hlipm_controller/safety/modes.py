@@ -1,4 +1,4 @@
-"""The controller's modes, what leads from one to another, and the latch."""
+"""The controller's modes, their transitions, and the fault latch."""
 
 from enum import IntEnum, auto
 
@@ -6,17 +6,17 @@ from hlipm_controller.signals import Fault, Mode
 
 
 class Event(IntEnum):
-    """What changes the mode."""
+    """An event that can change the mode."""
 
-    BEGIN = auto()  # the first state of a simulation or a playback
-    START = auto()  # the service, on a robot
-    STOOD = auto()  # the ramp has reached the standing pose
-    LIFTED = auto()  # no foot carries the robot, and it does not fall
+    BEGIN = auto()  # The first state of a simulation or a playback has arrived.
+    START = auto()  # The start service was called on a robot.
+    STOOD = auto()  # The ramp has reached the standing pose.
+    LIFTED = auto()  # No foot carries the robot, and it is not falling.
     LOWERED = auto()
     FAULT = auto()
-    GIVE_UP = auto()  # too much tilt, too long without control, or a second emergency stop
+    GIVE_UP = auto()  # Too much tilt, too long without control, or a second emergency stop.
     RESET = auto()
-    RESET_IN_RAMP = auto()  # or in the air
+    RESET_IN_RAMP = auto()  # A reset during the ramp, or while the robot is suspended.
 
 
 # An event that is not listed for a mode leaves it as it is.
@@ -38,11 +38,11 @@ TRANSITIONS = {
 
 
 class Modes:
-    """The state machine.
+    """The state machine of the controller's modes.
 
     Attributes:
-        fault: The first one since the last reset.
-        reason: The same in words, with what made the controller give up.
+        fault: The first fault since the last reset.
+        reason: That fault in words, followed by what made the controller give up.
     """
 
     def __init__(self) -> None:
@@ -51,13 +51,16 @@ class Modes:
         self.reason = ""
 
     def on(self, event: Event) -> bool:
-        """Follow the table. True if the mode changes."""
+        """Apply an event. Return whether the mode changed."""
         before = self.mode
         self.mode = TRANSITIONS.get((self.mode, event), self.mode)
         return self.mode != before
 
     def latch(self, fault: Fault, reason: str) -> bool:
-        """True for the first fault. While nothing is sent, only an emergency stop is one."""
+        """Latch a fault if it is the first, and return whether it was latched.
+
+        While no commands are sent, only an emergency stop counts as a fault.
+        """
         if self.fault != Fault.NONE or (
             self.mode == Mode.WAITING and fault != Fault.EMERGENCY_STOP
         ):
@@ -68,7 +71,7 @@ class Modes:
         return True
 
     def give_up(self, reason: str = "") -> None:
-        """Once latched, stop balancing."""
+        """Stop balancing, if a fault is latched."""
         if self.on(Event.GIVE_UP) and reason not in self.reason:
             self.reason += f"; then {reason}"
 

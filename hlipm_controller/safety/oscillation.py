@@ -1,4 +1,4 @@
-"""Notices a joint whose torque swings back and forth, as an unstable loop makes it."""
+"""Detects an oscillating joint torque, the sign of an unstable loop."""
 
 import math
 from typing import NamedTuple
@@ -9,28 +9,28 @@ from hlipm_controller.robot.inertia import rated_torque
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.signals import Array
 
-_SWING = 0.3  # of the rated torque, from peak to peak: a smaller reversal does not count
-# [Hz] at robot.scale 1. The harmonics of a walk reach up to the first.
+_SWING = 0.3  # Smallest peak-to-peak reversal that counts, as a fraction of the rated torque.
+# Lowest frequencies that count [Hz], at robot.scale 1. The harmonics of a walk reach the first.
 _SLOWEST_WALKING, _SLOWEST_STANDING = 11.0, 4.0
-# A touchdown rings too, but not both so often and for so long.
-_REVERSALS, DURATION = 7, 0.24  # and [s]
+# Minimum number of reversals, and minimum duration. The ringing of a touchdown never reaches both.
+_REVERSALS, DURATION = 7, 0.24  # The duration is in seconds.
 
 
 class Oscillation(NamedTuple):
-    """Of one joint's torque. `frequency` is in Hz."""
+    """An oscillation of one joint's torque. `frequency` is in Hz."""
 
     joint: int
     frequency: float
 
 
 class OscillationDetector:
-    """Counts each joint's reversals of torque, for as long as one follows quickly on another."""
+    """Counts each joint's torque reversals for as long as they follow each other quickly."""
 
     def __init__(self, robot: Robot, time_scale: float) -> None:
         count = len(robot.joint_names)
         self._play = _SWING / 2 * rated_torque(robot)
         self._time_scale = time_scale
-        self._centre = np.zeros(count)  # the torque drags it along, with some play
+        self._centre = np.zeros(count)  # This follows the torque with a backlash.
         self._direction = np.ones(count)
         self._first = [0.0] * count
         self._last = [-math.inf] * count
@@ -38,7 +38,7 @@ class OscillationDetector:
         self._found: Oscillation | None = None
 
     def update(self, time: float, torque: Array, standing: bool) -> None:
-        """Take each tick's torques [N m]."""
+        """Process the torques of one tick [N m]."""
         offset = torque - self._centre
         moved = offset - np.minimum(np.maximum(offset, -self._play), self._play)
         self._centre += moved
@@ -47,7 +47,7 @@ class OscillationDetector:
             self._count(time, joint, _SLOWEST_STANDING if standing else _SLOWEST_WALKING)
 
     def take(self) -> Oscillation | None:
-        """The first oscillation that was seen since the last call, if any."""
+        """Return the first oscillation detected since the last call, if any."""
         found = self._found
         self._found = None
         return found

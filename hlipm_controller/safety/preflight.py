@@ -1,4 +1,4 @@
-"""Before the start: do the sensors agree with each other, and with the model?"""
+"""Checks before the start that the sensors agree with each other and with the model."""
 
 import math
 from collections import deque
@@ -13,16 +13,18 @@ from hlipm_controller.robot.model import Robot
 from hlipm_controller.settings.schema import Settings
 from hlipm_controller.signals import LEFT, RIGHT, Array, Sensors
 
-_SAMPLES = 60  # of one every 10 ms
-_SMOOTHED = 5  # samples in a mean, against the noise of joint speeds
+_SAMPLES = 60  # Number of samples kept, one every 10 ms.
+_SMOOTHED = 5  # Length of the moving average that filters the noise of the joint speeds.
 _PAST_STOP = 0.1  # [rad]
-_ASKEW = 0.2  # [rad] between two senses of up, or of a loaded sole from level
-_LOADED = 0.2  # share of the weight
+_MAX_TILT_ERROR = (
+    0.2  # Largest angle between two estimates of the vertical, or tilt of a loaded sole [rad].
+)
+_LOADED = 0.2  # A foot counts as loaded above this fraction of the weight.
 _NAMES = {LEFT: "left", RIGHT: "right"}
 
 
 class PreflightCheck:
-    """Keeps the last measurements, and judges them when asked. The robot must be about at rest."""
+    """Keeps the latest measurements and checks them on request. The robot must be nearly still."""
 
     def __init__(self, robot: Robot, settings: Settings) -> None:
         self._robot = robot
@@ -31,13 +33,13 @@ class PreflightCheck:
         self.seen: deque[Sensors] = deque(maxlen=_SAMPLES)
 
     def add(self, sensors: Sensors) -> None:
-        """Take valid measurements."""
+        """Store a valid set of measurements."""
         if self.seen and not 0 < sensors.time - self.seen[-1].time < 0.5:
             self.seen.clear()
         self.seen.append(sensors.copy())
 
     def findings(self) -> list[str]:
-        """What is wrong, each with its likely mend. Later checks trust the earlier ones."""
+        """List the problems, each with its likely fix. Later checks rely on the earlier ones."""
         return list(self._joints()) or list(self._gravity()) or list(self._agreement())
 
     def _mean(self, name: str) -> Array:
@@ -73,8 +75,8 @@ class PreflightCheck:
         force = self._mean("accelerometer")
         size = float(np.linalg.norm(force))
         if not 0.8 < size / GRAVITY < 1.2:
-            mend = "Send m/s^2, and not g" if 0.8 < size < 1.2 else "Send m/s^2, gravity included"
-            yield f"the IMU's accelerometer reads {size:.3g}, and not 9.81 m/s^2. {mend}"
+            hint = "Send m/s^2, and not g" if 0.8 < size < 1.2 else "Send m/s^2, gravity included"
+            yield f"the IMU's accelerometer reads {size:.3g}, and not 9.81 m/s^2. {hint}"
             return
         q = self._configuration()
         pin.framesForwardKinematics(robot.model, self._data, q)
@@ -86,7 +88,7 @@ class PreflightCheck:
             )
 
     def _configuration(self) -> Array:
-        """The mean joint positions, with the root turned as the accelerometer has it."""
+        """Return the mean joint positions, with the root oriented by the accelerometer."""
         robot = self._robot
         q = pin.neutral(self._robot.model)
         q[7:] = self._mean("position")
@@ -101,14 +103,15 @@ class PreflightCheck:
         q = self._configuration()
         pin.framesForwardKinematics(robot.model, self._data, q)
         by_torques = None
-        doubt = dict.fromkeys(_NAMES, 0.0)
+        load_std = dict.fromkeys(_NAMES, 0.0)
         if last.effort is not None and 0 < np.abs(effort := self._mean("effort")).max() < np.inf:
             observer = MomentumObserver(robot, self._settings.gait.com_height)
             found = observer.update(0.0, q, np.zeros(robot.model.nv), effort)
             by_torques = {side: np.array(wrench) for side, wrench in found.items()}
         if self._settings.estimator.contact == "torques":
             wrenches = by_torques or dict.fromkeys(_NAMES, np.zeros(6))
-            doubt = observer.doubt if by_torques else doubt  # a straight leg hides its load
+            # The load on a straight leg is not observable from its torques.
+            load_std = observer.doubt if by_torques else load_std
             problems = list(self._loads(wrenches, "load by the joint torques", None))
         else:
             wrenches = {}
@@ -119,9 +122,9 @@ class PreflightCheck:
             problems = list(self._loads(wrenches, "wrench", by_torques))
         yield from problems
         stance = max(wrenches, key=lambda side: wrenches[side][2])
-        if problems or wrenches[stance][2] - doubt[stance] < _LOADED * robot.mass * GRAVITY:
+        if problems or wrenches[stance][2] - load_std[stance] < _LOADED * robot.mass * GRAVITY:
             stance = 0
-        elif (tilt := self._sole_tilt(stance)) > _ASKEW:
+        elif (tilt := self._sole_tilt(stance)) > _MAX_TILT_ERROR:
             yield (
                 f"by the IMU and the joints, the {_NAMES[stance]} sole is tilted by {tilt:.2f} "
                 "rad. Stand the robot on level ground, and check robot.imu and the joints' zeros"
@@ -137,25 +140,25 @@ class PreflightCheck:
     ) -> Iterator[str]:
         weight = self._robot.mass * GRAVITY
         feet = self._settings.feet
-        mend = "Send the floor's wrench on the foot, in N and N m, with z up"
+        hint = "Send the floor's wrench on the foot, in N and N m, with z up"
         if source != "wrench":
-            mend = "Check the sign of the efforts, and that they are in N m"
+            hint = "Check the sign of the efforts, and that they are in N m"
         for side, (x, y, load, roll, pitch, _) in wrenches.items():
             said = f"the {_NAMES[side]} foot's {source} is {load:.0f} N upwards"
             other = load if by_torques is None else by_torques[side][2]
             if not -0.15 * weight < load < 1.5 * weight:
-                yield f"{said}, on a robot of {weight:.0f} N. {mend}"
+                yield f"{said}, on a robot of {weight:.0f} N. {hint}"
             elif math.hypot(x, y) > 0.2 * weight + max(load, 0.0):
-                yield f"{said}, and {math.hypot(x, y):.0f} N along the floor. {mend}"
+                yield f"{said}, and {math.hypot(x, y):.0f} N along the floor. {hint}"
             elif math.hypot(roll, pitch) > feet.length * (0.2 * weight + max(load, 0.0)):
-                yield f"{said}, with a torque of {math.hypot(roll, pitch):.0f} N m. {mend}"
+                yield f"{said}, with a torque of {math.hypot(roll, pitch):.0f} N m. {hint}"
             elif abs(load - other) > 0.1 * weight + 0.35 * max(load, other):
-                yield f"{said}, where the joint torques say {other:.0f} N. {mend}"
+                yield f"{said}, where the joint torques say {other:.0f} N. {hint}"
         if (total := sum(wrench[2] for wrench in wrenches.values())) > 1.5 * weight:
-            yield f"the feet's {source} adds up to {total / weight:.1f} times the weight. {mend}"
+            yield f"the feet's {source} adds up to {total / weight:.1f} times the weight. {hint}"
 
     def _motion(self, q: Array, stance: int) -> Iterator[str]:
-        """With a foot on the floor, the joints say how the IMU and the root must move."""
+        """Check the gyro and the odometry against the motion that the stance leg implies."""
         robot = self._robot
         seen = list(self.seen)
         gyro = np.array([sensors.gyro for sensors in seen])
@@ -171,7 +174,9 @@ class PreflightCheck:
         by_legs = _smoothed(expected[:, 3:])
         by_imu = _smoothed(gyro)
         too_quick = _size(gyro) > (0.1 if stance else 0.25) + 3 * _size(by_legs)
-        if too_quick or _size(by_imu - by_legs) > 0.25 * (not stance) + 0.05 + 0.7 * _size(by_legs):
+        if too_quick or _size(by_imu - by_legs) > (0.0 if stance else 0.25) + 0.05 + 0.7 * _size(
+            by_legs
+        ):
             yield (
                 f"the IMU's gyro reads {_size(gyro):.2f} rad/s, where the legs say "
                 f"{_size(by_legs):.2f}. Let the robot come to rest, and check the gyro's axes and "
@@ -182,18 +187,18 @@ class PreflightCheck:
 
     def _odometry(self, q: Array, root_twist: Array | None) -> Iterator[str]:
         bases = [sensors.base for sensors in self.seen if sensors.base is not None]
-        mend = f'It must give the pose of "{self._robot.root_link}", and its twist in that frame'
+        hint = f'It must give the pose of "{self._robot.root_link}", and its twist in that frame'
         given, felt = (
             pin.Quaternion(pose[3:7].copy()).normalized() for pose in (bases[-1].pose, q)
         )
         angle = math.acos(min(given.matrix()[2] @ felt.matrix()[2], 1.0))
-        if angle > _ASKEW:
-            yield f"the odometry and the IMU disagree by {angle:.2f} rad on which way is up. {mend}"
+        if angle > _MAX_TILT_ERROR:
+            yield f"the odometry and the IMU disagree by {angle:.2f} rad on which way is up. {hint}"
         elif root_twist is not None:
             by_legs = _smoothed(root_twist)
             twist = _smoothed(np.array([b.twist for b in bases]))
             if (error := _size(twist - by_legs)) > 0.1 + _size(by_legs):
-                yield f"the odometry's twist is off from the legs' by {error:.2f}. {mend}"
+                yield f"the odometry's twist is off from the legs' by {error:.2f}. {hint}"
 
 
 def _tilt(frame: pin.SE3) -> float:
@@ -206,5 +211,5 @@ def _smoothed(rows: Array) -> Array:
 
 
 def _size(rows: Array) -> float:
-    """The root mean square of their lengths."""
+    """Return the root mean square of the norms of the rows."""
     return math.sqrt((rows**2).sum(axis=1).mean())

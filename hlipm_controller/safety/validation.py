@@ -6,7 +6,8 @@ from hlipm_controller.planning.plans import Action, Plans
 from hlipm_controller.settings.schema import EstimatorSettings
 from hlipm_controller.signals import LEFT, RIGHT, Sensors
 
-# Far beyond any robot, in SI units: such a value is garbage, and would overflow the dynamics.
+# Bounds far beyond any robot, in SI units. A larger value is corrupt and would overflow the
+# dynamics.
 LARGEST = {
     "position": 1e3,
     "velocity": 1e3,
@@ -21,7 +22,7 @@ _NEEDED = {kind: [n for n in LARGEST if n not in unused] for kind, unused in _UN
 
 
 def invalid_part(sensors: Sensors, estimator: EstimatorSettings) -> str:
-    """The name of a needed measurement that is missing, NaN or absurd, or empty."""
+    """Return the name of a needed measurement that is missing, NaN or out of range, or ""."""
     for name in _NEEDED[estimator.contact]:
         values = getattr(sensors, name)
         if values is None or not math.hypot(*values.tolist()) < LARGEST[name]:
@@ -38,7 +39,7 @@ def invalid_part(sensors: Sensors, estimator: EstimatorSettings) -> str:
 
 
 def usable(plans: Plans) -> bool:
-    """Whether plans can be sampled, and hold no NaN where it would reach the motors."""
+    """Return whether the plans can be sampled and hold no NaN that would reach the motors."""
     step = plans.step
     foot = plans.foot
     total = step.heading + step.half_step + step.rise + sum(step.height)

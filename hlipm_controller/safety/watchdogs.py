@@ -1,54 +1,54 @@
-"""How long the controller has been without each thing that it needs."""
+"""Timeouts on the state, the plans and the QP solution."""
 
 from hlipm_controller.settings.schema import Settings
 from hlipm_controller.signals import NEVER, TICK
 
-_LONGEST_OUTAGE = 0.1  # [s] without control after which the robot is no longer worth catching
+_LONGEST_OUTAGE = 0.1  # After this long without control, the robot can no longer be recovered [s].
 _ROUNDING = 1e-9
 
 
 class Watchdogs:
-    """Judges ages. Each check that gives text gives the reason for a latch, or empty.
+    """Checks the timeouts. A check that returns text gives the reason for a fault, or "".
 
     Attributes:
-        sensed: When the last valid state came [s].
-        solved: When the QP was last solved [s].
-        planned: The time of the state that the last usable plans answer [s].
+        sensed: Arrival time of the last valid state [s].
+        solved: Time of the last QP solution [s].
+        planned: Time of the state from which the last usable plans were computed [s].
     """
 
     def __init__(self, settings: Settings) -> None:
         self._safety = settings.safety
-        # Motors with a loop of their own keep the robot up on an old command.
+        # Motors with their own PD loop keep the robot upright on an old command.
         stiff = settings.motors.interface == "impedance"
         self._stall = settings.stall_time
-        self._outage = max(_LONGEST_OUTAGE, self._stall * stiff)
+        self._outage = max(_LONGEST_OUTAGE, self._stall if stiff else 0.0)
         self._holding = self._outage if stiff else self._stall
         self.sensed = self.solved = self.planned = self._resumed = NEVER
 
     def state_overdue(self, time: float) -> str:
-        """On a tick without a measurement."""
+        """Check the age of the state, on a tick without a measurement."""
         age = time - self.sensed
         overdue = age >= self._stall - _ROUNDING
         return f"no state for {1e3 * age:.0f} ms" if overdue else ""
 
     def state_came_late(self, time: float) -> str:
-        """On a tick with a measurement, which may follow a silence that nobody reported."""
+        """Check for an unreported gap before this tick's measurement."""
         age = time - self.sensed
         late = age > self._stall + TICK + _ROUNDING
         stalled = not late and age > self._safety.state_timeout + TICK + _ROUNDING
-        if stalled and self.planned >= self._resumed:  # the planners had nothing to answer
+        if stalled and self.planned >= self._resumed:  # The planners had no state to plan from.
             self._resumed = time
         return f"no state for {1e3 * age:.0f} ms" if late else ""
 
     def plan_overdue(self, time: float) -> str:
-        """While the planners' nodes are in charge."""
+        """Check the age of the plans, while the planner nodes are in charge."""
         age = time - max(self.planned, self._resumed)
         return f"no plan for {1e3 * age:.0f} ms" if age > self._safety.plan_timeout else ""
 
     def command_holds(self, time: float) -> bool:
-        """Whether the last solution is still better than the brake."""
+        """Return whether holding the last solution is still better than damping."""
         return time - self.solved < self._holding - _ROUNDING
 
     def lost(self, time: float) -> bool:
-        """Whether the robot has been without control for too long."""
+        """Return whether the robot has been without control for too long."""
         return time - self.solved > self._outage

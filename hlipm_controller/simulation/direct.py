@@ -23,8 +23,7 @@ class Frame:
 
     Attributes:
         sensors: None during a dropout.
-        command: The answer to this tick, which the motors get `plant.delay` later.
-        state: The walk state, on the ticks that make one. Likewise `plans` and `truth`.
+        command: The command computed on this tick. The motors receive it `plant.delay` later.
         base: The controller's estimate of the root link, with each walk state.
     """
 
@@ -77,7 +76,7 @@ def walk(
 def _run(
     simulator: Simulator, walker: Walker, summary: Summary, observers: tuple[Observer, ...]
 ) -> None:
-    on_the_way: deque[Command | None] = deque()
+    in_transit: deque[Command | None] = deque()
     while not simulator.done:
         time = simulator.time
         sensors = simulator.sense()
@@ -86,8 +85,8 @@ def _run(
         state = walker.state
         if state is not None and state.fault != Fault.NONE:
             simulator.wind_down()
-        for news in walker.news if state is not None else ():
-            simulator.follow_route(summary.hear(news))
+        for feedback in walker.news if state is not None else ():
+            simulator.follow_route(summary.hear(feedback))
         if truth is not None:
             summary.add(truth)
         if observers:
@@ -98,5 +97,5 @@ def _run(
             for observer in observers:
                 observer(frame)
         # The first command also covers the ticks before it could arrive.
-        on_the_way.extend([command] * (1 if simulator.tick else simulator.delay_ticks + 1))
-        simulator.step(on_the_way.popleft())
+        in_transit.extend([command] * (1 if simulator.tick else simulator.delay_ticks + 1))
+        simulator.step(in_transit.popleft())

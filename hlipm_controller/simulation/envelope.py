@@ -1,4 +1,4 @@
-"""The largest push that the robot survives, by direction and by moment in the stride."""
+"""The largest push that the robot survives, by direction and by phase of the stride."""
 
 import math
 from collections.abc import Callable, Iterator, Sequence
@@ -14,12 +14,12 @@ from hlipm_controller.simulation.simulator import PUSH_TIME
 
 _NAMES = "forward forward_left left backward_left backward backward_right right forward_right"
 DIRECTIONS = {name: index * math.pi / 4 for index, name in enumerate(_NAMES.split())}
-_WATCH = 5.0  # [s] after a push, at most
-_CALM_SPEED = 0.06  # [m/s] beyond the speeds of the undisturbed stride
+_OBSERVATION_TIME = 5.0  # Longest time for which the robot is observed after a push [s].
+_SPEED_TOLERANCE = 0.06  # Tolerance around the speed range of the undisturbed stride [m/s].
 
 
 class PushTrial(Trial):
-    """A walk that knows its own speeds, and so when it has recovered."""
+    """A walk that records its undisturbed speeds, to detect recovery from a push."""
 
     def __init__(self, settings: Settings) -> None:
         super().__init__(settings)
@@ -28,7 +28,7 @@ class PushTrial(Trial):
         self._speed = (0.0, 0.0)
 
     def advance(self, time: float) -> bool:
-        """Walk on undisturbed until this time. False if the robot does not get there."""
+        """Walk undisturbed until this time. Return False if the robot falls or faults first."""
         while self.simulator.time < time:
             if not self._tick():
                 return False
@@ -37,7 +37,7 @@ class PushTrial(Trial):
         return True
 
     def survives(self, angle: float, impulse: float) -> bool:
-        """Whether the robot gets back to its walk, or at least is still up, after this push."""
+        """Return whether the robot recovers its gait, or at least stays up, after this push."""
         return Branch(lambda: self._recovers(angle, impulse)).result()
 
     def _recovers(self, angle: float, impulse: float) -> bool:
@@ -45,12 +45,13 @@ class PushTrial(Trial):
         step = self._gait.step_duration
         stride = self._speeds[-round(200 * step) :]
         ranges = [
-            (min(axis) - _CALM_SPEED, max(axis) + _CALM_SPEED) for axis in zip(*stride, strict=True)
+            (min(axis) - _SPEED_TOLERANCE, max(axis) + _SPEED_TOLERANCE)
+            for axis in zip(*stride, strict=True)
         ]
         simulator.push(impulse * math.cos(angle), impulse * math.sin(angle))
         start = simulator.time
         upset = simulator.time + PUSH_TIME
-        while simulator.time < min(start + _WATCH + 2 * step, upset + 1.5 * step):
+        while simulator.time < min(start + _OBSERVATION_TIME + 2 * step, upset + 1.5 * step):
             if not self._tick():
                 return False
             if not all(low < v < high for v, (low, high) in zip(self._speed, ranges, strict=True)):
@@ -68,9 +69,9 @@ class PushTrial(Trial):
 
 
 def sweep(settings: Settings, angle: float, moments: int, resolution: float) -> list[float]:
-    """For each moment in a stride, the largest impulse survived then and at all earlier ones [N s].
+    """Return, for each phase of a stride, the largest impulse survived at all phases so far [N s].
 
-    It bisects at the first moment, and from then on only where the impulse so far fails.
+    It bisects at the first phase, and afterwards only where the current impulse fails.
     """
     trial = PushTrial(with_overrides(settings, {"run.duration": 0.0, "run.pushes": []}))
     step = settings.gait.step_duration
@@ -84,7 +85,7 @@ def sweep(settings: Settings, angle: float, moments: int, resolution: float) -> 
         if not trial.advance(start + 2 * step * moment / moments):
             best = 0
         elif best and not (moment and trial.survives(angle, best * resolution)):
-            # Nearby first: the next moment seldom takes much less than the last.
+            # Search nearby first: the limit is seldom much lower than at the previous phase.
             low = 0
             high = best + (not moment)
             drop = 1 if moment else best
@@ -106,7 +107,7 @@ def envelope(
     jobs: int = -1,
     show: Callable[[float], None] = lambda _: None,
 ) -> list[list[float]]:
-    """`sweep` for each settings and angle, through joblib's active backend."""
+    """Run `sweep` for each pair of settings and angle, through joblib's active backend."""
     results: Iterator[list[float]] = Parallel(n_jobs=jobs, return_as="generator")(
         delayed(sweep)(settings, angle, moments, resolution) for settings, angle in cases
     )
@@ -118,10 +119,11 @@ def envelope(
 
 
 def capturability_bound(settings: Settings, mass: float, angle: float) -> float:
-    """The largest instant impulse that the pendulum could catch at the start of a step [N s].
+    """Return the largest impulse that the LIPM could capture at the start of a step [N s].
 
-    It may take any number of steps, each as quick and as long as the limits allow, with the whole
-    sole (Koolen et al. 2012). The pendulum has no torso to swing, and its feet weigh nothing.
+    The impulse is instantaneous. The pendulum may take any number of steps, each as quick and as
+    long as the limits allow, and use the whole sole (Koolen et al. 2012). It has no torso to swing,
+    and its feet are massless.
     """
     model = DcmStepModel(settings)
     limits = settings.limits
@@ -132,7 +134,8 @@ def capturability_bound(settings: Settings, mass: float, angle: float) -> float:
     sin = abs(math.sin(angle))
     reach = limits.step_forward if cos > 0 else limits.step_backward
     along = settings.feet.length / 2 + reach / (growth - 1) - math.copysign(ahead, cos)
-    # Outwards is the worse way: the first step can only close up, and the second steps out.
+    # An outward push is the worse case: the first step can only narrow the stance, and the second
+    # steps out.
     sideways = max((limits.max_width - limits.min_width * growth) / (growth**2 - 1), 0.0)
     across = settings.feet.width / 2 + sideways + abs(model.sideways_offset(LEFT, REST))
     return mass * model.omega / max(abs(cos) / along, sin / across)

@@ -1,4 +1,4 @@
-"""A plant with its motors and sensors that waits for no command, for a stand-in of a real robot."""
+"""A plant with motors and sensors that does not wait for commands, to emulate a real robot."""
 
 import math
 from collections import deque
@@ -19,11 +19,11 @@ from hlipm_controller.simulation.terrain import Terrain
 
 
 class FreeRunningRobot:
-    """Obeys every `plant.` setting. Unlike `Simulator`, it goes on after a fall.
+    """A robot that follows every `plant.` setting. Unlike `Simulator`, it runs on after a fall.
 
     Attributes:
         posture: The joints' positions at the start, by name [rad].
-        mass: With what the settings add to it [kg].
+        mass: Total mass, including what the settings add [kg].
     """
 
     def __init__(self, robot: Robot, settings: Settings, clearance: float) -> None:
@@ -59,12 +59,12 @@ class FreeRunningRobot:
 
     @property
     def speed(self) -> float:
-        """Of the root link, along the floor [m/s]."""
+        """The horizontal speed of the root link [m/s]."""
         x, y, _ = self._data.oMi[1].rotation.dot(self._plant.v[:3])
         return math.hypot(x, y)
 
     def torso(self) -> tuple[Array, Array, Array, Array]:
-        """Its centre of mass, its up axis, that point's velocity, and its spin, in the world."""
+        """Return the torso's CoM, up axis, CoM velocity and angular velocity, in the world."""
         model = self._plant.model
         data = self._data
         pose = data.oMi[self._torso] * self._centre
@@ -74,7 +74,7 @@ class FreeRunningRobot:
         return pose.translation.copy(), up, axes.dot(twist.linear), axes.dot(twist.angular)
 
     def obey(self, command: Array) -> None:
-        """Take rows of position, velocity, effort, kp and kd."""
+        """Queue a command, given as rows of position, velocity, effort, kp and kd."""
         position, velocity, effort, kp, kd = command
         due = self._tick + self._delay if self._tick else 0
         self._on_the_way.append((due, Command(0.0, effort, position, velocity, None, kp, kd)))
@@ -99,9 +99,11 @@ class FreeRunningRobot:
         self._observe()
 
     def sense(self) -> tuple[Array, list[float]] | None:
-        """Rows of position, velocity and effort; and the IMU's w, x, y, z, gyro and accelerometer.
+        """Return the joint readings and the IMU reading.
 
-        Returns None during a dropout. It needs `estimator.contact=torques`.
+        The joint rows are position, velocity and effort. The IMU reading is the quaternion w, x, y,
+        z, the gyro and the accelerometer. Returns None during a dropout. It needs
+        `estimator.contact=torques`.
         """
         time = self._tick * TICK
         if any(start <= time < start + length for start, length in self._dropouts):

@@ -1,4 +1,4 @@
-"""Watches a plant: touchdowns, tilt, heading and falls."""
+"""Monitors a plant for touchdowns, tilt, heading and falls."""
 
 import math
 
@@ -12,23 +12,24 @@ from hlipm_controller.simulation.touchdown import TouchdownDetector
 from hlipm_controller.simulation.truth import Truth
 
 _FALLEN_TILT = 1.0  # [rad]
-_FALLEN_HEIGHT = 0.55  # of the CoM above the floor, in units of gait.com_height
-_FALLEN_REACH = 0.9  # from the CoM to the nearer foot along the floor, in the same units
+_FALLEN_HEIGHT = 0.55  # Lowest CoM height above the floor, as a fraction of gait.com_height.
+# Largest horizontal distance from the CoM to the nearer foot, in the same unit.
+_FALLEN_REACH = 0.9
 
 
 class GroundTruthMonitor:
-    """Judges the true state, in the plant's coordinates.
+    """Evaluates the true state, in the plant's coordinates.
 
     Attributes:
         data: First-order forward kinematics of the last state.
         touchdown: The foot that landed on this tick, or 0.
         fall: Why the robot counts as fallen, or empty.
-        weight: Of the robot [N].
+        weight: The robot's weight [N].
         still: Whether it stood still on both feet when last sampled.
     """
 
     def __init__(self, robot: Robot, settings: Settings, model: pin.Model) -> None:
-        """`model` is the plant's."""
+        """Monitor a plant whose model is `model`."""
         self._model = model
         self.data = model.createData()
         self._torso = robot.torso
@@ -49,7 +50,7 @@ class GroundTruthMonitor:
         self.still = False
 
     def follow(self, q: Array, v: Array, wrenches: Array) -> None:
-        """Take each tick's state."""
+        """Process the state of one tick."""
         model = self._model
         data = self.data
         pin.forwardKinematics(model, data, q, v)
@@ -72,7 +73,7 @@ class GroundTruthMonitor:
         self.touchdown = self._landed.pop(0) if self._landed else 0
 
     def sample(self, time: float, q: Array, v: Array, max_torque_ratio: float) -> Truth:
-        """The truth about the state last followed. The slower checks for a fall happen here."""
+        """Return the ground truth of the last state, and run the slower checks for a fall."""
         model = self._model
         data = self.data
         x, y, z = pin.centerOfMass(model, data, q, v).tolist()

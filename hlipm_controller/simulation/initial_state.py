@@ -16,7 +16,7 @@ from hlipm_controller.signals import Array
 
 
 def initial_state(robot: Robot, settings: Settings) -> tuple[Array, Array]:
-    """The configuration q and velocity v at the start of a simulation."""
+    """Return the configuration q and velocity v at the start of a simulation."""
     if settings.starts_in_stride:
         q, v = _mid_stride(robot, settings)
     else:
@@ -36,18 +36,22 @@ def _mid_stride(robot: Robot, settings: Settings) -> tuple[Array, Array]:
     half = given.step_width / 2
     omega = gait.omega
     middle = given.step_duration / 2
-    sway = half / math.cosh(omega * middle)
+    amplitude = half / math.cosh(omega * middle)
     phase = omega * (timer - middle)
     x, vx = start.com_x or gait.reference(timer)
-    y, vy = start.com_y or (sway * math.cosh(phase) - half, sway * omega * math.sinh(phase))
+    y, vy = start.com_y or (
+        amplitude * math.cosh(phase) - half,
+        amplitude * omega * math.sinh(phase),
+    )
     length = given.step_duration
-    if settings.planner.kind == "paper":  # its swing is scaled to the time that is really left
-        left = residual_time(gait, walking_gains(settings)[0], x, vx, timer)
-        length = timer + min(max(left, 0.1), 2 * length)
-    ahead, up = nominal_swing(given.half_step, given.step_height, length, timer)
-    q = reach(robot, (x, y, given.com_height), (ahead[0], half, up[0]), (0.0, -half, 0.0))
+    # The paper's swing is scaled to the time that actually remains.
+    if settings.planner.kind == "paper":
+        time_remaining = residual_time(gait, walking_gains(settings)[0], x, vx, timer)
+        length = timer + min(max(time_remaining, 0.1), 2 * length)
+    swing_x, swing_z = nominal_swing(given.half_step, given.step_height, length, timer)
+    q = reach(robot, (x, y, given.com_height), (swing_x[0], half, swing_z[0]), (0.0, -half, 0.0))
     jacobian, free = pose_jacobian(robot, robot.model.createData(), q)
-    wanted = np.r_[vx, vy, 0.0, ahead[1], 0.0, up[1], np.zeros(len(jacobian) - 6)]
+    wanted = np.r_[vx, vy, 0.0, swing_x[1], 0.0, swing_z[1], np.zeros(len(jacobian) - 6)]
     v = np.zeros(robot.model.nv)
     v[free] = np.linalg.lstsq(jacobian, wanted, rcond=None)[0]
     return q, v

@@ -18,11 +18,11 @@ from hlipm_controller.simulation.terrain import Terrain
 from hlipm_controller.simulation.truth import Truth
 
 PUSH_TIME = 0.1  # [s]
-WIND_DOWN_TIME = 3.0  # [s] that a run goes on after a safety stop, at most
-_LINGER = 1.5  # [s] that a run goes on after the arrival
-_STILL_TIME = 0.3  # [s] of standing still that end it sooner
+WIND_DOWN_TIME = 3.0  # Longest time that a run continues after a safety stop [s].
+_LINGER = 1.5  # Time that a run continues after the arrival [s].
+_STILL_TIME = 0.3  # Standing still for this long after a safety stop ends the run sooner [s].
 _TRUTH_TICKS = round(STATE_PERIOD / TICK)
-_TOO_FAST = 500.0  # [rad/s] the numbers are about to blow up
+_TOO_FAST = 500.0  # Above this speed the simulation is about to diverge [rad/s].
 
 
 def _ticks(seconds: float) -> int:
@@ -30,11 +30,11 @@ def _ticks(seconds: float) -> int:
 
 
 class Simulator:
-    """Steps a robot at 1 ms. It takes commands, and knows nothing of the controller's beliefs.
+    """Steps a robot at 1 ms. It takes commands, and has no access to the controller's state.
 
     Attributes:
         tick: Steps taken so far.
-        delay_ticks: `step` wants the command that answers the tick this long ago.
+        delay_ticks: `step` expects the command that was computed this many ticks ago.
     """
 
     def __init__(self, robot: Robot, settings: Settings) -> None:
@@ -43,7 +43,7 @@ class Simulator:
         at_origin = settings.initial.model_copy(update={"position": ()})
         q, v = initial_state(robot, settings.model_copy(update={"initial": at_origin}))
         q[2] += Terrain(plant).height(0.0)
-        # The plant counts from the starting point, so that its precision does not depend on it.
+        # The plant's origin is the starting point, so that a distant start costs no precision.
         self._origin = np.r_[settings.initial.position or (0.0, 0.0), np.zeros(len(q) - 2)]
         self._plant = make_plant(robot, plant, q, v)
         self._referee = GroundTruthMonitor(robot, settings, self._plant.model)
@@ -60,7 +60,7 @@ class Simulator:
         self._arrived = math.inf
         self._acceleration: Array | None = None
 
-        # Events wait in reverse order, with the next one last.
+        # Events are stored in reverse order, with the next one last.
         pushes = [(max(_ticks(t), 0), ix, iy) for t, ix, iy in rows(settings.run.pushes, 3)]
         self._pushes = sorted(pushes, reverse=True)
         self._pushing = pushes[:0]
@@ -96,11 +96,11 @@ class Simulator:
 
     @property
     def done(self) -> bool:
-        """Whether the robot fell, the time is over, or `wind_down` has run its course."""
+        """Whether the robot has fallen, the time is over, or `wind_down` has finished."""
         return self.tick >= self._end or self.tick >= self._arrived or bool(self._referee.fall)
 
     def sense(self) -> Sensors | None:
-        """This tick's measurements, or None during a dropout."""
+        """Return this tick's measurements, or None during a dropout."""
         while self._dropouts and self._dropouts[-1][1] <= self.tick:
             self._dropouts.pop()
         if self._dropouts and self._dropouts[-1][0] <= self.tick:
@@ -151,11 +151,11 @@ class Simulator:
         self._arrived = _ticks(route.time + _LINGER) if over else math.inf
 
     def truth(self) -> Truth | None:
-        """The sample that is due on this tick, if any."""
+        """Return the ground truth sample that is due on this tick, if any."""
         return self._truth
 
     def final_truth(self) -> Truth:
-        """A sample of this tick, due or not."""
+        """Return a ground truth sample of this tick, whether or not one is due."""
         q, v, _ = self._state
         return self._truth or self._referee.sample(self.time, q, v, self._motors.max_ratio)
 

@@ -1,4 +1,4 @@
-"""The summary of a run, folded from the simulator's truth."""
+"""The summary of a run, accumulated from the simulator's ground truth."""
 
 import math
 from typing import Any
@@ -9,7 +9,7 @@ from hlipm_controller.simulation.truth import Truth
 
 
 def verdict(fall: str, fault: str, interrupted: bool) -> tuple[str, str]:
-    """The outcome and its reason, from why the robot fell and why the controller latched."""
+    """Return the outcome and its reason, given the causes of a fall and of a latched fault."""
     if fall:
         return "fell", "; then ".join(filter(None, (fault, fall)))
     if fault:
@@ -21,9 +21,9 @@ class Summary:
     """Keeps the touchdowns and the last sample.
 
     Attributes:
-        steps: One entry a touchdown.
+        steps: One entry per touchdown.
         last: The newest sample, if any.
-        route: What has become of the last goal or footsteps, if there were any.
+        route: The latest feedback on a goal or a footstep sequence, if there was one.
     """
 
     def __init__(self) -> None:
@@ -33,13 +33,13 @@ class Summary:
         self.route: NavigationFeedback | None = None
 
     def hear(self, news: NavigationFeedback) -> NavigationFeedback:
-        """Take the planner's news, and return `route`. A refusal leaves an earlier one as it is."""
+        """Record navigation feedback and return `route`. A refusal never replaces feedback."""
         if self.route is None or news.status != GoalStatus.REFUSED:
             self.route = news
         return self.route
 
     def add(self, truth: Truth) -> None:
-        """Take the next sample. The last one of a run may come twice."""
+        """Add the next sample. The last one of a run may be added twice."""
         if truth.touchdown and not (self.steps and self.steps[-1]["time_s"] == truth.time):
             self.steps.append(
                 {
@@ -53,7 +53,10 @@ class Summary:
     def result(
         self, outcome: str, real_time_factor: float | None, tick_us: Vector3, reason: str = ""
     ) -> dict[str, Any]:
-        """The summary. `tick_us` is p50, p99 and max. With no sample, the final values are None."""
+        """Return the summary.
+
+        `tick_us` is p50, p99 and max. With no sample, the final values are None.
+        """
         last = self.last
         route = self.route
         if (

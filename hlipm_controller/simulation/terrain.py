@@ -6,15 +6,16 @@ from itertools import pairwise
 
 from hlipm_controller.settings.schema import PlantSettings, rows
 
-SLOPE_START = 0.3  # [m] ahead of the start
-EXTENT = 1e5  # [m] of floor ahead and behind
-_REACH = 0.05  # [m] along x within which a point can touch a face
+SLOPE_START = 0.3  # Distance from the start to the foot of the slope [m].
+EXTENT = 1e5  # Length of the floor in front of and behind the start [m].
+_REACH = 0.05  # Distance along x within which a point can touch a face [m].
 
-Face = tuple[float, float, float, float]  # from x, z to x, z, with the air on its left
+# A face runs from one (x, z) to another, with the air on its left.
+Face = tuple[float, float, float, float]
 
 
 class Terrain:
-    """A slope and a staircase, with raised and sunken patches. Of two patches, the last holds.
+    """A slope and a staircase, with raised and sunken patches. The last of two patches wins.
 
     Attributes:
         flat: Whether the floor is the plane z = 0.
@@ -45,14 +46,14 @@ class Terrain:
         self._starts = [face[0] for face in self.faces]
 
     def height(self, x: float) -> float:
-        """Of the floor [m]."""
+        """Return the height of the floor at x [m]."""
         if self.flat:
             return 0.0
         x0, z0, x1, z1 = self._tops[max(bisect_right(self._top_starts, x) - 1, 0)]
         return z0 + (z1 - z0) * (x - x0) / (x1 - x0)
 
     def nearest(self, x: float, z: float) -> tuple[float, float, float]:
-        """Distance to the floor, negative inside it, and x and z of the normal there."""
+        """Return the distance to the floor, negative inside it, and the normal's x and z."""
         first = max(bisect_left(self._starts, x - _REACH) - 1, 0)
         best = (math.inf, 0.0, 1.0)
         sign = 1.0 if z >= self.height(x) else -1.0

@@ -1,15 +1,15 @@
-"""When a foot has really landed."""
+"""Detects the true touchdown of a foot."""
 
 from hlipm_controller.signals import TICK
 
-_UNLOADED, _LANDED = 0.03, 0.25  # shares of the robot's weight
-_FLIGHT = round(0.08 / TICK)  # a bounce is over sooner
-_LIFT = 0.001  # [m] a foot that only sheds its load has taken no step
-_SMOOTHING = TICK / 0.01  # so that the spike of a scuff does not count
+_UNLOADED, _LANDED = 0.03, 0.25  # These are fractions of the robot's weight.
+_FLIGHT = round(0.08 / TICK)  # Shortest swing, in ticks. A bounce is shorter.
+_LIFT = 0.001  # Least lift of a step [m]. A foot that is only unloaded has not stepped.
+_SMOOTHING = TICK / 0.01  # The load is filtered so that the spike of a scuff does not count.
 
 
 class TouchdownDetector:
-    """Watches one foot."""
+    """Detects the touchdowns of one foot."""
 
     def __init__(self, flying: bool = False, lifted: bool = False) -> None:
         """At a start in mid-stride, the swing foot is `flying`, and may have been `lifted`."""
@@ -18,7 +18,7 @@ class TouchdownDetector:
         self._load = 0.0
 
     def update(self, load: float, height: float) -> bool:
-        """Whether it lands on this tick, given its share of the weight and its height [m]."""
+        """Return whether the foot lands now, given its fraction of the weight and height [m]."""
         self._load += _SMOOTHING * (min(load, 1.0) - self._load)
         if load < _UNLOADED:
             self._unloaded += 1

@@ -1,4 +1,4 @@
-"""What really happened, as the simulator sees it."""
+"""The ground truth of a simulation."""
 
 from dataclasses import dataclass
 
@@ -12,11 +12,11 @@ class Truth:
     Attributes:
         base_pose: Position and quaternion (x, y, z, w) of the root link.
         base_twist: Its linear, then angular velocity in its own axes.
-        yaw: Of the pelvis, unwrapped [rad].
-        tilt: Of the torso from the vertical [rad].
-        left_force: Of the floor on the left foot, normal to its sole [N].
+        yaw: Unwrapped yaw of the pelvis [rad].
+        tilt: Angle of the torso from the vertical [rad].
+        left_force: Force of the floor on the left foot, normal to its sole [N].
         max_tilt: The largest tilt on any tick so far.
-        max_torque_ratio: The largest commanded torque over its URDF limit so far.
+        max_torque_ratio: The largest ratio of a commanded torque to its URDF limit so far.
         touchdown: The foot that has just landed: LEFT, RIGHT or 0.
     """
 
@@ -37,5 +37,5 @@ class Truth:
     fallen: bool
 
     def foot(self, side: int) -> FootPose:
-        """The pose of the LEFT or RIGHT foot."""
+        """Return the pose of the LEFT or RIGHT foot."""
         return self.left_foot if side == LEFT else self.right_foot

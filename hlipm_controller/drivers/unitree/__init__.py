@@ -1,1 +1,1 @@
-"""Unitree's low-level protocol, as G1 and H1-2 speak it."""
+"""Unitree's low-level protocol, as used by the G1 and the H1-2."""

@@ -1,4 +1,4 @@
-"""For `hlipm run --check`: what the link shows, and what to mend."""
+"""Diagnostics of the link for `hlipm run --check`, with suggested fixes."""
 
 from typing import Any
 
@@ -10,14 +10,14 @@ from hlipm_controller.drivers.unitree.health import Health
 from hlipm_controller.drivers.unitree.variants import G1_VARIANTS
 from hlipm_controller.settings.schema import Settings
 
-_NETWORK = "192.168.123."  # the robot's, as it is sold
-_SLOWEST = 150  # [Hz]
-_SLOWED = 0.9  # of real time
-_LATEST = 0.01  # [s] from a state to its command
+_NETWORK = "192.168.123."  # The robot's factory-default subnet.
+_SLOWEST = 150  # Lowest acceptable state rate [Hz].
+_SLOWED = 0.9  # The robot's clock counts as slow below this fraction of real time.
+_LATEST = 0.01  # Longest acceptable latency from a state to its command [s].
 
 
 def no_state(settings: Settings, rejected: str) -> str:
-    """The likely causes."""
+    """Describe the likely causes of receiving no state."""
     name = settings.driver.interface
     domain = settings.driver.domain
     if rejected:
@@ -31,8 +31,9 @@ def no_state(settings: Settings, rejected: str) -> str:
         )
     causes = [
         f"{name} has the address {own}, and the robot is at {_NETWORK}x"
-        * (not own.startswith(_NETWORK)),
-        "a robot uses driver.domain=0" * bool(domain),
+        if not own.startswith(_NETWORK)
+        else "",
+        "a robot uses driver.domain=0" if domain else "",
         "the robot has not finished starting",
         "its cable is in another interface",
         "a firewall drops UDP or multicast",
@@ -42,29 +43,29 @@ def no_state(settings: Settings, rejected: str) -> str:
 
 
 class LinkCheck:
-    """Watches a driver that cannot send."""
+    """Measures the link of a driver that cannot send commands."""
 
     def __init__(self, driver: Driver, settings: Settings) -> None:
         self._driver = driver
         self._settings = settings
-        self._arrivals: dict[float, float] = {}  # by stamp
+        self._arrivals: dict[float, float] = {}  # The arrival time of each state, by its stamp.
         self._latencies: list[float] = []
         self._rejected = 0
 
     def note(self, wall: float) -> None:
-        """After each look for a state."""
+        """Record the newest state's arrival. Call this after each poll for a state."""
         if self._driver.states.heard:
             self._arrivals.setdefault(self._driver.states.time, wall)
 
     def answered(self, stamp: float, wall: float) -> None:
-        """A trial command for the state with this stamp has come."""
+        """Record the arrival of the trial command for the state with this stamp."""
         for time in reversed(self._arrivals):
             if time < stamp + 1e-5:
                 self._latencies.append(wall - self._arrivals[time])
                 return
 
     def verdict(self, real_time: bool, wall: float) -> dict[str, Any]:
-        """`real_time` says whether that priority is allowed."""
+        """Return the results. `real_time` says whether real-time priority is allowed."""
         driver = self._driver
         settings = self._settings
         states = self._driver.states

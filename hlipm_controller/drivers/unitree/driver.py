@@ -1,4 +1,4 @@
-"""The driver's quick half: states in, commands out, and the guard between them."""
+"""The driver's fast path: it reads states and sends commands through the `CommandGate`."""
 
 import math
 import time
@@ -17,14 +17,16 @@ from hlipm_controller.robot.model import Robot
 from hlipm_controller.settings.schema import Settings
 from hlipm_controller.signals import Command, Sensors
 
-QUIET = 1.0  # [s] without another's command, after which the robot counts as free
-PERIOD = 0.002  # [s] of the robot's own rate
-_FAREWELL = 50  # damping commands on the way out, as the robot listens with best effort
+QUIET = 1.0  # The robot counts as free after this long without another program's command [s].
+PERIOD = 0.002  # Period of the robot's own loop [s].
+_EXIT_COMMANDS = (
+    50  # Number of damping commands sent at exit, as the robot subscribes with best effort.
+)
 _ASKING = Phase.LISTENING, Phase.OCCUPIED, Phase.RELEASING, Phase.FREE
 
 
 class Driver:
-    """`wall` is always this host's monotonic time [s]."""
+    """Exchanges states and commands. `wall` is always this host's monotonic time [s]."""
 
     def __init__(self, robot: Robot, settings: Settings, link: Link) -> None:
         self.variant = identify(robot, settings.driver.variant)
@@ -36,16 +38,18 @@ class Driver:
         self._commands = Commands(self.variant, settings)
         self._stall_time = settings.stall_time
         self._simulator = VendorsSimulator(robot)
-        self._period = 1 / settings.driver.rate - 3e-4  # ticks are whole milliseconds
+        # The margin is needed because ticks are whole milliseconds.
+        self._period = 1 / settings.driver.rate - 3e-4
         self._buttons = self.states.fields["wireless_remote"]
         self._position = robot.posture
         self._passed = self._sent = self._rival = -math.inf
-        self._linked = math.inf  # since when a rival would have been heard
+        # The time since which another program's commands would have been received.
+        self._linked = math.inf
         self._last = b""
         self._repeat = False
 
     def sense(self, wall: float) -> Sensors | None:
-        """New measurements for the controller, if any are due. Call it every few ms."""
+        """Return new measurements for the controller, if any are due. Call it every few ms."""
         guard = self.guard
         states = self.states
         found = self._link.state()
@@ -66,11 +70,12 @@ class Driver:
         return sensors
 
     def command(self, command: Command, simulated: bool, wall: float) -> None:
-        """Send the controller's command on, if the guard admits it."""
+        """Forward the controller's command, if the gate admits it."""
         guard = self.guard
         states = self.states
-        if command.time > states.time:  # as when the controller gives up waiting for a state
-            gap = max(states.silence(wall), states.step)  # which may have ended a moment ago
+        # This happens when the controller gives up waiting for a state.
+        if command.time > states.time:
+            gap = max(states.silence(wall), states.step)  # The gap may have ended a moment ago.
             guard.silence(gap, states.rejected, given_up=True)
         if (first := guard.phase != Phase.DRIVING) and self._link.rival():
             self._yield(wall)
@@ -84,18 +89,18 @@ class Driver:
             self._send(self._last, wall)
 
     def keep(self, wall: float, sensed: bool) -> None:
-        """On every turn of the loop: look for a rival, and send what the controller does not."""
+        """Check for another commander, and damp or repeat if needed. Call it on every loop."""
         if self._link.rival():
             self._yield(wall)
         if self.guard.phase in DAMPED and wall - self._sent >= PERIOD / 2:
             self._send(self._commands.damp(), wall)
         elif self.guard.phase == Phase.DRIVING and sensed:
-            if self._repeat:  # the vendor does not say what a motor does without commands
+            if self._repeat:  # The vendor does not document what a motor does without commands.
                 self._send(self._last, wall)
             self._repeat = True
 
     def look_round(self, wall: float) -> None:
-        """Now and then: is it the right robot, and is it free? Raises for a wrong variant."""
+        """Check periodically that the robot is free. Raise `InputError` for a wrong variant."""
         guard = self.guard
         states = self.states
         switcher = self.switcher
@@ -113,18 +118,18 @@ class Driver:
             guard.on(Event.ALONE)
 
     def listen(self, wall: float) -> None:
-        """In place of `keep` and `look_round`, for a check."""
+        """Poll without commanding. A check calls this instead of `keep` and `look_round`."""
         self.switcher.poll(wall)
         if self._link.rival():
             self._yield(wall)
 
     def crowded(self, wall: float) -> bool:
-        """Whether someone else has published a command lately."""
+        """Return whether another program has recently published a command."""
         return wall - self._rival < QUIET
 
     def close(self) -> None:
-        """Leave the motors damped, if they are ours."""
-        for _ in range(_FAREWELL * (self.guard.phase in (Phase.DRIVING, *DAMPED))):
+        """Leave the motors damped, if this driver commands them."""
+        for _ in range(_EXIT_COMMANDS if self.guard.phase in (Phase.DRIVING, *DAMPED) else 0):
             if self._link.rival():
                 return
             self._link.send(self._commands.damp())

@@ -7,11 +7,11 @@ from hlipm_controller.settings.schema import DriverSettings
 from hlipm_controller.signals import Array
 
 _PARTS, _VENDORS_LIMITS = ("casing", "winding"), (85, 120)  # [C]
-_COOLING = 5  # [C] by which a hot motor must cool
+_COOLING = 5  # Hysteresis by which a hot motor must cool [C].
 
 
 class Health:
-    """Judges the newest state.
+    """Checks the motors in the newest state.
 
     Attributes:
         problem: Why the robot must not walk, or empty.
@@ -19,7 +19,7 @@ class Health:
     """
 
     def __init__(self, variant: Variant, settings: DriverSettings, state: Array) -> None:
-        """`state` is filled again for each new one."""
+        """Keep views of `state`, a buffer that each new state overwrites."""
         self._slots = np.array(sorted([*variant.slots, *variant.held]))
         self._names = [variant.motors[slot] for slot in self._slots]
         self._temperatures = state["motor_state"]["temperature"]
@@ -30,11 +30,11 @@ class Health:
         self.grave = False
 
     def update(self) -> None:
-        """Look again."""
+        """Check the current state."""
         temperatures = self._temperatures[self._slots]
         faults = self._faults[self._slots]
         excess = temperatures - self._limits
-        self._hot = bool(excess.max() >= -_COOLING * self._hot)
+        self._hot = bool(excess.max() >= (-_COOLING if self._hot else 0))
         self.problem = ""
         self.grave = bool(faults.any())
         if self.grave:
@@ -51,7 +51,7 @@ class Health:
             )
 
     def values(self) -> dict[str, str]:
-        """For each joint."""
+        """Return the temperatures and the fault code of each joint, as text."""
         temperatures = self._temperatures[self._slots]
         faults = self._faults[self._slots]
         rows = zip(self._names, temperatures.tolist(), faults.tolist(), strict=True)

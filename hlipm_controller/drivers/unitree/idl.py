@@ -52,7 +52,7 @@ class _MotorCmd(IdlStruct, typename=_HG + "MotorCmd_"):
 
 
 def _serialised(kind: Any) -> Any:
-    """Keeps a message as bytes, in `raw`: the general serialiser takes a millisecond."""
+    """Keep a message as bytes in `raw`, because the general serialiser takes a millisecond."""
 
     def wrap(raw: bytes, *_: Any, **__: Any) -> Any:
         message = kind.__new__(kind)
@@ -67,7 +67,7 @@ def _serialised(kind: Any) -> Any:
 @_serialised
 @dataclass
 class LowState(IdlStruct, typename=_HG + "LowState_"):
-    """On rt/lowstate."""
+    """The message on rt/lowstate."""
 
     version: array[uint32, 2]
     mode_pr: byte
@@ -83,7 +83,7 @@ class LowState(IdlStruct, typename=_HG + "LowState_"):
 @_serialised
 @dataclass
 class LowCmd(IdlStruct, typename=_HG + "LowCmd_"):
-    """On rt/lowcmd."""
+    """The message on rt/lowcmd."""
 
     mode_pr: byte
     mode_machine: byte
@@ -138,7 +138,7 @@ class _ResponseHeader(IdlStruct, typename=_API + "ResponseHeader_"):
 
 @dataclass
 class Response(IdlStruct, typename=_API + "Response_"):
-    """The answer, with the identity of its request."""
+    """A service's response, with the identity of its request."""
 
     header: _ResponseHeader
     data: str
@@ -146,5 +146,5 @@ class Response(IdlStruct, typename=_API + "Response_"):
 
 
 def request(number: int, api: int) -> Request:
-    """A call with no parameters."""
+    """Build a request with no parameters."""
     return Request(_RequestHeader(_Identity(number, api), _Lease(0), _Policy(0, False)), "{}", [])

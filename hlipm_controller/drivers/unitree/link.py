@@ -17,10 +17,10 @@ _SWITCHER = "rt/api/motion_switcher/"
 
 
 class Link:
-    """Nothing here blocks but `wait`. Only the newest state is kept."""
+    """The DDS readers and writers. Only `wait` blocks, and only the newest state is kept."""
 
     def __init__(self, interface: str, domain: int, commands: bool = True) -> None:
-        """Without `commands`, it has no means to send the motors anything."""
+        """Open the topics. Without `commands`, no writer for motor commands is created."""
         try:
             self._domain = Domain(domain, cyclone_config(interface))
             self._participant = own = DomainParticipant(domain)
@@ -44,20 +44,21 @@ class Link:
         self._news.wait(int(timeout * 1e9))
 
     def state(self) -> bytes | None:
-        """A new LowState_."""
+        """Return a new serialised LowState_, if there is one."""
         for message in self._states.take():
             if isinstance(message, LowState):
                 return message.raw
         return None
 
     def rival(self) -> bool:
-        """Whether someone else has published a command since the last call."""
+        """Return whether another program has published a command since the last call."""
         return any(isinstance(message, LowCmd) for message in self._rivals.take())
 
     def send(self, raw: bytes) -> None:
         """Publish a LowCmd_."""
         assert self._commands is not None
-        with suppress(DDSException):  # as if it were lost: the driver must go on
+        # Treat the command as lost, because the driver must keep running.
+        with suppress(DDSException):
             self._commands.write(LowCmd.deserialize(raw))
 
     def ask(self, request: Request) -> None:
@@ -66,5 +67,5 @@ class Link:
             self._requests.write(request)
 
     def answers(self) -> list[Any]:
-        """Its new responses, to anyone."""
+        """Return the motion switcher's new responses, including those to other clients."""
         return [found for found in self._responses.take(16) if isinstance(found, Response)]

@@ -1,4 +1,4 @@
-"""The driver's slow half: from the remote, the motors' health and the guard to service calls."""
+"""The driver's slow path: turns the remote, motor health and gate phase into service calls."""
 
 import math
 
@@ -9,17 +9,18 @@ from hlipm_controller.drivers.unitree.remote import Button
 from hlipm_controller.settings.schema import Settings
 from hlipm_controller.signals import Fault, Intent, Mode, Order, Vector3, WalkState
 
-_REPEAT = 0.1  # [s] between two calls that the controller has yet to follow
-_TRYING = 10.0  # [s] for which a refused start is tried again, as the robot may still swing
-_RECENT = 0.5  # [s] of a walk state that shows the controller to be alive
+_REPEAT = 0.1  # Interval between repeats of a call that the controller has not yet followed [s].
+_TRYING = 10.0  # Time for which a refused start is retried, as the robot may still swing [s].
+_RECENT = 0.5  # A walk state up to this old shows that the controller is alive [s].
 
 
 class Operator:
-    """Acts for the user. Times are the robot's stamps [s].
+    """Makes service calls on behalf of the user. Times are the robot's stamps [s].
 
     Attributes:
-        supported: Whether the user has confirmed that, and the driver has yet to act on it.
-        notice: What the user should know of the remote, or empty.
+        supported: Whether the user has confirmed that the robot is supported, and the driver has
+            not yet acted on it.
+        notice: A message for the user about the remote, or empty.
     """
 
     def __init__(self, driver: Driver, settings: Settings) -> None:
@@ -35,7 +36,7 @@ class Operator:
         self._restarting = self._eager = False
 
     def objection(self) -> str:
-        """Why the controller must refuse `start`, or empty."""
+        """Return why the controller must refuse `start`, or an empty string."""
         guard = self._guard
         if guard.phase in OPEN:
             return self.health.problem
@@ -44,7 +45,7 @@ class Operator:
         return ": ".join(filter(None, (guard.reason, guard.phase.value)))
 
     def order(self, time: float, state: WalkState | None) -> Order:
-        """The service to call now, if any. `state` is the controller's newest."""
+        """Return the service to call now, if any. `state` is the controller's newest."""
         pressed = self._remote.presses()
         guard = self._guard
         self.supported |= self._remote.confirms(time)
@@ -72,7 +73,7 @@ class Operator:
         if self._halting:
             self._halting = state.intent != Intent.HOLD and state.fault == Fault.NONE
             return self._paced(time, Order.STOP if self._halting else Order.NONE)
-        # A press while the robot still straightens up waits for that.
+        # A press during the stand-up ramp is deferred until the ramp ends.
         wanted = bool(pressed & Button.A) or self._eager
         self._eager = wanted and state.mode == Mode.RAMPING
         if wanted and not self._eager:
@@ -81,7 +82,7 @@ class Operator:
         return Order.NONE
 
     def velocity(self) -> Vector3 | None:
-        """For cmd_vel. None while the sticks rest, so that others can drive."""
+        """Return the velocity for cmd_vel, or None while the sticks rest, so others can drive."""
         velocity = self._remote.velocity() if self._steers else (0.0, 0.0, 0.0)
         moved = self._moving
         self._moving = any(velocity)
@@ -90,7 +91,7 @@ class Operator:
     def _take_over(self, time: float) -> None:
         guard = self._guard
         if self.supported and guard.phase != Phase.LISTENING:
-            # A confirmation is of this moment. It is not kept until a motor has cooled.
+            # A confirmation is valid only now. It is not kept until a motor has cooled.
             self.supported = False
             if not self.health.problem:
                 guard.on(Event.SUPPORTED)
@@ -101,7 +102,7 @@ class Operator:
         self._phase = guard.phase
 
     def _latched(self, time: float, state: WalkState, pressed: int) -> Order:
-        """Bring the controller to its own latch, so that its `reset` clears both."""
+        """Make the controller latch too, so that its `reset` clears both latches."""
         guard = self._guard
         if state.fault != Fault.NONE and state.mode in (Mode.WAITING, Mode.DAMPING):
             self._told = True

@@ -12,7 +12,7 @@ import numpy as np
 from hlipm_controller.signals import Array
 
 SLOTS = 35
-_CDR = b"\0\1\0\0"  # little-endian
+_CDR = b"\0\1\0\0"  # The CDR header for little-endian data.
 _MIRRORED = bytes(int(f"{byte:08b}"[::-1], 2) for byte in range(256))
 
 
@@ -70,11 +70,11 @@ def _fill(fields: Array) -> None:
 
 
 class Packet:
-    """One message, which is filled again and again.
+    """A reusable buffer for one message.
 
     Attributes:
-        fields: By the vendor's names. Views of them stay valid.
-        words: The same memory. The last is the CRC.
+        fields: The fields, by the vendor's names. Views of them stay valid.
+        words: The same memory as 32-bit words. The last word is the CRC.
     """
 
     def __init__(self, kind: np.dtype) -> None:
@@ -89,18 +89,18 @@ class Packet:
         self.words[:] = 0
 
     def read(self, raw: bytes) -> bool:
-        """Fill it from a serialised message. False, and unchanged, if that is of another kind."""
+        """Load a serialised message. If it is of another kind, change nothing and return False."""
         own = self._bytes
         motor = self._motor
         if len(raw) != len(own) or raw[:2] != _CDR[:2]:
             return False
         own[: motor - 2], own[motor] = raw[4 : motor + 2], raw[motor + 2]
         own[motor + 4 :] = raw[motor + 4 :]
-        self.words &= self._no_padding  # a sender may leave anything there
+        self.words &= self._no_padding  # A sender may leave anything in the padding.
         return True
 
     def intact(self) -> bool:
-        """Whether the CRC is right."""
+        """Return whether the CRC is correct."""
         return crc(self._covered) == int(self.words[-1])
 
     def write(self) -> bytes:

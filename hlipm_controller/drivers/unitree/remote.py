@@ -1,4 +1,4 @@
-"""The hand remote, which is 40 bytes of the state."""
+"""Decodes the handheld remote, which takes 40 bytes of the state."""
 
 import math
 import struct
@@ -7,14 +7,15 @@ from enum import IntFlag
 from hlipm_controller.settings.sections.walking import LimitSettings
 from hlipm_controller.signals import Vector3
 
-_LAYOUT = struct.Struct("<2xHff8xf")  # buttons, left x, right x, left y
-_LOST = 3.0  # [s] of nothing but zeros, as the vendor has it
+_LAYOUT = struct.Struct("<2xHff8xf")  # The fields are buttons, left x, right x and left y.
+# The remote counts as lost after this long of only zeros, as the vendor defines it [s].
+_LOST = 3.0
 _DEAD_ZONE = 0.1
-_HELD = 1.0  # [s] for a confirmation
+_HELD = 1.0  # Time for which the buttons must be held for a confirmation [s].
 
 
 class Button(IntFlag):
-    """Those that mean something here."""
+    """The buttons that the driver uses."""
 
     START = 1 << 2
     SELECT = 1 << 3
@@ -31,25 +32,26 @@ def _deflection(stick: float) -> float:
 
 
 class Remote:
-    """What the operator does with it.
+    """The state of the remote's buttons and sticks.
 
     Attributes:
-        present: Whether it has been heard lately.
+        present: Whether data has recently arrived from the remote.
         damps: Whether select, or L2 and B, are down.
     """
 
     def __init__(self, limits: LimitSettings, share: float) -> None:
-        """A stick's end asks for this `share` of the limits."""
+        """Map a full stick deflection to the fraction `share` of the limits."""
         self._limits = limits
         self._share = share
-        self._heard, self._chord = -math.inf, math.inf  # since when L2 and R2 are down
-        self._down = ~0  # a button that is held from the start has not been pressed
+        # The last time with data, and the time since which L2 and R2 are held.
+        self._heard, self._chord = -math.inf, math.inf
+        self._down = ~0  # A button that is held from the start does not count as pressed.
         self._pressed = 0
         self._sticks = (0.0, 0.0, 0.0)
         self.present = self.damps = False
 
     def update(self, time: float, data: bytes) -> None:
-        """Take its bytes, from every state."""
+        """Decode the remote's bytes. Call this for every state."""
         down, left_x, right_x, left_y = _LAYOUT.unpack_from(data)
         self._sticks = left_y, -left_x, -right_x
         if any(data):
@@ -64,20 +66,20 @@ class Remote:
             self.damps = bool(down & Button.SELECT) or down & both == both
 
     def presses(self) -> int:
-        """The buttons that have gone down since the last call."""
+        """Return the buttons that have been pressed since the last call."""
         pressed = self._pressed
         self._pressed = 0
         return pressed
 
     def confirms(self, time: float) -> bool:
-        """True once, when L2 and R2 have been held: the vendor's way to end its controller."""
+        """Return True once after L2 and R2 are held, the vendor's way to end its controller."""
         if not time - self._chord >= _HELD:
             return False
         self._chord = math.inf
         return True
 
     def velocity(self) -> Vector3:
-        """vx and vy from the left stick, and wz from the right one."""
+        """Return vx and vy from the left stick, and wz from the right one."""
         x, y, turn = (self._share * _deflection(s) for s in self._sticks)
         limits = self._limits
         ahead = limits.forward_speed if x > 0 else limits.backward_speed

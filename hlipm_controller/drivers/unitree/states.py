@@ -1,4 +1,4 @@
-"""The robot's states: which can be believed, and what time it is."""
+"""Validates the robot's states, and derives the time from them."""
 
 import math
 import time
@@ -8,21 +8,21 @@ from hlipm_controller.drivers.unitree.unitree_mujoco import SimulatedClock
 from hlipm_controller.drivers.unitree.variants import Variant
 from hlipm_controller.signals import Sensors
 
-_PACE_WINDOW = 0.5  # [s] of wall time
-_WRAP = 2**32  # [ms]
+_PACE_WINDOW = 0.5  # Wall time over which the rate of the robot's clock is estimated [s].
+_WRAP = 2**32  # Period after which the tick wraps around [ms].
 
 
 class States:
-    """Keeps the newest good state.
+    """Keeps the newest valid state.
 
     Attributes:
         fields: That state, by the vendor's names.
         time: Its stamp: the robot's tick, counted on from this host's time at the first state [s].
         step: How much later it is than the one before, by the robot's clock [s].
-        pace: How fast that clock runs. It is under 1 only for a simulated robot.
+        pace: Rate of that clock relative to real time. It is under 1 only for a simulated robot.
         blank: Whether the peer is the vendor's Python simulator: no tick, CRC or variant.
-        rejected: Why the last message was of no use, or empty.
-        rejects: How many were damaged, and `last_rejection` how.
+        rejected: Why the last message was rejected, or empty.
+        rejects: Number of damaged messages. `last_rejection` is the latest reason.
     """
 
     def __init__(self, variant: Variant) -> None:
@@ -50,18 +50,18 @@ class States:
 
     @property
     def heard(self) -> bool:
-        """Whether there has been a good state."""
+        """Whether a valid state has been received."""
         return not math.isnan(self.time)
 
     def take(self, raw: bytes, wall: float) -> bool:
-        """True for a good state with a new tick."""
+        """Load a message. Return whether it is a valid state with a new tick."""
         new = self._new
         if not new.read(raw):
             return self._reject("the states have another layout than unitree_hg's LowState_")
         tick = float(self._tick.item())
         blank = not (tick or new.words[-1] or self._machine)
         if blank and (self.blank or not self.heard):
-            if not new.words.any():  # the simulator has yet to step
+            if not new.words.any():  # The simulator has not stepped yet.
                 return False
             motors = new.fields["motor_state"]
             tick = 1000 * self._clock.read(motors["q"], motors["dq"]) % _WRAP
@@ -89,16 +89,16 @@ class States:
         return True
 
     def silence(self, wall: float) -> float:
-        """How long ago the last good state came, by the robot's clock [s]. NaN before the first."""
+        """Return the last valid state's age by the robot's clock [s], or NaN before the first."""
         return (wall - self._arrived) * self.pace
 
     def sensors(self) -> Sensors:
-        """In the model's order."""
+        """Return the measurements, in the model's joint order."""
         position, velocity, effort = (values[self._slots].copy() for values in self._joints)
         return Sensors(self.time, position, velocity, *self._imu, None, None, None, effort)
 
     def mismatch(self) -> str:
-        """Why this is not the robot of the robot file, or empty."""
+        """Return why this is not the robot of the robot file, or an empty string."""
         motors = self.fields["motor_state"]
         alive = (motors["q"] != 0) | motors["temperature"].any(axis=1)
         return "" if self.blank else self._variant.mismatch(int(self.fields["mode_machine"]), alive)

@@ -10,15 +10,17 @@ from hlipm_controller.drivers.unitree.idl import request
 from hlipm_controller.drivers.unitree.link import Link
 
 CHECK, RELEASE = 1001, 1003
-_PERIOD, _RELEASE_PERIOD = 0.25, 2.0  # [s] between two calls
-_PATIENCE = 2.0  # [s] after which a robot counts as having no switcher, as a simulator has none
+_PERIOD, _RELEASE_PERIOD = 0.25, 2.0  # Intervals between two checks, and between two releases [s].
+# After this long without a response the robot has no switcher, like a simulator [s].
+_RESPONSE_TIMEOUT = 2.0
 
 
 class Switcher:
-    """Asks again and again, and never waits for an answer.
+    """Polls the motion switcher without blocking.
 
     Attributes:
-        name: Of the built-in controller: empty if none runs, None if the switcher has not said.
+        name: Name of the built-in controller. It is empty if none runs, and None if the switcher
+            has not responded.
     """
 
     def __init__(self, link: Link) -> None:
@@ -30,13 +32,13 @@ class Switcher:
         self.name: str | None = None
 
     def poll(self, wall: float, release: bool = False) -> None:
-        """Take the answers, and ask if it is time."""
-        for answer in self._link.answers():
-            identity = answer.header.identity
-            failed = answer.header.status.code
+        """Read the responses, and send a request if one is due."""
+        for response in self._link.answers():
+            identity = response.header.identity
+            failed = response.header.status.code
             if identity.id in self._mine and identity.api_id == CHECK and not failed:
                 with suppress(ValueError, KeyError, TypeError):
-                    self.name = str(json.loads(answer.data)["name"])
+                    self.name = str(json.loads(response.data)["name"])
         if wall - self._asked < _PERIOD:
             return
         self._first = min(self._first, wall)
@@ -49,5 +51,5 @@ class Switcher:
         self._link.ask(request(self._mine[-1], api))
 
     def settled(self, wall: float) -> bool:
-        """Whether it has answered, or never will."""
-        return self.name is not None or wall - self._first > _PATIENCE
+        """Return whether the switcher has responded or timed out."""
+        return self.name is not None or wall - self._first > _RESPONSE_TIMEOUT

@@ -1,4 +1,4 @@
-"""What lets the controller drive the vendor's Python simulator, unitree_mujoco."""
+"""Adaptations that let the controller drive the vendor's Python simulator, unitree_mujoco."""
 
 from collections import deque
 from dataclasses import replace
@@ -11,16 +11,20 @@ from hlipm_controller.robot.inertia import felt_inertia
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.signals import Array, Command, Sensors
 
-# [s] The shortest inertia / kd and kd / kp. It works out a motor's loop once for each command, on
-# the state before its last step of 5 ms, and a quicker loop shakes.
+# Shortest time constants inertia / kd and kd / kp [s]. The simulator evaluates a motor's PD loop
+# once per command, on the state before its last step of 5 ms, so a faster loop oscillates.
 _QUICKEST = 0.03
-_STEP, _STEPS = 0.005, (0.0005, 0.02)  # [s] its default, and those that can be believed
-_MOVING = 0.002  # [rad/s] from which single precision shows a joint's move in one step
-_REPEATS = 6  # of one state, after which the robot is at rest, and not the simulator late
+# The simulator's default time step, and the plausible range [s].
+_STEP, _STEPS = 0.005, (0.0005, 0.02)
+_MOVING = 0.002  # Above this speed, single precision resolves a joint's motion in one step [rad/s].
+# After this many repeats of one state, the robot is at rest rather than the simulator late.
+_REPEATS = 6
 
 
 class SimulatedClock:
-    """Its states have no tick, and it falls behind the wall clock. So the joints tell the time.
+    """Estimates the simulator's time from the motion of the joints.
+
+    Its states have no tick, and it falls behind the wall clock.
 
     MuJoCo steps by q+ = q + dt v+, which gives dt.
     """
@@ -32,7 +36,7 @@ class SimulatedClock:
         self._repeats = 0
 
     def read(self, position: Array, velocity: Array) -> float:
-        """Of this state, which may be the last one again [s]."""
+        """Return the time of this state, which may be a repeat of the last one [s]."""
         before = self._position
         self._position = position.astype(float)
         if not len(before):
@@ -52,18 +56,19 @@ class SimulatedClock:
 
 
 class VendorsSimulator:
-    """Its motors have no quick loop, and its G1 has the IMU at the origin of the pelvis."""
+    """Corrects for the simulator's slow motor loops, and its G1's IMU at the pelvis origin."""
 
     def __init__(self, robot: Robot) -> None:
         pose = pin.neutral(robot.model)
         pose[7:] = robot.posture
         self._most_damping = felt_inertia(robot, pose) / _QUICKEST
         imu = robot.model.frames[robot.imu].placement
-        self._lever = imu.rotation.T @ imu.translation  # r, from its IMU to the model's
+        # The lever arm r, from the simulator's IMU to the model's.
+        self._lever = imu.rotation.T @ imu.translation
         self._last: tuple[float, Array] | None = None
 
     def sensed(self, sensors: Sensors) -> Sensors:
-        """The specific force at the model's IMU: f + d(w x r)/dt + w x (w x r)."""
+        """Move the specific force to the model's IMU: f + d(w x r)/dt + w x (w x r)."""
         time = sensors.time
         velocity = np.cross(sensors.gyro, self._lever)
         then, before = self._last or (time - 1, velocity)
@@ -72,7 +77,7 @@ class VendorsSimulator:
         return replace(sensors, accelerometer=sensors.accelerometer + extra)
 
     def softened(self, command: Command) -> Command:
-        """With gains that its loop can bear."""
+        """Return the command with gains at which the simulator's loop is stable."""
         assert command.kp is not None and command.kd is not None
         kd = np.minimum(command.kd, self._most_damping)
         return replace(command, kp=np.minimum(command.kp, kd / _QUICKEST), kd=kd)

@@ -1,4 +1,4 @@
-"""Which motor is which joint, and which model describes which robot.
+"""Maps motors to joints, and robot variants to models.
 
 The names and numbers are those of g1_description and h1_2_description in Unitree's unitree_ros.
 """
@@ -24,7 +24,8 @@ _G1 = (
     *_ARMS,
 )
 _H1_2 = (*_both("hip_yaw hip_pitch hip_roll knee ankle_pitch ankle_roll"), "torso_joint", *_ARMS)
-_OLDER_NAMES = {"elbow_pitch": "elbow", "elbow_roll": "wrist_roll"}  # in some of H1-2's models
+# Some models of the H1-2 use these names.
+_OLDER_NAMES = {"elbow_pitch": "elbow", "elbow_roll": "wrist_roll"}
 _LEGS = 12
 _LOCKED_WAIST, _SHORT_ARMS = (13, 14), (13, 14, 20, 21, 27, 28)
 
@@ -69,12 +70,12 @@ class Variant:
 
     @property
     def index(self) -> Array | slice:
-        """`slots`, as the quickest index for an array."""
+        """`slots` as the fastest kind of array index."""
         count = len(self.slots)
         return slice(count) if self.slots == tuple(range(count)) else np.array(self.slots)
 
     def mismatch(self, number: int, alive: Array) -> str:
-        """Why this is not the robot that reports this number and these live slots, or empty."""
+        """Return why a robot with this number and these live slots is not this variant, or ""."""
         theirs = G1_VARIANTS.get(number, ("", ()))[0]
         advice = f"Its model is {theirs}.urdf in unitree_ros. {_IMPORT}"
         if not theirs:
@@ -82,7 +83,8 @@ class Variant:
         wrong = f"the robot is variant {number} (mode_machine), and the robot file is {self.model}"
         if self.trusted:
             return "" if number == self.number else f"{wrong}, set as {self.number}. {advice}"
-        # The two share numbers, but only H1-2 has motors in slots 20 and 21 and none in 27 and 28.
+        # G1 and H1-2 use the same numbers, but only H1-2 has motors in slots 20 and 21 and none in
+        # 27 and 28.
         h1_2 = alive[20:22].all() and not alive[27:29].any()
         if self.motors == _H1_2:
             return f"{wrong}. {advice}" if alive[15] and not h1_2 else ""
@@ -92,7 +94,7 @@ class Variant:
                 f"model is h1_2_handless.urdf in unitree_ros. {_IMPORT}"
             )
         if not self.number and theirs and len(self.slots) == _LEGS:
-            return ""  # as the vendor drives every variant with its model of the legs alone
+            return ""  # The vendor drives every variant with its legs-only model.
         if not self.number:
             return f"{wrong}, which is not known. {advice}, or set driver.variant={number}"
         return "" if number == self.number else f"{wrong}, variant {self.number}. {advice}"
@@ -117,10 +119,10 @@ def identify(robot: Robot, number: int = 0) -> Variant:
     motors = _G1 if is_g1 else _H1_2
     absent = G1_VARIANTS.get(expected, ("", ()))[1] if is_g1 else ()
     driven = {name: slot for slot, name in enumerate(motors) if slot not in absent}
-    if strange := [name for name in names if name not in driven]:
+    if unknown := [name for name in names if name not in driven]:
         raise InputError(
             "robot.locked_joints: the robot has no motor on rt/lowcmd for these joints of the "
-            f"model. Lock them: [{', '.join(strange)}]"
+            f"model. Lock them: [{', '.join(unknown)}]"
         )
     carrier = robot.model.frames[robot.imu].parentJoint
     if carrier != (1 if is_g1 or motors[12] not in names else names.index(motors[12]) + 2):

@@ -1,4 +1,4 @@
-"""Which executables make a run. Both the launch files and `hlipm walk` start what this lists."""
+"""Lists the executables of a run, for both the launch files and `hlipm walk`."""
 
 import importlib.util
 import os
@@ -17,8 +17,8 @@ PLANNER_NODES = ("longitudinal_planner", "lateral_mpc", "swing_foot")
 CONTROLLER_NODES = (*PLANNER_NODES, "tsid_controller")
 WATCHDOG = "command_watchdog"
 DRIVER = "unitree_driver"
-ERROR_MARK = "error: "  # starts the one line with which a node explains its exit
-PARENT_VARIABLE = "HLIPM_PARENT_PID"  # a node ends when this process is gone
+ERROR_MARK = "error: "  # Prefix of the line in which a node explains its exit.
+PARENT_VARIABLE = "HLIPM_PARENT_PID"  # A node exits when this process is gone.
 RUN_FILES = ("bag", "summary.json", "report.html")
 
 
@@ -27,8 +27,8 @@ class NodeSpec:
     """An executable of this package, which is also the node's name.
 
     Attributes:
-        options: Its own parameters, beside the settings that all share.
-        vital: Whether its end is the end of the run.
+        options: The node's own parameters, in addition to the shared settings.
+        vital: Whether the run ends when this node exits.
     """
 
     name: str
@@ -39,8 +39,8 @@ class NodeSpec:
 def describe(
     settings: Settings, out: Path | None = None, view: bool = False, markers: bool = False
 ) -> list[NodeSpec]:
-    """The nodes of a run that records into `out`, and shows itself in a browser or in RViz."""
-    # On a robot the torque controller outlives a planner, to bring the robot to a stand.
+    """List the nodes of a run that records into `out` and is shown in a browser or in RViz."""
+    # On a robot the torque controller keeps running if a planner dies, to stop the robot.
     nodes = [NodeSpec(name, vital=not settings.run.hardware) for name in CONTROLLER_NODES]
     if not settings.rehearsal:
         nodes.append(NodeSpec(WATCHDOG, vital=False))
@@ -60,19 +60,19 @@ def describe(
 
 
 def without(nodes: list[NodeSpec], names: Sequence[str]) -> list[NodeSpec]:
-    """These nodes less the planners that the user brings."""
-    if strange := [name for name in names if name not in PLANNER_NODES]:
-        raise InputError(f"--without {strange[0]}: choose from {', '.join(PLANNER_NODES)}.")
+    """Return `nodes` without the planners that the user supplies."""
+    if unknown := [name for name in names if name not in PLANNER_NODES]:
+        raise InputError(f"--without {unknown[0]}: choose from {', '.join(PLANNER_NODES)}.")
     return [node for node in nodes if node.name not in names]
 
 
 def environment(settings: Settings) -> dict[str, str]:
-    """The variables that the nodes need, beyond the user's own."""
+    """Return the environment variables that the nodes need in addition to the user's."""
     return {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"} | localhost.confinement(settings)
 
 
 def prepare(settings: Settings, out: Path | None) -> None:
-    """Find every fault of the input before a node starts, design the gains, and make `out`."""
+    """Validate all input before any node starts, design the gains, and create `out`."""
     from hlipm_controller.planning.interfaces import load_planner
     from hlipm_controller.planning.longitudinal.gains import walking_gains
     from hlipm_controller.robot.model import Robot

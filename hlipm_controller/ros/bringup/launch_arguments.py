@@ -47,12 +47,12 @@ _READ_HERE |= {"command", "push", "use_sim_time", "playback", "supported", "real
 
 
 def arguments(hardware: bool) -> dict[str, tuple[str, str]]:
-    """Each argument's default and description."""
+    """Return the default and the description of each argument."""
     return _SHARED | (_HARDWARE if hardware else _SIMULATION)
 
 
 def flag(given: Mapping[str, str], name: str) -> bool:
-    """The value of an argument that is true or false."""
+    """Parse a boolean argument."""
     word = given[name].strip().lower()
     if word not in ("true", "false", "1", "0"):
         raise InputError(f"{name}:={given[name]}: it must be true or false.")
@@ -60,12 +60,12 @@ def flag(given: Mapping[str, str], name: str) -> bool:
 
 
 def path(given: Mapping[str, str], name: str) -> Path | None:
-    """The value of an argument that is a path. No shell expands the ~ in NAME:=~/FILE."""
+    """Parse a path argument. This expands the ~ in NAME:=~/FILE, which no shell does."""
     return Path(os.path.expanduser(given[name])).absolute() if given[name] else None
 
 
 def settings_from_arguments(given: Mapping[str, str], hardware: bool) -> "Settings":
-    """The checked settings."""
+    """Build and validate the settings that the launch arguments describe."""
     from hlipm_controller.options import settings_from_options
 
     given = {name: given[name] for name in arguments(hardware) if name in given}
@@ -74,7 +74,7 @@ def settings_from_arguments(given: Mapping[str, str], hardware: bool) -> "Settin
         for word in shlex.split(given["set"]):
             if "=" in word or not assignments:
                 assignments.append(word)
-            else:  # a list with spaces in it
+            else:  # The word continues a list that contains spaces.
                 assignments[-1] += f" {word}"
     except ValueError as error:
         raise InputError(f"set:={given['set']}: {error}.") from None

@@ -1,4 +1,4 @@
-"""The graph for launch_ros. The files in launch/ are two calls of `launch_description`.
+"""Describes the node graph for launch_ros. Both files in launch/ call `launch_description`.
 
 `ros2 launch` runs this in the system's Python, so it needs only launch and the standard library.
 """
@@ -21,7 +21,7 @@ from hlipm_controller.ros.bringup.launch_plan import ask_for_plan
 
 
 def launch_description(hardware: bool) -> LaunchDescription:
-    """The simulation, or the four controller nodes alone."""
+    """Describe the simulation, or with `hardware` the controller's nodes alone."""
     declared = [
         DeclareLaunchArgument(name, default_value=default, description=text)
         for name, (default, text) in arguments(hardware).items()
@@ -56,7 +56,7 @@ def _actions(context: Any, hardware: bool) -> list[Any]:
 
 
 def _ending(node: dict[str, Any], out: Path | None) -> Any:
-    """A recorded simulation ends with its recorder, and then its report."""
+    """Return a node's exit handler. A recorded simulation ends after its recorder and report."""
     name = node["name"]
 
     def react(event: Any, context: Any) -> Any:

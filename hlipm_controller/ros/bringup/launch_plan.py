@@ -1,4 +1,4 @@
-"""Works out what a launch starts. A process does it, in a Python that has our libraries."""
+"""Computes what a launch starts, in a subprocess whose Python has this package's dependencies."""
 
 import dataclasses
 import json
@@ -14,10 +14,10 @@ from hlipm_controller.ros.bringup.launch_arguments import flag, path, settings_f
 
 
 def ask_for_plan(given: Mapping[str, str], hardware: bool, folder: Path) -> dict[str, Any]:
-    """Return what `make_plan` does, from any Python. On a fault, exit after its one line."""
+    """Run `make_plan` from any Python. On an error, exit after its one-line message."""
     (folder / "request.json").write_text(json.dumps({"given": given, "hardware": hardware}))
     if code := subprocess.run([*module_command(__name__), folder]).returncode:
-        raise SystemExit(code)  # launch would print a traceback for any other exception
+        raise SystemExit(code)  # Launch would print a traceback for any other exception.
     return json.loads((folder / "plan.json").read_text())
 
 
@@ -37,7 +37,7 @@ def make_plan(given: Mapping[str, str], hardware: bool, folder: Path) -> dict[st
     graph.prepare(settings, out)
     write_parameters(settings, folder / "settings.yaml")
     urdf = None
-    if rviz and settings.simulated:  # a real robot has its own robot_state_publisher
+    if rviz and settings.simulated:  # A real robot has its own robot_state_publisher.
         urdf, note = describe(Robot(settings), settings)
         if note:
             print(f"Note: {note}.", file=sys.stderr)
@@ -54,7 +54,7 @@ def make_plan(given: Mapping[str, str], hardware: bool, folder: Path) -> dict[st
 
 
 def main(folder: Path) -> int:
-    """Answer the folder's request.json with a plan.json, or with one line and an exit code."""
+    """Read request.json in `folder` and write plan.json, or print an error. Return an exit code."""
     hand_over()
     request = json.loads((folder / "request.json").read_text())
     try:

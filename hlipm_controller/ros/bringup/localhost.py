@@ -1,7 +1,8 @@
-"""Keeps a simulation, a playback or a run with our driver on this host, whatever the shell says.
+"""Confines a simulation, a playback or a run with the built-in driver to this host.
 
-The discovery range alone is not enough: LOCALHOST stops a node from calling other hosts, but it
-still answers one that calls it, and a profile or a discovery server adds hosts to call.
+This overrides the user's environment. The discovery range alone is not enough: LOCALHOST stops a
+node from contacting other hosts, but the node still responds to a host that contacts it, and a
+profile or a discovery server adds hosts to contact.
 """
 
 import importlib.metadata
@@ -11,15 +12,16 @@ from hlipm_controller.errors import InputError
 from hlipm_controller.resources import share_dir
 from hlipm_controller.settings.schema import Settings
 
-_IRON, _KILTED = 4, 9  # major versions of rclpy: the discovery range came, and Fast DDS 3
-_SPARE_DOMAINS = 77, 78  # for ROS, if the robot has its own
+# The major versions of rclpy that introduced the discovery range and Fast DDS 3.
+_IRON, _KILTED = 4, 9
+_SPARE_DOMAINS = 77, 78  # ROS moves to one of these if the robot uses its domain.
 _CONFINABLE = ("rmw_fastrtps_cpp", "rmw_fastrtps_dynamic_cpp", "rmw_cyclonedds_cpp")
 _CYCLONE_ON_LOOPBACK = (
     '<CycloneDDS><Domain><General><Interfaces><NetworkInterface address="127.0.0.1"/>'
     "</Interfaces></General></Domain></CycloneDDS>"
 )
-# Each of these can lead to another host.
-_USERS_OWN = (
+# Each of these variables can connect the run to another host.
+_NETWORK_VARIABLES = (
     "ROS_STATIC_PEERS",
     "ROS_DISCOVERY_SERVER",
     "ROS2_EASY_MODE",
@@ -31,12 +33,15 @@ _USERS_OWN = (
 
 
 def confined(settings: Settings) -> bool:
-    """Whether the run must stay on this host."""
+    """Return whether the run must stay on this host."""
     return (settings.rehearsal or settings.driven) and settings.ros.discovery == "host"
 
 
 def other_domain(settings: Settings) -> str:
-    """The domain that ROS must move to, or empty. What it announces may crash the robot's DDS."""
+    """Return the domain that ROS must move to, or an empty string.
+
+    The discovery announcements of ROS may crash the robot's DDS if both use the same domain.
+    """
     own = os.environ.get("ROS_DOMAIN_ID", "").strip() or "0"
     robots = settings.driver.domain
     if not (settings.driven and own.isdecimal() and int(own) == robots):
@@ -45,17 +50,19 @@ def other_domain(settings: Settings) -> str:
 
 
 def confinement(settings: Settings) -> dict[str, str]:
-    """The variables that keep this run on this host. An empty one counts as unset."""
+    """Return the variables that keep this run on this host. An empty value counts as unset."""
     variables = {"ROS_DOMAIN_ID": domain} if (domain := other_domain(settings)) else {}
     if not confined(settings):
         return variables
-    variables |= dict.fromkeys(_USERS_OWN, "")
+    variables |= dict.fromkeys(_NETWORK_VARIABLES, "")
     variables["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
-    variables["SKIP_DEFAULT_XML_FILE"] = "1"  # Fast DDS reads one in the working directory
+    # Fast DDS would read a profile from the working directory.
+    variables["SKIP_DEFAULT_XML_FILE"] = "1"
     version = _rclpy_version()
     config = share_dir() / "config"
     if version < _IRON:
-        variables["ROS_LOCALHOST_ONLY"] = "1"  # which binds both middlewares to the loopback
+        # This binds both middlewares to the loopback interface.
+        variables["ROS_LOCALHOST_ONLY"] = "1"
     else:
         variables["CYCLONEDDS_URI"] = _CYCLONE_ON_LOOPBACK
     if version < _KILTED:
@@ -69,13 +76,15 @@ def confinement(settings: Settings) -> dict[str, str]:
 
 
 def set_aside(settings: Settings) -> list[str]:
-    """The user's variables that this run will not follow."""
+    """List the user's environment variables that this run overrides."""
     ours = confinement(settings)
-    return [n for n in _USERS_OWN if n in ours and os.environ.get(n, "") not in ("", ours[n])]
+    return [
+        n for n in _NETWORK_VARIABLES if n in ours and os.environ.get(n, "") not in ("", ours[n])
+    ]
 
 
 def check_middleware(settings: Settings, middleware: str) -> None:
-    """Refuse one that cannot be kept on this host. Empty is the default, Fast DDS."""
+    """Reject a middleware that cannot be confined to this host. Empty is the default, Fast DDS."""
     if confined(settings) and settings.rehearsal and middleware not in ("", *_CONFINABLE):
         raise InputError(
             f"ros.discovery: {middleware} cannot be kept to this host, so a robot on the network "
@@ -86,7 +95,10 @@ def check_middleware(settings: Settings, middleware: str) -> None:
 
 
 def _rclpy_version() -> int:
-    """The major version. If it is not known, the oldest: newer ones take its variables too."""
+    """Return the major version of rclpy, or 0 if it is unknown.
+
+    Assuming the oldest version is safe, because newer ones accept its variables too.
+    """
     try:
         return int(importlib.metadata.version("rclpy").partition(".")[0])
     except (importlib.metadata.PackageNotFoundError, ValueError):

@@ -1,4 +1,4 @@
-"""How the simulator keeps its supervisor up to date, so that a summary outlives a killed node.
+"""Passes the simulator's summary to the supervisor, so that it survives a killed node.
 
 Each line of the file is the summary so far, with only the steps that are new. The cost of an
 update thus does not grow with the run.
@@ -10,7 +10,7 @@ from typing import Any
 
 
 class ProgressFile:
-    """One end of it: the simulator's, which writes, or the supervisor's, which reads."""
+    """The file that the simulator writes and the supervisor reads."""
 
     def __init__(self, path: Path) -> None:
         self._path = path
@@ -20,14 +20,14 @@ class ProgressFile:
         self._steps: list[Any] = []
 
     def write(self, summary: dict[str, Any]) -> None:
-        """Add the summary so far."""
+        """Append the summary so far."""
         steps = summary["steps"]
         with self._path.open("a", encoding="utf-8") as file:
             file.write(json.dumps(summary | {"steps": steps[self._written :]}) + "\n")
         self._written = len(steps)
 
     def read(self) -> dict[str, Any] | None:
-        """The newest summary that is written whole, if any."""
+        """Return the newest completely written summary, if there is one."""
         with self._path.open("a+b") as file:
             file.seek(self._read)
             *lines, _ = file.read().split(b"\n")

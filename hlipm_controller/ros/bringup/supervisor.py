@@ -1,4 +1,4 @@
-"""Starts the graph where there is no `ros2 launch`, watches it, and ends all of it together."""
+"""Starts, monitors and stops the nodes without `ros2 launch`."""
 
 import contextlib
 import fcntl
@@ -28,17 +28,17 @@ from hlipm_controller.settings.parameters import write_parameters
 from hlipm_controller.settings.schema import Settings
 from hlipm_controller.simulation.summary import Summary
 
-_GRACE = 1.3  # [s] from asking the nodes to end to killing them
+_GRACE = 1.3  # Time between asking the nodes to exit and killing them [s].
 _POLL = 0.03
 _BY_THE_USER = "interrupted by the user"
-_CHECK_MARGIN = 2.5  # [s] past its deadline, for a check to write its result
+_CHECK_MARGIN = 2.5  # Time past its deadline in which a check may write its result [s].
 
 
 class ProcessGroup:
     """The processes of one run.
 
     Attributes:
-        progress: Gives the simulator's summary so far.
+        progress: Returns the simulator's summary so far.
     """
 
     def __init__(
@@ -58,11 +58,13 @@ class ProcessGroup:
                 options["progress_file"] = str(progress_file)
             own = folder / f"{node.name}.yaml"
             own.write_text(json.dumps({"/**": {"ros__parameters": options}}, ensure_ascii=False))
-            files = [folder / "settings.yaml", *[own] * bool(options)]
+            files = [folder / "settings.yaml"]
+            if options:
+                files.append(own)
             words = module_command(f"hlipm_controller.ros.nodes.{node.name}")
             words += ["--ros-args", *(w for path in files for w in ("--params-file", str(path)))]
             with (folder / f"{node.name}.log").open("wb") as log:
-                # In a session of its own, so that Ctrl-C reaches only this process.
+                # Each node gets its own session, so that Ctrl-C reaches only this process.
                 self._processes[node.name] = subprocess.Popen(
                     [*words, *ros_args],
                     env=variables,
@@ -75,7 +77,7 @@ class ProcessGroup:
                 )
 
     def newly_ended(self) -> NodeSpec | None:
-        """A node that has ended since the last call. The simulator comes first."""
+        """Return a node that has exited since the last call. The simulator is reported first."""
         for name in sorted(self._processes, key=lambda name: name != "simulator"):
             if name not in self._gone and self._processes[name].poll() is not None:
                 self._gone.add(name)
@@ -83,15 +85,15 @@ class ProcessGroup:
         return None
 
     def alive(self, name: str) -> bool:
-        """Whether this node still runs."""
+        """Return whether this node is still running."""
         return self._processes[name].poll() is None
 
     def failed(self, name: str) -> bool:
-        """Whether this node has ended, with an error of its own."""
+        """Return whether this node has exited with an error of its own."""
         return name in self._processes and (self._processes[name].poll() or 0) > 0
 
     def explain(self, name: str) -> HlipmError:
-        """Why a node ended, in one line."""
+        """Return a one-line error that says why a node exited."""
         code = self._processes[name].returncode
         lines = (self._folder / f"{name}.log").read_text(errors="replace").strip().splitlines()
         if marked := [line for line in lines if line.startswith(ERROR_MARK)]:
@@ -103,12 +105,12 @@ class ProcessGroup:
         )
 
     def end(self) -> None:
-        """Ask every node to end, and kill those that do not."""
+        """Ask every node to exit, and kill those that do not."""
         for process in self._processes.values():
             process.terminate()
         deadline = time.monotonic() + _GRACE
         for name, process in self._processes.items():
-            # Only a recorder that has fallen behind may take longer: its messages would be lost.
+            # Only the recorder gets extra time: if it has a backlog, its messages would be lost.
             extra = 10.0 if name == "recorder" else 0.0
             try:
                 process.wait(max(deadline + extra - time.monotonic(), 0.0))
@@ -121,7 +123,7 @@ class ProcessGroup:
 def _running(
     settings: Settings, nodes: Sequence[NodeSpec], ros_args: Sequence[str]
 ) -> Iterator[tuple[ProcessGroup, list[int]]]:
-    """The graph, and a list that gains an entry when the user interrupts."""
+    """Run the nodes. Yield their group and a list that gains an entry at each interrupt."""
     signals: list[int] = []
     numbers = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
     before = [signal.signal(number, lambda got, _: signals.append(got)) for number in numbers]
@@ -139,7 +141,10 @@ def _running(
 
 @contextlib.contextmanager
 def _only_simulator() -> Iterator[None]:
-    """The nodes check the ROS graph too, but two that start together would not see each other."""
+    """Hold a lock that allows one simulator per ROS domain.
+
+    The nodes check the ROS graph too, but two that start together would not see each other.
+    """
     domain = os.environ.get("ROS_DOMAIN_ID", "0").strip() or "0"
     if not (domain.isdecimal() and int(domain) <= 232):
         raise InputError(f'ROS_DOMAIN_ID is "{domain}". Set it to a number from 0 to 232.')
@@ -175,14 +180,14 @@ def simulate(
             raise failure
         result = graph.progress() or Summary().result("interrupted", None, (0.0, 0.0, 0.0))
         if result["outcome"] == "interrupted":
-            # The simulator's own reason stands, whichever node was seen to end first.
+            # The simulator's own reason takes precedence, whichever node was seen to exit first.
             own = result["reason"] if result["reason"] != _BY_THE_USER else ""
             result["reason"] = own or str(failure or _BY_THE_USER)
         return result
 
 
 def control(settings: Settings, nodes: Sequence[NodeSpec], ros_args: Sequence[str]) -> str:
-    """Run the controller until the user interrupts it. Returns what went wrong, or empty."""
+    """Run the controller until the user interrupts it. Return the failure, or an empty string."""
     with _running(settings, nodes, ros_args) as (graph, signals):
         first = ""
         while not signals:
@@ -196,7 +201,7 @@ def control(settings: Settings, nodes: Sequence[NodeSpec], ros_args: Sequence[st
             if node.vital:
                 break
             if not graph.alive("tsid_controller"):
-                time.sleep(1.0)  # for the watchdog to take the torque off
+                time.sleep(1.0)  # Give the watchdog time to remove the torque.
                 break
             print(f"hlipm: {failure}. The others go on until Ctrl-C.", file=sys.stderr)
         graph.end()
@@ -204,11 +209,11 @@ def control(settings: Settings, nodes: Sequence[NodeSpec], ros_args: Sequence[st
 
 
 def check_sensors(settings: Settings, ros_args: Sequence[str], deadline: float) -> dict[str, Any]:
-    """Judge the sensors, and our driver's link, by the monotonic `deadline`."""
+    """Check the sensors and the built-in driver's link before the monotonic `deadline`."""
     with tempfile.TemporaryDirectory(prefix="hlipm-") as folder:
         path = Path(folder, "check.json")
         link = Path(folder, "link.json")
-        drivers = [NodeSpec(DRIVER, {"result_file": str(link)})] * settings.driven
+        drivers = [NodeSpec(DRIVER, {"result_file": str(link)})] if settings.driven else []
         checker = NodeSpec("sensor_check", {"result_file": str(path), "deadline": deadline})
         with _running(settings, [checker, *drivers], ros_args) as (graph, signals):
             while (node := graph.newly_ended()) is None:
@@ -219,16 +224,18 @@ def check_sensors(settings: Settings, ros_args: Sequence[str], deadline: float) 
                 time.sleep(_POLL)
             if node != checker or not path.exists():
                 raise graph.explain(node.name)
-        unheard = {"state_rate_hz": 0.0, "state_jitter_ms": None, "longest_gap_ms": None}
+        no_statistics = {"state_rate_hz": 0.0, "state_jitter_ms": None, "longest_gap_ms": None}
         found: dict[str, Any] = json.loads(path.read_text(encoding="utf-8"))
-        found = {"ready": False, **unheard, "findings": [], "warnings": []} | found
+        found = {"ready": False, **no_statistics, "findings": [], "warnings": []} | found
         if drivers and not link.exists():
             raise graph.explain(DRIVER)
         return _with_link(found, json.loads(link.read_text(encoding="utf-8"))) if drivers else found
 
 
 def _with_link(sensors: dict[str, Any], link: dict[str, Any]) -> dict[str, Any]:
-    """What is wrong with the link comes first. With no state at all, it is the only finding."""
-    heard = "state_rate_hz" in link
-    lists = {key: link[key] + sensors[key] * heard for key in ("findings", "warnings")}
+    """Merge the results, with the link's findings first. If no state came, keep only those."""
+    received = "state_rate_hz" in link
+    lists = {
+        key: link[key] + (sensors[key] if received else []) for key in ("findings", "warnings")
+    }
     return sensors | link | lists | {"ready": not lists["findings"]}

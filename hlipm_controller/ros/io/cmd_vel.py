@@ -1,4 +1,4 @@
-"""cmd_vel, as a Twist or a TwistStamped: whichever is published."""
+"""Subscribes to cmd_vel as a Twist or a TwistStamped, whichever is published."""
 
 import time
 from typing import Any
@@ -8,7 +8,7 @@ from hlipm_controller.ros.topics import CMD_VEL, CMD_VEL_STAMPED
 from hlipm_controller.signals import Vector3
 from hlipm_controller.wire.layout import Topic
 
-_LOOK_PERIOD = 0.05  # [s]
+_GRAPH_POLL_PERIOD = 0.05  # [s]
 
 
 class CmdVelSubscriber:
@@ -28,9 +28,9 @@ class CmdVelSubscriber:
         self.inboxes()
 
     def inboxes(self) -> list[RawSubscription]:
-        """The subscriptions that are wanted now."""
+        """Return the subscriptions, after updating them to the types that are published."""
         if time.monotonic() >= self._next_look:
-            self._next_look = time.monotonic() + _LOOK_PERIOD
+            self._next_look = time.monotonic() + _GRAPH_POLL_PERIOD
             types = {end.topic_type for end in self._node.get_publishers_info_by_topic(self._name)}
             published = [topic for topic in self._nodes if topic.type in types]
             wanted = published or list(self._open) or list(self._nodes)[:1]
@@ -44,7 +44,7 @@ class CmdVelSubscriber:
         return list(self._open.values())
 
     def take(self) -> Vector3 | None:
-        """The vx, vy and wz that came last, or None if nothing is new."""
+        """Return the newest vx, vy and wz, or None if no new message has arrived."""
         found = [entry for inbox in self.inboxes() if (entry := inbox.take_with_arrival())]
         if not found:
             return None

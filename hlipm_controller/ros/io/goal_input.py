@@ -1,4 +1,4 @@
-"""goal_pose and footsteps: from their messages to errands in the odometry frame."""
+"""Converts goal_pose and footsteps messages to navigation requests in the odometry frame."""
 
 import math
 from typing import Any
@@ -20,7 +20,11 @@ from hlipm_controller.wire import layout
 
 
 class GoalSubscriber:
-    """Reliable, as a goal is sent once. Volatile, so that an old one never sets the robot off."""
+    """Subscribes to goal_pose and footsteps.
+
+    The QoS is reliable because a goal is sent once, and volatile so that an old goal never starts
+    the robot.
+    """
 
     def __init__(self, runtime: NodeRuntime) -> None:
         self._goals, self._footsteps = (
@@ -29,16 +33,16 @@ class GoalSubscriber:
         )
 
     def take(self, state: WalkState) -> tuple[list[NavigationRequest], list[NavigationFeedback]]:
-        """What has come, and the refusals of what cannot be read."""
-        errands = []
+        """Return the new requests, and a refusal for each message that is invalid."""
+        requests = []
         refusals = []
         for inbox, read in ((self._goals, _goal), (self._footsteps, _footsteps)):
             if (message := inbox.take()) is not None:
                 try:
-                    errands.append(read(message, state))
+                    requests.append(read(message, state))
                 except ValueError as error:
                     refusals.append(NavigationFeedback(state.time, GoalStatus.REFUSED, str(error)))
-        return errands, refusals
+        return requests, refusals
 
 
 def _goal(message: Any, state: WalkState) -> NavigationRequest:

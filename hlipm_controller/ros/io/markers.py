@@ -12,7 +12,7 @@ _FOOTPRINTS = 40
 
 
 def walk_markers(state: WalkState, feet: FeetSettings) -> MarkerArray:
-    """The markers of one state. Footprints add up, and reuse their ids after a while."""
+    """Build the markers of one state. Footprints accumulate until their ids are reused."""
     foot = state.foot(state.stance)
     colour = (0.85, 0.37, 0.0) if state.stance == LEFT else (0.1, 0.62, 0.47)
     footprint = _marker("footsteps", foot, (feet.length, feet.width, 0.003), colour)

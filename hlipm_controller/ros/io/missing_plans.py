@@ -1,4 +1,4 @@
-"""Says why a simulation's torque controller has not yet had a plan."""
+"""Explains why the torque controller of a simulation has not yet received a plan."""
 
 from collections.abc import Iterable
 from typing import Any
@@ -11,7 +11,7 @@ _QOS = "reliable and transient local"
 
 
 def why_no_plans(node: Any, plans: Iterable[Topic]) -> str:
-    """In words, from the publishers that this rclpy node sees."""
+    """Describe the likely cause, from the publishers that this rclpy node sees."""
     for topic in plans:
         name = node.resolve_topic_name(topic.name)
         publishers = node.get_publishers_info_by_topic(name)

@@ -1,4 +1,4 @@
-"""All that the torque controller publishes."""
+"""The topics that the torque controller publishes."""
 
 import difflib
 from collections.abc import Callable
@@ -22,7 +22,7 @@ from hlipm_controller.wire.impedance import ImpedanceEncoder
 from hlipm_controller.wire.odometry import OdometryEncoder
 from hlipm_controller.wire.records import RecordCodec
 
-_WORDS = {
+_MODE_DESCRIPTIONS = {
     Mode.WAITING: "waiting for start",
     Mode.RAMPING: "moving to the standing pose",
     Mode.ACTIVE: "active",
@@ -33,7 +33,7 @@ _WORDS = {
 
 
 def effort_order(robot: Robot, settings: Settings) -> list[int]:
-    """The index of each joint in `ros.command_joints`; -1 for one that the model does not move."""
+    """Return the model's index of each joint in `ros.command_joints`, or -1 if it has none."""
     names = settings.ros.command_joints
     if names and settings.motors.interface == "impedance":
         raise InputError(
@@ -42,29 +42,31 @@ def effort_order(robot: Robot, settings: Settings) -> list[int]:
             "or set motors.interface=torque."
         )
     if names and (missing := [name for name in robot.joint_names if name not in names]):
-        strange = [name for name in names if name not in robot.joint_names]
-        near = difflib.get_close_matches(missing[0], strange, 1)
-        mend = f'Is "{near[0]}" a misspelling of it?' if near else "List every joint of the URDF."
-        raise InputError(f'ros.command_joints: it lacks "{missing[0]}". {mend}')
+        unknown = [name for name in names if name not in robot.joint_names]
+        near = difflib.get_close_matches(missing[0], unknown, 1)
+        hint = f'Is "{near[0]}" a misspelling of it?' if near else "List every joint of the URDF."
+        raise InputError(f'ros.command_joints: it lacks "{missing[0]}". {hint}')
     if len(set(names)) != len(names):
         raise InputError("ros.command_joints: a joint is listed twice. List each once.")
     return [robot.joint_names.index(name) if name in robot.joint_names else -1 for name in names]
 
 
 class Outputs:
-    """The publishers."""
+    """The torque controller's publishers."""
 
     def __init__(self, runtime: NodeRuntime, robot: Robot, allowed: Callable[[], bool]) -> None:
-        """A command goes out only if it is `allowed` just then."""
+        """Create the publishers. A command is published only while `allowed` returns true."""
         settings = runtime.settings
         self._runtime = runtime
         self._allowed = allowed
         self._encoder = messages.Encoder(robot, settings)
         self._odometry = OdometryEncoder(robot, settings)
         self._order = np.array(effort_order(robot, settings), int)
-        sample = pack(layout.ARRAY, label=layout.MARK * settings.rehearsal, data=self._order)
+        sample = pack(
+            layout.ARRAY, label=layout.MARK if settings.rehearsal else "", data=self._order
+        )
         self._array = Template(layout.ARRAY, sample, "data")
-        # Each form in which a command goes out. The one that the motors follow comes first.
+        # The encoder of each command topic. The topic that the motors follow comes first.
         forms: dict[layout.Topic, Callable[[Command], bytes]] = {}
         if settings.motors.interface == "impedance":
             with_gains = ImpedanceEncoder(robot.joint_names, settings.rehearsal)
@@ -108,19 +110,19 @@ class Outputs:
                 publish(encode(replace(command, time=0.0)))
 
     def state(self, state: WalkState, base: BaseState | None, given: bytes | None) -> None:
-        """Send the planners a walk state, and everyone the odometry, which may be `given`."""
+        """Publish the walk state and the odometry. `given` is the external odometry, if any."""
         self._states(self._codec.encode(state))
         if base is not None:
             self._odom(self._odometry(state, base, given))
             self._transforms.base(state, base)
 
     def step(self, plan: StepPlan) -> None:
-        """Show where the frame of the plans lies."""
+        """Publish the transform of the step frame, in which the plans are expressed."""
         self._transforms.step(plan)
 
     def status(self, controller: Controller, problem: str) -> None:
-        """Say what the controller is doing, and why."""
-        doing = _WORDS[controller.mode]
+        """Publish the controller's mode and the reason for it."""
+        doing = _MODE_DESCRIPTIONS[controller.mode]
         if controller.fault != Fault.NONE:
             cause = f"{controller.fault.name.lower()}: {controller.reason}"
             cause += f" ({problem})" if problem else ""

@@ -1,4 +1,4 @@
-"""How long the last message of a sensor that is slower than the joints stays good."""
+"""Holds the last message of a sensor that is slower than the joint states."""
 
 import math
 import statistics
@@ -6,16 +6,17 @@ from collections import deque
 
 from hlipm_controller.wire import layout
 
-_PERIODS = 3.5  # of its own that a sensor may be silent for: two lost messages, and jitter
-_LONGEST, _LONGEST_IMU = 0.1, 0.035  # [s] however slow it is: the balance rests on the IMU
-_LEARNING = 3  # gaps that show a sensor's rate
+_PERIODS = 3.5  # Timeout in sensor periods. It allows for two lost messages and jitter.
+# Upper bounds on that timeout [s]. The IMU's is shorter, because balance depends on it.
+_LONGEST, _LONGEST_IMU = 0.1, 0.035
+_MIN_INTERVALS = 3  # Number of intervals needed to estimate a sensor's rate.
 
 
 class SampleAndHold:
-    """Judges a sensor by its own rate, and never more strictly than by `safety.state_timeout`.
+    """Times a sensor out by its own rate, but never sooner than `safety.state_timeout`.
 
     Attributes:
-        heard: When its last message came [s], or infinity.
+        heard: Arrival time of the last message [s], or infinity before the first.
     """
 
     def __init__(self, topic: layout.Topic, timeout: float) -> None:
@@ -26,7 +27,7 @@ class SampleAndHold:
         self.heard = math.inf
 
     def at(self, now: float, news: bytes | None) -> bytes | None:
-        """The message to use at this time, if any. `news` is one that has just come."""
+        """Return the message to use at this time, if any. `news` is a newly received message."""
         if news is not None:
             if now > self.heard:
                 self._gaps.append(now - self.heard)
@@ -36,7 +37,7 @@ class SampleAndHold:
         return self._raw if age < self._timeout or age < self._patience() else None
 
     def _patience(self) -> float:
-        if len(self._gaps) < _LEARNING:
+        if len(self._gaps) < _MIN_INTERVALS:
             return self._longest
-        # The median, so that an outage does not pass for a slower rate.
+        # The median keeps an outage from being mistaken for a slower rate.
         return min(_PERIODS * statistics.median(self._gaps), self._longest)

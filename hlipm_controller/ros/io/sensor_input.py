@@ -1,6 +1,6 @@
-"""Measurements for the torque controller: in step with the simulator, or as a robot sends them.
+"""Sensor input of the torque controller: in lockstep with the simulator, or asynchronous.
 
-A feed gives measurements; or a time, for a tick without any; or None, when there is no news.
+`take` returns the measurements, or the time of a tick that has none, or None if nothing is new.
 """
 
 import math
@@ -19,9 +19,9 @@ from hlipm_controller.wire.cdr import MalformedMessage, stamp
 from hlipm_controller.wire.joints import JointMerger
 from hlipm_controller.wire.messages import Decoder
 
-_RATE_WINDOW = 0.5  # [s] of wall time over which the speed of the robot's clock is judged
+_RATE_WINDOW = 0.5  # Wall time over which the rate of the robot's clock is estimated [s].
 _POLL = 0.002  # [s]
-_SAME_TICK = 1e-4  # [s] stamps that are closer are of one instant, whichever comes first
+_SAME_TICK = 1e-4  # Stamps closer than this belong to one tick, in either order [s].
 
 
 class _Feed:
@@ -29,8 +29,8 @@ class _Feed:
 
     Attributes:
         problem: Why there are no measurements, or empty.
-        since: When the sensor that is missing was last heard [s].
-        given_odom: The newest message of the user's own odometry, if that is used.
+        since: Time of the last message from the missing sensor [s].
+        given_odom: The newest external odometry message, if external odometry is used.
     """
 
     def __init__(self, runtime: NodeRuntime, robot: Robot) -> None:
@@ -40,7 +40,7 @@ class _Feed:
         sensors = layout.NEEDED_SENSORS[estimator.contact]
         base = layout.BASE_TOPICS.get(estimator.source)
         self._joints, *self._others = map(runtime.inbox, filter(None, (*sensors, base)))
-        # What the decoder calls each of the others.
+        # The decoder's argument name for each sensor other than the joint states.
         self._roles = (*("imu", "left", "right")[: len(sensors) - 1], "base")[: len(self._others)]
         self.problem = ""
         self.since = math.inf
@@ -48,7 +48,7 @@ class _Feed:
 
 
 class LockstepSensorInput(_Feed):
-    """Every tick of the simulator, whole and in order."""
+    """Delivers every tick of the simulator, complete and in order."""
 
     def __init__(self, runtime: NodeRuntime, robot: Robot) -> None:
         super().__init__(runtime, robot)
@@ -59,7 +59,7 @@ class LockstepSensorInput(_Feed):
         self._early: bytes | None = None
 
     def take(self) -> Sensors | float | None:
-        """The next tick, after a short wait."""
+        """Return the next tick, after a short wait."""
         runtime = self._runtime
         now = self._tick / 1000
         if self._proof is not None:
@@ -92,10 +92,10 @@ class LockstepSensorInput(_Feed):
 
 
 class AsyncSensorInput(_Feed):
-    """The newest of each sensor. It waits for nobody.
+    """Delivers the newest message of each sensor, without waiting for the slower ones.
 
-    Time is the stamp of the joint states that hold the left ankle. All else is judged by when it
-    arrives, as each driver may stamp by a clock of its own.
+    Time is the stamp of the joint states that contain the left ankle. All other messages are timed
+    by their arrival, because each driver may stamp with its own clock.
     """
 
     def __init__(
@@ -106,9 +106,11 @@ class AsyncSensorInput(_Feed):
         self._guard = guard
         self._merger = JointMerger(robot.joint_names)
         self._ankle = robot.legs[LEFT][-1]
-        self._renewed = np.zeros(len(self._names), bool)  # since the last tick
-        self._whole = False  # whether the last message held them all
-        self._heard = np.full(len(self._names), -math.inf)  # the tick that each last came for
+        # The joints that have been updated since the last tick.
+        self._renewed = np.zeros(len(self._names), bool)
+        self._whole = False  # Whether the last message contained every joint.
+        # The time of the tick at which each joint was last updated.
+        self._heard = np.full(len(self._names), -math.inf)
         self._timeout = runtime.settings.safety.state_timeout
         self._held = [SampleAndHold(inbox.topic, self._timeout) for inbox in self._others]
         self._time = self._arrived = math.nan
@@ -119,7 +121,7 @@ class AsyncSensorInput(_Feed):
         self.problem = "no message on joint_states"
 
     def take(self, *waking: RawSubscription) -> Sensors | float | None:
-        """The newest measurements, after a short wait, which a message on `waking` also ends."""
+        """Return the newest measurements after a short wait. A message on `waking` ends it."""
         if (now := self._take_joints()) is None:
             self._runtime.wait((self._joints, *waking), _POLL)
             now = self._take_joints()
@@ -159,14 +161,14 @@ class AsyncSensorInput(_Feed):
         return sensors
 
     def silent(self) -> list[layout.Topic]:
-        """The topics that have never been heard. Without joint states, no other is looked at."""
+        """List the topics that were never received, or only joint_states if that is one."""
         if math.isnan(self._time):
             return [layout.JOINT_STATES]
         others = zip(self._others, self._held, strict=True)
         return [inbox.topic for inbox, held in others if held.heard == math.inf]
 
     def _take_joints(self) -> float | None:
-        """Merge the joint states that have come. Returns the time, if one of them tells it."""
+        """Merge the new joint states. Return the time, if one of them defines it."""
         now = None
         for raw in iter(self._joints.take, None):
             wall = time.monotonic()
@@ -180,7 +182,7 @@ class AsyncSensorInput(_Feed):
             self._renewed[joints] = True
             self._whole = len(joints) == len(self._names)
             if self._whole or self._ankle in joints:
-                now = stamped or wall  # some drivers leave the stamp at zero
+                now = stamped or wall  # Some drivers leave the stamp at zero.
             elif math.isnan(self._time):
                 self._lacks(~self._renewed)
         return now
@@ -190,7 +192,7 @@ class AsyncSensorInput(_Feed):
         self.problem = f"joint_states lacks {', '.join(names)}"
 
     def _silent_time(self, wall: float) -> float | None:
-        """The robot's time now: from /clock, or else from the pace that its stamps have kept."""
+        """Return the robot's current time, from /clock or extrapolated from its stamps."""
         if math.isnan(self._time) or self._runtime.settings.run.playback:
             return None
         if self._clock is not None:

@@ -1,4 +1,4 @@
-"""For `hlipm run --check`: how the joint states arrive, and why a sensor may be silent."""
+"""Diagnostics for `hlipm run --check`: joint state timing, and why a sensor may be silent."""
 
 import os
 from contextlib import suppress
@@ -13,11 +13,11 @@ from hlipm_controller.wire import layout
 from hlipm_controller.wire.cdr import MalformedMessage, Shapes, stamp
 
 _DEPTH = 2000
-_FEW = 10  # messages, from which nothing is concluded
+_MIN_MESSAGES = 10  # Nothing is concluded from fewer messages than this.
 
 
 class ArrivalStatistics:
-    """The stamps and the times of arrival of the joint states that tell the time."""
+    """Collects the stamps and arrival times of the joint states that define the time."""
 
     def __init__(self, runtime: NodeRuntime, robot: Robot) -> None:
         self._inbox = runtime.listen(layout.JOINT_STATES, _DEPTH)
@@ -27,7 +27,7 @@ class ArrivalStatistics:
         self._arrivals: list[float] = []
 
     def take(self) -> None:
-        """Note those that have come."""
+        """Record the messages that have arrived."""
         for raw, arrival in iter(self._inbox.take_with_arrival, None):
             with suppress(MalformedMessage):
                 if self._ankle in self._shapes(raw).texts["name"]:
@@ -35,7 +35,7 @@ class ArrivalStatistics:
                     self._arrivals.append(arrival)
 
     def figures(self) -> dict[str, float]:
-        """The rate by the stamps, and the spread and the longest of the gaps between arrivals."""
+        """Return the rate by the stamps, and the jitter and longest gap by the arrival times."""
         if not (period := self._period()):
             return {}
         gaps = 1e3 * np.diff(self._arrivals)
@@ -46,8 +46,8 @@ class ArrivalStatistics:
         }
 
     def findings(self, timeout: float) -> list[str]:
-        """What about the stamps would stop the controller."""
-        if len(self._stamps) < _FEW:
+        """List the problems with the stamps that would stop the controller."""
+        if len(self._stamps) < _MIN_MESSAGES:
             return []
         if not (period := self._period()):
             return ["the stamp on joint_states does not advance. Stamp each message afresh"]
@@ -59,14 +59,14 @@ class ArrivalStatistics:
         return []
 
     def _period(self) -> float:
-        """The mean, less the jumps of a clock that was set [s]. Zero if there is none."""
+        """Return the mean stamp interval without clock jumps [s], or zero if there is none."""
         steps = np.diff(self._stamps)
         steps = steps[steps > 0]
         return float(steps[steps <= 10 * np.median(steps)].mean()) if len(steps) else 0.0
 
 
 def explain_silence(runtime: NodeRuntime, feed: AsyncSensorInput) -> list[str]:
-    """Why a feed has given no measurements, with the likely mends."""
+    """Explain why `feed` has delivered no measurements, and suggest fixes."""
     if feed.problem.startswith("joint_states lacks"):
         return [f"{feed.problem}. Its names must be those of the URDF: check --robot"]
     return [_explain(runtime, topic) for topic in feed.silent()] or [feed.problem]

@@ -1,4 +1,4 @@
-"""Our frames on /tf. The links are left to robot_state_publisher."""
+"""Publishes the controller's frames on /tf. The links are left to robot_state_publisher."""
 
 from collections import deque
 from collections.abc import Callable
@@ -13,11 +13,12 @@ from hlipm_controller.wire.frames import FrameTree, encode_transforms
 
 
 class Transforms:
-    """Does nothing where tf2_msgs is not installed, or `ros.publish_tf` is off."""
+    """Publishes transforms, unless tf2_msgs is not installed or `ros.publish_tf` is off."""
 
     def __init__(self, runtime: NodeRuntime, robot: Robot) -> None:
         self._tree = FrameTree(robot, runtime.settings)
-        self._states: deque[WalkState] = deque(maxlen=20)  # that a plan may yet answer
+        # The recent states, for which a plan may still arrive.
+        self._states: deque[WalkState] = deque(maxlen=20)
         self._publish: Callable[[bytes], None] | None = None
         if runtime.settings.ros.publish_tf:
             with suppress(ImportError):

@@ -1,1 +1,1 @@
-"""One module an executable."""
+"""The executables, one per module."""

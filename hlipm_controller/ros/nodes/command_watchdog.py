@@ -1,4 +1,4 @@
-"""The node that takes the torque off if tsid_controller dies, as a driver may hold it for ever."""
+"""The node that removes the torque if tsid_controller dies, as a driver may hold it forever."""
 
 import sys
 import time
@@ -9,7 +9,7 @@ from hlipm_controller.ros import topics
 from hlipm_controller.ros.runtime.node import NodeRuntime, run_node
 from hlipm_controller.wire import layout
 
-_DEAD = 0.5  # [s] of wall time without a walk state
+_DEAD = 0.5  # The controller counts as dead after this much wall time without a walk state [s].
 _PERIOD = 0.02  # [s]
 
 
@@ -27,7 +27,7 @@ class CommandWatchdog:
         self._commands: list[bytes | None] = [None] * len(self._routes)
 
     def check(self) -> None:
-        """Call this every few milliseconds."""
+        """Publish the fail-safe commands if they are due. Call this every few milliseconds."""
         if self._states.newest() is not None:
             self._heard = time.monotonic()
             self._runtime.status(DiagnosticStatus.OK, "")
@@ -48,7 +48,7 @@ def _run(runtime: NodeRuntime) -> None:
 
 
 def main() -> int:
-    """The executable."""
+    """Run the node."""
     return run_node("command_watchdog", _run)
 
 

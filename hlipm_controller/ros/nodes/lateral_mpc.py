@@ -1,4 +1,4 @@
-"""The node that decides the sideways foothold and motion."""
+"""The node that plans the lateral foothold and motion."""
 
 import sys
 
@@ -16,7 +16,7 @@ def _run(runtime: NodeRuntime) -> None:
 
 
 def main() -> int:
-    """The executable."""
+    """Run the node."""
     return run_node("lateral_mpc", _run)
 
 

@@ -1,4 +1,4 @@
-"""The node that decides when and how far ahead the robot steps."""
+"""The node that plans the step timing and the step length."""
 
 import sys
 
@@ -20,7 +20,7 @@ from hlipm_controller.wire.records import RecordCodec
 
 
 class Plots:
-    """The walk state and the step plan by field name, while somebody looks."""
+    """Publishes the walk state and the step plan with named fields, while they are subscribed."""
 
     def __init__(self, runtime: NodeRuntime) -> None:
         self._node = runtime.node
@@ -37,15 +37,15 @@ class Plots:
         ]
 
     def show(self, *records: WalkState | StepPlan) -> None:
-        """Publish a state and the plan that answers it."""
+        """Publish a state and the plan computed from it."""
         for (name, publish, codec), record in zip(self._plots, records, strict=True):
             if self._node.count_subscribers(name):
                 publish(codec.encode_named(record))
 
 
-def _tell(runtime: NodeRuntime, news: NavigationFeedback) -> None:
-    bad = news.status in (GoalStatus.REFUSED, GoalStatus.ABANDONED)
-    runtime.status(DiagnosticStatus.WARN if bad else DiagnosticStatus.OK, str(news))
+def _report_feedback(runtime: NodeRuntime, feedback: NavigationFeedback) -> None:
+    bad = feedback.status in (GoalStatus.REFUSED, GoalStatus.ABANDONED)
+    runtime.status(DiagnosticStatus.WARN if bad else DiagnosticStatus.OK, str(feedback))
 
 
 def _run(runtime: NodeRuntime) -> None:
@@ -55,9 +55,9 @@ def _run(runtime: NodeRuntime) -> None:
     runtime.require_sole_publisher(layout.STEP_PLAN, "another controller")
     steps = runtime.create_raw_publisher(layout.STEP_PLAN)
     forward = runtime.create_raw_publisher(layout.FORWARD_PLAN)
-    asked = runtime.create_raw_publisher(layout.ERRANDS)
-    told = runtime.create_raw_publisher(layout.NEWS)
-    pilot = CommandMux(settings)
+    publish_request = runtime.create_raw_publisher(layout.ERRANDS)
+    publish_feedback = runtime.create_raw_publisher(layout.NEWS)
+    command_mux = CommandMux(settings)
     codec = RecordCodec(StepPlan)
     plots = Plots(runtime)
     margins = Margins(settings)
@@ -65,25 +65,27 @@ def _run(runtime: NodeRuntime) -> None:
         runtime, longitudinal_planner, idle=commands.inboxes
     ):
         if (velocity := commands.take()) is not None:
-            pilot.hear(state.time, velocity)
+            command_mux.hear(state.time, velocity)
         sent, refusals = routes.take(state)
-        for errand in sent:
-            pilot.send(errand)
-        errands = pilot.errands(state.time)
-        step, plan, news = plan_with_requests(planner, state, pilot.request(state.time), errands)
+        for navigation_request in sent:
+            command_mux.send(navigation_request)
+        requests = command_mux.errands(state.time)
+        step, plan, feedback = plan_with_requests(
+            planner, state, command_mux.request(state.time), requests
+        )
         step = margins.added(state, step)
         steps(codec.encode(step))
         forward(trajectories.encode_axis_plan(plan, trajectories.FORWARD))
         plots.show(state, step)
-        for errand in errands:
-            asked(encode_request(state.time, errand))
-        for one in (*refusals, *news):
-            told(encode_feedback(one))
-            _tell(runtime, one)
+        for navigation_request in requests:
+            publish_request(encode_request(state.time, navigation_request))
+        for one in (*refusals, *feedback):
+            publish_feedback(encode_feedback(one))
+            _report_feedback(runtime, one)
 
 
 def main() -> int:
-    """The executable."""
+    """Run the node."""
     return run_node("longitudinal_planner", _run)
 
 

@@ -1,4 +1,4 @@
-"""The node that writes every topic to a bag, off the 1 ms path."""
+"""The node that writes every topic to a bag, outside the 1 ms control loop."""
 
 import sys
 import time
@@ -15,15 +15,15 @@ from hlipm_controller.ros.runtime.node import NodeRuntime, RawSubscription, run_
 from hlipm_controller.wire import layout, messages, sensor_bundles
 from hlipm_controller.wire.cdr import MalformedMessage, stamp
 
-_PERIOD = 0.05  # [s] between two batches
-_LINGER = 0.25  # [s] for the last messages of the other nodes, which resend every 0.2 s
+_PERIOD = 0.05  # Time between two batches [s].
+_LINGER = 0.25  # Wait for the last messages of the other nodes, which resend every 0.2 s [s].
 _DEPTH = 5000
-_PATIENCE = 30.0  # [s] for the topics below, as a node of the user's may lack one
+_DISCOVERY_TIMEOUT = 30.0  # Longest wait for the topics below, as a user's node may lack one [s].
 _EXPECTED = layout.RUN_END, layout.STEP_PLAN, layout.NEWS, layout.LATERAL_PLAN, layout.FOOT_PLAN
 
 
 class Recorder:
-    """In simulation a message is filed under its robot time, so that the bag plays in real time."""
+    """Writes the bag. A simulation is logged in robot time, so that it plays back in real time."""
 
     def __init__(self, runtime: NodeRuntime, folder: Path) -> None:
         self._runtime = runtime
@@ -34,12 +34,12 @@ class Recorder:
         recorded = list(layout.TOPICS)
         self._bundled = layout.NEEDED_SENSORS[settings.estimator.contact]
         if base := layout.BASE_TOPICS.get(settings.estimator.source):
-            recorded[recorded.index(base)] = base  # as the controller awaits it
+            recorded[recorded.index(base)] = base  # Subscribe as the controller does.
         if runtime.options["bundled"]:
             recorded = [topics.BUNDLES, *(t for t in recorded if t not in layout.SENSOR_TOPICS)]
         self._described = settings.simulated or bool(settings.robot.urdf)
         if self._described:
-            # Not the simulator's, in which other shapes have replaced the meshes that it lacks.
+            # Do not record the simulator's URDF, in which other shapes replace missing meshes.
             recorded.remove(layout.DESCRIPTION)
             robot = Robot(settings)
             urdf = messages.encode_string(with_mesh_urls(robot.urdf, settings))
@@ -49,9 +49,10 @@ class Recorder:
         self._inboxes: list[RawSubscription] = [runtime.listen(topics.DIAGNOSTICS, _DEPTH)]
         recorded.remove(layout.RUN_END)
         self._inboxes += [runtime.inbox(topic, _DEPTH) for topic in recorded]
-        self._expected = (*_EXPECTED, *[topics.BUNDLES] * runtime.options["bundled"])
+        bundles = [topics.BUNDLES] if runtime.options["bundled"] else []
+        self._expected = (*_EXPECTED, *bundles)
         self._started = self._ready = False
-        self._deadline = time.monotonic() + _PATIENCE * settings.simulated
+        self._deadline = time.monotonic() + (_DISCOVERY_TIMEOUT if settings.simulated else 0.0)
 
     def get_ready(self) -> None:
         """Subscribe to run/end, which lets the simulator start, once every node is known here.
@@ -63,7 +64,7 @@ class Recorder:
             self._ready = True
 
     def drain(self) -> bool:
-        """Write what has come. True if some of it was of the walk itself."""
+        """Write the new messages. Return whether any of them is on a topic of the walk itself."""
         batch: list[tuple[float, layout.Topic, bytes]] = []
         for inbox in (*self._velocity.inboxes(), *self._inboxes):
             topic = inbox.topic
@@ -95,7 +96,7 @@ class Recorder:
     def _describe(self, raw: bytes) -> None:
         settings = self._runtime.settings
         self._described = True
-        with suppress(InputError):  # the controller says what is wrong with it
+        with suppress(InputError):  # The controller reports an invalid description.
             self._bag.describe(Robot(settings, messages.decode_string(raw)), settings)
 
     def _robot_time(self, topic: layout.Topic, raw: bytes) -> float:
@@ -124,13 +125,13 @@ def _run(runtime: NodeRuntime) -> None:
             runtime.spin_services()
         time.sleep(_LINGER)
         while recorder.drain() and runtime.running and runtime.settings.simulated:
-            time.sleep(_LINGER)  # what it has missed is still being sent again
+            time.sleep(_LINGER)  # Missed messages are still being resent.
     finally:
         recorder.close()
 
 
 def main() -> int:
-    """The executable."""
+    """Run the node."""
     return run_node("recorder", _run, bag="", bundled=False)
 
 

@@ -1,4 +1,4 @@
-"""The node of `hlipm run --check`. It judges the sensors as `start` would, and commands nothing."""
+"""The node of `hlipm run --check`. It checks the sensors as `start` would, and moves nothing."""
 
 import json
 import sys
@@ -18,9 +18,9 @@ from hlipm_controller.signals import Order, Sensors
 from hlipm_controller.wire import layout
 from hlipm_controller.wire.impedance import ImpedanceEncoder
 
-_LISTENING = 2.0  # [s] from the first full set of measurements
-_TRIAL = 1.0  # [s] of commands that only a driver's stopwatch gets
-_RARE = 0.05  # share of the ticks that may lack a sensor, for a warning only
+_LISTENING = 2.0  # Duration of the check, from the first complete set of measurements [s].
+_TRIAL = 1.0  # Duration of the trial commands, which the driver only times [s].
+_RARE = 0.05  # Up to this fraction of the ticks may lack a sensor with only a warning.
 
 
 def _listen(runtime: NodeRuntime, robot: Robot, deadline: float) -> dict[str, Any]:
@@ -31,14 +31,14 @@ def _listen(runtime: NodeRuntime, robot: Robot, deadline: float) -> dict[str, An
     ticks = 0
     trial = runtime.create_raw_publisher(topics.TRIAL) if runtime.settings.driven else None
     while runtime.running and time.monotonic() < deadline:
-        news = feed.take()
+        sample = feed.take()
         arrivals.take()
         runtime.spin_services()
-        if isinstance(news, Sensors):
+        if isinstance(sample, Sensors):
             deadline = deadline if ticks else min(deadline, time.monotonic() + _LISTENING)
-            controller.tick(news)
+            controller.tick(sample)
             ticks += 1
-        elif news is not None and ticks and feed.problem and not runtime.settings.driven:
+        elif sample is not None and ticks and feed.problem and not runtime.settings.driven:
             problems[feed.problem] += 1
 
     timeout = runtime.settings.safety.state_timeout
@@ -59,7 +59,9 @@ def _listen(runtime: NodeRuntime, robot: Robot, deadline: float) -> dict[str, An
         encode = ImpedanceEncoder(robot.joint_names, marked=True)
         end = time.monotonic() + _TRIAL
         while runtime.running and time.monotonic() < end:
-            if isinstance(news := feed.take(), Sensors) and (command := controller.tick(news)[0]):
+            if isinstance(sample := feed.take(), Sensors) and (
+                command := controller.tick(sample)[0]
+            ):
                 trial(encode(command))
     return verdict
 
@@ -79,7 +81,7 @@ def _run(runtime: NodeRuntime) -> None:
 
 
 def main() -> int:
-    """The executable. `deadline` is a time of the monotonic clock [s]."""
+    """Run the node. Its `deadline` parameter is a time of the monotonic clock [s]."""
     return run_node("sensor_check", _run, result_file="", deadline=0.0)
 
 

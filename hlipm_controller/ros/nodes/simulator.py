@@ -1,4 +1,4 @@
-"""The node that is the robot. It owns /clock, and waits for each command."""
+"""The node that simulates the robot. It publishes /clock and waits for each command."""
 
 import json
 import sys
@@ -27,13 +27,14 @@ from hlipm_controller.wire.impedance import ImpedanceDecoder
 from hlipm_controller.wire.navigation import decode_feedback
 from hlipm_controller.wire.records import RecordCodec
 
-_PATIENCE = 10.0  # [s] of wall time for a command once the run is under way, or for the recorder
+# Wall time to wait for a command once the run is under way, or for the recorder [s].
+_RESPONSE_TIMEOUT = 10.0
 _PROGRESS_PERIOD = 0.25  # [s]
-_LONGEST_SLEEP = 0.05  # [s] however slow the pace
+_LONGEST_SLEEP = 0.05  # Longest single sleep, however slow the pace [s].
 
 
 class SimulatorNode:
-    """A shell round `Simulator`."""
+    """Connects `Simulator` to the topics."""
 
     def __init__(self, runtime: NodeRuntime) -> None:
         settings = runtime.settings
@@ -103,7 +104,8 @@ class SimulatorNode:
         result = self._result(interrupted=not simulator.done)
         self._out[layout.RUN_END](messages.encode_end(result))
         if path := runtime.options["summary_file"]:
-            draft = Path(f"{path}.part")  # renamed, so that nobody reads half of it
+            # The file is renamed when complete, so that nobody reads half of it.
+            draft = Path(f"{path}.part")
             draft.write_text(json.dumps(result, indent=1), encoding="utf-8")
             draft.replace(path)
         if self._progress is not None:
@@ -111,9 +113,11 @@ class SimulatorNode:
         else:
             ending = f"{result['outcome']} after {simulator.time:g} s, {len(result['steps'])} steps"
             runtime.node.get_logger().info(": ".join(filter(None, (ending, result["reason"]))))
-        time.sleep(0.1)  # for the last messages to leave
-        # A node that has ended cannot send again what the recorder has missed.
-        deadline = time.monotonic() + _PATIENCE * runtime.options["wait_for_recorder"]
+        time.sleep(0.1)  # Let the last messages go out.
+        # Stay alive for the recorder: a node that has exited cannot resend missed messages.
+        deadline = time.monotonic() + (
+            _RESPONSE_TIMEOUT if runtime.options["wait_for_recorder"] else 0.0
+        )
         while (
             simulator.done and runtime.running and self._recorded() and time.monotonic() < deadline
         ):
@@ -173,25 +177,25 @@ class SimulatorNode:
         runtime = self._runtime
         deadline = None
         while (raw := inbox.take()) is None and runtime.running:
-            deadline = deadline or time.monotonic() + _PATIENCE
+            deadline = deadline or time.monotonic() + _RESPONSE_TIMEOUT
             runtime.wait((inbox,))
             self._chores()
             if self._started[1] and time.monotonic() > deadline:
-                raise HlipmError(f"tsid_controller has not answered for {_PATIENCE:g} s")
+                raise HlipmError(f"tsid_controller has not answered for {_RESPONSE_TIMEOUT:g} s")
         return None if raw is None else bytes(raw)
 
     def _look_around(self) -> None:
-        """All that need not happen on every tick."""
+        """Do the work that is not needed on every tick."""
         runtime = self._runtime
         simulator = self._simulator
         now = time.monotonic()
-        if not self._started[1]:  # every node has answered by now
+        if not self._started[1]:  # Every node has responded by now.
             self._started = now, simulator.time
         if pace := runtime.settings.run.pace:
             ahead = (simulator.time - self._started[1]) / pace - (now - self._started[0])
             due = now + ahead
-            while runtime.running and (left := due - time.monotonic()) > 0:
-                time.sleep(min(left, _LONGEST_SLEEP))
+            while runtime.running and (time_remaining := due - time.monotonic()) > 0:
+                time.sleep(min(time_remaining, _LONGEST_SLEEP))
                 self._chores()
         if (raw := self._faults.newest()) is not None:
             self._fault = messages.decode_string(raw)
@@ -223,7 +227,7 @@ class SimulatorNode:
 
 
 def main() -> int:
-    """The executable."""
+    """Run the node."""
     options = {"progress_file": "", "summary_file": "", "wait_for_recorder": False}
     return run_node("simulator", lambda runtime: SimulatorNode(runtime).run(), **options)
 

@@ -1,4 +1,4 @@
-"""The node that decides the path of the foot in the air."""
+"""The node that plans the swing foot trajectory."""
 
 import sys
 
@@ -18,7 +18,7 @@ def _run(runtime: NodeRuntime) -> None:
 
 
 def main() -> int:
-    """The executable."""
+    """Run the node."""
     return run_node("swing_foot", _run)
 
 

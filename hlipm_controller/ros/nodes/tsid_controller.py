@@ -25,7 +25,9 @@ from hlipm_controller.signals import Command, Fault, Mode, Order, Sensors
 from hlipm_controller.wire import layout
 from hlipm_controller.wire.messages import decode_string
 
-_PATIENCE = 3.0  # [s] of wall time that a simulation waits for a planner that has answered before
+_PLANNER_TIMEOUT = (
+    3.0  # Wall time that a simulation waits for a planner that has responded before [s].
+)
 _PLANS = layout.STEP_PLAN, layout.FORWARD_PLAN, layout.LATERAL_PLAN, layout.FOOT_PLAN
 _NO_PLANNERS = (
     "the planners do not answer. If this lasts, check that longitudinal_planner, lateral_mpc and "
@@ -34,7 +36,7 @@ _NO_PLANNERS = (
 
 
 class ControllerNode:
-    """A shell round `Controller`."""
+    """Connects `Controller` to the topics and services."""
 
     def __init__(self, runtime: NodeRuntime, robot: Robot) -> None:
         settings = runtime.settings
@@ -53,7 +55,7 @@ class ControllerNode:
             else AsyncSensorInput(runtime, robot, guard)
         )
         self._asked: deque[float] = deque(maxlen=100)
-        self._answered: float | None = None  # the time of the last state that got its plans
+        self._answered: float | None = None  # The time of the last state whose plans arrived.
         self._time = self._failsafe_time = float("-inf")
         self._last: Command | None = None
         self._objections = runtime.inbox(topics.START_INHIBIT) if settings.driven else None
@@ -67,19 +69,22 @@ class ControllerNode:
         runtime = self._runtime
         try:
             while runtime.running:
-                if (news := self._take()) is not None:
-                    self._tick(news)
+                if (sample := self._take()) is not None:
+                    self._tick(sample)
                 if runtime.spin_services(0.05 if self._lockstep else 0.01):
                     self._allowed()
                     self._outputs.status(self._controller, self._feed.problem)
         finally:
             if not self._lockstep and (command := self._controller.last_command()) is not None:
-                for _ in range(5):  # a driver may listen with best effort
+                for _ in range(5):  # Repeat it, because a driver may subscribe with best effort.
                     self._outputs.command(command)
                     time.sleep(0.01)
 
     def _take(self) -> Sensors | float | None:
-        """On a robot a plan ends the wait too, so that it is read before the next state comes."""
+        """Wait for the next sensor input.
+
+        On a robot a plan also ends the wait, so that it is read before the next state arrives.
+        """
         if (
             isinstance(self._feed, AsyncSensorInput)
             and self._asked
@@ -88,20 +93,20 @@ class ControllerNode:
             return self._feed.take(self._plans.last)
         return self._feed.take()
 
-    def _tick(self, news: Sensors | float) -> None:
-        now = news.time if isinstance(news, Sensors) else news
+    def _tick(self, sample: Sensors | float) -> None:
+        now = sample.time if isinstance(sample, Sensors) else sample
         if now < self._time and self._runtime.settings.run.playback:
             self._controller = Controller(self._robot, self._runtime.settings)
         self._time = now
         controller = self._controller
         self._collect_plans(now)
-        if self._lockstep and not self._runtime.running:  # this tick may lack its plans
+        if self._lockstep and not self._runtime.running:  # This tick may lack its plans.
             return
-        if isinstance(news, Sensors):
-            command, state = controller.tick(news)
+        if isinstance(sample, Sensors):
+            command, state = controller.tick(sample)
         else:
             command, state = controller.silence(now, self._feed.since)
-        if command is None and self._lockstep:  # the simulator waits for an answer to every tick
+        if command is None and self._lockstep:  # The simulator waits for a command on every tick.
             command = replace(self._last or controller.limp_command(), time=now)
         if command is not None:
             self._outputs.command(command)
@@ -116,13 +121,13 @@ class ControllerNode:
         controller.prepare()
 
     def _collect_plans(self, now: float) -> None:
-        """In simulation, plans count from a fixed tick. On a robot, from when they come."""
+        """Accept new plans: at a fixed tick in simulation, and on arrival on a robot."""
         asked = self._asked
         controller = self._controller
         waits = self._lockstep and not controller.mode.latched
         if not asked or (waits and not is_due(asked[0], now)):
             return
-        deadline = time.monotonic() + _PATIENCE
+        deadline = time.monotonic() + _PLANNER_TIMEOUT
         while asked and self._runtime.running and (not waits or is_due(asked[0], now)):
             found = self._plans.take(waits)
             if found is not None:
@@ -140,7 +145,7 @@ class ControllerNode:
                 self._say_what_is_missing()
 
     def _say_what_is_missing(self) -> None:
-        """For a simulation in which some planner has never answered, as with `--without`."""
+        """Report a planner that has never responded in a simulation, as with `--without`."""
         text = why_no_plans(self._runtime.node, _PLANS)
         self._runtime.status(DiagnosticStatus.WARN, text)
         if text != self._waiting_for:
@@ -160,7 +165,10 @@ class ControllerNode:
         return response
 
     def _lacks_planners(self) -> str:
-        """A take-over would latch at once without them, and a node may still be loading."""
+        """Return a refusal if the planners do not respond, or else an empty string.
+
+        A take-over without them would latch a fault at once, and a node may still be loading.
+        """
         controller = self._controller
         timeout = self._runtime.settings.safety.plan_timeout
         if controller.mode != Mode.WAITING or controller.fault != Fault.NONE:
@@ -175,7 +183,7 @@ def _run(runtime: NodeRuntime) -> None:
 
 
 def main() -> int:
-    """The executable."""
+    """Run the node."""
     return run_node("tsid_controller", _run, robot_description="")
 
 

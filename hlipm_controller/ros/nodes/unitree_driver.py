@@ -1,4 +1,4 @@
-"""The node between a Unitree robot's own protocol and the controller's topics."""
+"""The node that bridges a Unitree robot's own protocol and the controller's topics."""
 
 import json
 import sys
@@ -22,11 +22,11 @@ from hlipm_controller.wire.cdr import MalformedMessage
 from hlipm_controller.wire.impedance import ImpedanceDecoder
 from hlipm_controller.wire.messages import Encoder
 
-_CHORES = 0.02  # [s]
+_SERVICE_PERIOD = 0.02  # Period of the service calls and other housekeeping [s].
 
 
 class DriverNode:
-    """A shell round `Driver`. One thread waits in turn for a state, and for its command."""
+    """Connects `Driver` to the topics. One thread waits in turn for a state and its command."""
 
     def __init__(self, runtime: NodeRuntime, robot: Robot, checking: bool) -> None:
         settings = runtime.settings
@@ -41,42 +41,46 @@ class DriverNode:
         self._commands = runtime.listen(topics.TRIAL if checking else layout.IMPEDANCE_COMMANDS)
 
     def drive(self) -> None:
-        """Until the node is ended. However that comes about, the motors are left damped."""
+        """Drive until the node exits. The motors are left damped, whatever the cause."""
         runtime = self._runtime
         driver = self.driver
-        desk = OperatorInterface(self._runtime, self.driver)
-        owed = 0.0  # the stamp of the newest state, until its command comes
-        looked = 0.0  # when it last looked for a state
+        operator = OperatorInterface(self._runtime, self.driver)
+        pending_stamp = 0.0  # The stamp of the newest state, until its command arrives.
+        last_poll = 0.0  # The wall time of the last poll for a state.
         with closing(driver):
             while runtime.running:
-                raw = self._take(expected=bool(owed) and driver.guard.phase == Phase.DRIVING)
+                raw = self._take(
+                    expected=bool(pending_stamp) and driver.guard.phase == Phase.DRIVING
+                )
                 wall = time.monotonic()
-                # A prompt command goes out first. After a stall, the state must be seen first.
-                if raw is not None and wall - looked < 2 * PERIOD:
+                # A prompt command is sent first. After a stall, the state must be read first.
+                if raw is not None and wall - last_poll < 2 * PERIOD:
                     sensors = None
                 else:
                     sensors = driver.sense(wall)
-                    looked = wall
+                    last_poll = wall
                 if raw is not None:
-                    with suppress(MalformedMessage):  # as if it were lost
+                    with suppress(MalformedMessage):  # A malformed command is treated as lost.
                         command = self._decoder(raw)
                         driver.command(command, self._decoder.marked, wall)
-                        owed *= command.time < owed - 1e-5
+                        if not command.time < pending_stamp - 1e-5:
+                            pending_stamp = 0.0
                 if sensors is not None:
                     self._publish(*self._encoder.sensors(sensors))
-                    owed = sensors.time
+                    pending_stamp = sensors.time
                 driver.keep(wall, sensors is not None)
                 # Between a command and the next state there is time to spare.
                 if runtime.spin_services(
-                    _CHORES, busy=bool(owed) and driver.guard.phase == Phase.DRIVING
+                    _SERVICE_PERIOD,
+                    busy=bool(pending_stamp) and driver.guard.phase == Phase.DRIVING,
                 ):
                     driver.look_round(wall)
-                    desk.attend(wall)
-        if desk.fault:
-            raise HlipmError(desk.fault)
+                    operator.attend(wall)
+        if operator.fault:
+            raise HlipmError(operator.fault)
 
     def check(self, result: Path) -> None:
-        """Pass the states on and time the trial commands, until the node is ended."""
+        """Forward the states and time the trial commands, until the node exits."""
         runtime = self._runtime
         driver = self.driver
         check = LinkCheck(driver, runtime.settings)
@@ -89,12 +93,12 @@ class DriverNode:
             if (sensors := driver.sense(wall)) is not None:
                 self._publish(*self._encoder.sensors(sensors))
             check.note(wall)
-            if runtime.spin_services(_CHORES):
+            if runtime.spin_services(_SERVICE_PERIOD):
                 driver.listen(wall)
         result.write_text(json.dumps(check.verdict(is_real_time(), wall)), encoding="utf-8")
 
     def _take(self, expected: bool) -> bytes | None:
-        """The newest command, after a wait for one if it is `expected`, or else for a state."""
+        """Return the newest command. First wait for one if `expected`, or else for a state."""
         if expected:
             self._runtime.wait((self._commands,), PERIOD)
         else:
@@ -103,7 +107,7 @@ class DriverNode:
         return raw
 
     def _publish(self, joints: bytes, imu: bytes) -> None:
-        self._imu(imu)  # first, as the joint states set the controller going
+        self._imu(imu)  # The IMU goes first, because the joint states wake the controller.
         self._joints(joints)
 
 
@@ -123,7 +127,7 @@ def _run(runtime: NodeRuntime) -> None:
 
 
 def main() -> int:
-    """The executable. With a `result_file` it only checks, and can send the motors nothing."""
+    """Run the node. With a `result_file` it only checks, and cannot command the motors."""
     return run_node("unitree_driver", _run, result_file="")
 
 

@@ -30,7 +30,7 @@ _PERIOD = 0.05  # [s]
 
 
 class Browser:
-    """Joins the live view to the topics and services."""
+    """Connects the live view to the topics and services."""
 
     def __init__(self, runtime: NodeRuntime, robot: Robot) -> None:
         from hlipm_controller.view.live import LiveView  # viser is an extra
@@ -39,7 +39,8 @@ class Browser:
         self._stamped = runtime.settings.ros.cmd_vel_stamped
         self._view = LiveView(robot, runtime.settings)
         self._decoder = Decoder(robot.joint_names)
-        print(self._view.invitation, flush=True)  # of a node's two streams, the user sees this one
+        # The user sees a node's stdout but not its stderr.
+        print(self._view.invitation, flush=True)
         self._joints = runtime.listen(layout.JOINT_STATES, 8)
         self._odom = runtime.listen(layout.ODOM)
         self._merger = JointMerger(robot.joint_names)
@@ -56,13 +57,14 @@ class Browser:
         }
 
     def update(self, state: WalkState | None) -> None:
-        """Pass on what the user did, and draw."""
+        """Forward the user's input, and draw the state."""
         if (command := self._view.command()) is not None:
             self._drive(command)
         while not self._view.events.empty():
             event = self._view.events.get()
             if isinstance(event, Order):
-                self._clients[event].call_async(Trigger.Request())  # the state shows the answer
+                # The walk state shows the result.
+                self._clients[event].call_async(Trigger.Request())
             elif isinstance(event, NavigationRequest) and event.goal is not None:
                 self._goals.publish(_goal_message(*event.goal))
             elif isinstance(event, tuple):
@@ -83,7 +85,7 @@ class Browser:
                 self._view.show(q, state)
 
     def _drive(self, command: tuple[float, float, float]) -> None:
-        """The publisher comes with the first command, in the type that others publish."""
+        """Publish a velocity. The first call creates the publisher, in the type others use."""
         node = self._node
         name = topics.CMD_VEL.name
         if self._commands is None:
@@ -130,7 +132,7 @@ def _run(runtime: NodeRuntime) -> None:
 
 
 def main() -> int:
-    """The executable."""
+    """Run the node."""
     return run_node("viewer", _run, browser=False, markers=True)
 
 

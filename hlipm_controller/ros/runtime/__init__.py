@@ -1,1 +1,1 @@
-"""What every node is made of."""
+"""The infrastructure that all nodes share."""

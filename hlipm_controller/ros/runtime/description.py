@@ -1,4 +1,4 @@
-"""The robot's model for a node: from `robot.urdf`, or else from robot_description."""
+"""Loads a node's robot model from `robot.urdf`, or else from robot_description."""
 
 import math
 import time
@@ -12,7 +12,7 @@ from hlipm_controller.wire.messages import decode_string
 
 
 def load_robot(runtime: NodeRuntime, deadline: float = math.inf) -> Robot | None:
-    """The robot, or None if the node is ended, or the monotonic `deadline` passes, in the wait."""
+    """Return the robot, or None if the node exits or the monotonic `deadline` passes first."""
     if text := runtime.options.get("robot_description"):
         return Robot(runtime.settings, text)
     if runtime.settings.robot.urdf or runtime.settings.simulated:

@@ -29,7 +29,7 @@ def declare_settings(node: Any, options: dict[str, object]) -> tuple[Settings, d
     settings = from_flat(given, f"parameters of {node.get_name()}")
     declarations = []
     for name, value in flatten(settings).items():
-        if value == []:  # ROS has no type for an empty list
+        if value == []:  # ROS cannot infer the type of an empty list.
             value = (
                 Parameter.Type.STRING_ARRAY
                 if catalog()[name].kind is str

@@ -20,7 +20,7 @@ def synchronized_inputs(
 ) -> Iterator[tuple[Planner, list[Any]]]:
     """Yield the planner with each walk state and the earlier `plans` for it, until the node ends.
 
-    The planner is made anew after a reset, and when time goes back, as when a bag restarts.
+    The planner is recreated after a reset, and when time jumps back, as when a bag restarts.
     """
     planner = make(runtime.settings)
     join = TimeSynchronizer(runtime, WALK_STATE, *plans)

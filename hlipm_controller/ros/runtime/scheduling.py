@@ -1,22 +1,24 @@
-"""How the nodes share the processor."""
+"""CPU affinity and scheduling priorities of the nodes."""
 
 import os
 from contextlib import suppress
 
 from hlipm_controller.ros.bringup.graph import CONTROLLER_NODES, DRIVER, WATCHDOG
 
-_BUSY = ("simulator", "tsid_controller")  # where there are just two cores, each keeps one
-# The planners rank with the torque controller: on a slow computer it would else starve them.
+# On a computer with two cores, each of these is pinned to one.
+_BUSY = ("simulator", "tsid_controller")
+# The planners have the torque controller's priority, or it would starve them on a slow computer.
 _RANKS = {DRIVER: 2} | dict.fromkeys((*CONTROLLER_NODES, WATCHDOG, "sensor_check", "recorder"), 1)
 
 
 def favour_throughput(node: str) -> None:
-    """Set every thread of this process up for a simulation, where latency does not count.
+    """Schedule every thread of this process for a simulation, where latency does not matter.
 
     By default each message wakes a DDS thread that pushes a node off its core, with its caches.
     On two cores that halves the speed.
     """
-    with suppress(AttributeError, OSError):  # not Linux, or not allowed: it only runs slower
+    # Off Linux or without permission, the node only runs slower.
+    with suppress(AttributeError, OSError):
         cores = sorted(os.sched_getaffinity(0))
         for thread in map(int, os.listdir("/proc/self/task")):
             if os.sched_getscheduler(thread) == os.SCHED_OTHER:
@@ -26,9 +28,9 @@ def favour_throughput(node: str) -> None:
 
 
 def favour_latency(priority: int) -> None:
-    """Put every thread of this process before ordinary programs, where that is allowed.
+    """Give every thread of this process a real-time priority, where that is permitted.
 
-    DDS's threads are included: a message passes through one of them.
+    This includes the DDS threads, because every message passes through one of them.
     """
     with suppress(AttributeError, OSError):
         for thread in map(int, os.listdir("/proc/self/task") if priority else ()):
@@ -36,18 +38,19 @@ def favour_latency(priority: int) -> None:
 
 
 def is_real_time() -> bool:
-    """Whether `favour_latency` has had its effect."""
+    """Return whether `favour_latency` has taken effect."""
     return os.sched_getscheduler(0) == os.SCHED_FIFO
 
 
 def rank(node: str, lowest: int) -> int:
-    """The priority of a node beside a driver. That comes first, so that no other can starve it."""
+    """Return a node's priority in a run with a driver, which is highest so it is never starved."""
     return lowest and lowest + _RANKS.get(node, 0)
 
 
 def set_realtime_priority(node: str, lowest: int) -> None:
-    """Give this node its priority. The recorder receives at it, and writes once the walk allows."""
+    """Set this node's priority. The recorder receives at it, but writes at the `lowest` one."""
     favour_latency(rank(node, lowest))
     if node == "recorder":
         with suppress(AttributeError, OSError):
-            os.sched_setscheduler(0, os.SCHED_FIFO, os.sched_param(lowest))  # this thread alone
+            # This affects only the calling thread.
+            os.sched_setscheduler(0, os.SCHED_FIFO, os.sched_param(lowest))

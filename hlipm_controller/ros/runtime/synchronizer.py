@@ -1,4 +1,4 @@
-"""Matches the states and plans that answer one another, by their time."""
+"""Matches each walk state with the plans computed from it, by their time."""
 
 from collections.abc import Callable
 from typing import Any
@@ -10,7 +10,7 @@ from hlipm_controller.wire import layout, trajectories
 from hlipm_controller.wire.cdr import MalformedMessage
 from hlipm_controller.wire.records import RecordCodec
 
-_RESTART = 1.0  # [s] a message this far ahead is left over from before time went back
+_RESTART = 1.0  # A message this far ahead is left over from before time jumped back [s].
 
 
 def _decoder(topic: layout.Topic) -> Callable[[bytes], Any]:
@@ -24,7 +24,7 @@ def _decoder(topic: layout.Topic) -> Callable[[bytes], Any]:
 
 
 class TimeSynchronizer:
-    """Give it the topics in the order in which they are published."""
+    """Collects messages of equal time. Pass the topics in the order of their publication."""
 
     def __init__(self, runtime: NodeRuntime, *topics: layout.Topic) -> None:
         self._runtime = runtime
@@ -33,11 +33,11 @@ class TimeSynchronizer:
 
     @property
     def last(self) -> RawSubscription:
-        """Of the topic that completes a set."""
+        """The subscription to the topic that completes a set."""
         return self._inputs[-1][0]
 
     def take(self, wait: bool) -> list[Any] | None:
-        """The next full set, or None. With `wait`, it first sleeps a little for what is missing."""
+        """Return the next complete set, or None. With `wait`, wait briefly for a missing part."""
         heads = self._heads
         while True:
             for index in reversed(range(len(heads))):
@@ -53,7 +53,7 @@ class TimeSynchronizer:
                     try:
                         heads[index] = decode(raw)
                     except MalformedMessage:
-                        continue  # as if it were lost, which the watchdogs judge
+                        continue  # Treat it as lost, which the watchdogs detect.
             times = [head.time for head in heads]
             first = min(times)
             last = max(times)

@@ -1,4 +1,4 @@
-"""From a robot to its certified push: measure the bounds, prove the push, and check it."""
+"""Certifies a push for a robot: measures the error bounds, proves the push, and checks it."""
 
 import contextlib
 import logging
@@ -20,11 +20,14 @@ from hlipm_controller.settings.sections.base import Section
 from hlipm_controller.settings.sections.walking import BoundSettings
 from hlipm_controller.simulation.experiments.error_identification import Measured, NoWalk, Prober
 
-SIDES = {"forward": (0, (1,)), "backward": (0, (-1,)), "sideways": (1, (1, -1))}  # axis and signs
-_VERSION = 3  # raise it when the model, the probes or the planner change
-_ROOM = 1.1  # bounds over the largest errors that were seen
-_FIRST, _STEP, _ROUNDS = 0.7, 0.2, 3  # probes, as shares of the push that is proved with no errors
-CHECKED = 1000  # pushes from each side
+# The axis and the signs of a push from each side.
+SIDES = {"forward": (0, (1,)), "backward": (0, (-1,)), "sideways": (1, (1, -1))}
+_VERSION = 3  # Increase this when the model, the probes or the planner change.
+_BOUND_MARGIN = 1.1  # Ratio of the bounds to the largest errors observed.
+# The first probe and its change per round, as fractions of the push that is proved with no errors,
+# and the number of rounds.
+_FIRST, _STEP, _ROUNDS = 0.7, 0.2, 3
+CHECKED = 1000  # Number of Monte Carlo pushes from each side.
 
 
 class Side(Section):
@@ -32,10 +35,10 @@ class Side(Section):
 
     Attributes:
         proved_ns: The impulse that the model survives with every error within the bounds.
-        probed_ns: The impulse with which these were measured.
-        pushed_bounds: On the errors of the step in which the push begins.
-        later_bounds: On those of all other steps.
-        steps: The most that any state of the set needs, to be back in the walk.
+        probed_ns: The impulse with which the bounds were measured.
+        pushed_bounds: Error bounds of the step in which the push begins.
+        later_bounds: Error bounds of all other steps.
+        steps: The most steps that any state of the set needs to return to the periodic gait.
     """
 
     proved_ns: float = 0.0
@@ -54,9 +57,7 @@ class PushCertificate(Section):
     """What a robot is certified to survive in a straight walk.
 
     Attributes:
-        sides: Those from which any push is certified.
-        bounds: For a walk's margins: the later bounds of all sides, if together they leave a set.
-        impulse_per_shift: From a shift of xi to an impulse [N s/m].
+        sides: The certificate of each side from which some push is certified.
         reason: Why a side is missing, if one is.
     """
 
@@ -67,7 +68,7 @@ class PushCertificate(Section):
 
     @property
     def push(self) -> dict[str, float]:
-        """The impulse from each side, or 0 [N s]."""
+        """The certified impulse from each side, or 0 [N s]."""
         return {name: self.sides.get(name, Side()).push for name in SIDES}
 
     def __str__(self) -> str:
@@ -79,9 +80,9 @@ class PushCertificate(Section):
 
 
 def certify(settings: Settings, speed: float, quick: bool = False) -> PushCertificate:
-    """The certificate at this forward speed [m/s], from the cache if it is there.
+    """Return the certificate at this forward speed [m/s], from the cache if it is there.
 
-    A `quick` one stops probing as soon as each side has a fair push.
+    With `quick`, probing stops as soon as each side has a reasonable push.
     """
     if not 0 < speed <= settings.limits.forward_speed:
         raise InputError(
@@ -109,7 +110,10 @@ def certify(settings: Settings, speed: float, quick: bool = False) -> PushCertif
 def lost_pushes(
     settings: Settings, found: PushCertificate, name: str, count: int, seed: int = 0
 ) -> int:
-    """Of `count` seeded pushes, half of them of the certified size, how many the pendulum loses."""
+    """Count the falls of the pendulum in `count` seeded pushes.
+
+    Half of the pushes have the certified size, and the others are smaller.
+    """
     rng = np.random.default_rng(seed)
     side = found.sides[name]
     axis, signs = SIDES[name]
@@ -121,16 +125,19 @@ def lost_pushes(
 
 
 def proved_shift(regions: tuple[Region, Region], pushed: BoundSettings, name: str) -> float:
-    """How far a push from this side may move xi, with these bounds on its step [m]."""
+    """Return how far a push from this side may shift the DCM, given its step's bounds [m]."""
     axis, signs = SIDES[name]
     return min(largest_shift(regions, pushed, axis, sign) for sign in signs)
 
 
 def _measure(settings: Settings, speed: float, quick: bool) -> PushCertificate:
-    """Errors grow with the push, so bounds count only up to the size that they were measured at."""
+    """Probe and prove each side.
+
+    Errors grow with the push, so bounds hold only up to the impulse at which they were measured.
+    """
     grids = Grid(AxisOrbit(settings, speed, 0)), Grid(AxisOrbit(settings, speed, 1))
     prober = Prober(settings, grids)
-    walk = around(prober.calm, _ROOM).model_copy(update={"speed": speed})
+    walk = around(prober.calm, _BOUND_MARGIN).model_copy(update={"speed": speed})
     calm = _regions(grids, walk)
     scale = prober.impulse_per_shift
     for axis, region in zip(("forward", "sideways"), calm, strict=True):
@@ -150,7 +157,9 @@ def _measure(settings: Settings, speed: float, quick: bool) -> PushCertificate:
             runs = [one for one, tried in zip(measured, tries, strict=True) if tried[0] == name]
             if not runs or any(one.fell for one in runs):
                 continue
-            runs += taken[name] * (sizes[name] > best[name].probed_ns)  # smaller ones count too
+            # The errors of smaller probes count too.
+            if sizes[name] > best[name].probed_ns:
+                runs += taken[name]
             side = _prove(grids, prober, name, runs, sizes[name])
             if side.push > best[name].push:
                 alone = PushCertificate(sides={name: side}, bounds=walk, impulse_per_shift=scale)
@@ -162,7 +171,8 @@ def _measure(settings: Settings, speed: float, quick: bool) -> PushCertificate:
 
     sides = {name: side for name, side in best.items() if side.push}
     together = around(
-        prober.calm + [step for name in sides for one in taken[name] for step in one.later], _ROOM
+        prober.calm + [step for name in sides for one in taken[name] for step in one.later],
+        _BOUND_MARGIN,
     )
     if not all(region.exists for region in _regions(grids, together)):
         together = next(iter(sides.values())).later_bounds
@@ -170,12 +180,12 @@ def _measure(settings: Settings, speed: float, quick: bool) -> PushCertificate:
         sides=sides,
         bounds=together.model_copy(update={"speed": speed}),
         impulse_per_shift=scale,
-        reason=reason * (len(sides) < len(SIDES)),
+        reason=reason if len(sides) < len(SIDES) else "",
     )
 
 
 def _next_probe(best: Side, ideal: float, index: int, quick: bool) -> float:
-    """The impulse for this round [N s], or 0. The second goes towards what the first proved."""
+    """Return this round's impulse [N s], or 0. The second moves towards what the first proved."""
     smaller = (_FIRST - _STEP * index) * ideal
     if best.push <= smaller / 2:
         return _rounded(smaller)
@@ -189,8 +199,8 @@ def _next_probe(best: Side, ideal: float, index: int, quick: bool) -> float:
 def _prove(
     grids: tuple[Grid, Grid], prober: Prober, name: str, runs: list[Measured], probed: float
 ) -> Side:
-    pushed = around([step for one in runs for step in one.pushed], _ROOM)
-    later = around(prober.calm + [step for one in runs for step in one.later], _ROOM)
+    pushed = around([step for one in runs for step in one.pushed], _BOUND_MARGIN)
+    later = around(prober.calm + [step for one in runs for step in one.later], _BOUND_MARGIN)
     regions = _regions(grids, later)
     return Side(
         proved_ns=_rounded(prober.impulse_per_shift * proved_shift(regions, pushed, name)),
@@ -206,6 +216,6 @@ def _regions(grids: tuple[Grid, Grid], bounds: BoundSettings) -> tuple[Region, R
 
 
 def _rounded(impulse: float) -> float:
-    """Down to three digits."""
+    """Round down to three significant digits."""
     unit = 10.0 ** (math.floor(math.log10(impulse)) - 2) if impulse else 1.0
     return float(f"{impulse // unit * unit:.3g}")

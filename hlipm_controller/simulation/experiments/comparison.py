@@ -1,4 +1,4 @@
-"""Walks several variants of the settings over the same seeds, and sums up how each did."""
+"""Runs several variants of the settings over the same seeds, and summarises each."""
 
 import cmath
 import math
@@ -17,17 +17,17 @@ from hlipm_controller.signals import Support
 from hlipm_controller.simulation.direct import Frame, walk
 
 METRICS = "speed_error_mps", "cop_error_m", "cost_of_transport"
-_SHORTEST_WAY = 0.1  # [m] under which a cost of transport means nothing
+_MIN_DISTANCE = 0.1  # The cost of transport is meaningless over a shorter distance [m].
 
 
 class Result(NamedTuple):
     """One walk. The metrics are over its second half, and NaN if it did not complete.
 
     Attributes:
-        push_delay_s: By how much its pushes were put off, to meet another moment of the stride.
-        speed_error_mps: Between the mean true velocity and the mean commanded one.
-        cop_error_m: RMS, between the planned and the measured CoP in single support.
-        cost_of_transport: The joints' absolute work over weight and distance.
+        push_delay_s: Delay of the pushes, which moves them to another phase of the stride.
+        speed_error_mps: Difference between the mean true and the mean commanded velocity.
+        cop_error_m: RMS distance between the planned and the measured CoP in single support.
+        cost_of_transport: The joints' absolute work divided by weight and distance.
     """
 
     variant: str
@@ -41,11 +41,11 @@ class Result(NamedTuple):
 
 
 class _Meter:
-    """An observer of the direct loop."""
+    """An observer of the direct loop that collects samples for the metrics."""
 
     def __init__(self, start: float) -> None:
         self._start = start
-        self.velocities: list[complex] = []  # in the robot's frame
+        self.velocities: list[complex] = []  # These are in the robot's frame.
         self.requests: list[complex] = []
         self.cop_errors: list[float] = []
         self.powers: list[float] = []
@@ -65,7 +65,7 @@ class _Meter:
 
 
 def measure(variant: str, settings: Settings, seed: int, push_delay: float) -> Result:
-    """Walk once, with this seed and with the pushes put off by `push_delay` [s]."""
+    """Walk once, with this seed and with the pushes delayed by `push_delay` [s]."""
     pushes = [[time + push_delay, x, y] for time, x, y in rows(settings.run.pushes, 3)]
     settings = with_overrides(settings, {"plant.seed": seed, "run.pushes": pushes})
     robot = Robot(settings)
@@ -79,7 +79,7 @@ def measure(variant: str, settings: Settings, seed: int, push_delay: float) -> R
         speed_error = float(abs(velocity - np.mean(meter.requests)))
         if meter.cop_errors:
             cop_error = math.sqrt(np.mean(np.square(meter.cop_errors)))
-        if abs(velocity) * settings.run.duration / 2 > _SHORTEST_WAY:
+        if abs(velocity) * settings.run.duration / 2 > _MIN_DISTANCE:
             cost = float(np.mean(meter.powers) / (robot.mass * GRAVITY * abs(velocity)))
     ending = summary["outcome"], summary["sim_time_s"]
     return Result(variant, seed, push_delay, *ending, speed_error, cop_error, cost)
@@ -105,7 +105,7 @@ def compare(
     )
     try:
         parallel = Parallel(n_jobs=jobs, return_as="generator")
-    except ValueError:  # this backend gives all results at once
+    except ValueError:  # This backend returns all results at once.
         parallel = Parallel(n_jobs=jobs)
     results = []
     for result in parallel(tasks):
@@ -115,7 +115,7 @@ def compare(
 
 
 def summarise(results: Sequence[Result]) -> dict[str, dict[str, Any]]:
-    """By variant: the survival with Wilson's 95 % interval, and each metric's mean."""
+    """Return each variant's survival count with Wilson's 95 % interval, and its mean metrics."""
     summaries = {}
     for name in dict.fromkeys(result.variant for result in results):
         own = [result for result in results if result.variant == name]

@@ -1,4 +1,4 @@
-"""Pushes a whole robot, to measure how far its steps depart from the certified model."""
+"""Pushes the full robot model, to measure how far its steps depart from the certified model."""
 
 import cmath
 import os
@@ -16,9 +16,9 @@ from hlipm_controller.settings.schema import Settings
 from hlipm_controller.signals import Support, WalkState
 from hlipm_controller.simulation.experiments.forked_trials import Branch, Trial
 
-MOMENTS = 4  # of a step, in each round
-_START, _SETTLING = 0.3, 5  # [s] of standing, and steps at the full speed
-_WATCHED = 3  # touchdowns after the end of a push
+MOMENTS = 4  # Number of phases of a step that each round probes.
+_START, _SETTLING = 0.3, 5  # Standing time [s], and number of settling steps at full speed.
+_WATCHED = 3  # Number of touchdowns observed after the end of a push.
 
 
 class NoWalk(HlipmError):
@@ -38,13 +38,13 @@ class Prober:
     """One straight walk, from which each push branches off.
 
     Attributes:
-        impulse_per_shift: A push on the pelvis moves xi by its impulse over this [N s/m]. As it
-            also turns the robot about the CoM, that is m omega z over the pelvis's height.
+        impulse_per_shift: Impulse on the pelvis per unit shift of the DCM xi [N s/m]. The push also
+            turns the robot about the CoM, so this is m omega z divided by the pelvis height.
         calm: The errors of the undisturbed walk.
     """
 
     def __init__(self, settings: Settings, grids: tuple[Grid, Grid]) -> None:
-        """Walks up to the speed of the grids. Raises NoWalk."""
+        """Walk up to the speed of the grids. Raise `NoWalk` if the robot cannot."""
         self._grids = grids
         self._line = grids[0].line
         self._rounds = 0
@@ -55,7 +55,7 @@ class Prober:
             "run.duration": 0.0,
         }
         self._trial = Trial(with_overrides(settings, straight))
-        self._firsts: list[WalkState] = []  # of each step
+        self._firsts: list[WalkState] = []  # The first walk state of each step.
         self._walk_on(
             _START + speed / settings.limits.acceleration + _SETTLING * self._line.duration
         )
@@ -67,7 +67,7 @@ class Prober:
         self.calm = [errors(grids, *pair) for pair in pairwise(switches)]
 
     def round(self, impulses: Sequence[complex]) -> list[Measured]:
-        """Push with each of these, ahead + i left [N s], at moments between the last round's."""
+        """Apply each impulse, given as x + iy [N s], at phases between the last round's."""
         found = [Measured() for _ in impulses]
         running = []
         count = len(self._firsts)

@@ -1,4 +1,4 @@
-"""A walk that branches: each push runs in a forked copy, which saves the walk up to it."""
+"""Runs each push in a forked copy of one walk, so that the walk up to it is simulated once."""
 
 import os
 import pickle
@@ -19,7 +19,7 @@ Result = TypeVar("Result")
 
 
 class Trial:
-    """The simulator and the walker, tick by tick."""
+    """Steps the simulator and the walker together."""
 
     def __init__(self, settings: Settings) -> None:
         robot = Robot(settings)
@@ -29,7 +29,7 @@ class Trial:
         self._on_the_way: deque[Command | None] = deque()
 
     def tick(self) -> bool:
-        """False once the robot has fallen, or the controller has latched."""
+        """Advance one tick. Return False once the robot has fallen or a fault is latched."""
         simulator = self.simulator
         walker = self.walker
         sensors = simulator.sense()
@@ -45,7 +45,7 @@ class Branch(Generic[Result]):
     def __init__(self, work: Callable[[], Result]) -> None:
         self._pipe, end = os.pipe()
         with warnings.catch_warnings():
-            warnings.simplefilter("ignore", DeprecationWarning)  # the child touches no lock
+            warnings.simplefilter("ignore", DeprecationWarning)  # The child process uses no lock.
             self._child = os.fork()
         if self._child == 0:
             try:
@@ -56,13 +56,13 @@ class Branch(Generic[Result]):
         os.close(end)
 
     def cancel(self) -> None:
-        """End it, in place of waiting for its result."""
+        """Kill the child process without waiting for its result."""
         os.kill(self._child, signal.SIGKILL)
         os.waitpid(self._child, 0)
         os.close(self._pipe)
 
     def result(self) -> Result:
-        """Wait for what it returns."""
+        """Wait for the function's return value."""
         with os.fdopen(self._pipe, "rb") as pipe:
             answer = pipe.read()
         os.waitpid(self._child, 0)

@@ -12,33 +12,34 @@ from hlipm_controller.settings.schema import PlantSettings
 from hlipm_controller.signals import TICK, Array
 
 # Ranges at plant.drivetrain = 1. These are plausible for planetary gears, and are not measured.
-_BACKLASH = 0.003, 0.012  # [rad] from end to end
-_FLEX = 0.008, 0.028  # [rad] at the rated torque
+_BACKLASH = 0.003, 0.012  # Total width of the gap [rad].
+_FLEX = 0.008, 0.028  # Deflection at the rated torque [rad].
 _ENCODER_STEP = math.tau / 2**15, math.tau / 2**13  # [rad]
 _IMU_LAG = 0.001, 0.005  # [s]
-_LATE_COMMANDS = 0.01, 0.04  # the fraction of the commands
+_LATE_COMMANDS = 0.01, 0.04  # Fraction of the commands that arrive late.
 MOST_LATENESS = 6  # [ticks]
 # These span what the logs of a physical Unitree G1 show.
 _SPEED_OFFSET = -0.021, 0.021  # [rad/s]
 _SPEED_NOISE = 0.003, 0.03  # [rad/s]
-_TORQUE_STEP, _TORQUE_NOISE = (6e-4, 8e-4), (4e-4, 1.6e-3)  # of the rated torque
+# Both are fractions of the rated torque.
+_TORQUE_STEP, _TORQUE_NOISE = (6e-4, 8e-4), (4e-4, 1.6e-3)
 _GYRO_BIAS, _GYRO_NOISE = (-0.008, 0.008), (0.005, 0.011)  # [rad/s]
 _IMU_TILT = 0.01, 0.035  # [rad]
 
-_LINK_SIDE = 0.3  # the fraction of a joint's armature that turns with its link, past the backlash
-_LIGHTEST = 3e-5  # [s^2] times the rated torque: the least inertia on either side of a gear
-_STIFFEST = 0.6  # k dt^2 / J of a link: a tick could not follow a stiffer spring
+_LINK_SIDE = 0.3  # Fraction of a joint's armature that turns with its link, past the backlash.
+_LIGHTEST = 3e-5  # Least inertia on either side of a gear, per unit of rated torque [s^2].
+_STIFFEST = 0.6  # Largest k dt^2 / J of a link. One tick could not integrate a stiffer spring.
 
 
 @dataclass(frozen=True)
 class Drivetrain:
-    """One draw, in SI units. Arrays have an entry for each joint, or for each of the IMU's axes.
+    """One random drivetrain, in SI units. Arrays have an entry per joint or per IMU axis.
 
     Attributes:
-        flex: By how much a gear gives at its rated torque [rad].
+        flex: Deflection of a gear at its rated torque [rad].
         late_commands: The fraction of the commands that come up to `MOST_LATENESS` ticks late.
         imu_lag: Time constant of the IMU's own filter.
-        imu_mount: The real IMU's axes in those of the model's.
+        imu_mount: Rotation of the real IMU relative to the model's.
     """
 
     backlash: Array
@@ -56,7 +57,7 @@ class Drivetrain:
 
 
 def draw_drivetrain(robot: Robot, plant: PlantSettings) -> Drivetrain | None:
-    """That of this seed, or None for rigid joints."""
+    """Draw the drivetrain of this seed, or return None for rigid joints."""
     if not plant.drivetrain or plant.kind == "ideal":
         return None
     random = np.random.default_rng([plant.seed, 2])
@@ -88,7 +89,7 @@ def draw_drivetrain(robot: Robot, plant: PlantSettings) -> Drivetrain | None:
 
 
 def link_armature(robot: Robot) -> Array:
-    """What a plant keeps of the model's armature, when the rotors are in `Gears`."""
+    """Return the armature that stays in the plant when `Gears` simulates the rotors."""
     least = np.r_[np.zeros(6), _LIGHTEST * rated_torque(robot)]
     return np.asarray(np.maximum(_LINK_SIDE * robot.model.armature, least))
 
@@ -101,9 +102,8 @@ class Gears:
     The spring acts on the twist that is expected a tick later, which damps it by k times a tick.
 
     Attributes:
-        inertia: J, of each rotor [kg m^2].
-        position: Of each rotor, as its encoder would read it [rad]. Likewise `speed` [rad/s].
-        torque: On each link, during the last tick [N m].
+        inertia: Inertia J of each rotor [kg m^2].
+        torque: Torque on each link during the last tick [N m].
     """
 
     def __init__(self, robot: Robot, drivetrain: Drivetrain, q: Array, v: Array) -> None:
@@ -115,14 +115,16 @@ class Gears:
         self.speed = v[6:].copy()
         self.torque = np.zeros(len(rated))
         self._half_gap = drivetrain.backlash / 2
-        self._response = TICK / self.inertia  # [rad/s for each N m over a tick]
+        # Speed change per unit torque over one tick [rad/s per N m].
+        self._response = TICK / self.inertia
         link = felt_inertia(robot, q, link_armature(robot))
         compliance = np.maximum(drivetrain.flex / rated, TICK**2 / (_STIFFEST * link))
         self._stiffness = 1 / (compliance + TICK * self._response)
 
     def transmit(self, motor_torque: Array, link_position: Array, link_speed: Array) -> Array:
         """Advance the rotors by a tick, and return the torques on the links."""
-        coasting = self.speed + self._response * motor_torque  # without the spring
+        # This is the speed without the spring.
+        coasting = self.speed + self._response * motor_torque
         twist = self.position - link_position + TICK * (coasting - link_speed)
         slack = np.minimum(np.maximum(twist, -self._half_gap), self._half_gap)
         self.torque = self._stiffness * (twist - slack)

@@ -1,4 +1,4 @@
-"""How one simulated robot differs from its model. The controller is told none of it."""
+"""The differences between a simulated robot and its model, all unknown to the controller."""
 
 import math
 from dataclasses import dataclass
@@ -11,33 +11,33 @@ from hlipm_controller.robot.model import Robot
 from hlipm_controller.settings.schema import PlantSettings
 from hlipm_controller.signals import Array
 
-# At plant.imperfection = 1. They are plausible for geared motors, and not measured on a robot.
-_DELAY = 0.002  # [s] on top of plant.delay
-_TORQUE_LAG = _SPEED_FILTER = 0.003  # [s] time constants
-_DRY_FRICTION = 0.01  # of a joint's torque limit
-_VISCOUS_FRICTION = 0.001  # likewise, for each rad/s
-_MOTOR_ERROR = _MASS_ERROR = 0.1  # the largest, as shares
-_COM_SHIFT = 0.015  # [m] of the heaviest link
-_FULL_LENGTH = 0.6  # [m] a smaller robot's shift is smaller in proportion
-_ENCODER_ERROR = 0.01  # [rad] the largest
+# Values at plant.imperfection = 1. They are plausible for geared motors, but not measured.
+_DELAY = 0.002  # Added to plant.delay [s].
+_TORQUE_LAG = _SPEED_FILTER = 0.003  # Time constants [s].
+_DRY_FRICTION = 0.01  # Fraction of a joint's torque limit.
+_VISCOUS_FRICTION = 0.001  # Fraction of a joint's torque limit per rad/s.
+_MOTOR_ERROR = _MASS_ERROR = 0.1  # Largest relative errors.
+_COM_SHIFT = 0.015  # Shift of the heaviest link's CoM [m].
+_FULL_LENGTH = 0.6  # A robot smaller than this gets a proportionally smaller shift [m].
+_ENCODER_ERROR = 0.01  # Largest encoder offset [rad].
 _IMU_TILT = 0.015  # [rad]
 
 
 @dataclass(frozen=True)
 class Imperfection:
-    """One draw. Arrays have an entry for each joint.
+    """One random set of model errors. Arrays have an entry for each joint.
 
     Attributes:
-        delay: Beyond `plant.delay` [s].
+        delay: Delay in addition to `plant.delay` [s].
         torque_lag: Time constant of the motors' torque [s].
         speed_filter: Time constant of the measured joint speeds [s].
-        dry_friction: [N m]
-        viscous_friction: [N m s/rad]
-        motor_gain: The real torque over the one that the motor believes.
-        encoder_offset: [rad]
-        imu_mount: The real IMU's axes in those of the model's.
-        mass_factor: Of the root's body, and then of each joint's.
-        com_shift: Of the heaviest body, ahead and to the left [m].
+        dry_friction: Coulomb friction [N m].
+        viscous_friction: Viscous friction coefficient [N m s/rad].
+        motor_gain: Ratio of the real torque to the torque that the motor reports.
+        encoder_offset: Error of each encoder's zero [rad].
+        imu_mount: Rotation of the real IMU relative to the model's.
+        mass_factor: Mass multiplier of the root's body, and then of each joint's body.
+        com_shift: Shift of the heaviest body's CoM in x and y [m].
     """
 
     delay: float
@@ -53,7 +53,7 @@ class Imperfection:
 
 
 def draw(robot: Robot, plant: PlantSettings) -> Imperfection:
-    """The faults of this seed. They are apart from the noise, which has the same seed."""
+    """Draw the model errors of this seed, independently of the sensor noise of the same seed."""
     size = plant.imperfection
     joints = len(robot.joint_names)
     length = typical_height(robot)
@@ -82,7 +82,7 @@ def draw(robot: Robot, plant: PlantSettings) -> Imperfection:
 
 
 def perturb_inertias(robot: Robot, model: pin.Model, faults: Imperfection) -> None:
-    """Give a copy of the robot's model its real masses."""
+    """Apply the mass and CoM errors to `model`, a copy of the robot's model."""
     data = model.createData()
     upright = np.r_[0.0, 0.0, 0.0, pin.Quaternion(robot.upright).coeffs(), robot.posture]
     pin.forwardKinematics(model, data, upright)

@@ -1,4 +1,4 @@
-"""The simulated motors: their own loop, their limits, and their gears with their friction."""
+"""The simulated motors, with their PD loops, limits, gears and friction."""
 
 import math
 from collections import deque
@@ -13,18 +13,18 @@ from hlipm_controller.signals import TICK, Array, Command
 from hlipm_controller.simulation.hardware.drivetrain import MOST_LATENESS, Gears, draw_drivetrain
 from hlipm_controller.simulation.hardware.model_errors import Imperfection
 
-TOO_STRONG = 1e6  # [N m] or [N]: the next step would blow the numbers up
-_FADING = 0.4  # the last share of its speed range, over which a motor's torque falls to zero
+TOO_STRONG = 1e6  # A larger torque [N m] or force [N] would make the next step diverge.
+_FADING = 0.4  # Top fraction of the speed range, over which a motor's torque falls to zero.
 # Dry friction is a spring and a damper that slip. These are as stiff as a tick allows.
 _BRISTLE_RATE, _BRISTLE_DAMPING = 0.25 / TICK, 0.3 / TICK
 
 
 class Motors:
-    """Each holds its last command, and closes its loop on every tick.
+    """Motors that hold their last command and close their PD loop on every tick.
 
     Attributes:
-        effort: The torques that the motors believe they give [N m].
-        max_ratio: The largest torque asked for so far, over its limit.
+        effort: The torques that the motors report [N m].
+        max_ratio: The largest ratio of a requested torque to its limit so far.
     """
 
     def __init__(
@@ -35,7 +35,7 @@ class Motors:
         q: Array,
         v: Array | None = None,
     ) -> None:
-        """Start with the robot in this state, or at rest in it."""
+        """Start with the robot in this state, or at rest if `v` is None."""
         self._faults = faults
         self._imperfect = plant.imperfection > 0
         self._limit = robot.effort_limit
@@ -58,7 +58,7 @@ class Motors:
         self._dry = faults.dry_friction
         viscous = faults.viscous_friction
         if plant.kind == "pinocchio" or (plant.kind == "mujoco" and not mjcf_origin(robot.urdf)):
-            self._dry = self._dry + robot.friction  # an MJCF model has its own
+            self._dry = self._dry + robot.friction  # An MJCF model simulates its own friction.
             viscous = viscous + robot.damping
         self._viscous = viscous
         self._rubs = bool(self._dry.any() or viscous.any())
@@ -72,7 +72,7 @@ class Motors:
         self.max_ratio = 0.0
 
     def take(self, command: Command) -> None:
-        """Follow this from now on. The first one is in force already, as the robot stands."""
+        """Queue a command. The first takes effect at once, as the robot is already standing."""
         lateness = 0
         if self._command is None:
             self._command = command
@@ -82,12 +82,12 @@ class Motors:
         self._on_the_way.append((self._tick + lateness, command))
 
     def shafts(self, position: Array, velocity: Array) -> tuple[Array, Array]:
-        """The position and velocity on the motors' side of the gears, for these of the joints."""
+        """Return the position and velocity on the motor side of the gears, given the joints'."""
         gears = self._gears
         return (position, velocity) if gears is None else (gears.position, gears.speed)
 
     def torque(self, position: Array, velocity: Array) -> Array:
-        """What acts on the joints during the next tick, in their true state."""
+        """Return the torques on the joints during the next tick, given their true state."""
         while self._on_the_way and self._on_the_way[0][0] <= self._tick:
             self._command = self._on_the_way.popleft()[1]
         self._tick += 1
@@ -111,19 +111,20 @@ class Motors:
         return np.asarray(torque)
 
     def _wanted(self, position: Array, velocity: Array) -> Array:
-        """effort + kp (position - q) + kd (velocity - v), with q as the encoders have it."""
+        """Return effort + kp (position - q) + kd (velocity - v), with q as the encoders read it."""
         command = self._command
         if command is None:
             return np.zeros(len(position))
         torque = command.torque(position + self._faults.encoder_offset, velocity)
         if command.kd is not None and self._gears is not None:
-            # A motor's loop is far quicker than a tick, so on a bare rotor it is taken implicitly.
+            # A motor's loop is much faster than a tick, so on a bare rotor it is integrated
+            # implicitly.
             weight = command.kd * TICK / self._gears.inertia
             torque = (torque + weight * self._gears.torque) / (1 + weight)
         return torque
 
     def _range(self, velocity: Array) -> tuple[Array, Array]:
-        """A real motor can always brake, but pushes less the faster it turns."""
+        """Return the torque bounds. A motor can always brake, but drives less at high speed."""
         if not self._imperfect:
             return -self._strength, self._strength
         speed = velocity / self._top_speed

@@ -18,11 +18,11 @@ GYRO_NOISE, GYRO_BIAS = 0.003, 0.002  # [rad/s]
 ACCELEROMETER_NOISE, ACCELEROMETER_BIAS = 0.03, 0.03  # [m/s^2]
 FORCE_NOISE, FORCE_BIAS = 2.0, 2.0  # [N]
 TORQUE_NOISE, TORQUE_BIAS = 0.1, 0.1  # [N m]
-_BLOCK = 500  # ticks of noise drawn at once
+_BLOCK = 500  # Number of ticks of noise that are drawn at once.
 
 
 class SensorSuite:
-    """Measures a plant. Call `follow` on every tick, also when nobody reads."""
+    """Measures a plant. Call `follow` on every tick, even if no measurement is read."""
 
     def __init__(self, robot: Robot, settings: Settings, faults: Imperfection) -> None:
         """Draw this run's biases."""
@@ -40,7 +40,8 @@ class SensorSuite:
             for side, frame in ((side, robot.wrench_frames[side]) for side in (LEFT, RIGHT))
         ]
         self._velocity: Array | None = None
-        self._inertial: Array | None = None  # the gyro's reading, then the accelerometer's
+        # The gyro reading, followed by the accelerometer reading.
+        self._inertial: Array | None = None
         self._position = np.zeros(len(robot.joint_names))
 
         self._scale = max(plant.sensor_noise, plant.imperfection, plant.drivetrain)
@@ -73,11 +74,11 @@ class SensorSuite:
         self._row = -1
 
     def follow(self, data: pin.Data, position: Array, speed: Array) -> None:
-        """Take this tick's first-order forward kinematics, and the motors' own state."""
+        """Update from this tick's first-order forward kinematics and the motor-side state."""
         rotation = pin.updateFramePlacement(self._model, data, self._imu).rotation
         twist = pin.getFrameVelocity(self._model, data, self._imu, pin.LOCAL).vector
         velocity = rotation.dot(twist[:3])
-        # The mean over the tick, as an IMU reports it, so that impacts integrate correctly.
+        # Use the mean over the tick, as an IMU does, so that impacts integrate correctly.
         before = velocity if self._velocity is None else self._velocity
         force = ((velocity - before) / TICK - self._gravity).dot(rotation)
         self._velocity = velocity
@@ -108,7 +109,7 @@ class SensorSuite:
         base: BaseState | None,
         effort: Array,
     ) -> Sensors:
-        """The measurements of the last state followed. `wrenches` are in the soles' frames."""
+        """Return the measurements of the last state. `wrenches` are in the soles' frames."""
         assert self._speeds is not None and self._inertial is not None
         left = self._mounted(data, wrenches, 0)
         right = self._mounted(data, wrenches, 1)

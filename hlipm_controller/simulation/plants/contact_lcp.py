@@ -1,4 +1,4 @@
-"""The impulses that keep unilateral constraints: a linear complementarity problem."""
+"""Solves the linear complementarity problem for the impulses of unilateral constraints."""
 
 import numpy as np
 from scipy.linalg.lapack import dposv, dpotrf, dtrtrs
@@ -11,7 +11,7 @@ _PIVOTS = 4
 
 
 def solve_impulses(matrix: Array, bias: Array, guess: Array) -> Array:
-    """The x >= 0 that minimises x'Ax / 2 + b'x, for a positive definite A.
+    """Return the x >= 0 that minimises x'Ax / 2 + b'x, for a positive definite A.
 
     The entries that are positive in `guess` are tried first. They seldom change from one tick to
     the next, and then one linear solve gives the exact answer. Otherwise NNLS finds it.
@@ -29,6 +29,6 @@ def solve_impulses(matrix: Array, bias: Array, guess: Array) -> Array:
         active ^= wrong
     root, failed = dpotrf(matrix)
     if failed or not np.isfinite(root).all() or not np.isfinite(bias).all():
-        return np.full(len(bias), np.nan)  # the state has blown up, which the simulator reports
+        return np.full(len(bias), np.nan)  # The state has diverged, which the simulator reports.
     target = dtrtrs(root, -bias, trans=1)[0]
     return np.asarray(nnls(root, target, maxiter=100 * len(bias))[0])

@@ -12,7 +12,7 @@ from hlipm_controller.simulation.plants.interface import Plant
 
 
 def make_plant(robot: Robot, settings: PlantSettings, q: Array, v: Array) -> Plant:
-    """The plant that `plant.kind` names, in this state."""
+    """Create the plant that `plant.kind` names, in this state."""
     if settings.kind == "pinocchio":
         from hlipm_controller.simulation.plants.pinocchio_plant import PinocchioPlant
 

@@ -10,9 +10,11 @@ from hlipm_controller.simulation.plants.pinocchio_plant import PinocchioPlant
 
 # The paper's planner switches feet on the CoM's position, whether or not the foot has landed.
 _ON_FLOOR = 0.03  # [m]
-_IMPACT = 0.05  # [m/s] from which the floor stops a foot, for a planner that waits for contact
+# Speed above which the floor stops a foot, for a planner that waits for contact [m/s].
+_IMPACT = 0.05
 _NO_EFFECT = ("added_mass", "imperfection", "drivetrain")
-_HELD = 0.1  # share of the weight from which a foot stays in place under a push
+# A foot that carries more than this fraction of the weight stays in place under a push.
+_HELD = 0.1
 
 
 class IdealPlant(PinocchioPlant):
@@ -50,7 +52,7 @@ class IdealPlant(PinocchioPlant):
         self.v = self.v + acceleration * TICK
 
     def _response(self, push: Array | None, fixed: Array, landing: Array) -> Array:
-        """The acceleration that a push and an impact add, with the `fixed` feet on the floor."""
+        """Return the acceleration that a push and an impact add, with the `fixed` feet held."""
         model = self.model
         data = self._data
         force = np.zeros(model.nv)

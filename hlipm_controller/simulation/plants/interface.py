@@ -11,7 +11,7 @@ from hlipm_controller.signals import Array
 from hlipm_controller.simulation.hardware.drivetrain import link_armature
 from hlipm_controller.simulation.hardware.model_errors import draw, perturb_inertias
 
-_LOAD_RADIUS = 0.1  # [m] of the ball that stands for the added mass
+_LOAD_RADIUS = 0.1  # Radius of the sphere that represents the added mass [m].
 
 
 class Plant(Protocol):
@@ -20,7 +20,7 @@ class Plant(Protocol):
     Attributes:
         model: The robot as it really is, with the added mass.
         q: Configuration, in Pinocchio's convention.
-        v: Velocity, likewise.
+        v: Velocity, in Pinocchio's convention.
         wrenches: Force, then torque of the floor on the left and the right foot during the last
             step, each in its sole's frame, shape (2, 6).
     """
@@ -39,7 +39,7 @@ class Plant(Protocol):
 
 
 def loaded_model(robot: Robot, settings: PlantSettings) -> pin.Model:
-    """A copy of the model with its real masses, and a load at the torso's centre of mass."""
+    """Return a copy of the model with its mass errors, and the payload at the torso's CoM."""
     model = pin.Model(robot.model)
     added_mass = settings.added_mass
     if settings.imperfection:
@@ -54,10 +54,10 @@ def loaded_model(robot: Robot, settings: PlantSettings) -> pin.Model:
 
 
 def in_root_axes(push: Array, q: Array) -> Array:
-    """A force and a torque in world axes, as Pinocchio's free joint takes them."""
+    """Convert a force and a torque from world axes to those of Pinocchio's free joint."""
     return np.asarray(push.reshape(2, 3) @ pin.XYZQUATToSE3(q[:7]).rotation).ravel()
 
 
 def on_free_joint(push: Array, q: Array) -> Array:
-    """The same for MuJoCo's free joint, which takes only the torque in the root's axes."""
+    """Convert a world wrench for MuJoCo's free joint, which has only the torque in root axes."""
     return np.concatenate((push[:3], in_root_axes(push, q)[3:]))

@@ -16,14 +16,16 @@ from hlipm_controller.simulation.plants.contact_lcp import solve_impulses
 from hlipm_controller.simulation.plants.interface import in_root_axes, loaded_model
 from hlipm_controller.simulation.terrain import Terrain
 
-_CORNER_RANGE = 0.004  # [m] a corner further from the floor is left out of the step
-_STOP_RANGE = 0.02  # [rad] the same for a joint and its stop
-_RECOVERY = 0.1  # share of an overlap that one step removes
-_RECOVERY_SPEED = 0.05  # [m/s] at most, so that an overlap never throws the robot
-_SOFTNESS = 1e-4  # [m/s per N s] makes the forces of four coplanar corners unique
-_GLIDE = 2.0  # [m/s] the largest correction for sliding
-_EDGES = 32  # four for each of eight corners
-# The speed at which a gap may close: all of it in one step, while overlaps open slowly.
+_CORNER_RANGE = 0.004  # A corner further from the floor is left out of the step [m].
+_STOP_RANGE = 0.02  # A joint stop further from its joint is left out of the step [rad].
+_RECOVERY = 0.1  # Fraction of a penetration that one step removes.
+# Largest recovery speed, so that a penetration never throws the robot [m/s].
+_RECOVERY_SPEED = 0.05
+# Regularisation that makes the forces of four coplanar corners unique [m/s per N s].
+_SOFTNESS = 1e-4
+_GLIDE = 2.0  # Largest correction for sliding [m/s].
+_EDGES = 32  # There are four cone edges at each of eight corners.
+# A gap may close completely in one step, while a penetration recovers slowly.
 _GAPS = np.array([-_RECOVERY_SPEED * TICK / _RECOVERY, 0.0, 1.0])
 _APPROACH = np.array([-_RECOVERY_SPEED, 0.0, 1.0 / TICK])
 _SUM = np.ones((4, 1), complex)
@@ -43,8 +45,9 @@ class PinocchioPlant:
         self._terrain = Terrain(settings)
         self._soles = robot.soles[LEFT], robot.soles[RIGHT]
         self._friction = settings.friction
-        self._corners = np.c_[robot.corners, np.ones(4)].repeat(4, axis=0).T.copy()  # by edge
-        # From a sole's twist to the velocities of its corners, in its own axes.
+        # One column per edge.
+        self._corners = np.c_[robot.corners, np.ones(4)].repeat(4, axis=0).T.copy()
+        # These map a sole's twist to the velocities of its corners, in its own axes.
         self._levers = np.array([np.c_[np.eye(3), -pin.skew(c)] for c in robot.corners])
         self._force = np.zeros(model.nv)
 
@@ -155,7 +158,7 @@ class PinocchioPlant:
 
 
 def _xy_as_complex(vectors: Array) -> Array:
-    """A view x + iy, shape (..., 1), of vectors (..., 3). `.view(complex)` needs numpy 1.23."""
+    """View vectors (..., 3) as x + iy, shape (..., 1). `.view(complex)` needs numpy 1.23."""
     return np.ndarray((*vectors.shape[:-1], 1), complex, vectors, strides=vectors.strides)
 
 

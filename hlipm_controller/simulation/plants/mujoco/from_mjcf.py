@@ -1,4 +1,4 @@
-"""A user's MJCF model, set on the plant's floor and given the plant's faults."""
+"""Prepares a user's MJCF model: adds the plant's floor and applies its model errors."""
 
 import math
 from pathlib import Path
@@ -16,13 +16,16 @@ from hlipm_controller.signals import LEFT, RIGHT, TICK
 from hlipm_controller.simulation.plants.interface import loaded_model
 from hlipm_controller.simulation.plants.mujoco.from_pinocchio import write_mjcf
 
-MOST_SUBSTEPS = 10  # in a tick, for a model that asks for a shorter step
+MOST_SUBSTEPS = 10  # Most substeps per tick, for a model that asks for a shorter time step.
 _ALL_BITS, _SOLE_BIT = (1 << 31) - 1, 1 << 29
 _OFF = mujoco.mjtDisableBit
 
 
 def compile_own_model(path: Path, robot: Robot, settings: PlantSettings) -> mujoco.MjModel:
-    """Its shapes, contacts, friction, springs, tendons, linkages and solver stay its own."""
+    """Compile the model as a plant.
+
+    It keeps its own shapes, contacts, friction, springs, tendons, linkages and solver.
+    """
     source = MjcfModel(path, contacts=True)
     spec = source.spec
     plain = source.compile()
@@ -34,10 +37,12 @@ def compile_own_model(path: Path, robot: Robot, settings: PlantSettings) -> mujo
         drive = drives[plain.joint(joint.name).id]
         if joint.name in robot.joint_names:
             rotor = rotors[robot.joint_names.index(joint.name)]
-            # A rotor that an actuator brings is counted already.
+            # The rotor inertia that an actuator adds is already counted.
             joint.armature = max(rotor - (drive.armature - joint.armature), 0.0)
-        elif drive.in_loop:  # a crank's rotor goes where its torque does, or the rod would ring
-            joint.armature *= not drive.motor
+        # A crank's rotor inertia moves to where its torque is applied, or the rod would ring.
+        elif drive.in_loop:
+            if drive.motor:
+                joint.armature = 0.0
         elif drive.motor and not drive.mimic and drive.pinned is None:
             _lock(spec, joint)
     _part_overlaps(spec, plain, robot)
@@ -57,14 +62,14 @@ def _set_options(option: Any, robot: Robot, settings: PlantSettings) -> None:
     option.timestep = TICK / max(substeps, 1)
     option.gravity = robot.model.gravity.linear
     needed = int(_OFF.mjDSBL_CONSTRAINT) | int(_OFF.mjDSBL_CONTACT) | int(_OFF.mjDSBL_GRAVITY)
-    # The motors' torques go straight to the joints, and a blow-up must reach the referee.
+    # The motors' torques go straight to the joints, and `GroundTruthMonitor` must see a divergence.
     unused = int(_OFF.mjDSBL_ACTUATION) | int(_OFF.mjDSBL_AUTORESET)
     unused |= 0 if settings.enforce_limits else int(_OFF.mjDSBL_LIMIT)
     option.disableflags = (option.disableflags & ~needed) | unused
 
 
 def _weigh(spec: Any, plain: mujoco.MjModel, robot: Robot, settings: PlantSettings) -> None:
-    """Each body gets the errors that `loaded_model` gives to the part that it belongs to."""
+    """Give each body the errors that `loaded_model` gives to the part that it belongs to."""
     model = robot.model
     real = loaded_model(robot, settings.model_copy(update={"added_mass": 0.0}))
     torso = model.frames[robot.torso].parentJoint
@@ -85,7 +90,8 @@ def _weigh(spec: Any, plain: mujoco.MjModel, robot: Robot, settings: PlantSettin
         body.ipos = given.ipos + shift @ frame.placement.rotation
         body.iquat = given.iquat
         body.ialt.type = mujoco.mjtOrientation.mjORIENTATION_QUAT
-        if body.joints and given.mass[0] < 1e-8 and part.mass < 2e-3:  # as the controller's model
+        # A massless body gets the same small mass as in the controller's model.
+        if body.joints and given.mass[0] < 1e-8 and part.mass < 2e-3:
             body.mass = drawn.mass
             body.inertia = np.diag(drawn.inertia)
         if settings.added_mass and frame.parentJoint == torso and load is not None:
@@ -107,7 +113,10 @@ def _lock(spec: Any, joint: Any) -> None:
 
 
 def _part_overlaps(spec: Any, plain: mujoco.MjModel, robot: Robot) -> None:
-    """Two shapes along one limb that overlap in the standing pose would jam the joint between."""
+    """Exclude contacts between shapes of one limb that overlap in the standing pose.
+
+    They would jam the joint between them.
+    """
     data = mujoco.MjData(plain)
     data.qpos[[plain.joint(name).qposadr[0] for name in robot.joint_names]] = robot.posture
     mujoco.mj_fwdPosition(plain, data)
@@ -119,7 +128,7 @@ def _part_overlaps(spec: Any, plain: mujoco.MjModel, robot: Robot) -> None:
 def _lay_floor(
     source: MjcfModel, plain: mujoco.MjModel, robot: Robot, settings: PlantSettings
 ) -> None:
-    """The floor that the settings describe, and a sole for a foot that has nothing to touch it."""
+    """Add the floor that the settings describe, and a sole to a foot with no collision shape."""
     spec = source.spec
     ours = mujoco.MjSpec.from_string(write_mjcf(robot, robot.model, settings))
     for geom in ours.worldbody.geoms:
@@ -139,7 +148,7 @@ def _lay_floor(
 
 
 def foot_bodies(engine: mujoco.MjModel, robot: Robot, side: int) -> list[int]:
-    """The body that a leg's last joint moves, and all that hang on it."""
+    """Return the body that a leg's last joint moves, and all its descendants."""
     last = engine.joint(robot.joint_names[robot.legs[side][-1]])
     return _hanging_on(engine, int(last.bodyid[0]))
 

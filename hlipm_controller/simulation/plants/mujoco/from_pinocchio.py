@@ -12,13 +12,13 @@ from hlipm_controller.settings.schema import PlantSettings
 from hlipm_controller.signals import LEFT, RIGHT, TICK
 from hlipm_controller.simulation.terrain import EXTENT, Terrain
 
-_BALL = 0.003  # [m] radius of the sphere at each corner of a sole
-_DEPTH = 1.0  # [m] half the thickness of the floor
-_SOLREF, _SOLIMP = "0.004 1", "0.98 0.998 0.0005"  # about as stiff as a 1 ms step allows
+_BALL = 0.003  # Radius of the sphere at each corner of a sole [m].
+_DEPTH = 1.0  # Half the thickness of the floor [m].
+_SOLREF, _SOLIMP = "0.004 1", "0.98 0.998 0.0005"  # These are about as stiff as a 1 ms step allows.
 
 
 def write_mjcf(robot: Robot, model: pin.Model, settings: PlantSettings) -> str:
-    """The XML. Body and joint i are named `j<i>`, and the soles are the sites `left`, `right`."""
+    """Return the XML. Body and joint i are named `j<i>`. The sole sites are `left` and `right`."""
     root = Element("mujoco")
     bounds = {"boundmass": "1e-9", "boundinertia": "1e-12", "balanceinertia": "true"}
     SubElement(root, "compiler", bounds, angle="radian")

@@ -14,11 +14,12 @@ from hlipm_controller.signals import LEFT, RIGHT, TICK, Array
 from hlipm_controller.simulation.plants.interface import loaded_model, on_free_joint
 from hlipm_controller.simulation.plants.mujoco.from_mjcf import compile_own_model, foot_bodies
 
-_CLOSING_STEPS, _LONGEST_STEP = 30, 0.3  # of Newton's method, and [rad]
+# Number of Newton iterations, and their longest step [rad].
+_CLOSING_STEPS, _LONGEST_STEP = 30, 0.3
 
 
 class MjcfPlant:
-    """See `Plant`. The model may have joints that the controller knows nothing of.
+    """A `Plant` whose model may have joints that the controller does not know.
 
     Attributes:
         engine: MuJoCo's model.
@@ -48,7 +49,8 @@ class MjcfPlant:
         data.qvel[:3] = pin.XYZQUATToSE3(q[:7]).rotation @ v[:3]
         self._close_loops()
 
-        self._soles: list[tuple[int, pin.SE3]] = []  # each foot's body, and the sole in it
+        # Each foot's body, and the placement of the sole in it.
+        self._soles: list[tuple[int, pin.SE3]] = []
         self._foot_of_geom = np.full(engine.ngeom, -1)
         for row, side in enumerate((LEFT, RIGHT)):
             bodies = foot_bodies(engine, robot, side)
@@ -70,7 +72,7 @@ class MjcfPlant:
         self.wrenches = self._floor_wrenches()
 
     def _floor_wrenches(self) -> Array:
-        """From the contacts, as a rod or the other leg may pull on a foot too."""
+        """Sum the floor contacts only, because a rod or the other leg may also load a foot."""
         engine = self.engine
         data = self.data
         local = np.zeros(6)
@@ -81,7 +83,8 @@ class MjcfPlant:
         points = contacts.pos
         for index, feet in enumerate(self._foot_of_geom[contacts.geom].tolist()):
             if any(on_floor[index]) and max(feet) >= 0:
-                mujoco.mj_contactForce(engine, data, index, local)  # on the second geom
+                # This is the force on the second geom.
+                mujoco.mj_contactForce(engine, data, index, local)
                 force = pin.Force(local if on_floor[index][0] else -local)
                 totals[max(feet)] += pin.SE3(frames[index].T, points[index]).act(force)
         return np.array(
@@ -102,5 +105,5 @@ class MjcfPlant:
             inverse = np.linalg.pinv(jacobian[:, hidden], 1e-4)
             change[hidden] = -inverse @ data.efc_pos[: data.ne]
             data.qvel[hidden] -= inverse @ jacobian @ data.qvel
-            share = _LONGEST_STEP / max(np.abs(change).max(), _LONGEST_STEP)
-            mujoco.mj_integratePos(engine, data.qpos, change, share)
+            fraction = _LONGEST_STEP / max(np.abs(change).max(), _LONGEST_STEP)
+            mujoco.mj_integratePos(engine, data.qpos, change, fraction)

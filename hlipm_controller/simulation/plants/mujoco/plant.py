@@ -12,7 +12,7 @@ from hlipm_controller.simulation.plants.mujoco.from_pinocchio import write_mjcf
 
 
 class MujocoPlant:
-    """See `Plant`.
+    """A `Plant` that simulates the Pinocchio model in MuJoCo.
 
     Attributes:
         engine: MuJoCo's model.
