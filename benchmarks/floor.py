@@ -3,7 +3,7 @@
 import numpy as np
 import pinocchio as pin
 
-from hlipm_controller.control.wbc.tasks import tsid
+from hlipm_controller.control.wbc.model import tsid
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.settings.load import load_settings
 from hlipm_controller.signals import LEFT, RIGHT

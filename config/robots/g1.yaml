@@ -1,7 +1,7 @@
 # Made by `hlipm import-robot`. docs/settings.md explains every setting.
-# Certified push: 10.4 forward, 18.9 backward, 3.82 sideways N s, at 0.57 m/s.
-# Trial: it walked 28 steps at 1.14 m/s and stopped, tilting by 0.06 rad at most.
-# Limit: the torque of "right_hip_pitch_joint" limits the speed: a faster trial walk failed.
+# Certified push: 7.32 forward, 18.9 backward, 3.48 sideways N s, at 0.53 m/s.
+# Trial: it walked 24 steps at 0.96 m/s and stopped, tilting by 0.04 rad at most.
+# Limit: the length of the legs limits the speed.
 # Check: the rotor inertia is guessed as 0.013 kg m^2.
 /**:
   ros__parameters:
@@ -71,13 +71,13 @@
       double_support: 0.041
     limits:
       # Largest forward command [m/s].
-      forward_speed: 1.14
+      forward_speed: 1.05
       # Largest backward command [m/s].
-      backward_speed: 1.14
+      backward_speed: 1.0
       # Largest sideways command [m/s].
-      sideways_speed: 0.598
+      sideways_speed: 0.5
       # Largest turning command [rad/s].
-      turn_rate: 1.62
+      turn_rate: 1.6
       # Whether a mixed command is slowed, so that its shares of these add up to under 1.
       shared: true
       # Largest change of speed [m/s^2].
@@ -91,9 +91,9 @@
       # Most by which a step ahead exceeds the nominal one [m]. 0: no bound.
       lunge: 0.304
       # Highest given footstep [m]. 0: 0.32 CoM heights.
-      step_up: 0.177
+      step_up: 0.19
       # Deepest one [m]. 0: 0.32 CoM heights.
-      step_down: 0.19
+      step_down: 0.203
       # Narrowest step, centre to centre [m].
       min_width: 0.101
       # Widest step [m].
@@ -116,26 +116,26 @@
       velocity_weight: 0.00919
     bounds:
       # At which they were measured [m/s]. 0: no margins.
-      speed: 0.57
+      speed: 0.53
       # Of the mean CoP of a step, forward [m].
-      cop_x: [0.0, 0.098]
+      cop_x: [0.0, 0.031]
       # The same towards the swing foot's side [m].
-      cop_y: [-0.028, 0.018]
+      cop_y: [-0.028, 0.032]
       # Of the foothold, forward [m].
-      foothold_x: [-0.007, 0.014]
+      foothold_x: [-0.012, 0.015]
       # The same towards the swing foot's side [m].
-      foothold_y: [-0.002, 0.011]
+      foothold_y: [-0.003, 0.01]
       # Of a foothold at the leg's limits, forward [m].
       reach_x: [0.0, 0.0]
       # The same towards the swing foot's side [m].
       reach_y: [0.0, 0.0]
       # Of the time of a step [s].
-      step_time: [-0.111, 0.019]
+      step_time: [-0.108, 0.047]
     tsid:
       # Stiffness of the CoM height.
       height_gain: 59.8
       # Stiffness of the swing foot.
-      foot_gain: 326.0
+      foot_gain: 435.0
       # Stiffness of the torso's orientation.
       torso_gain: 163.0
       # Stiffness of the joint posture.

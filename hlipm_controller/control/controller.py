@@ -8,6 +8,7 @@ from hlipm_controller.control.clock import Clock, ControllerOutput
 from hlipm_controller.control.locomotion import Locomotion
 from hlipm_controller.control.state_reporter import StateReporter
 from hlipm_controller.estimation.encoder_unwrap import EncoderUnwrapper
+from hlipm_controller.estimation.robot_state import RobotState
 from hlipm_controller.estimation.state_estimator import StateEstimator
 from hlipm_controller.planning.pipeline import FallbackPlanners
 from hlipm_controller.planning.plans import Plans
@@ -45,7 +46,7 @@ class Controller:
         self._modes = Modes()
         self._clock = Clock()
         self._watchdogs = Watchdogs(settings)
-        self._body = StateEstimator(robot, settings)
+        self._estimator = StateEstimator(robot, settings)
         self._locomotion = Locomotion(robot, settings, pose)
         self._damping_command = DampingCommand(robot, settings, pose)
         self._fallback = FallbackPlanners(settings)
@@ -77,7 +78,8 @@ class Controller:
     @property
     def base(self) -> BaseState | None:
         """The estimate of the root link."""
-        return self._body.base()
+        state = self._estimator.state
+        return None if state is None else state.base()
 
     @property
     def tick_us(self) -> Vector3:
@@ -91,7 +93,7 @@ class Controller:
         if (period := clock.since_measurement(sensors.time)) == 0:
             return None, None
         if period < 0 and self.mode == Mode.WAITING:
-            self._body = StateEstimator(self._robot, self._settings)
+            self._estimator = StateEstimator(self._robot, self._settings)
         elif period < 0:
             self._latch(Fault.TIME_REVERSED, f"time went back by {-period:.3f} s")
             clock.bridge(sensors.time)
@@ -112,7 +114,7 @@ class Controller:
 
     def prepare(self) -> None:
         """Once the command is sent, this makes the next tick quicker. It changes no result."""
-        self._body.prepare()
+        self._estimator.prepare()
 
     def silence(self, time: float, since: float = math.inf) -> ControllerOutput:
         """The same for a time at which no measurement came. At first the motors just hold.
@@ -183,27 +185,32 @@ class Controller:
             self._invalid_reason = f"the {part} is NaN, missing or absurd"
             return Fault.INVALID_STATE, self._invalid_reason
         looks = self._monitor.frozen or self._reporter.due(sensors.time)
-        self._invalid_reason = self._monitor.listen(sensors) if looks else ""
+        self._invalid_reason = self._monitor.check_frozen(sensors) if looks else ""
         return Fault.FROZEN_STATE, self._invalid_reason
 
     def _control(self, time: float, sensors: Sensors) -> Command | None:
         if reason := self._watchdogs.state_came_late(time):
             self._latch(Fault.STALE_STATE, reason)
         self._watchdogs.sensed = time
-        self._body.update(sensors, None if self.mode == Mode.WAITING else self._command)
+        state = self._estimator.update(
+            sensors, None if self.mode == Mode.WAITING else self._command
+        )
         if self.mode == Mode.WAITING:
             if self._reporter.due(time) or not self._check.seen:
                 self._check.add(sensors)
             if not self._starts_itself or self.fault != Fault.NONE:
                 return None
             self._starts_itself = False
-            self._locomotion.begin(time, self._body)
+            self._locomotion.begin(time, state)
             self._engage(Event.BEGIN)
-        self._supervise(time)
+        self._supervise(time, state)
         if self.mode == Mode.DAMPING:
             self._command = self._damping_command.command(time, sensors)
             return self._command
-        command = self._locomotion.tick(time, self._body)
+        walked = self._locomotion.startup is None
+        command = self._locomotion.tick(time, state)
+        if walked and self._locomotion.startup is None:
+            self._locomotion.adapt(time, self._estimator)
         if self._locomotion.startup is not None or self.mode == Mode.RAMPING:
             self._follow_startup()
         if command is None:
@@ -225,16 +232,18 @@ class Controller:
                 self._intent = Intent.HOLD
             self._modes.on(Event.LIFTED)
 
-    def _supervise(self, time: float) -> None:
+    def _supervise(self, time: float, state: RobotState) -> None:
         if self.mode != Mode.DAMPING:
             standing = self._locomotion.contacts.support == Support.STANDING
-            self._monitor.oscillations.update(time, self._body.torque, standing)
+            self._monitor.oscillations.update(time, state.torque, standing)
         if self._reporter.due(time) and (
-            found := self._monitor.watch(time, self._body, self._locomotion.whole_body.posture)
+            found := self._monitor.check_motion(
+                time, state, self._locomotion.tasks.controller.posture
+            )
         ):
             fault, reason, hopeless = found
             if fault == Fault.OSCILLATION:
-                self._body.links.calm()
+                self._estimator.links.calm()
             self._latch(fault, reason)
             if hopeless:
                 self._modes.give_up(reason)
@@ -258,7 +267,7 @@ class Controller:
         return self._command
 
     def _answer(self, command: Command | None) -> ControllerOutput:
-        state = self._reporter.report(self._clock.now, self._body, self._intent)
+        state = self._reporter.report(self._clock.now, self._estimator.state, self._intent)
         if state and self._valid and self.mode == Mode.STOPPING and not self._locomotion.startup:
             self._locomotion.plans = self._fallback.plan(state)
         return self._clock.stamped(command and self._turns.send(command), state)
@@ -280,7 +289,8 @@ class Controller:
         if self.mode == Mode.WAITING:
             if findings := self.findings():
                 return False, ". ".join(findings)
-            self._locomotion.take_over(self._clock.now, self._body)
+            assert self._estimator.state is not None
+            self._locomotion.take_over(self._clock.now, self._estimator.state)
             self._engage(Event.START)
             return True, "moving to the standing pose, then following cmd_vel"
         if self.mode == Mode.RAMPING:
@@ -311,11 +321,11 @@ class Controller:
         # The intent stays HOLD: it must not walk off on a command that is still being sent.
         self._modes.reset(in_ramp=motion.startup is not None)
         if self.mode == Mode.WAITING:
-            self._body = StateEstimator(self._robot, self._settings)
+            self._estimator = StateEstimator(self._robot, self._settings)
             self._valid = False
         shift = self._clock.rejoin()
         motion.contacts.start -= shift
-        self._body.time_offset += shift
+        self._estimator.time_offset += shift
         watchdogs.sensed = watchdogs.solved = watchdogs.planned = self._clock.now
         self._monitor = FaultMonitor(self._robot, self._settings)
         motion.plans = None

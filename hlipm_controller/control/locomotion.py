@@ -1,15 +1,17 @@
-"""From the body's state and the plans to a command, for a robot that is under control."""
+"""From the robot's state and the plans to a command, for a robot that is under control."""
 
 import math
 
 from hlipm_controller.control.actuation.impedance import JointImpedance
+from hlipm_controller.control.actuation.interface import ActuatorInterface
+from hlipm_controller.control.actuation.torque import TorqueMotors
 from hlipm_controller.control.startup.foot_leveling import FootLeveler
 from hlipm_controller.control.startup.stand_up import StandUp
 from hlipm_controller.control.startup.suspended import SuspendedHold
 from hlipm_controller.control.walking.contact_state_machine import ContactStateMachine
 from hlipm_controller.control.walking.stabilizer import Stabilizer
-from hlipm_controller.control.wbc.controller import WholeBodyController
-from hlipm_controller.control.wbc.tasks import TorsoWeights
+from hlipm_controller.control.walking.walking_tasks import TorsoWeights, WalkingTasks
+from hlipm_controller.estimation.robot_state import RobotState
 from hlipm_controller.estimation.state_estimator import StateEstimator
 from hlipm_controller.footsteps.footstep import LEVEL
 from hlipm_controller.lipm.gait import GRAVITY
@@ -24,27 +26,26 @@ _NEAR = 0.08  # in CoM heights: a foothold this near to the nominal one has hard
 
 
 class Locomotion:
-    """Hangs, ramps to the standing pose, or walks.
+    """Holds a hanging robot, moves it to the standing pose, or walks it.
 
     Attributes:
         omega: The pendulum's frequency [rad/s].
         plans: The newest that may be followed.
-        prelude: What comes before the walk, or None.
+        startup: What comes before the walk, or None.
     """
 
     def __init__(self, robot: Robot, settings: Settings, pose: Array) -> None:
         """`pose` is the standing configuration."""
         self._settings = settings
         self._pose = pose
-        self._learns = settings.learns
         legs = {side: measure_leg(robot, side, pose) for side in (LEFT, RIGHT)}
         self.omega = math.sqrt(GRAVITY / settings.gait.com_height)
         self.contacts = ContactStateMachine(settings, self.omega)
-        self.stabilizer = Stabilizer(settings, legs)
-        self.whole_body = WholeBodyController(robot, settings, pose, list(legs.values()))
-        self._impedance = None
+        self.stabilizer = Stabilizer(robot, settings, legs)
+        self.tasks = WalkingTasks(robot, settings, pose, list(legs.values()))
+        self._motors: ActuatorInterface = TorqueMotors()
         if settings.motors.interface == "impedance":
-            self._impedance = JointImpedance(robot, settings, pose, self.whole_body.limits)
+            self._motors = JointImpedance(robot, settings, pose, self.tasks.limits)
         self._foot_leveler = FootLeveler(robot, pose)
         self._torso_weights = TorsoWeights.RECOVERY
         self._easy_speed = _EASY * settings.limits.forward_speed
@@ -57,58 +58,53 @@ class Locomotion:
         """Whether it holds the legs of a robot in the air."""
         return isinstance(self.startup, SuspendedHold)
 
-    def begin(self, time: float, body: StateEstimator) -> None:
+    def begin(self, time: float, state: RobotState) -> None:
         """Walk on from the settings' initial state."""
         self.plans = None
-        self.stabilizer.begin(time, body, self.contacts.stance)
+        self.stabilizer.begin(time, state, self.contacts.stance)
         self.contacts.begin(time)
 
-    def take_over(self, time: float, body: StateEstimator, lifted: bool = False) -> None:
+    def take_over(self, time: float, state: RobotState, lifted: bool = False) -> None:
         """Start again from whatever pose the robot is in."""
-        if body.gantry.hangs:
+        if state.suspended:
             self.startup = SuspendedHold(
-                self._settings, self._pose, time, body, lifted, self._foot_leveler
+                self._settings, self._pose, time, state, lifted, self._foot_leveler
             )
         else:
-            self.startup = StandUp(self._settings, self._pose, time, body)
+            self.startup = StandUp(self._settings, self._pose, time, state)
         self.plans = None
         self.contacts.stand(time)
-        self.stabilizer.begin(time, body, self.contacts.stance)
+        self.stabilizer.begin(time, state, self.contacts.stance)
 
-    def tick(self, time: float, body: StateEstimator) -> Command | None:
+    def tick(self, time: float, state: RobotState) -> Command | None:
         """The command, or None if the QP fails."""
-        if body.gantry.hangs != self.hangs and not self.contacts.ideal_switch:
-            self.take_over(time, body, lifted=True)
+        if state.suspended != self.hangs and not self.contacts.ideal_switch:
+            self.take_over(time, state, lifted=True)
+        whole_body = self.tasks.controller
         if isinstance(self.startup, SuspendedHold):
-            command = self.startup.tick(time, body, self.whole_body)
-            if command is None or self._impedance is None:
-                return command
-            return self._impedance.hold(command, self.whole_body.posture)
+            command = self.startup.tick(time, state, self.tasks)
+            return command and self._motors.hold(command, whole_body.posture)
         if self.startup is not None:
-            command = self.startup.tick(time, body, self.stabilizer, self.whole_body)
+            command = self.startup.tick(time, state, self.stabilizer, self.tasks)
             self.startup = None if self.startup.done else self.startup
         else:
-            command = self._walk(time, body)
-        if command is None or self._impedance is None:
-            return command
+            command = self._walk(time, state)
         phase = self.contacts.support, self.contacts.stance
-        return self._impedance.follow(
-            command, body.q, body.measured, self.whole_body.posture, *phase
+        return command and self._motors.follow(
+            command, state.q, state.measured_v, whole_body.posture, *phase
         )
 
-    def _walk(self, time: float, body: StateEstimator) -> Command | None:
+    def _walk(self, time: float, state: RobotState) -> Command | None:
         contacts = self.contacts
         stabilizer = self.stabilizer
         plans = self.plans if self.plans and self.plans.step.step == contacts.step else None
-        if contacts.update(time, body, plans, stabilizer.cop):
+        if contacts.update(time, state, plans, stabilizer.cop):
             plans = None
-        goals = stabilizer.goals(time, body, contacts, plans)
-        if plans is not None and (bearing := self._torso_weights_for(plans)) != self._torso_weights:
-            self._torso_weights = bearing
-            self.whole_body.tasks.hold(bearing)
-        if self._learns:
-            self._learn(time, body)
-        return self.whole_body.solve(time, body.q, body.v, goals)
+        references = stabilizer.references(time, state, contacts, plans)
+        if plans is not None and (weights := self._torso_weights_for(plans)) != self._torso_weights:
+            self._torso_weights = weights
+            self.tasks.set_torso_weights(weights)
+        return self.tasks.solve(time, state.q, state.v, references)
 
     def _torso_weights_for(self, plans: Plans) -> TorsoWeights:
         step = plans.step
@@ -125,12 +121,13 @@ class Locomotion:
             return TorsoWeights.NOMINAL
         return TorsoWeights.RECOVERY
 
-    def _learn(self, time: float, body: StateEstimator) -> None:
+    def adapt(self, time: float, estimator: StateEstimator) -> None:
+        """Tell the estimator of the CoP that this tick planned, and of the feet that carry it."""
         contacts = self.contacts
-        stance = self.contacts.stance
         if contacts.support == Support.STANDING:
-            body.learn(time, self.stabilizer.cop, 0, 0.5)
+            estimator.adapt(time, self.stabilizer.cop, 0, 0.5)
             return
-        share = contacts.progress(time)
-        side = stance if contacts.support == Support.SINGLE else None
-        body.learn(time, self.stabilizer.cop, side, share if stance == LEFT else 1 - share)
+        fraction = contacts.progress(time)
+        side = contacts.stance if contacts.support == Support.SINGLE else None
+        left_fraction = fraction if contacts.stance == LEFT else 1 - fraction
+        estimator.adapt(time, self.stabilizer.cop, side, left_fraction)

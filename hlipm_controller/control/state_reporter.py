@@ -3,7 +3,7 @@
 from hlipm_controller.common.latency_histogram import LatencyHistogram
 from hlipm_controller.control.locomotion import Locomotion
 from hlipm_controller.estimation.disturbance_observer import DcmDisturbanceObserver
-from hlipm_controller.estimation.state_estimator import StateEstimator
+from hlipm_controller.estimation.robot_state import RobotState
 from hlipm_controller.safety.modes import Modes
 from hlipm_controller.signals import (
     LEFT,
@@ -48,12 +48,14 @@ class StateReporter:
             self._told = time
         return time - self._told > STATE_PERIOD - 1e-6
 
-    def report(self, time: float, body: StateEstimator, intent: Intent) -> WalkState | None:
+    def report(
+        self, time: float, robot_state: RobotState | None, intent: Intent
+    ) -> WalkState | None:
         """The walk state, if one is due."""
         contacts = self._locomotion.contacts
         stabilizer = self._locomotion.stabilizer
         news = self.order != Order.NONE or contacts.step != self._step
-        if not ((self.due(time) or news) and body.feet):
+        if not (self.due(time) or news) or robot_state is None:
             return None
         if abs(time - self._timed) > _TIMING_PERIOD:
             self._timed = time
@@ -74,17 +76,19 @@ class StateReporter:
             fault=self._modes.fault,
             intent=intent,
             order=order,
-            com=body.com,
-            com_velocity=body.com_velocity,
-            pendulum=contacts.pendulum(time, body),
-            left_foot=body.feet[LEFT],
-            right_foot=body.feet[RIGHT],
-            swing_velocity=body.foot_velocity(-contacts.stance)[:2] if swinging else (0.0, 0.0),
-            push=self._pushes.update(time, body, stabilizer.cop, contacts.support),
+            com=robot_state.com,
+            com_velocity=robot_state.com_velocity,
+            pendulum=contacts.pendulum(time, robot_state),
+            left_foot=robot_state.feet[LEFT],
+            right_foot=robot_state.feet[RIGHT],
+            swing_velocity=robot_state.foot_velocities[-contacts.stance][:2]
+            if swinging
+            else (0.0, 0.0),
+            push=self._pushes.update(time, robot_state, stabilizer.cop, contacts.support),
             com_reference=stabilizer.reference,
             planned_cop=stabilizer.cop,
-            tsid_cop=body.centre_of_pressure(self._locomotion.whole_body.wrenches()),
-            measured_cop=body.centre_of_pressure(body.wrenches),
+            tsid_cop=robot_state.centre_of_pressure(self._locomotion.tasks.controller.wrenches()),
+            measured_cop=robot_state.centre_of_pressure(robot_state.wrenches),
             tick_us=self._tick_us,
-            slope=body.slope,
+            slope=robot_state.slope,
         )

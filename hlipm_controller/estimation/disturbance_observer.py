@@ -2,7 +2,7 @@
 
 import math
 
-from hlipm_controller.estimation.state_estimator import StateEstimator
+from hlipm_controller.estimation.robot_state import RobotState
 from hlipm_controller.signals import Support, Vector2
 
 _SMOOTHING = 0.015  # [s]
@@ -18,9 +18,9 @@ class DcmDisturbanceObserver:
         self._noise = _NOISE * time_scale
         self._last: tuple[float, complex] | None = None
 
-    def update(self, time: float, body: StateEstimator, cop: Vector2, support: Support) -> Vector2:
+    def update(self, time: float, state: RobotState, cop: Vector2, support: Support) -> Vector2:
         """The drift of xi that is unexplained [m/s]. Only a single support is judged."""
-        dcm = complex(*body.com[:2]) + complex(*body.alip_velocity) / self._omega
+        dcm = complex(*state.com[:2]) + complex(*state.alip_velocity) / self._omega
         last = self._last
         self._last = (time, dcm) if support == Support.SINGLE else None
         if last is None or self._last is None or time <= last[0]:

@@ -31,7 +31,7 @@ class MomentumObserver:
     """Starts as if the robot were at rest.
 
     Attributes:
-        doubt: The standard deviation of each side's load [N].
+        load_deviations: The standard deviation of each side's load [N].
     """
 
     def __init__(self, robot: Robot, height: float) -> None:
@@ -54,11 +54,11 @@ class MomentumObserver:
         self._prior = np.diag(np.tile(prior, 2) ** -2.0)
         self._transmission = robot.couplings.transmission if robot.couplings else None
         self._torque, self._residual = np.zeros((2, robot.model.nv))
-        self.doubt = {LEFT: 0.0, RIGHT: 0.0}
+        self.load_deviations = {LEFT: 0.0, RIGHT: 0.0}
         self._last: tuple[float, Array] | None = None
-        # From the residual to both wrenches, the doubts that go with that, and the pose it awaits.
+        # From the residual to both wrenches, their deviations, and the pose it awaits.
         self._gain = np.zeros((12, robot.model.nv))
-        self._doubt = self.doubt
+        self._next_deviations = self.load_deviations
         self._pose: Array | None = None
 
     def update(self, time: float, q: Array, v: Array, effort: Array) -> Wrenches:
@@ -76,7 +76,7 @@ class MomentumObserver:
         if last is None:
             self.prepare()
         found = self._gain.dot(self._residual).tolist()
-        self.doubt = self._doubt
+        self.load_deviations = self._next_deviations
         return {LEFT: found[:6], RIGHT: found[6:]}
 
     def prepare(self) -> None:
@@ -104,4 +104,7 @@ class MomentumObserver:
         self._gain = covariance.dot(rows / errors)
         if self._transmission is not None:
             self._gain[:, 6:] = self._gain[:, 6:].dot(self._transmission)
-        self._doubt = {LEFT: math.sqrt(covariance[2, 2]), RIGHT: math.sqrt(covariance[8, 8])}
+        self._next_deviations = {
+            LEFT: math.sqrt(covariance[2, 2]),
+            RIGHT: math.sqrt(covariance[8, 8]),
+        }

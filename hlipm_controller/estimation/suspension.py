@@ -29,7 +29,7 @@ class SuspensionDetector:
         self._held = False  # whether it has hung, and the gantry has not let go since
         self._hoisted = self._contrary = 0.0  # [s] so far; the second with a load against `hangs`
 
-    def update(self, time: float, load: float, doubt: float, climb: float) -> None:
+    def update(self, time: float, load: float, deviation: float, climb: float) -> None:
         """Take the feet's share of the weight, its error, and the CoM's speed upwards [m/s]."""
         before, climbed = self._last or (time, climb)
         self._last = (time, climb)
@@ -37,9 +37,9 @@ class SuspensionDetector:
         impulse = (1 - load) * period + (climb - climbed) / GRAVITY
         self.support += (impulse - self.support * period) / max(_SMOOTHING, period)
         self._held = self.hangs or (self._held and self.support > _SLACK)
-        carried = load - doubt > _ON_ITS_FEET
+        carried = load - deviation > _ON_ITS_FEET
         self.stands = not self.hangs and (self.stands or carried)
-        contrary = carried if self.hangs else load - doubt < _UNLOADED
+        contrary = carried if self.hangs else load - deviation < _UNLOADED
         self._contrary = (self._contrary + period) * contrary
         self._hoisted = (self._hoisted + period) * (self.support > _HOISTED and not self._held)
         longest = _SETTLING if self._held else _LONGEST_FLIGHT

@@ -2,7 +2,7 @@
 
 import math
 
-from hlipm_controller.estimation.state_estimator import StateEstimator
+from hlipm_controller.estimation.robot_state import RobotState
 from hlipm_controller.settings.schema import Settings
 
 _CONTACT = 0.05  # the fraction of the weight on the swing foot that is a touchdown
@@ -25,23 +25,21 @@ class TouchdownDetector:
         self._time = -math.inf
         self._loaded_since = math.inf
 
-    def update(
-        self, time: float, body: StateEstimator, swing: int, phase: float, rise: float
-    ) -> bool:
+    def update(self, time: float, state: RobotState, swing: int, phase: float, rise: float) -> bool:
         """Whether the foot `swing` has landed, at this fraction of its flight to a `rise` [m]."""
         if self._has_force_sensors:
-            return body.load(swing) > _CONTACT
-        height = (body.feet[swing][2] - body.feet[-swing][2] - rise) / self._gait.step_height
-        speed = math.hypot(*body.foot_velocity(swing)) / (_MOVING * self._gait.landing_speed)
+            return state.load(swing) > _CONTACT
+        height = (state.feet[swing][2] - state.feet[-swing][2] - rise) / self._gait.step_height
+        speed = math.hypot(*state.foot_velocities[swing]) / (_MOVING * self._gait.landing_speed)
         expected = (_clip(1 - 2 * height) + _clip(1 - speed) + _clip(5 * (phase - 0.8))) / 3
         # The model's error reads as a load in a leg that is flung through the air to catch a push.
         flung = _FLUNG * max(speed - 1, 0.0) * _clip(3 * height)
-        threshold = _CONTACT + (1 - expected) * _DEVIATIONS * body.doubt(swing) + flung
+        threshold = _CONTACT + (1 - expected) * _DEVIATIONS * state.load_deviation(swing) + flung
 
         if time - self._time > _BACKLASH_TIME:  # that load was of an earlier step
             self._loaded_since = math.inf
         self._time = time
-        loaded = body.load(swing) > threshold
+        loaded = state.load(swing) > threshold
         self._loaded_since = min(self._loaded_since, time) if loaded else math.inf
         return time - self._loaded_since >= (1 - expected) * _BACKLASH_TIME
 

@@ -2,7 +2,7 @@
 
 import math
 
-from hlipm_controller.estimation.state_estimator import StateEstimator
+from hlipm_controller.estimation.robot_state import RobotState
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.safety.frozen_sensor import FreezeDetector
 from hlipm_controller.safety.joint_runaway import RunawayDetector
@@ -33,23 +33,23 @@ class FaultMonitor:
         self.frozen: list[str] = []
         self.braked: list[int] = []
 
-    def listen(self, sensors: Sensors) -> str:
+    def check_frozen(self, sensors: Sensors) -> str:
         """Why these valid measurements cannot be believed, or empty."""
         self.frozen = self._freezes.update(sensors)
         return f"the readings of the {' and the '.join(self.frozen)} froze" if self.frozen else ""
 
-    def watch(
-        self, time: float, body: StateEstimator, posture: Array
+    def check_motion(
+        self, time: float, state: RobotState, posture: Array
     ) -> tuple[Fault, str, bool] | None:
         """A new fault, its reason, and whether the robot can no longer balance."""
-        if (tilt := body.tilt()) > self._max_tilt:
+        if (tilt := state.tilt()) > self._max_tilt:
             return Fault.TILT, f"the torso tilted by {tilt:.2f} rad", True
-        for joint in self._runaways.update(time, body.q[7:], body.measured[6:], posture):
+        for joint in self._runaways.update(time, state.q[7:], state.measured_v[6:], posture):
             if joint not in self.braked:
                 self.braked.append(joint)
                 reason = (
                     f'joint "{self._robot.joint_names[joint]}" ran away, to '
-                    f"{body.q[7 + joint]:.2f} rad at {body.measured[6 + joint]:.1f} rad/s"
+                    f"{state.q[7 + joint]:.2f} rad at {state.measured_v[6 + joint]:.1f} rad/s"
                 )
                 return Fault.RUNAWAY, reason, joint in self._vital
         return self._check_oscillation(time)

@@ -28,8 +28,8 @@ def test_a_still_robot_stays_put_whatever_the_biases_the_mounting_and_the_speeds
         gyro = gyro_bias + random.normal(0, 0.005, 3)
         force = np.array([0, 0, 9.81]) @ mounting + random.normal(0, 0.03, 3)
         body.update(Sensors(tick / 100, position, speed_offset, gyro, force, wrench, wrench))
-        poses.append(pin.XYZQUATToSE3(body.base().pose))
-    estimator = body._estimator
+        poses.append(pin.XYZQUATToSE3(body.state.base().pose))
+    estimator = body.base
     assert np.linalg.norm(poses[-1].translation - poses[100].translation) < 0.004
     assert np.linalg.norm(pin.log3(poses[-1].rotation)[:2]) < 0.003
     assert estimator.gyro_bias == pytest.approx(gyro_bias, abs=1e-3)
@@ -45,8 +45,8 @@ def test_the_covariance_stays_positive_through_gaps_and_flights():
         force = np.array([0, 0, 9.81]) + random.normal(0, 3, 3)
         moved = position + random.normal(0, 0.01, 29)
         body.update(Sensors(time, moved, 0 * moved, random.normal(0, 0.5, 3), force, left, right))
-        assert np.isfinite(body.q).all()
-    assert np.linalg.eigvalsh(body._estimator._covariance._covariance).min() > -1e-12
+        assert np.isfinite(body.state.q).all()
+    assert np.linalg.eigvalsh(body.base._covariance._covariance).min() > -1e-12
 
 
 @pytest.mark.parametrize("slope", [0.0, 0.08])
@@ -63,7 +63,7 @@ def test_on_gears_it_finds_their_give_and_odom_climbs_only_a_real_slope(slope):
     assert np.hypot(*controller.base.pose[:2]) == pytest.approx(np.hypot(*true[:2]), rel=0.02)
     gears, (flex, backlash) = (
         draw_drivetrain(G1, chosen.plant),
-        controller._body.deflection.parameters,
+        controller._estimator.deflection.parameters,
     )
     assert flex == pytest.approx(gears.flex[:12].mean(), rel=0.5)
     assert backlash == pytest.approx(gears.backlash[:12].mean(), rel=0.5)

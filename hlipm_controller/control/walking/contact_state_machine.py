@@ -3,7 +3,7 @@
 import math
 
 from hlipm_controller.common.step_frame import StepFrame
-from hlipm_controller.estimation.state_estimator import StateEstimator
+from hlipm_controller.estimation.robot_state import RobotState
 from hlipm_controller.estimation.touchdown import TouchdownDetector
 from hlipm_controller.planning.plans import Action, Law, Plans
 from hlipm_controller.planning.stepping.nominal_step import nominal_duration_and_width
@@ -59,11 +59,11 @@ class ContactStateMachine:
         self.ideal_switch = False
         self._landed = False
 
-    def update(self, time: float, body: StateEstimator, plans: Plans | None, cop: Vector2) -> bool:
+    def update(self, time: float, state: RobotState, plans: Plans | None, cop: Vector2) -> bool:
         """Take a tick, with this step's plans and the last CoP. True when a new step begins."""
         if self.support == Support.TRANSFER:
             hurried = max(time - self.start + _UNLOADING, _HURRIED_TRANSFER)
-            if hurried < self.transfer_time and self._falling(body):
+            if hurried < self.transfer_time and self._falling(state):
                 self.transfer_time = hurried
             if time - self.start > self.transfer_time - 1e-9:
                 self.support = Support.SINGLE
@@ -75,13 +75,13 @@ class ContactStateMachine:
             if step.action < Action.STEP:
                 return False
             self._offset = (0.0, 0.0)
-            self._switch(time, body, step.stance, Support.TRANSFER, cop, self._nominal)
+            self._switch(time, state, step.stance, Support.TRANSFER, cop, self._nominal)
             self._landed = False
             return True
-        if self.support == Support.TRANSFER or not self._lands(time, body, plans):
+        if self.support == Support.TRANSFER or not self._lands(time, state, plans):
             return False
         support = Support.STANDING if step.action == Action.LAST_STEP else Support.TRANSFER
-        old = body.feet[self.stance]
+        old = state.feet[self.stance]
         transfer = self._nominal
         if (self._retimes or step.climbs) and support == Support.TRANSFER:
             # The pendulum switches in the middle of the transfer, which so stays at its time.
@@ -92,7 +92,7 @@ class ContactStateMachine:
             lead = duration / math.expm1(self._omega * duration)
             self._offset = lead * step.velocity[0], lead * step.velocity[1]
         support = Support.SINGLE if self.ideal_switch else support
-        self._switch(time, body, -self.stance, support, old, transfer)
+        self._switch(time, state, -self.stance, support, old, transfer)
         self._landed = True
         return True
 
@@ -117,10 +117,10 @@ class ContactStateMachine:
         share = 1 - self.progress(time) if self.support == Support.TRANSFER else 0.0
         return -share * self._shift[0], -share * self._shift[1]
 
-    def pendulum(self, time: float, body: StateEstimator) -> tuple[float, float, float, float]:
+    def pendulum(self, time: float, state: RobotState) -> tuple[float, float, float, float]:
         """The state that, on the stance foot alone, ends the transfer where the CoM will."""
-        x, y, _ = body.com
-        vx, vy = body.alip_velocity
+        x, y, _ = state.com
+        vx, vy = state.alip_velocity
         if self.support != Support.TRANSFER:
             return x, y, vx, vy
         phase = self._omega * (self.start + self.transfer_time - time)
@@ -129,7 +129,7 @@ class ContactStateMachine:
         dx, dy = self._shift
         return x - dx * place, y - dy * place, vx - dx * speed, vy - dy * speed
 
-    def _lands(self, time: float, body: StateEstimator, plans: Plans) -> bool:
+    def _lands(self, time: float, state: RobotState, plans: Plans) -> bool:
         step = plans.step
         switch = step.time + step.residual_time
         if not self.ideal_switch:
@@ -137,22 +137,22 @@ class ContactStateMachine:
             flight = switch - self.transfer_time / 2 - lift_off
             if step.climbs and time < switch and plans.foot.times:
                 # On the way, a load is a riser, or the leg's own effort.
-                away = math.dist(body.feet[-self.stance][:2], plans.foot.positions[-1][:2])
+                away = math.dist(state.feet[-self.stance][:2], plans.foot.positions[-1][:2])
                 if away > _OVER_TREAD * self._settings.gait.com_height:
                     return False
             return time > lift_off + _LANDING_PART * flight and self._touchdown.update(
-                time, body, -self.stance, (time - lift_off) / max(flight, 1e-6), step.rise
+                time, state, -self.stance, (time - lift_off) / max(flight, 1e-6), step.rise
             )
         if step.law == Law.CLOCK:
             return time > switch - 1e-6
-        ahead = StepFrame(body.feet[self.stance], step.heading).point(*body.com[:2])[0]
+        ahead = StepFrame(state.feet[self.stance], step.heading).point(*state.com[:2])[0]
         shortest = _SHORTEST_STEP * self._settings.time_scale
         return ahead >= step.half_step and time - self.start > shortest
 
     def _switch(
         self,
         time: float,
-        body: StateEstimator,
+        state: RobotState,
         stance: int,
         support: Support,
         origin: tuple[float, ...],
@@ -163,17 +163,17 @@ class ContactStateMachine:
         self.stance = stance
         self.support = support
         self.transfer_time = transfer
-        if support == Support.TRANSFER and self._falling(body):
+        if support == Support.TRANSFER and self._falling(state):
             self.transfer_time = min(self.transfer_time, _HURRIED_TRANSFER)
-        self._shift = body.feet[stance][0] - origin[0], body.feet[stance][1] - origin[1]
+        self._shift = state.feet[stance][0] - origin[0], state.feet[stance][1] - origin[1]
 
-    def _falling(self, body: StateEstimator) -> bool:
+    def _falling(self, state: RobotState) -> bool:
         """Whether xi is past the new foot already, so that the old one is needed elsewhere."""
         if self._climbs:  # on stairs it has no other place to go
             return False
-        foot = body.feet[self.stance]
+        foot = state.feet[self.stance]
         feet = self._settings.feet
-        dcm = (body.com[axis] + body.alip_velocity[axis] / self._omega for axis in (0, 1))
+        dcm = (state.com[axis] + state.alip_velocity[axis] / self._omega for axis in (0, 1))
         x, y = StepFrame(foot, foot[3]).point(*dcm)
         x = x - self._offset[0]
         y = y - self._offset[1]

@@ -1,23 +1,29 @@
-"""Samples the plans on the fresh state, and turns them into the goals of the whole-body tasks."""
+"""The stabilizer: from the plans and the fresh state to the whole-body tasks' references.
+
+The CoP, or ZMP, is the plans' saturated feedback on the pendulum's state: see `AxisPlan.sample`.
+"""
 
 import math
+
+import pinocchio as pin
 
 from hlipm_controller.common.polynomials import Sample
 from hlipm_controller.common.step_frame import StepFrame
 from hlipm_controller.control.walking.contact_state_machine import ContactStateMachine
-from hlipm_controller.control.wbc.controller import TaskReferences
-from hlipm_controller.estimation.state_estimator import StateEstimator
+from hlipm_controller.control.walking.walking_tasks import TaskReferences
+from hlipm_controller.estimation.robot_state import RobotState
 from hlipm_controller.lipm.feedback import saturate
 from hlipm_controller.lipm.gait import GRAVITY
 from hlipm_controller.planning.com_height import Crouch
 from hlipm_controller.planning.plans import Plans, StepPlan
 from hlipm_controller.planning.stepping.step_adjustment import DCM_GAIN
 from hlipm_controller.robot.legs import Leg
+from hlipm_controller.robot.model import Robot
 from hlipm_controller.settings.schema import Settings
 from hlipm_controller.signals import LEFT, RIGHT, TICK, FootPose, Support, Vector2, Vector3
 
 _LOOK_AHEAD = 0.09  # [s] by which the CoM dips ahead of a leg that would straighten
-_ERROR_CLAMP = 0.02  # [m] the largest error of the height that counts towards the burden
+_ERROR_CLAMP = 0.02  # [m] the error clamp of the height integrator
 _LARGEST_PAYLOAD_BIAS = 0.3 * GRAVITY
 _SLACK = 0.1  # share of the weight that may be the model's error, and not a gantry
 _LIGHTEST = 0.65 * GRAVITY  # [m/s^2] so that the feet stay loaded under a gantry
@@ -34,8 +40,10 @@ class Stabilizer:
         height: The CoM's height above the soles to keep [m].
     """
 
-    def __init__(self, settings: Settings, legs: dict[int, Leg]) -> None:
+    def __init__(self, robot: Robot, settings: Settings, legs: dict[int, Leg]) -> None:
         self._legs = legs
+        self._model = robot.model
+        self._data = robot.model.createData()
         self.height = settings.gait.com_height
         self._look_ahead = _LOOK_AHEAD * settings.time_scale
         self._error_clamp = _ERROR_CLAMP * settings.robot.scale
@@ -64,31 +72,31 @@ class Stabilizer:
         self._depth = 0.0
         self._climb: StepPlan | None = None  # the last plan, if it gives the CoM's height
 
-    def begin(self, time: float, body: StateEstimator, stance: int) -> None:
+    def begin(self, time: float, state: RobotState, stance: int) -> None:
         """Until the first plans come, the CoP goes where it would bring the CoM to rest."""
         self._payload_bias = 0.0
         self._depth = 0.0
         self._climb = None
         self._time = time - TICK
-        self.cop = body.com[:2]
-        self.reference = body.com
-        self._heading = body.feet[stance][3]
+        self.cop = state.com[:2]
+        self.reference = state.com
+        self._heading = state.feet[stance][3]
         self._ceiling = math.inf
-        x, y = (body.com[axis] + body.alip_velocity[axis] / self._omega for axis in (0, 1))
-        x, y = StepFrame(body.feet[stance], self._heading).point(x, y)
+        x, y = (state.com[axis] + state.alip_velocity[axis] / self._omega for axis in (0, 1))
+        x, y = StepFrame(state.feet[stance], self._heading).point(x, y)
         self._offset = saturate(x, self._sole[0]), saturate(y, self._sole[1])
 
-    def goals(
-        self, time: float, body: StateEstimator, contacts: ContactStateMachine, plans: Plans | None
+    def references(
+        self, time: float, state: RobotState, contacts: ContactStateMachine, plans: Plans | None
     ) -> TaskReferences:
-        """The goals from this step's plans. Until they come, the CoP and the foot stay put."""
+        """The references from this step's plans. Until they come, the CoP and the foot stay put."""
         stance = contacts.stance
-        feet = body.feet
+        feet = state.feet
         standing = contacts.support == Support.STANDING
         if plans is not None:
             self._heading = plans.step.heading
             frame = StepFrame(feet[plans.step.stance], self._heading)
-            x, y, vx, vy = contacts.pendulum(time, body)
+            x, y, vx, vy = contacts.pendulum(time, state)
             x, y = frame.point(x, y)
             vx, vy = frame.vector(vx, vy)
             ahead, wanted_x = plans.forward.sample(time, x, vx, self._omega)
@@ -115,40 +123,43 @@ class Stabilizer:
                 lead = 0.0 if contacts.ideal_switch else self._latency
                 path = [(p - lead * v, v, a) for p, v, a in plans.foot.sample(time + lead)]
             else:
-                rates = (*body.foot_velocity(swing)[:2], 0.0, 0.0)
+                rates = (*state.foot_velocities[swing][:2], 0.0, 0.0)
                 path = [(value, rate, 0.0) for value, rate in zip(feet[swing], rates, strict=True)]
             yaw = ((feet[stance][3] + path[3][0]) / 2, path[3][1] / 2)
         share = 0.5 if standing else contacts.progress(time)
         under = _between(feet[-stance], feet[stance], share)
-        floor = _height(under, body.slope, body.com)
+        floor = _height(under, state.slope, state.com)
         if plans is not self._plans and not contacts.ideal_switch:  # it changes slowly
-            self._plans, self._ceiling = plans, body.com[2] - self._dip(time, body, contacts, plans)
+            self._plans, self._ceiling = (
+                plans,
+                state.com[2] - self._dip(time, state, contacts, plans),
+            )
             self._depth = self._crouch.depth(time, plans)
             if plans is not None:
                 self._climb = plans.step if plans.step.climbs else None
-        com = self._acceleration(time, body, cop, wanted, floor, self._ceiling)
+        com = self._acceleration(time, state, cop, wanted, floor, self._ceiling)
         return TaskReferences(
             com,
-            (*cop, _height(under, body.slope, cop)),
+            (*cop, _height(under, state.slope, cop)),
             yaw,
             swing,
             path,
             contacts.loads(time),
-            body.slope,
+            state.slope,
         )
 
-    def balance(self, time: float, body: StateEstimator, target: Vector2) -> TaskReferences:
-        """The goals that bring the CoM to rest over `target`, with no plans and no steps."""
-        x, y, _ = body.com
-        vx, vy = body.alip_velocity
-        left, right = body.feet.values()
+    def balance(self, time: float, state: RobotState, target: Vector2) -> TaskReferences:
+        """The references that bring the CoM to rest over `target`, with no plans and no steps."""
+        x, y, _ = state.com
+        vx, vy = state.alip_velocity
+        left, right = state.feet.values()
         cop = (
             target[0] + DCM_GAIN * (x + vx / self._omega - target[0]),
             target[1] + DCM_GAIN * (y + vy / self._omega - target[1]),
         )
         floor = (left[2] + right[2]) / 2
-        x, y, up = self._acceleration(time, body, cop, target, floor, math.inf)
-        relief = self._relief * max(body.gantry.support - _SLACK, 0.0)
+        x, y, up = self._acceleration(time, state, cop, target, floor, math.inf)
+        relief = self._relief * max(state.outside_support - _SLACK, 0.0)
         com = x, y, max(up - relief, -_LIGHTEST)
         return TaskReferences(com, (*cop, floor), ((left[3] + right[3]) / 2, 0.0), 0, _NO_PATH, {})
 
@@ -161,15 +172,15 @@ class Stabilizer:
     def _acceleration(
         self,
         time: float,
-        body: StateEstimator,
+        state: RobotState,
         cop: Vector2,
         wanted: Vector2,
         floor: float,
         ceiling: float,
     ) -> Vector3:
-        x, y, z = body.com
-        vx, vy, vz = body.com_velocity
-        slope = body.slope
+        x, y, z = state.com
+        vx, vy, vz = state.com_velocity
+        slope = state.slope
         aim = floor + self.height - self._depth
         speed = slope[0] * vx + slope[1] * vy
         lift = 0.0
@@ -196,34 +207,36 @@ class Stabilizer:
         return lean * (x - cop[0]), lean * (y - cop[1]), up
 
     def _dip(
-        self, time: float, body: StateEstimator, contacts: ContactStateMachine, plans: Plans | None
+        self, time: float, state: RobotState, contacts: ContactStateMachine, plans: Plans | None
     ) -> float:
         """How far the CoM must sink for both legs to reach [m]. Negative if it may rise."""
-        vx, vy, _ = body.com_velocity
-        feet = body.feet
+        vx, vy, _ = state.com_velocity
+        feet = state.feet
         stance = contacts.stance
-        left = self._look_ahead
+        time_remaining = self._look_ahead
         moved = (0.0, 0.0, 0.0)
         if contacts.support == Support.SINGLE and plans is not None and plans.foot.times:
-            left = max(plans.step.time + plans.step.residual_time - time, 0.0)
+            time_remaining = max(plans.step.time + plans.step.residual_time - time, 0.0)
             landing = plans.foot.positions[-1]
             foot = feet[-stance]
             moved = (
                 landing[0] - foot[0],
                 landing[1] - foot[1],
-                _height(feet[stance], body.slope, landing) + plans.step.rise - foot[2],
+                _height(feet[stance], state.slope, landing) + plans.step.rise - foot[2],
             )
         dip = -math.inf
+        pin.forwardKinematics(self._model, self._data, state.q)
+        joints = self._data.oMi
         for side, ahead, (dx, dy, dz) in (
-            (stance, min(left, self._look_ahead), (0.0, 0.0, 0.0)),
-            (-stance, left, moved),
+            (stance, min(time_remaining, self._look_ahead), (0.0, 0.0, 0.0)),
+            (-stance, time_remaining, moved),
         ):
             if side != stance and (
-                contacts.support == Support.TRANSFER or left > 2 * self._look_ahead
+                contacts.support == Support.TRANSFER or time_remaining > 2 * self._look_ahead
             ):
                 continue
             leg = self._legs[side]
-            x, y, z = body.hip_over_ankle(leg)
+            x, y, z = (joints[leg.hip].translation - joints[leg.ankle].translation).tolist()
             spread = (x + vx * ahead - dx) ** 2 + (y + vy * ahead - dy) ** 2
             dip = max(dip, z - dz - math.sqrt(max(leg.length**2 - spread, leg.length**2 / 2)))
         return dip

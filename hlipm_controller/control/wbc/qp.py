@@ -8,12 +8,15 @@ hard push. DAQP costs the same, and stops at its iteration limit.
     DAQP:     lower <= (accelerations, A x) <= upper
 """
 
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import daqp
 import numpy as np
+import pinocchio as pin
 
-from hlipm_controller.robot.model import Robot
+from hlipm_controller.control.wbc.model import ReducedModel, tsid
+from hlipm_controller.control.wbc.tasks import FootContact, Task
 from hlipm_controller.signals import Array
 
 _ITERATIONS = 200
@@ -21,6 +24,7 @@ _SOFTNESS = 1e-3
 _TIE_RATE = 10.0  # [1/s] at which coupled joints come to the same speed
 _EQUALITY, _SOFT = 5, 8  # DAQP's kinds of constraint
 _CONE_ROWS = 17  # of a contact: four for each corner, and one for the load
+_NO_LIMIT = 1e6  # [N m]
 _FREE = 1e30
 _NO_BOUND = np.array([_FREE])
 # Eliminating so few equalities costs more than it saves. Older versions never do.
@@ -28,15 +32,35 @@ _QUICK = {"eq_reduction": daqp.EQ_REDUCTION_OFF} if hasattr(daqp, "EQ_REDUCTION_
 
 
 class DaqpProblem:
-    """One of tsid's formulations, with its contacts added first and its torque limits last."""
+    """A tsid formulation for one set of contacts. Only this class knows the order of its rows."""
 
     def __init__(
-        self, formulation: Any, converter: Any, robot: Robot, moved: Array, limits: Array
+        self,
+        model: ReducedModel,
+        tasks: Sequence[Task],
+        contacts: Mapping[int, FootContact],
+        limits: Array,
     ) -> None:
-        """`converter` is a tsid solver. It only stacks the tasks into matrices."""
+        """`limits` holds the largest torque of each joint of the model [N m]."""
+        robot = model.robot
+        moved = model.joints
+        limits = self._limits = np.minimum(limits, _NO_LIMIT)
+        self._torque_bounds = tsid.TaskActuationBounds("torques", model.wrapper)
+        self._torque_bounds.setBounds(-limits, limits)
+        # tsid keeps no reference to what is added, so these must stay alive.
+        self._parts = model, tuple(tasks), dict(contacts)
+        formulation = tsid.InverseDynamicsFormulationAccForce("whole body", model.wrapper, False)
+        formulation.computeProblemData(0.0, pin.neutral(model.model), np.zeros(model.model.nv))
+        for contact in contacts.values():
+            contact.add_to(formulation)
+        for task in tasks:
+            task.add_to(formulation, contacts.keys())
+        formulation.addActuationTask(self._torque_bounds, 1.0, 0, 0.0)
         self.formulation = formulation
-        self._converter = converter
-        self._limits = limits
+        # tsid's solver only stacks the tasks into matrices.
+        self._converter = tsid.SolverHQuadProgFast("solver")
+        self._converter.resize(formulation.nVar, formulation.nEq, formulation.nIn)
+
         still = np.zeros(6 + len(moved))
         data = self._build(0.0, np.r_[still[:6], 1.0, still[6:]], still)
         joints = len(limits)

@@ -14,6 +14,7 @@ from hlipm_controller.drivers.unitree.driver import Driver
 from hlipm_controller.drivers.unitree.operator_input import Operator
 from hlipm_controller.ros import topics
 from hlipm_controller.ros.runtime.node import NodeRuntime
+from hlipm_controller.ros.runtime.rclpy_private import send_request, take_response
 from hlipm_controller.signals import Mode, Order, Vector3, WalkState
 from hlipm_controller.wire import layout
 from hlipm_controller.wire.cdr import MalformedMessage
@@ -108,9 +109,9 @@ class OperatorInterface:
 
     def _call(self, order: Order) -> None:
         if order != Order.NONE:
-            self._clients[order].handle.send_request(Trigger.Request())
+            send_request(self._clients[order], Trigger.Request())
         # Only the answer to `start` is news. The others wait in a queue of bounded length.
-        _, response = self._clients[Order.START].handle.take_response(Trigger.Response)
+        response = take_response(self._clients[Order.START])
         if response is not None:
             refusal = "" if response.success else response.message
             if refusal[:20] != self._refusal[:20] and refusal:

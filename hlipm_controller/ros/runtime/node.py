@@ -16,7 +16,6 @@ from typing import Any
 
 import rclpy
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
-from rclpy.impl.implementation_singleton import rclpy_implementation as _rclpy
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from rclpy.signals import SignalHandlerOptions
 from rclpy.utilities import get_rmw_implementation_identifier
@@ -25,10 +24,11 @@ from hlipm_controller.errors import HlipmError, InputError
 from hlipm_controller.ros.bringup import localhost
 from hlipm_controller.ros.bringup.graph import ERROR_MARK, PARENT_VARIABLE
 from hlipm_controller.ros.runtime.parameters import declare_settings
+from hlipm_controller.ros.runtime.rclpy_private import WaitSets, message_taker, raw_publish
 from hlipm_controller.ros.runtime.scheduling import favour_throughput, set_realtime_priority
 from hlipm_controller.wire.layout import Topic
 
-_CHORE_PERIOD = 0.01  # [s] between two looks at the services
+_SERVICE_PERIOD = 0.01  # [s] between two looks at the services
 _DISCOVERY = 0.7  # [s] after which the other nodes of this host are known
 
 
@@ -62,26 +62,26 @@ class RawSubscription:
         self._type = message_class(topic.type)
         self._raw = raw
         self._node = node
-        self._subscription = node.create_subscription(
+        self.subscription = node.create_subscription(
             self._type, name or topic.name, lambda _: None, qos
         )
-        self.handle = self._subscription.handle
+        self._take = message_taker(self.subscription)
 
     def take(self) -> Any:
         """The oldest message, or None."""
-        found = self.handle.take_message(self._type, self._raw)
+        found = self._take(self._type, self._raw)
         return None if found is None else found[0]
 
     def take_with_arrival(self) -> tuple[Any, float] | None:
         """The oldest message and the wall time at which it came [s], or None."""
-        found = self.handle.take_message(self._type, self._raw)
+        found = self._take(self._type, self._raw)
         if found is None:
             return None
         return found[0], found[1]["received_timestamp"] / 1e9 or time.time()
 
     def close(self) -> None:
         """Unsubscribe."""
-        self._node.destroy_subscription(self._subscription)
+        self._node.destroy_subscription(self.subscription)
 
     def newest(self) -> Any:
         """The newest message, or None. The others are dropped."""
@@ -112,13 +112,11 @@ class NodeRuntime:
         if self.settings.simulated:
             favour_throughput(name)
         self._parent = int(os.environ.get(PARENT_VARIABLE, 0))
-        context: Any = self.node.context.handle
-        self._messages = _rclpy.WaitSet(4, 0, 0, 0, 0, 0, context)
-        self._requests = _rclpy.WaitSet(0, 0, 0, 0, 32, 0, context)
+        self._wait_sets = WaitSets(self.node)
         self._diagnostics = self.node.create_publisher(DiagnosticArray, "/diagnostics", 10)
         self._status: tuple[bytes, str] = (DiagnosticStatus.OK, "")
         self._values: Callable[[], Mapping[str, str]] = dict
-        self._next_chores = self._next_status = 0.0
+        self._next_services = self._next_status = 0.0
         self._name = name
         self._priority = self.settings.driver.priority * self.settings.driven
 
@@ -126,8 +124,7 @@ class NodeRuntime:
         """A function that publishes serialised messages."""
         qos = _lossless(topic) if self.settings.simulated or topic.latched else QoSProfile(depth=10)
         publisher = self.node.create_publisher(message_class(topic.type), topic.name, qos)
-        publish: Callable[[bytes], None] = publisher.handle.publish_raw
-        return publish
+        return raw_publish(publisher)
 
     def inbox(self, topic: Topic, depth: int = 50) -> RawSubscription:
         """A subscription to another node of this graph, or to the robot."""
@@ -168,37 +165,25 @@ class NodeRuntime:
         # What start-up made stays for good, and the collector need not look at it again.
         gc.freeze()
 
-    def wait(self, inboxes: Sequence[RawSubscription], timeout: float = _CHORE_PERIOD * 2) -> None:
+    def wait(
+        self, inboxes: Sequence[RawSubscription], timeout: float = _SERVICE_PERIOD * 2
+    ) -> None:
         """Sleep until one of them has a message, at most `timeout` seconds."""
-        self._messages.clear_entities()
-        for inbox in inboxes:
-            self._messages.add_subscription(inbox.handle)
-        self._messages.wait(int(timeout * 1e9))
+        self._wait_sets.wait([inbox.subscription for inbox in inboxes], timeout)
 
-    def spin_services(self, period: float = 5 * _CHORE_PERIOD, busy: bool = False) -> bool:
+    def spin_services(self, period: float = 5 * _SERVICE_PERIOD, busy: bool = False) -> bool:
         """Answer service calls and repeat the status, every `period` [s]. True if it was time.
 
         A node that is `busy` puts them off, by one more period at most.
         """
         now = time.monotonic()
-        if now < self._next_chores + period * busy:
+        if now < self._next_services + period * busy:
             return False
         if self._priority:  # only now, as a start-up at that priority would starve all else
             set_realtime_priority(self._name, self._priority)
             self._priority = 0
-        self._next_chores = now + period
-        services = list(self.node.services)
-        self._requests.clear_entities()
-        for service in services:
-            self._requests.add_service(service.handle)
-        self._requests.wait(0)
-        ready = self._requests.get_ready_entities("service")
-        for service in services if ready else ():
-            if service.handle.pointer in ready:
-                request, header = service.handle.service_take_request(service.srv_type.Request)
-                if header is not None:
-                    response = service.callback(request, service.srv_type.Response())
-                    service.send_response(response, header)
+        self._next_services = now + period
+        self._wait_sets.answer_services()
         if now >= self._next_status:
             self._publish_status()
             self.running = self.running and self._parent in (0, os.getppid())

@@ -59,7 +59,8 @@ class EstimatorSettings(Section):
     )
     learning: Literal["auto", "always", "never"] = setting(
         "auto",
-        "The default of each `adaptation` switch. `auto`: on with contact from torques, or impedance motors.",
+        "The default of each `adaptation` switch. `auto`: on with contact from torques, or with "
+        "impedance motors.",
     )
 
 

@@ -55,7 +55,8 @@ class LimitSettings(Section):
 
     enforce: Literal["auto", "always", "never"] = setting(
         "auto",
-        "Whether the controller keeps to these and to the URDF's limits. `auto` follows `plant.enforce_limits`. On hardware it always does.",
+        "Whether the controller keeps to these and to the URDF's limits. `auto` follows "
+        "`plant.enforce_limits`. On hardware it always does.",
     )
     forward_speed: float = setting(0.25, "Largest forward command [m/s].", ge=0, le=3)
     backward_speed: float = setting(0.12, "Largest backward command [m/s].", ge=0, le=3)

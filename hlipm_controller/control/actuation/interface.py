@@ -1,0 +1,17 @@
+"""What a kind of motor must provide."""
+
+from typing import Protocol
+
+from hlipm_controller.signals import Array, Command, Support
+
+
+class ActuatorInterface(Protocol):
+    """Turns the whole-body controller's command into the one that these motors take."""
+
+    def follow(
+        self, command: Command, q: Array, v: Array, posture: Array, support: Support, stance: int
+    ) -> Command:
+        """The command for a robot that balances. `q` and `v` are as the encoders read."""
+
+    def hold(self, command: Command, posture: Array) -> Command:
+        """The command for a robot that hangs on a gantry."""
