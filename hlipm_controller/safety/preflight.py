@@ -111,7 +111,7 @@ class PreflightCheck:
         if self._settings.estimator.contact == "torques":
             wrenches = by_torques or dict.fromkeys(_NAMES, np.zeros(6))
             # The load on a straight leg is not observable from its torques.
-            load_std = observer.doubt if by_torques else load_std
+            load_std = observer.load_deviations if by_torques else load_std
             problems = list(self._loads(wrenches, "load by the joint torques", None))
         else:
             wrenches = {}
