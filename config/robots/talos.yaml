@@ -1,7 +1,9 @@
 # Made by `hlipm import-robot`. docs/settings.md explains every setting.
-# Certified push: 42 forward, 46.4 backward, 18.3 sideways N s, at 0.33 m/s.
-# Trial: it walked 17 steps at 0.69 m/s and stopped, tilting by 0.03 rad at most.
+# Certified push: 36.8 forward, 29.1 backward, 18.4 sideways N s, at 0.39 m/s.
+# Trial: it walked 17 steps at 0.78 m/s and stopped, tilting by 0.03 rad at most.
 # Limit: the speed of "leg_left_3_joint" limits the speed: a faster trial walk failed.
+# Limit: no trial of limits.sideways_speed succeeded, so 0.287 is a guess: it stopped at 5.0 s:
+#   joint "arm_right_4_joint" oscillated at 20 Hz.
 # Check: link "rgbd_optical_frame": no real body has this inertia; the nearest valid is used. So too
 #   "wrist_right_ft_link", "wrist_right_ft_tool_link", "wrist_left_ft_link",
 #   "wrist_left_ft_tool_link".
@@ -78,13 +80,13 @@
       double_support: 0.047
     limits:
       # Largest forward command [m/s].
-      forward_speed: 0.667
+      forward_speed: 0.785
       # Largest backward command [m/s].
-      backward_speed: 0.667
+      backward_speed: 0.785
       # Largest sideways command [m/s].
-      sideways_speed: 0.4
+      sideways_speed: 0.287
       # Largest turning command [rad/s].
-      turn_rate: 0.953
+      turn_rate: 1.12
       # Whether a mixed command is slowed, so that its shares of these add up to under 1.
       shared: true
       # Largest change of speed [m/s^2].
@@ -100,7 +102,7 @@
       # Highest given footstep [m]. 0: 0.32 CoM heights.
       step_up: 0.27
       # Deepest one [m]. 0: 0.32 CoM heights.
-      step_down: 0.27
+      step_down: 0.235
       # Narrowest step, centre to centre [m].
       min_width: 0.202
       # Widest step [m].
@@ -123,26 +125,26 @@
       velocity_weight: 0.0123
     bounds:
       # At which they were measured [m/s]. 0: no margins.
-      speed: 0.33
+      speed: 0.39
       # Of the mean CoP of a step, forward [m].
-      cop_x: [0.0, 0.112]
+      cop_x: [-0.058, 0.099]
       # The same towards the swing foot's side [m].
-      cop_y: [0.0, 0.009]
+      cop_y: [-0.009, 0.005]
       # Of the foothold, forward [m].
-      foothold_x: [-0.018, 0.017]
+      foothold_x: [-0.015, 0.016]
       # The same towards the swing foot's side [m].
-      foothold_y: [-0.009, 0.018]
+      foothold_y: [-0.01, 0.018]
       # Of a foothold at the leg's limits, forward [m].
       reach_x: [0.0, 0.0]
       # The same towards the swing foot's side [m].
       reach_y: [0.0, 0.0]
       # Of the time of a step [s].
-      step_time: [-0.188, 0.004]
+      step_time: [-0.178, 0.04]
     tsid:
       # Stiffness of the CoM height.
       height_gain: 44.8
       # Stiffness of the swing foot.
-      foot_gain: 244.0
+      foot_gain: 326.0
       # Stiffness of the torso's orientation.
       torso_gain: 122.0
       # Stiffness of the joint posture.
@@ -170,7 +172,8 @@
       # Weight of the force regularisation.
       force_weight: 3.93e-06
     estimator:
-      # Learn steady errors. `auto`: with contact from torques, or impedance motors.
+      # The default of each `adaptation` switch. `auto`: on with contact from torques, or with
+      # impedance motors.
       learning: "always"
     motors:
       # Rate at which targets follow the measured state [1/s].
