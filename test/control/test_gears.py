@@ -13,6 +13,7 @@ from hlipm_controller.robot.inertia import rated_torque
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.safety.oscillation import OscillationDetector
 from hlipm_controller.signals import Fault, Mode, Order
+from hlipm_controller.simulation.direct import walk
 
 GEARED = AS_SOLD | {"robot": "g1", "plant__drivetrain": 1, "plant__imperfection": 1}
 G1 = Robot(settings(robot="g1"))
@@ -100,3 +101,10 @@ def test_an_oscillation_that_does_not_calm_ends_in_damping_and_the_report_names_
     assert "did not calm down" in summary["reason"]
     assert (cause.kind, cause.time_s < 0.35) == ("oscillation", True)
     assert re.fullmatch(r'joint "\w+" oscillated at \d+ Hz', cause.text)
+
+
+def test_an_elbow_that_holds_a_posture_on_a_torque_motor_does_not_shake_its_gear():
+    faults = {"plant.drivetrain": 1, "plant.imperfection": 1, "plant.seed": 1}
+    run = {"run.duration": 6, "run.commands": [[0, 0, 0.28, 0], [3, 0, -0.28, 0]]}
+    result = walk(settings(robot="talos", plant__kind="mujoco", **faults, **run))
+    assert result["outcome"] == "completed", result["reason"]

@@ -92,7 +92,14 @@ class WalkingTasks:
         self._contacts = {side: _contact(model, settings, side) for side in (LEFT, RIGHT)}
         self.limits = JointLimits(robot, settings, pose, legs, model.joints)
         self.controller = WholeBodyController(
-            model, tasks, self._contacts, self.limits, settings.motors, pose, settings.time_scale
+            model,
+            tasks,
+            self._contacts,
+            self.limits,
+            settings.motors,
+            pose,
+            settings.time_scale,
+            settings.estimator.link_bandwidth,
         )
         self._weights = _weight_sets(gains, self._torso, self._postures[1:])
         self._foot = tsid.TrajectorySample(12, 6)

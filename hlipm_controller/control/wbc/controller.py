@@ -24,6 +24,7 @@ from hlipm_controller.signals import TICK, Array, Command
 _HOLD_RATE = 20.0  # [rad/s] of the joints that hold a posture, at robot.scale 1
 # The least errors at which they may ask for the full torque [rad], [rad/s].
 _HOLD_ERROR, _HOLD_SPEED = 1.0, 6.0
+_HOLD_CROSSOVER = 0.6  # their most damping on torque motors, in bandwidths of the link observer
 _POSTURE, _POSITION, _VELOCITY, _ACCELERATION, _EFFORT = range(5)  # rows of the joints' table
 # From that table to the effort, the position and the velocity a tick later.
 _NEXT_TICK = np.array([[0, 0, 0, 0, 1], [0, 1, TICK, TICK**2, 0], [0, 0, 1, TICK, 0]])
@@ -48,8 +49,9 @@ class WholeBodyController:
         motors: MotorSettings,
         pose: Array,
         time_scale: float = 1.0,
+        link_bandwidth: float = 0.0,
     ) -> None:
-        """`pose` is the standing configuration, and `time_scale` that of the settings."""
+        """`pose` is the standing configuration. The last two arguments are the settings'."""
         robot = self._robot = model.robot
         self._data = robot.model.createData()
         self._contacts = contacts
@@ -71,6 +73,9 @@ class WholeBodyController:
         link = np.maximum(inertia - robot.model.armature[6:], 1e-9)
         rate = np.minimum(_HOLD_RATE / time_scale, np.sqrt(limits.effort / (_HOLD_ERROR * link)))
         damping = np.minimum(2 * rate, limits.effort / (_HOLD_SPEED * link))
+        if link_bandwidth and motors.interface == "torque":
+            # Nothing damps these rotors inside their backlash, so the loop must be a slow one.
+            damping = np.minimum(damping, _HOLD_CROSSOVER * link_bandwidth / time_scale)
         self._hold_gains = np.array([rate**2, -(rate**2), -damping])  # on the first three rows
         self._most_hold = limits.effort / inertia
         # Motors with a loop of their own hold a hanging robot's posture themselves.
