@@ -1,9 +1,7 @@
 # Made by `hlipm import-robot`. docs/settings.md explains every setting.
-# Certified push: 36.8 forward, 29.1 backward, 18.4 sideways N s, at 0.39 m/s.
-# Trial: it walked 17 steps at 0.78 m/s and stopped, tilting by 0.03 rad at most.
-# Limit: the speed of "leg_left_3_joint" limits the speed: a faster trial walk failed.
-# Limit: no trial of limits.sideways_speed succeeded, so 0.287 is a guess: it stopped at 5.0 s:
-#   joint "arm_right_4_joint" oscillated at 20 Hz.
+# Certified push: 37.2 forward, 48.5 backward, 17.5 sideways N s, at 0.39 m/s.
+# Trial: it walked 18 steps at 0.81 m/s and stopped, tilting by 0.03 rad at most.
+# Limit: the size of the soles limits the speed: a faster trial walk failed.
 # Check: link "rgbd_optical_frame": no real body has this inertia; the nearest valid is used. So too
 #   "wrist_right_ft_link", "wrist_right_ft_tool_link", "wrist_left_ft_link",
 #   "wrist_left_ft_tool_link".
@@ -84,7 +82,7 @@
       # Largest backward command [m/s].
       backward_speed: 0.785
       # Largest sideways command [m/s].
-      sideways_speed: 0.287
+      sideways_speed: 0.471
       # Largest turning command [rad/s].
       turn_rate: 1.12
       # Whether a mixed command is slowed, so that its shares of these add up to under 1.
@@ -102,7 +100,7 @@
       # Highest given footstep [m]. 0: 0.32 CoM heights.
       step_up: 0.27
       # Deepest one [m]. 0: 0.32 CoM heights.
-      step_down: 0.235
+      step_down: 0.253
       # Narrowest step, centre to centre [m].
       min_width: 0.202
       # Widest step [m].
@@ -127,19 +125,19 @@
       # At which they were measured [m/s]. 0: no margins.
       speed: 0.39
       # Of the mean CoP of a step, forward [m].
-      cop_x: [-0.058, 0.099]
+      cop_x: [0.0, 0.092]
       # The same towards the swing foot's side [m].
-      cop_y: [-0.009, 0.005]
+      cop_y: [-0.041, 0.008]
       # Of the foothold, forward [m].
-      foothold_x: [-0.015, 0.016]
+      foothold_x: [-0.014, 0.021]
       # The same towards the swing foot's side [m].
-      foothold_y: [-0.01, 0.018]
+      foothold_y: [-0.008, 0.022]
       # Of a foothold at the leg's limits, forward [m].
       reach_x: [0.0, 0.0]
       # The same towards the swing foot's side [m].
-      reach_y: [0.0, 0.0]
+      reach_y: [-0.003, 0.0]
       # Of the time of a step [s].
-      step_time: [-0.178, 0.04]
+      step_time: [-0.173, 0.108]
     tsid:
       # Stiffness of the CoM height.
       height_gain: 44.8

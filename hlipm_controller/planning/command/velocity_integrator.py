@@ -8,6 +8,7 @@ from hlipm_controller.settings.schema import Settings
 from hlipm_controller.signals import REST, Vector3, WalkState
 
 _GAIN = 0.25  # Fraction of a step's velocity error that the next steps correct.
+_DAMPING = 0.5  # Fraction of its lateral part that the next step corrects on line feet.
 # The clamp on one step's velocity error, which a push exceeds, and the largest trim. Both are in
 # units of omega times the CoM height.
 _ERROR_CLAMP, _LARGEST = 0.03, 0.08
@@ -29,6 +30,9 @@ class VelocityHeadingIntegrator:
         room = _OVERSHOOT * self._unit if settings.limits_on else math.inf
         self._slowest = -limits.backward_speed - room
         self._fastest = limits.forward_speed + room
+        # With no ankle roll, only footholds act sideways. They answer late, so the integral alone
+        # would overshoot, and a proportional term damps it.
+        self._lateral_damping = 0.0 if settings.feet.edge == "none" else _DAMPING
         self._trim = 0j
         self._heading = math.nan
         self._last: WalkState | None = None
@@ -44,6 +48,7 @@ class VelocityHeadingIntegrator:
         last = self._last
         recent, earlier = self._velocities
         yaw = state.foot(state.stance)[3]
+        clamped_error = 0j
         if last is not None and last.step + 1 == state.step:
             period = state.step_start - last.step_start
             self._heading += recent[2] * period
@@ -62,7 +67,8 @@ class VelocityHeadingIntegrator:
         self._heading = yaw + heading_error
         steer = saturate(_YAW_GAIN * heading_error / self._duration, self._steering)
         vx = min(max(velocity[0] + self._trim.real, self._slowest), self._fastest)
-        return vx, velocity[1] + self._trim.imag, velocity[2] + steer
+        vy = velocity[1] + self._trim.imag + self._lateral_damping * clamped_error.imag
+        return vx, vy, velocity[2] + steer
 
 
 def _middle(state: WalkState) -> complex:
