@@ -102,8 +102,8 @@ class Mode(IntEnum):
     RAMPING = 1  # from the measured pose to the standing one
     ACTIVE = 2
     STOPPING = 3  # latched: finishes its step, stands, and still steps to catch a push
-    DAMPING = 4  # latched: only brakes the joints
-    HANGING = 5  # off the floor: holds the legs gently
+    DAMPING = 4  # latched: only damps the joints
+    HANGING = 5  # suspended: holds the legs gently
 
     @property
     def latched(self) -> bool:
@@ -155,7 +155,7 @@ class Support(IntEnum):
 
 @dataclass(frozen=True, slots=True)
 class WalkState:
-    """The controller's belief, in the odometry frame. Every planner answers every one.
+    """The controller's estimate, in the odometry frame. Each planner makes a plan for each one.
 
     Attributes:
         step: Counts the changes of stance. A plan holds only for the step that it names.
@@ -171,7 +171,7 @@ class WalkState:
         tsid_cop: The CoP of the forces that TSID chose.
         measured_cop: The CoP from the foot wrenches; NaN with no load.
         tick_us: p50, p99 and max of the controller's compute time so far.
-        slope: dz/dx and dz/dy of the floor, as far as it has been learned.
+        slope: dz/dx and dz/dy of the floor, as far as it has been estimated.
     """
 
     time: float

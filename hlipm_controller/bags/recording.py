@@ -132,8 +132,8 @@ class BagRecorder:
             out.append((layout.FORWARD_PLAN, axis(plans.forward, trajectories.FORWARD)))
             out.append((layout.LATERAL_PLAN, axis(plans.lateral, trajectories.LATERAL)))
             out.append((layout.FOOT_PLAN, trajectories.encode_foot_plan(plans.foot)))
-            out += [(layout.ERRANDS, encode_request(time, one)) for one in frame.walker.errands]
-            out += [(layout.NEWS, encode_feedback(one)) for one in frame.walker.news]
+            out += [(layout.ERRANDS, encode_request(time, one)) for one in frame.walker.requests]
+            out += [(layout.NEWS, encode_feedback(one)) for one in frame.walker.feedback]
         if (truth := frame.truth) is not None:
             out.append((layout.TRUTH, self._truths.encode(truth)))
             out.append((layout.CLOCK, messages.encode_clock(time)))

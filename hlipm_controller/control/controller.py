@@ -45,13 +45,13 @@ class Controller:
         pose = standing_pose(robot, settings)
         self._modes = Modes()
         self._clock = Clock()
-        self._watchdogs = Watchdogs(settings)
+        self._watchdogs = Watchdogs(settings.safety, settings.motors, settings.stall_time)
         self._estimator = StateEstimator(robot, settings)
         self._locomotion = Locomotion(robot, settings, pose)
         self._damping_command = DampingCommand(robot, settings, pose)
         self._fallback = FallbackPlanners(settings)
         self._reporter = StateReporter(self._modes, self._locomotion, settings.time_scale)
-        self._turns = EncoderUnwrapper(robot)
+        self._unwrapper = EncoderUnwrapper(robot)
         self._monitor = FaultMonitor(robot, settings)
         self._check = PreflightCheck(robot, settings)
         self._starts_itself = not settings.run.hardware
@@ -84,7 +84,7 @@ class Controller:
     @property
     def tick_us(self) -> Vector3:
         """p50, p99 and max of the time that `tick` has taken [us]."""
-        return self._reporter.stopwatch.percentiles()
+        return self._reporter.compute_times.percentiles()
 
     def tick(self, sensors: Sensors) -> ControllerOutput:
         """The command for these measurements, and a walk state if one is due."""
@@ -107,10 +107,10 @@ class Controller:
             live_speeds = SPEEDS.isdisjoint(self._monitor.frozen)
             command = self._coast(time, sensors if live_speeds else None)
         else:
-            command = self._control(time, self._turns.read(sensors))
-        answer = self._answer(command)
-        self._reporter.stopwatch.add(perf_counter() - started)
-        return answer
+            command = self._control(time, self._unwrapper.read(sensors))
+        output = self._output(command)
+        self._reporter.compute_times.add(perf_counter() - started)
+        return output
 
     def prepare(self) -> None:
         """Once the command is sent, this makes the next tick quicker. It changes no result."""
@@ -130,7 +130,7 @@ class Controller:
             return None, None
         self._valid = False
         self._latch(Fault.STALE_STATE, reason)
-        return self._answer(self._coast(time, None))
+        return self._output(self._coast(time, None))
 
     def accept(self, plans: Plans) -> None:
         """Use these plans from the next tick on."""
@@ -159,7 +159,7 @@ class Controller:
         return self._start()
 
     def findings(self) -> list[str]:
-        """Before the start: why it would be refused, each with its likely mend."""
+        """Before the start: why it would be refused, each with its likely fix."""
         if not self._valid:
             return [self._invalid_reason or "no valid state yet: check joint_states and imu"]
         return self._check.findings()
@@ -169,15 +169,15 @@ class Controller:
         if self._command is None:
             return None
         self._damping_command.remember(self._command)
-        return self.limp_command()
+        return self.zero_torque_command()
 
-    def limp_command(self) -> Command:
-        """No torque."""
+    def zero_torque_command(self) -> Command:
+        """A command with no feedforward torque. Motors with a loop of their own still damp."""
         return self._damping_command.command(self._clock.now - self._clock.offset, None)
 
     def give_up_on_planners(self) -> None:
         """Latch now, for a simulation that would wait for a plan for ever."""
-        self._latch(Fault.STALE_PLAN, "a planner does not answer")
+        self._latch(Fault.STALE_PLAN, "a planner does not output")
 
     def _validate(self, sensors: Sensors) -> tuple[Fault, str]:
         """Why these measurements are of no use, if so."""
@@ -216,8 +216,8 @@ class Controller:
         if command is None:
             self._latch(Fault.SOLVER_FAILED, "the whole-body QP found no solution")
             return self._coast(time, sensors)
-        if self._monitor.braked:
-            command = self._damping_command.partly(command, sensors, self._monitor.braked)
+        if self._monitor.damped:
+            command = self._damping_command.partly(command, sensors, self._monitor.damped)
         self._command = command
         self._watchdogs.solved = time
         return command
@@ -225,7 +225,7 @@ class Controller:
     def _follow_startup(self) -> None:
         if self._locomotion.startup is None:
             self._modes.on(Event.STOOD)
-        elif not self._locomotion.hangs:
+        elif not self._locomotion.suspended:
             self._modes.on(Event.LOWERED)
         else:
             if self.mode == Mode.ACTIVE:  # back on the floor, it must not walk off by itself
@@ -253,7 +253,7 @@ class Controller:
             self._latch(Fault.STALE_PLAN, reason)
 
     def _coast(self, time: float, sensors: Sensors | None) -> Command | None:
-        """With no new solution: the last one for a moment, and then the brake."""
+        """With no new solution: the last one for a moment, and then damping."""
         last = self._command
         if self.mode == Mode.WAITING:
             return None
@@ -266,11 +266,11 @@ class Controller:
         self._command = self._damping_command.command(time, sensors)
         return self._command
 
-    def _answer(self, command: Command | None) -> ControllerOutput:
+    def _output(self, command: Command | None) -> ControllerOutput:
         state = self._reporter.report(self._clock.now, self._estimator.state, self._intent)
         if state and self._valid and self.mode == Mode.STOPPING and not self._locomotion.startup:
             self._locomotion.plans = self._fallback.plan(state)
-        return self._clock.stamped(command and self._turns.send(command), state)
+        return self._clock.stamped(command and self._unwrapper.send(command), state)
 
     def _engage(self, event: Event) -> None:
         self._modes.on(event)
@@ -292,11 +292,11 @@ class Controller:
             assert self._estimator.state is not None
             self._locomotion.take_over(self._clock.now, self._estimator.state)
             self._engage(Event.START)
-            return True, "moving to the standing pose, then following cmd_vel"
+            return True, "standing up, then following cmd_vel"
         if self.mode == Mode.RAMPING:
-            return True, "still moving to the standing pose"
+            return True, "still standing up"
         if self.mode == Mode.HANGING:
-            return False, "the robot hangs: lower it onto its feet first"
+            return False, "the robot is suspended: lower it onto its feet first"
         self._intent = Intent.MARCH
         return True, "stepping on the spot until cmd_vel moves the robot"
 
@@ -306,29 +306,29 @@ class Controller:
         self._latch(Fault.EMERGENCY_STOP, "emergency stop")
         return {
             Mode.WAITING: "latched: nothing is sent",
-            Mode.DAMPING: "latched: the joints only brake",
-            Mode.STOPPING: "latched: the robot stops and stands. Call again to let it go limp",
+            Mode.DAMPING: "latched: the joints are damped",
+            Mode.STOPPING: "latched: the robot stops and stands. Call again to damp its joints",
         }[self.mode]
 
     def _reset(self) -> tuple[bool, str]:
-        motion = self._locomotion
+        locomotion = self._locomotion
         watchdogs = self._watchdogs
         if self.fault == Fault.NONE:
             return True, "nothing is latched"
-        standing = motion.contacts.support == Support.STANDING and self._valid
+        standing = locomotion.contacts.support == Support.STANDING and self._valid
         if self.mode == Mode.STOPPING and not standing:
             return False, "the robot is not standing yet"
         # The intent stays HOLD: it must not walk off on a command that is still being sent.
-        self._modes.reset(in_ramp=motion.startup is not None)
+        self._modes.reset(in_ramp=locomotion.startup is not None)
         if self.mode == Mode.WAITING:
             self._estimator = StateEstimator(self._robot, self._settings)
             self._valid = False
         shift = self._clock.rejoin()
-        motion.contacts.start -= shift
+        locomotion.contacts.start -= shift
         self._estimator.time_offset += shift
         watchdogs.sensed = watchdogs.solved = watchdogs.planned = self._clock.now
         self._monitor = FaultMonitor(self._robot, self._settings)
-        motion.plans = None
+        locomotion.plans = None
         self._fallback = FallbackPlanners(self._settings)
         self._reporter.request_report()
         return True, "cleared: call start to go on"

@@ -54,7 +54,7 @@ class Locomotion:
         self.startup: SuspendedHold | StandUp | None = None
 
     @property
-    def hangs(self) -> bool:
+    def suspended(self) -> bool:
         """Whether it holds the legs of a robot in the air."""
         return isinstance(self.startup, SuspendedHold)
 
@@ -68,17 +68,19 @@ class Locomotion:
         """Start again from whatever pose the robot is in."""
         if state.suspended:
             self.startup = SuspendedHold(
-                self._settings, self._pose, time, state, lifted, self._foot_leveler
+                self._settings.safety, self._pose, time, state, lifted, self._foot_leveler
             )
         else:
-            self.startup = StandUp(self._settings, self._pose, time, state)
+            self.startup = StandUp(
+                self._settings.gait, self._settings.safety, self._pose, time, state
+            )
         self.plans = None
         self.contacts.stand(time)
         self.stabilizer.begin(time, state, self.contacts.stance)
 
     def tick(self, time: float, state: RobotState) -> Command | None:
         """The command, or None if the QP fails."""
-        if state.suspended != self.hangs and not self.contacts.ideal_switch:
+        if state.suspended != self.suspended and not self.contacts.ideal_switch:
             self.take_over(time, state, lifted=True)
         whole_body = self.tasks.controller
         if isinstance(self.startup, SuspendedHold):

@@ -20,33 +20,33 @@ _TIMING_PERIOD = 0.1  # [s] between two updates of the percentiles
 
 
 class StateReporter:
-    """Reports every `STATE_PERIOD`, and at once on a new step, an order or `hurry`.
+    """Reports every `STATE_PERIOD`, and at once on a new step, an order or a request.
 
     Attributes:
-        stopwatch: Takes the controller's compute times.
+        compute_times: Takes the controller's compute times.
         order: The service call that is still to be reported.
     """
 
-    def __init__(self, modes: Modes, motion: Locomotion, time_scale: float) -> None:
+    def __init__(self, modes: Modes, locomotion: Locomotion, time_scale: float) -> None:
         self._modes = modes
-        self._locomotion = motion
-        self._pushes = DcmDisturbanceObserver(motion.omega, time_scale)
-        self.stopwatch = LatencyHistogram()
+        self._locomotion = locomotion
+        self._pushes = DcmDisturbanceObserver(locomotion.omega, time_scale)
+        self.compute_times = LatencyHistogram()
         self.order = Order.NONE
         self._timed = NEVER
         self._tick_us = (0.0, 0.0, 0.0)
-        self._told = NEVER
+        self._reported = NEVER
         self._step = 0
 
     def request_report(self) -> None:
         """Report on the next tick."""
-        self._told = NEVER
+        self._reported = NEVER
 
     def due(self, time: float) -> bool:
         """Whether the period is over."""
-        if time < self._told:
-            self._told = time
-        return time - self._told > STATE_PERIOD - 1e-6
+        if time < self._reported:
+            self._reported = time
+        return time - self._reported > STATE_PERIOD - 1e-6
 
     def report(
         self, time: float, robot_state: RobotState | None, intent: Intent
@@ -54,15 +54,15 @@ class StateReporter:
         """The walk state, if one is due."""
         contacts = self._locomotion.contacts
         stabilizer = self._locomotion.stabilizer
-        news = self.order != Order.NONE or contacts.step != self._step
-        if not (self.due(time) or news) or robot_state is None:
+        changed = self.order != Order.NONE or contacts.step != self._step
+        if not (self.due(time) or changed) or robot_state is None:
             return None
         if abs(time - self._timed) > _TIMING_PERIOD:
             self._timed = time
-            self._tick_us = self.stopwatch.percentiles()
+            self._tick_us = self.compute_times.percentiles()
         order = self.order
         self.order = Order.NONE
-        self._told = time
+        self._reported = time
         self._step = contacts.step
         swinging = contacts.support == Support.SINGLE
         return WalkState(

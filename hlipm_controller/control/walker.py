@@ -1,11 +1,13 @@
 """The four controller nodes as one object, with the latency that they have in simulation."""
 
 from collections import deque
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from hlipm_controller.certify.margins import Margins
 from hlipm_controller.control.clock import ControllerOutput
 from hlipm_controller.control.controller import Controller
+from hlipm_controller.footsteps.footstep import Footstep
 from hlipm_controller.planning.command.mux import CommandMux
 from hlipm_controller.planning.command.request import NavigationFeedback, NavigationRequest
 from hlipm_controller.planning.pipeline import PlannerPipeline
@@ -22,7 +24,8 @@ class Walker:
         controller: Takes the service calls, and says what is wrong.
         pilot: Takes velocity commands, goals and footsteps.
         state: The walk state that the last tick made, if any. Likewise `plans`.
-        errands: Those that the planners heard with the last state, and the `news` of all.
+        requests: The goals and footsteps that the planners received with the last state.
+        feedback: The changes of their status at the last state.
     """
 
     def __init__(self, robot: Robot, settings: Settings) -> None:
@@ -34,11 +37,24 @@ class Walker:
         self._pending: deque[Plans] = deque()
         self.state: WalkState | None = None
         self.plans: Plans | None = None
-        self.errands: list[NavigationRequest] = []
-        self.news: list[NavigationFeedback] = []
+        self.requests: list[NavigationRequest] = []
+        self.feedback: list[NavigationFeedback] = []
+
+    # Released names.
+    errands = property(lambda self: self.requests)
+    news = property(lambda self: self.feedback)
+
+    def send_goal(self, x: float, y: float, yaw: float) -> None:
+        """Walk to this pose in the odometry frame [m, rad], as on the topic `goal_pose`."""
+        self.pilot.send(NavigationRequest(goal=(x, y, yaw)))
+
+    def send_footsteps(self, rows: Iterable[Sequence[float]]) -> None:
+        """Walk on these rows of side, x, y, z and yaw, as on the topic `footsteps`."""
+        footsteps = tuple(Footstep(int(side), *pose) for side, *pose in rows)
+        self.pilot.send(NavigationRequest(footsteps=footsteps))
 
     def tick(self, sensors: Sensors, request: Vector3 | None = None) -> Command | None:
-        """The command for these measurements. `request` stands in for the pilot's."""
+        """The command for these measurements. `request` replaces the commanded velocity."""
         self._deliver(sensors.time)
         return self._plan(self.controller.tick(sensors), request)
 
@@ -51,17 +67,17 @@ class Walker:
         while self._pending and is_due(self._pending[0].step.time, time):
             self.controller.accept(self._pending.popleft())
 
-    def _plan(self, answer: ControllerOutput, request: Vector3 | None) -> Command | None:
-        command, state = answer
+    def _plan(self, output: ControllerOutput, request: Vector3 | None) -> Command | None:
+        command, state = output
         self.state = state
         self.plans = None
         if state is not None:
             if state.order == Order.RESET:
                 self._planners = PlannerPipeline(self._settings)
-            request = request or self.pilot.request(state.time)
-            self.errands = self.pilot.errands(state.time)
-            plans = self._planners.plan(state, request, self.errands)
+            request = request or self.pilot.velocity(state.time)
+            self.requests = self.pilot.take_requests(state.time)
+            plans = self._planners.plan(state, request, self.requests)
             self.plans = replace(plans, step=self._margins.added(state, plans.step))
-            self.news = self._planners.news
+            self.feedback = self._planners.feedback
             self._pending.append(self.plans)
         return command

@@ -1,6 +1,6 @@
-"""Learns where the CoM really is, from how the robot falls.
+"""Estimates the error of the model's CoM, from how the robot falls. With v as the ALIP velocity:
 
-    d(sway)/dt = omega^2 (com + error - cop)
+    dv/dt = omega^2 (com + error - cop)
 
 A wrong mass, an encoder's zero, a tilted IMU and an ankle that gives less than it is asked all
 show as that one error. It is kept for each foot, as the legs have faults of their own.
@@ -14,30 +14,31 @@ from hlipm_controller.signals import LEFT, RIGHT, Vector2
 
 _RATE = 2.0  # [1/s]
 _SMOOTHING = 0.02  # [s]
-# In CoM heights: the most that one moment may teach, which a push exceeds; and the largest error.
-_LESSON, _LARGEST = 0.015, 0.15
+# In CoM heights: the clamp on the innovation, which a push exceeds, and the largest error.
+_INNOVATION_CLAMP, _LARGEST = 0.015, 0.15
 
 
 class ComBiasEstimator:
     """Points along the floor are complex numbers here."""
 
     def __init__(self, height: float) -> None:
-        self._height, self._errors = height, {LEFT: 0j, RIGHT: 0j}  # ahead + i left
+        self._height = height
+        self._errors = {LEFT: 0j, RIGHT: 0j}  # x + iy, in the robot's axes
         self._last: tuple[float, complex] | None = None
-        self._surprise = 0j
+        self._innovation = 0j
 
-    def error(self, left_share: float, heading: float) -> Vector2:
-        """In the odometry frame, with this share of the weight on the left foot [m]."""
-        mixed = left_share * self._errors[LEFT] + (1 - left_share) * self._errors[RIGHT]
+    def error(self, left_fraction: float, heading: float) -> Vector2:
+        """Return the error in the odometry frame, for this load on the left foot [m]."""
+        mixed = left_fraction * self._errors[LEFT] + (1 - left_fraction) * self._errors[RIGHT]
         turned = mixed * cmath.rect(1.0, heading)
         return turned.real, turned.imag
 
     def pause(self) -> None:
-        """Learn nothing from this tick, as the feet are changing."""
+        """Skip this tick, as the feet are changing."""
         self._last = None
-        self._surprise = 0j
+        self._innovation = 0j
 
-    def learn(
+    def update(
         self, time: float, lean: complex, alip_velocity: complex, heading: float, side: int
     ) -> None:
         """`lean` is from the planned CoP to the corrected CoM. `side` is 0 on both feet."""
@@ -46,11 +47,13 @@ class ComBiasEstimator:
         if last is None or time <= last[0]:
             return
         period = time - last[0]
-        surprise = (alip_velocity - last[1]) / period * self._height / GRAVITY - lean
-        self._surprise += min(period / _SMOOTHING, 1.0) * (surprise - self._surprise)
-        lesson = within(self._surprise, _LESSON * self._height) / cmath.rect(1.0, heading)
+        innovation = (alip_velocity - last[1]) / period * self._height / GRAVITY - lean
+        self._innovation += min(period / _SMOOTHING, 1.0) * (innovation - self._innovation)
+        clamped = within(self._innovation, _INNOVATION_CLAMP * self._height) / cmath.rect(
+            1.0, heading
+        )
         for foot, error in self._errors.items():
-            share = 0.5 if foot == -side else 1.0  # most of an error is common to both
+            weight = 0.5 if foot == -side else 1.0  # most of an error is common to both
             self._errors[foot] = within(
-                error + share * _RATE * period * lesson, _LARGEST * self._height
+                error + weight * _RATE * period * clamped, _LARGEST * self._height
             )

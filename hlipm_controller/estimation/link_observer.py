@@ -14,7 +14,7 @@ import math
 
 import numpy as np
 
-from hlipm_controller.settings.schema import Settings
+from hlipm_controller.settings.sections.control import EstimatorSettings
 from hlipm_controller.signals import Array
 
 _SPACING = 6.0  # between the bandwidths of e, v and d
@@ -25,10 +25,10 @@ _LONGEST_TICK = 0.02  # [s] after a longer gap, it starts again from the measure
 class LinkObserver:
     """Filters the root's turn rate with the joints, as a light pelvis rattles between its gears."""
 
-    def __init__(self, settings: Settings, size: int) -> None:
+    def __init__(self, estimator: EstimatorSettings, time_scale: float, size: int) -> None:
         """`size` is that of the generalised velocity."""
-        self._time_scale = settings.time_scale
-        self._bandwidth = settings.estimator.link_bandwidth / self._time_scale
+        self._time_scale = time_scale
+        self._bandwidth = estimator.link_bandwidth / self._time_scale
         self._velocity: Array = np.zeros(size)
         self._disturbance = np.zeros(size)
         self._error = np.zeros(size)

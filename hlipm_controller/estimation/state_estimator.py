@@ -55,7 +55,7 @@ class StateEstimator:
         if settings.estimator.source == "sensors":
             scale = settings.robot.scale
             self.base = ContactAidedFilter(robot, scale, self._ground, self.deflection)
-        self.links = LinkObserver(settings, robot.model.nv)
+        self.links = LinkObserver(settings.estimator, settings.time_scale, robot.model.nv)
         self._suspension = SuspensionDetector()
         self._momentum_observer = None
         if settings.estimator.contact == "torques":
@@ -92,7 +92,9 @@ class StateEstimator:
         q = np.concatenate((pin.SE3ToXYZQUAT(root_in_world), sensors.position))
         measured_v = np.concatenate((root_twist.vector, sensors.velocity))
         # Nothing says what the legs of a hanging robot will meet.
-        acceleration = None if command is None or self._suspension.hangs else command.acceleration
+        acceleration = (
+            None if command is None or self._suspension.suspended else command.acceleration
+        )
         v = self.links.update(sensors.time, measured_v, acceleration)
         deviations = _EXACT
         if (observer := self._momentum_observer) is not None:
@@ -101,7 +103,8 @@ class StateEstimator:
             deviations = observer.load_deviations
 
         # Over the mass, the centroidal momentum is the CoM's velocity and a spin [m^2/s].
-        model, data = self._robot.model, self._data
+        model = self._robot.model
+        data = self._data
         momentum = pin.computeCentroidalMomentum(model, data, q, v) / self._robot.mass
         vx, vy, vz, about_x, about_y, _ = momentum.vector.tolist()
         x, y, z = data.com[0].tolist()
@@ -121,7 +124,7 @@ class StateEstimator:
             load_deviations=deviations,
             weight=self._weight,
             slope=self._slope,
-            suspended=self._suspension.hangs,
+            suspended=self._suspension.suspended,
             outside_support=self._suspension.support,
         )
         return self.state
@@ -146,7 +149,7 @@ class StateEstimator:
                 self._com_bias.pause()
             else:
                 lean = complex(*state.com[:2]) - complex(*cop)
-                self._com_bias.learn(time, lean, complex(*state.alip_velocity), yaw, side)
+                self._com_bias.update(time, lean, complex(*state.alip_velocity), yaw, side)
             self._com_error = self._com_bias.error(left_fraction, yaw)
         if self._follows_slope and (slope := self._ground.slope) != self._slope:
             self._slope = slope
@@ -171,7 +174,7 @@ class StateEstimator:
         load = (self._wrenches[LEFT][2] + self._wrenches[RIGHT][2]) / self._weight
         deviation = 0.0 if suspension.stands else load_deviation / self._weight
         suspension.update(time, load, deviation, climb)
-        if time - self._ground_time > STATE_PERIOD - TICK / 2 and not suspension.hangs:
+        if time - self._ground_time > STATE_PERIOD - TICK / 2 and not suspension.suspended:
             self._ground_time = time
             links = np.concatenate((q[:7], q[7:] - self.deflection.angle))
             self._ground.update(links, self._loads(), STATE_PERIOD)

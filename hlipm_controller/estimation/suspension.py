@@ -15,14 +15,14 @@ class SuspensionDetector:
     A push can throw the robot off its feet too, but then it falls freely, and that force is zero.
 
     Attributes:
-        hangs: Whether the robot is off the floor.
-        support: That force as a share of the weight, smoothed.
+        suspended: Whether the robot is off the floor.
+        support: That force as a fraction of the weight, smoothed.
         stands: Whether its feet have been seen to carry it since it hung, or since the start. A
             straight leg hides its load from the joint torques, and a limp robot hangs that way.
     """
 
     def __init__(self) -> None:
-        self.hangs = False
+        self.suspended = False
         self.support = 0.0
         self.stands = False
         self._last: tuple[float, float] | None = None
@@ -30,20 +30,20 @@ class SuspensionDetector:
         self._hoisted = self._contrary = 0.0  # [s] so far; the second with a load against `hangs`
 
     def update(self, time: float, load: float, deviation: float, climb: float) -> None:
-        """Take the feet's share of the weight, its error, and the CoM's speed upwards [m/s]."""
+        """Take the feet's fraction of the weight, its error, and the CoM's speed upwards [m/s]."""
         before, climbed = self._last or (time, climb)
         self._last = (time, climb)
         period = time - before
         impulse = (1 - load) * period + (climb - climbed) / GRAVITY
         self.support += (impulse - self.support * period) / max(_SMOOTHING, period)
-        self._held = self.hangs or (self._held and self.support > _SLACK)
+        self._held = self.suspended or (self._held and self.support > _SLACK)
         carried = load - deviation > _ON_ITS_FEET
-        self.stands = not self.hangs and (self.stands or carried)
-        contrary = carried if self.hangs else load - deviation < _UNLOADED
+        self.stands = not self.suspended and (self.stands or carried)
+        contrary = carried if self.suspended else load - deviation < _UNLOADED
         self._contrary = (self._contrary + period) * contrary
         self._hoisted = (self._hoisted + period) * (self.support > _HOISTED and not self._held)
         longest = _SETTLING if self._held else _LONGEST_FLIGHT
         if self._contrary > longest or self._hoisted > _LIFTING:
-            self.hangs = not self.hangs
+            self.suspended = not self.suspended
             self._contrary = 0.0
             self._hoisted = 0.0

@@ -3,7 +3,8 @@
 import math
 
 from hlipm_controller.estimation.robot_state import RobotState
-from hlipm_controller.settings.schema import Settings
+from hlipm_controller.settings.sections.control import EstimatorSettings
+from hlipm_controller.settings.sections.walking import GaitSettings
 
 _CONTACT = 0.05  # the fraction of the weight on the swing foot that is a touchdown
 _DEVIATIONS = 2.0  # standard deviations beyond that, for a load from torques with no other sign
@@ -19,9 +20,9 @@ class TouchdownDetector:
     speed and the phase of the step say that it is down.
     """
 
-    def __init__(self, settings: Settings) -> None:
-        self._gait = settings.gait
-        self._has_force_sensors = settings.estimator.contact == "wrenches"
+    def __init__(self, gait: GaitSettings, estimator: EstimatorSettings) -> None:
+        self._gait = gait
+        self._has_force_sensors = estimator.contact == "wrenches"
         self._time = -math.inf
         self._loaded_since = math.inf
 

@@ -31,7 +31,7 @@ def longitudinal_planner(settings: Settings) -> LongitudinalPlanner:
     if settings.planner.is_custom:
         return load_planner(settings)
     if settings.planner.kind == "fixed":
-        return FixedTimingPlanner(settings, *nominal_gait(settings))
+        return FixedTimingPlanner(settings.lateral, *nominal_gait(settings))
     if settings.planner.kind == "paper":
         return HybridPlanner(nominal_gait(settings)[0], *walking_gains(settings))
     return FootstepExecutor(settings, *walking_gains(settings))
@@ -41,7 +41,7 @@ def swing_planner(settings: Settings) -> SwingPlanner:
     """Build the swing planner that matches `planner.kind`."""
     if settings.planner.switches_on_contact:
         return ReplanningSwing(settings)
-    return TimeScaledSwing(settings)
+    return TimeScaledSwing(settings.gait)
 
 
 def plan_with_requests(
@@ -66,20 +66,22 @@ class PlannerPipeline:
     """Runs all three planners in one process, in the same order as their nodes.
 
     Attributes:
-        news: Feedback on the navigation requests from the last call of `plan`.
+        feedback: Feedback on the navigation requests from the last call of `plan`.
     """
 
     def __init__(self, settings: Settings) -> None:
-        self.news: list[NavigationFeedback] = []
+        self.feedback: list[NavigationFeedback] = []
         self._longitudinal = longitudinal_planner(settings)
         self._lateral = LateralPlanner(settings)
         self._swing = swing_planner(settings)
 
     def plan(
-        self, state: WalkState, request: Vector3, errands: Sequence[NavigationRequest] = ()
+        self, state: WalkState, velocity: Vector3, requests: Sequence[NavigationRequest] = ()
     ) -> Plans:
         """Return the three plans for a state."""
-        step, forward, self.news = plan_with_requests(self._longitudinal, state, request, errands)
+        step, forward, self.feedback = plan_with_requests(
+            self._longitudinal, state, velocity, requests
+        )
         lateral = self._lateral.plan(state, step)
         return Plans(step, forward, lateral, self._swing.plan(state, step, lateral))
 

@@ -3,12 +3,11 @@
 import numpy as np
 
 from hlipm_controller.robot.model import Robot
-from hlipm_controller.settings.schema import Settings
 from hlipm_controller.signals import Array
 
 # Overspeed is a multiple of the speed limit, with a minimum [rad/s] at robot.scale 1. Impacts drive
 # a slow joint past its limit, so that alone is not a runaway.
-_OVERSPEED, _SLOWEST = 1.25, 15.0  # of the speed limit, and [rad/s] at robot.scale 1
+_OVERSPEED, _SLOWEST = 1.25, 15.0
 _PAST_STOP = 0.3  # Allowed travel beyond a joint limit [rad].
 # Thresholds for a joint that holds a posture: its error [rad] and its speed away from it [rad/s].
 _POSTURE_ERROR, _LEAVING = 1.0, 2.0
@@ -18,17 +17,16 @@ _LASTING = 0.025  # Time for which a runaway must persist [s].
 class RunawayDetector:
     """Flags a joint that is too fast, far past a limit, or leaving the posture it should hold."""
 
-    def __init__(self, robot: Robot, settings: Settings) -> None:
+    def __init__(self, robot: Robot, limits_on: bool, time_scale: float) -> None:
         model = robot.model
-        free = 0.0 if settings.limits_on else np.inf
-        fastest = np.maximum(_OVERSPEED * model.velocityLimit[6:], _SLOWEST / settings.time_scale)
+        free = 0.0 if limits_on else np.inf
+        fastest = np.maximum(_OVERSPEED * model.velocityLimit[6:], _SLOWEST / time_scale)
         self._fastest = fastest + free
         self._lowest = model.lowerPositionLimit[7:] - _PAST_STOP - free
         self._highest = model.upperPositionLimit[7:] + _PAST_STOP + free
         self._holds = np.ones(len(robot.posture), bool)
-        self._holds[[*robot.spine, *(joint for leg in robot.legs.values() for joint in leg)]] = (
-            False
-        )
+        balancing = [*robot.spine, *(joint for leg in robot.legs.values() for joint in leg)]
+        self._holds[balancing] = False
         self._since = np.full(len(robot.posture), np.inf)
 
     def update(self, time: float, position: Array, velocity: Array, posture: Array) -> list[int]:

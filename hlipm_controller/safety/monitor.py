@@ -18,7 +18,7 @@ class FaultMonitor:
 
     Attributes:
         frozen: The names of the readings that were frozen when last looked at.
-        braked: The joints that have run away, or that go on oscillating.
+        damped: The joints that have run away, or that go on oscillating.
         oscillations: Give it every tick's torques.
     """
 
@@ -26,12 +26,12 @@ class FaultMonitor:
         self._robot = robot
         self._max_tilt = settings.safety.max_tilt
         self._freezes = FreezeDetector(settings.estimator)
-        self._runaways = RunawayDetector(robot, settings)
+        self._runaways = RunawayDetector(robot, settings.limits_on, settings.time_scale)
         self._vital = {*robot.spine, *(joint for leg in robot.legs.values() for joint in leg)}
         self.oscillations = OscillationDetector(robot, settings.time_scale)
         self._first_oscillation = math.inf
         self.frozen: list[str] = []
-        self.braked: list[int] = []
+        self.damped: list[int] = []
 
     def check_frozen(self, sensors: Sensors) -> str:
         """Why these valid measurements cannot be believed, or empty."""
@@ -45,8 +45,8 @@ class FaultMonitor:
         if (tilt := state.tilt()) > self._max_tilt:
             return Fault.TILT, f"the torso tilted by {tilt:.2f} rad", True
         for joint in self._runaways.update(time, state.q[7:], state.measured_v[6:], posture):
-            if joint not in self.braked:
-                self.braked.append(joint)
+            if joint not in self.damped:
+                self.damped.append(joint)
                 reason = (
                     f'joint "{self._robot.joint_names[joint]}" ran away, to '
                     f"{state.q[7 + joint]:.2f} rad at {state.measured_v[6 + joint]:.1f} rad/s"
@@ -63,6 +63,6 @@ class FaultMonitor:
         if time - self._first_oscillation < _CALMING_TIME:
             reason = f'joint "{name}" oscillated at {found.frequency:.0f} Hz'
             return Fault.OSCILLATION, reason, False
-        if found.joint not in self.braked:
-            self.braked.append(found.joint)
+        if found.joint not in self.damped:
+            self.damped.append(found.joint)
         return Fault.OSCILLATION, f'joint "{name}" did not calm down', found.joint in self._vital

@@ -1,6 +1,6 @@
 """Timeouts on the state, the plans and the QP solution."""
 
-from hlipm_controller.settings.schema import Settings
+from hlipm_controller.settings.sections.control import MotorSettings, SafetySettings
 from hlipm_controller.signals import NEVER, TICK
 
 _LONGEST_OUTAGE = 0.1  # After this long without control, the robot can no longer be recovered [s].
@@ -16,11 +16,12 @@ class Watchdogs:
         planned: Time of the state from which the last usable plans were computed [s].
     """
 
-    def __init__(self, settings: Settings) -> None:
-        self._safety = settings.safety
+    def __init__(self, safety: SafetySettings, motors: MotorSettings, stall_time: float) -> None:
+        """`stall_time` is the longest gap in the state that is no fault [s]."""
+        self._safety = safety
         # Motors with their own PD loop keep the robot upright on an old command.
-        stiff = settings.motors.interface == "impedance"
-        self._stall = settings.stall_time
+        stiff = motors.interface == "impedance"
+        self._stall = stall_time
         self._outage = max(_LONGEST_OUTAGE, self._stall if stiff else 0.0)
         self._holding = self._outage if stiff else self._stall
         self.sensed = self.solved = self.planned = self._resumed = NEVER

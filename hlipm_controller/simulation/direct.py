@@ -85,7 +85,7 @@ def _run(
         state = walker.state
         if state is not None and state.fault != Fault.NONE:
             simulator.wind_down()
-        for feedback in walker.news if state is not None else ():
+        for feedback in walker.feedback if state is not None else ():
             simulator.follow_route(summary.hear(feedback))
         if truth is not None:
             summary.add(truth)

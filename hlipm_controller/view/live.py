@@ -194,7 +194,7 @@ class DirectView:
             self._zero = max(self._zero or 0.0, now - frame.time / self._pace - FRAME_PERIOD)
             time.sleep(max(self._zero + frame.time / self._pace - now, 0.0))
         if (command := self.view.command()) is not None:
-            frame.walker.pilot.hear(frame.time, command)
+            frame.walker.pilot.receive_velocity(frame.time, command)
         while not self.view.events.empty():
             event = self.view.events.get()
             if isinstance(event, Order):
@@ -203,9 +203,9 @@ class DirectView:
                 frame.walker.pilot.send(event)
             else:
                 frame.simulator.push(*event)
-        for errand in frame.walker.errands:
+        for errand in frame.walker.requests:
             self.view.route.hear(frame.state.time, errand)
-        for news in frame.walker.news:
+        for news in frame.walker.feedback:
             self.view.route.tell(news)
         if frame.plans is not None:
             self.view.margin = frame.plans.step.margin

@@ -98,7 +98,7 @@ class RouteView:
         """The outline of each footstep, or of the two feet at the goal."""
         steps = list(errand.footsteps)
         if errand.goal is not None:
-            approach = GoalFootstepPlanner(self._settings, errand.goal)
+            approach = GoalFootstepPlanner(self._settings.gait, self._settings.limits, errand.goal)
             steps = [sole_of(self._settings, approach.final(side)) for side in (LEFT, RIGHT)]
         if not steps:
             return

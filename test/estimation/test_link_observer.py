@@ -11,7 +11,7 @@ TIME = np.arange(4000) / 1000
 
 
 def observed(measured, acceleration, bandwidth=25):
-    observer = LinkObserver(settings(estimator__link_bandwidth=bandwidth), 4)
+    observer = LinkObserver(settings(estimator__link_bandwidth=bandwidth).estimator, 1.0, 4)
     rows = zip(TIME, measured, acceleration, strict=True)
     return np.array([observer.update(t, np.full(4, v), np.full(4, a))[3] for t, v, a in rows])
 

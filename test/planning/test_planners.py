@@ -128,11 +128,11 @@ def test_swing_reference_never_jumps_when_the_target_or_the_time_does(changes):
 
 def test_a_stale_or_nan_command_is_a_stop_and_the_script_does_not_come_back():
     pilot = CommandMux(settings(run__commands=[1, 0.2, 0, 0]))
-    assert [pilot.request(0.99), pilot.request(1.0)] == [(0, 0, 0), (0.2, 0, 0)]
-    pilot.hear(2.0, (0.1, 0.0, 0.0))
-    assert [pilot.request(2.5), pilot.request(2.51)] == [(0.1, 0, 0), (0, 0, 0)]
-    pilot.hear(3.0, (0.1, math.nan, 0.0))
-    assert pilot.request(3.0) == (0, 0, 0)
+    assert [pilot.velocity(0.99), pilot.request(1.0)] == [(0, 0, 0), (0.2, 0, 0)]
+    pilot.receive_velocity(2.0, (0.1, 0.0, 0.0))
+    assert [pilot.velocity(2.5), pilot.request(2.51)] == [(0.1, 0, 0), (0, 0, 0)]
+    pilot.receive_velocity(3.0, (0.1, math.nan, 0.0))
+    assert pilot.velocity(3.0) == (0, 0, 0)
     assert CommandMux(settings(run__hardware=True)).request(5.0) == (0, 0, 0)
 
 

@@ -25,7 +25,7 @@ def walked(rows=(), *observers, robot="g1", **overrides):
     noisy = {"plant__kind": "mujoco", "plant__sensor_noise": 1, "run__footsteps": steps}
 
     def until_arrival(frame):
-        if frame.state and any(news.status != "walking" for news in frame.walker.news):
+        if frame.state and any(news.status != "walking" for news in frame.walker.feedback):
             raise KeyboardInterrupt
 
     chosen = settings(robot=robot, **noisy | overrides)
@@ -39,7 +39,7 @@ def misses(trace, rows):
 
 @given(st.sampled_from(ROBOTS), st.floats(-3, 3), st.floats(-3, 3), st.floats(-7, 7))
 def test_the_steps_to_any_goal_are_within_the_limits_and_end_there(chosen, x, y, yaw):
-    feet, approach = starting_feet(chosen), GoalFootstepPlanner(chosen, (x, y, yaw))
+    feet, approach = starting_feet(chosen), GoalFootstepPlanner(chosen.gait, chosen.limits, (x, y, yaw))
     steps = approach.steps(feet[RIGHT], 0.0, 1000)
     assert len(steps) < approach.most_steps(feet[RIGHT])
     assert first_refusal(chosen, feet, steps) is None

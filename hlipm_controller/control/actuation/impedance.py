@@ -22,12 +22,12 @@ _LEAST_SWING_KP = 0.5  # likewise
 _LEAST_DAMPING = 0.008  # [s] kd / kp, which must exceed the motor's own lag
 _LONGEST_TICK = 0.01  # [s]
 _HOLD_RATE = 20.0  # [rad/s] of a joint outside the legs
-_GENTLE = 0.3  # share of the standing stiffness that holds the legs in the air
-_LOOP_SHARE = 0.5  # of its torque limit that the target may ask of a joint's spring
+_GENTLE = 0.3  # the fraction of the standing stiffness that holds the legs in the air
+_SPRING_FRACTION = 0.5  # the fraction of a joint's torque limit that its spring may use
 
 
 class JointImpedance:
-    """Adds them to TSID's commands."""
+    """Adds position and velocity targets, kp and kd to the whole-body controller's torques."""
 
     def __init__(self, robot: Robot, settings: Settings, pose: Array, limits: JointLimits) -> None:
         """`pose` is the standing configuration."""
@@ -49,8 +49,8 @@ class JointImpedance:
         def spring(rate: float) -> Array:
             return gains(rate**2 * inertia, 2 * motors.damping_ratio * rate * inertia)
 
-        def strut(share: Array | float) -> Array:
-            kp = share * np.full(count, toppling)
+        def strut(fraction: Array | float) -> Array:
+            kp = fraction * np.full(count, toppling)
             return gains(kp, motors.stance_damping * kp)
 
         in_leg, ankle = np.zeros((2, count), bool)
@@ -63,15 +63,16 @@ class JointImpedance:
         # A stance ankle sets the CoP, so it must give the torque that it is told.
         stance = np.where(ankle, motors.ankle_stiffness, motors.stance_stiffness)
         stance = np.where(in_leg, strut(stance), held)
-        self._standing, self._walking = standing, {0: stance}  # by the foot in the air
+        self._standing = standing
+        self._walking = {0: stance}  # by the foot in the air
         # A foot is so light that a spring sized for its inertia would not overcome the friction.
         swinging = np.maximum(spring(motors.swing_rate), strut(_LEAST_SWING_KP))
         for side in (LEFT, RIGHT):
             swings = np.isin(np.arange(count), [*{*robot.legs[side]} - {*robot.legs[-side]}])
             self._walking[side] = np.where(swings, swinging, stance)
-        self._hanging = np.where(in_leg, standing * [[_GENTLE], [_GENTLE**0.5]], held)
+        self._suspended = np.where(in_leg, standing * [[_GENTLE], [_GENTLE**0.5]], held)
         self._held = ~in_leg
-        self._room = _LOOP_SHARE * robot.effort_limit
+        self._room = _SPRING_FRACTION * robot.effort_limit
         self._target: Array | None = None  # positions, and velocities
         self._time = 0.0
         self._swing = 0
@@ -113,7 +114,7 @@ class JointImpedance:
     def hold(self, command: Command, posture: Array) -> Command:
         """For a robot in the air, gently."""
         self._target = None
-        kp, kd = self._hanging
+        kp, kd = self._suspended
         still = np.zeros(len(posture))
         effort, position, _ = self._limits.clip(np.array([command.effort, posture, still]))
         return replace(command, effort=effort, position=position, velocity=still, kp=kp, kd=kd)

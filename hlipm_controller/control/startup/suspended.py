@@ -4,7 +4,7 @@ from hlipm_controller.control.startup.foot_leveling import FootLeveler
 from hlipm_controller.control.startup.stand_up import remaining_fraction
 from hlipm_controller.control.walking.walking_tasks import WalkingTasks
 from hlipm_controller.estimation.robot_state import RobotState
-from hlipm_controller.settings.schema import Settings
+from hlipm_controller.settings.sections.control import SafetySettings
 from hlipm_controller.signals import Array, Command
 
 _SETTLING = 0.6  # [s] for the legs of a robot that is lifted in mid-step
@@ -15,7 +15,7 @@ class SuspendedHold:
 
     def __init__(
         self,
-        settings: Settings,
+        safety: SafetySettings,
         pose: Array,
         time: float,
         state: RobotState,
@@ -27,11 +27,11 @@ class SuspendedHold:
         self._start = time
         self._joints = state.q[7:].copy()
         self._foot_leveler = foot_leveler
-        self._length = _SETTLING if lifted else settings.safety.ramp_time
+        self._length = _SETTLING if lifted else safety.ramp_time
 
     def tick(self, time: float, state: RobotState, tasks: WalkingTasks) -> Command | None:
         """The command for this tick."""
-        share = remaining_fraction(time - self._start, self._length)
+        fraction = remaining_fraction(time - self._start, self._length)
         ready = self._standing + self._foot_leveler.offset(time, state.q)
-        tasks.set_posture(ready + share * (self._joints - ready), None)
+        tasks.set_posture(ready + fraction * (self._joints - ready), None)
         return tasks.controller.hang(time, state.q, state.v)

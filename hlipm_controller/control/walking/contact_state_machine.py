@@ -10,7 +10,7 @@ from hlipm_controller.planning.stepping.nominal_step import nominal_duration_and
 from hlipm_controller.settings.schema import Settings
 from hlipm_controller.signals import RIGHT, Support, Vector2
 
-_LANDING_PART = 0.6  # share of the flight after which a contact is no longer a scuff
+_LANDING_PART = 0.6  # the fraction of the flight after which a contact is no longer a scuff
 _HURRIED_TRANSFER, _UNLOADING = 0.012, 0.004  # [s] in all, and from now, when the robot falls
 _LONGEST_TRANSFER = 2.0  # in nominal ones, after an early touchdown
 _STAIR_TRANSFER = 0.5  # the same on stairs, which are never quite as planned, in units of 1 / omega
@@ -19,7 +19,7 @@ _SHORTEST_STEP = 0.1  # [s] after a foot that lands short, the guard would hold 
 
 
 class ContactStateMachine:
-    """The contact state machine.
+    """Switches between standing, double support (`Support.TRANSFER`) and single support.
 
     Attributes:
         step: Counts the changes of stance.
@@ -42,7 +42,7 @@ class ContactStateMachine:
         self._landed = self._climbs = False
         self._offset: Vector2 = (0.0, 0.0)  # of xi from the new foot, in a steady walk
         self._retimes = settings.adapts(settings.adaptation.retimed_double_support)
-        self._touchdown = TouchdownDetector(settings)
+        self._touchdown = TouchdownDetector(settings.gait, settings.estimator)
 
     def begin(self, time: float) -> None:
         """Start standing, or in mid-stride if the settings say so."""
@@ -53,7 +53,8 @@ class ContactStateMachine:
 
     def stand(self, time: float) -> None:
         """Forget the step that was under way."""
-        self.step += self.support != Support.STANDING  # so that its plans no longer count
+        if self.support != Support.STANDING:
+            self.step += 1  # so that its plans no longer count
         self.start = time
         self.support = Support.STANDING
         self.ideal_switch = False
@@ -85,9 +86,11 @@ class ContactStateMachine:
         transfer = self._nominal
         if (self._retimes or step.climbs) and support == Support.TRANSFER:
             # The pendulum switches in the middle of the transfer, which so stays at its time.
-            left = step.time + step.residual_time - time
-            longest = max(_LONGEST_TRANSFER * transfer, step.climbs * _STAIR_TRANSFER / self._omega)
-            transfer = min(max(2 * left, _HURRIED_TRANSFER), longest)
+            time_remaining = step.time + step.residual_time - time
+            longest = _LONGEST_TRANSFER * transfer
+            if step.climbs:
+                longest = max(longest, _STAIR_TRANSFER / self._omega)
+            transfer = min(max(2 * time_remaining, _HURRIED_TRANSFER), longest)
             duration, _ = nominal_duration_and_width(self._settings, step.velocity)
             lead = duration / math.expm1(self._omega * duration)
             self._offset = lead * step.velocity[0], lead * step.velocity[1]
@@ -112,10 +115,10 @@ class ContactStateMachine:
             loads[-self.stance] = 2 * (1 - progress) + 1e-3
         return loads
 
-    def lag(self, time: float) -> Vector2:
+    def cop_offset(self, time: float) -> Vector2:
         """From the pendulum's CoP back to the real one, which is still on its way [m]."""
-        share = 1 - self.progress(time) if self.support == Support.TRANSFER else 0.0
-        return -share * self._shift[0], -share * self._shift[1]
+        fraction = 1 - self.progress(time) if self.support == Support.TRANSFER else 0.0
+        return -fraction * self._shift[0], -fraction * self._shift[1]
 
     def pendulum(self, time: float, state: RobotState) -> tuple[float, float, float, float]:
         """The state that, on the stance foot alone, ends the transfer where the CoM will."""
@@ -145,9 +148,9 @@ class ContactStateMachine:
             )
         if step.law == Law.CLOCK:
             return time > switch - 1e-6
-        ahead = StepFrame(state.feet[self.stance], step.heading).point(*state.com[:2])[0]
+        com_x = StepFrame(state.feet[self.stance], step.heading).point(*state.com[:2])[0]
         shortest = _SHORTEST_STEP * self._settings.time_scale
-        return ahead >= step.half_step and time - self.start > shortest
+        return com_x >= step.half_step and time - self.start > shortest
 
     def _switch(
         self,

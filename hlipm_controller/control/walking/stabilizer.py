@@ -25,7 +25,7 @@ from hlipm_controller.signals import LEFT, RIGHT, TICK, FootPose, Support, Vecto
 _LOOK_AHEAD = 0.09  # [s] by which the CoM dips ahead of a leg that would straighten
 _ERROR_CLAMP = 0.02  # [m] the error clamp of the height integrator
 _LARGEST_PAYLOAD_BIAS = 0.3 * GRAVITY
-_SLACK = 0.1  # share of the weight that may be the model's error, and not a gantry
+_SLACK = 0.1  # the fraction of the weight that may be the model's error, and not a gantry
 _LIGHTEST = 0.65 * GRAVITY  # [m/s^2] so that the feet stay loaded under a gantry
 _CLIMB_HOLDS = 0.1  # [s] for which a plan's speed upwards is believed
 _LARGEST_DROP = 0.4 * GRAVITY  # [m/s^2] so that the feet keep their grip
@@ -54,12 +54,12 @@ class Stabilizer:
         self._damping = 2 * math.sqrt(self._stiffness)
         # The integral of the height error, which carries a load that the model lacks [m/s^2].
         self._payload_bias = 0.0
-        self._learning = self._stiffness * self._damping / 6
+        self._integral_gain = self._stiffness * self._damping / 6
         self._least_payload_bias = (
             -_LARGEST_PAYLOAD_BIAS if settings.adapts(settings.adaptation.lighter_body) else 0.0
         )
         # The feet need not carry what a gantry still does. A motor's own loop sees to that itself.
-        self._relief = GRAVITY * (settings.motors.interface == "torque")
+        self._relief = GRAVITY if settings.motors.interface == "torque" else 0.0
         # Standing, the CoP moves no faster than it does from foot to foot in a walk.
         self._cop_speed = settings.gait.step_width / settings.gait.double_support
         self.cop: Vector2 = (0.0, 0.0)
@@ -68,7 +68,7 @@ class Stabilizer:
         self._heading = self._time = 0.0
         self._plans: Plans | None = None
         self._ceiling = math.inf  # of the CoM, for the legs to reach
-        self._crouch = Crouch(settings)
+        self._crouch = Crouch(settings.gait, settings.time_scale)
         self._depth = 0.0
         self._climb: StepPlan | None = None  # the last plan, if it gives the CoM's height
 
@@ -99,19 +99,23 @@ class Stabilizer:
             x, y, vx, vy = contacts.pendulum(time, state)
             x, y = frame.point(x, y)
             vx, vy = frame.vector(vx, vy)
-            ahead, wanted_x = plans.forward.sample(time, x, vx, self._omega)
-            aside, wanted_y = plans.lateral.sample(time, y, vy, self._omega)
-            cop = frame.to_odometry(ahead, aside)
+            cop_x, wanted_x = plans.forward.sample(time, x, vx, self._omega)
+            cop_y, wanted_y = plans.lateral.sample(time, y, vy, self._omega)
+            cop = frame.to_odometry(cop_x, cop_y)
             wanted = frame.to_odometry(wanted_x, wanted_y)
-            self._offset = (0.0, 0.0) if standing else (ahead, aside)
+            self._offset = (0.0, 0.0) if standing else (cop_x, cop_y)
         elif standing:
             cop = self.cop
             wanted = self.reference[:2]
         else:
             cop = StepFrame(feet[stance], self._heading).to_odometry(*self._offset)
             wanted = self.reference[:2]
-        lag = contacts.lag(time)
-        cop = self._ease(time, cop) if standing else (cop[0] + lag[0], cop[1] + lag[1])
+        offset = contacts.cop_offset(time)
+        cop = (
+            self._limit_cop_speed(time, cop)
+            if standing
+            else (cop[0] + offset[0], cop[1] + offset[1])
+        )
 
         swing = 0
         path = _NO_PATH
@@ -126,14 +130,12 @@ class Stabilizer:
                 rates = (*state.foot_velocities[swing][:2], 0.0, 0.0)
                 path = [(value, rate, 0.0) for value, rate in zip(feet[swing], rates, strict=True)]
             yaw = ((feet[stance][3] + path[3][0]) / 2, path[3][1] / 2)
-        share = 0.5 if standing else contacts.progress(time)
-        under = _between(feet[-stance], feet[stance], share)
+        fraction = 0.5 if standing else contacts.progress(time)
+        under = _between(feet[-stance], feet[stance], fraction)
         floor = _height(under, state.slope, state.com)
         if plans is not self._plans and not contacts.ideal_switch:  # it changes slowly
-            self._plans, self._ceiling = (
-                plans,
-                state.com[2] - self._dip(time, state, contacts, plans),
-            )
+            self._plans = plans
+            self._ceiling = state.com[2] - self._dip(time, state, contacts, plans)
             self._depth = self._crouch.depth(time, plans)
             if plans is not None:
                 self._climb = plans.step if plans.step.climbs else None
@@ -163,11 +165,11 @@ class Stabilizer:
         com = x, y, max(up - relief, -_LIGHTEST)
         return TaskReferences(com, (*cop, floor), ((left[3] + right[3]) / 2, 0.0), 0, _NO_PATH, {})
 
-    def _ease(self, time: float, cop: Vector2) -> Vector2:
+    def _limit_cop_speed(self, time: float, cop: Vector2) -> Vector2:
         dx = cop[0] - self.cop[0]
         dy = cop[1] - self.cop[1]
-        share = min(1.0, self._cop_speed * (time - self._time) / (math.hypot(dx, dy) + 1e-12))
-        return self.cop[0] + share * dx, self.cop[1] + share * dy
+        fraction = min(1.0, self._cop_speed * (time - self._time) / (math.hypot(dx, dy) + 1e-12))
+        return self.cop[0] + fraction * dx, self.cop[1] + fraction * dy
 
     def _acceleration(
         self,
@@ -192,7 +194,7 @@ class Stabilizer:
         up = min(max(up + self._payload_bias, -_LARGEST_DROP), GRAVITY)
         if height == aim:
             change = (
-                self._learning
+                self._integral_gain
                 * saturate(height - z, self._error_clamp)
                 * min(time - self._time, 0.01)
             )
@@ -227,7 +229,7 @@ class Stabilizer:
         dip = -math.inf
         pin.forwardKinematics(self._model, self._data, state.q)
         joints = self._data.oMi
-        for side, ahead, (dx, dy, dz) in (
+        for side, horizon, (dx, dy, dz) in (
             (stance, min(time_remaining, self._look_ahead), (0.0, 0.0, 0.0)),
             (-stance, time_remaining, moved),
         ):
@@ -237,20 +239,20 @@ class Stabilizer:
                 continue
             leg = self._legs[side]
             x, y, z = (joints[leg.hip].translation - joints[leg.ankle].translation).tolist()
-            spread = (x + vx * ahead - dx) ** 2 + (y + vy * ahead - dy) ** 2
+            spread = (x + vx * horizon - dx) ** 2 + (y + vy * horizon - dy) ** 2
             dip = max(dip, z - dz - math.sqrt(max(leg.length**2 - spread, leg.length**2 / 2)))
         return dip
 
 
-def _between(start: FootPose, end: FootPose, share: float) -> Vector3:
-    if share == 1.0:
+def _between(start: FootPose, end: FootPose, fraction: float) -> Vector3:
+    if fraction == 1.0:
         return end[:3]
-    x, y, z, _ = ((1 - share) * a + share * b for a, b in zip(start, end, strict=True))
+    x, y, z, _ = ((1 - fraction) * a + fraction * b for a, b in zip(start, end, strict=True))
     return x, y, z
 
 
 def _height(point: tuple[float, ...], slope: Vector2, place: tuple[float, ...]) -> float:
-    """Of the plane through `point`, at the x and y of `place`."""
+    """Return the height of the plane through `point`, at the x and y of `place`."""
     return point[2] + slope[0] * (place[0] - point[0]) + slope[1] * (place[1] - point[1])
 
 

@@ -59,8 +59,8 @@ class JointLimits:
 
         `state` holds their positions and their velocities, a row each.
         """
-        left = self._at_rest - self._used.dot(state)
-        most: Array = np.maximum(np.minimum(left[:2], left[2:]), self._braking)  # stops, speeds
+        room = self._at_rest - self._used.dot(state)
+        most: Array = np.maximum(np.minimum(room[:2], room[2:]), self._braking)  # stops, speeds
         return most
 
     def clip(self, targets: Array) -> Array:

@@ -10,7 +10,7 @@ from hlipm_controller.planning.command.request import NavigationRequest
 from hlipm_controller.settings.schema import Settings, rows
 from hlipm_controller.signals import REST, Vector3
 
-SETTING_OFF = 0.5  # Time at which a scenario's goal or footsteps replace its earlier commands [s].
+ROUTE_START = 0.5  # Time at which a scenario's goal or footsteps replace its earlier commands [s].
 
 
 class CommandMux:
@@ -19,46 +19,48 @@ class CommandMux:
     def __init__(self, settings: Settings) -> None:
         script = () if settings.run.hardware else settings.run.commands
         self._script = sorted(rows(script, 4), key=lambda row: row[0])
-        self._errands: deque[NavigationRequest] = deque(maxlen=10)
+        self._requests: deque[NavigationRequest] = deque(maxlen=10)
         self._timed: list[tuple[float, NavigationRequest]] = []  # The scenario's requests.
         self._sent = False
         if (settings.run.goal or settings.run.footsteps) and not settings.run.hardware:
             goal: Any = settings.run.goal or None
-            self._script = [row for row in self._script if row[0] > SETTING_OFF]
-            self._timed = [(SETTING_OFF, NavigationRequest(goal, given_footsteps(settings)))]
+            self._script = [row for row in self._script if row[0] > ROUTE_START]
+            self._timed = [(ROUTE_START, NavigationRequest(goal, given_footsteps(settings)))]
             self._timed += [(row[0], NavigationRequest()) for row in self._script[:1]]
         self._times = [row[0] for row in self._script]
         self._timeout = settings.planner.command_timeout
-        self._heard: tuple[float, Vector3] | None = None
+        self._received: tuple[float, Vector3] | None = None
 
-    def hear(self, time: float, velocity: Vector3) -> None:
+    def receive_velocity(self, time: float, velocity: Vector3) -> None:
         """Receive a cmd_vel: vx, vy, wz. A value that is not finite commands a stop."""
-        self._heard = (time, velocity if math.isfinite(sum(velocity)) else REST)
+        self._received = (time, velocity if math.isfinite(sum(velocity)) else REST)
         self._timed = []
         if self._sent:
             self.send(NavigationRequest())
 
-    def send(self, errand: NavigationRequest) -> None:
-        """Queue a goal or footsteps. They override the scenario and the last cmd_vel."""
-        self._errands.append(errand)
-        self._timed = []
-        self._sent = not errand.cancels
-        if self._sent:
-            self._heard = -math.inf, REST
+    hear = receive_velocity  # A released name.
 
-    def errands(self, time: float) -> list[NavigationRequest]:
+    def send(self, request: NavigationRequest) -> None:
+        """Queue a goal or footsteps. They override the scenario and the last cmd_vel."""
+        self._requests.append(request)
+        self._timed = []
+        self._sent = not request.cancels
+        if self._sent:
+            self._received = -math.inf, REST
+
+    def take_requests(self, time: float) -> list[NavigationRequest]:
         """Return the navigation requests that have arrived since the last call."""
         while self._timed and self._timed[0][0] <= time + 1e-9:
-            self._errands.append(self._timed.pop(0)[1])
+            self._requests.append(self._timed.pop(0)[1])
             self._sent = True
-        requests = list(self._errands)
-        self._errands.clear()
+        requests = list(self._requests)
+        self._requests.clear()
         return requests
 
-    def request(self, time: float) -> Vector3:
+    def velocity(self, time: float) -> Vector3:
         """Return the commanded velocity at this time."""
-        if self._heard is not None:
-            return self._heard[1] if 0.0 <= time - self._heard[0] <= self._timeout else REST
+        if self._received is not None:
+            return self._received[1] if 0.0 <= time - self._received[0] <= self._timeout else REST
         index = bisect_right(self._times, time + 1e-9)
         if not index:
             return REST

@@ -67,7 +67,7 @@ class DcmReference:
             self.climbs[index] += decay * (self.climbs[index + 1] - self.heights[index])
 
 
-class Height:
+class StairHeight:
     """The CoM height on stairs. It follows the vertical DCM, as x and y follow the planar one."""
 
     def __init__(self, omega: float, state: WalkState) -> None:
@@ -75,20 +75,24 @@ class Height:
         self._time = state.time
         self._z = state.com_reference[2]
 
-    def follow(self, state: WalkState, preview: DcmReference, left: float) -> Vector3:
-        """Return z in the odometry frame and its two derivatives, `left` [s] before a switch."""
+    def follow(self, state: WalkState, preview: DcmReference, time_remaining: float) -> Vector3:
+        """Return z in the odometry frame and its two derivatives, this long before a switch."""
         omega = self._omega
         stance = state.foot(state.stance)
         floor = stance[2] + sum(state.slope[k] * (state.com[k] - stance[k]) for k in (0, 1))
         point = floor + preview.heights[0]
-        dcm = point + math.exp(-omega * max(left, 0.0)) * (preview.climbs[1] - preview.heights[0])
+        dcm = point + math.exp(-omega * max(time_remaining, 0.0)) * (
+            preview.climbs[1] - preview.heights[0]
+        )
         self._z -= math.expm1(-omega * (state.time - self._time)) * (dcm - self._z)
         self._time = state.time
         return self._z, omega * (dcm - self._z), omega**2 * (self._z - point)
 
 
-def orbit(height: float, pendulum: Vector2, left: float, dcm: float) -> Gait | None:
-    """Return the periodic gait whose step ends in `left` seconds with the DCM at `dcm`.
+def periodic_gait_through(
+    height: float, pendulum: Vector2, time_remaining: float, dcm: float
+) -> Gait | None:
+    """Return the periodic gait that switches in `time_remaining` [s] with the DCM at `dcm`.
 
     The convergent component x - v / omega decays by itself, and with the DCM it gives x and v at
     the switch. Evenly spaced footsteps give their own gait. Returns None if no forward walk ends
@@ -96,7 +100,7 @@ def orbit(height: float, pendulum: Vector2, left: float, dcm: float) -> Gait | N
     """
     omega = math.sqrt(GRAVITY / height)
     x, v = pendulum
-    rest = (x - v / omega) * math.exp(-omega * left)
+    rest = (x - v / omega) * math.exp(-omega * time_remaining)
     half_step = (dcm + rest) / 2
     speed = omega * (dcm - rest) / 2
     if half_step < _SLOWEST_GUARD * height or rest > -1e-3 * half_step:
@@ -108,8 +112,8 @@ def duration(settings: Settings, start: Footstep, stance: Footstep, end: Footste
     """Return a step's duration [s]: nominal, or longer if the foot must travel or turn far."""
     limits = settings.limits
     gait = settings.gait
-    way = stance.to(end) - stance.to(start)
-    speed = way / (2 * gait.step_duration)
+    stride = stance.to(end) - stance.to(start)
+    speed = stride / (2 * gait.step_duration)
     extra_width = max(abs(stance.to(start).imag), abs(stance.to(end).imag)) - gait.step_width
     nominal, _ = nominal_duration_and_width(
         settings, (speed.real, max(extra_width, 0.0) / (2 * gait.step_duration), 0.0)
@@ -118,7 +122,7 @@ def duration(settings: Settings, start: Footstep, stance: Footstep, end: Footste
     climb = _CLIMB * math.sqrt((2 * top - start.z - end.z) * gait.com_height) / limits.swing_speed
     turn = abs(math.remainder(end.yaw - start.yaw, math.tau)) / 2
     turning = turn / (_TURN_RATIO * limits.turn_rate) if limits.turn_rate else 0.0
-    level = max(nominal, abs(way) / (_SWING_FRACTION * limits.swing_speed), turning)
+    level = max(nominal, abs(stride) / (_SWING_FRACTION * limits.swing_speed), turning)
     return min(level + climb, _SLOWEST * nominal)
 
 

@@ -16,7 +16,7 @@ from hlipm_controller.planning.command.request import (
     NavigationFeedback,
     NavigationRequest,
 )
-from hlipm_controller.planning.footsteps.dcm_reference import Height
+from hlipm_controller.planning.footsteps.dcm_reference import StairHeight
 from hlipm_controller.planning.footsteps.sources import FootstepSequence, GoalFootsteps, Route
 from hlipm_controller.planning.footsteps.step_tracker import FootholdTracker
 from hlipm_controller.planning.footsteps.validation import validate_footsteps, validate_goal
@@ -43,55 +43,59 @@ class FootstepExecutor:
         self._settings = settings
         self._feedback = feedback
         self._model = DcmStepModel(settings)
-        self._free = AdaptivePlanner(settings, feedback, certificate)
-        self._news: list[NavigationFeedback] = []
+        self._adaptive = AdaptivePlanner(settings, feedback, certificate)
+        self._pending_feedback: list[NavigationFeedback] = []
         self._waiting: tuple[Footstep, ...] = ()  # These wait until the robot stands.
         self._inherited: StepPlan | None = None  # Another planner's last plan on stairs.
         self._route: Route | None = None
         self._cancelled = False  # If true, the route continues only to a safe stop.
         self._on_stairs = False  # If true, the last route left the feet at different heights.
         self._leaning_since: float | None = None
-        self._height: Height | None = None
+        self._height: StairHeight | None = None
         # The current step's count, its tracker, and whether it targets this route.
         self._step: int | None = None
-        self._placed: FootholdTracker | None = None
+        self._tracker: FootholdTracker | None = None
         self._aimed = False
         self._stood = True
 
     def feedback(self) -> list[NavigationFeedback]:
         """Return the feedback on requests since the last call."""
-        pending = self._news
-        self._news = []
+        pending = self._pending_feedback
+        self._pending_feedback = []
         return pending
 
-    def receive(self, state: WalkState, errand: NavigationRequest) -> None:
+    def receive(self, state: WalkState, request: NavigationRequest) -> None:
         """Receive a request before planning for this state. A refused one changes nothing."""
-        if errand.cancels:
+        if request.cancels:
             self._cancel(state, "a velocity was commanded")
-        elif reason := self._refusal(state, errand):
-            self._news.append(NavigationFeedback(state.time, GoalStatus.REFUSED, reason))
+        elif reason := self._refusal(state, request):
+            self._pending_feedback.append(
+                NavigationFeedback(state.time, GoalStatus.REFUSED, reason)
+            )
         else:
             self._route = (
-                None if errand.goal is None else GoalFootsteps(self._settings, errand.goal)
+                None
+                if request.goal is None
+                else GoalFootsteps(self._settings.gait, self._settings.limits, request.goal)
             )
-            self._waiting = errand.footsteps
+            self._waiting = request.footsteps
             self._leaning_since = None
             self._cancelled = self._aimed = False
-            self._news.append(NavigationFeedback(state.time, GoalStatus.WALKING))
+            self._pending_feedback.append(NavigationFeedback(state.time, GoalStatus.WALKING))
 
     def resume(self, plan: StepPlan) -> None:
         """Continue from another planner's plan. On stairs, take that plan's footsteps first."""
-        self._free.resume(plan)
+        self._adaptive.resume(plan)
         self._inherited = plan if plan.placed and plan.climbs else None
 
     def plan(self, state: WalkState, request: Vector3) -> Plan:
         """Plan the step and the forward motion for this state."""
         if self._inherited is not None:
             self._take_over(state, self._inherited)
-        if self._route is None and not self._waiting and self._placed is None:
+        if self._route is None and not self._waiting and self._tracker is None:
             if self._on_stairs:  # An unplanned step would hit a riser.
                 state = replace(state, intent=Intent.HOLD)
-            return self._free.plan(state, request)
+            return self._adaptive.plan(state, request)
         if state.step != self._step:
             self._next_step(state)
         self._stood = state.support == Support.STANDING
@@ -106,39 +110,40 @@ class FootstepExecutor:
         if route is not None and self._step is not None and not self._stood:
             route.landed(state, self._aimed)
         self._step = state.step
-        self._placed = None
+        self._tracker = None
         self._aimed = False
         if state.support != Support.STANDING:
-            self._leaning_since, self._placed = None, self._place(state)
-            self._aimed = self._placed is not None
+            self._leaning_since = None
+            self._tracker = self._place(state)
+            self._aimed = self._tracker is not None
 
     def _place(self, state: WalkState) -> FootholdTracker | None:
         route = self._route
-        if route is None or not (steps := route.ahead(state)) or route.lost:
+        if route is None or not (steps := route.upcoming(state)) or route.lost:
             return None
         feet = [route.foot(state, steps[0].side), route.foot(state, -steps[0].side), *steps]
         return FootholdTracker(self._settings, self._model, self._feedback, feet, route.exact)
 
     def _walk(self, state: WalkState) -> Plan:
-        placed = self._placed
+        placed = self._tracker
         route = self._route
         if placed is None:
             return self._come_to_rest(state)
         step, forward = placed.plan(state)
-        self._free.resume(step)
+        self._adaptive.resume(step)
         if placed.hopeless and placed.level:
-            self._placed = None
+            self._tracker = None
             self._aimed = False
             return self._come_to_rest(state)
         if route is not None and route.climbs:
-            self._height = self._height or Height(self._model.omega, state)
+            self._height = self._height or StairHeight(self._model.omega, state)
             height = self._height.follow(state, placed.preview, step.residual_time)
             step = replace(step, climbs=True, height=height)
         return replace(step, row=route.row if route else 0), forward
 
     def _come_to_rest(self, state: WalkState) -> Plan:
         self._height = None
-        return self._free.plan(replace(state, intent=Intent.HOLD), REST)
+        return self._adaptive.plan(replace(state, intent=Intent.HOLD), REST)
 
     def _stand(self, state: WalkState) -> Plan:
         """Once the robot is still, start walking or report how the route has ended."""
@@ -162,7 +167,9 @@ class FootstepExecutor:
         soles, reason = validate_footsteps(self._settings, state, self._waiting)
         self._waiting = ()
         if reason:
-            self._news.append(NavigationFeedback(state.time, GoalStatus.ABANDONED, reason))
+            self._pending_feedback.append(
+                NavigationFeedback(state.time, GoalStatus.ABANDONED, reason)
+            )
         else:
             treads = [tread_of(self._settings, sole) for sole in soles]
             heights = {side: state.foot(side)[2] for side in (LEFT, RIGHT)}
@@ -174,23 +181,25 @@ class FootstepExecutor:
             self._on_stairs = apart > self._settings.gait.step_height / 2
             if not self._cancelled:
                 status = GoalStatus.ABANDONED if route.lost else GoalStatus.ARRIVED
-                self._news.append(NavigationFeedback(state.time, status, route.lost or route.note))
+                self._pending_feedback.append(
+                    NavigationFeedback(state.time, status, route.lost or route.note)
+                )
         self._route = self._leaning_since = self._step = None
 
     def _cancel(self, state: WalkState, reason: str) -> None:
         """A goal is dropped at once. On footsteps, the robot stops on the next two rows."""
         if (self._route is None and not self._waiting) or self._cancelled:
             return
-        self._news.append(NavigationFeedback(state.time, GoalStatus.CANCELLED, reason))
+        self._pending_feedback.append(NavigationFeedback(state.time, GoalStatus.CANCELLED, reason))
         self._waiting = ()
         self._leaning_since = None
         if isinstance(self._route, FootstepSequence):
             self._cancelled = True
             self._route.end_after(0 if state.support == Support.STANDING else 2)
-            if self._placed is not None:
-                self._placed.aim(self._placed.feet[:4])
+            if self._tracker is not None:
+                self._tracker.aim(self._tracker.feet[:4])
         else:
-            self._route = self._placed = self._step = None
+            self._route = self._tracker = self._step = None
 
     def _refusal(self, state: WalkState, request: NavigationRequest) -> str:
         if _held(state):
@@ -206,14 +215,14 @@ class FootstepExecutor:
 
     def _take_over(self, state: WalkState, plan: StepPlan) -> None:
         """Stop on the two footholds that the other planner's last plan holds."""
-        self._route = FootstepSequence.left_in(self._settings, state, plan)
+        self._route = FootstepSequence.from_plan(self._settings, state, plan)
         self._inherited = None
         self._step = plan.step
         self._stood = False
         self._cancelled = True
         self._aimed = True
         if plan.step == state.step and (placed := self._place(state)) is not None:
-            self._placed = placed
+            self._tracker = placed
             placed.resume(plan)
 
 

@@ -11,6 +11,7 @@ from hlipm_controller.footsteps.footstep import LEVEL, Footstep, refusal, sole_o
 from hlipm_controller.planning.footsteps.goal_planner import GoalFootstepPlanner
 from hlipm_controller.planning.plans import StepPlan
 from hlipm_controller.settings.schema import Settings
+from hlipm_controller.settings.sections.walking import GaitSettings, LimitSettings
 from hlipm_controller.signals import LEFT, RIGHT, Support, Vector3, WalkState
 
 PREVIEW = 5  # Footsteps in the preview. A later one moves the DCM by less than a millimetre.
@@ -30,9 +31,9 @@ class GoalFootsteps:
 
     exact = climbs = False
 
-    def __init__(self, settings: Settings, goal: Vector3) -> None:
-        self._approach = GoalFootstepPlanner(settings, goal)
-        self._height = settings.gait.com_height
+    def __init__(self, gait: GaitSettings, limits: LimitSettings, goal: Vector3) -> None:
+        self._planner = GoalFootstepPlanner(gait, limits, goal)
+        self._height = gait.com_height
         self.lost = ""
         self.note = ""
         self.row = 0
@@ -49,11 +50,11 @@ class GoalFootsteps:
         stance = self.foot(state, state.stance)
         self._tries += self._miss(stance) < 3
         if self._last_step is None:
-            self._last_step = state.step + 3 * self._approach.most_steps(stance)
+            self._last_step = state.step + 3 * self._planner.most_steps(stance)
         if state.step > self._last_step:
             self.lost = "the steps bring it no nearer to the goal"
 
-    def ahead(self, state: WalkState) -> list[Footstep]:
+    def upcoming(self, state: WalkState) -> list[Footstep]:
         """Return the next footsteps, or none if the robot is at the goal."""
         # The tolerance widens, or an imprecise robot would step for ever.
         allowed = 1 + max(self._tries - 3, 0) / 4
@@ -63,19 +64,19 @@ class GoalFootsteps:
             stance = feet[state.stance]
             stride = -feet[state.stance].to(feet[-state.stance]).real
             if state.stance in there:
-                return [self._approach.final(-state.stance)]
-            return self._approach.steps(stance, stride, PREVIEW)
+                return [self._planner.final(-state.stance)]
+            return self._planner.steps(stance, stride, PREVIEW)
         if all(self._miss(foot) < 1.5 * allowed for foot in feet.values()):
             return []
         if there:
-            return [self._approach.final(-there[0])]
+            return [self._planner.final(-there[0])]
         # The foot on the side that the robot goes to steps first.
-        side = RIGHT if feet[LEFT].to(self._approach.final(LEFT)).imag >= 0 else LEFT
-        return self._approach.steps(feet[side], 0.0, PREVIEW)
+        side = RIGHT if feet[LEFT].to(self._planner.final(LEFT)).imag >= 0 else LEFT
+        return self._planner.steps(feet[side], 0.0, PREVIEW)
 
     def _miss(self, foot: Footstep) -> float:
         """Return a foot's goal error over the tolerance. Up to 1, the foot is at its goal."""
-        final = self._approach.final(foot.side)
+        final = self._planner.final(foot.side)
         turn = math.remainder(final.yaw - foot.yaw, math.tau)
         return max(abs(foot.to(final)) / (_THERE * self._height), abs(turn) / _FACING)
 
@@ -109,10 +110,11 @@ class FootstepSequence:
         self.lost = ""
         self.note = ""
         self.row = 1
-        self._astray, self._wrong = _ROW_TOLERANCE * height, 0  # the row at which it left the plan
+        self._tolerance = _ROW_TOLERANCE * height
+        self._missed_row = 0  # The row at which the robot left the plan, or 0.
 
     @classmethod
-    def left_in(cls, settings: Settings, state: WalkState, plan: StepPlan) -> "FootstepSequence":
+    def from_plan(cls, settings: Settings, state: WalkState, plan: StepPlan) -> "FootstepSequence":
         """Build a sequence from the one or two footholds in the plan of a step on stairs."""
         steps = [Footstep(-plan.stance, *plan.foothold)]
         if plan.following != plan.foothold:
@@ -132,7 +134,11 @@ class FootstepSequence:
         """Record a touchdown. `placed` is true for a route step, and false for a capture step."""
         step = self._steps[self.row - 1] if self.row <= len(self._steps) else None
         stance = self.foot(state, state.stance)
-        hit = step is not None and step.side == state.stance and abs(stance.to(step)) < self._astray
+        hit = (
+            step is not None
+            and step.side == state.stance
+            and abs(stance.to(step)) < self._tolerance
+        )
         if not hit:
             self.note = (
                 self.note or f"to keep its balance, it missed row {min(self.row, len(self._steps))}"
@@ -140,14 +146,14 @@ class FootstepSequence:
         if step is not None and (placed or hit):
             self._levels[step.side] = step.z
             self.row = self.row + 1
-            self._wrong = 0
+            self._missed_row = 0
         else:
-            self._wrong = self._wrong or self.row
+            self._missed_row = self._missed_row or self.row
 
-    def ahead(self, state: WalkState) -> list[Footstep]:
+    def upcoming(self, state: WalkState) -> list[Footstep]:
         """Return the next footsteps, or none if they are finished or out of reach."""
         standing = state.support == Support.STANDING
-        for row in range(self.row, self.row + (_SKIPPED if self._wrong else 1)):
+        for row in range(self.row, self.row + (_SKIPPED if self._missed_row else 1)):
             steps = self._steps[row - 1 : row - 1 + PREVIEW]
             if (
                 steps
@@ -156,8 +162,8 @@ class FootstepSequence:
             ):
                 self.row = row
                 return steps
-        if standing and self._wrong and not self._on_last_rows(state):
-            row = min(self._wrong, len(self._steps))
+        if standing and self._missed_row and not self._on_last_rows(state):
+            row = min(self._missed_row, len(self._steps))
             self.lost = f"a capture step left the plan at row {row}, and no row is in reach"
         return []
 
@@ -167,7 +173,7 @@ class FootstepSequence:
 
     def _fits(self, state: WalkState, step: Footstep) -> bool:
         """Check a row. Off the plan, it must be reachable and level, and not lead backwards."""
-        if not self._wrong:
+        if not self._missed_row:
             return True
         stance = self.foot(state, -step.side)
         level = abs(step.z - stance.z) < LEVEL * self._settings.gait.com_height
@@ -178,7 +184,7 @@ class FootstepSequence:
         return level and not passed and not refusal(self._settings, *soles)
 
     def _on_last_rows(self, state: WalkState) -> bool:
-        return all(abs(self.foot(state, s.side).to(s)) < self._astray for s in self._steps[-2:])
+        return all(abs(self.foot(state, s.side).to(s)) < self._tolerance for s in self._steps[-2:])
 
 
 Route = GoalFootsteps | FootstepSequence

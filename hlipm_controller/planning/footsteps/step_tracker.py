@@ -12,7 +12,7 @@ from hlipm_controller.footsteps.footstep import LEVEL, Footstep
 from hlipm_controller.lipm.feedback import Feedback, saturate
 from hlipm_controller.lipm.gait import Gait
 from hlipm_controller.lipm.residual import residual_time
-from hlipm_controller.planning.footsteps.dcm_reference import DcmReference, orbit
+from hlipm_controller.planning.footsteps.dcm_reference import DcmReference, periodic_gait_through
 from hlipm_controller.planning.longitudinal.hybrid import guard_plan
 from hlipm_controller.planning.plans import Action, AxisPlan, Law, StepPlan
 from hlipm_controller.planning.stepping.step_adjustment import DcmStepModel
@@ -89,18 +89,18 @@ class FootholdTracker:
         passed = state.time - last.time
         timer = last.timer + passed
         time_remaining = last.residual_time - passed
-        ways = self._ways(state, frame, time_remaining)
+        previews = self._previews(state, frame, time_remaining)
         x, vx = frame.pendulum(state)[0]
         landing = last.landing_x, last.landing_y
         if time_remaining - model.lead >= model.commit:
-            time_remaining = self._time_left(state, ways, (x, vx), timer, time_remaining)
+            time_remaining = self._time_remaining(state, previews, (x, vx), timer, time_remaining)
             landing = (
-                self._landing(state, ways[0], time_remaining),
-                self._landing(state, ways[1], time_remaining),
+                self._landing(state, previews[0], time_remaining),
+                self._landing(state, previews[1], time_remaining),
             )
-        ahead, aside = (landing[axis] - ways[axis].axis.nominal for axis in (0, 1))
-        errors = [float(way.error(*self._decays(time_remaining))) for way in ways]
-        beyond = math.hypot(ways[0].beyond(errors[0]), ways[1].beyond(errors[1]))
+        along_x, along_y = (landing[axis] - previews[axis].axis.nominal for axis in (0, 1))
+        errors = [float(preview.error(*self._decays(time_remaining))) for preview in previews]
+        beyond = math.hypot(previews[0].beyond(errors[0]), previews[1].beyond(errors[1]))
         self.hopeless = beyond > _HOPELESS * self._settings.gait.com_height
         step = self._last = replace(
             last,
@@ -113,15 +113,15 @@ class FootholdTracker:
             landing_y=landing[1],
             onward=(
                 min(self._next_duration, _FOR_EVER),
-                ways[1].cops[1] + aside,
-                ways[1].onward + aside,
+                previews[1].cops[1] + along_y,
+                previews[1].onward + along_y,
             ),
             following=self.feet[min(3, len(self.feet) - 1)].pose,
         )
         if self._gait is not None and self._feedback is not None:
             return step, guard_plan(step, self._gait, self._feedback)
-        aim = ways[0].axis.dcm - errors[0] + self._decays(time_remaining)[0] * ahead
-        return step, model.chase(state, x, aim, landing[0])
+        aim = previews[0].axis.dcm - errors[0] + self._decays(time_remaining)[0] * along_x
+        return step, model.dcm_tracking_plan(state, x, aim, landing[0])
 
     def _begin(self, state: WalkState) -> StepPlan:
         """Make the nominal plan at the start of the step."""
@@ -137,7 +137,9 @@ class FootholdTracker:
         if self._feedback is not None:
             switch = frame.point(self.preview.dcms[1].real, self.preview.dcms[1].imag)[0]
             height = self._settings.gait.com_height
-            self._gait = orbit(height, frame.pendulum(state)[0], time_remaining, switch)
+            self._gait = periodic_gait_through(
+                height, frame.pendulum(state)[0], time_remaining, switch
+            )
         return StepPlan(
             time=state.time,
             step=state.step,
@@ -160,7 +162,7 @@ class FootholdTracker:
             foothold=target.pose,
         )
 
-    def _ways(
+    def _previews(
         self, state: WalkState, frame: StepFrame, time_remaining: float
     ) -> tuple[AxisPreview, AxisPreview]:
         """Return the forward and lateral previews, `time_remaining` [s] before the switch."""
@@ -183,12 +185,12 @@ class FootholdTracker:
         trust = _TRUST_EXACT if self._exact else _TRUST_FREE
         heel = max(-axes[0].cops[0], _HEEL * model.cop_x)
         slack = math.inf if self.level else _TREAD * self._settings.gait.com_height
-        ahead, aside = (replace(axes[axis], nominal=nominal[axis]) for axis in (0, 1))
+        along_x, along_y = (replace(axes[axis], nominal=nominal[axis]) for axis in (0, 1))
         room = model.cop_y, model.cop_y
         return (
-            AxisPreview(ahead, (0.0, then[0]), onward[0], (heel, model.cop_x), trust, slack),
+            AxisPreview(along_x, (0.0, then[0]), onward[0], (heel, model.cop_x), trust, slack),
             AxisPreview(
-                aside,
+                along_y,
                 (inset, then[1]),
                 onward[1],
                 room,
@@ -201,10 +203,10 @@ class FootholdTracker:
         omega = self._model.omega
         return math.exp(-omega * time_remaining), math.exp(-omega * self._next_duration)
 
-    def _time_left(
+    def _time_remaining(
         self,
         state: WalkState,
-        ways: tuple[AxisPreview, AxisPreview],
+        previews: tuple[AxisPreview, AxisPreview],
         pendulum: Vector2,
         timer: float,
         time_remaining: float,
@@ -212,22 +214,23 @@ class FootholdTracker:
         """Return the paper's t_res while it keeps the balance, and then the search's time [s]."""
         if self._gait is not None and self._feedback is not None:
             by_law = residual_time(self._gait, self._feedback, *pendulum, timer)
-            if self._serves(state, ways, by_law):
+            if self._serves(state, previews, by_law):
                 return by_law
         self._gait = None
-        return self._search(state, ways, time_remaining)
+        return self._search(state, previews, time_remaining)
 
     def _serves(
-        self, state: WalkState, ways: tuple[AxisPreview, AxisPreview], time_remaining: float
+        self, state: WalkState, previews: tuple[AxisPreview, AxisPreview], time_remaining: float
     ) -> bool:
         """Whether the law's switch, in `time_remaining` seconds, balances both axes."""
         duration = self.preview.durations[0]
         return abs(_elapsed(state) + time_remaining - duration) < _GUARD_BAND * duration and all(
-            way.share(way.error(*self._decays(time_remaining))) < _GUARD_ROOM for way in ways
+            preview.fraction(preview.error(*self._decays(time_remaining))) < _GUARD_ROOM
+            for preview in previews
         )
 
     def _search(
-        self, state: WalkState, ways: tuple[AxisPreview, AxisPreview], planned: float
+        self, state: WalkState, previews: tuple[AxisPreview, AxisPreview], planned: float
     ) -> float:
         model = self._model
         duration = self.preview.durations[0]
@@ -242,21 +245,23 @@ class FootholdTracker:
         costs = time_costs(times, duration - elapsed, planned, duration)
         nominal = [*self.preview.durations, math.inf][1]
         time_remaining, self._next_duration = best_times(
-            model, ways, times, costs, nominal, _wait(state)
+            model, previews, times, costs, nominal, _wait(state)
         )
         return time_remaining
 
-    def _landing(self, state: WalkState, way: AxisPreview, time_remaining: float) -> float:
+    def _landing(self, state: WalkState, preview: AxisPreview, time_remaining: float) -> float:
         """Return the planned foothold on one axis, moved by what the CoP cannot correct [m]."""
         decays = self._decays(time_remaining)
-        shift = saturate(way.beyond(float(way.error(*decays)), way.trust) / decays[0], way.slack)
-        if not shift:
-            return way.axis.nominal
-        wanted = way.axis.nominal + shift
-        found = float(
-            self._model.reachable(way.axis, wanted, np.array(time_remaining), _wait(state))
+        shift = saturate(
+            preview.beyond(float(preview.error(*decays)), preview.trust) / decays[0], preview.slack
         )
-        return way.axis.nominal + saturate(found - way.axis.nominal, abs(shift))
+        if not shift:
+            return preview.axis.nominal
+        wanted = preview.axis.nominal + shift
+        found = float(
+            self._model.reachable(preview.axis, wanted, np.array(time_remaining), _wait(state))
+        )
+        return preview.axis.nominal + saturate(found - preview.axis.nominal, abs(shift))
 
 
 def _elapsed(state: WalkState) -> float:

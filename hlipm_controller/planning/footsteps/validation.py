@@ -14,7 +14,7 @@ def validate_goal(settings: Settings, state: WalkState, goal: Vector3) -> str:
     """Return why the robot cannot go to this goal, or an empty string."""
     if not math.isfinite(sum(goal)) or math.dist(goal[:2], state.com[:2]) > 2 * FARTHEST_GOAL:
         return "the goal is not finite, or more than 2 km away"
-    if not GoalFootstepPlanner(settings, goal).possible:
+    if not GoalFootstepPlanner(settings.gait, settings.limits, goal).possible:
         return "a goal needs all four speeds in `limits` above zero"
     return ""
 

@@ -40,8 +40,8 @@ class AdaptivePlanner:
         self._feedback = feedback
         self._certificate = certificate
         self._model = DcmStepModel(settings)
-        self._stander = StandingPlanner(settings, self._model)
-        self._course = (
+        self._standing = StandingPlanner(settings, self._model)
+        self._trim = (
             VelocityHeadingIntegrator(settings, self._model.omega)
             if settings.adapts(settings.adaptation.velocity_trim)
             else None
@@ -53,15 +53,15 @@ class AdaptivePlanner:
         """Continue from another planner's plan."""
         self._last = replace(plan, law=Law.CAPTURE, **UNPLACED)
         self._velocity = plan.velocity
-        if self._course is not None:
-            self._course.forget()
+        if self._trim is not None:
+            self._trim.forget()
 
     def plan(self, state: WalkState, request: Vector3) -> tuple[StepPlan, AxisPlan]:
         """Plan the step and the forward motion for this state."""
         wanted = REST if state.intent == Intent.HOLD else request
         moves = wanted != REST or state.intent == Intent.MARCH
         if state.support == Support.STANDING:
-            step, forward = self._stander.plan(state, request, moves)
+            step, forward = self._standing.plan(state, request, moves)
             self._velocity = REST
         else:
             last = self._last
@@ -80,8 +80,8 @@ class AdaptivePlanner:
             before = (2 * gait.half_step / gait.step_duration, 0.0, 0.0)  # A start in mid-stride.
         velocity = self._velocity = limit_velocity(self._settings, before, wanted)
         steady = self._feedback is not None and abs(velocity[0] - before[0]) < 0.1 * velocity[0]
-        if self._course is not None:
-            trimmed = self._course.trimmed(state, velocity)
+        if self._trim is not None:
+            trimmed = self._trim.trimmed(state, velocity)
             velocity = trimmed if moves or velocity != REST else REST
         duration = self._model.duration(velocity)
         half_step = velocity[0] * duration / 2
@@ -141,7 +141,7 @@ class AdaptivePlanner:
             action = Action.LAST_STEP if done else Action.STEP
             step = replace(step, action=action, residual_time=time_remaining, landing_x=landing)
         aim = (axes[0].nominal + axes[0].offset) * math.exp(-model.omega * step.residual_time)
-        return step, model.chase(state, x, aim, step.landing_x)
+        return step, model.dcm_tracking_plan(state, x, aim, step.landing_x)
 
     def _guard_serves(
         self,

@@ -5,19 +5,19 @@ from hlipm_controller.lipm.gait import Gait
 from hlipm_controller.planning.lipm_mpc import LipmMpc, reference_dcm
 from hlipm_controller.planning.longitudinal.hybrid import Timer, straight_step
 from hlipm_controller.planning.plans import AxisPlan, Law, StepPlan
-from hlipm_controller.settings.schema import Settings
+from hlipm_controller.settings.sections.walking import LateralSettings
 from hlipm_controller.signals import Vector3, WalkState
 
 
 class FixedTimingPlanner:
     """Runs the lateral MPC's QP on the forward axis, with the full CoP range and same feedback."""
 
-    def __init__(self, settings: Settings, gait: Gait, cop_limit: float) -> None:
+    def __init__(self, mpc: LateralSettings, gait: Gait, cop_limit: float) -> None:
         self._gait = gait
-        self._period = settings.lateral.period
+        self._period = mpc.period
         self._timer = Timer(gait.step_duration)
         horizon = 2 * gait.step_duration
-        self._mpc = LipmMpc(settings.lateral, gait.omega, horizon, cop_limit, periodic=True)
+        self._mpc = LipmMpc(mpc, gait.omega, horizon, cop_limit, periodic=True)
         self._solved: AxisPlan | None = None
 
     def plan(self, state: WalkState, request: Vector3) -> tuple[StepPlan, AxisPlan]:

@@ -179,7 +179,9 @@ class DcmStepModel:
         soonest = max(soonest, min(self._settings.limits.min_step_duration, duration) - elapsed)
         return soonest, max(soonest, min(_LONGEST * duration - elapsed, planned + flight))
 
-    def chase(self, state: WalkState, position: float, dcm: float, foothold: float) -> AxisPlan:
+    def dcm_tracking_plan(
+        self, state: WalkState, position: float, dcm: float, foothold: float
+    ) -> AxisPlan:
         """Return the forward plan that brings the DCM to `dcm`, from a CoM at `position` [m]."""
         return AxisPlan(
             time=state.time,

@@ -13,7 +13,7 @@ from hlipm_controller.planning.stepping.step_adjustment import AxisState, DcmSte
 from hlipm_controller.signals import Array
 
 # Candidate durations of the next step, as fractions of its nominal duration.
-NEXT_SHARES = np.array([0.7, 0.8, 0.9, 1.0, 1.12, 1.25])
+NEXT_FRACTIONS = np.array([0.7, 0.8, 0.9, 1.0, 1.12, 1.25])
 _TIME_COST = 4.0  # Cost of a step twice as long as nominal. An e at the sole's edge costs 1.
 _EDGE_COST = 3.0  # Weight of e^4.
 # Cost of changing the last plan by a whole step duration, and the extra cost if it is a delay.
@@ -51,18 +51,18 @@ class AxisPreview:
         switch = then + next_decay * (self.onward - then)
         return np.asarray(self.axis.dcm - now - decay * (switch - now))
 
-    def share(self, error: Array) -> Array:
+    def fraction(self, error: Array) -> Array:
         """Return the DCM error as a fraction of the CoP range."""
         return np.maximum(-error / self.room[0], error / self.room[1])
 
-    def beyond(self, error: float, share: float = 1.0) -> float:
+    def beyond(self, error: float, fraction: float = 1.0) -> float:
         """Return the part of a DCM error that lies outside this fraction of the CoP range."""
-        return error - min(max(error, -share * self.room[0]), share * self.room[1])
+        return error - min(max(error, -fraction * self.room[0]), fraction * self.room[1])
 
 
 def best_times(
     model: DcmStepModel,
-    ways: tuple[AxisPreview, AxisPreview],
+    previews: tuple[AxisPreview, AxisPreview],
     times: Array,
     costs: Array,
     next_duration: float,
@@ -74,14 +74,16 @@ def best_times(
     until the swing foot may lift [s].
     """
     decay = np.exp(-model.omega * times)[:, None]
-    next_decay = np.exp(-model.omega * next_duration * NEXT_SHARES)
-    total = costs[:, None] + _TIME_COST * (NEXT_SHARES - 1) ** 2
-    for way in ways:
-        used = way.share(way.error(decay, next_decay)) ** 2
-        short = model.reachable(way.axis, way.axis.nominal, times, wait) - way.axis.nominal
+    next_decay = np.exp(-model.omega * next_duration * NEXT_FRACTIONS)
+    total = costs[:, None] + _TIME_COST * (NEXT_FRACTIONS - 1) ** 2
+    for preview in previews:
+        used = preview.fraction(preview.error(decay, next_decay)) ** 2
+        short = (
+            model.reachable(preview.axis, preview.axis.nominal, times, wait) - preview.axis.nominal
+        )
         total += used * (1 + _EDGE_COST * used) + _LATE_COST * (short[:, None] / model.cop_y) ** 2
     first, second = np.unravel_index(total.argmin(), total.shape)
-    return float(times[first]), next_duration * float(NEXT_SHARES[second])
+    return float(times[first]), next_duration * float(NEXT_FRACTIONS[second])
 
 
 def time_costs(times: Array, nominal: float, planned: float, duration: float) -> Array:

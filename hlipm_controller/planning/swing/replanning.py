@@ -21,25 +21,25 @@ _BRAKING = 0.5
 _TOUCH_GAIN = 0.3  # Fraction of a touchdown's error that the next touchdown corrects.
 # Clamp on the touchdown time error as a fraction of T, and on the height offset in CoM heights.
 _EARLY, _TOUCH = 0.07, 0.02
-_HANDOVER = PLAN_LATENCY * TICK
+_LATENCY = PLAN_LATENCY * TICK
 
 
 class ReplanningSwing:
     """Replans from its last reference, so position, velocity and acceleration are continuous."""
 
     def __init__(self, settings: Settings) -> None:
-        self._settings = settings
+        self._feet = settings.feet
         self._gait = settings.gait
         self._stairs: StairSwingTrajectory | None = None
         self._keeps = False
         self._commit = DcmStepModel(settings).commit
         self._pace = settings.time_scale
         # Detection from joint torques sometimes fires early, which would bias the height.
-        self._learns = (
+        self._adapts_height = (
             settings.adapts(settings.adaptation.touchdown_height)
             and settings.estimator.contact == "wrenches"
         )
-        self._touch = 0.0
+        self._height_offset = 0.0
         self._last: FootPlan | None = None
         self._floor = 0.0
         self._descending = False
@@ -61,25 +61,31 @@ class ReplanningSwing:
         lift_off = state.step_start + state.transfer_time - state.time
         touchdown = step.residual_time - self._gait.double_support / 2
         last = self._last
-        if self._learns and last is not None and last.step + 1 == state.step:
-            self._learn(last.time + last.times[-2] - state.step_start)
+        if self._adapts_height and last is not None and last.step + 1 == state.step:
+            self._adapt_height(last.time + last.times[-2] - state.step_start)
         x, y, z, yaw = landing_pose(state, step, lateral)
-        z += self._touch
-        if last is None or last.step != state.step or lift_off > _HANDOVER:
+        z += self._height_offset
+        if last is None or last.step != state.step or lift_off > _LATENCY:
             foot = state.foot(-step.stance)
             self._floor = foot[2]
             self._descending = False
             rates = (*state.swing_velocity, 0.0, 0.0)
-            kick = self._kick(foot, (x, y), max(touchdown - lift_off, self._gait.step_duration / 2))
-            path = [(p + v * _HANDOVER, v, a) for p, v, a in zip(foot, rates, kick, strict=True)]
-            self._braking = -_BRAKING * kick[0], -_BRAKING * kick[1]
-            knots = [(max(lift_off, _HANDOVER), path)]
+            acceleration = self._lift_off_acceleration(
+                foot, (x, y), max(touchdown - lift_off, self._gait.step_duration / 2)
+            )
+            path = [
+                (p + v * _LATENCY, v, a) for p, v, a in zip(foot, rates, acceleration, strict=True)
+            ]
+            self._braking = -_BRAKING * acceleration[0], -_BRAKING * acceleration[1]
+            knots = [(max(lift_off, _LATENCY), path)]
             self._stairs = None
             self._keeps = False
             stance = state.foot(step.stance)
             uneven = max(abs(step.rise), abs(foot[2] - stance[2])) > self._gait.step_height / 3
             if step.climbs and uneven:
-                self._stairs = StairSwingTrajectory(self._settings, foot, stance, (x, y, z, yaw))
+                self._stairs = StairSwingTrajectory(
+                    self._gait, self._feet, foot, stance, (x, y, z, yaw)
+                )
                 knots = [(knots[0][0], [(p, 0.0, 0.0) for p in foot])]
             if state.support == Support.SINGLE:  # The foot is airborne, as at a mid-stride start.
                 self._floor = min(foot[2], state.foot(step.stance)[2])
@@ -87,7 +93,7 @@ class ReplanningSwing:
             return last.restamped(state.time)
         else:
             # The controller follows the last plan until this one reaches it.
-            knots = [(time, last.sample(state.time + time)) for time in (0.0, _HANDOVER)]
+            knots = [(time, last.sample(state.time + time)) for time in (0.0, _LATENCY)]
 
         start, now = knots[-1]
         touchdown = max(touchdown, start + self._commit / 2)
@@ -119,16 +125,18 @@ class ReplanningSwing:
         self._last = foot_plan(state, [*knots, (touchdown, end), (touchdown + _SEARCH_TIME, below)])
         return self._last
 
-    def _learn(self, early: float) -> None:
+    def _adapt_height(self, early: float) -> None:
         """Update the touchdown height offset from a touchdown that was `early` seconds early.
 
         With a soft floor or a tilted sole, contact comes above the floor height, and so too soon.
         """
         gait = self._gait
         height_error = gait.landing_speed * saturate(early, _EARLY * gait.step_duration)
-        self._touch = saturate(self._touch + _TOUCH_GAIN * height_error, _TOUCH * gait.com_height)
+        self._height_offset = saturate(
+            self._height_offset + _TOUCH_GAIN * height_error, _TOUCH * gait.com_height
+        )
 
-    def _kick(self, foot: FootPose, landing: Vector2, flight: float) -> FootPose:
+    def _lift_off_acceleration(self, foot: FootPose, landing: Vector2, flight: float) -> FootPose:
         """Return the lift-off acceleration, which lowers the swing's peak speed and effort."""
         gain = _LIFT_OFF_ACCELERATION * self._gait.briskness / flight**2
         lift = self._gait.step_height / _APEX**2

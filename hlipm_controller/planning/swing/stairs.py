@@ -10,7 +10,8 @@ from itertools import pairwise
 import numpy as np
 
 from hlipm_controller.common.polynomials import Sample, quintic
-from hlipm_controller.settings.schema import Settings
+from hlipm_controller.settings.sections.robot import FeetSettings
+from hlipm_controller.settings.sections.walking import GaitSettings
 from hlipm_controller.signals import TICK, FootPose
 
 _EDGE = 0.2  # Fraction of the gap between two soles, from the lower one, that is assumed free.
@@ -27,15 +28,20 @@ class StairSwingTrajectory:
     """The swing path as a function of the phase, which is 0 at lift-off and 1 at touchdown."""
 
     def __init__(
-        self, settings: Settings, start: FootPose, stance: FootPose, landing: FootPose
+        self,
+        gait: GaitSettings,
+        feet: FeetSettings,
+        start: FootPose,
+        stance: FootPose,
+        landing: FootPose,
     ) -> None:
         self._start = start
-        self._landing_speed = settings.gait.landing_speed
+        self._landing_speed = gait.landing_speed
         self._phase = 0.0
         # The times of that phase and of the touchdown.
         self._times: tuple[float, float] | None = None
-        self._length = settings.feet.length
-        self._clearance = _CLEARANCE * settings.gait.com_height
+        self._length = feet.length
+        self._clearance = _CLEARANCE * gait.com_height
         self._top = max(start[2], stance[2], landing[2]) + self._clearance
         up, down = (math.sqrt(self._top - foot[2]) for foot in (start, landing))
         self._peak = up / (up + down)
@@ -74,11 +80,11 @@ class StairSwingTrajectory:
 
     def _delay(self, start: FootPose, stance: FootPose, end: FootPose, peak: float) -> float:
         """Return the phase at which the foot may start to advance and clear each rising edge."""
-        way = complex(end[0] - start[0], end[1] - start[1])
-        if not way:
+        stride = complex(end[0] - start[0], end[1] - start[1])
+        if not stride:
             return 0.0
-        passed = (complex(stance[0] - start[0], stance[1] - start[1]) / way).real
-        sole = self._length / abs(way)
+        passed = (complex(stance[0] - start[0], stance[1] - start[1]) / stride).real
+        sole = self._length / abs(stride)
         treads = [(0.0, start[2]), *([(passed, stance[2])] if passed > 0.0 else []), (1.0, end[2])]
         delay = 0.0
         for (here, low), (there, high) in pairwise(treads):

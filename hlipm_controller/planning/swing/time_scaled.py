@@ -3,7 +3,7 @@
 from hlipm_controller.common.polynomials import lift, quintic
 from hlipm_controller.planning.plans import AxisPlan, FootPlan, StepPlan
 from hlipm_controller.planning.swing.knots import foot_plan, landing_pose
-from hlipm_controller.settings.schema import Settings
+from hlipm_controller.settings.sections.walking import GaitSettings
 from hlipm_controller.signals import TICK, FootPose, WalkState
 
 _PIECES = 4  # Number of quintics that approximate the sixth-order lift, to 0.02 % of its height.
@@ -12,8 +12,8 @@ _PIECES = 4  # Number of quintics that approximate the sixth-order lift, to 0.02
 class TimeScaledSwing:
     """Runs fixed polynomials at the rate T / (t + t_res). The path jumps when t_res does."""
 
-    def __init__(self, settings: Settings) -> None:
-        self._gait = settings.gait
+    def __init__(self, gait: GaitSettings) -> None:
+        self._gait = gait
         self._origin: tuple[int, FootPose] | None = None
 
     def plan(self, state: WalkState, step: StepPlan, lateral: AxisPlan) -> FootPlan:

@@ -65,13 +65,13 @@ def _run(runtime: NodeRuntime) -> None:
         runtime, longitudinal_planner, idle=commands.inboxes
     ):
         if (velocity := commands.take()) is not None:
-            command_mux.hear(state.time, velocity)
+            command_mux.receive_velocity(state.time, velocity)
         sent, refusals = routes.take(state)
         for navigation_request in sent:
             command_mux.send(navigation_request)
-        requests = command_mux.errands(state.time)
+        requests = command_mux.take_requests(state.time)
         step, plan, feedback = plan_with_requests(
-            planner, state, command_mux.request(state.time), requests
+            planner, state, command_mux.velocity(state.time), requests
         )
         step = margins.added(state, step)
         steps(codec.encode(step))

@@ -107,7 +107,7 @@ class ControllerNode:
         else:
             command, state = controller.silence(now, self._feed.since)
         if command is None and self._lockstep:  # The simulator waits for a command on every tick.
-            command = replace(self._last or controller.limp_command(), time=now)
+            command = replace(self._last or controller.zero_torque_command(), time=now)
         if command is not None:
             self._outputs.command(command)
             self._last = command
