@@ -1,4 +1,4 @@
-"""The simulated robot as a whole: its loop, its built-in controller, and what can be done to it."""
+"""The Unitree emulator's loop, its built-in controller, and the faults that can be injected."""
 
 import math
 import struct
@@ -14,10 +14,11 @@ from hlipm_controller.unitree_emulator.protocol import MOTORS, Port
 WORDS = """\
 The remote: start, a, b, select, l2+b, l2+r2; stick AHEAD LEFT TURN (-1 to 1); remote off|on
 The gantry: lower, lift
-Mishaps:    unplug, plug; corrupt (the CRC), mend; heat SLOT CASING WINDING; fault SLOT CODE;
+Faults:     unplug, plug; corrupt (the CRC), fix; heat SLOT CASING WINDING; fault SLOT CODE;
             rival (the built-in controller is back), rival ends; variant NUMBER"""
 _BUTTONS = {"start": 0x4, "select": 0x8, "a": 0x100, "b": 0x200, "l2+b": 0x220, "l2+r2": 0x30}
-_STEPS = 2  # between two states
+_STEPS = 2  # Number of physics steps between two states.
+PERIOD = _STEPS * STEP  # [s]
 _PRESS, _HOLD = 100, 1200  # [ms]
 _REPORT = 20  # [ms]
 _BACKLOG = 0.02  # [s] of wall time that it makes up for, if this process was held up
@@ -69,7 +70,7 @@ class Emulator:
                 self._body.lowered = word == "lower"
             case ["plug" | "unplug" as word]:
                 self._plugged = word == "plug"
-            case ["corrupt" | "mend" as word]:
+            case ["corrupt" | "fix" | "mend" as word]:  # `mend` is the released name of `fix`.
                 self._corrupt = word == "corrupt"
             case ["heat", slot, casing, winding] if int(slot) in self._body.joints:
                 self._shorts[int(slot), 10:12] = np.clip((int(casing), int(winding)), -99, 999)
@@ -88,15 +89,19 @@ class Emulator:
         """Run by the wall clock, for as long as `report` says True."""
         due = time.monotonic()
         while True:
-            self._turn()
-            if self._tick % _REPORT == 0 and not report(self._status()):
+            if not self.step(report):
                 return
-            due = max(due + _STEPS * STEP / pace, time.monotonic() - _BACKLOG)
-            self._listen(0.0)
-            while (left := due - time.monotonic()) > 0:
-                self._listen(left)
+            due = max(due + PERIOD / pace, time.monotonic() - _BACKLOG)
+            self.receive(0.0)
+            while (time_remaining := due - time.monotonic()) > 0:
+                self.receive(time_remaining)
 
-    def _turn(self) -> None:
+    def step(self, report: Callable[[dict[str, Any]], bool]) -> bool:
+        """Advance by `PERIOD` and publish a state. Return False if `report` ends the run."""
+        self._advance()
+        return self._tick % _REPORT != 0 or report(self._status())
+
+    def _advance(self) -> None:
         body = self._body
         port = self._port
         if self._built_in:
@@ -108,12 +113,16 @@ class Emulator:
             return
         if self._built_in:
             port.announce(self._own)
-        if self._tick % _REPORT == 0 and port.serve("ai" * self._built_in) and self._built_in:
+        if (
+            self._tick % _REPORT == 0
+            and port.serve("ai" if self._built_in else "")
+            and self._built_in
+        ):
             self._built_in = False
             self.motors = "none"
             body.obey(self._own * (0, 0, 0, 0, 1))
         ahead, left, turn = self._sticks
-        buttons = self._buttons * (self._tick < self._released)
+        buttons = self._buttons if self._tick < self._released else 0
         remote = struct.pack("<2sH2f8xf16x", b"UQ", buttons, -left, -turn, ahead)
         if (imu := body.sense(self._floats)) is None:
             return
@@ -121,14 +130,16 @@ class Emulator:
         if math.isnan(self._sent) or self.motors != "driven":
             self._sent = port.sent  # of the oldest state that has no answer
 
-    def _listen(self, timeout: float) -> None:
+    def receive(self, timeout: float) -> bool:
+        """Wait up to `timeout` seconds for a command. Return whether a changed one has arrived."""
         command = self._port.command(timeout)
         if command is None or not self._plugged:
-            return
+            return False
         self._commands += 1
         self._clashes += self._built_in
         motors = "driven" if command[:, 2:4].any() else "damped" if command[:, 4].any() else "none"
-        if motors != self.motors or not np.array_equal(command, self._last):
+        changed = motors != self.motors or not np.array_equal(command, self._last)
+        if changed:
             if self.motors == "driven":
                 self._stall = max(self._stall, self._tick - self._renewed)
             if not math.isnan(self._sent):
@@ -138,6 +149,7 @@ class Emulator:
             self._sent = math.nan
             self._body.obey(command)
         self.motors = "built-in" if self._built_in else motors
+        return changed
 
     def _status(self) -> dict[str, Any]:
         """`clashes` are commands that met the built-in controller. A stall is of new commands."""

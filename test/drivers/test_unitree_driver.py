@@ -10,8 +10,8 @@ import pytest
 pytest.importorskip("cyclonedds")
 
 from hlipm_controller.drivers.command_gate import DAMPED, LATCHED, TRANSITIONS, Event, Phase
-from hlipm_controller.drivers.unitree.driver import Driver
-from hlipm_controller.drivers.unitree.operator_input import Operator
+from hlipm_controller.drivers.unitree.driver import UnitreeDriver
+from hlipm_controller.drivers.unitree.operator_input import UnitreeOperatorInput
 from hlipm_controller.drivers.unitree.packets import COMMAND, STATE, Packet
 from hlipm_controller.drivers.unitree.unitree_mujoco import SimulatedClock
 from hlipm_controller.drivers.unitree.variants import identify
@@ -36,8 +36,11 @@ class Bench:
         self.tamper, self.edit, self.marked = (lambda raw: raw), (lambda command: command), False
         self.orders, self.velocities, self._responses = [], [], []
         self.controller = SimpleNamespace(mode=Mode.WAITING, fault=Fault.NONE, intent=Intent.FOLLOW)
-        self.driver = Driver(robot, self.settings, self)
-        self.guard, self.operator = self.driver.guard, Operator(self.driver, self.settings)
+        self.driver = UnitreeDriver(robot, self.settings, self)
+        self.gate, self.operator = (
+            self.driver.gate,
+            UnitreeOperatorInput(self.driver, self.settings),
+        )
         self.hold()
 
     def state(self):
@@ -82,8 +85,8 @@ class Bench:
                     sensors.time, ones, sensors.position, 0 * ones, None, kp * ones, ones
                 )
                 self.driver.command(self.edit(command), self.marked, self.wall)
-            self.driver.keep(self.wall, sensors is not None)
-            self.driver.look_round(self.wall)
+            self.driver.keep_alive(self.wall, sensors is not None)
+            self.driver.update_ownership(self.wall)
             controller.time = self.driver.states.time
             self.call(self.operator.order(controller.time, controller if self.answering else None))
             self.velocities += filter(None, [self.operator.velocity()])
@@ -92,7 +95,7 @@ class Bench:
     def call(self, order):
         own = self.controller
         self.orders += [order] * (order != Order.NONE)
-        barred = self.operator.objection() or own.fault or own.mode == Mode.HANGING
+        barred = self.operator.start_refusal() or own.fault or own.mode == Mode.HANGING
         if order == Order.START and not barred:
             own.intent = Intent.FOLLOW if own.mode == Mode.WAITING else Intent.MARCH
             own.mode = Mode.ACTIVE
@@ -114,15 +117,15 @@ class Bench:
 
 def damps(command):
     motors = command["motor_cmd"][:29]
-    braked = (motors["kd"] >= 3).all() and (motors["mode"] == 1).all()
-    return braked and not (motors["kp"].any() or motors["tau"].any() or motors["dq"].any())
+    damped = (motors["kd"] >= 3).all() and (motors["mode"] == 1).all()
+    return damped and not (motors["kp"].any() or motors["tau"].any() or motors["dq"].any())
 
 
 @pytest.fixture
 def driving(g1):
     bench = Bench(g1).run(1.5)
     bench.press(START)
-    assert bench.guard.phase == Phase.DRIVING
+    assert bench.gate.phase == Phase.DRIVING
     bench.orders.clear()
     return bench
 
@@ -142,14 +145,14 @@ def test_the_built_in_controller_is_released_only_after_the_confirmation(g1, by_
     for buttons in (START, A, SELECT, L2 | R2):  # they mean other things to the built-in controller
         bench.press(buttons)
     assert set(bench.calls) == {1001} and not bench.sent and not bench.orders
-    assert "Support the robot" in bench.operator.objection()
+    assert "Support the robot" in bench.operator.start_refusal()
     bench.hold((L2 | R2) * by_remote)
     bench.run(0.95).operator.supported = not by_remote
     assert 1003 not in bench.calls
     bench.run(0.9)
     assert 1003 in bench.calls and not bench.sent
     bench.run(1)
-    assert bench.guard.phase == Phase.DRIVING
+    assert bench.gate.phase == Phase.DRIVING
     assert bench.orders == [Order.START] and bench.sent[-1]["mode_machine"] == 5
 
 
@@ -163,7 +166,7 @@ def test_nothing_is_sent_beside_another_program_even_when_confirmed(g1):
 def test_a_second_commander_gets_the_robot_and_leaves_it_damped(driving):
     driving.crowded = True
     driving.sent.clear()
-    assert len(driving.run(2).sent) <= 1 and "another program" in driving.guard.reason
+    assert len(driving.run(2).sent) <= 1 and "another program" in driving.gate.reason
     driving.crowded = False
     assert driving.run(1.1).only_damps()
 
@@ -175,11 +178,11 @@ def test_a_stall_is_ridden_out_on_the_last_command_and_then_damped(driving):
     driving.run(limit - 0.004, step=2)
     assert driving.sent and all(command == last for command in driving.sent)
     driving.answering = True
-    assert driving.run(0.1, step=2).guard.phase == Phase.DRIVING
+    assert driving.run(0.1, step=2).gate.phase == Phase.DRIVING
     driving.answering = False
     assert damps(driving.run(limit + 0.004, step=2).sent[-1])
     driving.answering = True
-    assert driving.only_damps() and "no command" in driving.guard.reason
+    assert driving.only_damps() and "no command" in driving.gate.reason
 
 
 def spoil(name, value):
@@ -208,14 +211,14 @@ def spoil(name, value):
 )
 def test_a_bad_command_never_reaches_a_motor(driving, edit, why):
     driving.edit, driving.marked = edit or driving.edit, edit is None
-    assert driving.only_damps(0.1) and why in driving.guard.reason
+    assert driving.only_damps(0.1) and why in driving.gate.reason
 
 
 def test_a_first_command_far_from_the_pose_is_refused_with_nothing_sent(g1):
     bench = Bench(g1).run(1.5)
     bench.edit = spoil("position", 2.0)
     bench.press(START)
-    assert "would throw left_knee_joint" in bench.guard.reason and not bench.sent
+    assert "would throw left_knee_joint" in bench.gate.reason and not bench.sent
 
 
 def test_the_link_is_blamed_if_the_controller_gives_up_on_it_first(driving):
@@ -226,7 +229,7 @@ def test_the_link_is_blamed_if_the_controller_gives_up_on_it_first(driving):
     ones = np.ones(len(position))
     late = Command(driver.states.time + stall, ones, position, 0 * ones, None, ones, ones)
     driver.command(late, False, driving.wall)
-    assert "wrong CRC" in driving.guard.reason
+    assert "wrong CRC" in driving.gate.reason
 
 
 def test_the_link_is_blamed_too_if_a_state_comes_just_as_the_controller_gives_up(driving):
@@ -236,7 +239,7 @@ def test_the_link_is_blamed_too_if_a_state_comes_just_as_the_controller_gives_up
     ones = np.ones(len(position))
     late = Command(driver.states.time + 0.002, ones, position, 0 * ones, None, ones, ones)
     driver.command(late, False, driving.wall)
-    assert driving.guard.reason == f"no state for {gap} ms"
+    assert driving.gate.reason == f"no state for {gap} ms"
 
 
 @pytest.mark.parametrize("mishap", ["no state", "wrong CRC", "tick stands still", "went back"])
@@ -248,14 +251,14 @@ def test_a_lost_link_latches_until_reset_and_start(driving, mishap):
         "tick stands still": lambda raw: frozen,
     }.get(mishap, bytes)
     driving.run(driving.settings.stall_time + 0.02)
-    assert mishap in driving.guard.reason
+    assert mishap in driving.gate.reason
     driving.plugged, driving.tamper = True, bytes
     driving.press(START)
     assert driving.only_damps() and driving.controller.mode == Mode.DAMPING
     driving.call(Order.RESET)
-    assert driving.only_damps() and not driving.guard.reason
+    assert driving.only_damps() and not driving.gate.reason
     driving.press(START)
-    assert driving.guard.phase == Phase.DRIVING
+    assert driving.gate.phase == Phase.DRIVING
 
 
 def test_one_damaged_state_and_the_ticks_overflow_do_no_harm(g1):
@@ -263,14 +266,14 @@ def test_one_damaged_state_and_the_ticks_overflow_do_no_harm(g1):
     bench.press(START)
     bench.tamper = lambda raw: raw[:-4] + bytes(4)
     bench.run(0.01).tamper = bytes
-    assert bench.run(1).guard.phase == Phase.DRIVING and bench.driver.states.rejects == 1
+    assert bench.run(1).gate.phase == Phase.DRIVING and bench.driver.states.rejects == 1
 
 
 def test_the_vendors_simulator_needs_no_tick_crc_or_switcher(g1):
     bench = Bench(g1)
     bench.tamper, bench.ask = lambda raw: raw[:12] + bytes(8) + raw[20:-4] + bytes(4), lambda _: 0
     bench.run(2.5).press(START)
-    assert bench.guard.phase == Phase.DRIVING and bench.sent[-1]["mode_machine"] == 0
+    assert bench.gate.phase == Phase.DRIVING and bench.sent[-1]["mode_machine"] == 0
 
 
 @pytest.mark.parametrize("step", [0.002, 0.005])
@@ -362,7 +365,7 @@ def test_the_remote_damps_at_once_and_start_stands_again(driving, buttons):
     driving.hold()
     assert driving.only_damps()
     driving.press(START)
-    assert driving.guard.phase == Phase.DRIVING
+    assert driving.gate.phase == Phase.DRIVING
 
 
 def test_a_lost_remote_stops_the_walk(driving):
@@ -372,7 +375,7 @@ def test_a_lost_remote_stops_the_walk(driving):
     assert driving.run(0.01).velocities[-1] == (0, 0, 0)
     assert driving.run(3.1).controller.intent == Intent.HOLD and "lost" in driving.operator.notice
     driving.hold(left_y=1.0)
-    assert driving.run(0.5).velocities[-1] == (0, 0, 0) and driving.guard.phase == Phase.DRIVING
+    assert driving.run(0.5).velocities[-1] == (0, 0, 0) and driving.gate.phase == Phase.DRIVING
 
 
 @pytest.mark.parametrize(
@@ -387,9 +390,9 @@ def test_a_hot_or_faulty_motor_makes_the_robot_stand_until_it_is_well(driving, f
     driving.press(A)
     driving.motors[field][4] = value
     driving.press(A)
-    assert driving.controller.intent == Intent.HOLD and driving.guard.phase == Phase.DRIVING
-    assert "left_ankle_pitch_joint" in driving.operator.objection()
-    assert why in driving.operator.objection()
+    assert driving.controller.intent == Intent.HOLD and driving.gate.phase == Phase.DRIVING
+    assert "left_ankle_pitch_joint" in driving.operator.start_refusal()
+    assert why in driving.operator.start_refusal()
     driving.motors[field][4] = 0
     assert driving.run(0.2).controller.intent == Intent.HOLD
     driving.press(A)

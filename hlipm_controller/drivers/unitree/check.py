@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from hlipm_controller.common.network import address
-from hlipm_controller.drivers.unitree.driver import Driver
+from hlipm_controller.drivers.unitree.driver import UnitreeDriver
 from hlipm_controller.drivers.unitree.health import Health
 from hlipm_controller.drivers.unitree.variants import G1_VARIANTS
 from hlipm_controller.settings.schema import Settings
@@ -42,27 +42,31 @@ def no_state(settings: Settings, rejected: str) -> str:
     return f"{said}. Likely causes: {'; '.join(filter(None, causes))}"
 
 
-class LinkCheck:
+class UnitreeLinkCheck:
     """Measures the link of a driver that cannot send commands."""
 
-    def __init__(self, driver: Driver, settings: Settings) -> None:
+    def __init__(self, driver: UnitreeDriver, settings: Settings) -> None:
         self._driver = driver
         self._settings = settings
         self._arrivals: dict[float, float] = {}  # The arrival time of each state, by its stamp.
         self._latencies: list[float] = []
         self._rejected = 0
 
-    def note(self, wall: float) -> None:
+    def record_state(self, wall: float) -> None:
         """Record the newest state's arrival. Call this after each poll for a state."""
         if self._driver.states.heard:
             self._arrivals.setdefault(self._driver.states.time, wall)
 
-    def answered(self, stamp: float, wall: float) -> None:
+    def record_command(self, stamp: float, wall: float) -> None:
         """Record the arrival of the trial command for the state with this stamp."""
         for time in reversed(self._arrivals):
             if time < stamp + 1e-5:
                 self._latencies.append(wall - self._arrivals[time])
                 return
+
+    def poll(self, wall: float) -> None:
+        """Look for other controllers."""
+        self._driver.poll_ownership(wall)
 
     def verdict(self, real_time: bool, wall: float) -> dict[str, Any]:
         """Return the results. `real_time` says whether real-time priority is allowed."""
@@ -98,7 +102,7 @@ class LinkCheck:
                 late[0] * pace > _LATEST
             ),
             "another program publishes commands on rt/lowcmd. End it": (
-                driver.crowded(wall) and not built_in
+                driver.has_other_publisher(wall) and not built_in
             ),
         }
         warnings = {

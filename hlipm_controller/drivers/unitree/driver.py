@@ -19,18 +19,19 @@ from hlipm_controller.signals import Command, Sensors
 
 QUIET = 1.0  # The robot counts as free after this long without another program's command [s].
 PERIOD = 0.002  # Period of the robot's own loop [s].
-_EXIT_COMMANDS = (
-    50  # Number of damping commands sent at exit, as the robot subscribes with best effort.
-)
-_ASKING = Phase.LISTENING, Phase.OCCUPIED, Phase.RELEASING, Phase.FREE
+# Number of damping commands sent at exit, as the robot subscribes with best effort.
+_EXIT_COMMANDS = 50
+_NOT_COMMANDING = Phase.LISTENING, Phase.OCCUPIED, Phase.RELEASING, Phase.FREE
 
 
-class Driver:
-    """Exchanges states and commands. `wall` is always this host's monotonic time [s]."""
+class UnitreeDriver:
+    """The `drivers.interface.Driver` of a Unitree G1 or H1-2."""
+
+    period = PERIOD
 
     def __init__(self, robot: Robot, settings: Settings, link: Link) -> None:
         self.variant = identify(robot, settings.driver.variant)
-        self.guard = CommandGate(Limits(robot), settings.stall_time)
+        self.gate = CommandGate(Limits(robot), settings.stall_time)
         self.states = States(self.variant)
         self.remote = Remote(settings.limits, settings.driver.stick_share)
         self.switcher = Switcher(link)
@@ -39,7 +40,7 @@ class Driver:
         self._stall_time = settings.stall_time
         self._simulator = VendorsSimulator(robot)
         # The margin is needed because ticks are whole milliseconds.
-        self._period = 1 / settings.driver.rate - 3e-4
+        self._min_interval = 1 / settings.driver.rate - 3e-4
         self._buttons = self.states.fields["wireless_remote"]
         self._position = robot.posture
         self._passed = self._sent = self._rival = -math.inf
@@ -48,21 +49,30 @@ class Driver:
         self._last = b""
         self._repeat = False
 
+    @property
+    def time(self) -> float:
+        """The stamp of the newest valid state [s], or NaN before the first."""
+        return self.states.time
+
+    def wait(self, timeout: float) -> None:
+        """Sleep until a state arrives, for at most `timeout` seconds."""
+        self._link.wait(timeout)
+
     def sense(self, wall: float) -> Sensors | None:
         """Return new measurements for the controller, if any are due. Call it every few ms."""
-        guard = self.guard
+        gate = self.gate
         states = self.states
         found = self._link.state()
         if found is None or not states.take(found, wall):
-            guard.silence(states.silence(wall), states.rejected)
+            gate.silence(states.silence(wall), states.rejected)
             return None
-        guard.state(states.time, states.step)
-        if guard.phase != Phase.DRIVING:
+        gate.state(states.time, states.step)
+        if gate.phase != Phase.DRIVING:
             self._commands.echo(states.fields)
         self.remote.update(states.time, self._buttons.tobytes())
         if self.remote.damps:
-            guard.on(Event.DAMP, "the remote's damping button was pressed")
-        if states.time - self._passed < self._period:
+            gate.on(Event.DAMP, "the remote's damping button was pressed")
+        if states.time - self._passed < self._min_interval:
             return None
         sensors = self._simulator.sensed(states.sensors()) if states.blank else states.sensors()
         self._passed = states.time
@@ -71,15 +81,15 @@ class Driver:
 
     def command(self, command: Command, simulated: bool, wall: float) -> None:
         """Forward the controller's command, if the gate admits it."""
-        guard = self.guard
+        gate = self.gate
         states = self.states
         # This happens when the controller gives up waiting for a state.
         if command.time > states.time:
             gap = max(states.silence(wall), states.step)  # The gap may have ended a moment ago.
-            guard.silence(gap, states.rejected, given_up=True)
-        if (first := guard.phase != Phase.DRIVING) and self._link.rival():
+            gate.silence(gap, states.rejected, given_up=True)
+        if (first := gate.phase != Phase.DRIVING) and self._link.rival():
             self._yield(wall)
-        if guard.admits(command, simulated, states.time, self._position):
+        if gate.admits(command, simulated, states.time, self._position):
             if first:
                 self._commands.begin(states.time, states.fields)
             if states.blank:
@@ -88,48 +98,48 @@ class Driver:
             self._repeat = False
             self._send(self._last, wall)
 
-    def keep(self, wall: float, sensed: bool) -> None:
+    def keep_alive(self, wall: float, sensed: bool) -> None:
         """Check for another commander, and damp or repeat if needed. Call it on every loop."""
         if self._link.rival():
             self._yield(wall)
-        if self.guard.phase in DAMPED and wall - self._sent >= PERIOD / 2:
+        if self.gate.phase in DAMPED and wall - self._sent >= PERIOD / 2:
             self._send(self._commands.damp(), wall)
-        elif self.guard.phase == Phase.DRIVING and sensed:
+        elif self.gate.phase == Phase.DRIVING and sensed:
             if self._repeat:  # The vendor does not document what a motor does without commands.
                 self._send(self._last, wall)
             self._repeat = True
 
-    def look_round(self, wall: float) -> None:
+    def update_ownership(self, wall: float) -> None:
         """Check periodically that the robot is free. Raise `InputError` for a wrong variant."""
-        guard = self.guard
+        gate = self.gate
         states = self.states
         switcher = self.switcher
         if not states.silence(wall) < self._stall_time:
             self._linked = math.inf
             return
-        if guard.phase in _ASKING:
+        if gate.phase in _NOT_COMMANDING:
             if problem := states.mismatch():
                 raise InputError(f"--robot: {problem}.")
-            switcher.poll(wall, release=guard.phase == Phase.RELEASING)
+            switcher.poll(wall, release=gate.phase == Phase.RELEASING)
         self._linked = min(self._linked, wall)
-        if switcher.name and guard.phase in _ASKING:
-            guard.on(Event.RIVAL)
+        if switcher.name and gate.phase in _NOT_COMMANDING:
+            gate.on(Event.RIVAL)
         elif wall - max(self._linked, self._rival) > QUIET and switcher.settled(wall):
-            guard.on(Event.ALONE)
+            gate.on(Event.ALONE)
 
-    def listen(self, wall: float) -> None:
-        """Poll without commanding. A check calls this instead of `keep` and `look_round`."""
+    def poll_ownership(self, wall: float) -> None:
+        """Look for other controllers, but neither release them nor send a command."""
         self.switcher.poll(wall)
         if self._link.rival():
             self._yield(wall)
 
-    def crowded(self, wall: float) -> bool:
+    def has_other_publisher(self, wall: float) -> bool:
         """Return whether another program has recently published a command."""
         return wall - self._rival < QUIET
 
     def close(self) -> None:
         """Leave the motors damped, if this driver commands them."""
-        for _ in range(_EXIT_COMMANDS if self.guard.phase in (Phase.DRIVING, *DAMPED) else 0):
+        for _ in range(_EXIT_COMMANDS if self.gate.phase in (Phase.DRIVING, *DAMPED) else 0):
             if self._link.rival():
                 return
             self._link.send(self._commands.damp())
@@ -137,7 +147,7 @@ class Driver:
 
     def _yield(self, wall: float) -> None:
         self._rival = wall
-        self.guard.on(Event.RIVAL, "another program publishes commands on rt/lowcmd")
+        self.gate.on(Event.RIVAL, "another program publishes commands on rt/lowcmd")
 
     def _send(self, raw: bytes, wall: float) -> None:
         self._link.send(raw)

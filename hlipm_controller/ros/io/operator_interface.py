@@ -1,5 +1,6 @@
-"""The driver's dealings with the user and with the controller, off the path of the commands."""
+"""Connects a driver to the user and to the controller's services, outside the command path."""
 
+import math
 from contextlib import suppress
 from typing import Any
 
@@ -9,9 +10,7 @@ from std_srvs.srv import Trigger
 
 from hlipm_controller.common.console import Keyboard, Screen
 from hlipm_controller.drivers.command_gate import LATCHED, Event, Phase
-from hlipm_controller.drivers.unitree.check import no_state
-from hlipm_controller.drivers.unitree.driver import Driver
-from hlipm_controller.drivers.unitree.operator_input import Operator
+from hlipm_controller.drivers.interface import Driver, OperatorInput
 from hlipm_controller.ros import topics
 from hlipm_controller.ros.runtime.node import NodeRuntime
 from hlipm_controller.ros.runtime.rclpy_private import send_request, take_response
@@ -21,33 +20,22 @@ from hlipm_controller.wire.cdr import MalformedMessage
 from hlipm_controller.wire.messages import decode_string, encode_string
 from hlipm_controller.wire.records import RecordCodec
 
-_PATIENCE = 3.0  # [s] for the first state
-_CONFIRM = (
-    "When it hangs on its gantry, type yes and Enter, or hold L2+R2 on the remote for a second, "
-    "or call the service take_over"
-)
-_ADVICE = {
-    Phase.OCCUPIED: f"Once released, the robot no longer balances. {_CONFIRM}",
-    Phase.RELEASING: "If this lasts, end the program that publishes on rt/lowcmd",
-    Phase.FREE: f"{_CONFIRM}. Start on the remote also does",
-    Phase.LIMP: "If it does not, press start on the remote",
-}
-_DOING = {
+_FIRST_STATE_TIMEOUT = 3.0  # After this long without a state, the user is told why [s].
+_MODE_TEXTS = {
     Mode.RAMPING: "moving to the standing pose",
     Mode.HANGING: "holding the standing pose. Lower the robot onto its feet",
-    Mode.ACTIVE: "balancing. A walks, the sticks steer, B stands, and select or L2+B damps",
 }
 
 
 class OperatorInterface:
-    """Calls the controller's services, passes the sticks on, and says what is going on."""
+    """Calls the controller's services, publishes the sticks' velocity, and reports the status."""
 
-    def __init__(self, runtime: NodeRuntime, driver: Driver) -> None:
+    def __init__(self, runtime: NodeRuntime, driver: Driver, operator: OperatorInput) -> None:
         self._runtime = runtime
         self._driver = driver
         node = runtime.node
-        self._operator = Operator(driver, runtime.settings)
-        self._since = float("inf")
+        self._operator = operator
+        self._since = math.inf
         self._keyboard = Keyboard()
         self._screen = Screen()
         self._states = runtime.listen(layout.WALK_STATE)
@@ -55,7 +43,7 @@ class OperatorInterface:
         self._state: WalkState | None = None
         self._faults = runtime.inbox(layout.FAULT)
         self._fault = ""
-        self._outlets = (
+        self._publishers = (
             runtime.create_raw_publisher(topics.START_INHIBIT),
             runtime.create_raw_publisher(layout.FAULT),
         )
@@ -66,41 +54,42 @@ class OperatorInterface:
             if order != Order.NONE
         }
         self._sticks: Any = None
-        self._waited = 0.0  # the last stamp at which the controller did not have the robot
-        self._said = self._refusal = self._unheard = ""
+        self._idle_stamp = 0.0  # The last stamp at which the controller did not command the robot.
+        self._shown = self._refusal = self._silence_advice = ""
         node.create_service(Trigger, "take_over", self._take_over)
 
     @property
     def fault(self) -> str:
         """Why the driver or the controller is latched, unless the operator has damped."""
-        guard = self._driver.guard
-        if guard.cause in (None, Event.ENDED):
+        gate = self._driver.gate
+        if gate.cause in (None, Event.ENDED):
             return self._fault
-        return "" if guard.cause == Event.DAMP else guard.reason
+        return "" if gate.cause == Event.DAMP else gate.reason
 
-    def attend(self, wall: float) -> None:
-        """Some fifty times a second."""
+    def update(self, wall: float) -> None:
+        """Handle the input and report the status. Call it some fifty times a second."""
         operator = self._operator
-        guard = self._driver.guard
+        gate = self._driver.gate
         with suppress(MalformedMessage):
             if (raw := self._states.take()) is not None:
                 self._state = self._codec.decode(raw)
             if (raw := self._faults.newest()) is not None:
                 self._fault = decode_string(raw)
         operator.supported |= any(line.lower() in ("y", "yes") for line in self._keyboard.lines())
-        order = operator.order(self._driver.states.time, self._state)
-        own = guard.reason * (guard.cause != Event.ENDED)  # or the controller has said why
-        for index, text in enumerate((operator.objection(), own)):
+        order = operator.order(self._driver.time, self._state)
+        # A controller that has stopped by itself publishes its own reason.
+        own = "" if gate.cause == Event.ENDED else gate.reason
+        for index, text in enumerate((operator.start_refusal(), own)):
             if text != self._published[index]:
                 self._published[index] = text
-                self._outlets[index](encode_string(text))
+                self._publishers[index](encode_string(text))
         self._call(order)
         if (velocity := operator.velocity()) is not None:
             self._steer(velocity)
         self._report(wall)
 
     def _take_over(self, _: Any, response: Any) -> Any:
-        phase = self._driver.guard.phase
+        phase = self._driver.gate.phase
         problem = self._operator.health.problem
         response.success = phase in (Phase.OCCUPIED, Phase.FREE) and not problem
         response.message = "taking over" if response.success else problem or phase.value
@@ -110,7 +99,7 @@ class OperatorInterface:
     def _call(self, order: Order) -> None:
         if order != Order.NONE:
             send_request(self._clients[order], Trigger.Request())
-        # Only the answer to `start` is news. The others wait in a queue of bounded length.
+        # Only the response to `start` matters. The others wait in a queue of bounded length.
         response = take_response(self._clients[Order.START])
         if response is not None:
             refusal = "" if response.success else response.message
@@ -122,43 +111,50 @@ class OperatorInterface:
         stamped = self._runtime.settings.ros.cmd_vel_stamped
         node = self._runtime.node
         message = TwistStamped() if stamped else Twist()
-        if self._sticks is None:  # not before, as it sets the topic's type
+        if self._sticks is None:  # It is created only now, because it sets the topic's type.
             self._sticks = node.create_publisher(type(message), topics.CMD_VEL.name, 1)
         twist = getattr(message, "twist", message)
         twist.linear.x, twist.linear.y, twist.angular.z = velocity
         self._sticks.publish(message)
 
-    def _doing(self, state: WalkState) -> str:
-        """Until its joints have arrived, a hanging robot is not ready for the floor."""
-        ramping = state.time - self._waited < self._runtime.settings.safety.ramp_time
+    def _describe_mode(self, state: WalkState) -> str:
+        """Describe the mode. A suspended robot must not be lowered until the ramp has ended."""
+        ramping = state.time - self._idle_stamp < self._runtime.settings.safety.ramp_time
         if state.mode == Mode.WAITING or (state.mode == Mode.HANGING and ramping):
-            return _DOING[Mode.RAMPING]
-        return _DOING.get(state.mode, f"{self._fault or 'stopping'}; standing, latched until reset")
+            return _MODE_TEXTS[Mode.RAMPING]
+        if state.mode == Mode.ACTIVE:
+            return f"balancing. {self._operator.controls}"
+        return _MODE_TEXTS.get(
+            state.mode, f"{self._fault or 'stopping'}; standing, latched until reset"
+        )
 
     def _report(self, wall: float) -> None:
-        guard = self._driver.guard
-        states = self._driver.states
+        gate = self._driver.gate
+        time = self._driver.time
+        received = not math.isnan(time)
         health = self._operator.health
         self._since = min(self._since, wall)
-        self._waited = self._waited if guard.phase == Phase.DRIVING else states.time
-        parts = [guard.reason, guard.phase.value, _ADVICE.get(guard.phase, "")]
-        if guard.phase == Phase.DRIVING and self._state is not None:
-            parts = [self._doing(self._state)]
-        elif guard.cause == Event.ENDED and self._fault:
+        self._idle_stamp = self._idle_stamp if gate.phase == Phase.DRIVING else time
+        parts = [gate.reason, gate.phase.value, self._operator.advice()]
+        if gate.phase == Phase.DRIVING and self._state is not None:
+            parts = [self._describe_mode(self._state)]
+        elif gate.cause == Event.ENDED and self._fault:
             parts[0] = self._fault
-        elif guard.cause == Event.DAMP:
-            parts.append("Press start to stand again")
-        elif guard.phase == Phase.LISTENING and not states.heard and wall - self._since > _PATIENCE:
-            self._unheard = self._unheard or no_state(self._runtime.settings, states.rejected)
-            parts.append(self._unheard)
+        elif (
+            gate.phase == Phase.LISTENING
+            and not received
+            and wall - self._since > _FIRST_STATE_TIMEOUT
+        ):
+            self._silence_advice = self._silence_advice or self._operator.explain_silence()
+            parts.append(self._silence_advice)
         parts += [health.problem, self._operator.notice]
         level = DiagnosticStatus.OK
-        if guard.phase in LATCHED or health.grave:
+        if gate.phase in LATCHED or health.grave:
             level = DiagnosticStatus.ERROR
-        elif health.problem or self._operator.notice or guard.phase != Phase.DRIVING:
+        elif health.problem or self._operator.notice or gate.phase != Phase.DRIVING:
             level = DiagnosticStatus.WARN
         text = ". ".join(part[0].upper() + part[1:] for part in parts if part)
-        self._runtime.status(level, text, health.values if states.heard else dict)
-        if text != self._said:
-            self._said = text
+        self._runtime.status(level, text, health.values if received else dict)
+        if text != self._shown:
+            self._shown = text
             self._screen.say(f"hlipm: {text}.")

@@ -7,9 +7,11 @@ from contextlib import closing, suppress
 from pathlib import Path
 
 from hlipm_controller.drivers.command_gate import Phase
-from hlipm_controller.drivers.unitree.check import LinkCheck
-from hlipm_controller.drivers.unitree.driver import PERIOD, Driver
+from hlipm_controller.drivers.interface import Driver, LinkCheck, OperatorInput
+from hlipm_controller.drivers.unitree.check import UnitreeLinkCheck
+from hlipm_controller.drivers.unitree.driver import UnitreeDriver
 from hlipm_controller.drivers.unitree.link import Link
+from hlipm_controller.drivers.unitree.operator_input import UnitreeOperatorInput
 from hlipm_controller.errors import HlipmError, InputError
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.ros import topics
@@ -26,13 +28,12 @@ _SERVICE_PERIOD = 0.02  # Period of the service calls and other housekeeping [s]
 
 
 class DriverNode:
-    """Connects `Driver` to the topics. One thread waits in turn for a state and its command."""
+    """Connects a `Driver` to the topics. One thread waits in turn for a state and its command."""
 
-    def __init__(self, runtime: NodeRuntime, robot: Robot, checking: bool) -> None:
+    def __init__(self, runtime: NodeRuntime, robot: Robot, driver: Driver, checking: bool) -> None:
         settings = runtime.settings
-        self._link = Link(settings.driver.interface, settings.driver.domain, not checking)
         self._runtime = runtime
-        self.driver = Driver(robot, settings, self._link)
+        self._driver = driver
         self._encoder = Encoder(robot, settings)
         self._decoder = ImpedanceDecoder(robot.joint_names)
         runtime.require_sole_publisher(layout.JOINT_STATES, "another driver, or a simulation")
@@ -40,21 +41,21 @@ class DriverNode:
         self._imu = runtime.create_raw_publisher(layout.IMU)
         self._commands = runtime.listen(topics.TRIAL if checking else layout.IMPEDANCE_COMMANDS)
 
-    def drive(self) -> None:
+    def drive(self, operator_input: OperatorInput) -> None:
         """Drive until the node exits. The motors are left damped, whatever the cause."""
         runtime = self._runtime
-        driver = self.driver
-        operator = OperatorInterface(self._runtime, self.driver)
+        driver = self._driver
+        operator = OperatorInterface(runtime, driver, operator_input)
         pending_stamp = 0.0  # The stamp of the newest state, until its command arrives.
         last_poll = 0.0  # The wall time of the last poll for a state.
         with closing(driver):
             while runtime.running:
                 raw = self._take(
-                    expected=bool(pending_stamp) and driver.guard.phase == Phase.DRIVING
+                    expected=bool(pending_stamp) and driver.gate.phase == Phase.DRIVING
                 )
                 wall = time.monotonic()
                 # A prompt command is sent first. After a stall, the state must be read first.
-                if raw is not None and wall - last_poll < 2 * PERIOD:
+                if raw is not None and wall - last_poll < 2 * driver.period:
                     sensors = None
                 else:
                     sensors = driver.sense(wall)
@@ -68,41 +69,40 @@ class DriverNode:
                 if sensors is not None:
                     self._publish(*self._encoder.sensors(sensors))
                     pending_stamp = sensors.time
-                driver.keep(wall, sensors is not None)
+                driver.keep_alive(wall, sensors is not None)
                 # Between a command and the next state there is time to spare.
                 if runtime.spin_services(
                     _SERVICE_PERIOD,
-                    busy=bool(pending_stamp) and driver.guard.phase == Phase.DRIVING,
+                    busy=bool(pending_stamp) and driver.gate.phase == Phase.DRIVING,
                 ):
-                    driver.look_round(wall)
-                    operator.attend(wall)
+                    driver.update_ownership(wall)
+                    operator.update(wall)
         if operator.fault:
             raise HlipmError(operator.fault)
 
-    def check(self, result: Path) -> None:
+    def check(self, check: LinkCheck, result: Path) -> None:
         """Forward the states and time the trial commands, until the node exits."""
         runtime = self._runtime
-        driver = self.driver
-        check = LinkCheck(driver, runtime.settings)
+        driver = self._driver
         sensors = None
         wall = 0.0
         while runtime.running:
             if (raw := self._take(expected=sensors is not None)) is not None:
-                check.answered(self._decoder(raw).time, time.monotonic())
+                check.record_command(self._decoder(raw).time, time.monotonic())
             wall = time.monotonic()
             if (sensors := driver.sense(wall)) is not None:
                 self._publish(*self._encoder.sensors(sensors))
-            check.note(wall)
+            check.record_state(wall)
             if runtime.spin_services(_SERVICE_PERIOD):
-                driver.listen(wall)
+                check.poll(wall)
         result.write_text(json.dumps(check.verdict(is_real_time(), wall)), encoding="utf-8")
 
     def _take(self, expected: bool) -> bytes | None:
         """Return the newest command. First wait for one if `expected`, or else for a state."""
         if expected:
-            self._runtime.wait((self._commands,), PERIOD)
+            self._runtime.wait((self._commands,), self._driver.period)
         else:
-            self._link.wait(PERIOD)
+            self._driver.wait(self._driver.period)
         raw: bytes | None = self._commands.take()
         return raw
 
@@ -119,11 +119,14 @@ def _run(runtime: NodeRuntime) -> None:
         )
     if (robot := load_robot(runtime)) is None:
         return
-    node = DriverNode(runtime, robot, checking=bool(runtime.options["result_file"]))
-    if runtime.options["result_file"]:
-        node.check(Path(runtime.options["result_file"]))
+    result_file = runtime.options["result_file"]
+    link = Link(settings.driver.interface, settings.driver.domain, commands=not result_file)
+    driver = UnitreeDriver(robot, settings, link)
+    node = DriverNode(runtime, robot, driver, checking=bool(result_file))
+    if result_file:
+        node.check(UnitreeLinkCheck(driver, settings), Path(result_file))
     else:
-        node.drive()
+        node.drive(UnitreeOperatorInput(driver, settings))
 
 
 def main() -> int:
