@@ -177,7 +177,7 @@ class Controller:
 
     def give_up_on_planners(self) -> None:
         """Latch now, for a simulation that would wait for a plan for ever."""
-        self._latch(Fault.STALE_PLAN, "a planner does not output")
+        self._latch(Fault.STALE_PLAN, "a planner does not respond")
 
     def _validate(self, sensors: Sensors) -> tuple[Fault, str]:
         """Why these measurements are of no use, if so."""
