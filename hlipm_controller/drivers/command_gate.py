@@ -14,7 +14,7 @@ class Phase(Enum):
     OCCUPIED = "another controller has the robot"
     RELEASING = "waiting for the other controller to fall silent"
     FREE = "nobody commands the robot"
-    LIMP = "damping until the controller starts"
+    STANDBY = "damping until the controller starts"
     DRIVING = "passing the controller's commands on"
     DAMPING = "damping; latched until reset"
     YIELDING = "sending nothing; latched until reset"
@@ -44,19 +44,19 @@ TRANSITIONS = {
         Event.LOST: Phase.LISTENING,
     },
     Phase.RELEASING: {
-        Event.ALONE: Phase.LIMP,
+        Event.ALONE: Phase.STANDBY,
         Event.LOST: Phase.LISTENING,
         Event.DAMP: Phase.OCCUPIED,
     },
     Phase.FREE: {
         Event.RIVAL: Phase.OCCUPIED,
-        Event.SUPPORTED: Phase.LIMP,
+        Event.SUPPORTED: Phase.STANDBY,
         Event.COMMAND: Phase.DRIVING,
         Event.FAULT: Phase.REFUSING,
         Event.LOST: Phase.LISTENING,
         Event.DAMP: Phase.DAMPING,
     },
-    Phase.LIMP: {
+    Phase.STANDBY: {
         Event.RIVAL: Phase.YIELDING,
         Event.COMMAND: Phase.DRIVING,
         **dict.fromkeys((Event.FAULT, Event.LOST, Event.DAMP), Phase.DAMPING),
@@ -65,15 +65,15 @@ TRANSITIONS = {
         Event.RIVAL: Phase.YIELDING,
         **dict.fromkeys((Event.FAULT, Event.LOST, Event.DAMP, Event.ENDED), Phase.DAMPING),
     },
-    Phase.DAMPING: {Event.RIVAL: Phase.YIELDING, Event.RESET: Phase.LIMP},
+    Phase.DAMPING: {Event.RIVAL: Phase.YIELDING, Event.RESET: Phase.STANDBY},
     # Damp once the other program stops, or the motors would hold its last command.
     Phase.YIELDING: {Event.ALONE: Phase.DAMPING},
     Phase.REFUSING: {Event.RESET: Phase.LISTENING},
 }
 LATCHED = Phase.DAMPING, Phase.YIELDING, Phase.REFUSING
-OPEN = Phase.FREE, Phase.LIMP, Phase.DRIVING  # The phases that accept the controller's commands.
+OPEN = Phase.FREE, Phase.STANDBY, Phase.DRIVING  # The phases that accept the controller's commands.
 # The phases that send damping. Besides these, only DRIVING sends anything.
-DAMPED = Phase.LIMP, Phase.DAMPING
+DAMPED = Phase.STANDBY, Phase.DAMPING
 
 
 class CommandGate:
@@ -133,7 +133,7 @@ class CommandGate:
             self.on(Event.ENDED, "the controller has stopped balancing")
             return False
         elif not -1e-4 < age <= self._timeout:
-            problem = f"it answers no recent state: its stamp is {1e3 * age:.0f} ms old"
+            problem = f"it matches no recent state: its stamp is {1e3 * age:.0f} ms old"
         else:
             problem = self._limits.breach(command)
         if not (problem or driving):

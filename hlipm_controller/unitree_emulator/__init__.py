@@ -1,4 +1,4 @@
-"""A simulated Unitree robot, behind the vendor's protocol. It waits for nobody.
+"""A simulated Unitree robot, behind the vendor's protocol. It never waits for a command.
 
-It is what the driver is tried against, so it imports nothing else of this package.
+The driver is tested against it, so it imports nothing else from this package.
 """

@@ -1,4 +1,4 @@
-"""The robot's motors by slot, and the gantry that it hangs on."""
+"""The robot's motors by slot, and the gantry from which it is suspended."""
 
 import math
 from typing import Any, Protocol
@@ -8,19 +8,22 @@ from numpy.typing import NDArray
 
 Array = NDArray[Any]
 STEP = 0.001  # [s]
-CLEARANCE = 0.12  # [m] between the hanging robot's soles and the floor
+CLEARANCE = 0.12  # Height of the suspended robot's soles above the floor [m].
 _ARM = "shoulder_pitch shoulder_roll shoulder_yaw elbow wrist_roll wrist_pitch wrist_yaw"
-_HOOK = 0.25  # [m] above the torso's centre of mass
-_DOWN, _WINCH = -0.25, 0.1  # [m] of the rope's end from the hook when standing; [m/s]
-_ROPE_RATE, _ROPE_LENGTH = 25.0, 0.5  # [rad/s] and [m]
+_HOOK = 0.25  # Height of the hook above the torso's centre of mass [m].
+_DOWN = -0.25  # Height of the lowered rope's end above the standing robot's hook [m].
+_WINCH = 0.1  # Speed of the winch [m/s].
+_ROPE_RATE = 25.0  # Natural frequency of the robot's mass on the elastic rope [rad/s].
+_ROPE_LENGTH = 0.5  # [m]
 
 
 class Physics(Protocol):
     """A simulated robot, which starts in its standing posture, `CLEARANCE` above the floor.
 
     Attributes:
-        posture: By joint, in the order of all arrays here [rad].
-        pelvis: Its position and its quaternion x, y, z, w. Its speed along the floor is `speed`.
+        posture: The standing angle of each joint, in the order of all arrays here [rad].
+        pelvis: Position and quaternion (x, y, z, w) of the pelvis.
+        speed: Horizontal speed of the pelvis [m/s].
     """
 
     posture: dict[str, float]
@@ -33,16 +36,16 @@ class Physics(Protocol):
     def speed(self) -> float: ...
 
     def torso(self) -> tuple[Array, Array, Array, Array]:
-        """Its centre of mass, its up axis, that point's velocity, and its spin, in the world."""
+        """Return the torso's CoM, up axis, CoM velocity and angular velocity, in world axes."""
 
     def obey(self, command: Array) -> None:
-        """Take rows of q, dq, tau, kp and kd."""
+        """Set the motor command, as rows of q, dq, tau, kp and kd."""
 
     def step(self, force: Array, torque: Array) -> None:
-        """Let `STEP` pass, with this wrench at the torso's centre of mass, in world axes."""
+        """Advance by `STEP`, with this wrench at the torso's centre of mass, in world axes."""
 
     def sense(self) -> tuple[Array, list[float]] | None:
-        """Rows of q, dq and torque; and the IMU's quaternion, gyroscope and accelerometer."""
+        """Return rows of q, dq and torque, and the IMU's quaternion, gyro and accelerometer."""
 
 
 def _slots(g1: bool) -> list[str]:
@@ -56,12 +59,12 @@ def _slots(g1: bool) -> list[str]:
 
 
 class Body:
-    """It starts on a rope that holds its feet off the floor.
+    """The robot on its gantry. It starts suspended, with its feet off the floor.
 
     Attributes:
         joints: The joint in each slot that has a motor.
-        lowered: Whether the rope is paid out, or being so. It still catches a fall.
-        rope: The share of the weight that the rope carries.
+        lowered: Whether the rope is lowered, or being lowered. It still catches a fall.
+        rope: The fraction of the weight that the rope carries.
     """
 
     def __init__(self, physics: Physics) -> None:
@@ -78,13 +81,13 @@ class Body:
         self.rope = 1.0
 
     def obey(self, command: Array) -> None:
-        """Each motor gives tau + kp (q* - q) + kd (dq* - dq), until the next command."""
+        """Make each motor apply tau + kp (q* - q) + kd (dq* - dq) until the next command."""
         rows = np.zeros((5, len(self._physics.posture)))
         rows[:, self._indices] = command[self._slots].T
         self._physics.obey(rows)
 
     def advance(self, steps: int) -> None:
-        """Let this many milliseconds pass."""
+        """Advance by this many steps of `STEP`."""
         goal = self._standing + (_DOWN if self.lowered else CLEARANCE)
         most = _WINCH * STEP * steps
         self._anchor[2] += min(max(goal - self._anchor[2], -most), most)
@@ -104,7 +107,7 @@ class Body:
         return imu
 
     def truth(self) -> dict[str, float]:
-        """Where the pelvis is, how fast it moves, and how far the torso is from upright."""
+        """Return the pelvis's pose and speed, the torso's tilt, and the load on the rope."""
         x, y, z, i, j, k, w = self._physics.pelvis.tolist()
         return {
             "x": x,
@@ -122,14 +125,15 @@ class Body:
         centre, up, velocity, spin = self._physics.torso()
         lever = _HOOK * up
         hook = centre + lever
-        if hook[2] > anchor[2]:  # the gantry rolls along
+        if hook[2] > anchor[2]:  # The rope is slack, and the gantry follows the robot.
             anchor[:2] = hook[:2]
             self.rope = 0.0
             return np.zeros(3), np.zeros(3)
         pull = mass * _ROPE_RATE * (_ROPE_RATE * (anchor[2] - hook[2]) - velocity[2])
         tension = max(float(pull), 0.0)
         self.rope = tension / (9.81 * mass)
-        steadying = min(self.rope, 1.0) * mass  # a hand on the robot, as it would swing for long
+        # This damping stands for an operator's hand. Without it the robot would keep swinging.
+        steadying = min(self.rope, 1.0) * mass
         force = tension * (anchor - hook) / _ROPE_LENGTH - 4.0 * steadying * velocity
         force[2] = tension
         return force, np.cross(lever, force) - 0.3 * steadying * spin

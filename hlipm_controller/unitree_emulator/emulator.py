@@ -21,14 +21,14 @@ _STEPS = 2  # Number of physics steps between two states.
 PERIOD = _STEPS * STEP  # [s]
 _PRESS, _HOLD = 100, 1200  # [ms]
 _REPORT = 20  # [ms]
-_BACKLOG = 0.02  # [s] of wall time that it makes up for, if this process was held up
+_BACKLOG = 0.02  # Most wall time that the loop catches up on after a stall [s].
 
 
 class Emulator:
-    """Times are the robot's own.
+    """The emulated robot. Times are those of its own clock.
 
     Attributes:
-        motors: Who has them: "built-in", "none" once it is released, "damped" or "driven".
+        motors: Their state: "built-in", "none" after its release, "damped" or "driven".
     """
 
     def __init__(self, body: Body, port: Port) -> None:
@@ -56,13 +56,13 @@ class Emulator:
         self.motors = "built-in"
 
     def do(self, line: str) -> None:
-        """Follow one line of `WORDS`. Raises ValueError for any other."""
+        """Execute one line of `WORDS`. Raise ValueError for any other."""
         match line.lower().split():
             case [button] if button in _BUTTONS:
                 self._buttons = _BUTTONS[button]
                 self._released = self._tick + (_HOLD if button == "l2+r2" else _PRESS)
-            case ["stick", ahead, left, turn]:
-                x, y, z = (min(max(float(word), -1.0), 1.0) for word in (ahead, left, turn))
+            case ["stick", forward, left, turn]:
+                x, y, z = (min(max(float(word), -1.0), 1.0) for word in (forward, left, turn))
                 self._sticks = x, y, z
             case ["remote", "on" | "off" as word]:
                 self._remote = word == "on"
@@ -86,7 +86,7 @@ class Emulator:
                 raise ValueError(line)
 
     def run(self, pace: float, report: Callable[[dict[str, Any]], bool]) -> None:
-        """Run by the wall clock, for as long as `report` says True."""
+        """Run by the wall clock, for as long as `report` returns True."""
         due = time.monotonic()
         while True:
             if not self.step(report):
@@ -121,14 +121,14 @@ class Emulator:
             self._built_in = False
             self.motors = "none"
             body.obey(self._own * (0, 0, 0, 0, 1))
-        ahead, left, turn = self._sticks
+        forward, left, turn = self._sticks
         buttons = self._buttons if self._tick < self._released else 0
-        remote = struct.pack("<2sH2f8xf16x", b"UQ", buttons, -left, -turn, ahead)
+        remote = struct.pack("<2sH2f8xf16x", b"UQ", buttons, -left, -turn, forward)
         if (imu := body.sense(self._floats)) is None:
             return
         port.publish(self._tick, imu, remote if self._remote else bytes(40), self._corrupt)
         if math.isnan(self._sent) or self.motors != "driven":
-            self._sent = port.sent  # of the oldest state that has no answer
+            self._sent = port.sent  # Latency counts from the oldest state without a command.
 
     def receive(self, timeout: float) -> bool:
         """Wait up to `timeout` seconds for a command. Return whether a changed one has arrived."""
@@ -152,7 +152,11 @@ class Emulator:
         return changed
 
     def _status(self) -> dict[str, Any]:
-        """`clashes` are commands that met the built-in controller. A stall is of new commands."""
+        """Return one line of the log.
+
+        `clashes` counts the commands that arrived while the built-in controller ran. `stall` is
+        the longest time between two different commands since the last line [s].
+        """
         latencies = self._latencies
         stall = self._stall
         self._latencies = []

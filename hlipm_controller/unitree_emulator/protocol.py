@@ -25,7 +25,7 @@ def _type(name: str, **fields: Any) -> Any:
 
 
 def _unparsed(kind: Any) -> Any:
-    """Lets the type's samples be bytes, in `raw`."""
+    """Make the type's samples keep their serialised bytes, in `raw`."""
 
     def wrap(raw: bytes, *_: Any, **__: Any) -> Any:
         sample = object.__new__(kind)
@@ -102,7 +102,7 @@ class _Checksum:
 
     def __call__(self, data: bytes) -> bytes:
         places = np.frombuffer(data, np.uint8) + self._rows[-len(data) :]
-        places[:4] ^= 0xFF  # the register starts as ones
+        places[:4] ^= 0xFF  # The register starts as all ones.
         return struct.pack("<I", np.bitwise_xor.reduce(self._table[places]))
 
 
@@ -112,7 +112,8 @@ class Port:
     Attributes:
         motors: MotorState_ for each slot, as 14 words.
         refused: Commands with a wrong CRC, variant or size, which the motors never saw.
-        sent: When the last state went out, and `taken` when the last command came in [s].
+        sent: Time at which the last state was published [s].
+        taken: Time at which the last command was received [s].
     """
 
     def __init__(self, domain: int, config: str, variant: int) -> None:
@@ -139,7 +140,7 @@ class Port:
         self.taken = 0.0
 
     def hears_a_robot(self) -> bool:
-        """Whether someone else publishes states."""
+        """Return whether another program publishes states."""
         return bool(self._twins.take())
 
     def publish(self, tick: int, imu: list[float], remote: bytes, corrupt: bool) -> None:
@@ -154,7 +155,7 @@ class Port:
         )
 
     def command(self, timeout: float) -> NDArray[Any] | None:
-        """q, dq, tau, kp and kd for each slot, if a valid command comes within this time [s]."""
+        """Return q, dq, tau, kp and kd by slot, if a valid command arrives within `timeout` [s]."""
         if timeout > 0:
             self._arrival.wait(int(timeout * 1e9))
         for sample in self._commands.take():
@@ -177,7 +178,7 @@ class Port:
         self._own_commands.write(_COMMAND.deserialize(raw))
 
     def serve(self, controller: str) -> bool:
-        """Answer the motion switcher's calls. True if one of them releases the controller."""
+        """Serve the motion switcher's calls. Return whether one of them releases the controller."""
         released = False
         for call in self._calls.take(8):
             if isinstance(call, _REQUEST):

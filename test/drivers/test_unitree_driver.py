@@ -55,13 +55,13 @@ class Bench:
         assert packet.read(raw) and packet.intact()
         self.sent.append(packet.fields)
 
-    def ask(self, request):
+    def send_request(self, request):
         self.calls.append(request.header.identity.api_id)
         self.built_in *= self.calls[-1] != 1003
         header = SimpleNamespace(identity=request.header.identity, status=SimpleNamespace(code=0))
         self._responses.append(SimpleNamespace(header=header, data=f'{{"name":"{self.built_in}"}}'))
 
-    def answers(self):
+    def responses(self):
         found, self._responses = self._responses, []
         return found
 
@@ -271,7 +271,8 @@ def test_one_damaged_state_and_the_ticks_overflow_do_no_harm(g1):
 
 def test_the_vendors_simulator_needs_no_tick_crc_or_switcher(g1):
     bench = Bench(g1)
-    bench.tamper, bench.ask = lambda raw: raw[:12] + bytes(8) + raw[20:-4] + bytes(4), lambda _: 0
+    bench.tamper = lambda raw: raw[:12] + bytes(8) + raw[20:-4] + bytes(4)
+    bench.send_request = lambda _: 0
     bench.run(2.5).press(START)
     assert bench.gate.phase == Phase.DRIVING and bench.sent[-1]["mode_machine"] == 0
 

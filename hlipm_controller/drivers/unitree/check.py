@@ -22,11 +22,11 @@ def no_state(settings: Settings, rejected: str) -> str:
     domain = settings.driver.domain
     if rejected:
         return f"{rejected}. Check the cable, and that the robot is a G1 or an H1-2"
-    said = f"no state on rt/lowstate, on {name} in domain {domain}"
+    problem = f"no state on rt/lowstate, on {name} in domain {domain}"
     own = address(name)
     if own.startswith("127."):
         return (
-            f"{said}. That interface reaches only this computer: start `hlipm stand-in` with the "
+            f"{problem}. That interface reaches only this host: start `hlipm stand-in` with the "
             "same driver.domain (unitree_mujoco uses 1), or name the interface with the cable"
         )
     causes = [
@@ -39,7 +39,7 @@ def no_state(settings: Settings, rejected: str) -> str:
         "a firewall drops UDP or multicast",
         "it is an H1 or a Go2, which speak unitree_go",
     ]
-    return f"{said}. Likely causes: {'; '.join(filter(None, causes))}"
+    return f"{problem}. Likely causes: {'; '.join(filter(None, causes))}"
 
 
 class UnitreeLinkCheck:
@@ -54,7 +54,7 @@ class UnitreeLinkCheck:
 
     def record_state(self, wall: float) -> None:
         """Record the newest state's arrival. Call this after each poll for a state."""
-        if self._driver.states.heard:
+        if self._driver.states.received:
             self._arrivals.setdefault(self._driver.states.time, wall)
 
     def record_command(self, stamp: float, wall: float) -> None:
@@ -91,7 +91,7 @@ class UnitreeLinkCheck:
         findings = {
             states.mismatch(): True,
             health.problem: True,
-            f"{states.rejects} states were of no use: {states.last_rejection}. Check the cable": (
+            f"{states.rejects} states were rejected: {states.last_rejection}. Check the cable": (
                 states.rejects > len(gaps) / 100
             ),
             f"states come at {rate:.0f} Hz, and should at 500 Hz. {wired}": rate < _SLOWEST,
@@ -108,7 +108,7 @@ class UnitreeLinkCheck:
         warnings = {
             f'the built-in controller "{built_in}" runs. It is released once you confirm that the '
             "robot is supported": bool(built_in),
-            "the remote is not heard. Switch it on: it is the quickest way to damp": (
+            "no data comes from the remote. Switch it on: it is the quickest way to damp": (
                 not driver.remote.present
             ),
             "the states have no tick, CRC or variant, as from the vendor's simulator": states.blank,

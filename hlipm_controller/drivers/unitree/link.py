@@ -33,8 +33,8 @@ class Link:
         self._rivals = DataReader(own, orders, Qos(Policy.IgnoreLocal.Participant))
         self._commands = DataWriter(own, orders) if commands else None
         self._requests = DataWriter(own, Topic(own, _SWITCHER + "request", Request))
-        answers = Topic(own, _SWITCHER + "response", Response)
-        self._responses = DataReader(own, answers, Qos(Policy.History.KeepLast(16)))
+        responses = Topic(own, _SWITCHER + "response", Response)
+        self._responses = DataReader(own, responses, Qos(Policy.History.KeepLast(16)))
         self._states.set_status_mask(DDSStatus.DataAvailable)
         self._news = WaitSet(own)
         self._news.attach(self._states)
@@ -61,11 +61,11 @@ class Link:
         with suppress(DDSException):
             self._commands.write(LowCmd.deserialize(raw))
 
-    def ask(self, request: Request) -> None:
+    def send_request(self, request: Request) -> None:
         """Call the motion switcher."""
         with suppress(DDSException):
             self._requests.write(request)
 
-    def answers(self) -> list[Any]:
+    def responses(self) -> list[Any]:
         """Return the motion switcher's new responses, including those to other clients."""
         return [found for found in self._responses.take(16) if isinstance(found, Response)]

@@ -20,8 +20,8 @@ _CONFIRM = (
 _ADVICE = {
     Phase.OCCUPIED: f"Once released, the robot no longer balances. {_CONFIRM}",
     Phase.RELEASING: "If this lasts, end the program that publishes on rt/lowcmd",
-    Phase.FREE: f"{_CONFIRM}. Start on the remote also does",
-    Phase.LIMP: "If it does not, press start on the remote",
+    Phase.FREE: f"{_CONFIRM}. Pressing start on the remote confirms it too",
+    Phase.STANDBY: "If it does not, press start on the remote",
 }
 
 
@@ -121,7 +121,7 @@ class UnitreeOperatorInput:
             self.supported = False
             if not self.health.problem:
                 gate.on(Event.SUPPORTED)
-        if gate.phase == Phase.LIMP and self._phase not in (Phase.LIMP, *LATCHED):
+        if gate.phase == Phase.STANDBY and self._phase not in (Phase.STANDBY, *LATCHED):
             self._start_by = time + _TRYING
         elif gate.phase not in OPEN:
             self._start_by = -math.inf

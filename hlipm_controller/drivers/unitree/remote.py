@@ -39,12 +39,13 @@ class Remote:
         damps: Whether select, or L2 and B, are down.
     """
 
-    def __init__(self, limits: LimitSettings, share: float) -> None:
-        """Map a full stick deflection to the fraction `share` of the limits."""
+    def __init__(self, limits: LimitSettings, fraction: float) -> None:
+        """Map a full stick deflection to this `fraction` of the limits."""
         self._limits = limits
-        self._share = share
+        self._fraction = fraction
         # The last time with data, and the time since which L2 and R2 are held.
-        self._heard, self._chord = -math.inf, math.inf
+        self._last_data = -math.inf
+        self._chord = math.inf
         self._down = ~0  # A button that is held from the start does not count as pressed.
         self._pressed = 0
         self._sticks = (0.0, 0.0, 0.0)
@@ -55,8 +56,8 @@ class Remote:
         down, left_x, right_x, left_y = _LAYOUT.unpack_from(data)
         self._sticks = left_y, -left_x, -right_x
         if any(data):
-            self._heard = time
-        self.present = time - self._heard < _LOST
+            self._last_data = time
+        self.present = time - self._last_data < _LOST
         if down != self._down:
             chord = Button.L2 | Button.R2
             self._chord = time if down == chord and self._down != ~0 else math.inf
@@ -80,7 +81,7 @@ class Remote:
 
     def velocity(self) -> Vector3:
         """Return vx and vy from the left stick, and wz from the right one."""
-        x, y, turn = (self._share * _deflection(s) for s in self._sticks)
+        x, y, turn = (self._fraction * _deflection(s) for s in self._sticks)
         limits = self._limits
         ahead = limits.forward_speed if x > 0 else limits.backward_speed
         return x * ahead, y * limits.sideways_speed, turn * limits.turn_rate

@@ -49,7 +49,7 @@ class States:
         self.last_rejection = ""
 
     @property
-    def heard(self) -> bool:
+    def received(self) -> bool:
         """Whether a valid state has been received."""
         return not math.isnan(self.time)
 
@@ -60,14 +60,14 @@ class States:
             return self._reject("the states have another layout than unitree_hg's LowState_")
         tick = float(self._tick.item())
         blank = not (tick or new.words[-1] or self._machine)
-        if blank and (self.blank or not self.heard):
+        if blank and (self.blank or not self.received):
             if not new.words.any():  # The simulator has not stepped yet.
                 return False
             motors = new.fields["motor_state"]
             tick = 1000 * self._clock.read(motors["q"], motors["dq"]) % _WRAP
         elif self.blank or not new.intact():
             return self._reject("the states have a wrong CRC")
-        if not self.heard:
+        if not self.received:
             self._start = round(time.time(), 3)
             self._last = tick
             self.blank = blank

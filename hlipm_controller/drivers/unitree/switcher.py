@@ -33,7 +33,7 @@ class Switcher:
 
     def poll(self, wall: float, release: bool = False) -> None:
         """Read the responses, and send a request if one is due."""
-        for response in self._link.answers():
+        for response in self._link.responses():
             identity = response.header.identity
             failed = response.header.status.code
             if identity.id in self._mine and identity.api_id == CHECK and not failed:
@@ -48,7 +48,7 @@ class Switcher:
             self._released = wall
             api = RELEASE
         self._mine.append(time.monotonic_ns())
-        self._link.ask(request(self._mine[-1], api))
+        self._link.send_request(request(self._mine[-1], api))
 
     def settled(self, wall: float) -> bool:
         """Return whether the switcher has responded or timed out."""

@@ -21,13 +21,13 @@ _SHARED = {
     "out": ("", "A folder for the bag, the summary and the report"),
     "view": ("false", "Show the robot in the browser"),
     "rviz": ("false", "Show the robot in RViz"),
-    "namespace": ("", "Of the nodes and their topics"),
+    "namespace": ("", "The namespace of the nodes and their topics"),
     "remap": ("", "Topics to rename, as FROM:=TO with spaces between them"),
 }
 _SIMULATION = {
     "plant": ("", "pinocchio, mujoco or ideal"),
     "planner": ("", "adaptive, paper, fixed, or your own as MODULE:CLASS"),
-    "realistic": ("false", "A robot as it is sold, with its gears and its faults"),
+    "realistic": ("false", "No foot sensors, joint PD motors, and a real robot's errors"),
     "duration": ("", "Simulated seconds"),
     "command": ("", "Velocities, as T,VX,VY,WZ with spaces between them"),
     "goal": ("", "Where to walk and stand, as X,Y,YAW"),
@@ -35,11 +35,11 @@ _SIMULATION = {
     "push": ("", "Impulses, as T,IX,IY with spaces between them"),
 }
 _HARDWARE = {
-    "use_sim_time": ("false", "Judge silence by /clock, for a robot in another simulator"),
+    "use_sim_time": ("false", "Measure timeouts by /clock, for a robot in another simulator"),
     "playback": ("false", "Follow `ros2 bag play`: start at once, and restart with the bag"),
     "driver": ("", "unitree: drive a G1 or an H1-2 over its own protocol"),
     "interface": ("", "The network interface that leads to that robot"),
-    "supported": ("false", "It hangs on a gantry: take it over without waiting for take_over"),
+    "supported": ("false", "The robot is suspended: take over without waiting for take_over"),
 }
 # Any other argument that is given goes to `settings_from_options`, under its own name.
 _READ_HERE = {"set", "out", "view", "rviz", "namespace", "remap"}

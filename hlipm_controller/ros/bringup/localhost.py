@@ -89,7 +89,7 @@ def check_middleware(settings: Settings, middleware: str) -> None:
         raise InputError(
             f"ros.discovery: {middleware} cannot be kept to this host, so a robot on the network "
             "could get the commands of a simulation or a playback. Set RMW_IMPLEMENTATION to "
-            "rmw_fastrtps_cpp or rmw_cyclonedds_cpp. If no robot can hear, set "
+            "rmw_fastrtps_cpp or rmw_cyclonedds_cpp. If no robot is reachable, set "
             "ros.discovery=subnet."
         )
 

@@ -22,7 +22,7 @@ def why_no_plans(node: Any, plans: Iterable[Topic]) -> str:
         if not any(_is_lossless(each.qos_profile) for each in publishers):
             return f"the publisher of {name} has the wrong QoS: it must be {_QOS}"
     return (
-        "waiting for the plans. Each must bear the time of the walk_state that it answers, to "
+        "waiting for the plans. Each must have the time of the walk_state it was planned from, to "
         f"which the subscription must be {_QOS}"
     )
 

@@ -27,7 +27,7 @@ _MODE_DESCRIPTIONS = {
     Mode.RAMPING: "moving to the standing pose",
     Mode.ACTIVE: "active",
     Mode.STOPPING: "stopping and standing",
-    Mode.DAMPING: "only braking the joints",
+    Mode.DAMPING: "only damping the joints",
     Mode.HANGING: "off the floor: holding the legs",
 }
 

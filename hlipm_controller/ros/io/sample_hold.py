@@ -16,7 +16,7 @@ class SampleAndHold:
     """Times a sensor out by its own rate, but never sooner than `safety.state_timeout`.
 
     Attributes:
-        heard: Arrival time of the last message [s], or infinity before the first.
+        arrival: Arrival time of the last message [s], or infinity before the first.
     """
 
     def __init__(self, topic: layout.Topic, timeout: float) -> None:
@@ -24,16 +24,16 @@ class SampleAndHold:
         self._longest = _LONGEST_IMU if topic == layout.IMU else _LONGEST
         self._gaps: deque[float] = deque(maxlen=15)
         self._raw: bytes | None = None
-        self.heard = math.inf
+        self.arrival = math.inf
 
-    def at(self, now: float, news: bytes | None) -> bytes | None:
-        """Return the message to use at this time, if any. `news` is a newly received message."""
-        if news is not None:
-            if now > self.heard:
-                self._gaps.append(now - self.heard)
-            self._raw = news
-            self.heard = now
-        age = now - self.heard + 1e-9
+    def at(self, now: float, received: bytes | None) -> bytes | None:
+        """Return the message to use at this time, if any. `received` is a new message, or None."""
+        if received is not None:
+            if now > self.arrival:
+                self._gaps.append(now - self.arrival)
+            self._raw = received
+            self.arrival = now
+        age = now - self.arrival + 1e-9
         return self._raw if age < self._timeout or age < self._patience() else None
 
     def _patience(self) -> float:

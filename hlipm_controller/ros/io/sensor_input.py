@@ -99,11 +99,11 @@ class AsyncSensorInput(_Feed):
     """
 
     def __init__(
-        self, runtime: NodeRuntime, robot: Robot, guard: PlaybackInterlock | None = None
+        self, runtime: NodeRuntime, robot: Robot, interlock: PlaybackInterlock | None = None
     ) -> None:
         super().__init__(runtime, robot)
         self._names = robot.joint_names
-        self._guard = guard
+        self._interlock = interlock
         self._merger = JointMerger(robot.joint_names)
         self._ankle = robot.legs[LEFT][-1]
         # The joints that have been updated since the last tick.
@@ -144,7 +144,7 @@ class AsyncSensorInput(_Feed):
         rest = {}
         for role, inbox, held in zip(self._roles, self._others, self._held, strict=True):
             if (raw := held.at(now, inbox.newest())) is None:
-                self.since = min(self.since, held.heard)
+                self.since = min(self.since, held.arrival)
                 self.problem = f"no message on {inbox.topic.name}"
             else:
                 rest[role] = raw
@@ -165,7 +165,7 @@ class AsyncSensorInput(_Feed):
         if math.isnan(self._time):
             return [layout.JOINT_STATES]
         others = zip(self._others, self._held, strict=True)
-        return [inbox.topic for inbox, held in others if held.heard == math.inf]
+        return [inbox.topic for inbox, held in others if held.arrival == math.inf]
 
     def _take_joints(self) -> float | None:
         """Merge the new joint states. Return the time, if one of them defines it."""
@@ -177,8 +177,8 @@ class AsyncSensorInput(_Feed):
                 stamped = stamp(raw)
             except MalformedMessage:
                 continue
-            if self._guard is not None:
-                self._guard.check_stamp(stamped)
+            if self._interlock is not None:
+                self._interlock.check_stamp(stamped)
             self._renewed[joints] = True
             self._whole = len(joints) == len(self._names)
             if self._whole or self._ankle in joints:

@@ -75,13 +75,13 @@ def explain_silence(runtime: NodeRuntime, feed: AsyncSensorInput) -> list[str]:
 def _explain(runtime: NodeRuntime, topic: layout.Topic) -> str:
     node = runtime.node
     name = runtime.node.resolve_topic_name(topic.name)
-    said = f"no message on {name}"
+    problem = f"no message on {name}"
     if kinds := {end.topic_type for end in node.get_publishers_info_by_topic(name)}:
         if topic.type not in kinds:
-            return f"{said}: it is published as {min(kinds)}, and must be {topic.type}"
+            return f"{problem}: it is published as {min(kinds)}, and must be {topic.type}"
         return (
-            f"{said}, though it has a publisher. Check that the driver hears the robot, and "
-            "that no firewall drops DDS traffic"
+            f"{problem}, though it has a publisher. Check that the robot's data reach the driver, "
+            "and that no firewall drops DDS traffic"
         )
     ours = {node.resolve_topic_name(own.name) for own in layout.TOPICS}
     published = {
@@ -91,15 +91,15 @@ def _explain(runtime: NodeRuntime, topic: layout.Topic) -> str:
     }
     if alike := sorted(o for o in published.keys() - ours if topic.type in published[o]):
         return (
-            f"{said}, but there is {' and '.join(alike[:3])}. Give --namespace, or "
+            f"{problem}, but there is {' and '.join(alike[:3])}. Give --namespace, or "
             f"--remap {topic.name}:={alike[0]}"
         )
     if topic.type == layout.WRENCH:
-        return f"{said}. If the robot has no foot sensors, set estimator.contact=torques"
+        return f"{problem}. If the robot has no foot sensors, set estimator.contact=torques"
     if topic != layout.JOINT_STATES:
-        return f"{said}, and nothing publishes it. Start its driver"
+        return f"{problem}, and nothing publishes it. Start its driver"
     return (
-        f"{said}, and nothing publishes it. Start the robot's driver, and check the network, and "
+        f"{problem}, and nothing publishes it. Start the robot's driver. Check the network, and "
         f"that both sides have the same ROS_DOMAIN_ID (here {os.environ.get('ROS_DOMAIN_ID', 0)}) "
         "and middleware, and a ROS_AUTOMATIC_DISCOVERY_RANGE that reaches the other"
     )

@@ -72,7 +72,7 @@ class SimulatorNode:
         ideal = settings.plant.kind == "ideal"
         self._accelerations = runtime.inbox(layout.ACCELERATIONS) if ideal else None
         self._walk_states = runtime.listen(layout.WALK_STATE)
-        self._news = runtime.inbox(layout.NEWS)
+        self._feedback = runtime.inbox(layout.NEWS)
         self._pushes = runtime.listen(topics.PUSH, 10, raw=False)
         self._out[layout.DESCRIPTION](messages.encode_string(describe(robot, settings)[0]))
         self._fault = ""
@@ -181,7 +181,7 @@ class SimulatorNode:
             runtime.wait((inbox,))
             self._chores()
             if self._started[1] and time.monotonic() > deadline:
-                raise HlipmError(f"tsid_controller has not answered for {_RESPONSE_TIMEOUT:g} s")
+                raise HlipmError(f"tsid_controller has not responded for {_RESPONSE_TIMEOUT:g} s")
         return None if raw is None else bytes(raw)
 
     def _look_around(self) -> None:
@@ -203,7 +203,7 @@ class SimulatorNode:
                 runtime.settings.run.duration or runtime.settings.run.ends_on_arrival
             ):
                 simulator.wind_down()
-        while (raw := self._news.take()) is not None:
+        while (raw := self._feedback.take()) is not None:
             simulator.follow_route(self._summary.hear(decode_feedback(raw)))
         while (push := self._pushes.take()) is not None:
             simulator.push(push.x, push.y)

@@ -25,12 +25,11 @@ from hlipm_controller.signals import Command, Fault, Mode, Order, Sensors
 from hlipm_controller.wire import layout
 from hlipm_controller.wire.messages import decode_string
 
-_PLANNER_TIMEOUT = (
-    3.0  # Wall time that a simulation waits for a planner that has responded before [s].
-)
+# Wall time that a simulation waits for a planner that has responded before [s].
+_PLANNER_TIMEOUT = 3.0
 _PLANS = layout.STEP_PLAN, layout.FORWARD_PLAN, layout.LATERAL_PLAN, layout.FOOT_PLAN
 _NO_PLANNERS = (
-    "the planners do not answer. If this lasts, check that longitudinal_planner, lateral_mpc and "
+    "the planners do not respond. If this lasts, check that longitudinal_planner, lateral_mpc and "
     "swing_foot run"
 )
 
@@ -45,21 +44,21 @@ class ControllerNode:
         self._lockstep = settings.simulated
         self._controller = Controller(robot, settings)
         runtime.require_sole_publisher(layout.WALK_STATE, "another controller")
-        guard = PlaybackInterlock(runtime) if settings.run.playback else None
-        self._allowed = guard.allows if guard else lambda: True
+        interlock = PlaybackInterlock(runtime) if settings.run.playback else None
+        self._allowed = interlock.allows if interlock else lambda: True
         self._outputs = Outputs(runtime, robot, self._allowed)
         self._plans = TimeSynchronizer(runtime, *_PLANS)
         self._feed = (
             LockstepSensorInput(runtime, robot)
             if self._lockstep
-            else AsyncSensorInput(runtime, robot, guard)
+            else AsyncSensorInput(runtime, robot, interlock)
         )
         self._asked: deque[float] = deque(maxlen=100)
         self._answered: float | None = None  # The time of the last state whose plans arrived.
         self._time = self._failsafe_time = float("-inf")
         self._last: Command | None = None
-        self._objections = runtime.inbox(topics.START_INHIBIT) if settings.driven else None
-        self._objection = "the driver has not started" if settings.driven else ""
+        self._start_inhibits = runtime.inbox(topics.START_INHIBIT) if settings.driven else None
+        self._start_inhibit = "the driver has not started" if settings.driven else ""
         self._waiting_for = ""
         for order in (Order.START, Order.STOP, Order.EMERGENCY_STOP, Order.RESET):
             runtime.node.create_service(Trigger, order.name.lower(), partial(self._serve, order))
@@ -153,9 +152,9 @@ class ControllerNode:
             print(f"tsid_controller: {text}.", flush=True)
 
     def _serve(self, order: Order, _: Any, response: Any) -> Any:
-        if self._objections is not None and (raw := self._objections.newest()) is not None:
-            self._objection = decode_string(raw)
-        if order == Order.START and (refusal := self._objection or self._lacks_planners()):
+        if self._start_inhibits is not None and (raw := self._start_inhibits.newest()) is not None:
+            self._start_inhibit = decode_string(raw)
+        if order == Order.START and (refusal := self._start_inhibit or self._lacks_planners()):
             response.success = False
             response.message = refusal
             return response

@@ -49,7 +49,7 @@ class Browser:
         self._pushes = node.create_publisher(Vector3, topics.PUSH.name, 10)
         self._goals = node.create_publisher(PoseStamped, topics.GOAL.name, 1)
         self._errands = runtime.listen(layout.ERRANDS, 8)
-        self._news = runtime.listen(layout.NEWS, 8)
+        self._feedback = runtime.listen(layout.NEWS, 8)
         self._steps = runtime.listen(layout.STEP_PLAN)
         self._step_codec = RecordCodec(StepPlan)
         self._clients: dict[Order, Any] = {
@@ -72,7 +72,7 @@ class Browser:
         with contextlib.suppress(MalformedMessage):
             for raw in iter(self._errands.take, None):
                 self._view.route.hear(*decode_request(raw))
-            for raw in iter(self._news.take, None):
+            for raw in iter(self._feedback.take, None):
                 self._view.route.tell(decode_feedback(raw))
             if (step := self._steps.take()) is not None:
                 self._view.margin = self._step_codec.decode(step).margin

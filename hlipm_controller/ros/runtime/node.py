@@ -28,18 +28,18 @@ from hlipm_controller.ros.runtime.rclpy_private import WaitSets, message_taker, 
 from hlipm_controller.ros.runtime.scheduling import favour_throughput, set_realtime_priority
 from hlipm_controller.wire.layout import Topic
 
-_SERVICE_PERIOD = 0.01  # [s] between two looks at the services
-_DISCOVERY = 0.7  # [s] after which the other nodes of this host are known
+_SERVICE_PERIOD = 0.01  # Time between two polls of the services [s].
+_DISCOVERY = 0.7  # Time after which the other nodes of this host have been discovered [s].
 
 
 def message_class(name: str) -> Any:
-    """The class of "package/msg/Type"."""
+    """Return the class of "package/msg/Type"."""
     module, _, kind = name.replace("/", ".").rpartition(".")
     return getattr(importlib.import_module(module), kind)
 
 
 def best_effort(depth: int) -> QoSProfile:
-    """For a subscription that hears every kind of publisher."""
+    """Return a QoS that is compatible with every kind of publisher."""
     return QoSProfile(depth=depth, reliability=ReliabilityPolicy.BEST_EFFORT)
 
 
@@ -57,7 +57,7 @@ class RawSubscription:
     def __init__(
         self, node: Any, topic: Topic, qos: QoSProfile, raw: bool = True, name: str = ""
     ) -> None:
-        """`name` is the topic's, if another node has resolved it."""
+        """Subscribe. Pass the topic's `name` if another node has resolved it."""
         self.topic = topic
         self._type = message_class(topic.type)
         self._raw = raw
@@ -68,12 +68,12 @@ class RawSubscription:
         self._take = message_taker(self.subscription)
 
     def take(self) -> Any:
-        """The oldest message, or None."""
+        """Return the oldest message, or None."""
         found = self._take(self._type, self._raw)
         return None if found is None else found[0]
 
     def take_with_arrival(self) -> tuple[Any, float] | None:
-        """The oldest message and the wall time at which it came [s], or None."""
+        """Return the oldest message and its wall time of arrival [s], or None."""
         found = self._take(self._type, self._raw)
         if found is None:
             return None
@@ -84,7 +84,7 @@ class RawSubscription:
         self._node.destroy_subscription(self.subscription)
 
     def newest(self) -> Any:
-        """The newest message, or None. The others are dropped."""
+        """Return the newest message, or None. The others are dropped."""
         newest = None
         while (message := self.take()) is not None:
             newest = message
@@ -92,7 +92,7 @@ class RawSubscription:
 
 
 class NodeRuntime:
-    """One node.
+    """The settings, topics, services and diagnostics of one node.
 
     Attributes:
         options: The node's own parameters, which are not settings.
@@ -118,26 +118,26 @@ class NodeRuntime:
         self._values: Callable[[], Mapping[str, str]] = dict
         self._next_services = self._next_status = 0.0
         self._name = name
-        self._priority = self.settings.driver.priority * self.settings.driven
+        self._priority = self.settings.driver.priority if self.settings.driven else 0
 
     def create_raw_publisher(self, topic: Topic) -> Callable[[bytes], None]:
-        """A function that publishes serialised messages."""
+        """Return a function that publishes serialised messages."""
         qos = _lossless(topic) if self.settings.simulated or topic.latched else QoSProfile(depth=10)
         publisher = self.node.create_publisher(message_class(topic.type), topic.name, qos)
         return raw_publish(publisher)
 
     def inbox(self, topic: Topic, depth: int = 50) -> RawSubscription:
-        """A subscription to another node of this graph, or to the robot."""
+        """Subscribe to a topic of another node of this graph, or of the robot."""
         if self.settings.simulated or topic.latched:
             return RawSubscription(self.node, topic, _lossless(topic))
         return self.listen(topic, depth)
 
     def listen(self, topic: Topic, depth: int = 1, raw: bool = True) -> RawSubscription:
-        """A best-effort subscription, which hears every kind of publisher."""
+        """Subscribe with best effort, which is compatible with every kind of publisher."""
         return RawSubscription(self.node, topic, best_effort(depth), raw)
 
     def side_node(self, purpose: str) -> Any:
-        """A hidden node that is a DDS participant of its own, and knows no remapping."""
+        """Create a hidden node that is a separate DDS participant and ignores remapping."""
         context = rclpy.Context()
         context.init(args=[], initialize_logging=False)
         self._contexts.append(context)
@@ -162,7 +162,7 @@ class NodeRuntime:
                 f"{rival} already publishes {self.node.resolve_topic_name(topic.name)}. "
                 "Stop it, or use another ROS_DOMAIN_ID or namespace."
             )
-        # What start-up made stays for good, and the collector need not look at it again.
+        # The objects created so far are permanent, so the garbage collector can skip them.
         gc.freeze()
 
     def wait(
@@ -172,14 +172,14 @@ class NodeRuntime:
         self._wait_sets.wait([inbox.subscription for inbox in inboxes], timeout)
 
     def spin_services(self, period: float = 5 * _SERVICE_PERIOD, busy: bool = False) -> bool:
-        """Answer service calls and repeat the status, every `period` [s]. True if it was time.
+        """Serve the services and repeat the status every `period` [s]. Return whether it was due.
 
-        A node that is `busy` puts them off, by one more period at most.
+        A node that is `busy` defers them by at most one more period.
         """
         now = time.monotonic()
         if now < self._next_services + period * busy:
             return False
-        if self._priority:  # only now, as a start-up at that priority would starve all else
+        if self._priority:  # Starting up at this priority would starve the other processes.
             set_realtime_priority(self._name, self._priority)
             self._priority = 0
         self._next_services = now + period
@@ -192,7 +192,7 @@ class NodeRuntime:
     def status(
         self, level: bytes, text: str, values: Callable[[], Mapping[str, str]] = dict
     ) -> None:
-        """Set what /diagnostics says of this node. A change of the first two goes out at once."""
+        """Set this node's status on /diagnostics. A new level or text is published at once."""
         self._values = values
         if (level, text) != self._status:
             self._status = level, text
@@ -214,9 +214,9 @@ class NodeRuntime:
         self.running = False
 
     def _confine(self) -> None:
-        """A node that was started alone starts again, with the variables that keep it on this host.
+        """Restart a node that was started alone, with the variables that keep it on this host.
 
-        Only a node can read its settings, and by then the middleware has read its own for good.
+        Only a node can read its settings, and by then the middleware is already configured.
         """
         localhost.check_middleware(self.settings, get_rmw_implementation_identifier())
         needed = localhost.confinement(self.settings)
@@ -229,7 +229,7 @@ class NodeRuntime:
 
 
 def run_node(name: str, body: Callable[[NodeRuntime], int | None], **options: object) -> int:
-    """Run a node to its end, and return the exit code. An error of the user's is one line."""
+    """Run a node to its end, and return the exit code. An expected error prints one line."""
     try:
         with contextlib.closing(NodeRuntime(name, **options)) as runtime:
             return body(runtime) or 0

@@ -1,4 +1,4 @@
-"""Every call into rclpy below its public API, so that a new rclpy has one file to be checked by.
+"""Every call below rclpy's public API, so that only this file needs checking for a new rclpy.
 
 Executors and message objects cost more than the 1 ms tick can spare.
 """
@@ -12,13 +12,13 @@ _MOST_SUBSCRIPTIONS, _MOST_SERVICES = 4, 32
 
 
 def raw_publish(publisher: Any) -> Callable[[bytes], None]:
-    """The function that publishes a serialised message."""
+    """Return the function that publishes a serialised message."""
     publish: Callable[[bytes], None] = publisher.handle.publish_raw
     return publish
 
 
 def message_taker(subscription: Any) -> Callable[[Any, bool], Any]:
-    """The function from a message's class and `raw` to the oldest message and its info, or None."""
+    """Return `take(message_class, raw)`, which gives the oldest message and its info, or None."""
     take: Callable[[Any, bool], Any] = subscription.handle.take_message
     return take
 
@@ -29,12 +29,12 @@ def send_request(client: Any, request: Any) -> None:
 
 
 def take_response(client: Any) -> Any:
-    """The oldest response that a client has had, or None."""
+    """Return the oldest response that a client has received, or None."""
     return client.handle.take_response(client.srv_type.Response)[1]
 
 
 class WaitSets:
-    """Waits for a node's messages, and answers its services, with no executor."""
+    """Waits for a node's messages, and serves its services, with no executor."""
 
     def __init__(self, node: Any) -> None:
         self._node = node
@@ -50,7 +50,7 @@ class WaitSets:
         self._messages.wait(int(timeout * 1e9))
 
     def answer_services(self) -> None:
-        """Answer one waiting request of each service."""
+        """Respond to one waiting request of each service."""
         services = list(self._node.services)
         self._requests.clear_entities()
         for service in services:
