@@ -12,8 +12,8 @@ from hlipm_controller.settings.load import load_settings, parse_assignment, with
 from hlipm_controller.settings.schema import Settings
 from hlipm_controller.settings.values import make_layer
 
-AS_SOLD = {"estimator.contact": "torques", "motors.interface": "impedance"}
-REALISTIC = AS_SOLD | {"plant.imperfection": 1.0, "plant.drivetrain": 1.0}
+REALISTIC_INTERFACES = {"estimator.contact": "torques", "motors.interface": "impedance"}
+REALISTIC = REALISTIC_INTERFACES | {"plant.imperfection": 1.0, "plant.drivetrain": 1.0}
 _TIMED = {"run.pushes": "push", "run.commands": "command", "plant.dropouts": "dropout"}
 
 
@@ -68,7 +68,7 @@ def settings_from_options(
                 raise InputError(f"{flag} and --set {name} disagree. Give one of them.")
     settings = load_settings(robot, scenario, overrides, source="command line")
     if settings.driver.kind != "none":
-        settings = _as_sold(settings, overrides)
+        settings = _with_driver_interfaces(settings, overrides)
     elif interface or supported:
         raise InputError("--interface and --supported are for a driver. Add --driver unitree.")
     _check_route(settings, [where for where, _ in plan])
@@ -78,14 +78,14 @@ def settings_from_options(
     return settings
 
 
-def _as_sold(settings: Settings, overrides: dict[str, object]) -> Settings:
-    """A driver's robot has no foot sensors, and motors with a loop of their own."""
+def _with_driver_interfaces(settings: Settings, overrides: dict[str, object]) -> Settings:
+    """Return the settings for the built-in driver: no foot sensors, and joint PD motors."""
     if settings.run.playback and "driver.kind" in overrides:
         raise InputError("a playback must not reach a robot. Leave out --driver or --playback.")
-    for name, value in AS_SOLD.items():
+    for name, value in REALISTIC_INTERFACES.items():
         if overrides.get(name, value) != value:
             raise InputError(f"--set {name}: with a driver it is {value}. Leave it out.")
-    return with_overrides(settings, AS_SOLD)
+    return with_overrides(settings, REALISTIC_INTERFACES)
 
 
 def _goal(text: str | None) -> list[str] | None:
@@ -96,7 +96,7 @@ def _goal(text: str | None) -> list[str] | None:
 
 
 def _check_route(settings: Settings, names: Sequence[str]) -> None:
-    """`names` are those of the footsteps' rows, if they came from a file."""
+    """Check the goal and the footsteps. `names` labels the rows that came from a file."""
     steps = given_footsteps(settings)
     if settings.run.hardware and (steps or settings.run.goal):
         raise InputError(
@@ -123,11 +123,10 @@ def _after_the_end(settings: Settings) -> Iterator[str]:
     for name, word in _TIMED.items():
         times = operator.attrgetter(name)(settings)[:: len(COLUMNS[name])]
         if late := [time for time in times if time >= end]:
-            yield (
-                f"The run ends at {end:g} s, so the {word} at {late[0]:g} s never happens"
-                + f", nor do {len(late) - 1} more" * (len(late) > 1)
-                + ". Give a longer duration, or an earlier time."
-            )
+            text = f"The run ends at {end:g} s, so the {word} at {late[0]:g} s never happens"
+            if len(late) > 1:
+                text += f", nor do {len(late) - 1} more"
+            yield f"{text}. Give a longer duration, or an earlier time."
 
 
 def _rows(flag: str, name: str, texts: Sequence[str] | None) -> list[object] | None:

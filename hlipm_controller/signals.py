@@ -1,4 +1,4 @@
-"""What passes between the robot, the controller and the planners.
+"""The data that passes between the robot, the controller and the planners.
 
 Times are the robot's stamps [s]. Joints are in the order of `Robot.joint_names`.
 """
@@ -11,22 +11,23 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-Array = NDArray[Any]  # of floats, but for the odd mask or list of indices
+Array = NDArray[Any]  # Usually floats, and sometimes a mask or indices.
 Vector2 = tuple[float, float]
 Vector3 = tuple[float, float, float]
 FootPose = tuple[float, float, float, float]  # x, y, z of the sole's centre [m], and yaw [rad]
 
-TICK = 0.001  # [s] of the simulator; tick k has the stamp k / 1000
-STATE_PERIOD = 0.010  # [s] between two walk states, when nothing happens in between
-PLAN_LATENCY = 5  # in simulation, plans made from tick k are used from tick k + 5 on
-REST: Vector3 = (0.0, 0.0, 0.0)  # the velocity command that means: stand
-NEVER = -math.inf  # the time of what has not happened yet
-LEFT, RIGHT = 1, -1  # a side is the sign of its y
+TICK = 0.001  # The simulator's period [s]. Tick k has the stamp k / 1000.
+STATE_PERIOD = 0.010  # The period of the walk state when no event occurs [s].
+PLAN_LATENCY = 5  # In simulation, plans made from tick k are used from tick k + 5 on.
+REST: Vector3 = (0.0, 0.0, 0.0)  # The velocity command for standing.
+NEVER = -math.inf  # The time of an event that has not happened yet.
+LEFT = 1  # A side is the sign of its y coordinate.
+RIGHT = -1
 
 
 @dataclass(frozen=True, slots=True)
 class BaseState:
-    """The URDF's root link.
+    """The state of the floating base, which is the URDF's root link.
 
     Attributes:
         pose: Position and quaternion (x, y, z, w) in the world, shape (7,).
@@ -61,7 +62,7 @@ class Sensors:
     effort: Array | None = None
 
     def copy(self) -> "Sensors":
-        """To keep, as a driver may fill the same arrays again."""
+        """Return a deep copy, which stays valid when a driver reuses its arrays."""
         return deepcopy(self)
 
 
@@ -72,9 +73,10 @@ class Command:
     With `motors.interface=impedance`, a motor gives effort + kp (position - q) + kd (velocity - v).
 
     Attributes:
-        time: Stamp of the measurement that this answers.
+        time: Stamp of the measurement from which this was computed.
         acceleration: TSID's acceleration, shape (nv,). Only for the `ideal` plant.
-        kp: For each joint [N m/rad], or None. Likewise `kd` [N m s/rad].
+        kp: Stiffness of each joint [N m/rad], or None.
+        kd: Damping of each joint [N m s/rad], or None.
     """
 
     time: float
@@ -86,7 +88,7 @@ class Command:
     kd: Array | None = None
 
     def torque(self, position: Array, velocity: Array) -> Array:
-        """What this asks of motors whose encoders read this position and velocity [N m]."""
+        """Return the total motor torque at this measured position and velocity [N m]."""
         torque = self.effort
         if self.kp is not None:
             torque = torque + self.kp * (self.position - position)
@@ -98,16 +100,16 @@ class Command:
 class Mode(IntEnum):
     """What the controller is doing."""
 
-    WAITING = 0  # sends nothing
-    RAMPING = 1  # from the measured pose to the standing one
+    WAITING = 0  # It sends no commands.
+    RAMPING = 1  # It stands up from the measured pose.
     ACTIVE = 2
-    STOPPING = 3  # latched: finishes its step, stands, and still steps to catch a push
-    DAMPING = 4  # latched: only damps the joints
-    HANGING = 5  # suspended: holds the legs gently
+    STOPPING = 3  # Latched: it finishes the step and stands, but still steps to recover.
+    DAMPING = 4  # Latched: it only damps the joints.
+    HANGING = 5  # The robot is suspended, and its legs are held gently.
 
     @property
     def latched(self) -> bool:
-        """Whether the controller has left the planners' nodes behind."""
+        """Whether a fault has latched, so that the planner nodes are no longer followed."""
         return self in (Mode.STOPPING, Mode.DAMPING)
 
 
@@ -128,7 +130,7 @@ class Fault(IntEnum):
 
 
 class Order(IntEnum):
-    """A service call."""
+    """A request made through one of the controller's services."""
 
     NONE = 0
     START = 1
@@ -141,15 +143,15 @@ class Intent(IntEnum):
     """What the planners should do with the velocity command."""
 
     FOLLOW = 0
-    MARCH = 1  # step on the spot until a command arrives
-    HOLD = 2  # ignore it, and stand
+    MARCH = 1  # Step in place until a command arrives.
+    HOLD = 2  # Ignore the command, and stand.
 
 
 class Support(IntEnum):
     """Which feet carry the robot."""
 
     STANDING = 0
-    TRANSFER = 1  # both, while the weight moves to the stance foot
+    TRANSFER = 1  # Double support, while the weight moves to the stance foot.
     SINGLE = 2
 
 
@@ -158,20 +160,20 @@ class WalkState:
     """The controller's estimate, in the odometry frame. Each planner makes a plan for each one.
 
     Attributes:
-        step: Counts the changes of stance. A plan holds only for the step that it names.
-        step_start: When this step began.
-        transfer_time: How long its double support lasts [s].
-        pendulum: x, y, vx, vy of the CoM, less the effect of the transfer still to come, so that
-            it moves as if the stance foot alone already carried the robot.
-        swing_velocity: Of the swing foot along the floor; zero with both feet down.
-        push: How fast something other than the planned CoP moves x + v / omega [m/s].
+        step: Number of stance changes so far. A plan is valid only for the step that it names.
+        step_start: Time at which this step began [s].
+        transfer_time: Duration of this step's double support [s].
+        pendulum: x, y, vx, vy of the CoM, less the effect of the remaining double support, so
+            that it moves as if the stance foot alone already carried the robot.
+        swing_velocity: Horizontal velocity of the swing foot [m/s]. Zero with both feet down.
+        push: Disturbance of the DCM x + v / omega: the rate not due to the planned CoP [m/s].
         order: The service call that came just before this tick.
-        com_reference: Where the plans want the CoM.
+        com_reference: The planned CoM position.
         planned_cop: The pendulum's CoP.
         tsid_cop: The CoP of the forces that TSID chose.
         measured_cop: The CoP from the foot wrenches; NaN with no load.
         tick_us: p50, p99 and max of the controller's compute time so far.
-        slope: dz/dx and dz/dy of the floor, as far as it has been estimated.
+        slope: The estimated ground slope, dz/dx and dz/dy.
     """
 
     time: float
@@ -199,5 +201,5 @@ class WalkState:
     slope: Vector2 = (0.0, 0.0)
 
     def foot(self, side: int) -> FootPose:
-        """The pose of the LEFT or RIGHT foot."""
+        """Return the pose of the LEFT or RIGHT foot."""
         return self.left_foot if side == LEFT else self.right_foot

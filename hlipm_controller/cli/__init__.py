@@ -1,1 +1,1 @@
-"""The `hlipm` command: one module a subcommand."""
+"""The `hlipm` command, with one module for each subcommand."""

@@ -1,4 +1,4 @@
-"""`hlipm analyze`: from a bag to a verdict and a report."""
+"""`hlipm analyze`: summarise a bag and write its report."""
 
 from pathlib import Path
 from typing import Annotated
@@ -12,10 +12,12 @@ from hlipm_controller.errors import InputError
 
 def command(
     bags: Annotated[
-        list[Path], Argument(metavar="BAG [OTHER]", help="A bag's folder or file. Two compare.")
+        list[Path],
+        Argument(metavar="BAG [OTHER]", help="A bag's folder or file, or two to compare."),
     ],
     out: Annotated[
-        Path | None, Option(metavar="DIR", help="For report.html. By default ./NAME_report.")
+        Path | None,
+        Option(metavar="DIR", help="Folder for report.html. By default, ./NAME_report."),
     ] = None,
     robot: options.BagRobot = None,
     as_csv: Annotated[bool, Option("--csv", help="Also write signals.csv and steps.csv.")] = False,
@@ -52,10 +54,11 @@ def command(
     texts = []
     for index, found in enumerate(runs):
         if as_csv:
-            mark = f"_{'ab'[index]}" * (len(runs) - 1)
-            write_signals(found, out / f"signals{mark}.csv")
-            write_steps(found, out / f"steps{mark}.csv")
-        texts.append(f"{bags[index]}\n" * (len(runs) - 1) + summary_text(found.result()))
+            suffix = f"_{'ab'[index]}" if len(runs) > 1 else ""
+            write_signals(found, out / f"signals{suffix}.csv")
+            write_steps(found, out / f"steps{suffix}.csv")
+        heading = f"{bags[index]}\n" if len(runs) > 1 else ""
+        texts.append(heading + summary_text(found.result()))
     results = [found.result() for found in runs]
     result = results[0] if len(runs) == 1 else {"runs": results}
     print_result(result | {"report": out / "report.html"}, as_json, "\n\n".join(texts))

@@ -30,7 +30,7 @@ def command(
             help="A name, and the settings in which this variant differs. Repeatable.",
         ),
     ],
-    seeds: Annotated[int, Option(min=1, help="Seeds of the noise and the faults.")] = 5,
+    seeds: Annotated[int, Option(min=1, help="Number of random seeds for each variant.")] = 5,
     moments: Annotated[
         int, Option(min=1, max=64, help="Moments in a stride at which each --push is tried.")
     ] = 4,
@@ -46,7 +46,7 @@ def command(
     footsteps: options.Footsteps = None,
     assignments: options.Assignments = None,
     out: options.Out = None,
-    jobs: Annotated[int, Option(min=0, help="Processes. 0: one a core.")] = 0,
+    jobs: Annotated[int, Option(min=0, help="Number of processes. 0: one per core.")] = 0,
     direct: Annotated[bool, Option("--direct", hidden=True)] = False,
     as_json: options.Json = False,
 ) -> None:
@@ -82,7 +82,7 @@ def command(
         prepare(settings, None)
     plants = [each.plant for each in chosen.values()]
     if seeds > 1 and not any(p.sensor_noise or p.imperfection or p.drivetrain for p in plants):
-        note("With no noise and no faults, all seeds walk alike. Add --set plant.sensor_noise=1.")
+        note("Without noise, every seed gives the same walk. Add --set plant.sensor_noise=1.")
 
     with progress("Walking", total) as show:
         results = compare(chosen, seeds, moments, jobs or -1, show)

@@ -25,10 +25,14 @@ def command(
     commands: options.Commands = None,
     assignments: options.Assignments = None,
     out: options.Out = None,
-    directions: Annotated[int, Option(help="2, 4 or 8, evenly spaced from straight ahead.")] = 8,
-    moments: Annotated[int, Option(min=1, max=64, help="Moments in a stride of two steps.")] = 8,
-    resolution: Annotated[float, Option(help="Of the impulse [N s].")] = 1.0,
-    jobs: Annotated[int, Option(min=0, help="Processes. 0: one a core.")] = 0,
+    directions: Annotated[
+        int, Option(help="Number of evenly spaced push directions: 2, 4 or 8.")
+    ] = 8,
+    moments: Annotated[
+        int, Option(min=1, max=64, help="Number of push times in a stride of two steps.")
+    ] = 8,
+    resolution: Annotated[float, Option(help="Resolution of the impulse [N s].")] = 1.0,
+    jobs: Annotated[int, Option(min=0, help="Number of processes. 0: one per core.")] = 0,
     direct: Annotated[bool, Option("--direct", hidden=True)] = False,
     duration: Annotated[float | None, Option(hidden=True)] = None,
     as_json: options.Json = False,
@@ -97,7 +101,7 @@ def command(
 
 
 def _certificate(settings: Settings) -> "PushCertificate":
-    """That of the scenario's walk, if it is a straight one."""
+    """Return the push certificate of the scenario's walk, which must be straight."""
     from hlipm_controller.simulation.experiments.certification import PushCertificate, certify
 
     commands = settings.run.commands

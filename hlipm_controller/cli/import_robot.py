@@ -1,4 +1,4 @@
-"""`hlipm import-robot`: from a URDF to a robot file."""
+"""`hlipm import-robot`: make a robot file from a URDF."""
 
 import os
 from pathlib import Path
@@ -27,12 +27,14 @@ def command(
         Option(metavar="LEFT,RIGHT", help="The links of the feet, if the guess is wrong."),
     ] = None,
     foot_size: Annotated[
-        str | None, Option(metavar="LENGTH,WIDTH", help="Of a sole [m], if the guess is wrong.")
+        str | None,
+        Option(metavar="LENGTH,WIDTH", help="The size of a sole [m], if the guess is wrong."),
     ] = None,
     thorough: Annotated[
         bool,
         Option(
-            "--thorough", help="Also search the gait, for minutes. Ctrl-C keeps the best so far."
+            "--thorough",
+            help="Also optimise the gait, which takes minutes. Ctrl-C keeps the best one so far.",
         ),
     ] = False,
     assignments: options.Assignments = None,
@@ -65,15 +67,17 @@ def command(
             raise InputError(f"--feet {feet}: name two links, as in l_sole,r_sole")
         names = left, right
     given = dict(map(parse_assignment, assignments or ()))
-    for word in (word for word in xacro_args or () if not all(word.partition(":=")[:2])):
-        raise InputError(f'"{word}": after the file come only xacro arguments, as NAME:=VALUE.')
+    for word in xacro_args or ():
+        if not all(word.partition(":=")[:2]):
+            raise InputError(f'"{word}": after the file come only xacro arguments, as NAME:=VALUE.')
     if xacro_args:
         given["robot.xacro_args"] = xacro_args
     options.make_folder(out.parent)
 
     found = import_robot(urdf, names, size, note, given, thorough, realistic)
     values = dict(found.values)
-    if "://" not in urdf:  # beside the file it moves with it; elsewhere it stays put
+    if "://" not in urdf:
+        # A model under the robot file's folder gets a relative path, so the two can move together.
         path = Path(urdf).expanduser().resolve()
         folder = out.parent.resolve()
         values["robot.urdf"] = str(

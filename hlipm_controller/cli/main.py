@@ -19,7 +19,7 @@ from hlipm_controller.resources import how_to_install
 COMMANDS = {
     "walk": "Walk a robot in simulation.",
     "run": "Start the controller for a real robot, with no simulator.",
-    "stand-in": "Simulate a Unitree robot behind its own protocol, to rehearse on.",
+    "stand-in": "Run the Unitree emulator, to test the driver without a robot.",
     "tune": "Design and verify the feedback gains for a gait.",
     "paper": "Reproduce the paper's figures and numbers.",
     "envelope": "Find the largest push that the robot survives, by direction.",
@@ -53,7 +53,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     except ModuleNotFoundError as error:
         _fail(*_missing(error.name or str(error)))
     except OSError as error:
-        # A full disk or a folder that is not ours; with no errno it is not the system's word.
+        # Report system errors, such as a full disk. An OSError with no errno is a bug.
         if error.strerror is None:
             raise
         _fail(f"{error.filename}: {error.strerror}." if error.filename else f"{error.strerror}.", 1)
@@ -73,13 +73,13 @@ def _application(chosen: str) -> typer.Typer:
     for name, summary in COMMANDS.items():
         if name == chosen:
             module = importlib.import_module(f"hlipm_controller.cli.{name.replace('-', '_')}")
-            app.command(name, short_help=summary)(_at_home(module.command))
+            app.command(name, short_help=summary)(_expanding_home(module.command))
         else:
-            app.command(name, short_help=summary)(_out_of_place)
+            app.command(name, short_help=summary)(_refuse_misplaced_command)
     return app
 
 
-def _at_home(command: Callable[..., None]) -> Callable[..., None]:
+def _expanding_home(command: Callable[..., None]) -> Callable[..., None]:
     """Return the command with ~ expanded in its paths, as no shell does that in --out=~/run."""
 
     def expand(value: Any) -> Any:
@@ -94,7 +94,7 @@ def _at_home(command: Callable[..., None]) -> Callable[..., None]:
     return expanded
 
 
-def _out_of_place() -> None:
+def _refuse_misplaced_command() -> None:
     raise InputError("the command must come first, as in: hlipm walk --duration 5")
 
 

@@ -31,7 +31,11 @@ Topics = Annotated[
 ]
 Plant = Annotated[
     str | None,
-    Option("--plant", metavar="pinocchio|mujoco|ideal", help="The physics; pinocchio by default."),
+    Option(
+        "--plant",
+        metavar="pinocchio|mujoco|ideal",
+        help="The physics engine. By default, pinocchio.",
+    ),
 ]
 Planner = Annotated[
     str | None,
@@ -45,8 +49,8 @@ Realistic = Annotated[
     bool,
     Option(
         "--realistic",
-        help="A robot as it is sold: no foot sensors, motors with a PD loop of their own, gears "
-        "with backlash and flex, and errors in its model and sensors. --set overrides each.",
+        help="Simulate a typical commercial robot: no foot sensors, joint PD motors, gears with "
+        "backlash and flex, and model and sensor errors. --set overrides each.",
     ),
 ]
 Direct = Annotated[
@@ -100,7 +104,7 @@ Json = Annotated[bool, Option("--json", help="Print one JSON object in place of 
 
 
 def make_folder(folder: Path) -> None:
-    """Make the folder of --out, or say why not."""
+    """Create the folder of --out, or raise InputError with the cause."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:

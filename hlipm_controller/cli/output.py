@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator, Mapping
 from pathlib import PurePath
 from typing import Any
 
-_QUIET_PERIOD = 10.0  # [s] between progress lines in a log
+_QUIET_PERIOD = 10.0  # Time between progress lines in a log [s].
 
 
 def to_json(result: Mapping[str, object], indent: int | None = None) -> str:

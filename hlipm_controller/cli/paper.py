@@ -10,7 +10,7 @@ from hlipm_controller.cli.output import brief, note, print_result, progress
 
 
 def command(
-    out: Annotated[Path, Option(metavar="DIR", help="For the figures and index.html.")],
+    out: Annotated[Path, Option(metavar="DIR", help="Folder for the figures and index.html.")],
     as_json: options.Json = False,
 ) -> None:
     """Reproduce the figures of arXiv 2405.02184, and put its numbers beside ours."""

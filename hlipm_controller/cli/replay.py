@@ -1,4 +1,4 @@
-"""`hlipm replay`: the recorded measurements through the controller again."""
+"""`hlipm replay`: feed recorded measurements through the controller again."""
 
 from pathlib import Path
 from typing import Annotated
@@ -20,9 +20,9 @@ def command(
     as_json: options.Json = False,
     topics: options.Topics = None,
 ) -> None:
-    """Compare the torques in a bag with what the controller makes of the same measurements.
+    """Compare the torques in a bag with those recomputed from its measurements.
 
-    With --set, see where other settings would have decided otherwise. Exit 1 if they differ.
+    With --set, see where other settings change the commands. The exit code is 1 if they differ.
     """
     from hlipm_controller.bags.replay import replay
     from hlipm_controller.bags.run import load_run
@@ -56,7 +56,9 @@ def command(
         lines.append(form.format(**largest))
     if (first := result["first_difference_s"]) is not None:
         field = result["first_difference_field"]
-        where = f"the {field} of " * (field != "effort") + result["first_difference_joint"]
+        where = result["first_difference_joint"]
+        if field != "effort":
+            where = f"the {field} of {where}"
         lines.append(f"first at {first:.3f} s, in {where}")
     if step := result["first_other_step"]:
         form = "in {residual_time_s:.3f} s to x = {landing_x_m:.3f} m"

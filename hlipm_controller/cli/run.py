@@ -14,7 +14,7 @@ from hlipm_controller.options import settings_from_options
 from hlipm_controller.ros.bringup import graph
 from hlipm_controller.ros.bringup.supervisor import check_sensors, control
 
-_CHECK_TIME = 9.0  # [s] that --check waits for a robot, with its own start
+_CHECK_TIME = 9.0  # How long --check waits for a robot, including its own start-up [s].
 
 
 def command(
@@ -27,24 +27,25 @@ def command(
         str | None, Option(metavar="NAME", help="The network interface that leads to that robot.")
     ] = None,
     supported: Annotated[
-        bool, Option("--supported", help="It hangs on a gantry: take it over without asking.")
+        bool, Option("--supported", help="The robot is suspended, so take it over without asking.")
     ] = False,
     assignments: options.Assignments = None,
     remap: Annotated[
         list[str] | None, Option(metavar="FROM:=TO", help="Rename a topic. Repeatable.")
     ] = None,
-    namespace: Annotated[str, Option(help="Of the nodes and their topics.")] = "",
+    namespace: Annotated[str, Option(help="Namespace of the nodes and their topics.")] = "",
     use_sim_time: Annotated[
-        bool, Option("--use-sim-time", help="Judge silence by /clock, for another simulator.")
+        bool,
+        Option("--use-sim-time", help="Measure timeouts on /clock, for an external simulator."),
     ] = False,
     playback: Annotated[
-        bool, Option("--playback", help="Follow `ros2 bag play`: start at once, restart with it.")
+        bool, Option("--playback", help="Follow `ros2 bag play`, and restart when it does.")
     ] = False,
     out: options.Out = None,
     view: options.View = False,
     as_json: options.Json = False,
     check: Annotated[
-        bool, Option("--check", help="Only judge the sensors, as `start` would. Sends nothing.")
+        bool, Option("--check", help="Only run the preflight checks of `start`. Send no commands.")
     ] = False,
 ) -> None:
     """Start the controller with no simulator. It sends nothing until the service `start`."""
@@ -60,23 +61,26 @@ def command(
         interface=interface,
         supported=supported or None,
     )
-    rules = [*(remap or ()), *[f"__ns:=/{namespace.strip('/')}"] * bool(namespace)]
+    rules = list(remap or ())
+    if namespace:
+        rules.append(f"__ns:=/{namespace.strip('/')}")
     for rule in rules:
         if not re.fullmatch(r"[/~]?\w[\w/]*:=[/~]?[A-Za-z_][\w/]*", rule):
             raise InputError(
                 f'"{rule}" is no valid name. Write --remap joint_states:=/robot/joints'
             )
-    words = [word for rule in rules for word in ("-r", rule)]
-    words += ["-p", "use_sim_time:=true"] * use_sim_time
+    ros_arguments = [word for rule in rules for word in ("-r", rule)]
+    if use_sim_time:
+        ros_arguments += ["-p", "use_sim_time:=true"]
     out = out and out.absolute()
     graph.prepare(settings, out)
     if check:
-        verdict = check_sensors(settings, words, deadline)
+        verdict = check_sensors(settings, ros_arguments, deadline)
         print_result(verdict, as_json, _verdict_text(verdict))
         raise typer.Exit(int(not verdict["ready"]))
     if not playback:
         note("After Ctrl-C the motors no longer hold the robot up: support it first.")
-    fault = control(settings, graph.describe(settings, out, view), words)
+    fault = control(settings, graph.describe(settings, out, view), ros_arguments)
     result = {"outcome": "stopped" if fault else "interrupted", "reason": fault}
     print_result(result, as_json, fault or "Ended.")
     raise typer.Exit(int(bool(fault)))

@@ -1,4 +1,4 @@
-"""`hlipm stand-in`: a simulated Unitree robot, to rehearse `hlipm run --driver unitree` on."""
+"""`hlipm stand-in`: the Unitree emulator, for testing `hlipm run --driver unitree`."""
 
 import contextlib
 import gc
@@ -24,11 +24,11 @@ from hlipm_controller.unitree_emulator.body import CLEARANCE, Body
 from hlipm_controller.unitree_emulator.emulator import WORDS, Emulator
 from hlipm_controller.unitree_emulator.protocol import Port
 
-_LISTENING = 1.0  # [s] for a real robot
+_LISTENING = 1.0  # How long to listen for a real robot on the network [s].
 # The network brings a delay of its own.
 _DEFAULTS = "plant.kind=mujoco", "plant.drivetrain=1", "plant.delay=0", "estimator.contact=torques"
-_UNKNOWN = 6  # the variant of a model that names none
-_ABOVE_THE_NODES = 5  # in priority, as a robot has a computer of its own
+_UNKNOWN = 6  # The `mode_machine` of a model whose name gives none.
+_ABOVE_THE_NODES = 5  # Extra priority, because a real robot has its own computer.
 
 
 def command(
@@ -38,14 +38,14 @@ def command(
     ] = "",
     assignments: options.Assignments = None,
     pace: Annotated[
-        float, Option(min=0.02, max=1, help="Share of real time, for a slow computer.")
+        float, Option(min=0.02, max=1, help="Real-time factor, for a slow computer.")
     ] = 1.0,
     log: Annotated[
-        Path | None, Option(metavar="FILE", help="A new file for the truth, as lines of JSON.")
+        Path | None, Option(metavar="FILE", help="A new file for the ground truth, as JSON lines.")
     ] = None,
     as_json: options.Json = False,
 ) -> None:
-    """Simulate a Unitree robot that speaks the vendor's protocol. Type to work its remote."""
+    """Emulate a Unitree robot on the vendor's protocol. Typed commands operate its remote."""
     settings = settings_from_options(robot=robot, assignments=[*_DEFAULTS, *(assignments or ())])
     driver = settings.driver
     model = Robot(settings)
@@ -64,21 +64,21 @@ def command(
         note(f"The robot hangs on its gantry. Type one of these, and Enter:\n{WORDS}")
         favour_latency(driver.priority and driver.priority + _ABOVE_THE_NODES)
         gc.freeze()
-        session.machine.run(pace, session.report)
+        session.emulator.run(pace, session.report)
     print_result(session.status, as_json, "Ended.")
 
 
 class _Session:
-    """The terminal's side."""
+    """Passes typed commands to the emulator, and prints and logs its status."""
 
-    def __init__(self, machine: Emulator, log: Any) -> None:
-        self.machine = machine
+    def __init__(self, emulator: Emulator, log: Any) -> None:
+        self.emulator = emulator
         self._log = log
         self._keyboard = Keyboard()
         self.status: dict[str, Any] = {}
         self._running = True
-        self._said = ""
-        self._when = 0.0
+        self._last_text = ""
+        self._last_time = 0.0
         for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
             signal.signal(number, lambda *_: setattr(self, "_running", False))
 
@@ -86,16 +86,16 @@ class _Session:
         self.status = status
         for line in self._keyboard.lines():
             try:
-                self.machine.do(line)
+                self.emulator.do(line)
             except ValueError:
                 note(f'"{line}" is none of these:\n{WORDS}')
         if self._log:
             self._log.write(json.dumps(status) + "\n")
-        if status["time"] - self._when >= 1:
+        if status["time"] - self._last_time >= 1:
             place = f"on its feet at x {status['x']:.1f} m, y {status['y']:.1f} m"
             text = f"motors: {status['motors']}; {'on the rope' if status['rope'] else place}"
-            if text != self._said:
+            if text != self._last_text:
                 note(f"{status['time']:5.0f} s  {text}")
-                self._said = text
-                self._when = status["time"]
+                self._last_text = text
+                self._last_time = status["time"]
         return self._running

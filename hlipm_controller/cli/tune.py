@@ -15,7 +15,8 @@ if TYPE_CHECKING:
     from hlipm_controller.settings.schema import Settings
     from hlipm_controller.simulation.experiments.certification import PushCertificate
 
-_DELAY, _PERIOD = 0.002, 0.001  # [s]
+_DELAY = 0.002  # [s]
+_PERIOD = 0.001  # [s]
 
 
 def command(
@@ -23,7 +24,8 @@ def command(
         str | None, Option(metavar="NAME|FILE", help="Certify the push that this robot survives.")
     ] = None,
     speed: Annotated[
-        float | None, Option(help="Of its straight walk [m/s]. By default, half of its top speed.")
+        float | None,
+        Option(help="Speed of the straight walk [m/s]. By default, half the top speed."),
     ] = None,
     plant: options.Plant = None,
     assignments: options.Assignments = None,
@@ -37,7 +39,7 @@ def command(
     ] = None,
     delay: Annotated[
         float | None,
-        Option(help="From measurement to centre of pressure [s]. 0.002, or a robot's plant.delay."),
+        Option(help="Delay from measurement to CoP [s]. By default, 0.002 or plant.delay."),
     ] = None,
     period: Annotated[float | None, Option(help="Control period [s]. By default, 0.001.")] = None,
     max_pole: Annotated[
@@ -63,9 +65,12 @@ def command(
         from hlipm_controller.options import settings_from_options
 
         design = gait | {"--alpha": alpha, "--period": period, "--max-pole": max_pole}
-        for flag in (flag for flag, value in design.items() if value is not None):
-            raise InputError(f"{flag} is for a gait with no robot. Leave it out, or use --set.")
-        given = [*(assignments or ()), *[f"plant.delay={delay}"] * (delay is not None)]
+        for flag, value in design.items():
+            if value is not None:
+                raise InputError(f"{flag} is for a gait with no robot. Leave it out, or use --set.")
+        given = list(assignments or ())
+        if delay is not None:
+            given.append(f"plant.delay={delay}")
         settings = settings_from_options(
             robot=robot or "romeo",
             plant=plant,
@@ -121,7 +126,7 @@ def _push_text(found: "PushCertificate", settings: "Settings") -> list[str]:
             ", ".join(f"{1e3 * low:.0f}..{1e3 * high:.0f}" for low, high in pair) for pair in spans
         ]
     lines = [
-        "It may come at any moment of a straight walk, on the pelvis, spread over 0.1 s.",
+        "The push may come at any moment of a straight walk, on the pelvis, spread over 0.1 s.",
         "It is proved for the pendulum, if the robot's errors keep within these bounds",
         f"(mm or ms; in the pushed step, and later), as measured on {settings.plant.kind}.",
         "",
@@ -151,7 +156,7 @@ def _gain_keys(found: "Certificate", delay: float, period: float) -> dict[str, A
         "L": found.L,
         "P": found.P,
         "certified_area": found.area,
-        "verified": True,  # design_gains raises for a design that is not
+        "verified": True,  # design_gains raises if verification fails
         "proved_area": found.proved_area,
         "H": found.H,
         "U": found.U,

@@ -40,7 +40,8 @@ def command(
         ),
     ] = None,
 ) -> None:
-    """Walk a robot in simulation, and print what really happened."""
+    """Walk a robot in simulation, and print a summary from the ground truth."""
+    pacing = ["run.pace=1"] if view else []
     settings = settings_from_options(
         robot=robot,
         scenario=scenario,
@@ -52,12 +53,14 @@ def command(
         pushes=pushes,
         goal=goal,
         footsteps=footsteps,
-        assignments=[*["run.pace=1"] * view, *(assignments or ())],
+        assignments=[*pacing, *(assignments or ())],
     )
     if not settings.simulated:
         raise InputError("run.hardware and run.playback are for `hlipm run`. Leave them out here.")
     if direct and not (settings.run.duration or settings.run.ends_on_arrival or view):
-        raise InputError("the direct loop hears no cmd_vel, so it needs an end. Give --duration.")
+        raise InputError(
+            "the direct loop receives no cmd_vel, so it needs an end. Give --duration."
+        )
     for module, wanted in (("viser", view), ("mujoco", settings.plant.kind == "mujoco")):
         if wanted and importlib.util.find_spec(module) is None:
             raise ModuleNotFoundError(name=module)
@@ -125,7 +128,7 @@ def _direct(
 
 
 def _report(result: Mapping[str, Any], out: Path) -> None:
-    if result["outcome"] == "interrupted":  # whoever interrupts does not want to wait
+    if result["outcome"] == "interrupted":  # After Ctrl-C, exit without the slow report.
         note(f"For the report: hlipm analyze {out / 'bag'} --out {out}")
         return
     from hlipm_controller.analysis.findings import Findings

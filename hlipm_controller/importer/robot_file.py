@@ -9,7 +9,7 @@ from typing import Any
 from hlipm_controller.errors import InputError
 from hlipm_controller.importer import friction
 from hlipm_controller.importer.morphology import MorphologyDetector
-from hlipm_controller.options import AS_SOLD
+from hlipm_controller.options import REALISTIC_INTERFACES
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.robot.pose import standing_pose
 from hlipm_controller.robot.urdf.model import build_model, find_resource, mjcf_origin, read_urdf
@@ -80,7 +80,7 @@ def import_robot(
 
     # An MJCF file specifies joint friction and sole compliance, and the trial should use them.
     plant: dict[str, Any] = {"plant.kind": "mujoco"} if mjcf_origin(urdf) else {}
-    plant |= (AS_SOLD if realistic else {}) | {"plant.drivetrain": 1.0}
+    plant |= (REALISTIC_INTERFACES if realistic else {}) | {"plant.drivetrain": 1.0}
     gait = find_gait(values | plant, given, urdf, stance, tell)
     if not gait.walked and "plant.drivetrain" not in given:
         tell("Trying again on rigid joints")
