@@ -1,1 +1,1 @@
-"""From a recorded run to its metrics, the causes of a fall, and the report."""
+"""Analysis of a recorded run: its metrics, the causes of a fall, and the report."""

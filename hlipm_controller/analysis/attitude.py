@@ -1,4 +1,4 @@
-"""Which way is up, by a bag's IMU, with or without its own orientation."""
+"""Estimate the vertical from a bag's IMU, with or without the IMU's own orientation."""
 
 import functools
 import itertools
@@ -12,21 +12,23 @@ from hlipm_controller.bags.run import Run
 from hlipm_controller.bags.time_series import Track
 from hlipm_controller.signals import LEFT, RIGHT, Array
 
-_PERIOD, _MOST_SAMPLES = 0.02, 200_000  # [s]
-_MEMORY = 2.0  # [s] over which a walker's accelerations cancel, and leave gravity
-_ASKEW, _CONTRARY = 0.1, 0.3  # [rad] between two opinions of the vertical
-_STEADY = 0.02  # of g
-_LIFTED = 0.005  # [m]
+_PERIOD = 0.02  # [s]
+_MOST_SAMPLES = 200_000
+_MEMORY = 2.0  # Time constant over which a walker's accelerations average to gravity [s].
+_SMALL_ERROR = 0.1  # Two estimates of the vertical agree within this angle [rad].
+_LARGE_ERROR = 0.3  # They contradict each other beyond this angle [rad].
+_STEADY = 0.02  # Largest standard deviation of the specific force at rest, as a fraction of g.
+_LIFTED = 0.005  # A foot this far above the other is in the air [m].
 
 
 @dataclass(frozen=True)
 class Attitude:
-    """One row a sample.
+    """The estimated vertical over time, with one row per sample.
 
     Attributes:
         frame: The frame of the model that carries the IMU.
         up: The vertical in that frame, as unit vectors.
-        orientation: The IMU's own quaternions of that frame, if they can be believed.
+        orientation: The IMU's own quaternions of that frame, if they are plausible.
     """
 
     frame: int
@@ -35,30 +37,34 @@ class Attitude:
     orientation: Array | None
 
     def rows(self, times: Array) -> Array:
-        """The last sample at or before each time, or the first."""
+        """Return the index of the last sample at or before each time, or of the first sample."""
         return np.maximum(np.searchsorted(self.time, times + 1e-9) - 1, 0)
 
 
 @functools.lru_cache(maxsize=2)
 def attitude(run: Run) -> Attitude | None:
-    """None if the bag has no IMU that tells."""
+    """Return the estimated vertical, or None if the bag has no usable IMU data."""
     if not (imu := run.imu):
         return None
     model = run.robot.model
     link = imu.frame.rpartition("/")[2]
     known = model.existFrame(link, pin.FrameType.BODY)
     frame = model.getFrameId(link, pin.FrameType.BODY) if known else run.robot.imu
-    own = _own(imu, frame)
+    reported = _reported(imu, frame)
     filtered = _filtered(imu, frame)
     # Some drivers give the orientation in a world whose z points down.
-    if own and filtered and np.median(angle(own.up[own.rows(filtered.time)], filtered.up)) > 1:
-        own = None
-    found = own or filtered
+    if (
+        reported
+        and filtered
+        and np.median(angle(reported.up[reported.rows(filtered.time)], filtered.up)) > 1
+    ):
+        reported = None
+    found = reported or filtered
     return _as_mounted(run, found) if found and run.joints else found
 
 
 def angle(a: Array, b: Array) -> Array:
-    """Between unit vectors, row by row [rad]."""
+    """Return the angle between unit vectors, row by row [rad]."""
     return np.asarray(np.arccos(np.sum(a * b, axis=-1).clip(-1, 1)))
 
 
@@ -66,8 +72,8 @@ def _unit(vectors: Array) -> Array:
     return np.asarray(vectors / np.linalg.norm(vectors, axis=-1, keepdims=True).clip(1e-12))
 
 
-def _own(imu: Track, frame: int) -> Attitude | None:
-    """A driver with no orientation should say so, but many leave it at zero or at the identity."""
+def _reported(imu: Track, frame: int) -> Attitude | None:
+    """Return the IMU's own orientation, unless its driver left that at zero or constant."""
     valid = np.abs(np.linalg.norm(imu["orientation"], axis=1) - 1) < 0.05
     valid &= imu["orientation_covariance"][:, 0] >= 0
     turns = imu["orientation"][valid]
@@ -78,7 +84,7 @@ def _own(imu: Track, frame: int) -> Attitude | None:
 
 
 def _filtered(imu: Track, frame: int) -> Attitude | None:
-    """The specific force f, averaged in axes that the gyro holds still.
+    """Return the specific force f, low-pass filtered in axes that the gyro stabilises.
 
     d(up)/dt = -gyro x up + (f - up) / memory
     """
@@ -105,7 +111,7 @@ def _filtered(imu: Track, frame: int) -> Attitude | None:
 
 
 def _first_up(turns: Array, forces: Array) -> Array:
-    """The force at the start if the robot is at rest then, or else its mean over these turns."""
+    """Return the initial specific force if the robot is at rest, or else its mean over `turns`."""
     in_first_axes = np.array(
         [turn @ f for turn, f in zip(itertools.accumulate(turns, np.matmul), forces, strict=False)]
     )
@@ -133,16 +139,16 @@ def _as_mounted(run: Run, found: Attitude) -> Attitude | None:
     up = found.up[found.rows(times)]
     early = slice(len(times) // 2)
     error = angle(up, normals)
-    if error[:10].min() < _ASKEW or np.quantile(error, 0.1) < _ASKEW:
+    if error[:10].min() < _SMALL_ERROR or np.quantile(error, 0.1) < _SMALL_ERROR:
         return found
     seen, level = (_unit(np.median(vectors[early], axis=0)) for vectors in (up, normals))
     mount = pin.Quaternion.FromTwoVectors(seen, level).matrix()
-    steady = np.quantile(angle(up @ mount.T, normals)[early], 0.9) < _ASKEW
+    steady = np.quantile(angle(up @ mount.T, normals)[early], 0.9) < _SMALL_ERROR
     if steady and min(lifts.max(), -lifts.min()) > _LIFTED:
         run.notes.append(
             f"{run.imu.topic} leans by {angle(seen, level):.2f} rad while the robot walks on level "
             "soles, so it is taken to be mounted that way. Check robot.imu"
         )
         return Attitude(found.frame, found.time, found.up @ mount.T, None)
-    # Either it lay there from the start, or the IMU's axes are not the robot file's.
-    return None if min(error[:10].min(), np.median(error)) > _CONTRARY else found
+    # Either the robot lay down from the start, or the IMU's axes differ from the robot file's.
+    return None if min(error[:10].min(), np.median(error)) > _LARGE_ERROR else found

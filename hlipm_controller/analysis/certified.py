@@ -1,4 +1,4 @@
-"""When a run left the set of the certified push, or broke a bound that the set assumes."""
+"""Find when a run left the certified set, or broke an error bound that the set assumes."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -15,13 +15,13 @@ from hlipm_controller.certify.periodic_orbit import PUSH_TIME, AxisOrbit
 from hlipm_controller.signals import Array, Support, WalkState
 from hlipm_controller.wire.records import RecordCodec
 
-_STEADY = 0.15  # share by which a steady step's velocity may be trimmed
+_STEADY = 0.15  # Largest trim of a steady step's velocity, as a fraction of the command.
 _CODEC = RecordCodec(WalkState)
 
 
 @dataclass(frozen=True)
 class Breach:
-    """Attributes: kind: `set` or `bound`."""
+    """A violation of the certificate. `kind` is `set` or `bound`."""
 
     time_s: float
     kind: str
@@ -29,13 +29,13 @@ class Breach:
 
 
 @dataclass(frozen=True)
-class Standing:
-    """How a run stood to its certificate.
+class CertificateCheck:
+    """The result of checking a run against its certificate.
 
     Attributes:
-        least_margin_m: Forward and sideways.
-        judged_steps: How many were held against the bounds: the steady straight ones at the
-            run's usual speed, but for those with a push of `run.pushes`.
+        least_margin_m: The smallest forward and sideways margins.
+        judged_steps: Number of steps checked against the bounds. These are the steady, straight
+            steps at the run's usual speed, except those with a push from `run.pushes`.
     """
 
     least_margin_m: list[float]
@@ -44,14 +44,14 @@ class Standing:
 
 
 def margins(run: Run) -> Array | None:
-    """Those of each step plan [m], if any has one."""
+    """Return the margins of each step plan [m], or None if no plan has any."""
     found = run.steps.columns.get("margin") if run.steps else None
     usable = found is not None and found.shape[1:] == (2,) and np.isfinite(found).all(1).any()
     return found if usable else None
 
 
-def standing(run: Run) -> Standing | None:
-    """None if the run published no margins."""
+def check_certificate(run: Run) -> CertificateCheck | None:
+    """Check a run against its certificate. Return None if it published no margins."""
     plans = run.steps
     published = margins(run)
     if plans is None or published is None:
@@ -76,11 +76,11 @@ def standing(run: Run) -> Standing | None:
             text += f", where {1e3 * low:g} to {1e3 * high:g} is assumed"
             breaches.append(Breach(time, "bound", text))
     breaches.sort(key=lambda one: one.time_s)
-    return Standing(np.nanmin(published, 0).tolist(), len(steps), breaches)
+    return CertificateCheck(np.nanmin(published, 0).tolist(), len(steps), breaches)
 
 
 def _judged(run: Run, plans: Track, firsts: Array) -> Iterator[tuple[float, dict[str, float]]]:
-    """The end of each step that can be judged [s], and its errors that break the bounds."""
+    """Yield the end time of each checkable step [s], and its errors that exceed the bounds."""
     settings = run.settings
     states = run.states
     speeds = np.minimum(plans["request"][:, 0], settings.limits.forward_speed)
@@ -107,7 +107,7 @@ def _judged(run: Run, plans: Track, firsts: Array) -> Iterator[tuple[float, dict
 
 
 def _state(states: Track, row: int) -> WalkState:
-    """The first state of a step, on the controller's own clock."""
+    """Return the first state of a step, on the controller's own clock."""
     values: list[float] = []
     fields = {}
     for name, column in states.columns.items():

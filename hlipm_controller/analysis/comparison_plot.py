@@ -12,7 +12,7 @@ _COLOUR = "#1f5fa8"
 
 
 def plot_comparison(results: Sequence[Result], path: Path) -> None:
-    """Bars are means, and dots are single walks."""
+    """Write the plot, with a bar for each mean and a dot for each walk."""
     summaries = summarise(results)
     figure = Figure((11, 1.2 + 0.45 * len(summaries)), layout="constrained")
     survival, *panels = figure.subplots(1, 1 + len(METRICS), sharey=True)

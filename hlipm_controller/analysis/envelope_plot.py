@@ -19,7 +19,7 @@ def plot_envelope(
     path: Path,
     certified: Mapping[str, float],
 ) -> None:
-    """`worst` gives each planner's impulse by direction [N s], and `certified` that by side."""
+    """Write the plot of each planner's impulse by direction and of the certified one [N s]."""
     figure = Figure((6.6, 6.4), layout="constrained")
     axes = figure.add_subplot(projection="polar", theta_offset=np.pi / 2)
     angles = np.linspace(0, 2 * np.pi, 361)
@@ -31,7 +31,7 @@ def plot_envelope(
         colour = _COLOURS.get(planner, "#7b3294")
         axes.plot(*line, "o-", color=colour, label=planner, markersize=4)
         axes.fill(*line, color=colour, alpha=0.1)
-    if any(certified.values()):  # only along the axes, so a cross and not an area
+    if any(certified.values()):  # The certificate covers only the axes, so it is drawn as a cross.
         sizes = [certified[side] for side in ("forward", "sideways", "backward", "sideways")]
         axes.vlines(
             np.arange(4) * np.pi / 2, 0, sizes, "black", linewidth=4, label="certified", zorder=3

@@ -17,12 +17,12 @@ _STEP_COLUMNS = "foot,time_s,x_m,y_m,planned_time_s,planned_x_m,planned_y_m,law"
 
 
 def text_cell(text: str) -> str:
-    """Text that a spreadsheet will not run as a formula."""
+    """Return the text, escaped so that a spreadsheet will not run it as a formula."""
     return f"'{text}" if text.lstrip()[:1] in ("=", "+", "-", "@") or text[:1] in "\t\r" else text
 
 
 def write_steps(found: Findings, path: Path) -> None:
-    """One row a step."""
+    """Write one row per step."""
     with path.open("w", newline="", encoding="utf-8") as stream:
         writer = csv.writer(stream)
         writer.writerow(_STEP_COLUMNS.split(","))
@@ -37,7 +37,7 @@ def write_steps(found: Findings, path: Path) -> None:
 
 
 def write_signals(found: Findings, path: Path) -> None:
-    """One row a joint state. Slower signals repeat their last value."""
+    """Write one row per joint state. Slower signals repeat their last value."""
     times = found.run.joints.time if found.run.joints else found.motion.time
     torques = given_torques(found.run)
     with path.open("w", newline="", encoding="utf-8") as stream:
@@ -59,7 +59,8 @@ def _signals(found: Findings, torques: Track | None, times: Array) -> dict[str, 
 
     rows = np.maximum(np.searchsorted(moved.time, times + 1e-9) - 1, 0)
     add("com_{}_m", "xyz", moved.com[rows])
-    columns["tilt_rad"], columns["yaw_rad"] = moved.tilt[rows], moved.yaw[rows]
+    columns["tilt_rad"] = moved.tilt[rows]
+    columns["yaw_rad"] = moved.yaw[rows]
     if states := run.states:
         for name, axes in (("com_reference", "xyz"), ("planned_cop", "xy"), ("measured_cop", "xy")):
             add(name + "_{}_m", axes, states[name][states.index(times)])

@@ -1,4 +1,4 @@
-"""Where the feet were meant to land, on a route."""
+"""The planned footholds of a walk to a goal or on given footsteps."""
 
 import numpy as np
 
@@ -8,13 +8,13 @@ from hlipm_controller.signals import LEFT, RIGHT, Array
 
 
 def planned_soles(run: Run) -> Array:
-    """Rows of x, y, z and yaw in odom: the given footsteps, and any other that was aimed at."""
+    """Return the given and the planned footsteps, as rows of x, y, z and yaw in odom."""
     soles = [step.pose for step in given_footsteps(run.settings)] if run.own_settings else []
     if (plans := run.steps) and "foothold" in plans.columns:  # older bags have none
         rows = np.flatnonzero(plans["placed"] == 1)
         rows = rows[np.unique(plans["step"][rows], return_index=True)[1]]
-        for stance, tread in zip(plans["stance"][rows], plans["foothold"][rows], strict=True):
+        for stance, foothold in zip(plans["stance"][rows], plans["foothold"][rows], strict=True):
             soles.append(
-                sole_of(run.settings, Footstep(RIGHT if stance == LEFT else LEFT, *tread)).pose
+                sole_of(run.settings, Footstep(RIGHT if stance == LEFT else LEFT, *foothold)).pose
             )
     return np.unique(np.reshape(soles, (-1, 4)).round(6), axis=0)

@@ -1,4 +1,4 @@
-"""The floor's wrenches and the motors' torques, where the bag holds only what they follow from."""
+"""Reconstruct the foot wrenches and the motor torques of a bag that does not record them."""
 
 import itertools
 from dataclasses import replace
@@ -13,11 +13,12 @@ from hlipm_controller.estimation.momentum_observer import MomentumObserver
 from hlipm_controller.signals import Array
 from hlipm_controller.wire.impedance import gain_names
 
-_PERIOD, _MOST_SAMPLES = 0.01, 20_000  # [s], and for a long run
+_PERIOD = 0.01  # [s]
+_MOST_SAMPLES = 20_000  # A long run is sampled more coarsely.
 
 
 def interval_means(track: Track, values: Array, edges: Array) -> Array:
-    """The mean of the samples in each interval; NaN for one with none, or with a NaN."""
+    """Return the mean of the samples in each interval, or NaN if it is empty or holds a NaN."""
     known = np.isfinite(values)
     ends = np.searchsorted(track.time, edges + 1e-9).clip(0, len(values))
     sums, counts = (
@@ -29,14 +30,14 @@ def interval_means(track: Track, values: Array, edges: Array) -> Array:
 
 
 def mean_efforts(run: Run, track: Track, edges: Array) -> Array:
-    """The same for a track's efforts, in the robot's order."""
+    """Return the mean of a track's efforts in each interval, in the robot's joint order."""
     rows = slice(int(track.index(edges[0])), int(track.index(edges[-1])) + 1)
     near = replace(track, time=track.time[rows])
     return interval_means(near, run.joint_values(track, "effort", rows), edges)
 
 
 def asked_torques(run: Run) -> Track | None:
-    """Of the motors: the commands' efforts, with what their own loops add by the gains."""
+    """Return the commanded torques: the efforts plus the terms of the motors' PD loops."""
     joints = run.joints
     gains = run.gains
     names = run.robot.joint_names
@@ -51,7 +52,7 @@ def asked_torques(run: Run) -> Track | None:
 
 
 def given_torques(run: Run) -> Track | None:
-    """The nearest to what the motors gave. Efforts that the controller did not trust come last."""
+    """Return the best estimate of the applied torques. Untrusted measured efforts come last."""
     measured = run.joints if run.joints and "effort" in run.joints.columns else None
     trusted = run.settings.estimator.contact == "torques"
     return (measured if trusted else None) or asked_torques(run) or measured
@@ -64,7 +65,10 @@ def feels_by_torques(run: Run) -> bool:
 
 
 def wrenches_by_torques(run: Run, edges: Array, q: Array) -> dict[int, Array]:
-    """In `Robot.wrench_frames`, for each interval. `q` holds the configurations at the edges."""
+    """Estimate the foot wrenches of each interval, in `Robot.wrench_frames`.
+
+    `q` holds the configurations at the edges of the intervals.
+    """
     assert run.joints
     robot = run.robot
     model = run.robot.model
@@ -86,7 +90,7 @@ def wrenches_by_torques(run: Run, edges: Array, q: Array) -> dict[int, Array]:
 
 
 def foot_wrenches(run: Run) -> dict[int, Track]:
-    """Over the whole run: the measured ones, or else those that the joint torques give."""
+    """Return the foot wrenches of the whole run, measured or estimated from joint torques."""
     start, end = run.span
     if not run.joints or not feels_by_torques(run) or end - start < 2 * _PERIOD:
         return run.wrenches

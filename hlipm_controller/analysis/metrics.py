@@ -17,11 +17,13 @@ from hlipm_controller.simulation.summary import verdict
 from hlipm_controller.wire.cdr import MalformedMessage, stamp
 from hlipm_controller.wire.trajectories import decode_foot_plan
 
-_LIFTED, _DOWN = 0.008, 0.002  # [m] of one foot above the other, for a bag with no truth
+# Without ground truth, steps are detected from the height of one foot above the other.
+_LIFTED = 0.008  # [m]
+_DOWN = 0.002  # [m]
 
 
 def torques(run: Run) -> tuple[Array, Array] | None:
-    """Times and torques over their limits."""
+    """Return the times, and the torques as fractions of their limits."""
     track = given_torques(run)
     if not track or "effort" not in track.columns or not np.isfinite(track["effort"]).any():
         return None
@@ -31,7 +33,7 @@ def torques(run: Run) -> tuple[Array, Array] | None:
 
 
 def summarise(run: Run, moved: Motion, ending: Ending) -> dict[str, Any]:
-    """The keys of `hlipm walk`. A value that the bag cannot give is None."""
+    """Return the summary of `hlipm walk`. A value that the bag cannot give is None."""
     fault = run.fault
     if not fault and run.states and run.states["fault"].any():
         fault = Fault(int(run.states["fault"][run.states["fault"] > 0][0])).name.lower()
@@ -51,9 +53,9 @@ def summarise(run: Run, moved: Motion, ending: Ending) -> dict[str, Any]:
     outcome, reason = verdict("" if ending.fall_s is None else "the robot fell", fault, unfinished)
     if outcome == "interrupted":
         reason = "the bag ends before the run did"
-    elif outcome == "completed" and ending.doubt:
+    elif outcome == "completed" and ending.unknown_reason:
         outcome = "unknown"
-        reason = ending.doubt
+        reason = ending.unknown_reason
     timing = run.states["tick_us"][-1].tolist() if run.states else None
     summary = {
         "outcome": outcome,
@@ -91,12 +93,13 @@ def _landings(moved: Motion) -> list[tuple[int, int]]:
 
 
 def planned_steps(run: Run) -> list[dict[str, Any]]:
-    """Each step as first planned and as the controller saw it end, in the odometry frame."""
+    """Return each step as first planned and as it ended, in the odometry frame."""
     states = run.states
     plans = run.steps
     if not states or not plans:
         return []
-    lead = run.settings.gait.double_support / 2 * run.settings.planner.switches_on_contact
+    gait = run.settings.gait
+    lead = gait.double_support / 2 if run.settings.planner.switches_on_contact else 0.0
     foot_plans = {}
     for raw in run.foot_plans:
         with contextlib.suppress(MalformedMessage):
@@ -129,7 +132,7 @@ def planned_steps(run: Run) -> list[dict[str, Any]]:
 
 
 def topic_health(run: Run) -> list[dict[str, Any]]:
-    """Count, rate and longest gap of every topic, by the time of recording."""
+    """Return the count, rate and longest gap of every topic, by the time of recording."""
     rows = []
     for name, (kind, times) in sorted(run.contents.topics.items()):
         gaps = np.diff(np.sort(np.frombuffer(times, np.int64))) / 1e9

@@ -1,4 +1,4 @@
-"""How the robot moved, from the best that a bag has: the truth, odometry, or just its legs."""
+"""Reconstruct the robot's motion from a bag's ground truth, odometry or leg kinematics."""
 
 from dataclasses import dataclass, replace
 
@@ -13,16 +13,16 @@ from hlipm_controller.signals import LEFT, RIGHT, Array
 _PERIOD = 0.01  # [s]
 _MOST_SAMPLES = 40_000
 _UP = np.array([0.0, 0.0, 1.0])
-_AGREED = 0.1  # [rad] within which a level sole gives the tilt better than an IMU
+_AGREED = 0.1  # Within this angle, a level sole gives the tilt better than the IMU does [rad].
 
 
 @dataclass(frozen=True)
 class Motion:
-    """One row a sample.
+    """The robot's motion, with one row per sample.
 
     Attributes:
         feet: x, y, z and yaw of each side's sole.
-        yaw: Of the pelvis, unwrapped [rad].
+        yaw: The unwrapped yaw of the pelvis [rad].
         source: Where the pose of the base came from, in words.
     """
 
@@ -35,10 +35,11 @@ class Motion:
 
 
 def configurations(run: Run, times: Array) -> Array:
-    """q at each of these rising times. With no odometry, the lower foot is taken to stand still."""
+    """Return q at each of these increasing times. Without odometry, the lower foot is fixed."""
     robot = run.robot
     q = np.zeros((len(times), robot.model.nq))
-    q[:, 6], q[:, 7:] = 1.0, robot.posture
+    q[:, 6] = 1.0
+    q[:, 7:] = robot.posture
     if run.joints:
         measured = run.joint_values(run.joints, "position", run.joints.index(times))
         q[:, 7:] = np.where(np.abs(measured) < 1e3, measured, robot.posture)
@@ -46,14 +47,14 @@ def configurations(run: Run, times: Array) -> Array:
         q[:, :7] = odometry["pose"][odometry.index(times)]
         q[:, 3:7] /= np.linalg.norm(q[:, 3:7], axis=1, keepdims=True)
     else:
-        _walk_on_legs(run, times, q)
+        _leg_odometry(run, times, q)
     if not run.truth and (seen := attitude(run)):
-        _lean(run, seen, times, q)
+        _apply_imu_tilt(run, seen, times, q)
     return q
 
 
 def _odometry(run: Run) -> Track | None:
-    """The valid poses of the best odometry."""
+    """Return the valid poses of the best odometry."""
     if not (track := run.true_odom or run.odom):
         return None
     valid = np.isfinite(track["pose"]).all(axis=1) & track["pose"][:, 3:].any(axis=1)
@@ -61,13 +62,13 @@ def _odometry(run: Run) -> Track | None:
 
 
 def tilting_odometry(run: Run) -> Track | None:
-    """The odometry, unless it keeps to the plane, as a navigation stack's does."""
+    """Return the odometry, unless it is planar, as a navigation stack's is."""
     track = _odometry(run)
     return track if track and np.abs(track["pose"][:, 3:5]).max() > 1e-9 else None
 
 
-def _lean(run: Run, seen: Attitude, times: Array, q: Array) -> None:
-    """Where the IMU disagrees, the robot is tipping: turn it about its lower foot."""
+def _apply_imu_tilt(run: Run, seen: Attitude, times: Array, q: Array) -> None:
+    """Rotate the robot about its lower foot wherever the IMU shows that it is tipping."""
     robot = run.robot
     data = run.robot.model.createData()
     covered = (seen.time[0] <= times) & (times < seen.time[-1] + 0.25)
@@ -76,14 +77,14 @@ def _lean(run: Run, seen: Attitude, times: Array, q: Array) -> None:
     ):
         pin.framesForwardKinematics(robot.model, data, q[k])
         up = data.oMf[seen.frame].rotation @ up_in_imu
-        if (share := min(float(angle(up, _UP)) / _AGREED - 1, 1.0)) > 0:
-            turn = pin.exp3(share * pin.log3(pin.Quaternion.FromTwoVectors(up, _UP).matrix()))
+        if (fraction := min(float(angle(up, _UP)) / _AGREED - 1, 1.0)) > 0:
+            turn = pin.exp3(fraction * pin.log3(pin.Quaternion.FromTwoVectors(up, _UP).matrix()))
             pivot = min((data.oMf[sole].translation for sole in robot.soles.values()), key=up.dot)
             tipping = pin.SE3(turn, pivot - turn @ pivot)
             q[k, :7] = pin.SE3ToXYZQUAT(tipping * pin.XYZQUATToSE3(q[k, :7]))
 
 
-def _walk_on_legs(run: Run, times: Array, q: Array) -> None:
+def _leg_odometry(run: Run, times: Array, q: Array) -> None:
     robot = run.robot
     data = run.robot.model.createData()
     seen = attitude(run)
@@ -109,7 +110,7 @@ def _walk_on_legs(run: Run, times: Array, q: Array) -> None:
 
 
 def motion(run: Run) -> Motion:
-    """The CoM, the feet and the torso."""
+    """Return the motion of the CoM, the feet and the torso."""
     if truth := run.truth:
         feet = {LEFT: truth["left_foot"], RIGHT: truth["right_foot"]}
         return Motion(truth.time, truth["com"], feet, truth["yaw"], truth["tilt"], "ground truth")
@@ -123,9 +124,9 @@ def motion(run: Run) -> Motion:
         for at, side in ((3, LEFT), (7, RIGHT)):
             sole = pin.updateFramePlacement(robot.model, data, robot.soles[side]).homogeneous
             row[at : at + 4] = *sole[:3, 3], np.arctan2(sole[1, 0], sole[0, 0])
-        ahead = data.oMi[1].rotation @ robot.upright[0]
+        forward = data.oMi[1].rotation @ robot.upright[0]
         up = pin.updateFramePlacement(robot.model, data, robot.torso).rotation[2, 2]
-        row[11:] = np.arctan2(ahead[1], ahead[0]), up
+        row[11:] = np.arctan2(forward[1], forward[0]), up
     source = "odometry" if _odometry(run) else "the legs"
     source += " and the IMU" if attitude(run) else ""
     feet = {LEFT: rows[:, 3:7], RIGHT: rows[:, 7:11]}

@@ -9,7 +9,7 @@ _SAME_TICK = 1e-4  # [s]
 _JUMP = 0.5  # [s]
 
 
-def mend_stamps(tracks: list[Track], notes: list[str]) -> None:
+def repair_stamps(tracks: list[Track], notes: list[str]) -> None:
     """Replace missing stamps by the recording time, remove clock jumps, and sort the samples."""
     stamped = [np.isfinite(track.time) & (track.time != 0) for track in tracks]
     leads = [(t.time - t.recorded)[rows] for t, rows in zip(tracks, stamped, strict=True)]

@@ -8,7 +8,8 @@ from hlipm_controller.signals import LEFT, RIGHT, Array
 
 # A driver's joints count as unknown after a gap longer than both this time [s] and this many
 # periods.
-_SILENT, _SILENT_PERIODS = 0.012, 5
+_SILENT = 0.012
+_SILENT_PERIODS = 5
 
 
 def pacemaker(parts: list[Track], robot: Robot) -> Track:

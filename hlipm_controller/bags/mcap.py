@@ -19,10 +19,16 @@ from backports import zstd
 from hlipm_controller.bags.damage import Losses, Message
 
 MAGIC = b"\x89MCAP0\r\n"
-_RECORD, _MESSAGE_HEAD = struct.Struct("<BQ"), struct.Struct("<H4xQ8x")
+_RECORD = struct.Struct("<BQ")
+_MESSAGE_HEAD = struct.Struct("<H4xQ8x")
 # The fields are the unpacked size, the CRC and the length of the compression's name.
 _CHUNK_HEAD = struct.Struct("<16xQII")
-_FOOTER, _SCHEMA, _CHANNEL, _MESSAGE, _CHUNK, _DATA_END = 2, 3, 4, 5, 6, 15
+_FOOTER = 2
+_SCHEMA = 3
+_CHANNEL = 4
+_MESSAGE = 5
+_CHUNK = 6
+_DATA_END = 15
 _LONGEST = 1 << 30  # Largest record, compressed or not [bytes].
 _UNPACKERS: dict[bytes, Any] = {
     b"zstd": zstd.ZstdDecompressor,

@@ -51,24 +51,24 @@ class BagWriter:
         self._types = get_typestore(Stores.ROS2_JAZZY)
         self._namespace = namespace.rstrip("/")
         self._connections: dict[layout.Topic, interfaces.Connection] = {}
-        self._companions: DerivedTopics | None = None
+        self._derived: DerivedTopics | None = None
 
     def describe(self, robot: "Robot", settings: Settings) -> None:
         """From now on, add the frames of this robot, and the topics for plots."""
-        self._companions = DerivedTopics(robot, settings)
+        self._derived = DerivedTopics(robot, settings)
 
     def write(self, topic: layout.Topic, time: float, raw: bytes) -> None:
         """Add a message at this time [s]."""
         self._add(topic, time, raw)
-        if self._companions is not None:
+        if self._derived is not None:
             # The message is in the bag, and the analysis reports it.
             with suppress(MalformedMessage):
-                for entry in self._companions.follow(topic, time, raw):
+                for entry in self._derived.follow(topic, time, raw):
                     self._add(*entry)
 
     def close(self) -> None:
         """Write the index and metadata.yaml."""
-        for entry in self._companions.finish() if self._companions else ():
+        for entry in self._derived.finish() if self._derived else ():
             self._add(*entry)
         self._writer.close()
 
@@ -101,7 +101,7 @@ class BagRecorder:
         self._truths = RecordCodec(Truth)
         self._base_topic = layout.BASE_TOPICS.get(settings.estimator.source)
         self._sensor_topics = layout.NEEDED_SENSORS[settings.estimator.contact]
-        self._impedance = ImpedanceEncoder(robot.joint_names, settings.rehearsal)
+        self._impedance = ImpedanceEncoder(robot.joint_names, settings.dry_run)
         self._time = 0.0
         self._reason = ""
         urdf = with_mesh_urls(robot.urdf, settings)
@@ -132,8 +132,10 @@ class BagRecorder:
             out.append((layout.FORWARD_PLAN, axis(plans.forward, trajectories.FORWARD)))
             out.append((layout.LATERAL_PLAN, axis(plans.lateral, trajectories.LATERAL)))
             out.append((layout.FOOT_PLAN, trajectories.encode_foot_plan(plans.foot)))
-            out += [(layout.ERRANDS, encode_request(time, one)) for one in frame.walker.requests]
-            out += [(layout.NEWS, encode_feedback(one)) for one in frame.walker.feedback]
+            out += [
+                (layout.ROUTE_REQUEST, encode_request(time, one)) for one in frame.walker.requests
+            ]
+            out += [(layout.ROUTE_STATUS, encode_feedback(one)) for one in frame.walker.feedback]
         if (truth := frame.truth) is not None:
             out.append((layout.TRUTH, self._truths.encode(truth)))
             out.append((layout.CLOCK, messages.encode_clock(time)))

@@ -17,7 +17,8 @@ from hlipm_controller.wire.impedance import gain_names
 
 TOLERANCE = 1e-6  # Largest difference that counts as equal, in SI units.
 # A step counts as different beyond this time [s] or this distance [m].
-_OTHER_TIME, _OTHER_PLACE = 0.01, 0.005
+_OTHER_TIME = 0.01
+_OTHER_PLACE = 0.005
 # Stamps within this fraction of a period belong to one tick, as drivers read the clock at different
 # times.
 _SAME_TICK = 0.45
@@ -41,7 +42,7 @@ def replay(run: Run, settings: Settings, show: Callable[[float], None]) -> dict[
     if states:
         orders = dict(zip(states.time.tolist(), states["order"].astype(int).tolist(), strict=True))
     step = None
-    requests = run.errands()[::-1]
+    requests = run.navigation_requests()[::-1]
     for time, sensors in _ticks(run, settings):
         if order := orders.get(time):
             walker.controller.order(Order(order))

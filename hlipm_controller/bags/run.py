@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from hlipm_controller.bags.clocks import align, mend_stamps
+from hlipm_controller.bags.clocks import align, repair_stamps
 from hlipm_controller.bags.damage import CUT_SHORT
 from hlipm_controller.bags.joints import add_velocities, merge, pacemaker
 from hlipm_controller.bags.storage import read_messages
@@ -23,7 +23,7 @@ from hlipm_controller.settings.schema import Settings
 from hlipm_controller.signals import LEFT, RIGHT, Array
 from hlipm_controller.wire import layout
 from hlipm_controller.wire.cdr import MalformedMessage
-from hlipm_controller.wire.navigation import read_errand
+from hlipm_controller.wire.navigation import read_request
 
 _EPOCH = 1e5  # Larger stamps are dates, and the run's time then counts from its start [s].
 _RESPONSE_LATENCY = (
@@ -79,13 +79,13 @@ class Run:
         values[:, index < 0] = np.nan
         return values
 
-    def errands(self) -> list[tuple[float, NavigationRequest]]:
+    def navigation_requests(self) -> list[tuple[float, NavigationRequest]]:
         """Return the goals, footsteps and cancellations that the planner received, with times."""
         found = []
         for record in _records(self.contents):
             with contextlib.suppress(MalformedMessage):
-                time, errand = read_errand(record)
-                found.append((time - self.origin, errand))
+                time, request = read_request(record)
+                found.append((time - self.origin, request))
         return found
 
     @property
@@ -119,7 +119,7 @@ def load_run(
     """
     notes: list[str] = []
     contents = read_contents(read_messages(path, notes, show), notes, exact)
-    mend_stamps(contents.tracks, notes)
+    repair_stamps(contents.tracks, notes)
     usable = (layout.JOINT_STATE, layout.ODOMETRY, "WalkState", "Truth")
     if not any(track.kind in usable for track in contents.tracks):
         found = ", ".join(f"{name} ({kind})" for name, (kind, _) in sorted(contents.topics.items()))

@@ -18,7 +18,8 @@ ROLES = {
     topic.name: topic.type
     for topic in (*layout.SENSOR_TOPICS, layout.JOINT_COMMANDS, layout.ODOM, layout.TRUE_ODOM)
 }
-_LEFT, _RIGHT = r"left|(^|[/_ ])l([/_ ]|foot|$)", r"right|(^|[/_ ])r([/_ ]|foot|$)"
+_LEFT = r"left|(^|[/_ ])l([/_ ]|foot|$)"
+_RIGHT = r"right|(^|[/_ ])r([/_ ]|foot|$)"
 _LIMB = re.compile("head|neck|cam|lidar|livox|wrist|hand|arm|foot|ankle", re.IGNORECASE)
 
 
@@ -113,7 +114,7 @@ class TopicResolver:
         """Return the user's choice for the role, or else the best of the likely tracks."""
         tracks = self._chosen(role) or likely
         best = max(tracks, key=lambda t: (self._nearness(t), merit(t), len(t)), default=None)
-        self._tell(role, [best] if best else [], tracks)
+        self._note_choice(role, [best] if best else [], tracks)
         return best
 
     def _cover(self, role: str, likely: list[Track]) -> list[Track]:
@@ -133,7 +134,7 @@ class TopicResolver:
             if lacking & {*track.names}:
                 lacking -= {*track.names}
                 parts.append(track)
-        self._tell(role, parts, tracks)
+        self._note_choice(role, parts, tracks)
         return parts
 
     def _chosen(self, role: str) -> list[Track]:
@@ -147,7 +148,7 @@ class TopicResolver:
             )
         return [track for track in tracks if track.topic.strip("/") in names]
 
-    def _tell(self, role: str, taken: list[Track], tracks: list[Track]) -> None:
+    def _note_choice(self, role: str, taken: list[Track], tracks: list[Track]) -> None:
         used = sorted({track.topic for track in taken})
         if role and (others := sorted({track.topic for track in tracks} - {*used})):
             self._notes.append(

@@ -26,7 +26,7 @@ class Entry:
     """One setting.
 
     Attributes:
-        kind: bool, int, float or str; of the items, for a list.
+        kind: bool, int, float or str. For a list, it is the type of the items.
         is_list: Whether it holds several values.
         default: Its value when no file sets it.
         field: The schema's own record, with the description and the range.
@@ -55,7 +55,7 @@ class Entry:
 
     @property
     def allowed(self) -> str:
-        """The choices or the range in words, or "" if any value of the type serves."""
+        """The choices or the range in words, or "" if any value of the type is valid."""
         words = {"gt": "above", "ge": "at least", "lt": "below", "le": "at most"}
         bounds = self.bounds
         if bounds.keys() == {"ge", "le"}:
@@ -78,12 +78,12 @@ def is_section(name: str) -> bool:
 def suggestion(name: str) -> str:
     """Return a sentence that offers the valid name nearest to a wrong one."""
 
-    def likeness(known: str) -> float:
+    def similarity(known: str) -> float:
         # The last part counts alone too, for a right name in the wrong section.
         pairs = ((name, known), (name.rpartition(".")[2], known.rpartition(".")[2]))
         return sum(difflib.SequenceMatcher(None, a[:200].lower(), b).ratio() for a, b in pairs)
 
-    return f'Did you mean "{max(catalog(), key=likeness)}"?'
+    return f'Did you mean "{max(catalog(), key=similarity)}"?'
 
 
 def _entries(section: BaseModel, prefix: str) -> Iterator[tuple[str, Entry]]:

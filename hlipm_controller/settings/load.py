@@ -1,4 +1,4 @@
-"""Settings from their layers: defaults, robot, the scenario `walk`, scenario, overrides."""
+"""Load settings from their layers: defaults, robot, the scenario `walk`, scenario, overrides."""
 
 import difflib
 import os
@@ -96,7 +96,7 @@ def _find(kind: str, name: str | Path) -> Path:
 
 
 def _refuse_model(path: Path, name: str | Path) -> None:
-    """A URDF is the likeliest thing to be given in place of a robot file."""
+    """Raise InputError if a URDF is given in place of a robot file, a common mistake."""
     if path.suffix.lower() in (".urdf", ".xacro") or read_text(path).lstrip().startswith("<"):
         location = str(name if "://" in str(name) else path)
         raise InputError(
@@ -115,7 +115,7 @@ def _anchor(layer: Layer, folder: Path) -> Layer:
 
 
 def within_range(name: str, value: float) -> float:
-    """A number for the setting `name`, rounded to three digits and held within its range."""
+    """Return `value` rounded to three digits and clamped to the range of the setting `name`."""
     section, key = name.split(".")
     value = float(f"{value:.3g}")
     for bound in type(getattr(Settings(), section)).model_fields[key].metadata:

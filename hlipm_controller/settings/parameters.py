@@ -31,7 +31,7 @@ def parse_layer(text: str, source: str) -> Layer:
             f'{source}: {stray}: all nodes share their settings, so they go in one "/**:" '
             f'section, indented under "{_MARKER}:".'
         )
-    # One node's name serves as well as "/**": that is what `ros2 param dump` writes.
+    # A single node's name may replace "/**", because that is what `ros2 param dump` writes.
     body = tree[nodes[0]] if nodes else None
     if not isinstance(body, dict) or _MARKER not in body:
         raise InputError(f'{source}: no "{_MARKER}" (with two underscores). {_HEADER}')

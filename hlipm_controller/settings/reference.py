@@ -37,7 +37,7 @@ Robot files and scenarios are ROS 2 parameter files that hold only what differs:
 
 | Topic | Rule |
 |---|---|
-| Numbers | `1`, `1.0`, `1e-3` and `"0.5"` all serve as doubles. NaN and infinity are refused. |
+| Numbers | `1`, `1.0`, `1e-3` and `"0.5"` are all valid doubles. NaN and infinity are refused. |
 | Names | An unknown name is refused, with the nearest valid one. So is a name given twice. |
 | Tables | {", ".join(f"`{name}`" for name in COLUMNS)}: a flat list, or a list of rows. |
 | Lists | A later layer replaces a list whole. `[]` empties it. |

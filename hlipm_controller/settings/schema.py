@@ -80,24 +80,25 @@ class Settings(Section):
 
     @property
     def simulated(self) -> bool:
-        """Whether the simulator runs, and everyone waits for everyone."""
+        """Whether the simulator runs, with the nodes in lockstep."""
         return not (self.run.hardware or self.run.playback)
 
     @property
-    def rehearsal(self) -> bool:
-        """Whether this is a simulation or a playback, whose commands are for no real robot."""
+    def dry_run(self) -> bool:
+        """Whether this is a simulation or a playback, whose commands must not reach a robot."""
         return self.run.playback or not self.run.hardware
 
     @property
-    def driven(self) -> bool:
-        """Whether a driver of ours runs beside the controller."""
-        return self.driver.kind != "none" and not self.rehearsal
+    def has_driver(self) -> bool:
+        """Whether the built-in driver runs beside the controller."""
+        return self.driver.kind != "none" and not self.dry_run
 
     @property
     def stall_time(self) -> float:
-        """The longest time without a state that is ridden out, with no latch [s]."""
-        stiff = self.motors.interface == "impedance"
-        return max(self.safety.state_timeout, self.safety.stall_timeout * stiff)
+        """The longest gap between states that does not latch a fault [s]."""
+        if self.motors.interface == "impedance":
+            return max(self.safety.state_timeout, self.safety.stall_timeout)
+        return self.safety.state_timeout
 
     @property
     def limits_on(self) -> bool:
@@ -107,8 +108,8 @@ class Settings(Section):
     @property
     def learns(self) -> bool:
         """Whether the `adaptation` switches that are `auto` are on."""
-        as_sold = self.estimator.contact == "torques" or self.motors.interface == "impedance"
-        return _is_on(self.estimator.learning, as_sold)
+        realistic = self.estimator.contact == "torques" or self.motors.interface == "impedance"
+        return _is_on(self.estimator.learning, realistic)
 
     def adapts(self, switch: Switch) -> bool:
         """Whether the mechanism with this switch of `adaptation` is on."""
@@ -116,7 +117,7 @@ class Settings(Section):
 
     @property
     def time_scale(self) -> float:
-        """A robot of `robot.scale` times the size takes this many times as long to fall."""
+        """The factor by which times scale with the robot: the square root of `robot.scale`."""
         return float(self.robot.scale**0.5)
 
     @property

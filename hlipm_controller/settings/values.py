@@ -1,4 +1,4 @@
-"""Between Settings and flat dotted names, with a message for whatever is wrong."""
+"""Convert between Settings and flat dotted names, and explain invalid values."""
 
 import difflib
 import functools
@@ -40,7 +40,7 @@ def flatten(settings: Settings) -> dict[str, object]:
 def from_flat(mapping: Mapping[str, object], source: str = "parameters") -> Settings:
     """Return the defaults with these dotted names changed.
 
-    None serves for an empty list, as that is how ROS hands one over.
+    None stands for an empty list, because that is how ROS passes one.
     """
     return combine(make_layer(mapping, source))
 
@@ -186,7 +186,7 @@ def _show(value: object) -> str:
 
 
 def _explain(error: Mapping[str, Any], layers: tuple[Layer, ...]) -> str:
-    """Word one of pydantic's errors, and name the layer that caused it."""
+    """Return a message for a pydantic error, naming the layer that caused it."""
     name = ".".join(part for part in error["loc"] if isinstance(part, str))
     cause = error["msg"].removeprefix("Value error, ").rstrip(".")
     value = error["input"]

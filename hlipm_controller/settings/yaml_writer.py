@@ -1,4 +1,4 @@
-"""Writes a parameter file for people: each setting with its meaning above it."""
+"""Write a parameter file with each setting's description as a comment above it."""
 
 import json
 import textwrap
@@ -17,7 +17,8 @@ def commented_parameters(values: Mapping[str, object], heading: Iterable[str]) -
         if values.get(name, []) == []:  # ROS cannot read an empty list
             continue
         section, _, key = name.partition(".")
-        lines += [f"    {section}:"] * (section != last)
+        if section != last:
+            lines.append(f"    {section}:")
         lines += _wrap(entry.field.description or "", "      # ", "      # ")
         lines += [f"      {key}: {_value(values[name])}"]
         last = section
@@ -28,7 +29,8 @@ def _value(value: object) -> str:
     if isinstance(value, list):
         rows = [""]
         for item in map(_value, value):
-            rows += [""] * (len(rows[-1]) + len(item) > 72)
+            if len(rows[-1]) + len(item) > 72:
+                rows.append("")
             rows[-1] += f"{item}, "
         return "[" + "\n        ".join(row.rstrip() for row in rows).rstrip(",") + "]"
     text = json.dumps(value, ensure_ascii=False)

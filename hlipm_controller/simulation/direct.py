@@ -86,7 +86,7 @@ def _run(
         if state is not None and state.fault != Fault.NONE:
             simulator.wind_down()
         for feedback in walker.feedback if state is not None else ():
-            simulator.follow_route(summary.hear(feedback))
+            simulator.follow_route(summary.receive_feedback(feedback))
         if truth is not None:
             summary.add(truth)
         if observers:

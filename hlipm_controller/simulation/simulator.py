@@ -46,7 +46,7 @@ class Simulator:
         # The plant's origin is the starting point, so that a distant start costs no precision.
         self._origin = np.r_[settings.initial.position or (0.0, 0.0), np.zeros(len(q) - 2)]
         self._plant = make_plant(robot, plant, q, v)
-        self._referee = GroundTruthMonitor(robot, settings, self._plant.model)
+        self._monitor = GroundTruthMonitor(robot, settings, self._plant.model)
         faults = draw(robot, plant)
         self._sensors = SensorSuite(robot, settings, faults)
         self._motors = Motors(robot, plant, faults, q, v)
@@ -67,7 +67,7 @@ class Simulator:
         gaps = [(_ticks(t), _ticks(t) + _ticks(length)) for t, length in rows(plant.dropouts, 2)]
         self._dropouts = sorted(gaps, reverse=True)
 
-        weight = self._referee.weight
+        weight = self._monitor.weight
         wrenches = np.zeros((2, 6))
         wrenches[:, 2] = (0.0, weight) if settings.starts_in_stride else weight / 2
         self._state = q, v, wrenches
@@ -92,12 +92,12 @@ class Simulator:
     @property
     def fall(self) -> str:
         """Why the robot counts as fallen, or empty."""
-        return self._referee.fall
+        return self._monitor.fall
 
     @property
     def done(self) -> bool:
         """Whether the robot has fallen, the time is over, or `wind_down` has finished."""
-        return self.tick >= self._end or self.tick >= self._arrived or bool(self._referee.fall)
+        return self.tick >= self._end or self.tick >= self._arrived or bool(self._monitor.fall)
 
     def sense(self) -> Sensors | None:
         """Return this tick's measurements, or None during a dropout."""
@@ -106,7 +106,7 @@ class Simulator:
         if self._dropouts and self._dropouts[-1][0] <= self.tick:
             return None
         base = BaseState(self.q[:7], self.v[:6].copy()) if self._gives_base else None
-        data = self._referee.data
+        data = self._monitor.data
         effort = self._motors.effort
         return self._sensors.read(self.time, data, self._state[2], base, effort)
 
@@ -119,15 +119,15 @@ class Simulator:
         plant = self._plant
         torque = self._motors.torque(self._state[0][7:], self._state[1][6:])
         if push is not None and not np.abs(push).max() < TOO_STRONG:
-            self._referee.fall = "a push was too hard to simulate"
+            self._monitor.fall = "a push was too hard to simulate"
         elif not torque.dot(torque) < TOO_STRONG**2:
-            self._referee.fall = "a command was not finite, or far beyond any motor"
+            self._monitor.fall = "a command was not finite, or far beyond any motor"
         else:
             plant.step(torque, push, self._acceleration)
             if plant.v.dot(plant.v) < _TOO_FAST**2:
                 self._state = plant.q, plant.v, plant.wrenches
             else:
-                self._referee.fall = "the joints ran away"
+                self._monitor.fall = "the joints ran away"
         self.tick += 1
         self._observe()
 
@@ -157,7 +157,7 @@ class Simulator:
     def final_truth(self) -> Truth:
         """Return a ground truth sample of this tick, whether or not one is due."""
         q, v, _ = self._state
-        return self._truth or self._referee.sample(self.time, q, v, self._motors.max_ratio)
+        return self._truth or self._monitor.sample(self.time, q, v, self._motors.max_ratio)
 
     def _push_force(self) -> Array | None:
         while self._pushes and self._pushes[-1][0] <= self.tick:
@@ -170,13 +170,13 @@ class Simulator:
         return np.array([ix, iy, 0.0, 0.0, 0.0, 0.0]) / PUSH_TIME
 
     def _observe(self) -> None:
-        referee = self._referee
-        referee.follow(*self._state)
-        self._sensors.follow(referee.data, *self._motors.shafts(self._state[0][7:], self.v[6:]))
+        monitor = self._monitor
+        monitor.follow(*self._state)
+        self._sensors.follow(monitor.data, *self._motors.shafts(self._state[0][7:], self.v[6:]))
         self._truth = None
-        if self.tick % _TRUTH_TICKS == 0 or referee.touchdown or self.done:
+        if self.tick % _TRUTH_TICKS == 0 or monitor.touchdown or self.done:
             self._truth = self.final_truth()
-            if not referee.still:
+            if not monitor.still:
                 self._moved = self.tick
             elif self._stopping and self.tick - self._moved >= _ticks(_STILL_TIME):
                 self._end = self.tick

@@ -32,10 +32,10 @@ class Summary:
         self.last: Truth | None = None
         self.route: NavigationFeedback | None = None
 
-    def hear(self, news: NavigationFeedback) -> NavigationFeedback:
+    def receive_feedback(self, feedback: NavigationFeedback) -> NavigationFeedback:
         """Record navigation feedback and return `route`. A refusal never replaces feedback."""
-        if self.route is None or news.status != GoalStatus.REFUSED:
-            self.route = news
+        if self.route is None or feedback.status != GoalStatus.REFUSED:
+            self.route = feedback
         return self.route
 
     def add(self, truth: Truth) -> None:

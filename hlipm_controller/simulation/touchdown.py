@@ -2,7 +2,9 @@
 
 from hlipm_controller.signals import TICK
 
-_UNLOADED, _LANDED = 0.03, 0.25  # These are fractions of the robot's weight.
+# These are fractions of the robot's weight.
+_UNLOADED = 0.03
+_LANDED = 0.25
 _FLIGHT = round(0.08 / TICK)  # Shortest swing, in ticks. A bounce is shorter.
 _LIFT = 0.001  # Least lift of a step [m]. A foot that is only unloaded has not stepped.
 _SMOOTHING = TICK / 0.01  # The load is filtered so that the spike of a scuff does not count.

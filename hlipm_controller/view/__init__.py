@@ -1,1 +1,1 @@
-"""The robot drawn: its figure, and the live page."""
+"""The drawing of the robot: its meshes, and the live view."""

@@ -1,4 +1,4 @@
-"""The URDF for RViz: its meshes where RViz finds them, and stand-ins for those that are missing."""
+"""The URDF for RViz, with mesh URLs that it resolves and fallback shapes for missing meshes."""
 
 from typing import Any
 
@@ -14,17 +14,17 @@ from hlipm_controller.view.visual_geometry import VisualGeometry
 
 
 def describe(robot: Robot, settings: Settings) -> tuple[str, str]:
-    """The text for `robot_description`, and a note on what it cannot show, or an empty one.
+    """Return the text for `robot_description`, and a note on what it cannot show, if anything.
 
     Only <visual> and <collision> elements differ from the robot's own URDF.
     """
-    outfit = VisualGeometry(robot, settings)
+    visuals = VisualGeometry(robot, settings)
     document = Document(with_mesh_urls(robot.urdf, settings))
     links = document.links
     bare = {name for name, link in links.items() if not children(link, "visual")}
     for element, mesh in document.meshes():
         try:
-            mesh_file(mesh.getAttribute("filename"), outfit.folder)
+            mesh_file(mesh.getAttribute("filename"), visuals.folder)
         except InputError:
             if element.tagName == "visual":
                 bare.add(element.parentNode.getAttribute("name"))
@@ -32,13 +32,13 @@ def describe(robot: Robot, settings: Settings) -> tuple[str, str]:
     for name in bare:
         for element in children(links[name], "visual"):
             links[name].removeChild(element)
-        for shape in outfit.own.get(name, ()):
+        for shape in visuals.own.get(name, ()):
             _add_visual(links[name], _frame(robot, name), shape)
     bodies = [frame for frame in robot.model.frames if frame.type == pin.FrameType.BODY]
     carriers = {frame.parentJoint: frame for frame in reversed(bodies)}
-    for shape in outfit.added:
+    for shape in visuals.added:
         _add_visual(links[carriers[shape.joint].name], carriers[shape.joint], shape)
-    return document.text(), outfit.note
+    return document.text(), visuals.note
 
 
 def _frame(robot: Robot, link: str) -> pin.Frame:

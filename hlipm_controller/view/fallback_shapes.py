@@ -11,13 +11,13 @@ COLOURS = {LEFT: (217, 95, 2), RIGHT: (27, 158, 119), 0: (70, 120, 190)}
 _ROD = (84, 92, 106)
 
 
-def stand_ins(robot: Robot, joint: int, height: float) -> list[Shape]:
-    """The ellipsoid that has the body's inertia, a rod to each next joint, and any sole.
+def fallback_shapes(robot: Robot, joint: int, height: float) -> list[Shape]:
+    """Return an ellipsoid with the body's inertia, a rod to each child joint, and any sole.
 
     Args:
-        robot: Whose body it is.
+        robot: The robot that the body belongs to.
         joint: The joint that moves the body.
-        height: Of the robot's centre of mass, which sets the proportions [m].
+        height: The robot's CoM height, which sets the proportions [m].
     """
     model = robot.model
     body = robot.model.inertias[joint]

@@ -1,4 +1,4 @@
-"""What lies on the floor: the stairs, and the outlines of soles."""
+"""The geometry drawn on the floor: the stairs, and the outlines of soles."""
 
 import numpy as np
 
@@ -6,17 +6,19 @@ from hlipm_controller.settings.schema import Settings
 from hlipm_controller.signals import Array
 from hlipm_controller.simulation.terrain import Terrain
 
-STAIR_WIDTH = 0.7  # [m] that are drawn. In the plants, stairs have no sides
-_LANDING = 0.8  # [m] that are drawn of the upper floor
+STAIR_WIDTH = 0.7  # Drawn width [m]. In the plants, stairs are infinitely wide.
+_LANDING = 0.8  # Drawn length of the upper floor [m].
 
 
 def stair_profile(settings: Settings, in_world: bool) -> Array:
-    """Rows of x and z along `plant.stairs`, in the world or else in odom. Empty with no stairs."""
+    """Return rows of x and z along `plant.stairs`, in the world or in odom. It may be empty."""
     if not (settings.plant.stairs and settings.simulated):
         return np.zeros((0, 2))
     first, rise, run, count = settings.plant.stairs
-    start = first - _LANDING * (rise < 0)
-    end = first + run * (count - 1) + _LANDING * (rise > 0)
+    start = first - _LANDING if rise < 0 else first
+    end = first + run * (count - 1)
+    if rise > 0:
+        end += _LANDING
     terrain = Terrain(settings.plant)
     corners = [face[2:] for face in terrain.faces if start <= face[2] <= end]
     landing = (end, terrain.height(end)) if rise > 0 else (start, terrain.height(start))
@@ -27,7 +29,7 @@ def stair_profile(settings: Settings, in_world: bool) -> Array:
 
 
 def outlines(settings: Settings, soles: Array) -> Array:
-    """For rows of x, y, z and yaw, each sole's closed outline as x + iy, shape (rows, 5)."""
+    """Return the closed outline of each sole (x, y, z, yaw) as x + iy, shape (rows, 5)."""
     length = settings.feet.length / 2
     width = settings.feet.width / 2
     corners = length * np.array([1, 1, -1, -1, 1]) + 1j * width * np.array([1, -1, -1, 1, 1])

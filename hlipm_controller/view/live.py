@@ -17,7 +17,7 @@ from hlipm_controller.robot.model import Robot
 from hlipm_controller.settings.schema import Settings
 from hlipm_controller.signals import Array, Order, Vector2, Vector3, WalkState
 from hlipm_controller.view.meshes import creased
-from hlipm_controller.view.robot_mesh import Figure
+from hlipm_controller.view.robot_mesh import RobotMesh
 from hlipm_controller.view.route import NOTE_STYLE, RouteView
 from hlipm_controller.view.shapes import PLAIN
 
@@ -33,14 +33,14 @@ class LiveView:
 
     Attributes:
         events: What the user has clicked: an `Order`, a goal, or an impulse in the world [N s].
-        route: Takes the errands that the planner hears, and its news.
-        margin: Takes that of the newest step plan.
+        route: Draws the navigation requests and their feedback.
+        margin: The certified margin of the newest step plan, set by the caller.
     """
 
     def __init__(self, robot: Robot, settings: Settings) -> None:
         self._robot = robot
         self._data = robot.model.createData()
-        figure = Figure(robot, settings, _TRIANGLES)
+        figure = RobotMesh(robot, settings, _TRIANGLES)
         with contextlib.redirect_stdout(None):  # stdout is for the result alone
             self._server = viser.ViserServer(host="127.0.0.1", label="hlipm", verbose=False)
         self.url = f"http://127.0.0.1:{self._server.get_port()}"
@@ -65,7 +65,7 @@ class LiveView:
         camera.look_at = (0.0, 0.0, height)
 
     def command(self) -> Vector3 | None:
-        """The sliders, once someone has moved them and for as long as a page is open."""
+        """Return the sliders' velocity, or None if they are untouched or no page is open."""
         if not (self._driving and self._server.get_clients()):
             return None
         vx, vy, wz = (float(slider.value) for slider in self._sliders)
@@ -87,7 +87,10 @@ class LiveView:
                 handle.position = pose[:3]
                 handle.wxyz = pose[[6, 3, 4, 5]]
             self._com.position = state.com
-            self._plumb.position = (*state.com[:2], floor)  # a body may hide the CoM itself
+            self._com_projection.position = (
+                *state.com[:2],
+                floor,
+            )  # a body may hide the CoM itself
             if math.isfinite(state.measured_cop[0]):
                 self._cop.position = (*state.measured_cop, floor)
             self.route.show(state, self._centre)
@@ -95,9 +98,10 @@ class LiveView:
         margins = ""
         if math.isfinite(sum(self.margin)):
             where = "Inside" if min(self.margin) >= 0 else "**Outside**"
-            ahead, aside = (100 * value for value in self.margin)
+            forward, sideways = (100 * value for value in self.margin)
             margins = (
-                f"{where} the certified set: {ahead:.0f} cm forward, {aside:.0f} cm sideways.\n\n"
+                f"{where} the certified set: {forward:.0f} cm forward, "
+                f"{sideways:.0f} cm sideways.\n\n"
             )
         self._status.content = (
             f"{state.time:.1f} s, step {state.step}, x = {state.com[0]:.2f} m, "
@@ -110,12 +114,12 @@ class LiveView:
         with contextlib.redirect_stdout(None):
             self._server.stop()
 
-    def _add_robot(self, figure: Figure) -> None:
+    def _add_robot(self, figure: RobotMesh) -> None:
         scene = self._server.scene
         self._world = scene.add_frame("/world", show_axes=False)
         self._grid = scene.add_grid("/world/floor", 8.0, 8.0, cell_size=0.1, section_size=1.0)
         self._com = scene.add_icosphere("/world/com", 0.035, (250, 200, 0))
-        self._plumb = scene.add_icosphere("/world/plumb", 0.018, (250, 200, 0))
+        self._com_projection = scene.add_icosphere("/world/plumb", 0.018, (250, 200, 0))
         self._cop = scene.add_icosphere("/world/cop", 0.018, (155, 77, 202))
         self._links = {}
         for joint, parts in figure.parts.items():
@@ -133,7 +137,7 @@ class LiveView:
                 )
 
     def _go_to(self, goal: Vector3) -> None:
-        """The sliders let go first, as a velocity would cancel the goal."""
+        """Send a goal. The sliders are released first, because a velocity would cancel it."""
         self._driving = False
         for slider in self._sliders:
             slider.value = 0.0
@@ -203,10 +207,10 @@ class DirectView:
                 frame.walker.pilot.send(event)
             else:
                 frame.simulator.push(*event)
-        for errand in frame.walker.requests:
-            self.view.route.hear(frame.state.time, errand)
-        for news in frame.walker.feedback:
-            self.view.route.tell(news)
+        for request in frame.walker.requests:
+            self.view.route.receive_request(frame.state.time, request)
+        for feedback in frame.walker.feedback:
+            self.view.route.receive_feedback(feedback)
         if frame.plans is not None:
             self.view.margin = frame.plans.step.margin
         if now - self._shown > FRAME_PERIOD:

@@ -1,4 +1,4 @@
-"""Triangles: read from a file, made for a primitive shape, and thinned."""
+"""Triangle meshes: reading files, meshing primitive shapes, and decimation."""
 
 import logging
 import warnings
@@ -14,14 +14,14 @@ from hlipm_controller.errors import InputError
 from hlipm_controller.signals import Array
 from hlipm_controller.view.shapes import Colour, Shape
 
-FEWEST_TRIANGLES = 12  # those of a box
+FEWEST_TRIANGLES = 12  # A box has this many.
 _CREASE = 0.5  # [rad]
-_DIGITS = np.array([1, 2**21, 2**42])  # make one integer of three
+_DIGITS = np.array([1, 2**21, 2**42])  # These weights pack three integers into one.
 _KEPT_AREA = 0.7
 _FORMATS = (".stl", ".obj", ".dae")
 _WORKING_SIZE = 30.0  # the simplifier's thresholds are absolute, and suit a mesh of this size
 
-logging.getLogger("trimesh").addHandler(logging.NullHandler())  # else it prints tracebacks
+logging.getLogger("trimesh").addHandler(logging.NullHandler())  # Otherwise it prints tracebacks.
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,18 +38,18 @@ class Surface:
     colour: Colour | None = None
 
     def moved(self, matrix: Array) -> "Surface":
-        """Under a homogeneous transform, which may scale and mirror."""
+        """Return the surface under a homogeneous transform, which may scale and mirror."""
         faces = self.faces[:, ::-1] if np.linalg.det(matrix) < 0 else self.faces
         return Surface(self.vertices @ matrix[:3, :3].T + matrix[:3, 3], faces, self.colour)
 
     @property
     def area(self) -> float:
-        """Of all triangles [m^2]."""
+        """The total area of the triangles [m^2]."""
         return float(trimesh.triangles.area(self.vertices[self.faces]).sum())
 
 
 def read_mesh(path: Path) -> list[Surface]:
-    """One surface for each colour in an STL, OBJ or DAE file.
+    """Return one surface for each colour in an STL, OBJ or DAE file.
 
     As in RViz, a DAE file's unit counts and its up axis does not.
     """
@@ -61,7 +61,7 @@ def read_mesh(path: Path) -> list[Surface]:
             scene: Any = trimesh.load(str(path), force="scene", process=False)
             pieces = [_piece(scene, node) for node in scene.graph.nodes_geometry]
             surfaces = [_welded(surface) for surface in by_colour(list(filter(None, pieces)))]
-    except Exception:  # each parser has its own ways to fail, and none says more to a user
+    except Exception:  # Each parser raises its own errors, and none helps a user more.
         surfaces = []
     if not (surfaces := [surface for surface in surfaces if len(surface.faces)]):
         raise InputError(f"{path} is damaged, or has no triangles")
@@ -69,7 +69,7 @@ def read_mesh(path: Path) -> list[Surface]:
 
 
 def primitive(shape: Shape) -> Surface:
-    """The surface of a shape that is no mesh, about its own centre."""
+    """Return the surface of a primitive shape, about its own centre."""
     size = shape.size.clip(1e-6)
     make = trimesh.creation
     if shape.kind == "box":
@@ -85,7 +85,7 @@ def primitive(shape: Shape) -> Surface:
 
 
 def by_colour(surfaces: list[Surface]) -> list[Surface]:
-    """Join those of the same colour."""
+    """Merge the surfaces that have the same colour."""
     groups: dict[Colour | None, list[Surface]] = {}
     for surface in surfaces:
         groups.setdefault(surface.colour, []).append(surface)
@@ -98,7 +98,7 @@ def by_colour(surfaces: list[Surface]) -> list[Surface]:
 
 
 def thinned(surface: Surface, count: int) -> Surface:
-    """Much the same surface in at most `count` triangles, which is FEWEST_TRIANGLES or more."""
+    """Decimate a surface to at most `count` triangles, which is FEWEST_TRIANGLES or more."""
     if len(surface.faces) <= count:
         return surface
     low = surface.vertices.min(axis=0)
@@ -108,7 +108,7 @@ def thinned(surface: Surface, count: int) -> Surface:
         (surface.vertices - low) / unit, surface.faces, target_count=count
     )[:2]
     result = Surface((np.nan_to_num(vertices) * unit + low).clip(low, high), faces, surface.colour)
-    # On a mesh that is torn all over, as many are, it gets stuck or else eats the surface away.
+    # On a badly torn mesh, the simplifier either stalls or erodes the surface.
     cells = 2 * count**0.5
     if result.area < _KEPT_AREA * surface.area:
         result = surface
@@ -125,7 +125,7 @@ def thinned(surface: Surface, count: int) -> Surface:
 
 
 def creased(surface: Surface) -> Surface:
-    """With vertices split along sharp edges, for a renderer that smooths over shared ones."""
+    """Split the vertices along sharp edges, because the renderer smooths over shared ones."""
     mesh: Any = trimesh.Trimesh(surface.vertices, surface.faces, process=False)
     smooth = mesh.face_adjacency_angles < _CREASE
     pairs = mesh.face_adjacency[smooth]
@@ -150,7 +150,7 @@ def _piece(scene: Any, node: str) -> Surface | None:
 
 
 def _colour(visual: Any) -> Colour | None:
-    """That of the material. A texture counts as its mean."""
+    """Return the material's colour, or the mean colour of its texture."""
     material = getattr(visual, "material", None)
     if material is None:
         return None

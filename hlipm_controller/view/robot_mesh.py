@@ -17,36 +17,36 @@ from hlipm_controller.view.visual_geometry import VisualGeometry
 
 MAX_TOTAL_BYTES = 300 * MEGABYTE
 MAX_TRIANGLES_READ = 5_000_000
-_MOST_COLOURS = 8  # of one file
-_FARTHEST = 5.0  # CoM heights from its joint, for any point of a shape
+_MOST_COLOURS = 8  # Per mesh file.
+_FARTHEST = 5.0  # Largest distance of a shape's point from its joint, in CoM heights.
 
 
-class Figure:
-    """What to draw.
+class RobotMesh:
+    """The robot's surfaces, ready to draw.
 
     Attributes:
-        parts: Surfaces with a colour, in the frame of the joint that carries them, by that joint.
+        parts: The coloured surfaces of each joint, in that joint's frame.
         note: One sentence on all that could not be drawn, or empty.
     """
 
     def __init__(self, robot: Robot, settings: Settings, triangles: int) -> None:
-        """The parts have at most `triangles` in all, or else a box's worth each."""
+        """The parts have at most `triangles` in total, but each keeps as many as a box has."""
         self._reach = _FARTHEST * settings.gait.com_height
         self._files: dict[Path, list[Surface] | str] = {}
         self._bytes = self._triangles = 0
         drawn: list[tuple[int, Surface]] = []
-        outfit = VisualGeometry(robot, settings, lambda shape: drawn.extend(self._checked(shape)))
-        drawn += [(shape.joint, part) for shape in outfit.added for part in self._surfaces(shape)]
-        shares = share_out(
+        visuals = VisualGeometry(robot, settings, lambda shape: drawn.extend(self._checked(shape)))
+        drawn += [(shape.joint, part) for shape in visuals.added for part in self._surfaces(shape)]
+        budgets = share_out(
             np.array([len(part.faces) for _, part in drawn]),
             np.array([part.area for _, part in drawn]) ** 0.75,
             triangles,
         )
         found: dict[int, list[Surface]] = {}
-        for (joint, part), share in zip(drawn, shares, strict=True):
-            found.setdefault(joint, []).append(meshes.thinned(part, share))
+        for (joint, part), budget in zip(drawn, budgets, strict=True):
+            found.setdefault(joint, []).append(meshes.thinned(part, budget))
         self.parts = {joint: meshes.by_colour(parts) for joint, parts in found.items()}
-        self.note = outfit.note
+        self.note = visuals.note
 
     def _checked(self, shape: Shape) -> list[tuple[int, Surface]]:
         parts = self._surfaces(shape)
@@ -92,15 +92,15 @@ class Figure:
 
 def share_out(counts: Array, weights: Array, total: int) -> list[int]:
     """Split `total` in proportion to the weights, and pass on what exceeds a part's own count."""
-    shares = np.minimum(counts, FEWEST_TRIANGLES)
+    budgets = np.minimum(counts, FEWEST_TRIANGLES)
     weights = weights + 1e-9
-    spare = max(total - int(shares.sum()), 0)
-    order = np.argsort((counts - shares) / weights)
+    spare = max(total - int(budgets.sum()), 0)
+    order = np.argsort((counts - budgets) / weights)
     for part, rest in zip(order, np.cumsum(weights[order][::-1])[::-1], strict=True):
-        more = min(int(counts[part] - shares[part]), int(spare * weights[part] / rest))
-        shares[part] += more
+        more = min(int(counts[part] - budgets[part]), int(spare * weights[part] / rest))
+        budgets[part] += more
         spare -= more
-    return [int(share) for share in shares]
+    return [int(budget) for budget in budgets]
 
 
 def _few_colours(parts: list[Surface]) -> list[Surface]:

@@ -26,10 +26,10 @@ from hlipm_controller.view.ground import STAIR_WIDTH, outlines, stair_profile
 NOTE_STYLE = "margin: 0.5em 1em; font-size: 0.8em; overflow-wrap: anywhere"
 _FOOTPRINTS = 40
 _PLANNED = (31, 95, 168)
-_STAIRS = (190, 195, 204), (150, 157, 170)  # in turn, as the light is the same on every tread
-_ABOVE = 0.004  # [m] so that a line is not lost in the floor
-_FARTHEST_CLICK = 10.0  # [m] a click nearer to the horizon says little
-_FACED = 0.5  # in CoM heights: at a farther goal, the robot faces the way that it came
+_STAIRS = (190, 195, 204), (150, 157, 170)  # They alternate, because every tread is lit alike.
+_ABOVE = 0.004  # Lines are raised so that the floor does not hide them [m].
+_FARTHEST_CLICK = 10.0  # A click nearer to the horizon is too imprecise [m].
+_FACED = 0.5  # Beyond this many CoM heights, the goal's yaw is the direction of travel.
 
 
 class RouteView:
@@ -49,7 +49,7 @@ class RouteView:
         self._seen: tuple[WalkState, Array] | None = None
         self._prints: deque[Any] = deque()
         self._step = 0
-        self._asked = (math.nan, NavigationRequest())
+        self._last_request = (math.nan, NavigationRequest())
         self._accepted = math.nan
         self.lowest = self._add_stairs()
         goal: Any = settings.run.goal or None
@@ -57,7 +57,7 @@ class RouteView:
         with server.gui.add_folder("Goal"):
             # A stray click must not set a real robot off.
             self._armed = server.gui.add_checkbox("Click the floor", settings.simulated)
-            self._news = server.gui.add_html("")
+            self._feedback_text = server.gui.add_html("")
         self._scene.on_click()(self._click)
 
     def show(self, state: WalkState, centre: Array) -> None:
@@ -67,18 +67,18 @@ class RouteView:
             self._step = state.step
             self._add_footprint(state)
 
-    def hear(self, time: float, errand: NavigationRequest) -> None:
-        """Take what the planner was asked. It is drawn once the planner has taken it on."""
-        self._asked = time, errand
+    def receive_request(self, time: float, request: NavigationRequest) -> None:
+        """Store a navigation request. It is drawn once the planner has accepted it."""
+        self._last_request = time, request
         if time == self._accepted:
-            self._draw(errand)
+            self._draw(request)
 
-    def tell(self, news: NavigationFeedback) -> None:
-        """Take the planner's answer, which may come before `hear`."""
-        self._news.content = f'<p style="{NOTE_STYLE}">{html.escape(str(news))}</p>'
-        if news.status == GoalStatus.WALKING:
-            self._accepted = news.time
-            self.hear(*self._asked)
+    def receive_feedback(self, feedback: NavigationFeedback) -> None:
+        """Show the planner's feedback, which may arrive before the request."""
+        self._feedback_text.content = f'<p style="{NOTE_STYLE}">{html.escape(str(feedback))}</p>'
+        if feedback.status == GoalStatus.WALKING:
+            self._accepted = feedback.time
+            self.receive_request(*self._last_request)
 
     def _click(self, event: viser.SceneClickEvent) -> None:
         origin = np.array(event.ray_origin)
@@ -94,16 +94,16 @@ class RouteView:
         if abs(way) < _FARTHEST_CLICK:
             self._send((x, y, yaw))
 
-    def _draw(self, errand: NavigationRequest) -> None:
-        """The outline of each footstep, or of the two feet at the goal."""
-        steps = list(errand.footsteps)
-        if errand.goal is not None:
-            approach = GoalFootstepPlanner(self._settings.gait, self._settings.limits, errand.goal)
+    def _draw(self, request: NavigationRequest) -> None:
+        """Draw the outline of each footstep, or of the two feet at the goal."""
+        steps = list(request.footsteps)
+        if request.goal is not None:
+            approach = GoalFootstepPlanner(self._settings.gait, self._settings.limits, request.goal)
             steps = [sole_of(self._settings, approach.final(side)) for side in (LEFT, RIGHT)]
         if not steps:
             return
         soles = np.array([step.pose for step in steps])
-        if errand.goal is not None and self._seen is not None:
+        if request.goal is not None and self._seen is not None:
             soles[:, 2] = self._seen[1][2]
         lines = outlines(self._settings, soles)
         points = np.stack(np.broadcast_arrays(lines.real, lines.imag, soles[:, 2:3] + _ABOVE), -1)

@@ -14,18 +14,18 @@ from hlipm_controller.signals import Array
 
 MAX_MESH_BYTES = 50 * MEGABYTE
 Colour = tuple[int, int, int]
-PLAIN = (190, 195, 204)  # for a shape that has no colour
+PLAIN = (190, 195, 204)  # The colour of a shape that has none.
 
 
 @dataclass(frozen=True, eq=False)
 class Shape:
-    """Something to draw, fixed to a joint of the model.
+    """A shape to draw, fixed to a joint of the model.
 
     Attributes:
-        place: In that joint's frame.
+        place: The shape's pose in that joint's frame.
         kind: box, cylinder, capsule (both along z), ellipsoid or mesh.
-        size: Extents along x, y and z [m]; of a mesh, its scale.
-        file: Of a mesh.
+        size: Extents along x, y and z [m]. For a mesh, it is the scale.
+        file: The file of a mesh.
     """
 
     joint: int
@@ -37,7 +37,7 @@ class Shape:
 
 
 def read_shape(element: Element, frame: pin.Frame, folder: Path, colour: Colour | None) -> Shape:
-    """A <visual> or <collision> of the link at `frame`. Meshes are looked for near `folder`."""
+    """Read a <visual> or <collision> of the link at `frame`. Meshes are sought near `folder`."""
     xyz, rpy = (_numbers(element.find("origin"), key, 3, "0") for key in ("xyz", "rpy"))
     at = frame.parentJoint, frame.placement * pin.SE3(pin.rpy.rpyToMatrix(rpy), xyz)
     geometry = element.find("geometry/*")
@@ -57,7 +57,7 @@ def read_shape(element: Element, frame: pin.Frame, folder: Path, colour: Colour 
 
 
 def read_colour(material: Element | None) -> Colour | None:
-    """That of a <material>, if it has one that makes sense."""
+    """Return the colour of a <material>, if it has a valid one."""
     try:
         rgba = _numbers(None if material is None else material.find("color"), "rgba", 4, "")
     except InputError:
@@ -67,7 +67,7 @@ def read_colour(material: Element | None) -> Colour | None:
 
 
 def mesh_file(location: str, folder: Path) -> Path:
-    """The file that a URDF in `folder` means, after the checks that need no parser."""
+    """Resolve the mesh location of a URDF in `folder`, and check the file without parsing it."""
     try:
         path = find_mesh(location, folder).absolute()
         with path.open("rb") as file:
@@ -96,5 +96,6 @@ def _numbers(element: Element | None, key: str, count: int, default: str) -> Arr
     except ValueError:
         values = np.full(count, np.nan)
     if not (np.abs(values) < 1e6).all():
-        raise InputError(f'{key}="{text}" is not {count} finite number{"s" * (count > 1)}')
+        plural = "s" if count > 1 else ""
+        raise InputError(f'{key}="{text}" is not {count} finite number{plural}')
     return values.copy()

@@ -1,4 +1,4 @@
-"""Which shapes show a robot: its visuals, else its collision shapes, else stand-ins."""
+"""Choose a robot's shapes: its visuals, else its collision shapes, else fallback shapes."""
 
 from collections.abc import Callable
 from xml.etree.ElementTree import Element
@@ -11,11 +11,12 @@ from hlipm_controller.robot.model import Robot
 from hlipm_controller.robot.urdf.mesh_urls import mesh_folder
 from hlipm_controller.robot.xml_tree import parse_xml
 from hlipm_controller.settings.schema import Settings
-from hlipm_controller.view.fallback_shapes import stand_ins
+from hlipm_controller.view.fallback_shapes import fallback_shapes
 from hlipm_controller.view.shapes import Colour, Shape, read_colour, read_shape
 
 MAX_SHAPES = 2000
-_DENSITY = 8000.0  # [kg/m^3] of steel: shapes too small for a body's mass only mark points on it
+# The density of steel [kg/m^3]. Shapes that imply a denser body are only markers.
+_DENSITY = 8000.0
 _LONGEST_CAUSE = 400
 
 
@@ -25,7 +26,7 @@ class VisualGeometry:
     Attributes:
         folder: Where meshes are looked for.
         own: The shapes from the URDF that can be drawn, by link.
-        added: Those that stand in for the rest.
+        added: The fallback shapes for the other bodies.
         note: One sentence on all that could not be drawn, or empty.
     """
 
@@ -47,13 +48,13 @@ class VisualGeometry:
         faults: dict[str, str] = {}
         for link in urdf.findall("link"):
             if (name := link.get("name", "")) in frames:
-                self.own[name], fault = self._dress(link, frames[name])
+                self.own[name], fault = self._link_shapes(link, frames[name])
                 faults |= {name: fault} if fault else {}
         self.added = self._fill(robot, settings, {frames[name].parentJoint for name in faults})
         self.note = _note(faults)
 
-    def _dress(self, link: Element, frame: pin.Frame) -> tuple[list[Shape], str]:
-        """What can be drawn of a link, and the first fault."""
+    def _link_shapes(self, link: Element, frame: pin.Frame) -> tuple[list[Shape], str]:
+        """Return the drawable shapes of a link, and the first error."""
         shapes = []
         faults = []
         colour = None
@@ -90,11 +91,11 @@ class VisualGeometry:
         sketch = masses[bare].sum() > robot.mass / 3
         added = []
         for joint in map(int, np.flatnonzero(bare[1:]) + 1):
-            # In a robot that is drawn, a short bare link is meant to be unseen, as inside a hip.
+            # If the robot has visuals, a short link without any is meant to be hidden.
             reach = [model.jointPlacements[child].translation for child in model.children[joint]]
             long = any(np.linalg.norm(tip) > 0.25 * height for tip in reach)
             if sketch or long or joint in damaged:
-                added += stand_ins(robot, joint, height)
+                added += fallback_shapes(robot, joint, height)
         return added
 
 
@@ -103,7 +104,8 @@ def _note(faults: dict[str, str]) -> str:
         return ""
     link, cause = next(iter(faults.items()))
     first = " ".join(f'link "{link}": {cause}'.split()).rstrip(".")
-    first = first[:_LONGEST_CAUSE] + "..." * (len(first) > _LONGEST_CAUSE)
+    if len(first) > _LONGEST_CAUSE:
+        first = first[:_LONGEST_CAUSE] + "..."
     if len(faults) == 1:
         return f"simpler shapes stand in for {first}"
     return f"simpler shapes stand in for {len(faults)} links. The first is {first}"

@@ -1,1 +1,1 @@
-"""Signals to and from the bytes of ROS messages: topics, layouts and CDR. No rclpy."""
+"""Conversion between signals and serialised ROS messages (CDR), without rclpy."""

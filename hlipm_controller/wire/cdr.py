@@ -1,8 +1,8 @@
-"""Where the numbers lie in a serialised message.
+"""The byte layout of serialised messages.
 
 A topic's messages differ only in their stamp and their floats. Finding those once, in place of
 building a message object each time, is what lets Python keep up with 1 kHz, and lets numpy read
-a whole topic at once. The tests hold every type against the rosbags library.
+a whole topic at once. The tests check every type against the rosbags library.
 """
 
 import math
@@ -54,17 +54,17 @@ _FIELDS: dict[str, tuple[tuple[str, str | int], ...]] = {
 
 
 class MalformedMessage(ValueError):
-    """Bytes that are not the message that they claim to be."""
+    """The bytes are not a valid message of their type."""
 
 
 def nanoseconds(time: float) -> int:
-    """The stamp of a time. It is exact for a time that came from a stamp."""
+    """Convert a time to a stamp [ns]. It is exact for a time that came from a stamp."""
     whole = math.floor(time)
     return whole * 10**9 + round((time - whole) * 1e9)
 
 
 def stamp_ns(raw: bytes) -> int:
-    """The stamp of a message that starts with one [ns]."""
+    """Return the stamp of a message that starts with one [ns]."""
     if len(raw) < 12:
         raise MalformedMessage("it is too short for a stamp")
     seconds, rest = struct.unpack_from("<iI" if raw[1] & 1 else ">iI", raw, 4)
@@ -72,7 +72,7 @@ def stamp_ns(raw: bytes) -> int:
 
 
 def stamp(raw: bytes) -> float:
-    """The stamp of a message that starts with one [s]. Tick k comes out as exactly k / 1000."""
+    """Return the leading stamp of a message [s]. Tick k comes out as exactly k / 1000."""
     return stamp_ns(raw) / 10**9
 
 
@@ -112,7 +112,7 @@ class Shape:
         return len(raw) == len(self.raw) and self._structure(raw) == self._runs
 
     def floats(self, raw: bytes, name: str) -> Array:
-        """A copy of one run of floats."""
+        """Return a copy of one run of floats."""
         offset, count = self.slots[name]
         return np.frombuffer(raw, self.dtype, count, offset).astype(float)
 
@@ -150,7 +150,7 @@ class Shape:
 
 
 class Shapes:
-    """Gives the shape of each message of a topic, and works out only those that are new."""
+    """Returns the shape of each message of a topic, and parses only the new ones."""
 
     def __init__(self, message_type: str) -> None:
         self._type = message_type

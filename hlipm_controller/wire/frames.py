@@ -19,11 +19,13 @@ if TYPE_CHECKING:
 
 Edge = tuple[str, str, Sequence[float]]  # parent, child, and the child's x, y, z and quaternion
 _SAME = (0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 1.0)
-_COUNT, _STAMP, _POSE = struct.Struct("<I"), struct.Struct("<iI"), struct.Struct("<7d")
+_COUNT = struct.Struct("<I")
+_STAMP = struct.Struct("<iI")
+_POSE = struct.Struct("<7d")
 
 
 def frame_name(robot: "Robot", index: int) -> str:
-    """What messages call a frame of the model: a link by its name, and a sole as left_sole."""
+    """Return a model frame's name in messages: the link's name, or left_sole or right_sole."""
     frame = robot.model.frames[index]
     if frame.type == pin.FrameType.BODY:
         return str(frame.name)
@@ -32,7 +34,7 @@ def frame_name(robot: "Robot", index: int) -> str:
 
 
 def encode_transforms(time: float, edges: Sequence[Edge]) -> bytes:
-    """A tf2_msgs/TFMessage."""
+    """Encode a tf2_msgs/TFMessage."""
     out = bytearray(b"\0\1\0\0" + _COUNT.pack(len(edges)))
     stamp = _STAMP.pack(*divmod(nanoseconds(time), 10**9))
     for parent, child, pose in edges:
@@ -45,9 +47,9 @@ def encode_transforms(time: float, edges: Sequence[Edge]) -> bytes:
 
 
 class FrameTree:
-    """The URDF's links, as robot_state_publisher gives them, and the frames that are ours.
+    """The URDF's links, as robot_state_publisher gives them, and the controller's own frames.
 
-    Where the URDF has a link of the same name as one of ours, the link stands.
+    If a link has the same name as one of those frames, the link takes precedence.
     """
 
     def __init__(self, robot: "Robot", settings: Settings) -> None:
@@ -69,16 +71,20 @@ class FrameTree:
                 self._moving.append((parent, link, frames[link].parentJoint - 2))
         # The estimate starts where the simulation does. As children of odom, these leave its
         # parent to the user's localisation.
-        origins = [layout.WORLD_FRAME] * settings.simulated + [layout.MARK] * settings.rehearsal
+        origins = []
+        if settings.simulated:
+            origins.append(layout.WORLD_FRAME)
+        if settings.dry_run:
+            origins.append(layout.MARK)
         self._own = [self._rigid(self._link_above(sole), sole) for sole in robot.soles.values()]
         self._own += self._unless_links((layout.ODOM_FRAME, name, _SAME) for name in origins)
 
     def static(self, links: bool) -> list[Edge]:
-        """The soles and the origins, and with `links` the URDF's fixed joints."""
+        """Return the soles and the origins, and with `links` the URDF's fixed joints."""
         return self._own + self._fixed * links
 
     def joints(self, position: Array) -> list[Edge]:
-        """The moving joints whose position is known."""
+        """Return the moving joints whose position is known."""
         known = np.isfinite(position)
         self._q[7:] = np.where(known, position, 0.0)
         pin.framesForwardKinematics(self._model, self._data, self._q)
@@ -91,7 +97,7 @@ class FrameTree:
         ]
 
     def base(self, state: WalkState, base: BaseState) -> list[Edge]:
-        """The root link, and base_footprint: level, midway between the feet, at the lower one."""
+        """Return the root link and base_footprint (level, between the feet, at the lower one)."""
         root_in_odom = pin.XYZQUATToSE3(base.pose)
         root = self._robot.root_link
         ahead = root_in_odom.rotation @ self._robot.upright[0]
@@ -103,7 +109,7 @@ class FrameTree:
         return [(layout.ODOM_FRAME, root, base.pose.tolist()), *self._unless_links([footprint])]
 
     def step(self, state: WalkState, plan: StepPlan) -> list[Edge]:
-        """The frame of the forward and lateral plans that answer this state."""
+        """Return the frame of the forward and lateral plans made from this state."""
         step_in_odom = _level(state.foot(plan.stance)[:3], plan.heading)
         return self._unless_links([(layout.ODOM_FRAME, layout.STEP_FRAME, _pose(step_in_odom))])
 

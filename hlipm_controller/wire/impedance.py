@@ -18,15 +18,15 @@ GAINS = "/gains"
 
 
 def gain_names(joint_names: Sequence[str]) -> tuple[str, ...]:
-    """The names under which these joints' gains go."""
+    """Return the names under which these joints' gains are sent."""
     return tuple(name + GAINS for name in joint_names)
 
 
 class ImpedanceEncoder:
-    """Makes the messages for one robot."""
+    """Encodes one robot's commands."""
 
     def __init__(self, joint_names: Sequence[str], marked: bool) -> None:
-        """`marked` says that the commands are a simulation's, for a driver to refuse."""
+        """`marked` labels the commands as simulated, so that a driver can refuse them."""
         names = (*joint_names, *gain_names(joint_names))
         fields = ("position", "velocity", "effort")
         zeros = dict.fromkeys(fields, np.zeros(len(names)))
@@ -35,7 +35,7 @@ class ImpedanceEncoder:
         self._none = np.zeros(len(joint_names))
 
     def __call__(self, command: Command) -> bytes:
-        """The serialised message. A gain that is None goes as zero."""
+        """Return the serialised message. A gain that is None is sent as zero."""
         none = self._none
         return self._template(
             command.time,
@@ -53,7 +53,7 @@ class ImpedanceDecoder:
         self._read = JointDecoder((*joint_names, *gain_names(joint_names)))
 
     def __call__(self, raw: bytes) -> Command:
-        """The command. What the message lacks is NaN. Raises `cdr.MalformedMessage`."""
+        """Decode a command, with NaN for missing values, or raise `cdr.MalformedMessage`."""
         position, velocity, effort = self._read(raw, "position", "velocity", "effort")
         n = self._count
         targets = (position[:n], velocity[:n])

@@ -1,4 +1,4 @@
-"""Joint states by name: one message's, or those of however many drivers share the topic."""
+"""Decode joint states by name, from one message or from several drivers on one topic."""
 
 from collections import deque
 from collections.abc import Sequence
@@ -10,13 +10,14 @@ from hlipm_controller.signals import Array
 from hlipm_controller.wire import layout
 from hlipm_controller.wire.cdr import Shapes, Text, stamp
 
-# [s] A shorter difference is mostly the encoder's step and the stamps' jitter. A longer one lags.
+# Interval of the finite differences [s]. A shorter one is dominated by encoder resolution and
+# jitter, and a longer one lags.
 _BASELINE = 0.004
 _MOST_DRIVERS = 64
 
 
 class JointDecoder:
-    """Reads one topic's JointState by name: any order, and extra joints, will do.
+    """Reads one topic's JointState by name. It accepts any order, and extra joints.
 
     Attributes:
         missing: The wanted joints that the last message lacked.
@@ -34,7 +35,7 @@ class JointDecoder:
         self._index: Any = None
 
     def __call__(self, raw: bytes, *fields: str) -> list[Array]:
-        """Some of "position", "velocity" and "effort". What the message lacks is NaN."""
+        """Return the named fields ("position", "velocity", "effort"), with NaN where missing."""
         shape = self._shapes(raw)
         names = shape.texts["name"]
         self.frame = str(shape.texts["frame"])
@@ -75,7 +76,7 @@ class _Driver:
         self._past: deque[tuple[float, Array]] = deque(maxlen=200)
 
     def differentiate(self, time: float, position: Array) -> Array | None:
-        """(q(t) - q(t0)) / (t - t0), from the last t0 that is a baseline old. None before it."""
+        """Return (q(t) - q(t0)) / (t - t0) for the last t0 that is `_BASELINE` old, or None."""
         past = self._past
         if past and time < past[-1][0] - _BASELINE:
             past.clear()
@@ -87,7 +88,7 @@ class _Driver:
 
 
 class JointMerger:
-    """The newest position, velocity and effort of each joint. NaN for what has not come.
+    """Holds the newest position, velocity and effort of each joint, or NaN until they arrive.
 
     A joint that has never had a velocity gets it from its positions, by its own driver's stamps.
     One that loses its velocity stays NaN, as that is a fault.
@@ -102,9 +103,9 @@ class JointMerger:
         self.effort: Array = self.position.copy()
 
     def add(self, raw: bytes, arrival: float) -> Array:
-        """Take a message, and return the joints that it renewed. Raises `cdr.MalformedMessage`.
+        """Add a message, and return the joints that it updated. Raises `cdr.MalformedMessage`.
 
-        `arrival` [s] stands in for a stamp of zero.
+        `arrival` [s] replaces a stamp of zero.
         """
         shape = self._shapes(raw)
         names = shape.texts["name"]

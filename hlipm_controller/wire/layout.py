@@ -2,10 +2,11 @@
 
 from dataclasses import dataclass, field, replace
 
-LAYOUT_VERSION = 1  # raise it when an old reader would misread a new bag; new fields need not
+# Raise it when an old reader would misread a new bag. New fields do not need that.
+LAYOUT_VERSION = 1
 
-# On the commands of a simulation or a playback, for a driver to refuse: the header's frame_id on
-# joint_commands and impedance_commands, and the label of the one dimension on effort_commands.
+# This marks the commands of a simulation or a playback, so that a driver can refuse them. It is the
+# frame_id on joint_commands and impedance_commands, and the dimension's label on effort_commands.
 MARK = "simulation"
 BACKLOG = 2000  # [ticks]
 
@@ -42,10 +43,10 @@ IMU = Topic("imu", IMU_MESSAGE)
 LEFT_WRENCH = Topic("left_foot/wrench", WRENCH)
 RIGHT_WRENCH = Topic("right_foot/wrench", WRENCH)
 JOINT_COMMANDS = Topic("joint_commands", JOINT_STATE)
-IMPEDANCE_COMMANDS = Topic("impedance_commands", JOINT_STATE)  # see `impedance`
+IMPEDANCE_COMMANDS = Topic("impedance_commands", JOINT_STATE)  # See `impedance.py`.
 ACCELERATIONS = Topic("acceleration_commands", ARRAY)  # only for the `ideal` plant
 ODOM = Topic("odom", ODOMETRY, awaited=False)
-GIVEN_ODOM = Topic("odometry", ODOMETRY)  # the stack's own estimate
+GIVEN_ODOM = Topic("odometry", ODOMETRY)  # The user's own state estimate.
 TRUE_ODOM = Topic("ground_truth/odom", ODOMETRY, awaited=False)
 TRUTH = Topic("ground_truth/state", ARRAY)
 WALK_STATE = Topic("walk_state", ARRAY)
@@ -56,8 +57,8 @@ FOOT_PLAN = Topic("foot_plan", TRAJECTORY)
 CLOCK = Topic("/clock", CLOCK_MESSAGE, awaited=False)
 DESCRIPTION = Topic("robot_description", STRING, latched=True)
 FAULT = Topic("fault", STRING, latched=True)
-ERRANDS = Topic("route/request", STRING)  # see `errands`
-NEWS = Topic("route/status", STRING)
+ROUTE_REQUEST = Topic("route/request", STRING)  # See `navigation.py`.
+ROUTE_STATUS = Topic("route/status", STRING)
 RUN_START = Topic("run/start", STRING, latched=True)
 RUN_END = Topic("run/end", STRING, latched=True)
 
@@ -81,8 +82,8 @@ TOPICS = (
     CLOCK,
     DESCRIPTION,
     FAULT,
-    ERRANDS,
-    NEWS,
+    ROUTE_REQUEST,
+    ROUTE_STATUS,
     RUN_START,
     RUN_END,
 )
@@ -95,7 +96,7 @@ MOTOR_TOPICS = {"torque": JOINT_COMMANDS, "impedance": IMPEDANCE_COMMANDS}
 # By estimator.source: where the controller takes the root link from, on every tick.
 BASE_TOPICS = {"odometry": GIVEN_ODOM, "ground_truth": replace(TRUE_ODOM, awaited=True)}
 
-# For other tools. A bag's are made from the topics above, and not recorded.
+# These are for other tools. In a bag they are derived from the topics above.
 TF = Topic("/tf", TRANSFORMS, awaited=False)
 TF_STATIC = Topic("/tf_static", TRANSFORMS, latched=True)
 PLOTS = {

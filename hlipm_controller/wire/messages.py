@@ -25,18 +25,18 @@ from hlipm_controller.wire.records import label, parse_label
 if TYPE_CHECKING:
     from hlipm_controller.robot.model import Robot
 
-_NO_ORIENTATION = (-1.0, *[0.0] * 8)  # how an Imu says that it has none
+_NO_ORIENTATION = (-1.0, *[0.0] * 8)  # An Imu message with no orientation has this covariance.
 _JOINT_FIELDS = "position", "velocity", "effort"
 
 
 class Encoder:
-    """Makes the messages of one robot."""
+    """Encodes the messages of one robot."""
 
     def __init__(self, robot: "Robot", settings: Settings | None = None) -> None:
         """With no `settings`, commands are marked as simulated, and the IMU is exact."""
         settings = settings or Settings()
         errors = sensor_errors(settings)
-        mark = layout.MARK * settings.rehearsal
+        mark = layout.MARK if settings.dry_run else ""
         names = tuple(robot.joint_names)
         zeros = np.zeros(len(robot.joint_names))
 
@@ -80,7 +80,7 @@ class Encoder:
         self._acceleration = template(layout.ARRAY, "data", label=text, data=np.zeros(1 + size))
 
     def sensors(self, sensors: Sensors) -> tuple[bytes, ...]:
-        """For joint_states and imu, and then for the two wrenches if there are any."""
+        """Encode the messages for joint_states, imu, and the two wrenches if there are any."""
         time = sensors.time
         left = sensors.left_wrench
         right = sensors.right_wrench
@@ -94,20 +94,20 @@ class Encoder:
         return joints, imu, self._left(time, left), self._right(time, right)
 
     def command(self, command: Command) -> bytes:
-        """For joint_commands."""
+        """Encode a message for joint_commands."""
         return self._command(command.time, command.position, command.velocity, command.effort)
 
     def acceleration(self, time: float, acceleration: Array) -> bytes:
-        """For acceleration_commands."""
+        """Encode a message for acceleration_commands."""
         return self._acceleration(time, np.concatenate(((time,), acceleration)))
 
     def true_odom(self, time: float, base: BaseState) -> bytes:
-        """For ground_truth/odom."""
+        """Encode a message for ground_truth/odom."""
         return self._true_odom(time, base.pose, base.twist)
 
 
 class Decoder:
-    """Reads the messages for one robot, whoever sent them. Raises `cdr.MalformedMessage`."""
+    """Decodes one robot's messages from any publisher. Raises `cdr.MalformedMessage`."""
 
     def __init__(self, joint_names: Sequence[str]) -> None:
         self.joints = JointDecoder(joint_names)
@@ -126,7 +126,7 @@ class Decoder:
         right: bytes | None = None,
         base: bytes | None = None,
     ) -> Sensors:
-        """One tick of measurements, with the stamp of the joint states."""
+        """Decode one tick of measurements, with the stamp of the joint states."""
         position, velocity = self.joints(joints, "position", "velocity")
         effort = self.joints(joints, "effort")[0] if self.joints.has_effort else None
         return self.around(stamp(joints), position, velocity, effort, imu, left, right, base)
@@ -142,7 +142,7 @@ class Decoder:
         right: bytes | None = None,
         base: bytes | None = None,
     ) -> Sensors:
-        """The same, for joints that are decoded already."""
+        """Decode one tick of measurements whose joint states are already decoded."""
         shape = self._imu(imu)
         return Sensors(
             time,
@@ -157,23 +157,23 @@ class Decoder:
         )
 
     def base(self, raw: bytes) -> BaseState:
-        """From an Odometry."""
+        """Decode an Odometry."""
         shape = self._odometry(raw)
         return BaseState(shape.floats(raw, "pose"), shape.floats(raw, "twist"))
 
     def command(self, raw: bytes, acceleration: bytes | None = None) -> Command:
-        """From joint_commands, and for the `ideal` plant acceleration_commands."""
+        """Decode joint_commands, and for the `ideal` plant also acceleration_commands."""
         effort, position, velocity = self._commands(raw, "effort", "position", "velocity")
         given = None if acceleration is None else self.acceleration(acceleration)
         return Command(stamp(raw), effort, position, velocity, given)
 
     def acceleration(self, raw: bytes) -> Array:
-        """From acceleration_commands."""
+        """Decode a message of acceleration_commands."""
         return self._array(raw).floats(raw, "data")[1:]
 
 
 def message_time(message_type: str, raw: bytes) -> float | None:
-    """The robot time that a message carries, if it has one [s]."""
+    """Return the robot time that a message carries, if it has one [s]."""
     if message_type == layout.ARRAY:
         shape = _array_shapes(len(raw))(raw)
         _, fields = parse_label(str(shape.texts["label"]))
@@ -183,7 +183,7 @@ def message_time(message_type: str, raw: bytes) -> float | None:
 
 @functools.lru_cache(maxsize=16)
 def _array_shapes(size: int) -> Shapes:
-    """One for each size of message, as the topics take turns."""
+    """Return the shape cache for messages of this size, since several topics alternate."""
     return Shapes(layout.ARRAY)
 
 
@@ -191,22 +191,22 @@ _STAMPED = {topic.type for topic in layout.TOPICS} - {layout.ARRAY, layout.STRIN
 
 
 def encode_clock(time: float) -> bytes:
-    """For /clock."""
+    """Encode a message for /clock."""
     return pack(layout.CLOCK_MESSAGE, time)
 
 
 def encode_string(text: str) -> bytes:
-    """For robot_description."""
+    """Encode a String."""
     return pack(layout.STRING, data=text)
 
 
 def decode_string(raw: bytes) -> str:
-    """The text in a String."""
+    """Return the text in a String."""
     return str(Shape(layout.STRING, raw).texts["data"])
 
 
 def encode_start(settings: Settings) -> bytes:
-    """For run/start: the layout's version, and the settings as a parameter file."""
+    """Encode run/start: the layout's version, and the settings as a parameter file."""
     record = {
         "hlipm": "start",
         "layout_version": layout.LAYOUT_VERSION,
@@ -217,7 +217,7 @@ def encode_start(settings: Settings) -> bytes:
 
 
 def encode_end(summary: Mapping[str, Any]) -> bytes:
-    """For run/end: the part of a summary that no signal holds."""
+    """Encode run/end: the part of the summary that no other topic holds."""
     keys = ("outcome", "reason", "real_time_factor", "tick_us", "route")
     record = {"hlipm": "end"} | {key: summary[key] for key in keys if key in summary}
     return encode_string(json.dumps(record))

@@ -1,4 +1,4 @@
-"""Errands, and the news of them, as JSON in a String. Floats survive exactly."""
+"""Navigation requests and their feedback, as JSON in a String. Floats survive exactly."""
 
 import json
 from collections.abc import Mapping
@@ -13,17 +13,23 @@ from hlipm_controller.planning.command.request import (
 from hlipm_controller.wire.cdr import MalformedMessage
 from hlipm_controller.wire.messages import decode_string, encode_string
 
+REQUEST_KIND = "errand"  # Recorded bags hold this tag, so it must not change.
 _FAULTS = (KeyError, TypeError, ValueError, OverflowError)
 
 
-def encode_request(time: float, errand: NavigationRequest) -> bytes:
-    """For route/request. `time` is that of the walk state with which the planner heard it."""
-    record = {"hlipm": "errand", "time": time, "goal": errand.goal, "footsteps": errand.footsteps}
+def encode_request(time: float, request: NavigationRequest) -> bytes:
+    """Encode a message for route/request. `time` is that of the walk state that it came with."""
+    record = {
+        "hlipm": REQUEST_KIND,
+        "time": time,
+        "goal": request.goal,
+        "footsteps": request.footsteps,
+    }
     return encode_string(json.dumps(record))
 
 
-def read_errand(record: Mapping[str, Any]) -> tuple[float, NavigationRequest]:
-    """From the JSON of such a message. Raises `cdr.MalformedMessage`."""
+def read_request(record: Mapping[str, Any]) -> tuple[float, NavigationRequest]:
+    """Return the time and the request in a message's JSON, or raise `cdr.MalformedMessage`."""
     try:
         x, y, yaw = map(float, record["goal"] or (0, 0, 0))
         steps = (Footstep(int(side), *map(float, pose)) for side, *pose in record["footsteps"])
@@ -31,29 +37,29 @@ def read_errand(record: Mapping[str, Any]) -> tuple[float, NavigationRequest]:
             (x, y, yaw) if record["goal"] else None, tuple(steps)
         )
     except _FAULTS as error:
-        raise MalformedMessage(f"it is no errand: {error}") from None
+        raise MalformedMessage(f"it is not a navigation request: {error}") from None
 
 
 def decode_request(raw: bytes) -> tuple[float, NavigationRequest]:
-    """Raises `cdr.MalformedMessage`."""
+    """Decode a message of route/request, or raise `cdr.MalformedMessage`."""
     try:
-        return read_errand(json.loads(decode_string(raw)))
+        return read_request(json.loads(decode_string(raw)))
     except _FAULTS as error:
-        raise MalformedMessage(f"it is no errand: {error}") from None
+        raise MalformedMessage(f"it is not a navigation request: {error}") from None
 
 
-def encode_feedback(news: NavigationFeedback) -> bytes:
-    """For route/status."""
-    record = {"status": news.status.value, "reason": news.reason, "time": news.time}
+def encode_feedback(feedback: NavigationFeedback) -> bytes:
+    """Encode a message for route/status."""
+    record = {"status": feedback.status.value, "reason": feedback.reason, "time": feedback.time}
     return encode_string(json.dumps(record))
 
 
 def decode_feedback(raw: bytes) -> NavigationFeedback:
-    """Raises `cdr.MalformedMessage`."""
+    """Decode a message of route/status, or raise `cdr.MalformedMessage`."""
     try:
         record = json.loads(decode_string(raw))
         return NavigationFeedback(
             float(record["time"]), GoalStatus(record["status"]), str(record["reason"])
         )
     except _FAULTS as error:
-        raise MalformedMessage(f"it is no status: {error}") from None
+        raise MalformedMessage(f"it is not a navigation status: {error}") from None

@@ -17,12 +17,12 @@ from hlipm_controller.wire.cdr import Shapes, Template, pack
 if TYPE_CHECKING:
     from hlipm_controller.robot.model import Robot
 
-EXACT = 1e-12  # the variance of what has no error, as zero would mean that it is not known
+EXACT = 1e-12  # The variance of an exact value. Zero would mean that it is unknown.
 _COVARIANCES = ("pose_covariance", "twist_covariance")
 
 
 def sensor_errors(settings: Settings) -> SensorErrors:
-    """Those of the simulated sensors. A real robot is taken to be a typical one."""
+    """Return the simulated sensors' errors, or typical ones for a real robot."""
     scale = settings.plant.sensor_noise if settings.simulated else 1.0
     return SensorErrors(
         gyro=scale * sensors.GYRO_NOISE,
@@ -34,7 +34,7 @@ def sensor_errors(settings: Settings) -> SensorErrors:
 
 
 class OdometryEncoder:
-    """Makes the messages on odom. Give it every walk state."""
+    """Encodes the messages on odom. It must be called with every walk state."""
 
     def __init__(self, robot: "Robot", settings: Settings) -> None:
         sample = pack(layout.ODOMETRY, frame=layout.ODOM_FRAME, child=robot.root_link)

@@ -20,14 +20,14 @@ _PREFIX = "hlipm/"
 
 
 def label(kind: str, sizes: Mapping[str, int | None]) -> str:
-    """The label for fields of these sizes. None is a scalar."""
+    """Return the label for fields of these sizes. A size of None means a scalar."""
     words = (name if size is None else f"{name}[{size}]" for name, size in sizes.items())
     return " ".join((_PREFIX + kind, *words))
 
 
 @functools.lru_cache(maxsize=64)
 def parse_label(text: str) -> tuple[str, Fields]:
-    """The kind of record and its fields, or "" and none for somebody else's array."""
+    """Return the kind of record and its fields. Both are empty for a foreign array."""
     kind, *words = text.split(" ")
     fields: Fields = {}
     index = 0
@@ -41,7 +41,7 @@ def parse_label(text: str) -> tuple[str, Fields]:
 
 
 def width(fields: Fields) -> int:
-    """How many numbers these fields take."""
+    """Return how many numbers these fields take."""
     return max((at + (1 if size is None else size) for at, size in fields.values()), default=0)
 
 
@@ -70,11 +70,11 @@ class RecordCodec(Generic[Record]):
         self._build = self.builder({})
 
     def encode(self, record: Record) -> bytes:
-        """The serialised message."""
+        """Return the serialised message."""
         return self._template(0.0, self._values(record))
 
     def encode_named(self, record: Any) -> bytes:
-        """As a JointState with a "joint" for each number: PlotJuggler reads no array's label."""
+        """Encode a JointState with a "joint" per number, as PlotJuggler ignores array labels."""
         return self._named(record.time, self._values(record))
 
     def _values(self, record: Record) -> list[float]:
@@ -87,17 +87,18 @@ class RecordCodec(Generic[Record]):
         return values
 
     def decode(self, raw: bytes) -> Record:
-        """The record in a serialised message. Raises `cdr.MalformedMessage`."""
+        """Decode a serialised record, or raise `cdr.MalformedMessage`."""
         shape = self._shapes(raw)
         if shape is not self._shape:
             kind, fields = parse_label(str(shape.texts["label"]))
             if kind != self._kind.__name__ or width(fields) != shape.slots["data"][1]:
                 raise MalformedMessage(f"it is not labelled as a {self._kind.__name__}")
-            self._shape, self._build = shape, self.builder(fields)
+            self._shape = shape
+            self._build = self.builder(fields)
         return self._build(shape.floats(raw, "data").tolist())
 
     def builder(self, fields: Fields) -> Callable[[list[float]], Record]:
-        """A function from numbers in this layout to a record. Missing fields are NaN or zero."""
+        """Return a function that builds a record from numbers. Missing fields are NaN or zero."""
         readers = [self._reader(field, fields) for field in dataclasses.fields(self._kind)]
 
         def build(values: list[float]) -> Record:
@@ -122,7 +123,7 @@ class RecordCodec(Generic[Record]):
 
 
 def absent(field: Any, hint: Any) -> Any:
-    """The value of a field that an older message lacks."""
+    """Return the value to use for a field that an older message lacks."""
     if field.default is not dataclasses.MISSING:
         return field.default
     if size := len(typing.get_args(hint)):

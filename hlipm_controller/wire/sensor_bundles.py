@@ -10,17 +10,17 @@ from collections.abc import Iterator, Sequence
 from hlipm_controller.wire.layout import SENSOR_TOPICS, Topic
 
 _SIZE = struct.Struct("<I")
-_HEAD = b"\0\1\0\0" + bytes(8)  # of a UInt8MultiArray with no dimensions
+_HEAD = b"\0\1\0\0" + bytes(8)  # The start of a UInt8MultiArray with no dimensions.
 
 
 def bundle(raws: Sequence[bytes]) -> bytes:
-    """One message that holds these: a message of each sensor's topic, tick after tick."""
+    """Pack messages into one. They are in the order of the sensor topics, tick after tick."""
     body = b"".join([_SIZE.pack(len(raw)) + raw for raw in raws])
     return _HEAD + _SIZE.pack(len(body)) + body
 
 
 def unbundle(raw: bytes, topics: Sequence[Topic] = SENSOR_TOPICS) -> Iterator[tuple[Topic, bytes]]:
-    """The messages in a bundle, with their topics."""
+    """Yield the messages in a bundle, with their topics."""
     at = len(_HEAD) + _SIZE.size
     end = at + _SIZE.unpack_from(raw, len(_HEAD))[0]
     while at < end:

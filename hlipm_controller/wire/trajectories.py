@@ -17,24 +17,26 @@ from hlipm_controller.wire import layout
 from hlipm_controller.wire.cdr import MalformedMessage, Shape, Template, pack
 from hlipm_controller.wire.records import absent
 
-FORWARD, LATERAL = "com_x", "com_y"  # the first channel of each axis
+# The name of the first channel of each axis.
+FORWARD = "com_x"
+LATERAL = "com_y"
 FOOT_AXES = ("foot_x", "foot_y", "foot_z", "foot_yaw")
 _KNOT = "knot_time"
 _ARRAYS = 4  # in a point: positions, velocities, accelerations and efforts
-_LATEST = 1e6  # [s] a duration has to fit its 32 bits
+_LATEST = 1e6  # A duration must fit in 32 bits [s].
 
 Numbers = tuple[float, ...]
 
 
 def encode_axis_plan(plan: AxisPlan, axis: str) -> bytes:
-    """For forward_plan (`axis` is FORWARD) or lateral_plan (LATERAL)."""
+    """Encode a message for forward_plan (`axis` is FORWARD) or lateral_plan (LATERAL)."""
     positions = list(zip(plan.positions, plan.cops, strict=True))
     velocities = [(velocity, 0.0) for velocity in plan.velocities]
     return _encode(plan, layout.STEP_FRAME, (axis, "cop"), positions, velocities)
 
 
 def decode_axis_plan(raw: bytes) -> AxisPlan:
-    """Either axis. Raises `cdr.MalformedMessage`."""
+    """Decode the plan of either axis, or raise `cdr.MalformedMessage`."""
     channels, (places, speeds) = _decode(raw, 2)
     scalars = _read_scalars(AxisPlan, channels, places[0])
     if _KNOT not in channels:
@@ -52,13 +54,13 @@ def decode_axis_plan(raw: bytes) -> AxisPlan:
 
 
 def encode_foot_plan(plan: FootPlan) -> bytes:
-    """For foot_plan."""
+    """Encode a message for foot_plan."""
     motion = plan.positions, plan.velocities, plan.accelerations
     return _encode(plan, layout.ODOM_FRAME, FOOT_AXES, *motion)
 
 
 def decode_foot_plan(raw: bytes) -> FootPlan:
-    """Raises `cdr.MalformedMessage`."""
+    """Decode a message of foot_plan, or raise `cdr.MalformedMessage`."""
     channels, values = _decode(raw, 3)
     scalars = _read_scalars(FootPlan, channels, values[0][0])
     if _KNOT not in channels:
@@ -99,7 +101,7 @@ def _head(frame: str, names: tuple[str, ...]) -> Template:
 
 @functools.lru_cache(maxsize=64)
 def _points(start: int, count: int, channels: int, orders: int, endian: str) -> struct.Struct:
-    """The points from byte `start` on, with their count. The first `orders` arrays are filled."""
+    """Return the struct of the points from byte `start` on. `orders` arrays of each are filled."""
     parts = [endian, f"{-start % 4}xI"]
     at = start + -start % 4 + 4
     for _ in range(count):
@@ -134,11 +136,12 @@ def _encode(
     return head + _points(len(head), count, size, len(orders), "<").pack(count, *flat)
 
 
-_known: list[tuple[bytes, int, dict[str, int]]] = []  # heads, as reading their names is slow
+# Cached headers, as parsing the names is slow.
+_known: list[tuple[bytes, int, dict[str, int]]] = []
 
 
 def _decode(raw: bytes, orders: int) -> tuple[dict[str, int], list[list[Numbers]]]:
-    """The index of each channel, and the channels at each knot, for each of these `orders`."""
+    """Return the index of each channel, and the values at each knot for each derivative order."""
     known = next((known for known in _known if raw.startswith(known[0], 12)), None)
     if known is None:
         shape = Shape(layout.TRAJECTORY, raw)

@@ -16,7 +16,7 @@ from hlipm_controller.robot.model import Robot
 from hlipm_controller.robot.urdf.mesh_urls import with_mesh_urls
 from hlipm_controller.view import meshes
 from hlipm_controller.view.fallback_shapes import COLOURS
-from hlipm_controller.view.robot_mesh import Figure, share_out
+from hlipm_controller.view.robot_mesh import RobotMesh, share_out
 from hlipm_controller.view.shapes import MAX_MESH_BYTES
 from hlipm_controller.view.visual_geometry import VisualGeometry
 
@@ -25,7 +25,7 @@ MAGENTA, THIGH = (255, 0, 255), "LHipPitchLink"
 
 def thigh(chosen):
     robot = Robot(chosen)
-    figure = Figure(robot, chosen, 60_000)
+    figure = RobotMesh(robot, chosen, 60_000)
     parts = figure.parts[robot.model.getJointId("LHipPitch")]
     return {part.colour: part for part in parts}, figure.note
 
@@ -111,14 +111,14 @@ def test_romeo_needs_no_stand_in_and_without_shapes_every_body_gets_one():
     robot = Robot(chosen)
     assert (VisualGeometry(robot, chosen).added, VisualGeometry(robot, chosen).note) == ([], "")
     bare = Robot(chosen, robot.urdf.replace("visual>", "unused>").replace("collision>", "unused>"))
-    figure = Figure(bare, chosen, 60_000)
+    figure = RobotMesh(bare, chosen, 60_000)
     assert (sorted(figure.parts), figure.note) == (list(range(1, robot.model.njoints)), "")
 
 
 def test_talos_lies_where_pinocchio_and_assimp_put_it():
     chosen = settings(robot="talos")
     robot = Robot(chosen)
-    figure, clouds = Figure(robot, chosen, 30_000), {}
+    figure, clouds = RobotMesh(robot, chosen, 30_000), {}
     urdf = with_mesh_urls(robot.urdf, chosen)
     for item in pin.buildGeomFromUrdfString(robot.model, urdf, pin.VISUAL).geometryObjects:
         if isinstance(item.geometry, coal.BVHModelBase):

@@ -1,4 +1,4 @@
-"""Why did it fall? A timeline from the bag's signals. The recorded scenario is never consulted."""
+"""Build a timeline of a fall's causes from the bag's signals, without using the scenario."""
 
 import math
 from collections.abc import Iterator
@@ -14,14 +14,19 @@ from hlipm_controller.analysis.motion import Motion
 from hlipm_controller.bags.run import Run
 from hlipm_controller.signals import LEFT, Array, Fault
 
-_WINDOW = 6.0  # [s] before the failure
-_QUIET = 1.5  # [s] with nothing wrong, after which the robot had recovered
-_PUSH_FORCE, _PUSH_SPEED = 0.6, 0.1  # [m/s^2] and [m/s] of the CoM
-_SLIP_SPEED, _SLIP_DISTANCE = 0.04, 0.003  # [m/s], [m]
-_SHORTFALL = 0.1  # of a joint's limit
-_CARRIED, _CARRIED_TIME = 0.4, 0.1  # of the weight, and [s]
+_WINDOW = 6.0  # How far before the failure to look [s].
+_QUIET = 1.5  # After this long with no event, the robot had recovered [s].
+_PUSH_FORCE = 0.6  # Smallest external force of a push, per unit mass [m/s^2].
+_PUSH_SPEED = 0.1  # Smallest impulse of a push, per unit mass [m/s].
+_SLIP_SPEED = 0.04  # [m/s]
+_SLIP_DISTANCE = 0.003  # [m]
+_SHORTFALL = 0.1  # Missing torque of a saturated joint, as a fraction of its limit.
+_CARRIED = 0.4  # Fraction of the weight that an external force carries during a lift.
+_CARRIED_TIME = 0.1  # [s]
 _LATE = 0.04  # [s]
-_LEANING, _SUNK = 0.2, 0.93  # tilt [rad] and share of the height from which all else follows
+# Beyond this tilt [rad], or below this fraction of the CoM height, events are effects of the fall.
+_LEANING = 0.2
+_SUNK = 0.93
 
 
 @dataclass(frozen=True)
@@ -42,8 +47,8 @@ class Event:
 def diagnose(
     run: Run, moved: Motion, summary: dict[str, Any], fall_s: float | None
 ) -> tuple[Event | None, list[Event]]:
-    """The first cause of a fall, a safety stop or a broken walk, and the events that led to it."""
-    known = [Event(*mishap) for mishap in fault_events(run)]
+    """Return the first cause of a fall, a safety stop or an aborted walk, and its timeline."""
+    known = [Event(*fields) for fields in fault_events(run)]
     if summary["outcome"] not in ("fell", "stopped"):
         lifts = [event for event in known if event.time_s == lifted_in_stride(run)]
         return next(iter(lifts), None), lifts
@@ -68,10 +73,15 @@ def diagnose(
     blind += [(e.time_s - LEADS[e.kind], e.end_s) for e in known if e.kind in LEADS]
     events = known + events
     if run.joints:
-        seen = gather(run, start, end)
-        found = [*_pushes(run, seen), *_slips(seen), *_saturations(run, seen), *_edges(seen)]
-        found += _ropes(seen) if run.true_odom or run.odom else ()
-        # Across a gap or a mishap, differences of the signals mean nothing.
+        evidence = gather(run, start, end)
+        found = [
+            *_pushes(run, evidence),
+            *_slips(evidence),
+            *_saturations(run, evidence),
+            *_edges(evidence),
+        ]
+        found += _lifts(evidence) if run.true_odom or run.odom else ()
+        # Finite differences are meaningless across a gap or a fault.
         events += [e for e in found if not any(since < e.time_s < till for since, till in blind)]
     for step in planned_steps(run):
         if (late := step["time_s"] - step["last_planned_time_s"]) > _LATE:
@@ -89,7 +99,7 @@ def diagnose(
 
 
 def _first_cause(events: list[Event]) -> Event | None:
-    """A walk that goes well touches a limit now and then. It is never pushed, nor blind."""
+    """Choose the first cause. Pushes and data gaps outrank limits, which good walks also touch."""
     for event in events:
         if event.kind == "safety_stop" and "emergency" in event.text:
             return event
@@ -148,10 +158,12 @@ def _gaps(run: Run) -> list[Event]:
     return list(events.values())
 
 
-def _pushes(run: Run, seen: Evidence) -> Iterator[Event]:
-    force = _smooth(seen.outside_force, 5)
+def _pushes(run: Run, evidence: Evidence) -> Iterator[Event]:
+    force = _smooth(evidence.outside_force, 5)
     mass = run.robot.mass
-    for start, end, rows in _spans(seen.time, np.linalg.norm(force, axis=1) > _PUSH_FORCE * mass):
+    for start, end, rows in _spans(
+        evidence.time, np.linalg.norm(force, axis=1) > _PUSH_FORCE * mass
+    ):
         x, y = (force[rows].sum(axis=0) * PERIOD).tolist()
         if (size := math.hypot(x, y)) > _PUSH_SPEED * mass:
             text = f"an outside push of about {size:.0f} N s (x {round(x):+d}, y {round(y):+d})"
@@ -160,15 +172,17 @@ def _pushes(run: Run, seen: Evidence) -> Iterator[Event]:
             yield Event(start, end, "push", text)
 
 
-def _ropes(seen: Evidence) -> Iterator[Event]:
-    """A lift that the controller noticed late, or never."""
-    for start, end, _ in _spans(seen.time, _smooth(seen.carried, 5) > _CARRIED, _CARRIED_TIME):
+def _lifts(evidence: Evidence) -> Iterator[Event]:
+    """Yield the lifts that the controller noticed late or never."""
+    for start, end, _ in _spans(
+        evidence.time, _smooth(evidence.carried, 5) > _CARRIED, _CARRIED_TIME
+    ):
         yield Event(start, end, "lift", "the robot was lifted: its feet did not carry its weight")
 
 
-def _slips(seen: Evidence) -> Iterator[Event]:
-    for side, speed in seen.slip.items():
-        for start, end, rows in _spans(seen.time, speed > _SLIP_SPEED, 0.03):
+def _slips(evidence: Evidence) -> Iterator[Event]:
+    for side, speed in evidence.slip.items():
+        for start, end, rows in _spans(evidence.time, speed > _SLIP_SPEED, 0.03):
             if (distance := speed[rows].sum() * PERIOD) > _SLIP_DISTANCE:
                 foot = "left" if side == LEFT else "right"
                 text = (
@@ -177,17 +191,18 @@ def _slips(seen: Evidence) -> Iterator[Event]:
                 yield Event(start, end, "slip", text)
 
 
-def _saturations(run: Run, seen: Evidence) -> Iterator[Event]:
+def _saturations(run: Run, evidence: Evidence) -> Iterator[Event]:
     robot = run.robot
     asked, given = (
-        _smooth(torque / robot.effort_limit, 3) for torque in (seen.commanded, seen.delivered)
+        _smooth(torque / robot.effort_limit, 3)
+        for torque in (evidence.commanded, evidence.delivered)
     )
     for joint, name in enumerate(robot.joint_names):
         weak = np.sign(asked[:, joint]) * (asked[:, joint] - given[:, joint]) > _SHORTFALL
         weak &= joint in robot.legs[LEFT] + robot.legs[-LEFT]
-        full = np.abs(seen.commanded[:, joint]) > 0.985 * robot.effort_limit[joint]
+        full = np.abs(evidence.commanded[:, joint]) > 0.985 * robot.effort_limit[joint]
         full &= run.settings.limits_on
-        for start, end, rows in _spans(seen.time, weak | full, 0.06):
+        for start, end, rows in _spans(evidence.time, weak | full, 0.06):
             most = np.abs(np.nan_to_num(given[rows, joint])).max() * robot.effort_limit[joint]
             how = (
                 f"its motor gave only {most:.0f} N m"
@@ -202,7 +217,7 @@ def _saturations(run: Run, seen: Evidence) -> Iterator[Event]:
             )
 
 
-def _edges(seen: Evidence) -> Iterator[Event]:
-    for start, end, _ in _spans(seen.time, seen.edge > 0.82, 0.12):
+def _edges(evidence: Evidence) -> Iterator[Event]:
+    for start, end, _ in _spans(evidence.time, evidence.edge > 0.82, 0.12):
         text = f"the CoP was pinned at the edge of the sole for {1e3 * (end - start):.0f} ms"
         yield Event(start, end, "cop_at_edge", text)

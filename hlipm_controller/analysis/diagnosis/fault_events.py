@@ -1,4 +1,4 @@
-"""A lab's mishaps, as the controller saw them: frozen readings, a wild joint, and a lift."""
+"""The faults that the controller detected: frozen readings, runaways, oscillations and lifts."""
 
 from collections.abc import Iterator
 
@@ -8,17 +8,17 @@ from hlipm_controller.bags.run import Run
 from hlipm_controller.safety.oscillation import DURATION
 from hlipm_controller.signals import Fault, Mode, Support
 
-# [s] How long before it is noticed each may show as something else, such as a push or a slip.
+# How long before its detection each fault may look like a push or a slip [s].
 LEADS = {"frozen": 0.05, "runaway": 0.25, "lift": 0.3}
-_GROWING = 0.1  # [s] for which an oscillation grows before it counts
-_LONGEST_FREEZE = 1.0  # [s] a reading that was still for longer was never alive
+_GROWING = 0.1  # How long an oscillation grows before it counts [s].
+_LONGEST_FREEZE = 1.0  # A reading that was constant for longer never worked [s].
 _MAY_FREEZE = {"position", "velocity", "effort", "gyro", "accelerometer", "wrench", "pose"}
 
-Mishap = tuple[float, float, str, str]  # its start and end [s], its kind, and the words
+FaultEvent = tuple[float, float, str, str]  # Start [s], end [s], kind and description.
 
 
-def fault_events(run: Run) -> Iterator[Mishap]:
-    """In no order."""
+def fault_events(run: Run) -> Iterator[FaultEvent]:
+    """Yield the faults, in no particular order."""
     if not (states := run.states):
         return
     if states["fault"].any():
@@ -42,7 +42,7 @@ def fault_events(run: Run) -> Iterator[Mishap]:
 
 
 def lifted_in_stride(run: Run) -> float | None:
-    """When a lift first cut a walk short [s]."""
+    """Return the time at which a lift first interrupted a walk [s]."""
     states = run.states
     for first, _ in _lifts(run):
         if states and states["support"][first - 1] != Support.STANDING:
@@ -51,7 +51,7 @@ def lifted_in_stride(run: Run) -> float | None:
 
 
 def _lifts(run: Run) -> Iterator[tuple[int, int]]:
-    """The first and the last walk state of each. To hang before the first stand is no mishap."""
+    """Yield the first and last row of each lift. Suspension before standing up is not one."""
     if run.states:
         mode = run.states["mode"]
         changes = np.flatnonzero(np.diff(np.r_[0, mode == Mode.HANGING, 0]))
@@ -61,7 +61,7 @@ def _lifts(run: Run) -> Iterator[tuple[int, int]]:
 
 
 def _frozen_since(run: Run, latched: float) -> float:
-    """When the first of the readings that were still at the latch last changed [s]."""
+    """Return the earliest time at which a reading froze before the latch [s]."""
     since = latched
     for track in filter(None, (run.joints, run.imu, *run.wrenches.values(), run.given_odom)):
         rows = slice(int(track.index(latched - _LONGEST_FREEZE)), int(track.index(latched)) + 1)

@@ -1,4 +1,4 @@
-"""The physics of the last seconds before a failure, worked out from the measurements alone."""
+"""The dynamics of the last seconds before a failure, computed from the measurements alone."""
 
 import itertools
 from dataclasses import dataclass, replace
@@ -28,11 +28,11 @@ class Evidence:
 
     Attributes:
         time: The middle of the interval [s].
-        outside_force: Along the floor: what changes the momentum and is not the feet [N].
-        carried: The same upwards, beyond gravity, as a share of the weight.
+        outside_force: Horizontal external force, other than the ground reaction [N].
+        carried: Upward external force, as a fraction of the weight.
         slip: Speed of each side's sole along the floor while it carries the robot [m/s].
         edge: How near a single foot's CoP is to the edge of its sole; 1 is on it.
-        delivered: Joint torques by inverse dynamics, or as measured if no wrench is [N m].
+        delivered: Joint torques by inverse dynamics, or as measured without foot sensors [N m].
         commanded: Joint torques as sent, with what the motors' own loops add [N m].
     """
 
@@ -46,7 +46,7 @@ class Evidence:
 
 
 def gather(run: Run, start: float, end: float) -> Evidence:
-    """From `start` to `end` [s]."""
+    """Compute the evidence from `start` to `end` [s]."""
     robot = run.robot
     model = run.robot.model
     data = run.robot.model.createData()

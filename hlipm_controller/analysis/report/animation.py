@@ -13,23 +13,28 @@ from hlipm_controller.analysis.report.panels import packed
 from hlipm_controller.signals import LEFT, RIGHT, Array
 from hlipm_controller.view.ground import STAIR_WIDTH, stair_profile
 from hlipm_controller.view.meshes import Surface
-from hlipm_controller.view.robot_mesh import Figure
+from hlipm_controller.view.robot_mesh import RobotMesh
 
-_TRIANGLES, _POSES, _FOOTPRINTS = 60_000, 45_000, 5000  # in one page
-_FRAMES, _FRAME_PERIOD, _FINALE = 1100, 0.04, 8.0
+# The most that one page holds.
+_TRIANGLES = 60_000
+_POSES = 45_000
+_FOOTPRINTS = 5000
+_FRAMES = 1100
+_FRAME_PERIOD = 0.04  # [s]
+_FINALE = 8.0  # The end of a run keeps the full frame rate for this long [s].
 _LEVELS = 2**16 - 1
 
 
-def film(found: Findings, share: float = 1.0) -> dict[str, Any] | None:
-    """None without joint states. `share` is this run's part of what a page may hold."""
+def film(found: Findings, fraction: float = 1.0) -> dict[str, Any] | None:
+    """Return the animation, or None without joint states. It may fill `fraction` of a page."""
     run = found.run
     moved = found.motion
     if not run.joints:
         return None
     robot = run.robot
     data = run.robot.model.createData()
-    figure = Figure(robot, run.settings, int(share * _TRIANGLES))
-    times = frame_times(*run.span, min(_FRAMES, int(share * _POSES / max(len(figure.parts), 1))))
+    figure = RobotMesh(robot, run.settings, int(fraction * _TRIANGLES))
+    times = frame_times(*run.span, min(_FRAMES, int(fraction * _POSES / max(len(figure.parts), 1))))
     poses = np.zeros((len(times), len(figure.parts), 7))
     for row, q in zip(poses, configurations(run, times), strict=True):
         pin.forwardKinematics(robot.model, data, q)
@@ -58,7 +63,7 @@ def film(found: Findings, share: float = 1.0) -> dict[str, Any] | None:
 
 
 def frame_times(start: float, end: float, most: int) -> Array:
-    """At most `most` times. A long run gets fewer frames a second, but for its last seconds."""
+    """Return at most `most` times. A long run has a lower frame rate, except at its end."""
     finale = max(start, end - min(_FINALE, _FRAME_PERIOD * (most // 4)))
     last = np.linspace(finale, end, round((end - finale) / _FRAME_PERIOD) + 1)
     count = min(round((finale - start) / _FRAME_PERIOD), most - len(last))
@@ -66,7 +71,7 @@ def frame_times(start: float, end: float, most: int) -> Array:
 
 
 def _footprints(found: Findings) -> Array:
-    """Rows of time, side, x, y, z and yaw."""
+    """Return rows of time, side, x, y, z and yaw."""
     moved = found.motion
     steps = found.summary["steps"]
     rows = np.searchsorted(moved.time, [step["time_s"] for step in steps])
@@ -80,7 +85,7 @@ def _footprints(found: Findings) -> Array:
 
 
 def _part(part: Surface) -> dict[str, Any]:
-    """A vertex is low + step * (three 16-bit integers)."""
+    """Encode a surface. A vertex is low + step * (three 16-bit integers)."""
     low = part.vertices.min(axis=0)
     step = max(float(np.ptp(part.vertices, axis=0).max()), 1e-9) / _LEVELS
     return {

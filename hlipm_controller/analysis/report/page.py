@@ -30,7 +30,7 @@ def render(template: Path, **values: Any) -> str:
 
 def write_report(runs: Sequence[Findings], path: Path) -> list[str]:
     """Write the page. Returns a note for each robot that could not be drawn as its URDF says."""
-    plotly = importlib.util.find_spec("plotly")  # only its script is wanted, not its slow import
+    plotly = importlib.util.find_spec("plotly")  # Locate plotly's script without its slow import.
     if plotly is None or plotly.origin is None:
         raise ModuleNotFoundError(name="plotly")
     script = Path(plotly.origin).with_name("package_data") / "plotly.min.js"

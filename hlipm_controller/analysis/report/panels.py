@@ -18,13 +18,15 @@ _TORQUE_BUCKETS = 45_000  # for all joints together
 _FOOTPRINTS = 2500  # of each foot
 _LONGEST_NAME = 100
 _SIDES = {LEFT: ("left", "#d95f02"), RIGHT: ("right", "#1b9e77")}
-_BLUE, _GREY, _PURPLE = "#1f5fa8", "#888888", "#9b4dca"
+_BLUE = "#1f5fa8"
+_GREY = "#888888"
+_PURPLE = "#9b4dca"
 
 Panel = dict[str, Any]
 
 
 def peaks(values: Array, buckets: int = _BUCKETS) -> Array:
-    """Indices that keep the lowest and the highest sample of each stretch, and both ends."""
+    """Return the indices of both ends, and of the lowest and highest sample of each bucket."""
     size = -(-len(values) // buckets)
     if size <= 2:
         return np.arange(len(values))
@@ -37,7 +39,7 @@ def peaks(values: Array, buckets: int = _BUCKETS) -> Array:
 
 
 def packed(values: Array) -> str:
-    """32-bit floats in base 64."""
+    """Encode the values as 32-bit floats in base 64."""
     with np.errstate(over="ignore"):
         return base64.b64encode(np.asarray(values, "<f4").tobytes()).decode()
 
@@ -68,7 +70,7 @@ def _soles(name: str, found: Findings, poses: Array, colour: str, **style: Any) 
 
 
 def footsteps(found: Findings) -> Panel:
-    """From above. With a walk state, all is in the controller's odometry frame."""
+    """Plot the footsteps from above, in the odometry frame if the bag has walk states."""
     run = found.run
     moved = found.motion
     states = found.run.states
@@ -79,7 +81,7 @@ def footsteps(found: Findings) -> Panel:
         landings = [time[0], *(step["time_s"] for step in found.steps if step["foot"] == name)]
         landings = landings[-_FOOTPRINTS:]
         poses = feet[np.searchsorted(time, landings).clip(0, len(time) - 1)]
-        if states:  # which hold the treads
+        if states:  # A walk state holds the centre of the support area, not of the sole.
             poses[:, :2] -= _turned(run.settings.feet.tread_centre(side), poses[:, 3])
         traces.append(_soles(f"{name} foot", found, poses, colour))
     if len(planned := planned_soles(run)):
@@ -96,7 +98,7 @@ def footsteps(found: Findings) -> Panel:
 
 
 def centre_of_mass(found: Findings) -> Panel:
-    """Against its reference, if the bag has one."""
+    """Plot the CoM, and its reference if the bag has one."""
     states = found.run.states
     moved = found.motion
     traces = []
@@ -113,7 +115,7 @@ def centre_of_mass(found: Findings) -> Panel:
 
 
 def centre_of_pressure(found: Findings) -> Panel | None:
-    """In the sole of the foot that carries the robot alone."""
+    """Plot the CoP in the stance sole during single support."""
     run = found.run
     states = found.run.states
     points = {}
@@ -145,7 +147,7 @@ def centre_of_pressure(found: Findings) -> Panel | None:
 
 
 def lyapunov(found: Findings) -> Panel | None:
-    """V has a value only while the paper's law is in charge."""
+    """Plot V, which is defined only while the paper's law is active."""
     plans = found.run.steps
     if not plans:
         return None
@@ -165,7 +167,7 @@ def lyapunov(found: Findings) -> Panel | None:
 
 
 def margin(found: Findings) -> Panel | None:
-    """Of the state in which each step began."""
+    """Plot the certified margin of the state in which each step began."""
     plans = found.run.steps
     values = margins(found.run)
     if plans is None or values is None:
@@ -180,7 +182,7 @@ def margin(found: Findings) -> Panel | None:
 
 
 def torque(found: Findings) -> Panel | None:
-    """Joints outside the legs start hidden, unless they work hard."""
+    """Plot the torques. Joints outside the legs start hidden, unless they near their limits."""
     robot = found.run.robot
     measured = torques(found.run)
     if measured is None:
@@ -199,29 +201,31 @@ def torque(found: Findings) -> Panel | None:
 
 
 def attitude(found: Findings) -> Panel:
-    """The torso's tilt, and the load on each foot."""
+    """Plot the torso's tilt and the load on each foot."""
     traces = [_line("tilt", found.motion.time, found.motion.tilt, _BLUE)]
     for side, track in found.wrenches.items():
         name, colour = _SIDES[side]
         traces.append(_line(f"{name} foot", track.time, track["wrench"][:, 2], colour, 2))
     load = "load [N]" if found.run.wrenches else "load by torques [N]"
-    return _panel(traces, "tilt [rad]", *[load] * bool(found.wrenches))
+    labels = ["tilt [rad]", load] if found.wrenches else ["tilt [rad]"]
+    return _panel(traces, *labels)
 
 
 def timing(found: Findings) -> Panel | None:
-    """Gaps between the joint states, and the controller's compute time."""
+    """Plot the gaps between joint states, and the controller's compute time."""
     joints = found.run.joints
     states = found.run.states
     if not joints or len(joints) < 2:
         return None
     gaps = np.round(1e3 * np.diff(joints.time), 3)
     traces = [_line("between joint states", joints.time[1:], gaps, _BLUE)]
-    for column, name in enumerate(("p50", "p99") if states else ()):
-        assert states
+    if not states:
+        return _panel(traces, "period [ms]")
+    for column, name in enumerate(("p50", "p99")):
         traces.append(
             _line(f"tick, {name} so far", states.time, states["tick_us"][:, column], None, 2)
         )
-    return _panel(traces, "period [ms]", *["compute [us]"] * bool(states))
+    return _panel(traces, "period [ms]", "compute [us]")
 
 
 PANELS = {

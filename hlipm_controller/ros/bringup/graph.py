@@ -42,9 +42,9 @@ def describe(
     """List the nodes of a run that records into `out` and is shown in a browser or in RViz."""
     # On a robot the torque controller keeps running if a planner dies, to stop the robot.
     nodes = [NodeSpec(name, vital=not settings.run.hardware) for name in CONTROLLER_NODES]
-    if not settings.rehearsal:
+    if not settings.dry_run:
         nodes.append(NodeSpec(WATCHDOG, vital=False))
-    if settings.driven:
+    if settings.has_driver:
         nodes.append(NodeSpec(DRIVER))
     if settings.simulated:
         options: dict[str, object] = {}
@@ -91,7 +91,7 @@ def prepare(settings: Settings, out: Path | None) -> None:
         standing_pose(robot, settings)
         if settings.simulated:
             initial_state(robot, settings)
-    if settings.driven:
+    if settings.has_driver:
         _prepare_driver(settings)
     if settings.planner.is_custom:
         load_planner(settings)

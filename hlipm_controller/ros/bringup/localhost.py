@@ -34,7 +34,7 @@ _NETWORK_VARIABLES = (
 
 def confined(settings: Settings) -> bool:
     """Return whether the run must stay on this host."""
-    return (settings.rehearsal or settings.driven) and settings.ros.discovery == "host"
+    return (settings.dry_run or settings.has_driver) and settings.ros.discovery == "host"
 
 
 def other_domain(settings: Settings) -> str:
@@ -44,7 +44,7 @@ def other_domain(settings: Settings) -> str:
     """
     own = os.environ.get("ROS_DOMAIN_ID", "").strip() or "0"
     robots = settings.driver.domain
-    if not (settings.driven and own.isdecimal() and int(own) == robots):
+    if not (settings.has_driver and own.isdecimal() and int(own) == robots):
         return ""
     return str(next(domain for domain in _SPARE_DOMAINS if domain != robots))
 
@@ -71,7 +71,7 @@ def confinement(settings: Settings) -> dict[str, str]:
     else:
         name = "FASTDDS_DEFAULT_PROFILES_FILE"
         profile = "fastdds.xml"
-    variables[name] = str(config / ("fastdds_driver.xml" if settings.driven else profile))
+    variables[name] = str(config / ("fastdds_driver.xml" if settings.has_driver else profile))
     return variables
 
 
@@ -85,7 +85,7 @@ def set_aside(settings: Settings) -> list[str]:
 
 def check_middleware(settings: Settings, middleware: str) -> None:
     """Reject a middleware that cannot be confined to this host. Empty is the default, Fast DDS."""
-    if confined(settings) and settings.rehearsal and middleware not in ("", *_CONFINABLE):
+    if confined(settings) and settings.dry_run and middleware not in ("", *_CONFINABLE):
         raise InputError(
             f"ros.discovery: {middleware} cannot be kept to this host, so a robot on the network "
             "could get the commands of a simulation or a playback. Set RMW_IMPLEMENTATION to "

@@ -213,7 +213,7 @@ def check_sensors(settings: Settings, ros_args: Sequence[str], deadline: float) 
     with tempfile.TemporaryDirectory(prefix="hlipm-") as folder:
         path = Path(folder, "check.json")
         link = Path(folder, "link.json")
-        drivers = [NodeSpec(DRIVER, {"result_file": str(link)})] if settings.driven else []
+        drivers = [NodeSpec(DRIVER, {"result_file": str(link)})] if settings.has_driver else []
         checker = NodeSpec("sensor_check", {"result_file": str(path), "deadline": deadline})
         with _running(settings, [checker, *drivers], ros_args) as (graph, signals):
             while (node := graph.newly_ended()) is None:

@@ -62,14 +62,12 @@ class Outputs:
         self._encoder = messages.Encoder(robot, settings)
         self._odometry = OdometryEncoder(robot, settings)
         self._order = np.array(effort_order(robot, settings), int)
-        sample = pack(
-            layout.ARRAY, label=layout.MARK if settings.rehearsal else "", data=self._order
-        )
+        sample = pack(layout.ARRAY, label=layout.MARK if settings.dry_run else "", data=self._order)
         self._array = Template(layout.ARRAY, sample, "data")
         # The encoder of each command topic. The topic that the motors follow comes first.
         forms: dict[layout.Topic, Callable[[Command], bytes]] = {}
         if settings.motors.interface == "impedance":
-            with_gains = ImpedanceEncoder(robot.joint_names, settings.rehearsal)
+            with_gains = ImpedanceEncoder(robot.joint_names, settings.dry_run)
             forms[layout.IMPEDANCE_COMMANDS] = with_gains
         forms[layout.JOINT_COMMANDS] = self._encoder.command
         if len(self._order):
@@ -85,7 +83,7 @@ class Outputs:
         self._faults = runtime.create_raw_publisher(layout.FAULT)
         self._codec = RecordCodec(WalkState)
         self._reason = ""
-        guarded = {} if settings.rehearsal else forms
+        guarded = {} if settings.dry_run else forms
         self._failsafes = [
             (runtime.create_raw_publisher(topics.FAILSAFE_TOPICS[topic]), forms[topic])
             for topic in guarded

@@ -19,7 +19,13 @@ _PERIOD = 0.05  # Time between two batches [s].
 _LINGER = 0.25  # Wait for the last messages of the other nodes, which resend every 0.2 s [s].
 _DEPTH = 5000
 _DISCOVERY_TIMEOUT = 30.0  # Longest wait for the topics below, as a user's node may lack one [s].
-_EXPECTED = layout.RUN_END, layout.STEP_PLAN, layout.NEWS, layout.LATERAL_PLAN, layout.FOOT_PLAN
+_EXPECTED = (
+    layout.RUN_END,
+    layout.STEP_PLAN,
+    layout.ROUTE_STATUS,
+    layout.LATERAL_PLAN,
+    layout.FOOT_PLAN,
+)
 
 
 class Recorder:

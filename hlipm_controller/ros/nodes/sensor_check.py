@@ -29,7 +29,7 @@ def _listen(runtime: NodeRuntime, robot: Robot, deadline: float) -> dict[str, An
     arrivals = ArrivalStatistics(runtime, robot)
     problems = Counter[str]()
     ticks = 0
-    trial = runtime.create_raw_publisher(topics.TRIAL) if runtime.settings.driven else None
+    trial = runtime.create_raw_publisher(topics.TRIAL) if runtime.settings.has_driver else None
     while runtime.running and time.monotonic() < deadline:
         sample = feed.take()
         arrivals.take()
@@ -38,7 +38,7 @@ def _listen(runtime: NodeRuntime, robot: Robot, deadline: float) -> dict[str, An
             deadline = deadline if ticks else min(deadline, time.monotonic() + _LISTENING)
             controller.tick(sample)
             ticks += 1
-        elif sample is not None and ticks and feed.problem and not runtime.settings.driven:
+        elif sample is not None and ticks and feed.problem and not runtime.settings.has_driver:
             problems[feed.problem] += 1
 
     timeout = runtime.settings.safety.state_timeout

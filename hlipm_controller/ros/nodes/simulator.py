@@ -72,7 +72,7 @@ class SimulatorNode:
         ideal = settings.plant.kind == "ideal"
         self._accelerations = runtime.inbox(layout.ACCELERATIONS) if ideal else None
         self._walk_states = runtime.listen(layout.WALK_STATE)
-        self._feedback = runtime.inbox(layout.NEWS)
+        self._feedback = runtime.inbox(layout.ROUTE_STATUS)
         self._pushes = runtime.listen(topics.PUSH, 10, raw=False)
         self._out[layout.DESCRIPTION](messages.encode_string(describe(robot, settings)[0]))
         self._fault = ""
@@ -204,7 +204,7 @@ class SimulatorNode:
             ):
                 simulator.wind_down()
         while (raw := self._feedback.take()) is not None:
-            simulator.follow_route(self._summary.hear(decode_feedback(raw)))
+            simulator.follow_route(self._summary.receive_feedback(decode_feedback(raw)))
         while (push := self._pushes.take()) is not None:
             simulator.push(push.x, push.y)
         self._chores()

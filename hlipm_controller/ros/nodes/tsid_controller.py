@@ -57,8 +57,8 @@ class ControllerNode:
         self._answered: float | None = None  # The time of the last state whose plans arrived.
         self._time = self._failsafe_time = float("-inf")
         self._last: Command | None = None
-        self._start_inhibits = runtime.inbox(topics.START_INHIBIT) if settings.driven else None
-        self._start_inhibit = "the driver has not started" if settings.driven else ""
+        self._start_inhibits = runtime.inbox(topics.START_INHIBIT) if settings.has_driver else None
+        self._start_inhibit = "the driver has not started" if settings.has_driver else ""
         self._waiting_for = ""
         for order in (Order.START, Order.STOP, Order.EMERGENCY_STOP, Order.RESET):
             runtime.node.create_service(Trigger, order.name.lower(), partial(self._serve, order))

@@ -113,7 +113,7 @@ class DriverNode:
 
 def _run(runtime: NodeRuntime) -> None:
     settings = runtime.settings
-    if not settings.driven or settings.motors.interface != "impedance":
+    if not settings.has_driver or settings.motors.interface != "impedance":
         raise InputError(
             "this node needs driver.kind=unitree, run.hardware=true and motors.interface=impedance."
         )

@@ -48,8 +48,8 @@ class Browser:
         self._commands: Any = None
         self._pushes = node.create_publisher(Vector3, topics.PUSH.name, 10)
         self._goals = node.create_publisher(PoseStamped, topics.GOAL.name, 1)
-        self._errands = runtime.listen(layout.ERRANDS, 8)
-        self._feedback = runtime.listen(layout.NEWS, 8)
+        self._errands = runtime.listen(layout.ROUTE_REQUEST, 8)
+        self._feedback = runtime.listen(layout.ROUTE_STATUS, 8)
         self._steps = runtime.listen(layout.STEP_PLAN)
         self._step_codec = RecordCodec(StepPlan)
         self._clients: dict[Order, Any] = {
@@ -71,9 +71,9 @@ class Browser:
                 self._pushes.publish(Vector3(x=event[0], y=event[1]))
         with contextlib.suppress(MalformedMessage):
             for raw in iter(self._errands.take, None):
-                self._view.route.hear(*decode_request(raw))
+                self._view.route.receive_request(*decode_request(raw))
             for raw in iter(self._feedback.take, None):
-                self._view.route.tell(decode_feedback(raw))
+                self._view.route.receive_feedback(decode_feedback(raw))
             if (step := self._steps.take()) is not None:
                 self._view.margin = self._step_codec.decode(step).margin
         for raw in iter(self._joints.take, None):

@@ -118,7 +118,7 @@ class NodeRuntime:
         self._values: Callable[[], Mapping[str, str]] = dict
         self._next_services = self._next_status = 0.0
         self._name = name
-        self._priority = self.settings.driver.priority if self.settings.driven else 0
+        self._priority = self.settings.driver.priority if self.settings.has_driver else 0
 
     def create_raw_publisher(self, topic: Topic) -> Callable[[bytes], None]:
         """Return a function that publishes serialised messages."""

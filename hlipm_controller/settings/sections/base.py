@@ -1,4 +1,4 @@
-"""What the sections are made of."""
+"""The base class and the field types that all sections share."""
 
 from typing import Annotated, Any
 
@@ -6,12 +6,12 @@ from pydantic import AfterValidator, BaseModel, ConfigDict, Field
 
 
 def setting(default: object, description: str, **bounds: Any) -> Any:
-    """A field with its meaning and its range."""
+    """Return a field with its description and its range."""
     return Field(default=default, description=description, **bounds)
 
 
 def table(*columns: str, most: int = 10_000) -> AfterValidator:
-    """Checks that a flat list holds whole rows."""
+    """Return a validator that checks that a flat list holds whole rows."""
 
     def check(values: tuple[float, ...]) -> tuple[float, ...]:
         if len(values) % len(columns) or len(values) > most * len(columns):

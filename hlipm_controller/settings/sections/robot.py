@@ -1,4 +1,4 @@
-"""What the robot is."""
+"""Settings that describe the robot and its feet."""
 
 from typing import Annotated, Literal
 
@@ -11,31 +11,47 @@ class RobotSettings(Section):
     """The robot's model."""
 
     urdf: str = setting(
-        "", "URDF, xacro or MJCF: a path (from this file's folder) or package:// URL."
+        "", "The URDF, xacro or MJCF model: a path relative to this file, or a package:// URL."
     )
     xacro_args: tuple[str, ...] = setting((), "Arguments of a xacro file, each as NAME:=VALUE.")
     torso: str = setting("", "Link to keep upright. Empty: the root link.")
     imu: str = setting("", "Link in whose axes the IMU reports. Empty: the root link.")
     posture_joints: tuple[str, ...] = setting((), "Joints whose standing position is not zero.")
-    posture: Floats = setting((), "Their positions [rad], with the soles flat and knees bent.")
-    rotor_inertia: float = setting(0.02, "Reflected inertia of a motor [kg m^2].", ge=0, le=10)
-    rotor_joints: tuple[str, ...] = setting((), "Joints whose motors have another inertia.")
-    rotor_inertias: Floats = setting((), "Their reflected inertias [kg m^2], from 0 to 10.")
-    friction_joints: tuple[str, ...] = setting(
-        (), "Joints whose friction and damping the controller makes up for."
+    posture: Floats = setting(
+        (), "Standing positions of `posture_joints`, with flat soles and bent knees [rad]."
     )
-    joint_friction: Floats = setting((), "Their dry friction [N m], from 0 to 100. Empty: none.")
-    joint_damping: Floats = setting((), "Their damping [N m s/rad], from 0 to 100. Empty: none.")
+    rotor_inertia: float = setting(0.02, "Reflected inertia of a motor [kg m^2].", ge=0, le=10)
+    rotor_joints: tuple[str, ...] = setting(
+        (), "Joints whose reflected inertia differs from `rotor_inertia`."
+    )
+    rotor_inertias: Floats = setting(
+        (), "Reflected inertias of `rotor_joints`, from 0 to 10 [kg m^2]."
+    )
+    friction_joints: tuple[str, ...] = setting(
+        (), "Joints whose friction and damping the controller compensates."
+    )
+    joint_friction: Floats = setting(
+        (), "Coulomb friction of `friction_joints`, from 0 to 100 [N m]. Empty: none."
+    )
+    joint_damping: Floats = setting(
+        (), "Viscous damping of `friction_joints`, from 0 to 100 [N m s/rad]. Empty: none."
+    )
     joint_speed: float = setting(
-        10.0, "Top speed of a joint for which the model gives none [rad/s].", ge=0.1, le=1000
+        10.0, "Velocity limit of a joint that has none in the model [rad/s].", ge=0.1, le=1000
     )
     locked_joints: tuple[str, ...] = setting((), "Joints to treat as fixed at zero, such as rods.")
     coupled_joints: tuple[str, ...] = setting(
-        (), "Mimic joints in the legs. They move with their leaders, where others are fixed."
+        (), "Mimic joints in the legs that move with their leaders. Other mimic joints are fixed."
     )
-    mimic_offsets: bool = setting(True, "Fix a mimic joint where its leader puts it, not at zero.")
+    mimic_offsets: bool = setting(
+        True,
+        "Fix a mimic joint at the position that its leader gives it. If false, fix it at zero.",
+    )
     scale: float = setting(
-        1.0, "Size, as a share of a CoM height of 0.69 m: it scales margins.", ge=0.1, le=3
+        1.0,
+        "Size of the robot relative to one with a CoM height of 0.69 m. Margins scale with it.",
+        ge=0.1,
+        le=3,
     )
 
     @model_validator(mode="after")
@@ -63,18 +79,32 @@ class FeetSettings(Section):
 
     left: str = setting("", "Link of the left foot.")
     right: str = setting("", "Link of the right foot.")
-    left_offset: Offset = setting((), "Sole centre (x ahead, z up) in that link: xyz, rpy.")
-    right_offset: Offset = setting((), "The same for the right foot. Empty: the link itself.")
+    left_offset: Offset = setting(
+        (),
+        "Pose of the left sole's centre (x forward, z up) in its link, as xyz and rpy. Empty: the"
+        " link's origin.",
+    )
+    right_offset: Offset = setting(
+        (), "Pose of the right sole's centre in its link, as xyz and rpy. Empty: the link's origin."
+    )
     left_sensor: str = setting("", "Link in whose axes the left wrench is given. Empty: the sole.")
-    right_sensor: str = setting("", "The same for the right wrench.")
+    right_sensor: str = setting(
+        "", "Link in whose axes the right wrench is given. Empty: the sole."
+    )
     length: float = setting(0.15, "Sole length [m].", ge=0.01, le=1)
     width: float = setting(0.10, "Sole width [m].", ge=0.01, le=1)
-    friction: float = setting(0.7, "Friction that the controller counts on.", ge=0.05, le=2)
+    friction: float = setting(
+        0.7, "Friction coefficient that the controller assumes.", ge=0.05, le=2
+    )
     edge: Literal["none", "inner", "outer"] = setting(
-        "none", "With no ankle roll, the edge of the sole that it stands on. Steps count from it."
+        "none",
+        "The edge of the sole on which a robot with no ankle roll stands. Steps are measured from"
+        " that edge.",
     )
     loaded: Annotated[Floats, table("back", "front", most=1)] = setting(
-        (), "What the ankle is strong enough to load, as x from the sole's centre [m]. Empty: all."
+        (),
+        "CoP range that the ankle is strong enough for: [back, front] from the sole's centre [m]."
+        " Empty: the whole sole.",
     )
 
     @model_validator(mode="after")
@@ -87,15 +117,15 @@ class FeetSettings(Section):
 
     @property
     def tread_length(self) -> float:
-        """Of the part of a sole that the CoP can be steered over [m]."""
+        """Length of the support area, the part of a sole in which the CoP can be placed [m]."""
         return self.loaded[1] - self.loaded[0] if self.loaded else self.length
 
     def tread_centre(self, side: int) -> tuple[float, float]:
-        """Of that part, from the centre of the left (1) or right (-1) sole [m]."""
-        aside = side * self.width * {"none": 0.0, "inner": -0.5, "outer": 0.5}[self.edge]
-        return sum(self.loaded) / 2, aside
+        """Return the support area's offset from the centre of the LEFT or RIGHT sole [m]."""
+        y = side * self.width * {"none": 0.0, "inner": -0.5, "outer": 0.5}[self.edge]
+        return sum(self.loaded) / 2, y
 
     @property
     def tread_width(self) -> float:
-        """Of that part [m]."""
+        """Width of the support area [m]."""
         return self.width if self.edge == "none" else 0.002

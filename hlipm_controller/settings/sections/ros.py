@@ -1,4 +1,4 @@
-"""The software round the controller."""
+"""Settings of the ROS 2 interface."""
 
 from typing import Literal
 
@@ -6,15 +6,20 @@ from hlipm_controller.settings.sections.base import Section, setting
 
 
 class RosSettings(Section):
-    """How the nodes meet the rest of the stack."""
+    """The nodes' interface to the rest of a ROS 2 system."""
 
     cmd_vel_stamped: bool = setting(
-        False, "Take only TwistStamped on cmd_vel, and not whichever type is published."
+        False, "Accept only TwistStamped on cmd_vel. If false, accept the type that is published."
     )
     command_joints: tuple[str, ...] = setting(
-        (), "If set, torques also go to effort_commands, unnamed and in this order."
+        (),
+        "Joint order of the torque array on effort_commands. Empty: that topic is not published.",
     )
     discovery: Literal["host", "subnet"] = setting(
-        "host", "Who may hear a simulation, a playback or our driver: this host, or all ROS finds."
+        "host",
+        "DDS discovery range of a simulation, a playback or the built-in driver. `host`: this "
+        "computer only. `subnet`: every host that ROS discovers.",
     )
-    publish_tf: bool = setting(True, "Publish our frames on /tf, if tf2_msgs is there.")
+    publish_tf: bool = setting(
+        True, "Publish the controller's frames on /tf, if tf2_msgs is installed."
+    )

@@ -1,4 +1,4 @@
-"""How it walks."""
+"""Settings of the gait, its limits and the planners."""
 
 import re
 from typing import Annotated, Literal
@@ -13,49 +13,74 @@ class GaitSettings(Section):
 
     com_height: float = setting(0.58, "CoM height above the sole, z [m].", ge=0.1, le=2)
     half_step: float = setting(
-        0.1, "Half step r [m]. `adaptive` takes its steps from the command.", ge=0.005, le=1
+        0.1,
+        "Half the step length, r [m]. The `adaptive` planner derives it from the command.",
+        ge=0.005,
+        le=1,
     )
     step_duration: float = setting(1.2, "Time T between foot switches [s].", ge=0.2, le=3)
     step_width: float = setting(0.192, "Sideways distance between the feet [m].", ge=0.02, le=1)
-    step_height: float = setting(0.03, "Lift of the swing foot [m].", ge=0.002, le=0.3)
+    step_height: float = setting(0.03, "Apex height of the swing foot [m].", ge=0.002, le=0.3)
     crouch: float = setting(
-        0.0, "Share of its height by which the CoM sinks for the longest steps ahead.", ge=0, le=0.2
+        0.0,
+        "Lowering of the CoM on the longest forward steps, as a fraction of its height.",
+        ge=0,
+        le=0.2,
     )
     longest_step: float = setting(
-        0.0, "If not 0, a faster walk takes quicker steps of this length [m].", ge=0, le=2
+        0.0,
+        "Step length beyond which a faster walk shortens the step duration instead [m]. 0: no "
+        "limit.",
+        ge=0,
+        le=2,
     )
     sideways_share: float = setting(
-        1.0, "Share of T and of the width that is left at the top sideways speed.", ge=0.5, le=1
+        1.0,
+        "Step duration and width at top sideways speed, as a fraction of the nominal ones.",
+        ge=0.5,
+        le=1,
     )
     slow_share: float = setting(
         1.0,
-        "Share of T when stepping on the spot. All of it is reached at top speed.",
+        "Step duration when stepping in place, as a fraction of T. It goes linearly to T at top "
+        "speed.",
         ge=0.5,
         le=2,
     )
     turn_out: float = setting(
-        0.0, "Share of a turn that the inner foot adds, so that knees do not meet.", ge=0, le=1
+        0.0,
+        "Extra toe-out of the inner foot as a fraction of the turn per step. It keeps the knees "
+        "apart.",
+        ge=0,
+        le=1,
     )
     briskness: float = setting(
         0.0,
-        "The swing starts and ends gently at 0, and with its peak acceleration at 1.",
+        "Acceleration of the swing foot at lift-off and touchdown, from 0 (none) to 1 (the "
+        "swing's peak).",
         ge=0,
         le=1,
     )
     landing_speed: float = setting(
-        0.15, "Of the foot, downwards: contact then comes on time, and is felt [m/s].", gt=0, le=1
+        0.15,
+        "Downward speed of the foot at touchdown [m/s]. It makes contact punctual and detectable.",
+        gt=0,
+        le=1,
     )
     double_support: float = setting(
-        0.08, "Time on both feet at each step, `adaptive` only [s].", ge=0.01, le=0.3
+        0.08,
+        "Duration of the double support [s]. The planners `paper` and `fixed` have none.",
+        ge=0.01,
+        le=0.3,
     )
 
 
 class LimitSettings(Section):
-    """What the adaptive planner may ask of the robot."""
+    """The limits on the velocity command and on the adaptive planner's steps."""
 
     enforce: Literal["auto", "always", "never"] = setting(
         "auto",
-        "Whether the controller keeps to these and to the URDF's limits. `auto` follows "
+        "Whether the controller respects these limits and the URDF's. `auto` follows "
         "`plant.enforce_limits`. On hardware it always does.",
     )
     forward_speed: float = setting(0.25, "Largest forward command [m/s].", ge=0, le=3)
@@ -63,25 +88,40 @@ class LimitSettings(Section):
     sideways_speed: float = setting(0.06, "Largest sideways command [m/s].", ge=0, le=3)
     turn_rate: float = setting(0.12, "Largest turning command [rad/s].", ge=0, le=3)
     shared: bool = setting(
-        False, "Whether a mixed command is slowed, so that its shares of these add up to under 1."
+        False,
+        "Scale down a mixed command, so that its fractions of the speed limits add up to less "
+        "than 1.",
     )
-    acceleration: float = setting(0.2, "Largest change of speed [m/s^2].", gt=0, le=10)
-    turn_acceleration: float = setting(0.3, "Largest change of turn rate [rad/s^2].", gt=0, le=10)
+    acceleration: float = setting(0.2, "Largest acceleration of the command [m/s^2].", gt=0, le=10)
+    turn_acceleration: float = setting(
+        0.3, "Largest yaw acceleration of the command [rad/s^2].", gt=0, le=10
+    )
     step_forward: float = setting(0.35, "Longest step ahead of the stance foot [m].", gt=0, le=2)
-    step_backward: float = setting(0.3, "Longest step behind it [m].", gt=0, le=2)
+    step_backward: float = setting(0.3, "Longest step behind the stance foot [m].", gt=0, le=2)
     lunge: float = setting(
-        0.0, "Most by which a step ahead exceeds the nominal one [m]. 0: no bound.", ge=0, le=2
+        0.0,
+        "Largest extension of a forward step beyond its nominal length [m]. 0: no limit.",
+        ge=0,
+        le=2,
     )
-    step_up: float = setting(0.0, "Highest given footstep [m]. 0: 0.32 CoM heights.", ge=0, le=1)
-    step_down: float = setting(0.0, "Deepest one [m]. 0: 0.32 CoM heights.", ge=0, le=1)
+    step_up: float = setting(
+        0.0, "Largest rise of a given footstep [m]. 0: 0.32 CoM heights.", ge=0, le=1
+    )
+    step_down: float = setting(
+        0.0, "Largest drop of a given footstep [m]. 0: 0.32 CoM heights.", ge=0, le=1
+    )
     min_width: float = setting(0.13, "Narrowest step, centre to centre [m].", gt=0, le=1)
     max_width: float = setting(0.4, "Widest step [m].", gt=0, le=2)
-    swing_speed: float = setting(0.9, "Mean speed of the foot from the CoM [m/s].", gt=0, le=10)
-    swing_acceleration: float = setting(20.0, "Acceleration of the foot [m/s^2].", gt=0, le=200)
-    heel_share: float = setting(
-        1.0, "Share of the heel that the knee is strong enough to load.", ge=0, le=1
+    swing_speed: float = setting(
+        0.9, "Largest mean speed of the swing foot relative to the CoM [m/s].", gt=0, le=10
     )
-    min_step_duration: float = setting(0.28, "Shortest step [s].", ge=0.1, le=3)
+    swing_acceleration: float = setting(
+        20.0, "Largest acceleration of the swing foot [m/s^2].", gt=0, le=200
+    )
+    heel_share: float = setting(
+        1.0, "Fraction of the backward CoP range that the knee is strong enough for.", ge=0, le=1
+    )
+    min_step_duration: float = setting(0.28, "Shortest step duration [s].", ge=0.1, le=3)
 
 
 def _planner_kind(kind: str) -> str:
@@ -99,11 +139,15 @@ class PlannerSettings(Section):
         "MPC; or your own, as MODULE:CLASS.",
     )
     gains: Annotated[Floats, table("k_position", "k_velocity", most=1)] = setting(
-        (), "The gain K. Empty: designed and certified on first use."
+        (), "The feedback gain K. Empty: it is designed and certified on first use."
     )
     max_pole: float = setting(20.0, "Fastest pole of the designed gains [rad/s].", ge=5, le=1000)
-    cop_share: float = setting(0.9, "Share of the sole that the CoP may use.", ge=0.1, le=1)
-    command_timeout: float = setting(0.5, "Age at which cmd_vel stops counting [s].", gt=0, le=60)
+    cop_share: float = setting(
+        0.9, "Fraction of the sole's length and width that the planned CoP may use.", ge=0.1, le=1
+    )
+    command_timeout: float = setting(
+        0.5, "Age at which a cmd_vel message expires [s].", gt=0, le=60
+    )
 
     @property
     def is_custom(self) -> bool:
@@ -123,8 +167,10 @@ class LateralSettings(Section):
     """The lateral MPC."""
 
     period: float = setting(0.03, "Time between solves, and between knots [s].", ge=0.01, le=0.2)
-    cop_weight: float = setting(10.0, "Cost of the CoP leaving the sole's centre.", gt=0, le=1e6)
-    velocity_weight: float = setting(0.01, "Cost of CoM speed.", gt=0, le=1e6)
+    cop_weight: float = setting(
+        10.0, "Cost weight of the CoP's offset from the sole's centre.", gt=0, le=1e6
+    )
+    velocity_weight: float = setting(0.01, "Cost weight of the CoM velocity.", gt=0, le=1e6)
 
 
 def _holds_zero(values: Floats) -> Floats:
@@ -137,16 +183,27 @@ _Errors = Annotated[Floats, AfterValidator(_holds_zero)]
 
 
 class BoundSettings(Section):
-    """How far the robot departs from the pendulum: [lowest, highest], as `hlipm tune` measures it.
+    """Bounds [lowest, highest] on the robot's deviation from the pendulum, from `hlipm tune`.
 
-    They give the margins that a walk publishes, and change no motion.
+    They set the margins that a walk publishes, and do not change the motion.
     """
 
-    speed: float = setting(0.0, "At which they were measured [m/s]. 0: no margins.", ge=0, le=3)
-    cop_x: _Errors = setting((0.0, 0.0), "Of the mean CoP of a step, forward [m].")
-    cop_y: _Errors = setting((0.0, 0.0), "The same towards the swing foot's side [m].")
-    foothold_x: _Errors = setting((0.0, 0.0), "Of the foothold, forward [m].")
-    foothold_y: _Errors = setting((0.0, 0.0), "The same towards the swing foot's side [m].")
-    reach_x: _Errors = setting((0.0, 0.0), "Of a foothold at the leg's limits, forward [m].")
-    reach_y: _Errors = setting((0.0, 0.0), "The same towards the swing foot's side [m].")
-    step_time: _Errors = setting((0.0, 0.0), "Of the time of a step [s].")
+    speed: float = setting(
+        0.0, "Speed at which the bounds were measured [m/s]. 0: publish no margins.", ge=0, le=3
+    )
+    cop_x: _Errors = setting((0.0, 0.0), "Forward error of a step's mean CoP [m].")
+    cop_y: _Errors = setting(
+        (0.0, 0.0), "Error of a step's mean CoP, towards the swing foot's side [m]."
+    )
+    foothold_x: _Errors = setting((0.0, 0.0), "Forward error of the foothold [m].")
+    foothold_y: _Errors = setting(
+        (0.0, 0.0), "Error of the foothold, towards the swing foot's side [m]."
+    )
+    reach_x: _Errors = setting(
+        (0.0, 0.0), "Forward error of a foothold at the limit of the leg's reach [m]."
+    )
+    reach_y: _Errors = setting(
+        (0.0, 0.0),
+        "Error of a foothold at the limit of the leg's reach, towards the swing foot's side [m].",
+    )
+    step_time: _Errors = setting((0.0, 0.0), "Error of the step duration [s].")

@@ -26,7 +26,9 @@ _VERSION = 3  # Increase this when the model, the probes or the planner change.
 _BOUND_MARGIN = 1.1  # Ratio of the bounds to the largest errors observed.
 # The first probe and its change per round, as fractions of the push that is proved with no errors,
 # and the number of rounds.
-_FIRST, _STEP, _ROUNDS = 0.7, 0.2, 3
+_FIRST = 0.7
+_STEP = 0.2
+_ROUNDS = 3
 CHECKED = 1000  # Number of Monte Carlo pushes from each side.
 
 

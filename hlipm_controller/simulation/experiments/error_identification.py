@@ -17,7 +17,9 @@ from hlipm_controller.signals import Support, WalkState
 from hlipm_controller.simulation.experiments.forked_trials import Branch, Trial
 
 MOMENTS = 4  # Number of phases of a step that each round probes.
-_START, _SETTLING = 0.3, 5  # Standing time [s], and number of settling steps at full speed.
+# Standing time [s], and number of settling steps at full speed.
+_START = 0.3
+_SETTLING = 5
 _WATCHED = 3  # Number of touchdowns observed after the end of a push.
 
 

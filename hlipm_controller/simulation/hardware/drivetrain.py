@@ -22,8 +22,10 @@ MOST_LATENESS = 6  # [ticks]
 _SPEED_OFFSET = -0.021, 0.021  # [rad/s]
 _SPEED_NOISE = 0.003, 0.03  # [rad/s]
 # Both are fractions of the rated torque.
-_TORQUE_STEP, _TORQUE_NOISE = (6e-4, 8e-4), (4e-4, 1.6e-3)
-_GYRO_BIAS, _GYRO_NOISE = (-0.008, 0.008), (0.005, 0.011)  # [rad/s]
+_TORQUE_STEP = (6e-4, 8e-4)
+_TORQUE_NOISE = (4e-4, 1.6e-3)
+_GYRO_BIAS = (-0.008, 0.008)  # [rad/s]
+_GYRO_NOISE = (0.005, 0.011)  # [rad/s]
 _IMU_TILT = 0.01, 0.035  # [rad]
 
 _LINK_SIDE = 0.3  # Fraction of a joint's armature that turns with its link, past the backlash.

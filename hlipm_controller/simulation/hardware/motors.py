@@ -16,7 +16,8 @@ from hlipm_controller.simulation.hardware.model_errors import Imperfection
 TOO_STRONG = 1e6  # A larger torque [N m] or force [N] would make the next step diverge.
 _FADING = 0.4  # Top fraction of the speed range, over which a motor's torque falls to zero.
 # Dry friction is a spring and a damper that slip. These are as stiff as a tick allows.
-_BRISTLE_RATE, _BRISTLE_DAMPING = 0.25 / TICK, 0.3 / TICK
+_BRISTLE_RATE = 0.25 / TICK
+_BRISTLE_DAMPING = 0.3 / TICK
 
 
 class Motors:

@@ -14,10 +14,14 @@ from hlipm_controller.simulation.hardware.model_errors import Imperfection
 # At plant.sensor_noise = 1: standard deviations of each 1 ms sample, and of each run's bias.
 ENCODER_STEP = 2 * math.pi / 2**16  # [rad]
 VELOCITY_NOISE = 0.01  # [rad/s]
-GYRO_NOISE, GYRO_BIAS = 0.003, 0.002  # [rad/s]
-ACCELEROMETER_NOISE, ACCELEROMETER_BIAS = 0.03, 0.03  # [m/s^2]
-FORCE_NOISE, FORCE_BIAS = 2.0, 2.0  # [N]
-TORQUE_NOISE, TORQUE_BIAS = 0.1, 0.1  # [N m]
+GYRO_NOISE = 0.003  # [rad/s]
+GYRO_BIAS = 0.002  # [rad/s]
+ACCELEROMETER_NOISE = 0.03  # [m/s^2]
+ACCELEROMETER_BIAS = 0.03  # [m/s^2]
+FORCE_NOISE = 2.0  # [N]
+FORCE_BIAS = 2.0  # [N]
+TORQUE_NOISE = 0.1  # [N m]
+TORQUE_BIAS = 0.1  # [N m]
 _BLOCK = 500  # Number of ticks of noise that are drawn at once.
 
 

@@ -17,7 +17,8 @@ from hlipm_controller.simulation.plants.interface import loaded_model
 from hlipm_controller.simulation.plants.mujoco.from_pinocchio import write_mjcf
 
 MOST_SUBSTEPS = 10  # Most substeps per tick, for a model that asks for a shorter time step.
-_ALL_BITS, _SOLE_BIT = (1 << 31) - 1, 1 << 29
+_ALL_BITS = (1 << 31) - 1
+_SOLE_BIT = 1 << 29
 _OFF = mujoco.mjtDisableBit
 
 

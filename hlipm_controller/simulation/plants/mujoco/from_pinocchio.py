@@ -14,7 +14,9 @@ from hlipm_controller.simulation.terrain import EXTENT, Terrain
 
 _BALL = 0.003  # Radius of the sphere at each corner of a sole [m].
 _DEPTH = 1.0  # Half the thickness of the floor [m].
-_SOLREF, _SOLIMP = "0.004 1", "0.98 0.998 0.0005"  # These are about as stiff as a 1 ms step allows.
+# These are about as stiff as a 1 ms step allows.
+_SOLREF = "0.004 1"
+_SOLIMP = "0.98 0.998 0.0005"
 
 
 def write_mjcf(robot: Robot, model: pin.Model, settings: PlantSettings) -> str:

@@ -15,7 +15,8 @@ from hlipm_controller.simulation.plants.interface import loaded_model, on_free_j
 from hlipm_controller.simulation.plants.mujoco.from_mjcf import compile_own_model, foot_bodies
 
 # Number of Newton iterations, and their longest step [rad].
-_CLOSING_STEPS, _LONGEST_STEP = 30, 0.3
+_CLOSING_STEPS = 30
+_LONGEST_STEP = 0.3
 
 
 class MjcfPlant:
