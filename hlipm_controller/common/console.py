@@ -1,4 +1,4 @@
-"""A terminal, for a loop that must never wait for it."""
+"""Non-blocking terminal input and output, for real-time loops."""
 
 import contextlib
 import os
@@ -10,22 +10,22 @@ _LONGEST_LINE = 4096  # [bytes]
 
 
 def in_foreground() -> bool:
-    """Whether the standard input is ours to read. A shell's background job would be stopped."""
+    """Whether stdin may be read. A shell stops a background job that reads it."""
     try:
         return not os.isatty(0) or os.tcgetpgrp(0) == os.getpgrp()
-    except OSError:  # a terminal that was handed to us, and does not control us
+    except OSError:  # This is not the process's controlling terminal.
         return True
 
 
 class Keyboard:
-    """The lines of the standard input."""
+    """Reads lines from the standard input without blocking."""
 
     def __init__(self) -> None:
         self._rest = b""
         self._open = True
 
     def lines(self) -> list[str]:
-        """Those that have been completed since the last call."""
+        """Return the lines completed since the last call."""
         try:
             if not (self._open and select.select([0], [], [], 0)[0] and in_foreground()):
                 return []
@@ -45,7 +45,7 @@ class Screen:
         threading.Thread(target=self._write, daemon=True).start()
 
     def say(self, line: str) -> None:
-        """Show a line soon, or never."""
+        """Queue a line for printing. It may be dropped if the output is blocked."""
         with contextlib.suppress(queue.Full):
             self._lines.put_nowait(line)
 

@@ -4,7 +4,8 @@ import numpy as np
 
 from hlipm_controller.signals import Vector3
 
-_FINE, _COARSE = 2000, 100  # bins are 1 us wide up to the first [us], and then the second
+_FINE = 2000  # Bins are 1 us wide up to this duration [us].
+_COARSE = 100  # The width of the bins beyond it [us].
 _BINS = 3000
 
 
@@ -26,7 +27,7 @@ class LatencyHistogram:
             self._longest = seconds
 
     def percentiles(self) -> Vector3:
-        """p50, p99 and max [us]."""
+        """Return p50, p99 and the maximum [us]."""
         total = self._counts.cumsum()
         places = total.searchsorted((0.5 * total[-1], 0.99 * total[-1])).tolist()
         p50, p99 = (max(place, _FINE + (place - _FINE) * _COARSE) for place in places)

@@ -1,4 +1,4 @@
-"""This computer's network interfaces, and how Cyclone DDS is held to one of them."""
+"""This computer's network interfaces, and how to restrict Cyclone DDS to one of them."""
 
 import fcntl
 import socket
@@ -7,7 +7,8 @@ from xml.sax.saxutils import quoteattr
 
 from hlipm_controller.errors import InputError
 
-_GET_FLAGS, _GET_ADDRESS = 0x8913, 0x8915  # SIOCGIFFLAGS and SIOCGIFADDR
+_GET_FLAGS = 0x8913  # SIOCGIFFLAGS
+_GET_ADDRESS = 0x8915  # SIOCGIFADDR
 _UP_AND_RUNNING = 0x41
 
 
@@ -17,7 +18,7 @@ def _ask(name: str, question: int) -> bytes:
 
 
 def address(name: str) -> str:
-    """The IPv4 address of an interface that can be used. Otherwise it says what to mend."""
+    """Return an interface's IPv4 address, or raise InputError if the interface is unusable."""
     names = [found for _, found in socket.if_nameindex()]
     if name not in names:
         problem = f'there is no interface "{name}"' if name else "name the robot's interface"
@@ -37,12 +38,12 @@ def address(name: str) -> str:
 
 
 def cyclone_config(name: str) -> str:
-    """For a domain on this interface alone, whatever CYCLONEDDS_URI says."""
+    """Return a configuration for this interface alone, which overrides CYCLONEDDS_URI."""
     multicast = "default"
     general = ""
     discovery = ""
     if address(name).startswith("127."):
-        # A peer on the loopback may call either way: by multicast, or the first ports of the host.
+        # A loopback peer may use multicast or unicast discovery, so both are enabled.
         multicast = "true"
         general = "<AllowMulticast>spdp</AllowMulticast>"
         discovery = (

@@ -5,12 +5,12 @@ Coefficients = tuple[float, float, float, float, float, float]
 
 
 def quintic(start: Sample, end: Sample, length: float, time: float) -> Sample:
-    """The fifth-order polynomial from `start` to `end` over `length` [s], at `time` [s]."""
+    """Evaluate the quintic from `start` to `end` over `length` [s] at `time` [s]."""
     return evaluate([coefficients(start, end, length)], time)[0]
 
 
 def coefficients(start: Sample, end: Sample, length: float) -> Coefficients:
-    """Those of that polynomial, from the constant one up."""
+    """Return the coefficients of that quintic, starting with the constant term."""
     p, v, a = start
     gap = (end[0] - p - length * (v + length * a / 2)) / length**3
     speed = (end[1] - v - length * a) / (length * length)
@@ -22,7 +22,7 @@ def coefficients(start: Sample, end: Sample, length: float) -> Coefficients:
 
 
 def evaluate(quintics: list[Coefficients], t: float) -> list[Sample]:
-    """Each of them at the time `t` [s]."""
+    """Evaluate each quintic at the time `t` [s]."""
     return [
         (
             c0 + t * (c1 + t * (c2 + t * (c3 + t * (c4 + t * c5)))),
@@ -34,7 +34,7 @@ def evaluate(quintics: list[Coefficients], t: float) -> list[Sample]:
 
 
 def lift(height: float, length: float, time: float) -> Sample:
-    """The sixth-order polynomial that leaves 0 at rest, peaks at `height` and returns to rest."""
+    """Evaluate the sextic that leaves 0 at rest, peaks at `height` and returns to rest."""
     s = time / length
     hump = s * (1 - s)
     slope = (1 - 2 * s) / length
@@ -47,7 +47,7 @@ def lift(height: float, length: float, time: float) -> Sample:
 
 
 def nominal_swing(half_step: float, height: float, duration: float, timer: float) -> list[Sample]:
-    """The paper's swing in x and z, from the stance foot, at `timer` [s] into the step."""
+    """Return the paper's swing in x and z from the stance foot, `timer` [s] into the step."""
     timer = min(max(timer, 0.0), duration)
     ahead = quintic((-2 * half_step, 0.0, 0.0), (2 * half_step, 0.0, 0.0), duration, timer)
     return [ahead, lift(height, duration, timer)]

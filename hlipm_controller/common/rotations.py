@@ -1,4 +1,4 @@
-"""What the estimators share about frames. `a_in_b` is the pose of a in the frame b."""
+"""Rotation helpers. In this package, `a_in_b` is the pose of a in the frame b."""
 
 import math
 
@@ -11,10 +11,10 @@ Wrenches = dict[int, list[float]]  # force and torque of the floor on each side'
 
 
 def yaw_of(axes: Array) -> float:
-    """The yaw of a rotation's x axis [rad]."""
+    """Return the yaw of a rotation's x axis [rad]."""
     return math.atan2(axes.item(1, 0), axes.item(0, 0))
 
 
 def yaw_rotation(yaw: float) -> Array:
-    """The rotation about the vertical by this yaw [rad]."""
+    """Return the rotation about the vertical by this yaw [rad]."""
     return np.asarray(pin.rpy.rpyToMatrix(0.0, 0.0, yaw))

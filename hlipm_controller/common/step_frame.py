@@ -17,19 +17,19 @@ class StepFrame:
         self._sin = math.sin(heading)
 
     def vector(self, x: float, y: float) -> Vector2:
-        """An odometry-frame vector in this frame."""
+        """Express an odometry-frame vector in this frame."""
         return self._cos * x + self._sin * y, self._cos * y - self._sin * x
 
     def point(self, x: float, y: float) -> Vector2:
-        """An odometry-frame point in this frame."""
+        """Express an odometry-frame point in this frame."""
         return self.vector(x - self._x, y - self._y)
 
     def to_odometry(self, x: float, y: float) -> Vector2:
-        """A point of this frame in the odometry frame."""
+        """Express a point of this frame in the odometry frame."""
         return self._x + self._cos * x - self._sin * y, self._y + self._sin * x + self._cos * y
 
     def pendulum(self, state: WalkState) -> tuple[Vector2, Vector2]:
-        """Position and velocity of the pendulum along x, and the same along y."""
+        """Return the pendulum's position and velocity along x, and then along y."""
         x, y = self.point(*state.pendulum[:2])
         vx, vy = self.vector(*state.pendulum[2:])
         return (x, vx), (y, vy)

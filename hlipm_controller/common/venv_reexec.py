@@ -1,4 +1,4 @@
-"""Moves a process into the environment that scripts/setup made.
+"""Re-executes a process in the virtual environment that scripts/setup made.
 
 colcon and `ros2 launch` run the system's Python, which lacks our libraries. So this module, and
 all that it imports, uses only the standard library.
@@ -52,7 +52,7 @@ def hand_over() -> None:
 
 
 def what_is_missing() -> str:
-    """Return one line on the libraries that this Python lacks, with the mend. Empty if none."""
+    """Return a line that names the missing libraries and how to install them, or ""."""
     if installed_by_pip():
         return ""
     names = [name for name, lowest in map(lower_bound, LIBRARIES) if not _has(name, lowest)]
@@ -79,7 +79,10 @@ def _has(name: str, lowest: str) -> bool:
 
 
 def module_command(module: str) -> list[str]:
-    """`python -P -m MODULE`, which 3.10 lacks: a yaml.py in the working folder is not imported."""
+    """Return the equivalent of `python -P -m MODULE`, which Python 3.10 lacks.
+
+    It keeps a file such as yaml.py in the working folder from being imported.
+    """
     return [sys.executable, "-c", _RUN_MODULE, module]
 
 
