@@ -17,9 +17,9 @@ class Basin:
     """Masks with a row for each velocity error and a column for each position error.
 
     Attributes:
-        converges: The run settles on the reference.
-        decreases: It does, and V falls on every tick until e'Pe is under 0.05.
-        area: Of the cells that converge [m^2/s].
+        converges: Whether the run converges to the reference.
+        decreases: Whether it converges with V falling on every tick until e'Pe is under 0.05.
+        area: The area of the cells that converge [m^2/s].
     """
 
     converges: NDArray[np.bool_]

@@ -15,7 +15,7 @@ from hlipm_controller.lipm.certificate import Certificate
 from hlipm_controller.lipm.gait import Gait
 from hlipm_controller.lipm.verify import algebraic_faults
 
-_VERSION = 2  # of the file's layout and of the design: raise it when either changes
+_VERSION = 2  # Raise it when the file's layout or the design changes.
 
 
 def certified_gains(
@@ -25,7 +25,7 @@ def certified_gains(
     period: float = 0.001,
     max_pole: float | None = None,
 ) -> Certificate:
-    """The result of `design.design_gains`, from the cache if it is there and still passes.
+    """Return the result of `design.design_gains`, from the cache if that still verifies.
 
     A first design takes seconds: call this at start-up, never on the control path. A damaged or
     unwritable cache costs only that time.
@@ -59,7 +59,7 @@ def certified_gains(
 
 
 def kept(kind: str, request: object) -> Any:
-    """What `keep` stored for this request, or None if that is missing or damaged."""
+    """Return what `keep` stored for this request, or None if it is missing or damaged."""
     with contextlib.suppress(OSError, RuntimeError, ValueError, TypeError, LookupError):
         stored = json.loads(_path(request, kind).read_bytes())
         if stored["digest"] == _digest([request, stored["value"]]):

@@ -11,9 +11,9 @@ from hlipm_controller.lipm.jump import jump_slopes, switch_timer
 
 Pair = tuple[float, float]
 
-# The share of the peak speed that an error may use up at the rear edge of the state space. The
-# proof needs less than 1; the rest is left for sampling and delay.
-REAR_SHARE = 0.9
+# The fraction of the peak speed that an error may use up at the rear edge of the state space. The
+# proof needs less than 1. The rest is a margin for sampling and delay.
+REAR_FRACTION = 0.9
 
 
 @dataclass(frozen=True)
@@ -29,8 +29,8 @@ class Certificate:
         P: The ellipse, by rows.
         H: Y P of the LMI: a gain that stays within the CoP limit all over the ellipse.
         U: The LMI's multiplier of the sector condition [m^2 s].
-        delay: From measurement to CoP [s].
-        period: Of the controller [s].
+        delay: Delay from measurement to CoP [s].
+        period: The control period [s].
     """
 
     gait: Gait
@@ -55,14 +55,14 @@ class Certificate:
         return math.pi / math.sqrt(self._determinant)
 
     def level(self, position_error: float, velocity_error: float) -> float:
-        """e'Pe, which is 1 on the edge of the ellipse."""
+        """Return e'Pe, which is 1 on the edge of the ellipse."""
         (p11, p12), (_, p22) = self.P
         e_p = position_error
         e_v = velocity_error
         return p11 * e_p * e_p + 2 * p12 * e_p * e_v + p22 * e_v * e_v
 
     def lyapunov(self, position_error: float, velocity_error: float, timer: float) -> float:
-        """V = exp(2 alpha tau) e'Pe."""
+        """Return V = exp(2 alpha tau) e'Pe."""
         # The cap keeps a timer that has run on for minutes from overflowing.
         weight = math.exp(min(2 * self.alpha * timer, 600.0))
         return weight * self.level(position_error, velocity_error)
@@ -109,7 +109,7 @@ class Certificate:
         return self.area * low * low
 
     def reach(self, on_position: float, on_velocity: float) -> float:
-        """The largest value of `on_position` e_p + `on_velocity` e_v over the ellipse."""
+        """Return the largest value of `on_position` e_p + `on_velocity` e_v over the ellipse."""
         return math.sqrt(self.level(on_velocity, -on_position) / self._determinant)
 
     @cached_property
@@ -138,11 +138,11 @@ class Certificate:
         return self.reach(1.0, 0.0)
 
     def _contracts(self, gait: Gait, size: float, wait: float) -> bool:
-        """The theorem's test, for sqrt(e'Pe) = `size` and no foot switch within `wait` [s]."""
+        """Apply the theorem's test, for sqrt(e'Pe) = `size` and no switch within `wait` [s]."""
         width = self._width
         rate = self.decay_rate
         slope = gait.omega * math.tanh(gait.omega * gait.step_duration / 2)
-        outer = min(1.0, REAR_SHARE * gait.peak_speed / self.reach(slope, 1.0))
+        outer = min(1.0, REAR_FRACTION * gait.peak_speed / self.reach(slope, 1.0))
         before = size * math.exp(-rate * wait)
         gain = max(self._jump_gain(gait, side * width * before) for side in (-1.0, 1.0))
         after = gain * before

@@ -1,4 +1,4 @@
-"""Gain design: search the LMI's rate for the largest ellipse, and hand out only what verifies."""
+"""Gain design: search the LMI's rate for the largest ellipse, and return only verified gains."""
 
 import math
 from dataclasses import replace
@@ -13,7 +13,7 @@ from hlipm_controller.lipm.periodic import require_positive
 from hlipm_controller.lipm.simulate import delay_ticks
 from hlipm_controller.lipm.verify import algebraic_faults, failing_sizes, fastest_pole
 
-_FRONT_SHARES = (0.96, 0.92, 0.8, 0.6)  # tried in turn: a delay uses up some of the spare speed
+_FRONT_FRACTIONS = (0.96, 0.92, 0.8, 0.6)  # tried in turn: a delay uses up some of the spare speed
 _RESERVE = 1.02  # the simulation starts this far out, to cover the gaps between its samples
 _STARTS = 12_000
 _POLE_BOUNDS = (1.0, 0.5)  # tried in turn, as pole times lag
@@ -36,13 +36,13 @@ def design_gains(
     max_pole: float | None = None,
     alpha: float | None = None,
 ) -> Certificate:
-    """Gains and an ellipse that passed every check of `lipm.verify`.
+    """Return gains and an ellipse that passed every check of `lipm.verify`.
 
     Args:
         gait: A forward gait.
         cop_limit: Half the usable foot length [m].
-        delay: From measurement to CoP [s].
-        period: Of the controller [s].
+        delay: Delay from measurement to CoP [s].
+        period: The control period [s].
         max_pole: Bound on the closed-loop poles [rad/s], for an estimate too noisy for the gains
             that the delay allows.
         alpha: The decay rate [1/s]. By default, the one that gives the largest ellipse.
@@ -56,8 +56,8 @@ def design_gains(
     ceiling = math.inf if max_pole is None else max_pole
     for bound in sorted({min(ceiling, bound / lag) for bound in _POLE_BOUNDS}, reverse=True):
         best = None
-        for share in _FRONT_SHARES if alpha is None else (None, *_FRONT_SHARES):
-            widest = _widest(problem, gait.omega, bound, share, alpha)
+        for fraction in _FRONT_FRACTIONS if alpha is None else (None, *_FRONT_FRACTIONS):
+            widest = _widest(problem, gait.omega, bound, fraction, alpha)
             if widest is None:
                 continue
             if best is not None and widest.area <= 1.01 * best.area:
@@ -105,13 +105,13 @@ def _widest(
     problem: GainProblem,
     omega: float,
     max_pole: float,
-    front_share: float | None,
+    front_fraction: float | None,
     alpha: float | None,
 ) -> Certificate | None:
-    """The solution of largest area among those whose eigenvalues pass."""
+    """Return the solution of largest area among those whose eigenvalues pass."""
 
     def solve(rate: float) -> Certificate | None:
-        found = problem.solve(rate, max_pole, front_share)
+        found = problem.solve(rate, max_pole, front_fraction)
         return None if found is None or algebraic_faults(found) else found
 
     if max_pole <= (alpha or omega):
@@ -135,7 +135,7 @@ def _widest(
 
 
 def _stiffen(certificate: Certificate, pole: float) -> Certificate:
-    """Among the gains that share this ellipse, those with a pole at -`pole` [rad/s].
+    """Among the gains with this ellipse, return those with a pole at -`pole` [rad/s].
 
     The LMI leaves K free: K = -H - U B'P satisfies it for every U > 0. The solver's own K is the
     softest, which lets a model error cause the largest offset.
@@ -171,14 +171,14 @@ def _shrink_until_verified(certificate: Certificate) -> Certificate | None:
 def _why_none(gait: Gait, lag: float, max_pole: float, alpha: float | None) -> str:
     if max_pole < _POLE_BOUNDS[0] / lag:
         cause = f"max_pole is {max_pole:g} rad/s"
-        mend = "Raise max_pole"
+        remedy = "Raise max_pole"
     else:
         cause = f"{1e3 * lag:.3g} ms of delay and sampling allow about {1 / lag:.3g} rad/s"
-        mend = "Reduce the delay"
+        remedy = "Reduce the delay"
     if alpha is None:
         return (
             f"no design verifies: the LMI needs poles well beyond omega = {gait.omega:.3g} rad/s, "
-            f"the more so the shorter the step, and {cause}. {mend}, or lengthen step_duration"
+            f"the more so the shorter the step, and {cause}. {remedy}, or lengthen step_duration"
         )
     return (
         f"no design verifies at alpha = {alpha:g}: the poles must be faster than alpha, and far "

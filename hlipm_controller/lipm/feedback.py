@@ -6,14 +6,14 @@ from hlipm_controller.errors import InputError
 
 
 def saturate(value: float, limit: float) -> float:
-    """`value` clipped to [-limit, limit]. A NaN stays a NaN, for the safety checks to see."""
+    """Clip `value` to [-limit, limit]. A NaN stays a NaN, for the safety checks to see."""
     if value > limit:
         return limit
     return -limit if value < -limit else value
 
 
 def within(vector: complex, length: float) -> complex:
-    """The same for a vector along the floor: shortened to this length."""
+    """Clamp the length of a horizontal vector."""
     return vector if abs(vector) <= length else vector * length / abs(vector)
 
 
@@ -39,6 +39,6 @@ class Feedback:
             raise InputError(f"the anti-windup gain L is {self.anti_windup}: it must be below 1")
 
     def cop(self, position_error: float, velocity_error: float) -> float:
-        """Centre of pressure from the stance foot [m] for an error in [m] and [m/s]."""
+        """Return the CoP from the stance foot [m] for an error in [m] and [m/s]."""
         demand = self.k_position * position_error + self.k_velocity * velocity_error
         return saturate(demand, self.cop_limit)

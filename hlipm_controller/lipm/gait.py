@@ -9,7 +9,7 @@ GRAVITY = 9.81
 def flow(
     position: float, velocity: float, cop: float, omega: float, time: float
 ) -> tuple[float, float]:
-    """State of x'' = omega^2 (x - u) after `time` [s] with the CoP u held still [m, m/s]."""
+    """Return the state of x'' = omega^2 (x - u) after `time` [s] with a constant CoP u."""
     cosh = math.cosh(omega * time)
     sinh = math.sinh(omega * time)
     lean = position - cop

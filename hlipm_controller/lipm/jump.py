@@ -1,4 +1,4 @@
-"""What a foot switch does to the tracking error. All of it needs a positive half step."""
+"""The jump map of the tracking error at a foot switch. It needs a positive half step."""
 
 import math
 

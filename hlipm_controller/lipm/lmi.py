@@ -6,7 +6,7 @@ import warnings
 import cvxpy as cp
 import numpy as np
 
-from hlipm_controller.lipm.certificate import REAR_SHARE, Certificate
+from hlipm_controller.lipm.certificate import REAR_FRACTION, Certificate
 from hlipm_controller.lipm.gait import Gait
 
 _STRICT = 1e-4  # relative margin that keeps the inequalities strict after the solver's rounding
@@ -35,7 +35,8 @@ class GainProblem:
         self._jump = cp.Parameter(6)
         self._ends = cp.Parameter(2)
         self._q = q = cp.Variable((2, 2), symmetric=True)
-        self._w, self._y = w, y = cp.Variable((1, 2)), cp.Variable((1, 2))
+        w = self._w = cp.Variable((1, 2))
+        y = self._y = cp.Variable((1, 2))
         self._u = u = cp.Variable((1, 1))
         a = np.array([[0.0, 1.0], [1.0, 0.0]])
         b = np.array([[0.0], [-1.0]])
@@ -61,13 +62,15 @@ class GainProblem:
         size = cp.norm(cp.hstack([2 * root, 2 * q[0, 1], q[0, 0] - q[1, 1]])) <= cp.trace(q)
         self._problem = cp.Problem(cp.Maximize(root), [*constraints, size])
 
-    def solve(self, alpha: float, max_pole: float, front_share: float | None) -> Certificate | None:
-        """The largest ellipse, not yet verified, or None if the solver finds none.
+    def solve(
+        self, alpha: float, max_pole: float, front_fraction: float | None
+    ) -> Certificate | None:
+        """Return the largest ellipse, not yet verified, or None if the solver finds none.
 
         Args:
             alpha: Decay rate [1/s].
             max_pole: Bound on the size of the unsaturated loop's poles [rad/s].
-            front_share: How much of the speed to spare at a foot switch an error may use up.
+            front_fraction: The fraction of the spare speed at a foot switch that an error may use.
                 None drops the conditions at both ends, which leaves the paper's problem.
         """
         omega = self._gait.omega
@@ -88,8 +91,8 @@ class GainProblem:
         self._rate.value = (1 + _STRICT) * alpha / omega
         self._slowness.value = (1 + _STRICT) * omega / max_pole
         self._ends.value = np.zeros(2)
-        if front_share is not None:
-            speeds = [REAR_SHARE * self._peak_speed, front_share * self._spare_speed]
+        if front_fraction is not None:
+            speeds = [REAR_FRACTION * self._peak_speed, front_fraction * self._spare_speed]
             self._ends.value = 1 / np.square(speeds)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # the caller checks the answer, whatever its status

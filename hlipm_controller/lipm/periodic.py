@@ -20,7 +20,7 @@ def periodic_gait(
     step_duration: float | None = None,
     peak_speed: float | None = None,
 ) -> Gait:
-    """The forward gait with two of r [m], T [s] and v [m/s]: v tanh(omega T / 2) = omega r."""
+    """Return the forward gait from two of r [m], T [s], v [m/s]: v tanh(omega T / 2) = omega r."""
     require_positive(com_height=com_height)
     omega = math.sqrt(GRAVITY / com_height)
     if half_step is not None and step_duration is not None and peak_speed is None:

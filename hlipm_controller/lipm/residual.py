@@ -103,7 +103,7 @@ def residual_time_by_rollout(
     horizon: float | None = None,
     dt: float = 1e-3,
 ) -> float:
-    """The same time as `residual_time`, by the midpoint rule in steps of `dt` [s]."""
+    """Compute `residual_time` numerically, by the midpoint rule in steps of `dt` [s]."""
     if not math.isfinite(position + velocity + timer):
         return math.nan
     guard = gait.half_step
@@ -129,7 +129,7 @@ def residual_time_by_rollout(
 
 
 def _rise_time(value: float, rate: float, pivot: float, level: float, omega: float) -> float:
-    """When y'' = omega^2 (y - pivot) next rises through `level` [s], or `math.inf`."""
+    """Return when y'' = omega^2 (y - pivot) next rises through `level` [s], or `math.inf`."""
     lean = value - pivot
     speed = rate / omega
     target = level - pivot
@@ -159,7 +159,7 @@ class _Oscillator:
         self.spread = math.sqrt(abs(discriminant)) or 1e-9
 
     def state(self, value: float, rate: float, time: float) -> tuple[float, float]:
-        """(y, y') after `time` [s]."""
+        """Return (y, y') after `time` [s]."""
         damping = self.damping
         spread = self.spread
         if self.oscillates:
@@ -178,7 +178,7 @@ class _Oscillator:
         )
 
     def exit(self, value: float, rate: float, limit: float, horizon: float) -> tuple[float, float]:
-        """When y leaves [-limit, limit] and on which side, or (horizon, 0) if it stays."""
+        """Return when and on which side y leaves [-limit, limit], or (horizon, 0) if it stays."""
         start = 0.0
         end = self._first_extremum(value, rate)
         while True:
@@ -200,7 +200,7 @@ class _Oscillator:
         return math.atanh(ratio) / self.spread if 0.0 < ratio < 1.0 else math.inf
 
     def _crossing(self, value: float, rate: float, level: float, low: float, high: float) -> float:
-        """When y, rising all through [low, high], meets `level`: Newton inside a bracket."""
+        """Return when y, rising over [low, high], meets `level`, by bracketed Newton steps."""
         time = low
         for _ in range(60):
             now, slope = self.state(value, rate, time)

@@ -17,7 +17,7 @@ from hlipm_controller.lipm.gait import Gait, flow
 
 Array = NDArray[np.float64]
 
-_SETTLED = 1e-3  # of the smaller of half step and CoP limit
+_SETTLED = 1e-3  # Convergence tolerance, as a fraction of the half step or the CoP limit.
 _SWEEP_TICKS = 50  # how often finished runs leave the batch
 
 
@@ -49,7 +49,7 @@ class Trace:
 
 
 def delay_ticks(delay: float, period: float) -> int:
-    """The delay in whole periods, rounded up."""
+    """Return the delay in whole periods, rounded up."""
     return math.ceil(delay / period - 1e-9)
 
 
@@ -95,7 +95,7 @@ def simulate(
 
 
 def reference(gait: Gait, timer: Array) -> tuple[Array, Array]:
-    """`Gait.reference` for an array of timers."""
+    """Evaluate `Gait.reference` for an array of timers."""
     phase = gait.omega * (timer - gait.step_duration / 2)
     scale = gait.half_step / math.sinh(gait.omega * gait.step_duration / 2)
     return scale * np.sinh(phase), scale * gait.omega * np.cosh(phase)
@@ -113,7 +113,7 @@ def converges(
     pending_cop: ArrayLike = 0.0,
     watch: Callable[[NDArray[np.intp], Array, Array, Array], None] | None = None,
 ) -> NDArray[np.bool_]:
-    """Which starts settle on the reference, as an array of the arguments' common shape.
+    """Return which initial states converge, as an array of the arguments' common shape.
 
     A run settles when, after two foot switches or more, |e_p| + |e_v| / omega is under a
     thousandth of both half step and CoP limit, plus the error that one switch a tick late makes.

@@ -1,4 +1,4 @@
-"""Checks of a certificate that owe nothing to the solver: eigenvalues, and simulation."""
+"""Checks of a certificate that are independent of the solver: eigenvalues and simulation."""
 
 import math
 
@@ -12,7 +12,7 @@ from hlipm_controller.lipm.simulate import Array, converges, delay_ticks, refere
 
 
 def lmi_margins(certificate: Certificate) -> dict[str, float]:
-    """The least eigenvalue of each matrix of the paper's LMI, signed so that positive holds.
+    """Return the least eigenvalue of each matrix of the paper's LMI. Positive means satisfied.
 
     Each matrix is first scaled to a unit diagonal, which keeps the signs and removes the units.
     """
@@ -64,7 +64,7 @@ def fastest_pole(gait: Gait, feedback: Feedback) -> float:
 
 
 def algebraic_faults(certificate: Certificate) -> list[str]:
-    """The names of the conditions that fail, of all that need no simulation."""
+    """Return the names of the failed conditions, among those that need no simulation."""
     faults = [name for name, margin in lmi_margins(certificate).items() if not margin > 0.0]
     gait = certificate.gait
     feedback = certificate.feedback

@@ -27,7 +27,7 @@ class Experiment:
 
 
 def experiment(overrides: dict[str, object]) -> Experiment:
-    """Run it on the paper's own plant."""
+    """Run the scenario `paper` on the paper's own plant."""
     settings = load_settings("romeo", "paper", {"plant.kind": "ideal"} | overrides)
     states: list[WalkState] = []
 
@@ -56,7 +56,7 @@ def _with_legends(figure: Figure) -> Figure:
 
 
 def position(run: Experiment) -> Figure:
-    """The CoM and its reference; x counts from the stance foot."""
+    """Plot the CoM and its reference, with x measured from the stance foot."""
     figure, rows = _stack("x from the stance foot [m]", "y [m]", "z [m]")
     origin = run["stance_foot"][:, :3] * (1, 0, 0)
     fresh = np.diff(run["step"], prepend=-1) == 0  # a step's first state has no plan yet
@@ -69,7 +69,7 @@ def position(run: Experiment) -> Figure:
 
 
 def velocity(run: Experiment) -> Figure:
-    """The CoM's velocity."""
+    """Plot the CoM's velocity."""
     figure, rows = _stack("x velocity [m/s]", "y velocity [m/s]", "z velocity [m/s]")
     for axis, axes in enumerate(rows):
         axes.plot(run["time"], run["com_velocity"][:, axis], color=BLUE, label="CoM")
@@ -87,12 +87,12 @@ def _draw_sole(axes: Any, run: Experiment, axis: int) -> None:
             ":",
             where="post",
             color="grey",
-            label="edge of the sole" * (side > 0),
+            label="edge of the sole" if side > 0 else "",
         )
 
 
 def pressure(run: Experiment) -> Figure:
-    """The pendulum's CoP against that of TSID's contact forces."""
+    """Plot the pendulum's CoP against that of TSID's contact forces."""
     figure, rows = _stack("CoP x [m]", "CoP y [m]")
     for axis, axes in enumerate(rows):
         axes.plot(run["time"], run["planned_cop"][:, axis], color=GREEN, label="LIPM")
@@ -102,7 +102,7 @@ def pressure(run: Experiment) -> Figure:
 
 
 def comparison(fixed: Experiment, hybrid: Experiment) -> Figure:
-    """The same start with a step that waits for the clock, and one that does not."""
+    """Plot fixed and adapted step timing from the same initial state."""
     figure, rows = _stack("x [m]", "x [m]")
     for axes, run, title in zip(rows, (fixed, hybrid), ("Classic MPC", "Hybrid"), strict=True):
         axes.plot(run["time"], run["com"][:, 0], color=BLUE, label="CoM")

@@ -10,11 +10,14 @@ from hlipm_controller.lipm.certificate import Certificate
 from hlipm_controller.lipm.simulate import Trace, simulate
 from hlipm_controller.signals import TICK, Array
 
-BLUE, RED, GREEN, ORANGE = "#1f5fa8", "#c62828", "#1b9e77", "#e08a00"
+BLUE = "#1f5fa8"
+RED = "#c62828"
+GREEN = "#1b9e77"
+ORANGE = "#e08a00"
 
 
 def spreading(printed: Certificate) -> Figure:
-    """A robot that is early, on time and late, against a reference that runs on past the guard."""
+    """Plot an early, a punctual and a late robot against a reference that passes the guard."""
     gait = printed.gait
     figure = Figure((10, 3.6), layout="constrained")
     cases = {"Early": 0.04, "Nominal": 0.0, "Late": -0.045}
@@ -28,7 +31,10 @@ def spreading(printed: Certificate) -> Figure:
         axes.axvline(gait.step_duration, color="grey", linewidth=0.8, label="nominal switch")
         for side in (-1, 1):
             axes.axhline(
-                side * gait.half_step, color="k", linestyle=":", label="half step" * (side > 0)
+                side * gait.half_step,
+                color="k",
+                linestyle=":",
+                label="half step" if side > 0 else "",
             )
         axes.set(title=f"{title}: switch at {start + run.switches[0][0]:.3f} s", xlabel="time [s]")
     figure.axes[0].set_ylabel("position from the stance foot [m]")
@@ -37,7 +43,7 @@ def spreading(printed: Certificate) -> Figure:
 
 
 def basin(printed: Certificate, designed: Certificate) -> tuple[Figure, float]:
-    """The three nested sets at timer T/2, and the area of the largest [m^2/s]."""
+    """Plot the three nested sets at timer T/2, and return the area of the largest [m^2/s]."""
     timer = printed.gait.step_duration / 2
     figure = Figure((10, 4.6), layout="constrained")
     grids = (
@@ -64,7 +70,7 @@ def basin(printed: Certificate, designed: Certificate) -> tuple[Figure, float]:
 
 
 def response(printed: Certificate) -> tuple[Figure, Trace]:
-    """From the rear of the step, a fifth too fast, with the timer at T/2.
+    """Plot the response from the rear of the step, 20 % too fast, with the timer at T/2.
 
     V never rises in continuous time. Sampled, a switch comes up to a tick late, when the reference
     has run on: that leaves a speed error of 2 omega^2 r dt, which shows once V is smaller still.
@@ -94,7 +100,8 @@ def response(printed: Certificate) -> tuple[Figure, Trace]:
         run.time, [max(printed.lyapunov(*error), 1e-8) for error in errors], color=BLUE, label="V"
     )
     value.set(ylabel="Lyapunov function [1]", xlabel="time [s]")
-    lag = 2 * gait.omega**2 * gait.half_step * TICK  # of the speed, after a switch one tick late
+    # The speed error after a switch that is one tick late.
+    lag = 2 * gait.omega**2 * gait.half_step * TICK
     floor = printed.lyapunov(0.0, lag, 0.0)
     value.axhline(floor, color="k", linestyle=":", label="a switch 1 ms late")
     for axes in figure.axes:

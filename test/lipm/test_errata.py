@@ -24,7 +24,7 @@ PAPER, PRINTED = Gait(0.58, 0.15, 1.2), printed_certificate()
 def published():
     """The paper's problem at a rate, with nothing added but a loose bound on the poles."""
     problem = GainProblem(PAPER, 0.075, delay=0.0, period=0.001)
-    return lambda alpha: problem.solve(alpha, max_pole=1000.0, front_share=None)
+    return lambda alpha: problem.solve(alpha, max_pole=1000.0, front_fraction=None)
 
 
 def test_the_peak_speed_is_not_0_552():
