@@ -14,7 +14,7 @@ class Couplings:
     Attributes:
         pairs: The follower's and the leader's index in `Robot.joint_names`, multiplier and offset.
         rows: C of the constraint C q = offsets, shape (pairs, joints).
-        transmission: From the torques that the joints need to those that the motors must give.
+        transmission: The matrix that maps joint torques to motor torques.
         driven: 1 for a joint with a motor, and 0 for a follower.
     """
 
@@ -26,7 +26,7 @@ class Couplings:
             if name not in laws or not {name, laws[name][0]} <= {*names}:
                 raise InputError(
                     f'robot.coupled_joints: "{name}" is no joint with a <mimic> of one that moves. '
-                    "Mend the name, or leave it out."
+                    "Fix the name, or leave it out."
                 )
             leader, multiplier, offset = laws[name]
             self.pairs.append((names.index(name), names.index(leader), multiplier, offset))
@@ -42,5 +42,5 @@ class Couplings:
         return bool(self.pairs)
 
     def gaps(self, position: Array) -> Array:
-        """How far each follower is from where it should be [rad]."""
+        """Return each follower's constraint error [rad]."""
         return np.asarray(self.rows.dot(position) - self.offsets)

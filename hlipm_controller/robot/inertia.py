@@ -1,4 +1,4 @@
-"""The inertia that a joint feels, and the torque that suits it."""
+"""The effective inertia of the joints, and plausible torque limits for them."""
 
 import numpy as np
 import pinocchio as pin
@@ -11,7 +11,7 @@ _DENSITY = 120.0  # [kg/m^3] a humanoid's mass over the cube of its CoM's height
 
 
 def mass_matrix(robot: Robot, q: Array, armature: Array | None = None) -> Array:
-    """M(q), with the robot's rotors, or with this `armature` in their place."""
+    """Return M(q), with the robot's rotor inertias, or with `armature` in their place."""
     upper = np.triu(pin.crba(robot.model, robot.model.createData(), q))
     if armature is not None:
         upper += np.diag(armature - robot.model.armature)
@@ -19,7 +19,7 @@ def mass_matrix(robot: Robot, q: Array, armature: Array | None = None) -> Array:
 
 
 def felt_inertia(robot: Robot, q: Array, armature: Array | None = None) -> Array:
-    """Of each joint with all the others free [kg m^2].
+    """Return the effective inertia of each joint with all the others free [kg m^2].
 
     Damping in proportion to it stays stable with a delay, however light the link.
     """
@@ -27,9 +27,9 @@ def felt_inertia(robot: Robot, q: Array, armature: Array | None = None) -> Array
 
 
 def hanging_inertia(robot: Robot, q: Array) -> Array:
-    """The joints' mass matrix, between that with the root held and that with the root free.
+    """Return a joint mass matrix between that of a fixed base and that of a free base.
 
-    Gains made for a held root would shake a light pelvis that is free.
+    Gains designed for a fixed base would make a light, free pelvis oscillate.
     """
     matrix = mass_matrix(robot, q)
     held = np.linalg.inv(matrix[6:, 6:])
@@ -38,12 +38,12 @@ def hanging_inertia(robot: Robot, q: Array) -> Array:
 
 
 def typical_height(robot: Robot) -> float:
-    """About the CoM's height, from the mass alone [m]."""
+    """Estimate the CoM height from the mass alone [m]."""
     return float((robot.mass / _DENSITY) ** (1 / 3))
 
 
 def rated_torque(robot: Robot) -> Array:
-    """The torque limits, cut to what a motor that fits the robot could give [N m].
+    """Return the torque limits, capped at what is plausible for the robot's size [N m].
 
     A URDF may claim far more.
     """

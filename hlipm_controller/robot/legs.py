@@ -1,4 +1,4 @@
-"""What a leg can reach."""
+"""The reach of a leg."""
 
 from dataclasses import dataclass
 
@@ -8,18 +8,19 @@ import pinocchio as pin
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.signals import Array
 
-KNEE_MARGIN = 0.2  # [rad] short of straight, where the leg can no longer push along itself
+KNEE_MARGIN = 0.2  # Distance kept from the straight knee, where the leg is singular [rad].
 
 
 @dataclass(frozen=True)
 class Leg:
-    """A leg as a telescope from hip to ankle.
+    """A leg, modelled as a prismatic joint from hip to ankle.
 
     Attributes:
-        hip: Pinocchio's index of its first joint. Likewise `ankle`, of one in its ankle.
-        knee: Index in `Robot.joint_names` of the joint that changes its length most.
-        straightest: The knee's position with the leg as long as is useful [rad].
-        length: From hip to ankle there [m].
+        hip: Pinocchio's index of the leg's first joint.
+        ankle: Pinocchio's index of a joint in the ankle.
+        knee: Index in `Robot.joint_names` of the joint that changes the length most.
+        straightest: The knee position at the longest usable length [rad].
+        length: Distance from hip to ankle at that position [m].
     """
 
     hip: int
@@ -43,7 +44,7 @@ def measure_leg(robot: Robot, side: int, q: Array) -> Leg:
         pin.forwardKinematics(model, data, moved)
         return float(np.linalg.norm(data.oMi[hip].translation - data.oMi[ankle].translation))
 
-    # Over a whole turn: over less, a hip roll that lies far out can outdo a short leg's knee.
+    # Sweep a whole turn. Over less, an offset hip roll can change the length more than the knee.
     turns = np.linspace(-np.pi, np.pi, 13)
     knee = max(joints, key=lambda joint: np.ptp([length(joint, turn) for turn in turns]))
     changes = np.linspace(-2.5, 2.5, 251)
@@ -53,7 +54,7 @@ def measure_leg(robot: Robot, side: int, q: Array) -> Leg:
 
 
 def _ankle(model: pin.Model, q: Array, joints: list[int]) -> int:
-    """The last joint, unless its origin lies far out along its axis, as CAD often leaves it."""
+    """Return the last joint, unless its origin is far along its axis, as in many CAD exports."""
     data = model.createData()
     first, before, last = (joints[i] + 2 for i in (0, -2, -1))
     axis = pin.computeJointJacobians(model, data, q)[3:, last + 4]

@@ -19,13 +19,13 @@ class Robot:
 
     Attributes:
         urdf: The URDF's text.
-        model: With a free flyer as its root, and the rotor inertia as armature.
+        model: The Pinocchio model, with a free flyer as root and the rotor inertia as armature.
         joint_names: The moving joints as the URDF names them; joint i has q[7 + i] and v[6 + i].
         friction: Each joint's dry friction, as the robot file declares it [N m].
-        damping: Likewise [N m s/rad].
-        soles: Frame of each side's sole: at its centre, x ahead, z up.
-        treads: Frame of what carries each side: the sole, or a part of it (`feet.edge`, `loaded`).
-        ankles: Indices of the joints that turn a foot and no more.
+        damping: Each joint's viscous damping, as the robot file declares it [N m s/rad].
+        soles: Frame of each side's sole: at its centre, x forward, z up.
+        treads: Frame of each side's support area: the sole, or a part (`feet.edge`, `loaded`).
+        ankles: Indices of the joints that move only a foot.
         corners: The corners of a sole in its frame, shape (4, 3).
         torso: A frame on the torso that is aligned with the world in the standing posture.
         imu: The IMU's frame.
@@ -33,7 +33,7 @@ class Robot:
         upright: Rotation of the root link when the robot stands and faces +x.
         posture: The robot file's joint positions.
         legs: Indices of the joints between the root link and each sole.
-        spine: Likewise, between the root link and the torso.
+        spine: Indices of the joints between the root link and the torso.
     """
 
     def __init__(self, settings: Settings, urdf: str | None = None) -> None:

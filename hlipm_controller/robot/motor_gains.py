@@ -8,22 +8,24 @@ from hlipm_controller.robot.model import Robot
 from hlipm_controller.settings.schema import Settings
 from hlipm_controller.signals import Array
 
-_MOST_KP, _MOST_KD = 1.25, 0.027  # in units of m g z: about what a Unitree G1's vendor uses
-_QUICKEST = 0.007  # [s] the shortest inertia / kd that a motor's loop is trusted with
+# In units of m g z. These are close to the vendor's gains for the Unitree G1.
+_MOST_KP = 1.25
+_MOST_KD = 0.027
+_QUICKEST = 0.007  # The shortest time constant, inertia / kd, allowed in a motor's loop [s].
 
 
 def toppling_stiffness(robot: Robot, settings: Settings) -> float:
-    """m g z, with which the upright robot topples [N m/rad]."""
+    """Return m g z, the gravitational stiffness that topples the upright robot [N m/rad]."""
     return robot.mass * GRAVITY * settings.gait.com_height
 
 
 def largest_kp(robot: Robot, settings: Settings) -> float:
-    """For every joint [N m/rad]."""
+    """Return the largest kp, which is the same for every joint [N m/rad]."""
     return settings.motors.max_kp or _MOST_KP * toppling_stiffness(robot, settings)
 
 
 def largest_kd(robot: Robot, settings: Settings, pose: Array) -> Array:
-    """For each joint [N m s/rad]. `pose` is the standing configuration."""
+    """Return the largest kd of each joint [N m s/rad]. `pose` is the standing configuration."""
     most = settings.motors.max_kd or _MOST_KD * toppling_stiffness(robot, settings)
     stable = felt_inertia(robot, pose) / _QUICKEST
     return np.asarray(robot.couplings.driven * np.minimum(stable, most))

@@ -10,7 +10,7 @@ from hlipm_controller.signals import LEFT, RIGHT, Array, Vector3
 
 
 def solve_pose(robot: Robot, com: Vector3, left: Vector3, right: Vector3) -> Array | None:
-    """The upright configuration with flat soles and the CoM at these points, or None."""
+    """Return the upright configuration with flat soles and the CoM at these points, or None."""
     model = robot.model
     data = robot.model.createData()
     q = np.r_[com, pin.Quaternion(robot.upright).coeffs(), robot.posture]
@@ -33,14 +33,14 @@ def solve_pose(robot: Robot, com: Vector3, left: Vector3, right: Vector3) -> Arr
 
 
 def sole_error(robot: Robot, axes: Array) -> Array:
-    """The turn that makes a sole level and straight. A line foot may keep its roll."""
+    """Return the rotation that makes a sole level and straight. A line foot may keep its roll."""
     if robot.line_feet:
         return np.cross(axes[:, 0], (1.0, 0.0, 0.0))
     return np.asarray(-pin.log3(axes))
 
 
 def standing_pose(robot: Robot, settings: Settings) -> Array:
-    """The configuration at rest with the feet side by side about the origin."""
+    """Return the configuration at rest, with the feet side by side about the origin."""
     half = settings.gait.step_width / 2
     return reach(robot, (0.0, 0.0, settings.gait.com_height), (0.0, half, 0.0), (0.0, -half, 0.0))
 
@@ -62,7 +62,7 @@ def pose_jacobian(robot: Robot, data: pin.Data, q: Array) -> tuple[Array, list[i
 
 
 def reach(robot: Robot, com: Vector3, left: Vector3, right: Vector3) -> Array:
-    """As `solve_pose`, with a message where there is no such pose."""
+    """Return `solve_pose`, or raise InputError if there is no such pose."""
     q = solve_pose(robot, com, left, right)
     if q is None:
         raise InputError(

@@ -1,4 +1,4 @@
-"""What a URDF says of its joints beyond the tree: who mimics whom, the rotors, and friction."""
+"""Read a URDF's mimic joints, rotor inertias and joint friction."""
 
 import math
 from collections.abc import Mapping
@@ -10,18 +10,18 @@ _LOSSES = "friction", "damping"
 
 
 def end_link(joint: Element, side: str) -> str:
-    """The name of a joint's `parent` or `child` link."""
+    """Return the name of a joint's `parent` or `child` link."""
     element = joint.find(side)
     return "" if element is None else element.get("link", "")
 
 
 def mimic_of(joint: Element) -> Element | None:
-    """The <mimic> of a joint that moves, if it has one."""
+    """Return the <mimic> element of a moving joint, if it has one."""
     return None if joint.get("type") == "fixed" else joint.find("mimic")
 
 
 def mimics_above(robot: Element, link: str) -> dict[str, str]:
-    """The mimic joints between a link and the root, each with the joint that it follows."""
+    """Return the mimic joints between a link and the root, each with its leader."""
     joints = {end_link(joint, "child"): joint for joint in robot.findall("joint")}
     found = {}
     while (joint := joints.pop(link, None)) is not None:
@@ -32,7 +32,7 @@ def mimics_above(robot: Element, link: str) -> dict[str, str]:
 
 
 def held_position(name: str, joints: Mapping[str, Element], posture: Mapping[str, float]) -> float:
-    """Where a joint is in this posture. A mimic joint is at multiplier * leader + offset."""
+    """Return a joint's position in this posture, which is multiplier * leader + offset if mimic."""
     position = 0.0
     gain = 1.0
     seen = set()
@@ -47,7 +47,7 @@ def held_position(name: str, joints: Mapping[str, Element], posture: Mapping[str
 
 
 def mimic_laws(robot: Element) -> dict[str, tuple[str, float, float]]:
-    """For each mimic joint: the joint with a motor that it follows, its multiplier and offset."""
+    """Return each mimic joint's actuated leader, multiplier and offset."""
     joints = {joint.get("name", ""): joint for joint in robot.findall("joint")}
     laws = {}
     for name in (name for name, joint in joints.items() if mimic_of(joint) is not None):
@@ -55,7 +55,7 @@ def mimic_laws(robot: Element) -> dict[str, tuple[str, float, float]]:
         seen = set()
         while leader in joints and (mimic := mimic_of(joints[leader])) is not None:
             if leader in seen:
-                raise InputError(f'joint "{name}": its <mimic> leads in a circle. Mend that.')
+                raise InputError(f'joint "{name}": its <mimic> leads in a circle. Fix that.')
             seen.add(leader)
             leader = mimic.get("joint", "")
         offset = held_position(name, joints, {})
@@ -64,7 +64,7 @@ def mimic_laws(robot: Element) -> dict[str, tuple[str, float, float]]:
 
 
 def rotor_inertias(robot: Element) -> dict[str, float]:
-    """The reflected inertia [kg m^2] of each joint for which the URDF gives one.
+    """Return the reflected inertia [kg m^2] of each joint for which the URDF gives one.
 
     URDF has no tag for it. Files use MuJoCo's word, as `<dynamics armature>`, or Drake's two tags
     in a transmission, where it is the rotor's inertia times the square of the gear ratio.
@@ -83,7 +83,7 @@ def rotor_inertias(robot: Element) -> dict[str, float]:
 
 
 def joint_losses(robot: Element) -> dict[str, tuple[float, float]]:
-    """The dry friction [N m] and damping [N m s/rad] of each joint whose <dynamics> has any."""
+    """Return the dry friction [N m] and damping [N m s/rad] of each joint that declares any."""
     found = {}
     for joint in robot.findall("joint"):
         name = joint.get("name", "")

@@ -62,7 +62,7 @@ def add_numbers(parent: Element, tag: str, **values: ArrayLike) -> Element:
 
 
 def by_name(robot: Element, tag: str) -> dict[str, Element]:
-    """Return the links or the joints, once sure that each has a name of its own."""
+    """Return the links or the joints by name, after checking that the names are unique."""
     found: dict[str, Element] = {}
     for element in robot.findall(tag):
         name = element.get("name")
@@ -77,7 +77,7 @@ def by_name(robot: Element, tag: str) -> dict[str, Element]:
 
 
 def check_tree(links: dict[str, Element], joints: dict[str, Element]) -> str:
-    """Return the root link, once sure that the joints join all links into one tree."""
+    """Return the root link, after checking that the joints join all links into one tree."""
     if not links:
         raise InputError("it has no <link>. If it is a xacro file, name the top one.")
     parents: dict[str, str] = {}
@@ -86,7 +86,7 @@ def check_tree(links: dict[str, Element], joints: dict[str, Element]) -> str:
             if end_link(joint, side) not in links:
                 raise InputError(
                     f'joint "{name}": its {side} link "{end_link(joint, side)}" is not defined. '
-                    "Add the link, or mend the name."
+                    "Add the link, or fix the name."
                 )
         child = end_link(joint, "child")
         if child in parents:

@@ -8,16 +8,17 @@ import numpy as np
 
 from hlipm_controller.signals import Array
 
-_SLIGHTEST = 0.05  # of a crank's speed: a joint that gets less is not driven by it
+# A joint that moves at less than this fraction of a crank's speed is not driven by it.
+_SLIGHTEST = 0.05
 
 
 @dataclass
 class Drive:
-    """Of one joint.
+    """The actuation of one joint.
 
     Attributes:
         motor: Whether an actuator acts on it.
-        effort: The most that it gets in both directions [N m or N], or infinity.
+        effort: The torque or force limit in both directions [N m or N], or infinity.
         armature: Its rotor's reflected inertia [kg m^2].
         mimic: The joint that it follows, the multiplier and the offset.
         pinned: How far from its `ref` an equality holds it.
@@ -35,7 +36,7 @@ class Drive:
 
 
 def find_drives(model: mujoco.MjModel, notes: list[str]) -> list[Drive]:
-    """One for each joint. In a model with no actuator at all, each joint is taken to have one."""
+    """Return each joint's drive. If the model has no actuators, every joint is given a motor."""
     drives = []
     for joint, dof in enumerate(model.jnt_dofadr):
         limited = model.jnt_actfrclimited[joint]
@@ -55,12 +56,12 @@ def find_drives(model: mujoco.MjModel, notes: list[str]) -> list[Drive]:
 
 
 def _both_ways(bounds: Array) -> float:
-    """A motor that can push only one way is given the limit of that way."""
+    """Return a symmetric limit. A one-way motor is given the limit of its one direction."""
     return float(min(-bounds[0], bounds[1]) if bounds[0] < 0 < bounds[1] else np.abs(bounds).max())
 
 
 def _add_motors(model: mujoco.MjModel, drives: list[Drive]) -> None:
-    """Through the moment arms at the zero pose, so that gears and tendons count."""
+    """Add the actuators through their moment arms at the zero pose, so gears and tendons count."""
     data = mujoco.MjData(model)
     for stage in (mujoco.mj_kinematics, mujoco.mj_comPos, mujoco.mj_tendon, mujoco.mj_transmission):
         stage(model, data)
@@ -106,7 +107,7 @@ def _drive_through_linkages(model: mujoco.MjModel, drives: list[Drive]) -> None:
 
 
 def equality_jacobian(model: mujoco.MjModel, data: mujoco.MjData) -> Array:
-    """Of the equalities' errors, which it leaves at the head of `data.efc_pos`. Shape (ne, nv)."""
+    """Return the equalities' Jacobian, shape (ne, nv). Their errors stay in `data.efc_pos`."""
     layout = model.opt.jacobian
     model.opt.jacobian = mujoco.mjtJacobian.mjJAC_DENSE
     mujoco.mj_fwdPosition(model, data)
@@ -115,7 +116,7 @@ def equality_jacobian(model: mujoco.MjModel, data: mujoco.MjData) -> Array:
 
 
 def _force(model: mujoco.MjModel, actuator: int, control: int) -> float:
-    """The range of a servo's control is one of positions, and says nothing of its force."""
+    """Return an actuator's force limit. A servo's control range is a position, and is ignored."""
     force = math.inf
     if model.actuator_forcelimited[actuator]:
         force = _both_ways(model.actuator_forcerange[actuator])
@@ -142,7 +143,9 @@ def _couple(
         return
     offset = rest[0] + float(poly[0]) - gain * rest[1]
     if drives[follower].mimic or (drives[follower].motor and not drives[leader].motor):
-        follower, leader, gain, offset = leader, follower, 1 / gain, -offset / gain
+        follower, leader = leader, follower
+        offset = -offset / gain
+        gain = 1 / gain
     drives[follower].mimic = leader, gain, offset
     if not drives[follower].motor:
         drives[follower].effort = drives[leader].effort / abs(gain)
@@ -152,7 +155,7 @@ def _couple(
 
 
 def _loop(model: mujoco.MjModel, equality: int, ends: tuple[int, int]) -> set[int]:
-    """The joints that a connect, a weld or a tendon's equality ties together."""
+    """Return the joints that a connect, a weld or a tendon's equality ties together."""
     kind = int(model.eq_type[equality])
     if kind == mujoco.mjtEq.mjEQ_TENDON:
         wraps = [

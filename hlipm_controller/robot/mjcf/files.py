@@ -11,9 +11,11 @@ from hlipm_controller.common.textfile import MEGABYTE, read_text
 from hlipm_controller.errors import InputError
 from hlipm_controller.robot.xml_tree import MAX_LINKS, parse_xml
 
-MAX_BYTES, MAX_FILES, MAX_ELEMENTS = 10 * MEGABYTE, 100, 50_000
-_MAX_DEPTH = 200  # of nested elements; MuJoCo's parser has a limit too
-# These bear on no motion, and they often need files or old releases that are not at hand.
+MAX_BYTES = 10 * MEGABYTE
+MAX_FILES = 100
+MAX_ELEMENTS = 50_000
+_MAX_DEPTH = 200  # Largest nesting of elements. MuJoCo's parser has a limit too.
+# These do not affect the dynamics, and they often need missing files or old releases.
 _UNUSED = {"camera", "light", "texture", "layer", "skin", "flexcomp", "composite"}
 _UNUSED_SECTIONS = {"sensor", "keyframe", "visual", "statistic", "size", "custom", "deformable"}
 _UNUSED_ATTRIBUTES = {
@@ -29,8 +31,8 @@ class MjcfFiles:
     """The text has one element on each line, so that MuJoCo's line numbers can be traced.
 
     Attributes:
-        text: With the includes in place, and each mesh's file as an absolute path.
-        models: Likewise for each model that it attaches, by the name that `text` has for it.
+        text: The XML, with the includes in place and each mesh's file as an absolute path.
+        models: The XML of each attached model, by the name that `text` has for it.
         gyro_site: The site of its first gyro, if any.
     """
 
@@ -46,7 +48,7 @@ class MjcfFiles:
         self.text = self._write(root)
 
     def explain(self, error: Exception) -> InputError:
-        """MuJoCo's complaint, with the file and the line that it is about."""
+        """Return MuJoCo's error, with the file and the line that caused it."""
         cause = str(error)
         place = str(self._path)
         found = re.search(r",? line (\d+)", cause)
@@ -54,13 +56,13 @@ class MjcfFiles:
             place = self._place(self._lines[int(found[1]) - 1])
         cause = re.sub(r"^(XML )?Error: |,? line \d+|, id -?\d+", "", cause.strip())
         cause = ". ".join(line.strip(" .") for line in cause.splitlines() if line.strip())
-        return InputError(f"{place}: MuJoCo refuses it: {cause}. Mend the file there.")
+        return InputError(f"{place}: MuJoCo refuses it: {cause}. Fix the file there.")
 
     def _place(self, element: Element) -> str:
         return "{}: line {}".format(*self._places[element])
 
     def _gather(self, path: Path, above: tuple[Path, ...]) -> Element:
-        """A model of its own: the main one, or an attached one."""
+        """Read one whole model, either the main one or an attached one."""
         root = self._read(path, path.parent, above)
         if self._count_bodies(root, 0) > MAX_LINKS:
             raise InputError(f"{path}: it has more than the limit of {MAX_LINKS} bodies.")
@@ -108,14 +110,14 @@ class MjcfFiles:
             path = _first_file((main_folder, above[-1].parent), _slashed(name))
             if not os.path.isfile(path):
                 raise InputError(
-                    f'{self._place(child)}: the included file "{name}" is not there. Mend its path.'
+                    f'{self._place(child)}: the included file "{name}" is not there. Fix its path.'
                 )
             if any(map(path.samefile, above)):
                 raise InputError(f'{self._place(child)}: "{name}" includes itself. Remove this.')
             yield from self._read(path, main_folder, above)
 
     def _count_bodies(self, element: Element, depth: int) -> float:
-        """With every copy that <replicate> would make."""
+        """Count the bodies, with every copy that <replicate> would make."""
         if depth > _MAX_DEPTH:
             raise InputError(f"{self._place(element)}: nested past the limit of {_MAX_DEPTH}.")
         inside = sum([self._count_bodies(child, depth + 1) for child in element])
@@ -146,7 +148,7 @@ class MjcfFiles:
 
 
 def _spaced(key: str, value: str) -> str:
-    """Some vendors' files have "0.7, 0, 0.7, 0". A comma with no space may be a decimal one."""
+    """Replace the commas in vectors like "0.7, 0, 0.7, 0". A bare comma may be a decimal one."""
     return value.replace(", ", " ") if key != "name" and _NUMBERS.fullmatch(value) else value
 
 
@@ -155,6 +157,6 @@ def _slashed(name: str) -> str:
 
 
 def _first_file(folders: tuple[Path, ...], name: str) -> Path:
-    """The file in the first folder that has it, or else where it should have been."""
+    """Return the file in the first folder that has it, or else where it was expected."""
     paths = [(folder / name).absolute() for folder in folders]
     return Path(os.path.realpath(next(filter(os.path.isfile, paths), paths[0])))

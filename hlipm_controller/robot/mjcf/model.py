@@ -18,17 +18,17 @@ _CONTACT = ("condim", "solref", "solimp", "priority", "margin", "gap", "friction
 
 
 class MjcfModel:
-    """A mesh is opened only if the physics needs it. A speck stands in for each of the others.
+    """A robot loaded by MuJoCo. Meshes that the physics does not need become tiny placeholders.
 
     Attributes:
         spec: MuJoCo's description. The robot is body 1, and floats. Bodies and joints have names.
         mesh_files: The file of each mesh that has one, by the mesh's name.
         floor: The contact parameters of the scene's floor, if it has one.
-        notes: What the user should know.
+        notes: Warnings for the user.
     """
 
     def __init__(self, path: Path, *, contacts: bool) -> None:
-        """With `contacts`, the meshes that collide are opened too, where they are at hand."""
+        """With `contacts`, the collision meshes are opened too, where they are available."""
         self._path = path
         self.files = MjcfFiles(path)
         self.notes: list[str] = []
@@ -52,7 +52,7 @@ class MjcfModel:
         self._weigh_empty_bodies()
 
     def compile(self) -> mujoco.MjModel:
-        """MuJoCo's model of `spec`, as it now is."""
+        """Compile the current `spec`."""
         try:
             return self.spec.compile()
         except ValueError as error:
@@ -132,7 +132,7 @@ class MjcfModel:
             if self._weighs(geom) and not at_hand:
                 raise InputError(
                     f'{self._path}: the mass of body "{body.name}" comes from the mesh {file}, '
-                    "which is not there. Mend the path, or give the body an <inertial>."
+                    "which is not there. Fix the path, or give the body an <inertial>."
                 )
             touches = contacts and (geom.contype or geom.conaffinity)
             if at_hand and (self._weighs(geom) or fitted or touches):

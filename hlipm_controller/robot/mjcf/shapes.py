@@ -20,12 +20,12 @@ Shape = tuple[pin.SE3, Element]
 
 
 def placement(position: Array, quaternion: Array) -> pin.SE3:
-    """Of MuJoCo's position and its quaternion, which has w first."""
+    """Return the pose for a MuJoCo position and quaternion (w, x, y, z)."""
     return pin.SE3(pin.Quaternion(*map(float, quaternion)).normalized().matrix(), position.copy())
 
 
 def add_origin(parent: Element, place: pin.SE3) -> None:
-    """As a URDF has it."""
+    """Add the pose as a URDF <origin> element."""
     rotation = place.rotation
     # Pinocchio's own angles lose digits at a pitch of a right angle, which is common in robots.
     yaw = np.arctan2(rotation[1, 0], rotation[0, 0])
@@ -36,7 +36,7 @@ def add_origin(parent: Element, place: pin.SE3) -> None:
 
 
 def add_shapes(link: Element, source: MjcfModel, model: mujoco.MjModel, body: int) -> None:
-    """What collides is also drawn, unless the body has a mesh that is only for show."""
+    """Add a body's geoms. Collision geoms are also visuals, unless it has a visual-only mesh."""
     geoms = np.flatnonzero(model.geom_bodyid == body).tolist()
     shown = [g for g in geoms if model.geom_group[g] < _SHOWN_GROUPS and _colour(model, g)[3] > 0]
     for_show = [geom for geom in shown if not source.collides(geom)]
@@ -93,7 +93,7 @@ def _mesh(source: MjcfModel, model: mujoco.MjModel, mesh: int, place: pin.SE3) -
     name = model.mesh(mesh).name
     moved = placement(model.mesh_pos[mesh], model.mesh_quat[mesh])
     place = place * moved.inverse()
-    if name not in source.mesh_files:  # its vertices are in the XML, and a box must do
+    if name not in source.mesh_files:  # Its vertices are inline in the XML, so a box replaces it.
         points = model.mesh_vert[model.mesh_vertadr[mesh] :][: model.mesh_vertnum[mesh]]
         points = points @ moved.rotation.T + moved.translation
         centre = pin.SE3(np.eye(3), (points.min(axis=0) + points.max(axis=0)) / 2)

@@ -18,13 +18,13 @@ from hlipm_controller.robot.mjcf.shapes import add_origin, add_shapes, placement
 from hlipm_controller.robot.xml_tree import PIVOT, add_numbers
 
 _JOINT = mujoco.mjtJoint
-_FREE_TRAVEL = 1000.0  # [m] each way, of a slide with no stops
+_FREE_TRAVEL = 1000.0  # Travel in each direction of a slide joint with no limits [m].
 _INERTIA_KEYS = ("ixx", "ixy", "ixz", "iyy", "iyz", "izz")
 
 
 def urdf_of_mjcf(path: Path) -> str:
-    """The URDF's text."""
-    with np.errstate(all="ignore"):  # whoever reads the URDF names the number that is not finite
+    """Return the text of the equivalent URDF."""
+    with np.errstate(all="ignore"):  # The URDF's reader reports any number that is not finite.
         return _Translator(path).text()
 
 
@@ -47,7 +47,8 @@ class _Translator:
                 self._attach(body)
         for site in map(model.site, range(model.nsite)):
             if site.name and site.bodyid[0]:
-                name = unused_name(site.name + "_site" * (site.name in self._links), self._links)
+                suffix = "_site" if site.name in self._links else ""
+                name = unused_name(site.name + suffix, self._links)
                 SubElement(self._robot, "link", name=name)
                 self._fix(model.body(site.bodyid[0]).name, name, placement(site.pos, site.quat))
                 if site.name == self._source.files.gyro_site:

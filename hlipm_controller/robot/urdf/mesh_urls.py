@@ -14,7 +14,7 @@ from hlipm_controller.settings.schema import Settings
 
 
 def mesh_folder(settings: Settings) -> Path:
-    """That of the robot's URDF, near which its meshes are looked for."""
+    """Return the folder of the robot's URDF, near which its meshes are sought."""
     if settings.robot.urdf:
         with contextlib.suppress(InputError):  # a bag from a machine that has the package
             return find_resource(settings.robot.urdf).absolute().parent
@@ -25,7 +25,7 @@ class Document:
     """A checked URDF to edit. ElementTree would lose comments, and refuse an undeclared prefix.
 
     Attributes:
-        links: The DOM's element of each, by name.
+        links: The DOM element of each link, by name.
     """
 
     def __init__(self, urdf: str) -> None:
@@ -36,24 +36,24 @@ class Document:
         self.links = {link.getAttribute("name"): link for link in links}
 
     def meshes(self) -> Iterator[tuple[Any, Any]]:
-        """Each <mesh>, after the <visual> or <collision> that holds it."""
+        """Yield each <visual> or <collision> that has a <mesh>, together with that mesh."""
         for link in self.links.values():
             for shape in children(link, "visual") + children(link, "collision"):
                 yield from ((shape, mesh) for mesh in shape.getElementsByTagName("mesh")[:1])
 
     def text(self) -> str:
-        """The very text that was given, unless something has changed."""
+        """Return the XML. It is the original text if nothing has changed."""
         after: str = self._dom.toxml()
         return self._urdf if after == self._before else after
 
 
 def children(parent: Any, tag: str) -> list[Any]:
-    """The elements of the DOM with this tag, right under `parent`."""
+    """Return the direct children of `parent` that have this tag."""
     return [node for node in parent.childNodes if node.nodeName == tag]
 
 
 def with_mesh_urls(urdf: str, settings: Settings) -> str:
-    """The URDF with a URL for each mesh that is at hand. The others keep their locations."""
+    """Return the URDF with a URL for each mesh that was found. The others are unchanged."""
     if "<mesh" not in urdf:
         return urdf
     document = Document(urdf)
@@ -65,7 +65,7 @@ def with_mesh_urls(urdf: str, settings: Settings) -> str:
 
 
 def _url(location: str, folder: Path) -> str:
-    """A package:// URL that resolves stays, as it also serves on another host."""
+    """Return a mesh's URL. A valid package:// URL is kept, as it also works on another host."""
     path = find_mesh(location, folder).absolute()
     package, _, rest = location.removeprefix("package://").partition("/")
     for prefix in filter(None, os.environ.get("AMENT_PREFIX_PATH", "").split(os.pathsep)):

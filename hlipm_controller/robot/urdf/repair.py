@@ -39,7 +39,7 @@ def repair_urdf(text: str, source: str, settings: RobotSettings) -> tuple[str, l
         root = check_tree(links, joints)
         drop_world(root, links, joints)
         for name in (name for name in settings.locked_joints if name not in joints):
-            raise InputError(f'robot.locked_joints: it has no joint "{name}". Mend the name.')
+            raise InputError(f'robot.locked_joints: it has no joint "{name}". Fix the name.')
         result = Element("robot", name=robot.get("name") or "robot")
         result.extend([_link(name, link, warnings) for name, link in links.items()])
         mass = sum(float(element.attrib["value"]) for element in result.iter("mass"))
@@ -182,7 +182,7 @@ def _limits(
     if limits["lower"] >= limits["upper"]:
         raise InputError(
             f"{owner}: its lower limit {limits['lower']:g} is not below its upper limit "
-            f"{limits['upper']:g}. Mend them, or make the joint fixed."
+            f"{limits['upper']:g}. Fix them, or make the joint fixed."
         )
     for key, default in defaults.items():
         if not 0 < limits[key] < math.inf:

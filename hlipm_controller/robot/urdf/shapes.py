@@ -18,7 +18,7 @@ _RING = np.exp(2j * np.pi * np.arange(12) / 12)
 
 
 class Shapes:
-    """Reads them when asked.
+    """Reads the shapes of a URDF's links on demand.
 
     Attributes:
         warnings: One for each shape that could not be read.
@@ -81,7 +81,7 @@ class Shapes:
 
 
 def find_mesh(location: str, folder: Path) -> Path:
-    """The file that a URDF in `folder` means."""
+    """Resolve the mesh location of a URDF in `folder`."""
     try:
         candidates = [folder / find_resource(location)]
     except InputError:
