@@ -14,8 +14,11 @@ from hlipm_controller.settings.schema import Settings
 from hlipm_controller.settings.sections.walking import BoundSettings
 from hlipm_controller.signals import Array
 
-_DT, _PUSH_TIME = 0.005, 0.1  # [s]
-_DISTURBED, _CALM = 7, 5  # Numbers of disturbed steps, and of undisturbed steps after them.
+_DT = 0.005  # [s]
+_PUSH_TIME = 0.1  # [s]
+# Numbers of disturbed steps, and of undisturbed steps after them.
+_DISTURBED = 7
+_CALM = 5
 _HOME = 0.015  # Tolerance on the distance from the periodic walk, in CoM heights.
 _MIRROR = np.array([[1.0], [-1.0]])
 

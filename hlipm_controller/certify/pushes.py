@@ -12,7 +12,8 @@ from hlipm_controller.signals import STATE_PERIOD, Array
 
 _SLOT = 0.005  # Width of a slot, which is a bin of push onset times [s].
 _RUNG = 0.002  # Width of a rung, which is a bin of push sizes, as a DCM shift in CoM heights.
-_RUNGS, _BATCH = 250, 25
+_RUNGS = 250
+_BATCH = 25
 
 
 def classes(line: AxisOrbit, shift: float, onset: float) -> tuple[Span, Span]:

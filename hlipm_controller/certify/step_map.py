@@ -17,7 +17,7 @@ class Step:
     Attributes:
         free: The DCM at the switch if the CoP stayed at its nominal position [m].
         lever: How far that DCM moves back per unit of CoP shift.
-        doubt: The same sensitivity for a CoP error.
+        error_gain: The same sensitivity for a CoP error.
         window: The interval that the swing foot is guaranteed to reach [m].
     """
 
@@ -25,7 +25,7 @@ class Step:
     time: Values
     free: Span
     lever: Values
-    doubt: Values
+    error_gain: Values
     window: Span
 
     @staticmethod
@@ -47,19 +47,19 @@ class Step:
         lever = np.expm1(line.omega * np.maximum(time - onset[1] - line.delay, 0.0))
         # After a late push the CoP error w still acts for T / 3, to account for the errors of the
         # walk before the push.
-        doubt = np.expm1(line.omega * np.maximum(time - onset[0], line.duration / 3))
+        error_gain = np.expm1(line.omega * np.maximum(time - onset[0], line.duration / 3))
         seen = line.seen(onset[0])
         then = line.at(seen)
         flight = np.maximum(time - line.planner.lead - seen, 0.0)
         drift = then.drift + line.omega * (shift[0] + shift[1]) / 2
-        return Step(line, time, free, lever, doubt, line.window(*then.foot, drift, flight))
+        return Step(line, time, free, lever, error_gain, line.window(*then.foot, drift, flight))
 
     def ends(self, cop_errors: Span) -> Span:
         """Return the DCM interval at the switch [m], as near periodic as the sole allows."""
         back, on = self._authority()
         idle = self._idle()
-        low = self.free[0] - cop_errors[1] * self.doubt
-        high = self.free[1] - cop_errors[0] * self.doubt
+        low = self.free[0] - cop_errors[1] * self.error_gain
+        high = self.free[1] - cop_errors[0] * self.error_gain
         return np.clip(idle[0], low + back, low + on), np.clip(idle[1], high + back, high + on)
 
     def footholds(self, end: Values, errors: Span, reach_errors: Span) -> Span:
@@ -93,7 +93,7 @@ class Step:
         idle = self._idle()
         lowest = self.free[0] + (on if end < idle[0] else back)
         highest = self.free[1] + (back if end > idle[1] else on)
-        cop = float((max(lowest - end, 0.0) + min(highest - end, 0.0)) / self.doubt)
+        cop = float((max(lowest - end, 0.0) + min(highest - end, 0.0)) / self.error_gain)
         nearest = float(np.clip(foothold, *self.footholds(end, (0, 0), (0, 0))))
         reach = self.line.axis.reach
         miss = foothold - nearest

@@ -15,7 +15,8 @@ from hlipm_controller.signals import LEFT, RIGHT
 
 COLUMNS = ("foot", "x", "y", "z", "yaw")
 _SIDES = {"left": LEFT, "l": LEFT, "right": RIGHT, "r": RIGHT}
-_LENGTHS, _ANGLES = {"m": 1.0, "cm": 0.01, "mm": 0.001}, {"rad": 1.0, "deg": math.pi / 180}
+_LENGTHS = {"m": 1.0, "cm": 0.01, "mm": 0.001}
+_ANGLES = {"rad": 1.0, "deg": math.pi / 180}
 _TITLE = re.compile(r"(foot|yaw|x|y|z)(?:[\s_/]*[(\[]?\s*(\w+|°)\s*[)\]]?)?")
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?", re.ASCII | re.IGNORECASE)
 _HEADER = f'The first row must be "{",".join(COLUMNS)}".'

@@ -14,7 +14,8 @@ LEVEL = 0.012  # A smaller height difference is not a stair, in CoM heights.
 _EDGE_ROOM = 0.05  # The least gap between soles across a stair edge, in CoM heights.
 _SOLE_ROOM = 0.01  # The least gap between the two soles anywhere, in CoM heights.
 # The largest turn in a step [rad], and the longest turning step in nominal step durations.
-_LARGEST_TURN, _SLOW_TURN = 0.6, 4.0
+_LARGEST_TURN = 0.6
+_SLOW_TURN = 4.0
 _USUAL_RISE = 0.32  # The step height limit if the robot file sets none, in CoM heights.
 _ROUNDING = 1e-6
 

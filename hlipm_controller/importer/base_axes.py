@@ -15,7 +15,10 @@ _RIGHT_WORDS = r"(?i:right|(^|[_\W\d])r($|[_\W\d]))|^R[A-Z][a-z]"
 _SAME = math.cos(0.03)  # Directions this close differ only by rounding.
 _LEAN = 0.26  # Largest apparent lean of the trunk or a leg of an upright robot [rad].
 # Weights of the cues for the forward direction. No single cue outweighs all the others.
-_NAMES, _TOES, _KNEES, _ROOT_X = 2.0, 1.5, 1.3, 1.0
+_NAMES = 2.0
+_TOES = 1.5
+_KNEES = 1.3
+_ROOT_X = 1.0
 
 
 def find_upright(tree: Tree, left: Chain, right: Chain) -> Array:
@@ -30,7 +33,9 @@ def faces_ahead(tree: Tree, left: Chain, right: Chain, upright: Array, sole: pin
     ahead, across, up = upright
     lateral = [joint for joint in left if abs(tree.axis(joint) @ across) > 0.7] or left
     toes = -sole.actInv(tree.origin(lateral[-1]))[0] / (0.03 * tree.length(left))
-    votes = _TOES * np.clip(toes, -1, 1) + _ROOT_X * ahead[0] * (up[2] > _SAME)
+    votes = _TOES * np.clip(toes, -1, 1)
+    if up[2] > _SAME:
+        votes += _ROOT_X * ahead[0]
     if len(lateral) >= 3:
         votes += _KNEES * np.clip(_middle_bend(tree, lateral, across) / 0.5, -1, 1)
     return bool(votes + _NAMES * named_left(tree, left, right) >= 0)
@@ -82,7 +87,8 @@ def _up(tree: Tree, left: Chain, right: Chain, across: Array) -> Array:
 
     def lean(axis: Array) -> float:
         # REP 103 has z up, so that is assumed unless the robot is clearly oriented otherwise.
-        return math.acos(np.clip(signs @ axis, -1, 1).max()) - _LEAN * (axis[2] == 1)
+        angle = math.acos(np.clip(signs @ axis, -1, 1).max())
+        return angle - _LEAN if axis[2] == 1 else angle
 
     # Motors on the trunk are aligned with its axes, and so is the hip yaw of a standing robot.
     square = [tree.axis(j) for j in (*tree.model.children[1], left[0])]

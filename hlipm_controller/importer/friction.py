@@ -11,7 +11,8 @@ from hlipm_controller.robot.xml_tree import parse_xml
 SETTINGS = "robot.friction_joints", "robot.joint_friction", "robot.joint_damping"
 # Fractions of the rated torque, for damping at 1 rad/s. A larger value is probably a servo gain or
 # a placeholder.
-_MOST_FRICTION, _MOST_DAMPING = 0.05, 0.01
+_MOST_FRICTION = 0.05
+_MOST_DAMPING = 0.01
 _LARGEST = 100.0  # The largest value that the settings accept.
 
 

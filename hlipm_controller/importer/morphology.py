@@ -195,7 +195,7 @@ class MorphologyDetector:
             names = " and ".join(f'"{self._tree.links_on(leg[-1])[0]}"' for leg in legs)
             raise InputError(
                 f"{self._path}: the legs of {names} are not side by side under a body. "
-                f"Mend their joints' origins. {_NAME_THEM}"
+                f"Fix their joints' origins. {_NAME_THEM}"
             )
         return upright, {
             side: find_sole(self._tree, self._shapes, leg, upright, link)

@@ -45,7 +45,7 @@ def import_robot(
     location: str,
     feet: tuple[str, str] | None = None,
     foot_size: tuple[float, float] | None = None,
-    tell: Callable[[str], None] = lambda _: None,
+    report: Callable[[str], None] = lambda _: None,
     given: Mapping[str, object] | None = None,
     thorough: bool = False,
     realistic: bool = False,
@@ -81,12 +81,12 @@ def import_robot(
     # An MJCF file specifies joint friction and sole compliance, and the trial should use them.
     plant: dict[str, Any] = {"plant.kind": "mujoco"} if mjcf_origin(urdf) else {}
     plant |= (REALISTIC_INTERFACES if realistic else {}) | {"plant.drivetrain": 1.0}
-    gait = find_gait(values | plant, given, urdf, stance, tell)
+    gait = find_gait(values | plant, given, urdf, stance, report)
     if not gait.walked and "plant.drivetrain" not in given:
-        tell("Trying again on rigid joints")
+        report("Trying again on rigid joints")
         plant["plant.drivetrain"] = 0.0
         on_gears = gait.trial
-        gait = find_gait(values | plant, given, urdf, stance, tell)
+        gait = find_gait(values | plant, given, urdf, stance, report)
         if gait.walked:
             warnings.append(f"it walked only on rigid joints. On gears with backlash, {on_gears}")
     if not gait.walked:
@@ -94,16 +94,16 @@ def import_robot(
     values |= gait.values | given
     trial = gait.trial
     if thorough and gait.walked:
-        found, trial = _searched(values | plant | given, given, urdf, tell, trial)
+        found, trial = _searched(values | plant | given, given, urdf, report, trial)
         values = {name: found[name] for name in values}
     return Imported(values, _grouped(warnings), gait.limited_by, gait.walked, trial)
 
 
-def certified(found: Imported, tell: Callable[[str], None]) -> PushCertificate:
+def certified(found: Imported, report: Callable[[str], None]) -> PushCertificate:
     """Compute a quick certificate at half of the top speed. `hlipm tune` may prove more."""
     if not found.walked:
         return PushCertificate(reason="no trial walk succeeded")
-    tell("Certifying a push")
+    report("Certifying a push")
     settings = from_flat(found.values, found.values["robot.urdf"])
     try:
         return certify(settings, float(f"{settings.limits.forward_speed / 2:.2g}"), quick=True)
@@ -117,11 +117,11 @@ def _searched(
     values: dict[str, Any],
     given: Collection[str],
     urdf: str,
-    tell: Callable[[str], None],
+    report: Callable[[str], None],
     trial: str,
 ) -> tuple[dict[str, Any], str]:
     """Search for better settings. Return them with their posture, and the new trial text."""
-    search = Search(values, given, urdf, tell)
+    search = Search(values, given, urdf, report)
     with suppress(KeyboardInterrupt):
         search.run()
     values = search.best

@@ -38,9 +38,13 @@ _SEARCHED = {
 }
 _AMBITION = 1.3  # A candidate accelerates towards this multiple of the current limits.
 _COST_WEIGHT = 0.2  # Weight of the cost of transport in the score. Speed and pushes have 1.
-_RAISES, _RETREAT = (1.25, 1.18, 1.12, 1.06), 0.93
+_RAISES = (1.25, 1.18, 1.12, 1.06)
+_RETREAT = 0.93
 _MARGIN = 1.08  # A limit is tried at this multiple, as a real robot differs from the plant.
-_GENERATIONS, _POPULATION, _SEEDS, _RANDOM_WALKS = 3, 6, 3, 12
+_GENERATIONS = 3
+_POPULATION = 6
+_SEEDS = 3
+_RANDOM_WALKS = 12
 
 
 class Search:
@@ -52,7 +56,7 @@ class Search:
     """
 
     def __init__(
-        self, values: Values, fixed: Collection[str], urdf: str, tell: Callable[[str], None]
+        self, values: Values, fixed: Collection[str], urdf: str, report: Callable[[str], None]
     ) -> None:
         """`values` are all the settings of a robot that walks. Those in `fixed` do not change."""
         self.best = values
@@ -60,7 +64,7 @@ class Search:
         self._first = values
         self._fixed = fixed
         self._urdf = urdf
-        self._tell = tell
+        self._report = report
         self._names = [name for name in _SEARCHED if name not in fixed]
         self._limits = [name for name in DIRECTIONS if name not in fixed]
 
@@ -74,7 +78,7 @@ class Search:
             if found is not None:
                 found = self._raise_limits(found)
                 if self._reach(found) > 0.97 * self._reach(self.best):
-                    stairs = stair_limits(_settings(found), self._urdf, self._fixed, self._tell)
+                    stairs = stair_limits(_settings(found), self._urdf, self._fixed, self._report)
                     self.best = found | stairs
                     self.note = f"the best of {_GENERATIONS * _POPULATION} gaits, with its limits"
 
@@ -89,12 +93,12 @@ class Search:
         options["randn"] = lambda *shape: random.standard_normal(shape)
         strategy = cma.CMAEvolutionStrategy(np.zeros(len(self._names)), 1.0, options)
         for generation in range(_GENERATIONS):
-            self._tell(f"Searching the gait: round {generation + 1} of {_GENERATIONS}")
+            self._report(f"Searching the gait: round {generation + 1} of {_GENERATIONS}")
             points = strategy.ask()
             scores = self._marks([self._at(start, point) for point in points], [10 + generation])
             strategy.tell(points, (-scores).tolist())
         found = self._at(start, strategy.result.xfavorite)
-        self._tell("Comparing the gait that was found with the first, on other seeds")
+        self._report("Comparing the gait that was found with the first, on other seeds")
         old, new = self._marks([start, found], range(20, 20 + _SEEDS))
         return found | {name: self._first[name] for name in DIRECTIONS} if new > old else None
 
@@ -117,7 +121,7 @@ class Search:
         raised = dict(values)
         untried = self._limits
         for factor in _RAISES:
-            self._tell(f"Trying the limits at {factor:.0%}")
+            self._report(f"Trying the limits at {factor:.0%}")
             tried = {name: within_range(name, factor * values[name]) for name in untried}
             beyond = {name: {name: within_range(name, _MARGIN * tried[name])} for name in tried}
             passing = untried
@@ -128,7 +132,7 @@ class Search:
             raised |= {name: tried[name] for name in passing}
             untried = [name for name in untried if name not in passing]
         for _ in range(3):
-            self._tell("Trying mixed and reversed commands")
+            self._report("Trying mixed and reversed commands")
             if all(
                 self._all(
                     follows_random_commands,

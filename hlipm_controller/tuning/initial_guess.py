@@ -14,19 +14,27 @@ from hlipm_controller.signals import LEFT, RIGHT
 from hlipm_controller.tuning.stance import Stance, sole_jacobian
 
 # The default gains and margins were tuned on a robot of this mass [kg] and CoM height [m].
-_TUNED_MASS, _TUNED_HEIGHT = 40.0, 0.69
+_TUNED_MASS = 40.0
+_TUNED_HEIGHT = 0.69
 # The step duration in units of 1 / omega, and its fractions in a slow and a sideways walk.
-_STEP_TIME, _SLOW, _SIDEWAYS = 1.6, 0.9, 0.68
+_STEP_TIME = 1.6
+_SLOW = 0.9
+_SIDEWAYS = 0.68
 # In units of omega. A faster CoP only chases the recoil of the swing and the gears.
 _FASTEST_POLE = 2.1
 # The longest steady step in CoM heights, and its least duration as a fraction of T.
-_STRIDE, _HURRY = 0.78, 0.9
+_STRIDE = 0.78
+_HURRY = 0.9
 # At the walking speed v, the swing foot's speed from the hip peaks at _PEAK_SPEED * v, and its
 # acceleration at _PEAK_ACCELERATION * v / T. A motor loses torque well before its top speed, and
 # the stance hip must hold the torso against the swing.
-_PEAK_SPEED, _PEAK_ACCELERATION = 4.5, 20.5
-_SPREAD, _TWIST = 0.26, 0.52  # The largest leg roll and hip yaw in a walk [rad].
-_TURN_OUT, _CROUCH = 0.45, 0.07
+_PEAK_SPEED = 4.5
+_PEAK_ACCELERATION = 20.5
+# The largest leg roll and hip yaw in a walk [rad].
+_SPREAD = 0.26
+_TWIST = 0.52
+_TURN_OUT = 0.45
+_CROUCH = 0.07
 _FRICTION = 0.9  # The QP's pyramid then has faces at 0.64. The trial's floor has 0.7.
 # These matter most at speed, and were found on robots of 3 to 70 kg.
 _TASKS = {

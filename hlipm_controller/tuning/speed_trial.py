@@ -19,13 +19,16 @@ DIRECTIONS = {
     "limits.sideways_speed": (1, 1.0),
     "limits.turn_rate": (2, 1.0),
 }
-_STEADY_STEPS, _MEASURED_STEPS = 8, 4
+_STEADY_STEPS = 8
+_MEASURED_STEPS = 4
 # A kind of limit is blamed once a joint spends this fraction of the time at it.
 _STRAINED = {"torque": 0.03, "speed": 0.03, "range": 0.1}
 # Distance that counts as at a joint stop [rad]. The controller brakes a joint before the stop.
 _NEAR_STOP = 0.06
 _AT_REST = 0.03  # [m/s]
-UPRIGHT, REELING = 0.28, 0.38  # The largest tilt in a forward walk, and in any walk [rad].
+# The largest tilt in a forward walk, and in any walk [rad].
+UPRIGHT = 0.28
+REELING = 0.38
 
 
 class SpeedTrial:

@@ -13,23 +13,26 @@ from hlipm_controller.simulation.direct import walk
 from hlipm_controller.simulation.experiments.forked_trials import Branch
 
 _WAYS = {"limits.step_up": 1.0, "limits.step_down": -1.0}
-_STAIRS, _HALVINGS = 3, 4
+_STAIRS = 3
+_HALVINGS = 4
 _RUN = 0.28  # The run of a building's stairs [m].
 # In CoM heights: the upper bound of the bisection, the run for a small robot, and the spare tread
 # length beyond a sole.
-_TOO_HIGH, _LONGEST_RUN, _SPARE = 0.34, 0.45, 0.12
+_TOO_HIGH = 0.34
+_LONGEST_RUN = 0.45
+_SPARE = 0.12
 _PATIENCE = 10.0  # Step durations per row, after which the robot counts as stuck.
 
 
 def stair_limits(
-    settings: Settings, urdf: str, given: Collection[str], tell: Callable[[str], None]
+    settings: Settings, urdf: str, given: Collection[str], report: Callable[[str], None]
 ) -> dict[str, float]:
     """Bisect the stair limits not in `given`. A robot that takes no stair gets level ground."""
     if settings.planner.kind != "adaptive" or settings.plant.kind == "ideal":
         return {}  # The other planners take no footsteps, and the ideal plant has no stairs.
     if not (limits := [name for name in _WAYS if name not in given]):
         return {}
-    tell(f"Trial walks on stairs, for {' and '.join(limits)}")
+    report(f"Trial walks on stairs, for {' and '.join(limits)}")
     first, *others = (partial(_highest, settings, urdf, _WAYS[limit]) for limit in limits)
     branches = [Branch(search) for search in others]  # These run on another core.
     return dict(zip(limits, [first(), *(branch.result() for branch in branches)], strict=True))

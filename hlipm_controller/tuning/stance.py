@@ -96,7 +96,7 @@ def find_stance(
         if bend >= _BENDS[0] or len(heights) == 1:
             best = stance
     if best is None:
-        advice = "Mend the URDF, or name other feet with --feet LEFT,RIGHT."
+        advice = "Fix the URDF, or name other feet with --feet LEFT,RIGHT."
         if len(heights) == 1:
             advice = f"Set gait.com_height nearer to {crouched:.2f}, or leave it out."
         raise InputError(

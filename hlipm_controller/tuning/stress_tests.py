@@ -15,10 +15,13 @@ from hlipm_controller.simulation.direct import Frame, walk
 from hlipm_controller.tuning.speed_trial import DIRECTIONS, REELING, UPRIGHT
 
 _CRUISE = 0.16  # In units of sqrt(g z), as are the push impulses divided by the mass.
-_FIRST_PUSH, _GROWTH = 0.27, 1.09
+_FIRST_PUSH = 0.27
+_GROWTH = 1.09
 # Push directions as x + iy. A robot withstands less from the side.
 _SIDES = (1.0, 0.75j, -1.1, -0.75j)
-_PUSHES, _RECOVERY = 8, 3.3  # The number of pushes, and the steps between two of them.
+# The number of pushes, and the steps between two of them.
+_PUSHES = 8
+_RECOVERY = 3.3
 
 
 class _Over(KeyboardInterrupt):

@@ -75,7 +75,7 @@ def find_gait(
     given: dict[str, Any],
     urdf: str,
     stance: Stance,
-    tell: Callable[[str], None],
+    report: Callable[[str], None],
 ) -> Found:
     """Lower each limit until a trial walk at it succeeds.
 
@@ -90,12 +90,12 @@ def find_gait(
         obstacle = ""
         tries = 1 if limit in given else _TRIES
         while True:
-            tell(f"Trial walk with {limit} = {gait[limit]:g}")
+            report(f"Trial walk with {limit} = {gait[limit]:g}")
             trial = _worse_of_two(from_flat(values | gait, source), urdf, limit)
             tries -= 1
             if trial.passed:
                 return trial, obstacle
-            tell(f"  {trial.text}")
+            report(f"  {trial.text}")
             obstacle = obstacle or trial.obstacle
             least, most = retreat
             if limit not in given:
@@ -117,7 +117,7 @@ def find_gait(
             forward, obstacle = settle(_FORWARD, retreat)
         except InputError as error:  # No gains exist for this gait.
             text = str(error).rstrip(".")
-            tell(f"  {text}")
+            report(f"  {text}")
             continue
         text = forward.text
         obstacle = earlier or obstacle
@@ -138,5 +138,5 @@ def find_gait(
             limiting.append(
                 f"no trial of {limit} succeeded, so {gait[limit]:g} is a guess: {last.text}"
             )
-    gait |= stair_limits(from_flat(values | gait, source), urdf, given, tell)
+    gait |= stair_limits(from_flat(values | gait, source), urdf, given, report)
     return Found(gait, limiting, True, text)

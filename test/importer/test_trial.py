@@ -27,7 +27,7 @@ def imported(tmp_path, monkeypatch):
         told = []
         monkeypatch.setattr(validation, "SpeedTrial", drill)
         return robot_file.import_robot(
-            str(tmp_path / "a.urdf"), tell=told.append, given=given
+            str(tmp_path / "a.urdf"), report=told.append, given=given
         ), told
 
     (tmp_path / "a.urdf").write_text(biped())
