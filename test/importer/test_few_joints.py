@@ -14,7 +14,7 @@ from hlipm_controller.settings.load import from_flat
 from hlipm_controller.tuning import validation
 from hlipm_controller.tuning.initial_guess import size_gait
 
-AS_SOLD = {"estimator.contact": "torques", "motors.interface": "impedance"}
+REALISTIC_INTERFACES = {"estimator.contact": "torques", "motors.interface": "impedance"}
 
 
 @cache
@@ -92,7 +92,7 @@ def walked(values, *observers):
     ("hips", "edge", "world"),
     [
         (0.09, "inner", {"plant.sensor_noise": 1}),
-        (0.2, "outer", {"plant.kind": "mujoco", "plant.imperfection": 1, **AS_SOLD}),
+        (0.2, "outer", {"plant.kind": "mujoco", "plant.imperfection": 1, **REALISTIC_INTERFACES}),
     ],
 )
 def test_with_no_ankle_roll_it_starts_turns_stops_and_stands(sized, hips, edge, world):
@@ -101,7 +101,9 @@ def test_with_no_ankle_roll_it_starts_turns_stops_and_stands(sized, hips, edge, 
     walked(values | world)
 
 
-@pytest.mark.parametrize("world", [{"plant.sensor_noise": 1}, {"plant.kind": "mujoco", **AS_SOLD}])
+@pytest.mark.parametrize(
+    "world", [{"plant.sensor_noise": 1}, {"plant.kind": "mujoco", **REALISTIC_INTERFACES}]
+)
 def test_one_motor_turns_both_hips(sized, world):
     values = sized(biped(shared_yaw=True))
     names = Robot(from_flat(values)).joint_names

@@ -7,10 +7,11 @@ import mujoco
 import numpy as np
 import pinocchio as pin
 import pytest
+from awkward_biped import BOX, biped, joint, link
 from drawn_bipeds import draw
 from helpers import settings
 from mjcf_bipeds import ROTOR, mjcf_of
-from test_import import BOX, biped, examine, joint, link
+from test_import import examine
 
 from hlipm_controller.errors import InputError
 from hlipm_controller.importer import robot_file

@@ -45,14 +45,14 @@ def joint_of(robot, link):
 @pytest.mark.parametrize("seed", range(150))
 def test_a_drawn_biped_gets_its_true_feet(tmp_path, seed):
     biped = draw(seed)
-    examiner = MorphologyDetector(build_model(biped.urdf)[0], biped.urdf, tmp_path / "a.urdf")
-    coupled = examiner.coupled_joints(None)
+    detector = MorphologyDetector(build_model(biped.urdf)[0], biped.urdf, tmp_path / "a.urdf")
+    coupled = detector.coupled_joints(None)
     followers = [part.link for part in biped.parts if part.mimics]
     assert [name.removesuffix("_joint") for name in coupled] == followers
     if coupled:
         model, _ = build_model(biped.urdf, settings=RobotSettings(coupled_joints=coupled))
-        examiner = MorphologyDetector(model, biped.urdf, tmp_path / "a.urdf")
-    body = examiner.examine(None, None)
+        detector = MorphologyDetector(model, biped.urdf, tmp_path / "a.urdf")
+    body = detector.examine(None, None)
     assert (body.edge != "none") == (biped.fault == "five joints")
     assert body.size == pytest.approx(biped.size * np.array(biped.sole), abs=1e-3)
     for side, foot in zip((LEFT, RIGHT), biped.feet, strict=True):

@@ -24,8 +24,8 @@ def searched(monkeypatch):
     def passes(chosen, _, limit):
         return limit == "limits.forward_speed" and chosen.limits.forward_speed < FASTEST
 
-    def run(fixed=(), tell=lambda _: None):
-        found = cma_search.Search(FIRST, fixed, "", tell)
+    def run(fixed=(), report=lambda _: None):
+        found = cma_search.Search(FIRST, fixed, "", report)
         with parallel_config(backend="sequential"):
             try:
                 found.run()
@@ -61,11 +61,11 @@ def test_what_the_user_has_set_stays(searched):
 
 
 def test_ctrl_c_leaves_the_best_that_has_passed_its_trials(searched):
-    def tell(text):
+    def report(text):
         if "round 2" in text:
             raise KeyboardInterrupt
 
-    best = searched(tell=tell)
+    best = searched(report=report)
     assert best["gait.step_duration"] == FIRST["gait.step_duration"]
     assert best["limits.forward_speed"] > FIRST["limits.forward_speed"]
 

@@ -3,8 +3,8 @@
 import re
 
 import pytest
+from awkward_biped import biped, joint, link
 from drawn_bipeds import draw
-from test_import import biped, joint, link
 
 from hlipm_controller.importer import robot_file
 from hlipm_controller.robot.model import Robot

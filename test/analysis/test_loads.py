@@ -21,7 +21,7 @@ from hlipm_controller.simulation.direct import walk
 from hlipm_controller.simulation.hardware.motors import Motors
 from hlipm_controller.simulation.simulator import Simulator
 
-AS_SOLD = {
+REALISTIC_INTERFACES = {
     "robot": "g1",
     "plant__kind": "mujoco",
     "estimator__contact": "torques",
@@ -31,14 +31,14 @@ AS_SOLD = {
 }
 
 
-def as_sold(**changes):
-    return settings(**AS_SOLD | changes)
+def realistic(**changes):
+    return settings(**REALISTIC_INTERFACES | changes)
 
 
 @pytest.fixture(scope="module")
 def bag(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("as_sold") / "bag"
-    assert len(record(folder, as_sold(run__duration=1.4))["steps"]) >= 2
+    folder = tmp_path_factory.mktemp("realistic") / "bag"
+    assert len(record(folder, realistic(run__duration=1.4))["steps"]) >= 2
     return folder
 
 
@@ -79,7 +79,7 @@ def test_the_report_and_the_csv_have_the_true_foot_loads_and_the_measured_torque
 
 
 def test_with_no_measured_torques_the_gains_tell_what_the_motors_gave(tmp_path):
-    chosen = as_sold(estimator__contact="wrenches", plant__imperfection=0, plant__delay=0)
+    chosen = realistic(estimator__contact="wrenches", plant__imperfection=0, plant__delay=0)
     chosen = with_overrides(chosen, {"run.duration": 0.7})
     robot, true = Robot(chosen), []
     recorder = BagRecorder(tmp_path / "bag", robot, chosen)
@@ -104,7 +104,7 @@ def freeze(monkeypatch):
 
 def run_away(monkeypatch):
     torque = Motors.torque
-    arm = Robot(as_sold()).joint_names.index("left_shoulder_pitch_joint")
+    arm = Robot(realistic()).joint_names.index("left_shoulder_pitch_joint")
 
     def stuck(self, position, velocity):
         given = torque(self, position, velocity)
@@ -116,7 +116,7 @@ def run_away(monkeypatch):
 
 
 def lift(monkeypatch):
-    mass = Robot(as_sold()).mass
+    mass = Robot(realistic()).mass
 
     def rope(self):
         pull = 9.81 + 60 * (0.9 - self.q[2]) - 15 * self.v[2]
@@ -137,10 +137,12 @@ def lift(monkeypatch):
     ],
     ids=["push", "ice", "weak motors", "frozen", "runaway", "lift"],
 )
-def test_the_first_cause_as_sold(tmp_path, monkeypatch, kind, when, words, trouble, spoil):
+def test_the_first_cause_without_foot_sensors(
+    tmp_path, monkeypatch, kind, when, words, trouble, spoil
+):
     if spoil:
         spoil(monkeypatch)
-    record(tmp_path / "bag", as_sold(**{"run__duration": 4} | trouble), stored=as_sold())
+    record(tmp_path / "bag", realistic(**{"run__duration": 4} | trouble), stored=realistic())
     found = Findings(load_run(tmp_path / "bag"))
     assert found.cause, found.summary
     assert found.cause.kind == kind, found.timeline

@@ -3,7 +3,7 @@
 from types import SimpleNamespace
 
 import pytest
-from test_import import biped
+from awkward_biped import biped
 
 from hlipm_controller.errors import InputError
 from hlipm_controller.importer import robot_file
@@ -15,7 +15,7 @@ FORWARD = "limits.forward_speed"
 @pytest.fixture
 def imported(tmp_path, monkeypatch):
     def run(holds, **given):
-        """`holds` says whether a speed is held. Gives the import, and what was told."""
+        """`holds` says whether a speed is held. Gives the import, and what was reported."""
 
         def drill(settings, _, limit):
             speed = settings.limits.forward_speed
@@ -24,11 +24,11 @@ def imported(tmp_path, monkeypatch):
                 passed=passed, text=text, reached=speed, shook=False, obstacle=lambda: "mud"
             )
 
-        told = []
+        reported = []
         monkeypatch.setattr(validation, "SpeedTrial", drill)
         return robot_file.import_robot(
-            str(tmp_path / "a.urdf"), report=told.append, given=given
-        ), told
+            str(tmp_path / "a.urdf"), report=reported.append, given=given
+        ), reported
 
     (tmp_path / "a.urdf").write_text(biped())
     monkeypatch.setattr(validation, "stair_limits", lambda *_: {})
@@ -44,17 +44,17 @@ def test_a_robot_that_is_far_slower_than_its_size_suggests_still_gets_its_speed(
 
 
 def test_a_speed_that_the_user_sets_is_tried_once_with_each_gait_and_stays(imported):
-    found, told = imported(lambda _: False, **{FORWARD: 0.4, "plant.drivetrain": 1})
+    found, reported = imported(lambda _: False, **{FORWARD: 0.4, "plant.drivetrain": 1})
     assert not found.walked and found.values[FORWARD] == 0.4
-    assert sum(line.startswith("Trial walk") for line in told) == 3
+    assert sum(line.startswith("Trial walk") for line in reported) == 3
 
 
 def test_a_gait_that_cannot_be_tried_is_told_with_its_cause(imported):
     def holds(_):
         raise InputError("no design verifies.")
 
-    found, told = imported(holds)
-    assert (found.walked, found.trial, told[1]) == (
+    found, reported = imported(holds)
+    assert (found.walked, found.trial, reported[1]) == (
         False,
         "no design verifies",
         "  no design verifies",

@@ -13,7 +13,7 @@ from hlipm_controller import requirements, resources
 from hlipm_controller.common import venv_reexec
 from hlipm_controller.settings.load import parse_parameters
 
-ROOT = Path(__file__).resolve().parent.parent
+ROOT = Path(__file__).resolve().parents[2]
 LAUNCH = """
 import json, pathlib, sys
 from hlipm_controller.ros.launch_arguments import arguments

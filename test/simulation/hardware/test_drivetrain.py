@@ -1,4 +1,4 @@
-"""`plant.drivetrain` against closed forms, and the robot that the stand-in simulates."""
+"""`plant.drivetrain` against closed forms, and the robot that the Unitree emulator simulates."""
 
 import numpy as np
 import pytest
@@ -97,7 +97,7 @@ def hold(robot, ticks, effort=0.0):
 
 
 @pytest.mark.parametrize("plant", ["pinocchio", "mujoco"])
-def test_a_rope_that_carries_the_weight_holds_the_stand_ins_robot(plant):
+def test_a_rope_that_carries_the_weight_holds_the_emulators_robot(plant):
     robot = free_running(plant__kind=plant, plant__added_mass=5)
     height = robot.pelvis[2]
     hold(robot, 100)
@@ -105,7 +105,7 @@ def test_a_rope_that_carries_the_weight_holds_the_stand_ins_robot(plant):
     assert robot.pelvis[2] == pytest.approx(height, abs=0.01)  # free fall would be 0.05 m
 
 
-def test_the_stand_ins_robot_obeys_the_plants_settings():
+def test_the_emulators_robot_obeys_the_plants_settings():
     assert hold(free_running(plant__dropouts=[0.005, 0.01]), 8) is None
     weak, _ = hold(free_running(plant__motor_strength=0.1), 1, effort=1e3)
     assert weak[2] == pytest.approx(0.1 * G1.effort_limit)
