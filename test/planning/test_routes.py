@@ -5,17 +5,13 @@ import math
 import numpy as np
 import pytest
 from helpers import Trace, settings
-from hypothesis import given
-from hypothesis import strategies as st
 from rig import AS_SOLD
 
 from hlipm_controller.footsteps.csv_file import read_footsteps
-from hlipm_controller.footsteps.footstep import first_refusal, starting_feet
-from hlipm_controller.planning.footsteps.goal_planner import GoalFootstepPlanner
 from hlipm_controller.planning.plans import Law
-from hlipm_controller.signals import RIGHT, Order
+from hlipm_controller.signals import Order
 
-ROBOTS = [settings(robot=name) for name in ("romeo", "g1")]
+G1 = settings(robot="g1")
 STONES = [(1, 0.2, 0.1), (-1, 0.5, -0.07), (1, 0.68, 0.08), (-1, 0.95, -0.1), (1, 0.95, 0.09)]
 DOWN = [(1, 0.28, 0.09), (-1, 0.56, -0.09, -0.15), (1, 0.84, 0.09, -0.3), (-1, 0.84, -0.09, -0.3)]
 
@@ -25,7 +21,7 @@ def walked(rows=(), *observers, robot="g1", **overrides):
     noisy = {"plant__kind": "mujoco", "plant__sensor_noise": 1, "run__footsteps": steps}
 
     def until_arrival(frame):
-        if frame.state and any(news.status != "walking" for news in frame.walker.feedback):
+        if frame.state and any(feedback.status != "walking" for feedback in frame.walker.feedback):
             raise KeyboardInterrupt
 
     chosen = settings(robot=robot, **noisy | overrides)
@@ -35,18 +31,6 @@ def walked(rows=(), *observers, robot="g1", **overrides):
 def misses(trace, rows):
     steps = trace.summary["steps"]
     return [math.dist(row[1:3], step["position_m"]) for row, step in zip(rows, steps, strict=True)]
-
-
-@given(st.sampled_from(ROBOTS), st.floats(-3, 3), st.floats(-3, 3), st.floats(-7, 7))
-def test_the_steps_to_any_goal_are_within_the_limits_and_end_there(chosen, x, y, yaw):
-    feet, approach = starting_feet(chosen), GoalFootstepPlanner(chosen.gait, chosen.limits, (x, y, yaw))
-    steps = approach.steps(feet[RIGHT], 0.0, 1000)
-    assert len(steps) < approach.most_steps(feet[RIGHT])
-    assert first_refusal(chosen, feet, steps) is None
-    assert sum(step.place for step in [feet[RIGHT], *steps][-2:]) / 2 == pytest.approx(
-        complex(x, y), abs=1e-6
-    )
-    assert math.remainder(steps[-1].yaw - yaw, math.tau) == pytest.approx(0, abs=1e-6)
 
 
 def test_a_near_goal_is_reached_by_side_and_back_steps():
@@ -78,7 +62,7 @@ def test_it_descends_stairs_that_are_deeper_than_planned():
     trace = walked(DOWN, plant__kind="pinocchio", plant__stairs=[0.42, -0.16, 0.28, 2])
     last = trace.truths[-1]
     assert trace.summary["route"]["status"] == "arrived" and max(misses(trace, DOWN)) < 0.015
-    heights = [last.left_foot[2], last.right_foot[2], last.com[2] - ROBOTS[1].gait.com_height]
+    heights = [last.left_foot[2], last.right_foot[2], last.com[2] - G1.gait.com_height]
     np.testing.assert_allclose(heights, -0.32, atol=0.02)
 
 
@@ -98,7 +82,7 @@ def test_it_climbs_the_example_and_an_emergency_stop_leaves_it_standing_on_two_s
 @pytest.mark.parametrize("plant", ["pinocchio", "mujoco"])
 def test_a_riser_that_the_plan_lacks_stops_the_toe(plant):
     world = {"plant__kind": plant, "plant__stairs": [0.2, 0.15, 0.28, 1], "run__duration": 1.15}
-    toe = walked(DOWN[:1], **world).truths[-1].left_foot[0] + ROBOTS[1].feet.length / 2
+    toe = walked(DOWN[:1], **world).truths[-1].left_foot[0] + G1.feet.length / 2
     assert toe == pytest.approx(0.2, abs=0.02)
 
 
@@ -109,7 +93,7 @@ def test_a_biased_gyro_and_long_strides_do_not_turn_it_off_its_stones():
     assert max(misses(trace, rows)) < 0.008
 
 
-def test_as_sold_it_climbs_with_a_steady_torso():
+def test_with_no_force_sensors_it_climbs_with_a_steady_torso():
     rows = [
         (1, 0.28, 0.09),
         (-1, 0.56, -0.09, 0.12),

@@ -16,7 +16,7 @@ from hlipm_controller.tuning.stair_limits import flight
 G1 = with_overrides(settings(robot="g1", plant__kind="mujoco", plant__sensor_noise=1), REALISTIC)
 
 
-def test_the_gentle_cop_always_drives_xi_to_the_middle_and_spares_the_old_foot():
+def test_the_limited_cop_always_drives_the_dcm_to_the_middle_and_spares_the_old_foot():
     for dcm in np.random.default_rng(0).uniform(-0.2, 1.2, 200):
         cop = limited_unloading_cop(dcm)
         assert (dcm - cop) / (dcm - 0.5) < -0.25  # xi' = omega (xi - cop)

@@ -3,9 +3,11 @@
 from types import SimpleNamespace
 
 import pytest
+from builders import OMEGA, ROMEO, walk_state
 from helpers import settings
 
 from hlipm_controller.planning.command.velocity_integrator import VelocityHeadingIntegrator
+from hlipm_controller.signals import REST
 
 DRIFT = 0.05  # [m/s]
 
@@ -29,3 +31,16 @@ def test_a_steady_drift_is_removed_and_line_feet_overshoot_less():
     flat, line = sideways_speeds("none"), sideways_speeds("inner")
     assert (flat[-1], line[-1]) == pytest.approx((0, 0), abs=1e-4)
     assert min(flat) < 2 * min(line) < 0
+
+
+def test_a_robot_that_veers_at_each_step_keeps_near_its_heading():
+    integrator = VelocityHeadingIntegrator(ROMEO, OMEGA)
+    period = ROMEO.gait.step_duration
+    yaw = 0.0
+    for step in range(60):
+        foot = (0.0, 0.0, 0.0, yaw)
+        state = walk_state(step=step, step_start=step * period, left_foot=foot, right_foot=foot)
+        turn_rate = integrator.trimmed(state, REST)[2]
+        yaw += turn_rate * period + 0.01
+    assert turn_rate * period == pytest.approx(-0.01)
+    assert 0 < yaw < 0.03  # With no correction it would be 0.6.
