@@ -16,8 +16,8 @@ from hlipm_controller.settings.load import parse_parameters
 ROOT = Path(__file__).resolve().parents[2]
 LAUNCH = """
 import json, pathlib, sys
-from hlipm_controller.ros.launch_arguments import arguments
-from hlipm_controller.ros.launch_plan import ask_for_plan
+from hlipm_controller.ros.bringup.launch_arguments import arguments
+from hlipm_controller.ros.bringup.launch_plan import ask_for_plan
 given = {name: default for name, (default, _) in arguments(False).items()}
 print(json.dumps(ask_for_plan(given | json.loads(sys.argv[1]), False, pathlib.Path.cwd())))
 """
