@@ -93,7 +93,8 @@ def test_a_urdf_and_an_mjcf_give_the_same_mass_sole_and_gait(imported, drawn):
     )
     for section in ("gait", "limits"):
         for name, value in getattr(one, section):
-            assert getattr(getattr(other, section), name) == pytest.approx(value, rel=0.02), name
+            expected = value if isinstance(value, str) else pytest.approx(value, rel=0.02)
+            assert getattr(getattr(other, section), name) == expected, name
 
 
 def test_a_robot_in_a_scene_walks_on_its_own_model(imported, tmp_path):
