@@ -15,14 +15,6 @@ import psutil
 
 HLIPM = [sys.executable, "-m", "hlipm_controller"]
 _SILENT = 90  # [s] of wall time without news from the robot
-_FREEZE = """
-import contextlib, os, signal, sys, time
-with contextlib.suppress(OSError):
-    os.sched_setscheduler(0, os.SCHED_FIFO, os.sched_param(50))
-os.kill(int(sys.argv[1]), signal.SIGSTOP)
-time.sleep(float(sys.argv[2]))
-os.kill(int(sys.argv[1]), signal.SIGCONT)
-"""
 
 
 def robot_domain() -> int:
@@ -39,7 +31,9 @@ class Rig(contextlib.AbstractContextManager):
 
     def __init__(self, folder: Path, pace: float = 1.0, robot: str = "g1", *words: str) -> None:
         self.link = [f"--robot={robot}", "--interface=lo", f"--set=driver.domain={robot_domain()}"]
-        self._folder, self._processes, self._rest, self._pace = folder, [], "", pace
+        self._folder = folder
+        self._processes: list[psutil.Popen] = []
+        self._rest = ""
         self.history: list[dict[str, Any]] = []
         log = folder / "robot.jsonl"
         words = (*HLIPM, "stand-in", *self.link, f"--pace={pace}", f"--log={log}", *words)
@@ -140,11 +134,6 @@ class Rig(contextlib.AbstractContextManager):
     def comes_to_rest(self, meanwhile: Callable[[], None] = lambda: None) -> None:
         """Wait until it has stood still for half a second."""
         self.until(lambda _: meanwhile() or max(x["speed"] for x in self.history[-25:]) < 0.04)
-
-    def freeze(self, node: psutil.Process, seconds: float) -> None:
-        """Stall a node for this long. A process of its own does it, before all others if it may."""
-        words = [sys.executable, "-S", "-c", _FREEZE, str(node.pid), str(seconds / self._pace)]
-        subprocess.run(words, check=True)
 
     def upright_since(self, start: float) -> bool:
         """Whether the controller alone has kept it up."""

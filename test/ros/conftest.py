@@ -1,12 +1,9 @@
 """Real processes, and a node of the test's own to talk to them."""
 
 import contextlib
-import json
 import subprocess
 import sys
-import threading
 import time
-from pathlib import Path
 
 import psutil
 import pytest
@@ -15,6 +12,10 @@ from diagnostic_msgs.msg import DiagnosticArray
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.signals import SignalHandlerOptions
 from std_srvs.srv import Trigger
+from support.processes import SUPPORT, TIMEOUT, lines_of
+from support.stepped_clock import SteppedClock
+
+SERVICES = "start", "stop", "emergency_stop", "reset"
 
 
 class User:
@@ -24,30 +25,48 @@ class User:
         self.node = rclpy.create_node("user", context=context)
         self._executor, self.heard = SingleThreadedExecutor(context=context), []
         self._executor.add_node(self.node)
-        self.node.create_subscription(DiagnosticArray, "/diagnostics", self._note, 100)
+        self._clients = {}
+        self._connect(dict.fromkeys(SERVICES, Trigger), self._note)
 
     def _note(self, message):
         self.heard += [f"{status.name}: {status.message}" for status in message.status]
 
-    def until(self, condition, timeout=60, each=lambda: None):
+    def until(self, condition, timeout=TIMEOUT, each=lambda: None, pause=0.05):
         deadline = time.monotonic() + timeout
         while not condition():
             assert time.monotonic() < deadline, self.heard[-8:]
             each()
-            self._executor.spin_once(timeout_sec=0.05)
+            self._executor.spin_once(timeout_sec=pause)
 
     def hears(self, text, **options):
         self.until(lambda: any(text in line for line in self.heard), **options)
 
     def call(self, name, kind=Trigger, **fields):
-        client = self.node.create_client(kind, name)
-        assert client.wait_for_service(60)
-        for _ in range(5):  # an answer is lost if the server has not yet discovered the client
-            future, deadline = client.call_async(kind.Request(**fields)), time.monotonic() + 5
-            self.until(lambda: future.done() or time.monotonic() > deadline)  # noqa: B023
-            if future.done():
-                break
+        """Call a service exactly once. A name with no node in it is tsid_controller's."""
+        if name not in self._clients:
+            self._connect({name: kind})
+        client, reachable = self._clients[name]
+        server = name.rpartition("/")[0] or "tsid_controller"
+        self.until(lambda: server in reachable and client.service_is_ready())
+        future = client.call_async(kind.Request(**fields))
+        self.until(future.done)
         return future.result()
+
+    def _connect(self, services, note=lambda _: None):
+        """Create clients, each with the set of the nodes that have discovered it.
+
+        A response is lost if the server has not yet discovered the client. Subscriptions are
+        announced in order, so a node has once its diagnostics reach a later subscription.
+        """
+        reachable = set()
+
+        def receive(message):
+            reachable.update(status.name.rpartition("/")[2] for status in message.status)
+            note(message)
+
+        for name, kind in services.items():
+            self._clients[name] = self.node.create_client(kind, name), reachable
+        self.node.create_subscription(DiagnosticArray, "/diagnostics", receive, 100)
 
 
 @pytest.fixture
@@ -75,20 +94,13 @@ def start():
         with contextlib.suppress(psutil.NoSuchProcess):
             for member in (*process.children(recursive=True), process):
                 member.kill()
-        process.communicate()
+        print(process.communicate()[1])  # Pytest shows it if the test has failed.
 
 
-def lines_of(process):
-    """A list that fills with the lines of JSON that it prints."""
-    heard = []
-
-    def listen():
-        with contextlib.suppress(ValueError):  # the pipe closes at the end of the test
-            for line in process.stdout:
-                heard.append(json.loads(line))
-
-    threading.Thread(target=listen, daemon=True).start()
-    return heard
+@pytest.fixture
+def stepped_clock(tmp_path, monkeypatch):
+    """Puts `hlipm run` on a clock that the test's robot advances."""
+    return SteppedClock.create(tmp_path, monkeypatch)
 
 
 @pytest.fixture
@@ -96,7 +108,7 @@ def peer(start, dds_profile):
     """Starts `peer.py`, after the words `within`. Gives a list that fills with what it hears."""
 
     def peer(*flags, within=()):
-        process = start(*within, sys.executable, Path(__file__).with_name("peer.py"), *flags)
+        process = start(*within, sys.executable, SUPPORT / "peer.py", *flags)
         assert process.stdout.readline(), process.stderr.read()
         return lines_of(process)
 
@@ -112,7 +124,7 @@ def teleop(start, dds_profile):
     """
 
     def teleop(kind, speed):
-        process = start(sys.executable, Path(__file__).with_name("teleop.py"), kind, speed)
+        process = start(sys.executable, SUPPORT / "teleop.py", kind, speed)
         return process, lines_of(process)
 
     return teleop

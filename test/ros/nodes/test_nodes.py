@@ -1,6 +1,5 @@
 """The five nodes as real processes."""
 
-import contextlib
 import json
 import os
 import re
@@ -8,7 +7,6 @@ import shutil
 import signal
 import socket
 import sys
-import time
 from pathlib import Path
 
 import psutil
@@ -17,24 +15,9 @@ from geometry_msgs.msg import Twist
 from helpers import HLIPM, hlipm
 from nav_msgs.msg import Odometry
 from rcl_interfaces.srv import DescribeParameters, GetParameters
+from support.processes import TIMEOUT, node
 
 pytestmark = pytest.mark.xdist_group("ros")
-
-
-def node(process, name):
-    return next(child for child in process.children() if child.cmdline()[3].endswith(name))
-
-
-def held_back(process, name):
-    """A node, suspended as soon as it is started."""
-    while process.poll() is None:
-        for child in process.children():
-            with contextlib.suppress(psutil.NoSuchProcess):
-                if f".{name} " in " ".join(child.cmdline()):
-                    child.suspend()
-                    return child
-        time.sleep(0.005)
-    raise AssertionError(f"{name} was never started")
 
 
 def follow(user, topic="ground_truth/odom"):
@@ -95,7 +78,7 @@ def test_a_user_drives_it_and_ctrl_c_leaves_nothing_but_a_bag(tmp_path, start, u
 
     children = process.children()
     process.send_signal(signal.SIGINT)
-    out, err = process.communicate(timeout=30)
+    out, err = process.communicate(timeout=TIMEOUT)
     assert (process.returncode, json.loads(out)["outcome"]) == (1, "stopped")
     assert "Traceback" not in err
     assert not psutil.wait_procs(children, 0)[1]
@@ -110,7 +93,7 @@ def test_a_killed_node_ends_the_run_with_one_line(tmp_path, start, user, name):
     user.until(lambda: len(seen) > 20)
     children = process.children()
     node(process, name).kill()
-    out, err = process.communicate(timeout=30)
+    out, err = process.communicate(timeout=TIMEOUT)
     assert (process.returncode, json.loads(out)["outcome"]) == (1, "interrupted")
     assert f"the node {name} was killed by SIGKILL" in err
     assert "Traceback" not in err
@@ -123,13 +106,13 @@ def test_the_view_says_where_it_is_served_and_keeps_off_stdout(start):
     line = next(line for line in process.stderr if "http" in line)
     with socket.create_connection(("127.0.0.1", int(re.search(r"0\.1:(\d+)", line)[1])), 10):
         process.send_signal(signal.SIGINT)
-    assert json.loads(process.communicate(timeout=30)[0])["outcome"] == "interrupted"
+    assert json.loads(process.communicate(timeout=TIMEOUT)[0])["outcome"] == "interrupted"
 
 
 def test_a_node_refuses_a_mistyped_parameter_with_the_nearest_name(start):
     module = "hlipm_controller.ros.nodes.swing_foot"
     process = start(sys.executable, "-m", module, "--ros-args", "-p", "gait.step_hight:=1")
-    assert 'Did you mean "gait.step_height"' in process.communicate(timeout=60)[1]
+    assert 'Did you mean "gait.step_height"' in process.communicate(timeout=TIMEOUT)[1]
     assert process.returncode == 2
 
 

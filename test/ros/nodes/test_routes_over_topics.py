@@ -9,6 +9,7 @@ from geometry_msgs.msg import PoseStamped, Twist
 from helpers import HLIPM, hlipm
 from nav_msgs.msg import Odometry, Path
 from std_msgs.msg import String
+from support.processes import TIMEOUT
 
 from hlipm_controller.ros.bringup.launch_arguments import arguments, settings_from_arguments
 
@@ -64,7 +65,7 @@ def test_a_user_sends_footsteps_and_goals_and_the_bag_replays_exactly(tmp_path, 
     assert "Call start" in answer(goals, pose(1.0, 0.0, frame="base_footprint"), "refused")
 
     process.send_signal(signal.SIGINT)
-    result = json.loads(process.communicate(timeout=30)[0])
+    result = json.loads(process.communicate(timeout=TIMEOUT)[0])
     assert [step["foot"] for step in result["steps"][:2]] == ["right", "left"]
     assert result["steps"][0]["position_m"] == pytest.approx([0.1, -0.11], abs=0.015)
     assert result["final_com_m"][:2] == pytest.approx([0.2, 0.02], abs=0.04)

@@ -1,8 +1,8 @@
 """A robot behind ros2_control, for the tests. It shares no code with the controller.
 
-    python standin.py URDF RATE
+    python effort_robot.py URDF
 
-It runs on its own clock, RATE times real time, and waits for nobody. It starts crouched and
+It advances the stepped clock, and loses one message in a hundred. It starts crouched and
 leaning, held by its own position control until the first torque comes, and then holds each torque
 until the next, as forward_command_controller does. It prints its state as lines of JSON.
 """
@@ -19,8 +19,10 @@ from geometry_msgs.msg import WrenchStamped
 from rclpy.qos import qos_profile_sensor_data
 from sensor_msgs.msg import Imu, JointState
 from std_msgs.msg import Float64MultiArray
+from stepped_clock import SteppedClock
 
 EPOCH = 1_700_000_000
+GRACE = 0.025  # The longest wall time that each step waits for its command [s].
 CROUCH = {"HipPitch": -0.42, "KneePitch": 0.66, "AnklePitch": -0.29}
 
 
@@ -54,7 +56,7 @@ def fill(vector, values):
     vector.x, vector.y, vector.z = values.tolist()
 
 
-def main(urdf, rate):
+def main(urdf):
     model = build(urdf)
     data = mujoco.MjData(model)
     names = [model.joint(index).name for index in range(1, model.njnt)]
@@ -67,7 +69,7 @@ def main(urdf, rate):
     data.qpos[2] -= data.site("l_sole").xpos[2]
 
     rclpy.init()
-    node, lottery, effort = rclpy.create_node("standin"), random.Random(0), []
+    node, lottery, effort = rclpy.create_node("effort_robot"), random.Random(0), []
     joints, imu, left, right = (
         node.create_publisher(kind, topic, qos_profile_sensor_data)
         for kind, topic in (
@@ -86,10 +88,10 @@ def main(urdf, rate):
     )
     state = JointState(name=["gripper", *(names[index] for index in shuffled)])
     inertial, wrenches = Imu(), (WrenchStamped(), WrenchStamped())
-    due, tick = time.monotonic(), 0
+    clock, tick = SteppedClock(), 0
+    clock.start()
     while True:
-        while (taken := commands.handle.take_message(Float64MultiArray, False)) is not None:
-            effort = np.array(taken[0].data)[alphabetical]
+        clock.advance(0.002)
         readings = np.zeros(18)
         for _ in range(2):  # it reports at 500 Hz
             holding = stiffness * (held - data.qpos[7:] - data.qvel[6:] / 100)
@@ -113,16 +115,24 @@ def main(urdf, rate):
         ):
             stamp = message.header.stamp
             stamp.sec, stamp.nanosec = EPOCH + tick // 1000, tick % 1000 * 10**6
-            if lottery.random() > 0.01:
+            if sent := lottery.random() > 0.01:
                 publisher.publish(message)
         if tick % 50 == 0:
             torque = float(np.abs(effort).max()) if len(effort) else None
             speed = float(np.linalg.norm(data.qvel[:3]))
             report = {"time": tick / 1000, "com": data.subtree_com[1].tolist(), "speed": speed}
             print(json.dumps(report | {"torque": torque}), flush=True)
-        due = max(due + 0.002 / rate, time.monotonic())
-        time.sleep(max(due - time.monotonic(), 0.0))
+        expected = sent and len(effort) and clock.controller_runs()
+        deadline = time.monotonic() + GRACE
+        while True:
+            if (taken := commands.handle.take_message(Float64MultiArray, False)) is not None:
+                effort = np.array(taken[0].data)[alphabetical]
+                expected = False
+            elif expected and time.monotonic() < deadline:
+                time.sleep(2e-4)
+            else:
+                break
 
 
 if __name__ == "__main__":
-    main(sys.argv[1], float(sys.argv[2]))
+    main(sys.argv[1])

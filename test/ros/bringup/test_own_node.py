@@ -8,7 +8,7 @@ import pytest
 from helpers import HLIPM, hlipm
 
 pytestmark = pytest.mark.xdist_group("ros")
-EXAMPLE = Path(__file__).parents[2] / "examples" / "own_node.py"
+EXAMPLE = Path(__file__).parents[3] / "examples" / "own_node.py"
 
 
 def test_the_run_names_the_topic_that_it_waits_for_and_the_example_node_walks_it(start, user):

@@ -1,14 +1,14 @@
 """The recorder gets all of a simulation, however late it finds the nodes or gets a core."""
 
 import sys
-import time
 
+import psutil
 import pytest
 import yaml
 from helpers import HLIPM, settings
+from rcl_interfaces.srv import GetParameters
 from rclpy.qos import DurabilityPolicy, QoSProfile
-from test_guards import until
-from test_nodes import node
+from support.processes import node, until
 
 from hlipm_controller.ros.runtime.node import message_class
 from hlipm_controller.settings.parameters import write_parameters
@@ -31,10 +31,11 @@ def test_it_waits_for_a_node_that_is_found_late(start, user, tmp_path, late):
     for topic in set(layout.TOPICS) - {late}:
         publish(topic)
     user.until(lambda: user.node.count_subscribers("/run/start"))
-    time.sleep(0.5)
+    for _ in range(5):  # Each response takes one more pass of the recorder's loop.
+        user.call("recorder/get_parameters", GetParameters)
     assert not user.node.count_subscribers("/run/end")  # which the simulator waits for
     publish(late)
-    user.until(lambda: user.node.count_subscribers("/run/end"), 15)
+    user.until(lambda: user.node.count_subscribers("/run/end"), 25)  # It gives up after 30 s.
 
 
 def test_a_stall_over_the_end_of_the_run_loses_nothing(start, tmp_path, monkeypatch):
@@ -45,7 +46,8 @@ def test_a_stall_over_the_end_of_the_run_loses_nothing(start, tmp_path, monkeypa
     recorder = node(process, "recorder")
     recorder.suspend()
     until((out / "summary.json").exists)
-    time.sleep(1)
+    with pytest.raises(psutil.TimeoutExpired):  # It stays, so that it can resend.
+        node(process, "simulator").wait(1)
     recorder.resume()
     assert process.wait(120) == 0
     metadata = yaml.safe_load((out / "bag" / "metadata.yaml").read_text())

@@ -3,7 +3,9 @@
 import signal
 import sys
 import time
+from collections import deque
 from functools import partial
+from types import SimpleNamespace
 from unittest.mock import patch
 
 import numpy as np
@@ -12,8 +14,10 @@ import rclpy
 from geometry_msgs.msg import WrenchStamped
 from helpers import settings
 from sensor_msgs.msg import Imu, JointState
+from support.processes import TIMEOUT
 
 from hlipm_controller.robot.model import Robot
+from hlipm_controller.ros.io import sensor_input
 from hlipm_controller.ros.io.cmd_vel import CmdVelSubscriber
 from hlipm_controller.ros.io.sensor_input import AsyncSensorInput
 from hlipm_controller.ros.runtime.node import NodeRuntime, message_class
@@ -31,38 +35,74 @@ EPOCH = 1_700_000_000 * 10**9
 
 
 @pytest.fixture
-def make_shell(dds_profile):
-    shells = []
+def make_runtime(dds_profile):
+    runtimes = []
 
     def make(*parameters):
         words = [word for text in ("run.hardware:=true", *parameters) for word in ("-p", text)]
         with patch.object(sys, "argv", ["", "--ros-args", *words]), patch.object(signal, "signal"):
-            shells.append(NodeRuntime("under_test"))
-        return shells[0]
+            runtimes.append(NodeRuntime("under_test"))
+        return runtimes[0]
 
     yield make
-    shells[0].close()
-    shells[0].node.destroy_node()
+    runtimes[0].close()
+    runtimes[0].node.destroy_node()
     rclpy.shutdown()
 
 
-class Drivers:
-    """A robot whose joints turn at steady speeds, and the feed that listens to it."""
+class Delivery:
+    """Lets the test wait until a message has arrived, and still leave it for the feed to take."""
 
-    def __init__(self, shell, user):
-        self.feed, self._publishers = AsyncSensorInput(shell, ROBOT), {}
-        inboxes = dict.fromkeys((LEFT_SIDE[0], THE_REST[0], "thumb"), self.feed._joints)
-        inboxes |= {inbox.topic.name: inbox for inbox in self.feed._others}
-        for driver, inbox in inboxes.items():  # what is sent before discovery ends is lost
-            kind = message_class(inbox.topic.type)
-            self._publishers[driver] = new = user.node.create_publisher(kind, inbox.topic.name, 10)
-            user.until(inbox.newest, each=partial(new.publish, kind()))
-            time.sleep(0.01)
-            inbox.newest()
+    def __init__(self, runtime, inbox):
+        self.topic = inbox.topic
+        self._wait = partial(runtime.wait, (inbox,))
+        self._take = inbox.take
+        self._arrived = arrived = deque()
+        inbox.take = lambda: arrived.popleft() if arrived else None
+
+    def connect(self, publisher, user):
+        """What is sent before discovery ends is lost, so repeat a message until one arrives."""
+        message = message_class(self.topic.type)()
+        user.until(self._take, each=partial(publisher.publish, message))
+        message.header.frame_id = "last probe"
+        publisher.publish(message)
+        while b"last probe" not in self._next():
+            pass
+
+    def wait(self):
+        self._arrived.append(self._next())
+
+    def _next(self):
+        deadline = time.monotonic() + TIMEOUT
+        while (raw := self._take()) is None:
+            assert time.monotonic() < deadline
+            self._wait()
+        return raw
+
+
+class Drivers:
+    """A robot whose joints turn at steady speeds, and the feed that listens to it.
+
+    Attributes:
+        wall: The feed's monotonic clock, which advances with the ticks [s].
+    """
+
+    def __init__(self, runtime, user):
+        self.feed = AsyncSensorInput(runtime, ROBOT)
+        self.wall = 0.0
+        joints = Delivery(runtime, self.feed._joints)
+        self._deliveries = dict.fromkeys((LEFT_SIDE[0], THE_REST[0], "thumb"), joints)
+        self._deliveries |= {each.topic.name: Delivery(runtime, each) for each in self.feed._others}
+        self._publishers = {}
+        for driver, delivery in self._deliveries.items():
+            kind = message_class(delivery.topic.type)
+            self._publishers[driver] = user.node.create_publisher(kind, delivery.topic.name, 10)
+            delivery.connect(self._publishers[driver], user)
 
     def send(self, driver, message, stamp):
         message.header.stamp.sec, message.header.stamp.nanosec = divmod(stamp, 10**9)
         self._publishers[driver].publish(message)
+        self._deliveries[driver].wait()
 
     def joints(self, tick, names=NAMES, clock=EPOCH, velocity=SPEEDS.get):
         message = JointState(name=names, position=[SPEEDS[name] * tick / 1000 for name in names])
@@ -80,25 +120,27 @@ class Drivers:
         """The measurements that the controller would get."""
         found = []
         for tick in ticks:
+            self.wall = 100 + tick / 1000
             publish(tick)
-            time.sleep(0.002)
             found += [self.feed.take(), self.feed.take()]
-        return [news for news in found if isinstance(news, Sensors)]
+        return [sample for sample in found if isinstance(sample, Sensors)]
 
 
 @pytest.fixture
-def drivers(make_shell, user):
-    return Drivers(make_shell(), user)
+def drivers(make_runtime, user, monkeypatch):
+    drivers = Drivers(make_runtime(), user)
+    monkeypatch.setattr(sensor_input, "time", SimpleNamespace(monotonic=lambda: drivers.wall))
+    return drivers
 
 
 def check(found, ticks, slack=0):
     """One measurement a tick, on the clock of the legs, with joints at most `slack` ticks old."""
-    assert [round(1000 * (news.time - EPOCH / 1e9)) for news in found] == list(ticks)
+    assert [round(1000 * (sample.time - EPOCH / 1e9)) for sample in found] == list(ticks)
     speeds = np.array(list(SPEEDS.values()))
-    for tick, news in zip(ticks, found, strict=True):
-        assert news.position == pytest.approx(speeds * tick / 1000, abs=slack / 1000 + 1e-12)
-        assert news.velocity == pytest.approx(speeds, abs=1e-3)
-        assert news.gyro[0] == news.right_wrench[2] == tick
+    for tick, sample in zip(ticks, found, strict=True):
+        assert sample.position == pytest.approx(speeds * tick / 1000, abs=slack / 1000 + 1e-12)
+        assert sample.velocity == pytest.approx(speeds, abs=1e-3)
+        assert sample.gyro[0] == sample.right_wrench[2] == tick
 
 
 def test_sensors_on_different_clocks(drivers):
@@ -170,7 +212,7 @@ def test_slow_sensors_are_ordinary_until_they_miss_several_of_their_own_periods(
 
     found = drivers.run(range(0, 420, 2), publish)
     assert len(found) == 210
-    assert not any(detector.update(news) for news in found[::5])
+    assert not any(detector.update(sample) for sample in found[::5])
     assert len(drivers.run(range(420, 500, 2), publish)) in (25, 26)
     assert drivers.feed.problem == "no message on right_foot/wrench"
     assert drivers.feed.since == pytest.approx(EPOCH / 1e9 + 0.4, abs=0.003)
@@ -185,12 +227,12 @@ def test_efforts_are_passed_on_and_need_not_be_there(drivers):
         drivers.send(LEFT_SIDE[0], message, EPOCH + tick * 10**6)
 
     found = drivers.run(range(3), publish)
-    assert [invalid_part(news, settings().estimator) for news in found] == [""] * 3
+    assert [invalid_part(sample, settings().estimator) for sample in found] == [""] * 3
     assert found[-1].effort.tolist() == list(SPEEDS.values())
 
 
-def test_cmd_vel_is_taken_in_either_type_and_in_both_at_once(make_shell, user, teleop):
-    topic = CmdVelSubscriber(make_shell())
+def test_cmd_vel_is_taken_in_either_type_and_in_both_at_once(make_runtime, user, teleop):
+    topic = CmdVelSubscriber(make_runtime())
     stamped, types = teleop("TwistStamped", 0.1)
     user.until(lambda: topic.take() == (0.1, 0, 0))
     user.until(lambda: types[-1:] == [["TwistStamped"]], each=topic.take)
@@ -205,13 +247,12 @@ def test_cmd_vel_is_taken_in_either_type_and_in_both_at_once(make_shell, user, t
     user.until(lambda: topic.take() == (0.2, 0, 0))
 
 
-def test_the_setting_forces_the_stamped_type(make_shell, user, teleop):
-    shell = make_shell("ros.cmd_vel_stamped:=true")
-    topic = CmdVelSubscriber(shell)
+def test_the_setting_forces_the_stamped_type(make_runtime, user, teleop):
+    runtime = make_runtime("ros.cmd_vel_stamped:=true")
+    topic = CmdVelSubscriber(runtime)
     teleop("Twist", 0.2)
-    user.until(lambda: shell.node.count_publishers("/cmd_vel"))
-    for _ in range(10):
-        time.sleep(0.02)
-        assert topic.take() is None
+    user.until(lambda: runtime.node.count_publishers("/cmd_vel"))
     teleop("TwistStamped", 0.3)
-    user.until(lambda: topic.take() == (0.3, 0, 0))
+    taken = []
+    user.until(lambda: taken.count((0.3, 0, 0)) >= 10, each=lambda: taken.append(topic.take()))
+    assert set(taken) <= {None, (0.3, 0, 0)}

@@ -1,9 +1,10 @@
 """Another process on the network, for the tests. It shares no code with the controller.
 
-    python peer.py [--listen] [--play FILE] [--now]
+    python peer.py [--listen] [--play FILE] [--now] [--stepped]
 
 It prints a line of JSON once it is up, and with --listen one for each command. With --play it
 publishes the sensor messages in FILE again and again, stamped as in a bag, or else with --now.
+With --stepped it advances the stepped clock as it does so.
 """
 
 import argparse
@@ -17,6 +18,7 @@ from geometry_msgs.msg import WrenchStamped
 from rclpy.qos import qos_profile_sensor_data as qos
 from sensor_msgs.msg import Imu, JointState
 from std_msgs.msg import Float64MultiArray
+from stepped_clock import SteppedClock
 
 TYPES = {"imu": Imu, "joint_states": JointState}
 
@@ -57,18 +59,24 @@ def main(options):
         node.create_subscription(JointState, "joint_commands", command, qos)
         node.create_subscription(JointState, "impedance_commands", gains, qos)
         node.create_subscription(Float64MultiArray, "effort_commands", efforts, qos)
+    if clock := options.stepped and SteppedClock():
+        clock.start()
     say(up=True)
     for tick in range(1000, 10**6):
         stamp = divmod(time.time_ns() if options.now else tick * 10**6, 10**9)
         for publisher, raw in sensors:
             publisher.publish(raw[:4] + struct.pack("<iI", *stamp) + raw[12:])
         rclpy.spin_once(node, timeout_sec=0.0 if sensors else 1.0)
-        time.sleep(0.01 * bool(sensors))
+        if clock:
+            clock.advance(0.004)
+        elif sensors:
+            time.sleep(0.01)
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser()
     parser.add_argument("--listen", action="store_true")
     parser.add_argument("--now", action="store_true")
+    parser.add_argument("--stepped", action="store_true")
     parser.add_argument("--play", type=Path)
     main(parser.parse_args())

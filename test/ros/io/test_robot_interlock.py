@@ -1,17 +1,19 @@
 """No command of a simulation or a playback reaches a robot, on another host or on this one."""
 
+import contextlib
 import json
 import os
 import shutil
 import subprocess
 import sys
-import time
 from pathlib import Path
 
+import psutil
 import pytest
 from helpers import HLIPM, hlipm, settings
 from nav_msgs.msg import Odometry
 from sensor_msgs.msg import JointState
+from support.processes import SUPPORT, TIMEOUT, node, until
 
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.ros.bringup import graph, localhost
@@ -29,13 +31,6 @@ PROFILE = f"""<profiles xmlns="http://www.eprosima.com">
 <locator><udpv4><address>{THERE}</address></udpv4></locator>
 <locator><udpv4><address>239.255.0.1</address></udpv4></locator>
 </initialPeersList></builtin></rtps></participant></profiles>"""
-
-
-def until(condition, timeout=60):
-    deadline = time.monotonic() + timeout
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.02)
 
 
 @pytest.fixture
@@ -79,7 +74,7 @@ def hosts(start, tmp_path):
     (tmp_path / "mine.xml").write_text(PROFILE.replace("mine", "also_mine"))
     subnet = ["env", "-C", tmp_path, "ROS_AUTOMATIC_DISCOVERY_RANGE=SUBNET"]
     mine = f"FASTDDS_DEFAULT_PROFILES_FILE={tmp_path / 'mine.xml'}"
-    theirs = f"FASTDDS_DEFAULT_PROFILES_FILE={Path(__file__).with_name('other_host.xml')}"
+    theirs = f"FASTDDS_DEFAULT_PROFILES_FILE={SUPPORT / 'other_host.xml'}"
     return (
         [*here, *subnet, f"ROS_STATIC_PEERS={THERE}", mine],
         [*there, *subnet, "SKIP_DEFAULT_XML_FILE=1", f"ROS_STATIC_PEERS={HERE}", theirs],
@@ -105,7 +100,8 @@ def test_another_host_hears_commands_only_if_asked_for(
     if scope == "subnet":
         until(lambda: far)
     else:
-        time.sleep(3.5)  # every participant announces itself within 3 s
+        # At most 100 commands come each second, and every participant announces itself within 3 s.
+        until(lambda: len(near) > 50 + 300)
         assert not far
     assert {entry["mark"] for entry in near + far} == {layout.MARK}
 
@@ -115,12 +111,16 @@ def test_a_robot_that_joins_a_simulation_ends_it_with_the_reason(start, user, tm
     process, seen = start(*HLIPM, *words), []
     user.node.create_subscription(Odometry, "ground_truth/odom", seen.append, 1)
     user.until(lambda: len(seen) > 3)
-    joined = seen[-1].header.stamp
+    # The simulation waits for each command, so it must notice the robot without advancing.
+    controller = node(process, "tsid_controller")
+    controller.suspend()
     user.node.create_publisher(JointState, "joint_states", 1)
-    result = json.loads(process.communicate(timeout=60)[0])
+    user.until((tmp_path / "summary.json").exists)
+    with contextlib.suppress(psutil.NoSuchProcess):
+        controller.resume()
+    result = json.loads(process.communicate(timeout=TIMEOUT)[0])
     assert (process.returncode, result["outcome"]) == (1, "interrupted")
     assert "publishes /joint_states too" in result["reason"]
-    assert result["sim_time_s"] - (joined.sec + joined.nanosec / 1e9) < 0.2  # 1 s, at this pace
 
 
 @pytest.mark.parametrize(
@@ -132,16 +132,18 @@ def test_a_robot_that_joins_a_simulation_ends_it_with_the_reason(start, user, tm
     ],
 )
 def test_a_playback_sends_a_live_robot_nothing(
-    start, peer, standing, playback, flags, sign, robot_first
+    start, user, peer, standing, playback, flags, sign, robot_first
 ):
     if not robot_first:
         process = start(*playback)
     heard = peer("--listen")
-    time.sleep(0 if robot_first else 3)
+    if not robot_first:
+        # Its status repeats each second, so the wait that follows a new listener is then over.
+        user.until(lambda: sum("tsid_controller" in line for line in user.heard) >= 2)
     robot = peer(standing, flags)
     if robot_first:
         process = start(*playback)
-    said = process.communicate(timeout=60)[1]
+    said = process.communicate(timeout=TIMEOUT)[1]
     assert (process.returncode, sign in said) == (2, True), said
     assert heard + robot == []
 
