@@ -1,6 +1,9 @@
 """From the robot's state and the plans to a command, for a robot that is under control."""
 
 import math
+from dataclasses import replace
+
+import numpy as np
 
 from hlipm_controller.control.actuation.impedance import JointImpedance
 from hlipm_controller.control.actuation.interface import ActuatorInterface
@@ -10,6 +13,7 @@ from hlipm_controller.control.startup.stand_up import StandUp
 from hlipm_controller.control.startup.suspended import SuspendedHold
 from hlipm_controller.control.walking.contact_state_machine import ContactStateMachine
 from hlipm_controller.control.walking.stabilizer import Stabilizer
+from hlipm_controller.control.walking.stance_keeper import StanceKeeper
 from hlipm_controller.control.walking.walking_tasks import TorsoWeights, WalkingTasks
 from hlipm_controller.estimation.robot_state import RobotState
 from hlipm_controller.estimation.state_estimator import StateEstimator
@@ -47,6 +51,7 @@ class Locomotion:
         if settings.motors.interface == "impedance":
             self._motors = JointImpedance(robot, settings, pose, self.tasks.limits)
         self._foot_leveler = FootLeveler(robot, pose)
+        self._stance_keeper = StanceKeeper(robot, settings.gait.com_height)
         self._torso_weights = TorsoWeights.RECOVERY
         self._easy_speed = _EASY * settings.limits.forward_speed
         self._stair = LEVEL * settings.gait.com_height
@@ -76,6 +81,7 @@ class Locomotion:
             )
         self.plans = None
         self.contacts.stand(time)
+        self._stance_keeper.forget()
         self.stabilizer.begin(time, state, self.contacts.stance)
 
     def tick(self, time: float, state: RobotState) -> Command | None:
@@ -106,7 +112,13 @@ class Locomotion:
         if plans is not None and (weights := self._torso_weights_for(plans)) != self._torso_weights:
             self._torso_weights = weights
             self.tasks.set_torso_weights(weights)
-        return self.tasks.solve(time, state.q, state.v, references)
+        command = self.tasks.solve(time, state.q, state.v, references)
+        if command is None or contacts.support != Support.STANDING:
+            return command
+        if (torque := self._stance_keeper.torque(time, state, contacts.step)) is None:
+            return command
+        limit = self.tasks.limits.effort
+        return replace(command, effort=np.clip(command.effort + torque, -limit, limit))
 
     def _torso_weights_for(self, plans: Plans) -> TorsoWeights:
         step = plans.step
