@@ -105,9 +105,9 @@ def _first_cause(events: list[Event]) -> Event | None:
             return event
     for event in events:
         lasting = event.kind == "saturation" and event.end_s - event.time_s >= 0.15
-        if event.kind in ("data_gap", "push", "oscillation", *LEADS):
+        if event.kind in ("data_gap", "push", *LEADS):
             return event
-        if event.kind == "slip" or lasting:
+        if event.kind in ("slip", "oscillation") or lasting:
             # A push shows a little later than its first effects.
             near = (
                 e for e in events if e.kind in ("push", "lift") and e.time_s < event.time_s + 0.1
