@@ -111,6 +111,16 @@ def robot_state(pendulum=(0.0, WIDTH / 2, 0.0, 0.0), loads=(0.5, 0.5), **changes
     return replace(state, **changes)
 
 
+def pose_state(**changes):
+    """Return a `robot_state` whose CoM and feet are those of Romeo's standing configuration."""
+    robot, pose, _ = standing_robot()
+    data = robot.model.createData()
+    com = tuple(pin.centerOfMass(robot.model, data, pose).tolist())
+    pin.framesForwardKinematics(robot.model, data, pose)
+    feet = {side: (*data.oMf[frame].translation, 0.0) for side, frame in robot.treads.items()}
+    return robot_state(com=com, feet=feet, **changes)
+
+
 def sensors(time=0.0, **changes):
     """Return the readings of Romeo as it stands still."""
     robot, pose, _ = standing_robot()

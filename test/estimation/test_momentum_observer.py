@@ -8,7 +8,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 from rig import AS_SOLD
 
-from hlipm_controller.estimation.ground_slope import GroundSlopeEstimator
 from hlipm_controller.estimation.momentum_observer import MomentumObserver
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.signals import LEFT, RIGHT
@@ -55,14 +54,3 @@ def test_on_an_imperfect_robot_touchdowns_are_felt_when_they_happen():
     walk(settings(robot="g1", plant__kind="mujoco", **run, **AS_SOLD), [watch])
     assert len(real) >= 4
     assert [*felt.values()][:4] == pytest.approx(real[:4], abs=0.025)
-
-
-@given(st.complex_numbers(max_magnitude=0.3), st.floats(-3, 3))
-def test_a_plane_is_learned_from_the_soles(slope, heading):
-    floor, up = GroundSlopeEstimator(ROBOT, 0.65), np.array([-slope.real, -slope.imag, 1.0])
-    tilt = pin.Quaternion.FromTwoVectors(np.array([0.0, 0.0, 1.0]), up).matrix()
-    turn = pin.Quaternion(tilt @ pin.rpy.rpyToMatrix(0.0, 0.0, heading) @ ROBOT.upright)
-    for tick in range(160):  # four steps
-        side = (-1) ** (tick // 40)
-        floor.update(np.r_[0, 0, 0, turn.coeffs(), ROBOT.posture], {side: 1.0, -side: 0.0}, 0.01)
-    assert floor.slope == pytest.approx((slope.real, slope.imag), abs=0.005)

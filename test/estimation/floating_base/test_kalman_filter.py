@@ -19,7 +19,7 @@ G1 = Robot(CHOSEN)
 
 @pytest.mark.parametrize("seed", range(4))
 def test_a_still_robot_stays_put_whatever_the_biases_the_mounting_and_the_speeds_offsets(seed):
-    random, body = np.random.default_rng(seed), StateEstimator(G1, CHOSEN)
+    random, state_estimator = np.random.default_rng(seed), StateEstimator(G1, CHOSEN)
     position = standing_pose(G1, CHOSEN)[7:]
     mounting = pin.exp3(np.r_[random.uniform(-0.035, 0.035, 2), 0.0])
     gyro_bias, speed_offset = random.uniform(-0.01, 0.01, 3), random.uniform(-0.03, 0.03, 29)
@@ -27,9 +27,11 @@ def test_a_still_robot_stays_put_whatever_the_biases_the_mounting_and_the_speeds
     for tick in range(2000):
         gyro = gyro_bias + random.normal(0, 0.005, 3)
         force = np.array([0, 0, 9.81]) @ mounting + random.normal(0, 0.03, 3)
-        body.update(Sensors(tick / 100, position, speed_offset, gyro, force, wrench, wrench))
-        poses.append(pin.XYZQUATToSE3(body.state.base().pose))
-    estimator = body.base
+        state_estimator.update(
+            Sensors(tick / 100, position, speed_offset, gyro, force, wrench, wrench)
+        )
+        poses.append(pin.XYZQUATToSE3(state_estimator.state.base().pose))
+    estimator = state_estimator.base
     assert np.linalg.norm(poses[-1].translation - poses[100].translation) < 0.004
     assert np.linalg.norm(pin.log3(poses[-1].rotation)[:2]) < 0.003
     assert estimator.gyro_bias == pytest.approx(gyro_bias, abs=1e-3)
@@ -37,16 +39,18 @@ def test_a_still_robot_stays_put_whatever_the_biases_the_mounting_and_the_speeds
 
 
 def test_the_covariance_stays_positive_through_gaps_and_flights():
-    random, body = np.random.default_rng(0), StateEstimator(G1, CHOSEN)
+    random, state_estimator = np.random.default_rng(0), StateEstimator(G1, CHOSEN)
     position, time = standing_pose(G1, CHOSEN)[7:], 0.0
     for _ in range(600):
         time += random.choice([0.002, 0.01, 0.5], p=[0.5, 0.48, 0.02])
         left, right = (np.eye(6)[2] * random.choice([0, 30, 330]) for _ in range(2))
         force = np.array([0, 0, 9.81]) + random.normal(0, 3, 3)
         moved = position + random.normal(0, 0.01, 29)
-        body.update(Sensors(time, moved, 0 * moved, random.normal(0, 0.5, 3), force, left, right))
-        assert np.isfinite(body.state.q).all()
-    assert np.linalg.eigvalsh(body.base._covariance._covariance).min() > -1e-12
+        state_estimator.update(
+            Sensors(time, moved, 0 * moved, random.normal(0, 0.5, 3), force, left, right)
+        )
+        assert np.isfinite(state_estimator.state.q).all()
+    assert np.linalg.eigvalsh(state_estimator.base._covariance._covariance).min() > -1e-12
 
 
 @pytest.mark.parametrize("slope", [0.0, 0.08])
