@@ -75,7 +75,7 @@ def test_sound_sensors_are_accepted(load, contact):
         (lambda s: replace(s, velocity=s.velocity + 0.5), ("velocity", "rad/s")),
     ],
 )
-def test_a_refusal_names_the_sensor_and_the_mend(spoil, words):
+def test_a_refusal_names_the_sensor_and_the_fix(spoil, words):
     accepted, reason = answer(spoil)
     assert not accepted
     assert all(word in reason for word in words), reason

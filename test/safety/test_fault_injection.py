@@ -38,7 +38,7 @@ def rig():
     return Rig().run(0.35)
 
 
-def test_stale_state_takes_the_torque_off_within_20_ms_and_stays_latched(rig):
+def test_stale_state_removes_the_torque_within_20_ms_and_stays_latched(rig):
     rig.run(0.012, lambda _: None)
     assert rig.controller.fault == Fault.NONE
     rig.run(0.008, lambda _: None)
@@ -54,7 +54,7 @@ def test_after_a_short_gap_it_finishes_its_step_and_stands(rig):
 
 @pytest.mark.parametrize("value", [math.nan, math.inf, 1e30])
 @pytest.mark.parametrize("part", ["position", "velocity", "gyro", "accelerometer", "left_wrench"])
-def test_invalid_state_latches_at_once_and_brakes_within_20_ms(part, value):
+def test_invalid_state_latches_at_once_and_damps_within_20_ms(part, value):
     def spoil(sensors):
         return replace(sensors, **{part: np.r_[value, getattr(sensors, part)[1:]]})
 
@@ -82,7 +82,7 @@ def test_with_no_usable_plans_it_stops_by_its_own(rig, monkeypatch, kind):
     rig.ends_standing(Fault.STALE_PLAN)
 
 
-def test_a_failed_qp_holds_then_brakes(rig, monkeypatch):
+def test_a_failed_qp_holds_then_damps(rig, monkeypatch):
     monkeypatch.setattr(qp.daqp, "solve", lambda *_, **__: (np.full(31, math.nan), 0, -1, {}))
     before = rig.command.effort
     assert np.array_equal(rig.run(0.005).command.effort, before)
@@ -90,7 +90,7 @@ def test_a_failed_qp_holds_then_brakes(rig, monkeypatch):
     assert rig.run(0.11).controller.mode == Mode.DAMPING
 
 
-def test_too_much_tilt_lets_the_robot_go_limp(rig):
+def test_too_much_tilt_ends_in_damping(rig):
     rig.simulator.push(0, 80)
     while not rig.simulator.done:
         rig.run(0.001)
@@ -112,7 +112,7 @@ def test_time_going_backwards_stops_the_walk_and_reset_lets_it_go_on(rig):
     assert rig.state.fault == Fault.NONE
 
 
-def test_emergency_stop_stands_and_a_second_call_goes_limp(rig):
+def test_emergency_stop_stands_and_a_second_call_damps(rig):
     assert rig.controller.order(Order.EMERGENCY_STOP)[0]
     assert not rig.controller.order(Order.RESET)[0]
     rig.ends_standing(Fault.EMERGENCY_STOP)
