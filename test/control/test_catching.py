@@ -1,4 +1,4 @@
-"""Hard pushes on a robot as it is sold."""
+"""Hard pushes on a robot with no force sensors and with joint PD motors."""
 
 import pytest
 from helpers import Trace, settings

@@ -30,7 +30,7 @@ def held(parts, period=math.inf):
     return spoil
 
 
-@pytest.mark.parametrize("kind", [{}, AS_SOLD], ids=["foot sensors", "as sold"])
+@pytest.mark.parametrize("kind", [{}, AS_SOLD], ids=["foot sensors", "no force sensors"])
 def test_lifted_it_holds_its_legs_and_lowered_it_stands_and_waits_for_start(kind):
     rig = Rig(settings(**WALKING, **kind, safety__ramp_time=0.5)).run(0.35)
     start = rig.simulator.q[:3]
@@ -94,7 +94,7 @@ def test_coarse_encoders_and_a_coarse_imu_are_ordinary_at_rest_and_in_a_walk():
 
 
 @pytest.mark.parametrize("parts", [PARTS, ["velocity"]], ids=["all", "alone"])
-def test_frozen_speeds_are_not_braked_against(parts):
+def test_frozen_speeds_are_not_damped_against(parts):
     rig = Rig(settings(**WALKING)).run(0.06).run(0.2, held(parts))
     assert rig.controller.mode == Mode.DAMPING
     assert not rig.command.effort.any()
@@ -110,7 +110,7 @@ def test_slow_sensors_no_noise_and_a_hard_push_are_ordinary():
     assert rig.state.step > 0
 
 
-def test_an_arm_that_runs_away_is_braked_and_the_robot_stands():
+def test_an_arm_that_runs_away_is_damped_and_the_robot_stands():
     rig = Rig(settings(**STANDING))
     joint = rig.robot.joint_names.index("left_shoulder_yaw_joint")
     chosen = np.arange(len(rig.robot.joint_names)) == joint
@@ -126,7 +126,7 @@ def test_an_arm_that_runs_away_is_braked_and_the_robot_stands():
     assert abs(rig.run(0.5).simulator.v[6 + joint]) < 1
 
 
-@pytest.mark.parametrize("kind", [{}, AS_SOLD], ids=["foot sensors", "as sold"])
+@pytest.mark.parametrize("kind", [{}, AS_SOLD], ids=["foot sensors", "no force sensors"])
 @pytest.mark.parametrize("lowest", [0.0, -math.pi, 3 * math.pi])
 def test_a_continuous_joint_may_wrap(kind, lowest):
     chosen = settings(**STANDING, **kind)
@@ -166,7 +166,7 @@ def test_the_motors_own_loop_keeps_the_robot_standing_through_a_late_command():
 
 
 @pytest.mark.parametrize("plant", ["pinocchio", "mujoco"])
-def test_as_sold_and_imperfect_it_holds_its_speed_and_its_heading(plant):
+def test_realistic_and_imperfect_it_holds_its_speed_and_its_heading(plant):
     faults = {"plant__imperfection": 1, "plant__seed": 3, "plant__kind": plant}
     rig = Rig(settings(robot="g1", run__commands=[0, 0.4, 0, 0], **AS_SOLD, **faults)).run(2.5)
     landings = []

@@ -1,4 +1,4 @@
-"""A robot as it is sold, at its top speed."""
+"""A robot with no force sensors and with joint PD motors, at its top speed."""
 
 import numpy as np
 import pytest
