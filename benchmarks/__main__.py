@@ -59,6 +59,9 @@ def report_graph() -> None:
     print(f"\nThe robot moves {moved:.1f} s after the command.")
     for name, (seconds, megabytes) in nodes.items():
         print(f"{name:<26}ready after {seconds:.1f} s, {megabytes:.0f} MB")
+    print(
+        f"\nA robot that joins ends a simulation after {graph.interlock_delay():.2f} s   at most 1"
+    )
 
 
 def report_latency() -> None:

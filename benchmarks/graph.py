@@ -1,4 +1,4 @@
-"""The cost of ROS: real-time factors, start-up and memory."""
+"""The cost of ROS: real-time factors, start-up, memory and the robot interlock's delay."""
 
 import json
 import subprocess
@@ -9,6 +9,7 @@ import time
 import psutil
 import rclpy
 from rclpy.qos import qos_profile_sensor_data
+from sensor_msgs.msg import JointState
 
 from hlipm_controller.ros.runtime.node import RawSubscription
 from hlipm_controller.wire import layout
@@ -58,3 +59,22 @@ def start_up() -> tuple[float, dict[str, tuple[float, float]]]:
         process.wait()
         node.destroy_node()
     return moved, {name: (ready[name], memory[name] / 1e6) for name in outputs}
+
+
+def interlock_delay() -> float:
+    """Return how long a simulation at real pace goes on after a robot has joined it [s]."""
+    node = rclpy.create_node("bench")
+    clock = RawSubscription(node, layout.CLOCK, qos_profile_sensor_data)
+    words = ["walk", "--scenario=stand", "--duration=20", "--set=run.pace=1", "--json"]
+    process = subprocess.Popen([*_HLIPM, *words], **_QUIET)
+    try:
+        while (joined := stamp(clock.newest() or bytes(12))) < 0.2 and process.poll() is None:
+            time.sleep(0.02)
+        node.create_publisher(JointState, layout.JOINT_STATES.name, 1)
+        result = json.loads(process.communicate(timeout=120)[0])
+    finally:
+        process.terminate()
+        process.wait()
+        node.destroy_node()
+    assert "may be a real robot" in result["reason"], result["reason"]
+    return (result["sim_time_s"] - joined) / result["real_time_factor"]
