@@ -39,6 +39,7 @@ def test_the_live_view_draws_a_mesh_and_a_stand_in_and_its_controls_drive_and_pu
         page.get_by_role("button", name="Left").click()
         page.get_by_role("button", name="Start").click()
         until(page, lambda: direct.view.events.qsize() >= 2, "the buttons are not heard")
+        until(page, direct.view.command, "the slider is not heard")
         summary = walk(chosen, [direct, lambda frame: frame.plans and last.append(frame)], robot)
         note = page.get_by_text("simpler shapes").text_content()
         middle = {"x": 330, "y": 200, "width": 130, "height": 300}
