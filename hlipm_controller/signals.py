@@ -112,6 +112,11 @@ class Mode(IntEnum):
         """Whether a fault has latched, so that the planner nodes are no longer followed."""
         return self in (Mode.STOPPING, Mode.DAMPING)
 
+    @property
+    def on_its_feet(self) -> bool:
+        """Whether the robot balances on the footholds that it has walked to."""
+        return self in (Mode.ACTIVE, Mode.STOPPING)
+
 
 class Fault(IntEnum):
     """Why the controller latched."""
@@ -174,6 +179,8 @@ class WalkState:
         measured_cop: The CoP from the foot wrenches; NaN with no load.
         tick_us: p50, p99 and max of the controller's compute time so far.
         slope: The estimated ground slope, dz/dx and dz/dy.
+        stops: Counts the stops and latches, so that a planner that skips a state misses none.
+        on_footholds: `StepPlan.on_footholds` of the last plan, for a planner that starts anew.
     """
 
     time: float
@@ -199,6 +206,8 @@ class WalkState:
     measured_cop: Vector2
     tick_us: Vector3
     slope: Vector2 = (0.0, 0.0)
+    stops: int = 0
+    on_footholds: bool = False
 
     def foot(self, side: int) -> FootPose:
         """Return the pose of the LEFT or RIGHT foot."""

@@ -23,6 +23,7 @@ from hlipm_controller.safety.validation import invalid_part, usable
 from hlipm_controller.safety.watchdogs import Watchdogs
 from hlipm_controller.settings.schema import Settings
 from hlipm_controller.signals import (
+    NEVER,
     REST,
     BaseState,
     Command,
@@ -57,6 +58,8 @@ class Controller:
         self._starts_itself = not settings.run.hardware
         self._valid = False
         self._intent = Intent.FOLLOW
+        self._started = NEVER  # Plans up to this time know nothing of the last call of start.
+        self._emergency_stopped = False
         self._invalid_reason = ""
         self._command: Command | None = None
 
@@ -139,22 +142,25 @@ class Controller:
         if usable(plans):
             self._locomotion.plans = plans
             self._watchdogs.planned = plans.step.time
-            if self._intent == Intent.MARCH and (plans.step.request != REST or plans.step.routed):
+            step = plans.step
+            self._reporter.on_footholds = step.on_footholds
+            commanded = step.request != REST or step.routed or step.on_footholds
+            if self._intent == Intent.MARCH and commanded and step.time > self._started:
                 self._intent = Intent.FOLLOW
 
     def order(self, order: Order) -> tuple[bool, str]:
         """Answer a service call: whether it is carried out, and what happens."""
+        if order == Order.RESET:
+            return self._reset()
         self._reporter.order = order
         if order == Order.EMERGENCY_STOP:
             return True, self._emergency_stop()
-        if order == Order.RESET:
-            return self._reset()
         if self.fault != Fault.NONE:
             return False, f"latched ({self.reason}). Remove the cause, then call reset"
         if self._locomotion.contacts.ideal_switch:
             return False, "only the adaptive planner starts and stops"
         if order == Order.STOP:
-            self._intent = Intent.HOLD
+            self._hold()
             return True, "stopping: cmd_vel is ignored until start"
         return self._start()
 
@@ -229,7 +235,7 @@ class Controller:
             self._modes.on(Event.LOWERED)
         else:
             if self.mode == Mode.ACTIVE:  # back on the floor, it must not walk off by itself
-                self._intent = Intent.HOLD
+                self._hold()
             self._modes.on(Event.LIFTED)
 
     def _supervise(self, time: float, state: RobotState) -> None:
@@ -277,10 +283,14 @@ class Controller:
         self._intent = Intent.FOLLOW
         self._watchdogs.solved = self._watchdogs.planned = self._clock.now
 
+    def _hold(self) -> None:
+        self._intent = Intent.HOLD
+        self._reporter.stops += 1
+
     def _latch(self, fault: Fault, reason: str) -> None:
         if self._modes.latch(fault, reason) and self.mode != Mode.WAITING:
             self._reporter.request_report()
-            self._intent = Intent.HOLD
+            self._hold()
             self._locomotion.contacts.ideal_switch = False
             if self._locomotion.plans is not None:
                 self._fallback.resume(self._locomotion.plans)
@@ -298,12 +308,17 @@ class Controller:
         if self.mode == Mode.HANGING:
             return False, "the robot is suspended: lower it onto its feet first"
         self._intent = Intent.MARCH
+        self._started = self._clock.now
+        if self._reporter.on_footholds:
+            return True, "walking on along the footsteps, if any are left"
         return True, "stepping on the spot until cmd_vel moves the robot"
 
     def _emergency_stop(self) -> str:
-        if self.mode == Mode.STOPPING:
+        if self._emergency_stopped:
             self._modes.give_up("emergency stop")
+        self._emergency_stopped = True
         self._latch(Fault.EMERGENCY_STOP, "emergency stop")
+        self._fallback.brake()
         return {
             Mode.WAITING: "latched: nothing is sent",
             Mode.DAMPING: "latched: the joints are damped",
@@ -318,6 +333,8 @@ class Controller:
         standing = locomotion.contacts.support == Support.STANDING and self._valid
         if self.mode == Mode.STOPPING and not standing:
             return False, "the robot is not standing yet"
+        self._reporter.order = Order.RESET
+        self._emergency_stopped = False
         # The intent stays HOLD: it must not walk off on a command that is still being sent.
         self._modes.reset(in_ramp=locomotion.startup is not None)
         if self.mode == Mode.WAITING:

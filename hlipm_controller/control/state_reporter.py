@@ -25,6 +25,7 @@ class StateReporter:
     Attributes:
         compute_times: Takes the controller's compute times.
         order: The service call that is still to be reported.
+        stops: See `WalkState`. Likewise `on_footholds`.
     """
 
     def __init__(self, modes: Modes, locomotion: Locomotion, time_scale: float) -> None:
@@ -33,6 +34,8 @@ class StateReporter:
         self._pushes = DcmDisturbanceObserver(locomotion.omega, time_scale)
         self.compute_times = LatencyHistogram()
         self.order = Order.NONE
+        self.stops = 0
+        self.on_footholds = False
         self._timed = NEVER
         self._tick_us = (0.0, 0.0, 0.0)
         self._reported = NEVER
@@ -60,6 +63,7 @@ class StateReporter:
         if abs(time - self._timed) > _TIMING_PERIOD:
             self._timed = time
             self._tick_us = self.compute_times.percentiles()
+        self.on_footholds &= self._modes.mode.on_its_feet
         order = self.order
         self.order = Order.NONE
         self._reported = time
@@ -91,4 +95,6 @@ class StateReporter:
             measured_cop=robot_state.centre_of_pressure(robot_state.wrenches),
             tick_us=self._tick_us,
             slope=robot_state.slope,
+            stops=self.stops,
+            on_footholds=self.on_footholds,
         )

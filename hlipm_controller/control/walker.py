@@ -14,7 +14,7 @@ from hlipm_controller.planning.pipeline import PlannerPipeline
 from hlipm_controller.planning.plans import Plans, is_due
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.settings.schema import Settings
-from hlipm_controller.signals import Command, Order, Sensors, Vector3, WalkState
+from hlipm_controller.signals import Command, Sensors, Vector3, WalkState
 
 
 class Walker:
@@ -31,7 +31,6 @@ class Walker:
     def __init__(self, robot: Robot, settings: Settings) -> None:
         self.controller = Controller(robot, settings)
         self.pilot = CommandMux(settings)
-        self._settings = settings
         self._planners = PlannerPipeline(settings)
         self._margins = Margins(settings)
         self._pending: deque[Plans] = deque()
@@ -49,9 +48,12 @@ class Walker:
         self.pilot.send(NavigationRequest(goal=(x, y, yaw)))
 
     def send_footsteps(self, rows: Iterable[Sequence[float]]) -> None:
-        """Walk on these rows of side, x, y, z and yaw, as on the topic `footsteps`."""
+        """Walk on these rows of side, x, y, z and yaw, as on the topic `footsteps`.
+
+        With no rows, the robot stops, and may then leave the footholds that it stands on.
+        """
         footsteps = tuple(Footstep(int(side), *pose) for side, *pose in rows)
-        self.pilot.send(NavigationRequest(footsteps=footsteps))
+        self.pilot.send(NavigationRequest(footsteps=footsteps, releases=not footsteps))
 
     def tick(self, sensors: Sensors, request: Vector3 | None = None) -> Command | None:
         """The command for these measurements. `request` replaces the commanded velocity."""
@@ -72,8 +74,6 @@ class Walker:
         self.state = state
         self.plans = None
         if state is not None:
-            if state.order == Order.RESET:
-                self._planners = PlannerPipeline(self._settings)
             request = request or self.pilot.velocity(state.time)
             self.requests = self.pilot.take_requests(state.time)
             plans = self._planners.plan(state, request, self.requests)

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import cast
 
+from hlipm_controller.planning.command.mux import outside_deadband
 from hlipm_controller.planning.command.request import (
     GoalStatus,
     NavigationFeedback,
@@ -23,7 +24,7 @@ from hlipm_controller.planning.plans import AxisPlan, Plans, StepPlan
 from hlipm_controller.planning.swing.replanning import ReplanningSwing
 from hlipm_controller.planning.swing.time_scaled import TimeScaledSwing
 from hlipm_controller.settings.schema import Settings
-from hlipm_controller.signals import REST, Vector3, WalkState
+from hlipm_controller.signals import REST, Order, Vector3, WalkState
 
 
 def longitudinal_planner(settings: Settings) -> LongitudinalPlanner:
@@ -44,6 +45,12 @@ def swing_planner(settings: Settings) -> SwingPlanner:
     return TimeScaledSwing(settings.gait)
 
 
+def navigates(planner: object) -> bool:
+    """Whether this is a `NavigatingPlanner`. A reset keeps such a planner, and so its route."""
+    # An isinstance check against the Protocol would take longer than planning.
+    return hasattr(planner, "receive")
+
+
 def plan_with_requests(
     planner: LongitudinalPlanner,
     state: WalkState,
@@ -51,8 +58,7 @@ def plan_with_requests(
     requests: Sequence[NavigationRequest],
 ) -> tuple[StepPlan, AxisPlan, list[NavigationFeedback]]:
     """Pass the requests to a planner, and return its plans for a state and its feedback."""
-    # An isinstance check against the Protocol would take longer than planning.
-    if not hasattr(planner, "receive"):
+    if not navigates(planner):
         reason = "only the adaptive planner takes these"
         refused = NavigationFeedback(state.time, GoalStatus.REFUSED, reason)
         return *planner.plan(state, velocity), [refused for one in requests if not one.cancels]
@@ -71,6 +77,7 @@ class PlannerPipeline:
 
     def __init__(self, settings: Settings) -> None:
         self.feedback: list[NavigationFeedback] = []
+        self._settings = settings
         self._longitudinal = longitudinal_planner(settings)
         self._lateral = LateralPlanner(settings)
         self._swing = swing_planner(settings)
@@ -79,6 +86,13 @@ class PlannerPipeline:
         self, state: WalkState, velocity: Vector3, requests: Sequence[NavigationRequest] = ()
     ) -> Plans:
         """Return the three plans for a state."""
+        settings = self._settings
+        if state.order == Order.RESET:
+            self._lateral = LateralPlanner(settings)
+            self._swing = swing_planner(settings)
+            if not navigates(self._longitudinal):
+                self._longitudinal = longitudinal_planner(settings)
+        velocity = outside_deadband(velocity, settings.planner.deadband)
         step, forward, self.feedback = plan_with_requests(
             self._longitudinal, state, velocity, requests
         )
@@ -101,6 +115,10 @@ class FallbackPlanners:
         self._longitudinal.resume(plans.step)
         self._lateral.resume(plans.lateral)
         self._swing.resume(plans.foot, plans.step.climbs)
+
+    def brake(self) -> None:
+        """Stop as fast as the balance allows."""
+        self._longitudinal.brake()
 
     def plan(self, state: WalkState) -> Plans:
         """Return the three plans for a state."""

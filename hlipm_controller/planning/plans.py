@@ -55,6 +55,8 @@ class StepPlan:
         margin: Forward and lateral distance of the DCM inside the capture region of the certified
             push, at the start of this step [m]. NaN if there is no such region.
         routed: Whether a goal or footsteps are being followed.
+        on_footholds: Whether only given footsteps may move the robot.
+        distance_left: How far the route still leads [m]. NaN with no route.
         placed: Whether this step has a planned foothold. The fields below hold only then.
         foothold: That foothold, in the odometry frame. The one after it is `following`.
         row: Its number in the given footstep plan, counted from 1, or 0 if it has none.
@@ -90,6 +92,8 @@ class StepPlan:
     climbs: bool = False
     height: Vector3 = (0.0, 0.0, 0.0)
     margin: Vector2 = (math.nan, math.nan)
+    on_footholds: bool = False
+    distance_left: float = math.nan
 
 
 UNPLACED: dict[str, Any] = {f.name: f.default for f in fields(StepPlan) if f.default is not MISSING}

@@ -13,6 +13,12 @@ from hlipm_controller.signals import REST, Vector3
 ROUTE_START = 0.5  # Time at which a scenario's goal or footsteps replace its earlier commands [s].
 
 
+def outside_deadband(velocity: Vector3, deadband: float) -> Vector3:
+    """Return this velocity, or REST if all of it is within the deadband or any is not finite."""
+    moves = math.isfinite(sum(velocity)) and max(map(abs, velocity)) >= deadband
+    return velocity if moves else REST
+
+
 class CommandMux:
     """Follows the scenario's commands until an external one arrives, then only external ones."""
 
@@ -26,14 +32,18 @@ class CommandMux:
             goal: Any = settings.run.goal or None
             self._script = [row for row in self._script if row[0] > ROUTE_START]
             self._timed = [(ROUTE_START, NavigationRequest(goal, given_footsteps(settings)))]
-            self._timed += [(row[0], NavigationRequest()) for row in self._script[:1]]
+            self._timed += [(row[0], NavigationRequest(releases=True)) for row in self._script[:1]]
         self._times = [row[0] for row in self._script]
+        self._deadband = settings.planner.deadband
         self._timeout = settings.planner.command_timeout
         self._received: tuple[float, Vector3] | None = None
 
     def receive_velocity(self, time: float, velocity: Vector3) -> None:
         """Receive a cmd_vel: vx, vy, wz. A value that is not finite commands a stop."""
-        self._received = (time, velocity if math.isfinite(sum(velocity)) else REST)
+        velocity = outside_deadband(velocity, self._deadband)
+        self._received = time, velocity
+        if velocity == REST:  # An idle joystick or velocity smoother must not cancel a route.
+            return
         self._timed = []
         if self._sent:
             self.send(NavigationRequest())
@@ -43,6 +53,8 @@ class CommandMux:
     def send(self, request: NavigationRequest) -> None:
         """Queue a goal or footsteps. They override the scenario and the last cmd_vel."""
         self._requests.append(request)
+        if request.corrects:
+            return
         self._timed = []
         self._sent = not request.cancels
         if self._sent:

@@ -14,10 +14,14 @@ class NavigationRequest:
     Attributes:
         goal: x, y [m] and yaw [rad] of the point between the feet.
         footsteps: If their `side` is 0, the feet alternate, starting with the foot that fits.
+        releases: With neither, it also declares the floor safe, so the robot may leave its rows.
+        corrects: Whether `goal` is only a better position of the goal that is being walked to.
     """
 
     goal: Vector3 | None = None
     footsteps: tuple[Footstep, ...] = ()
+    releases: bool = False
+    corrects: bool = False
 
     @property
     def cancels(self) -> bool:

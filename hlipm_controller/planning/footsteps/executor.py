@@ -1,32 +1,38 @@
 """The adaptive longitudinal planner, with goals and footsteps on top.
 
-    request -> `validation` -> `sources` -> `weight_shift` -> `step_tracker` -> feedback
+    request -> `route_manager` -> `sources` -> `weight_shift` -> `step_tracker`
 
 The adaptive planner takes over when there is no route, or a push forces a step off it.
 """
 
 import math
 from dataclasses import replace
+from functools import partial
 
-from hlipm_controller.footsteps.footstep import Footstep, tread_of
 from hlipm_controller.lipm.certificate import Certificate
 from hlipm_controller.lipm.feedback import Feedback
 from hlipm_controller.planning.command.request import (
-    GoalStatus,
     NavigationFeedback,
     NavigationRequest,
 )
 from hlipm_controller.planning.footsteps.dcm_reference import StairHeight
-from hlipm_controller.planning.footsteps.sources import FootstepSequence, GoalFootsteps, Route
+from hlipm_controller.planning.footsteps.route_manager import RouteManager
+from hlipm_controller.planning.footsteps.sources import FootstepSequence
 from hlipm_controller.planning.footsteps.step_tracker import FootholdTracker
-from hlipm_controller.planning.footsteps.validation import validate_footsteps, validate_goal
 from hlipm_controller.planning.footsteps.weight_shift import center_weight, shift_weight
 from hlipm_controller.planning.longitudinal.adaptive import AdaptivePlanner
 from hlipm_controller.planning.plans import Action, AxisPlan, StepPlan
 from hlipm_controller.planning.stepping.standing import settling
 from hlipm_controller.planning.stepping.step_adjustment import DcmStepModel
 from hlipm_controller.settings.schema import Settings
-from hlipm_controller.signals import LEFT, REST, RIGHT, Intent, Mode, Support, Vector3, WalkState
+from hlipm_controller.signals import (
+    REST,
+    Intent,
+    Order,
+    Support,
+    Vector3,
+    WalkState,
+)
 
 _STILL = 0.02  # CoM speed below which the robot is still, in omega times the CoM height.
 
@@ -43,103 +49,95 @@ class FootstepExecutor:
         self._settings = settings
         self._feedback = feedback
         self._model = DcmStepModel(settings)
-        self._adaptive = AdaptivePlanner(settings, feedback, certificate)
-        self._pending_feedback: list[NavigationFeedback] = []
-        self._waiting: tuple[Footstep, ...] = ()  # These wait until the robot stands.
-        self._inherited: StepPlan | None = None  # Another planner's last plan on stairs.
-        self._route: Route | None = None
-        self._cancelled = False  # If true, the route continues only to a safe stop.
-        self._on_stairs = False  # If true, the last route left the feet at different heights.
+        self._new_adaptive = partial(AdaptivePlanner, settings, feedback, certificate)
+        self._adaptive = self._new_adaptive()
+        self._routes = RouteManager(settings)
+        self._inherited: StepPlan | None = None  # Another planner's last plan on given footsteps.
         self._leaning_since: float | None = None
         self._height: StairHeight | None = None
-        # The current step's count, its tracker, and whether it targets this route.
-        self._step: int | None = None
+        self._step: int | None = None  # The count of the step that the tracker is for.
         self._tracker: FootholdTracker | None = None
-        self._aimed = False
         self._stood = True
 
     def feedback(self) -> list[NavigationFeedback]:
         """Return the feedback on requests since the last call."""
-        pending = self._pending_feedback
-        self._pending_feedback = []
-        return pending
+        return self._routes.take_feedback()
 
     def receive(self, state: WalkState, request: NavigationRequest) -> None:
         """Receive a request before planning for this state. A refused one changes nothing."""
-        if request.cancels:
-            self._cancel(state, "a velocity was commanded")
-        elif reason := self._refusal(state, request):
-            self._pending_feedback.append(
-                NavigationFeedback(state.time, GoalStatus.REFUSED, reason)
-            )
-        else:
-            self._route = (
-                None
-                if request.goal is None
-                else GoalFootsteps(self._settings.gait, self._settings.limits, request.goal)
-            )
-            self._waiting = request.footsteps
-            self._leaning_since = None
-            self._cancelled = self._aimed = False
-            self._pending_feedback.append(NavigationFeedback(state.time, GoalStatus.WALKING))
+        self._routes.receive(state, request)
 
     def resume(self, plan: StepPlan) -> None:
-        """Continue from another planner's plan. On stairs, take that plan's footsteps first."""
+        """Continue from another planner's plan. On given footsteps, stop on that plan's rows."""
         self._adaptive.resume(plan)
-        self._inherited = plan if plan.placed and plan.climbs else None
+        self._inherited = plan if plan.row and plan.action >= Action.STEP else None
+
+    def brake(self) -> None:
+        """Stop as fast as the balance allows, whatever `limits.acceleration` says."""
+        self._adaptive.brake()
 
     def plan(self, state: WalkState, request: Vector3) -> Plan:
         """Plan the step and the forward motion for this state."""
+        routes = self._routes
+        if state.order == Order.RESET:  # The fallback planners have taken the last steps.
+            self._adaptive = self._new_adaptive()
         if self._inherited is not None:
             self._take_over(state, self._inherited)
-        if self._route is None and not self._waiting and self._tracker is None:
-            if self._on_stairs:  # An unplanned step would hit a riser.
-                state = replace(state, intent=Intent.HOLD)
+        routes.update(state, request)
+        routed = routes.route is not None or routes.waiting is not None
+        if not (routed or routes.on_footholds):
+            self._tracker = self._step = self._leaning_since = self._height = None
             return self._adaptive.plan(state, request)
         if state.step != self._step:
             self._next_step(state)
         self._stood = state.support == Support.STANDING
-        if _held(state):
-            self._cancel(state, "the robot was stopped")
         step, forward = self._stand(state) if self._stood else self._walk(state)
-        return replace(step, request=request, routed=True), forward
+        route = routes.route
+        return replace(
+            step,
+            request=request,
+            routed=routed,
+            on_footholds=routes.on_footholds,
+            distance_left=route.distance_left(state) if route and routes.under_way else math.nan,
+        ), forward
 
     def _next_step(self, state: WalkState) -> None:
         """Report a touchdown to the route, and start tracking its next foothold, if any."""
-        route = self._route
-        if route is not None and self._step is not None and not self._stood:
-            route.landed(state, self._aimed)
+        routes = self._routes
+        if routes.route is not None and self._step is not None and not self._stood:
+            routes.route.landed(state, self._tracker is not None)
+        routes.stepping_off = False
         self._step = state.step
-        self._tracker = None
-        self._aimed = False
+        self._tracker = self._leaning_since = None
         if state.support != Support.STANDING:
-            self._leaning_since = None
+            routes.admit_goal()
             self._tracker = self._place(state)
-            self._aimed = self._tracker is not None
 
     def _place(self, state: WalkState) -> FootholdTracker | None:
-        route = self._route
+        route = self._routes.route
         if route is None or not (steps := route.upcoming(state)) or route.lost:
             return None
         feet = [route.foot(state, steps[0].side), route.foot(state, -steps[0].side), *steps]
         return FootholdTracker(self._settings, self._model, self._feedback, feet, route.exact)
 
     def _walk(self, state: WalkState) -> Plan:
-        placed = self._tracker
-        route = self._route
-        if placed is None:
-            return self._come_to_rest(state)
-        step, forward = placed.plan(state)
-        self._adaptive.resume(step)
-        if placed.hopeless and placed.level:
+        tracker = self._tracker
+        route = self._routes.route
+        if tracker is None or route is None:
             self._tracker = None
-            self._aimed = False
             return self._come_to_rest(state)
-        if route is not None and route.climbs:
+        if isinstance(route, FootstepSequence) and len(tracker.feet) > 2 + route.rows_left:
+            tracker.aim(tracker.feet[: 2 + route.rows_left])
+        step, forward = tracker.plan(state)
+        self._adaptive.resume(step)
+        if tracker.hopeless and tracker.level:
+            self._tracker = None
+            return self._come_to_rest(state)
+        if route.climbs:
             self._height = self._height or StairHeight(self._model.omega, state)
-            height = self._height.follow(state, placed.preview, step.residual_time)
+            height = self._height.follow(state, tracker.preview, step.residual_time)
             step = replace(step, climbs=True, height=height)
-        return replace(step, row=route.row if route else 0), forward
+        return replace(step, row=route.row), forward
 
     def _come_to_rest(self, state: WalkState) -> Plan:
         self._height = None
@@ -147,84 +145,42 @@ class FootstepExecutor:
 
     def _stand(self, state: WalkState) -> Plan:
         """Once the robot is still, start walking or report how the route has ended."""
-        standing, forward = self._come_to_rest(state)
+        routes = self._routes
+        standing, _ = self._come_to_rest(state)
         slow = _STILL * self._model.omega * self._settings.gait.com_height
         still = standing.action == Action.STAND and math.hypot(*state.com_velocity[:2]) < slow
-        if not still and self._leaning_since is None:
+        first = None if self._leaning_since is None else self._place(state)
+        if first is None and still:
+            if (first := self._place(state)) is None:
+                routes.finish(state)
+            if routes.waiting is not None:
+                routes.admit(state)
+                first = self._place(state)
+        if first is None:
+            self._leaning_since = None
             gently = settling(self._settings, state, self._model.omega)
             return standing, center_weight(self._model, state, standing, gently)
-        if self._waiting:
-            self._admit_footsteps(state)
-        if (first := self._place(state)) is None:
-            self._finish(state)
-            return standing, forward
+        return self._step_off(state, standing, first)
+
+    def _step_off(self, state: WalkState, standing: StepPlan, first: FootholdTracker) -> Plan:
+        """Shift the weight, and then take the route's first step."""
         if self._leaning_since is None:
             self._leaning_since = state.time
         shift = replace(standing, stance=first.feet[1].side, timer=state.time - self._leaning_since)
-        return shift_weight(self._model, state, shift, first.preview.dcms[0])
-
-    def _admit_footsteps(self, state: WalkState) -> None:
-        soles, reason = validate_footsteps(self._settings, state, self._waiting)
-        self._waiting = ()
-        if reason:
-            self._pending_feedback.append(
-                NavigationFeedback(state.time, GoalStatus.ABANDONED, reason)
-            )
-        else:
-            treads = [tread_of(self._settings, sole) for sole in soles]
-            heights = {side: state.foot(side)[2] for side in (LEFT, RIGHT)}
-            self._route = FootstepSequence(self._settings, heights, treads)
-
-    def _finish(self, state: WalkState) -> None:
-        if (route := self._route) is not None:
-            apart = abs(route.foot(state, LEFT).z - route.foot(state, RIGHT).z)
-            self._on_stairs = apart > self._settings.gait.step_height / 2
-            if not self._cancelled:
-                status = GoalStatus.ABANDONED if route.lost else GoalStatus.ARRIVED
-                self._pending_feedback.append(
-                    NavigationFeedback(state.time, status, route.lost or route.note)
-                )
-        self._route = self._leaning_since = self._step = None
-
-    def _cancel(self, state: WalkState, reason: str) -> None:
-        """A goal is dropped at once. On footsteps, the robot stops on the next two rows."""
-        if (self._route is None and not self._waiting) or self._cancelled:
-            return
-        self._pending_feedback.append(NavigationFeedback(state.time, GoalStatus.CANCELLED, reason))
-        self._waiting = ()
-        self._leaning_since = None
-        if isinstance(self._route, FootstepSequence):
-            self._cancelled = True
-            self._route.end_after(0 if state.support == Support.STANDING else 2)
-            if self._tracker is not None:
-                self._tracker.aim(self._tracker.feet[:4])
-        else:
-            self._route = self._tracker = self._step = None
-
-    def _refusal(self, state: WalkState, request: NavigationRequest) -> str:
-        if _held(state):
-            return "the robot is stopped or not yet standing. Call start first"
-        if self._route is not None and self._route.climbs:
-            return "the robot is on stairs. Wait for it to arrive, or stop it"
-        if request.goal is None:
-            standing = state if state.support == Support.STANDING else None
-            return validate_footsteps(self._settings, standing, request.footsteps)[1]
-        if self._on_stairs:
-            return "the feet are on different stairs. Send footsteps that lead to a level floor"
-        return validate_goal(self._settings, state, request.goal)
+        step, forward = shift_weight(self._model, state, shift, first.preview.dcms[0])
+        if step.action == Action.STEP and (route := self._routes.route) is not None:
+            self._routes.step_off()
+            # A fallback planner that takes over now needs the footholds.
+            step = replace(step, row=route.row, **first.footholds())
+        return step, forward
 
     def _take_over(self, state: WalkState, plan: StepPlan) -> None:
-        """Stop on the two footholds that the other planner's last plan holds."""
-        self._route = FootstepSequence.from_plan(self._settings, state, plan)
+        """Stop on the footholds that the other planner's last plan holds."""
         self._inherited = None
+        self._routes.inherit(state, plan)
         self._step = plan.step
-        self._stood = False
-        self._cancelled = True
-        self._aimed = True
-        if plan.step == state.step and (placed := self._place(state)) is not None:
-            self._tracker = placed
-            placed.resume(plan)
-
-
-def _held(state: WalkState) -> bool:
-    return state.mode != Mode.ACTIVE or state.intent == Intent.HOLD
+        self._stood = not plan.placed
+        if plan.placed:
+            self._tracker = self._place(replace(state, stance=plan.stance))
+            if self._tracker is not None:
+                self._tracker.resume(plan)

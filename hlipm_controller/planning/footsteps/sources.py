@@ -6,6 +6,7 @@ Here and in the planners downstream, a footstep is the centre of the CoP support
 
 import math
 from collections.abc import Sequence
+from itertools import accumulate, pairwise
 
 from hlipm_controller.footsteps.footstep import LEVEL, Footstep, refusal, sole_of
 from hlipm_controller.planning.footsteps.goal_planner import GoalFootstepPlanner
@@ -33,6 +34,7 @@ class GoalFootsteps:
 
     def __init__(self, gait: GaitSettings, limits: LimitSettings, goal: Vector3) -> None:
         self._planner = GoalFootstepPlanner(gait, limits, goal)
+        self._goal = complex(*goal[:2])
         self._height = gait.com_height
         self.lost = ""
         self.note = ""
@@ -74,6 +76,10 @@ class GoalFootsteps:
         side = RIGHT if feet[LEFT].to(self._planner.final(LEFT)).imag >= 0 else LEFT
         return self._planner.steps(feet[side], 0.0, PREVIEW)
 
+    def distance_left(self, state: WalkState) -> float:
+        """Return the distance from the point between the feet to the goal [m]."""
+        return abs(self._goal - _between_feet(state))
+
     def _miss(self, foot: Footstep) -> float:
         """Return a foot's goal error over the tolerance. Up to 1, the foot is at its goal."""
         final = self._planner.final(foot.side)
@@ -111,18 +117,23 @@ class FootstepSequence:
         self.note = ""
         self.row = 1
         self._tolerance = _ROW_TOLERANCE * height
+        self._last_row = len(steps)  # An earlier one after an interruption.
+        places = [step.place for step in steps]
+        self._waypoints = [(a + b) / 2 for a, b in pairwise(places)] or places
+        lengths = (abs(b - a) for a, b in pairwise(self._waypoints))
+        self._mileage = list(accumulate(lengths, initial=0.0))
         self._missed_row = 0  # The row at which the robot left the plan, or 0.
 
     @classmethod
     def from_plan(cls, settings: Settings, state: WalkState, plan: StepPlan) -> "FootstepSequence":
-        """Build a sequence from the one or two footholds in the plan of a step on stairs."""
+        """Build a sequence from the one or two footholds in the plan of a step."""
         steps = [Footstep(-plan.stance, *plan.foothold)]
         if plan.following != plan.foothold:
             steps.append(Footstep(plan.stance, *plan.following))
         # The plan's heights are relative to its last row, not to the odometry origin.
         lift = plan.foothold[2] - plan.rise - state.foot(plan.stance)[2]
         route = cls(settings, {side: state.foot(side)[2] + lift for side in (LEFT, RIGHT)}, steps)
-        route.climbs = True
+        route.climbs |= plan.climbs
         return route
 
     def foot(self, state: WalkState, side: int) -> Footstep:
@@ -154,7 +165,7 @@ class FootstepSequence:
         """Return the next footsteps, or none if they are finished or out of reach."""
         standing = state.support == Support.STANDING
         for row in range(self.row, self.row + (_SKIPPED if self._missed_row else 1)):
-            steps = self._steps[row - 1 : row - 1 + PREVIEW]
+            steps = self._steps[row - 1 : min(row - 1 + PREVIEW, self._last_row)]
             if (
                 steps
                 and (standing or steps[0].side != state.stance)
@@ -162,14 +173,32 @@ class FootstepSequence:
             ):
                 self.row = row
                 return steps
-        if standing and self._missed_row and not self._on_last_rows(state):
+        if standing and self._missed_row and not self._stands_on(state, self._steps[-2:]):
             row = min(self._missed_row, len(self._steps))
             self.lost = f"a capture step left the plan at row {row}, and no row is in reach"
         return []
 
-    def end_after(self, count: int) -> None:
-        """Keep only the next `count` footsteps."""
-        del self._steps[self.row - 1 + count :]
+    @property
+    def rows_left(self) -> int:
+        """The number of rows before the robot stands."""
+        return self._last_row - self.row + 1
+
+    def distance_left(self, state: WalkState) -> float:
+        """Return the length of the path that the point between the feet has still to take [m]."""
+        index = min(max(self.row - 2, 0), len(self._waypoints) - 1)
+        onward = self._mileage[-1] - self._mileage[index]
+        return abs(self._waypoints[index] - _between_feet(state)) + onward
+
+    def stop_after(self, count: int) -> None:
+        """Walk at most `count` more rows, until `resume` is called."""
+        self._last_row = min(self._last_row, self.row - 1 + count)
+
+    def resume(self, state: WalkState) -> None:
+        """Go on to the last row. A push may have moved the feet off their rows meanwhile."""
+        self._last_row = len(self._steps)
+        self.lost = ""
+        if not self._stands_on(state, self._steps[: self.row - 1][-2:]):
+            self._missed_row = self._missed_row or self.row
 
     def _fits(self, state: WalkState, step: Footstep) -> bool:
         """Check a row. Off the plan, it must be reachable and level, and not lead backwards."""
@@ -183,8 +212,12 @@ class FootstepSequence:
         soles = sole_of(self._settings, stance), sole_of(self._settings, step)
         return level and not passed and not refusal(self._settings, *soles)
 
-    def _on_last_rows(self, state: WalkState) -> bool:
-        return all(abs(self.foot(state, s.side).to(s)) < self._tolerance for s in self._steps[-2:])
+    def _stands_on(self, state: WalkState, rows: Sequence[Footstep]) -> bool:
+        return all(abs(self.foot(state, row.side).to(row)) < self._tolerance for row in rows)
+
+
+def _between_feet(state: WalkState) -> complex:
+    return (complex(*state.left_foot[:2]) + complex(*state.right_foot[:2])) / 2
 
 
 Route = GoalFootsteps | FootstepSequence

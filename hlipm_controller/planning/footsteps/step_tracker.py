@@ -4,6 +4,7 @@ import cmath
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -77,6 +78,12 @@ class FootholdTracker:
         self._next_duration = [*self.preview.durations, math.inf][1]
         self._gait = None
 
+    def footholds(self) -> dict[str, Any]:
+        """Return the fields of a `StepPlan` that describe the next footholds."""
+        _, stance, target, *later = self.feet
+        following = later[0] if later else target
+        return {"foothold": target.pose, "following": following.pose, "rise": target.z - stance.z}
+
     def resume(self, plan: StepPlan) -> None:
         """Continue from another planner's plan."""
         self._last = plan
@@ -116,7 +123,7 @@ class FootholdTracker:
                 previews[1].cops[1] + along_y,
                 previews[1].onward + along_y,
             ),
-            following=self.feet[min(3, len(self.feet) - 1)].pose,
+            **self.footholds(),
         )
         if self._gait is not None and self._feedback is not None:
             return step, guard_plan(step, self._gait, self._feedback)
@@ -158,8 +165,6 @@ class FootholdTracker:
             certified=False,
             placed=True,
             landing_y=y,
-            rise=target.z - stance.z,
-            foothold=target.pose,
         )
 
     def _previews(

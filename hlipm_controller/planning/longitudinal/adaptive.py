@@ -56,6 +56,12 @@ class AdaptivePlanner:
         if self._trim is not None:
             self._trim.forget()
 
+    def brake(self) -> None:
+        """Aim the current step, and every later one, at standing still."""
+        self._velocity = REST
+        if self._last is not None:
+            self._last = replace(self._last, velocity=REST, half_step=0.0, law=Law.CAPTURE)
+
     def plan(self, state: WalkState, request: Vector3) -> tuple[StepPlan, AxisPlan]:
         """Plan the step and the forward motion for this state."""
         wanted = REST if state.intent == Intent.HOLD else request

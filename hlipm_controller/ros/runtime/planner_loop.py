@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from typing import Any, TypeVar
 
+from hlipm_controller.planning.pipeline import navigates
 from hlipm_controller.ros.runtime.node import NodeRuntime
 from hlipm_controller.ros.runtime.synchronizer import TimeSynchronizer
 from hlipm_controller.settings.schema import Settings
@@ -20,7 +21,8 @@ def synchronized_inputs(
 ) -> Iterator[tuple[Planner, list[Any]]]:
     """Yield the planner with each walk state and the earlier `plans` for it, until the node ends.
 
-    The planner is recreated after a reset, and when time jumps back, as when a bag restarts.
+    The planner is recreated when time jumps back, as when a bag restarts. A reset recreates it too,
+    unless it holds a route.
     """
     planner = make(runtime.settings)
     join = TimeSynchronizer(runtime, WALK_STATE, *plans)
@@ -32,7 +34,8 @@ def synchronized_inputs(
             idle()
             continue
         state = inputs[0]
-        if state.time < last or state.order == Order.RESET:
+        restarts = not navigates(planner) if state.order == Order.RESET else state.time < last
+        if restarts:
             planner = make(runtime.settings)
         last = state.time
         yield planner, inputs

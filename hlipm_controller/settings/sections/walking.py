@@ -148,6 +148,12 @@ class PlannerSettings(Section):
     command_timeout: float = setting(
         0.5, "Age at which a cmd_vel message expires [s].", gt=0, le=60
     )
+    deadband: float = setting(
+        0.01, "A command with all components below this means stand [m/s, rad/s].", ge=0, le=1
+    )
+    keep_footholds: bool = setting(
+        True, "Whether only footsteps move a robot that was interrupted on level footsteps."
+    )
 
     @property
     def is_custom(self) -> bool:
