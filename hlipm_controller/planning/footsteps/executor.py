@@ -137,6 +137,8 @@ class FootstepExecutor:
             self._height = self._height or StairHeight(self._model.omega, state)
             height = self._height.follow(state, tracker.preview, step.residual_time)
             step = replace(step, climbs=True, height=height)
+        else:
+            self._height = None
         return replace(step, row=route.row), forward
 
     def _come_to_rest(self, state: WalkState) -> Plan:

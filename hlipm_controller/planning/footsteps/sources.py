@@ -111,11 +111,10 @@ class FootstepSequence:
             side: steps[0].z if abs(steps[0].z - z) < LEVEL * height else z
             for side, z in levels.items()
         }
-        heights = [*self._levels.values(), *(step.z for step in steps)]
-        self.climbs = max(heights) - min(heights) > LEVEL * height
         self.lost = ""
         self.note = ""
         self.row = 1
+        self.climbs = self._uneven()
         self._tolerance = _ROW_TOLERANCE * height
         self._last_row = len(steps)  # An earlier one after an interruption.
         places = [step.place for step in steps]
@@ -158,6 +157,7 @@ class FootstepSequence:
             self._levels[step.side] = step.z
             self.row = self.row + 1
             self._missed_row = 0
+            self._compare_floor(state, step)
         else:
             self._missed_row = self._missed_row or self.row
 
@@ -199,6 +199,18 @@ class FootstepSequence:
         self.lost = ""
         if not self._stands_on(state, self._steps[: self.row - 1][-2:]):
             self._missed_row = self._missed_row or self.row
+
+    def _uneven(self) -> bool:
+        heights = [*self._levels.values(), *(step.z for step in self._steps[self.row - 1 :])]
+        return max(heights) - min(heights) > LEVEL * self._settings.gait.com_height
+
+    def _compare_floor(self, state: WalkState, step: Footstep) -> None:
+        """If the foot has found a level floor where the plan has a stair, believe the foot."""
+        planned = step.z - self._levels[-step.side]
+        felt = state.foot(step.side)[2] - state.foot(-step.side)[2]
+        if abs(felt) < min(abs(felt - planned), self._settings.gait.step_height / 3):
+            self._levels[-step.side] = step.z
+            self.climbs = self.climbs and self._uneven()
 
     def _fits(self, state: WalkState, step: Footstep) -> bool:
         """Check a row. Off the plan, it must be reachable and level, and not lead backwards."""
