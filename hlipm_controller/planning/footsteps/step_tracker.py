@@ -67,6 +67,7 @@ class FootholdTracker:
         self._last: StepPlan | None = None
         self._gait: Gait | None = None  # The reference of the paper's law, while it is active.
         self._next_duration = 0.0
+        self._committed = False
         self.aim(feet)
 
     def aim(self, feet: Sequence[Footstep]) -> None:
@@ -85,8 +86,9 @@ class FootholdTracker:
         return {"foothold": target.pose, "following": following.pose, "rise": target.z - stance.z}
 
     def resume(self, plan: StepPlan) -> None:
-        """Continue from another planner's plan."""
+        """Continue from another planner's plan. On stairs its swing is kept, and so its timing."""
         self._last = plan
+        self._committed = plan.climbs
 
     def plan(self, state: WalkState) -> tuple[StepPlan, AxisPlan]:
         """Plan the step and the forward motion for this state."""
@@ -99,7 +101,7 @@ class FootholdTracker:
         previews = self._previews(state, frame, time_remaining)
         x, vx = frame.pendulum(state)[0]
         landing = last.landing_x, last.landing_y
-        if time_remaining - model.lead >= model.commit:
+        if not self._committed and time_remaining - model.lead >= model.commit:
             time_remaining = self._time_remaining(state, previews, (x, vx), timer, time_remaining)
             landing = (
                 self._landing(state, previews[0], time_remaining),

@@ -7,6 +7,7 @@ from hlipm_controller.lipm.feedback import saturate
 from hlipm_controller.planning.plans import AxisPlan, FootPlan, StepPlan
 from hlipm_controller.planning.stepping.step_adjustment import DcmStepModel
 from hlipm_controller.planning.swing.knots import foot_plan, landing_pose
+from hlipm_controller.planning.swing.landing_lag import LandingLag
 from hlipm_controller.planning.swing.stairs import StairSwingTrajectory
 from hlipm_controller.settings.schema import Settings
 from hlipm_controller.signals import PLAN_LATENCY, TICK, FootPose, Support, Vector2, WalkState
@@ -40,6 +41,7 @@ class ReplanningSwing:
             and settings.estimator.contact == "wrenches"
         )
         self._height_offset = 0.0
+        self._lag = LandingLag(settings.gait)
         self._last: FootPlan | None = None
         self._floor = 0.0
         self._descending = False
@@ -65,6 +67,7 @@ class ReplanningSwing:
             self._adapt_height(last.time + last.times[-2] - state.step_start)
         x, y, z, yaw = landing_pose(state, step, lateral)
         z += self._height_offset
+        x, y = self._lag.aim(state, step, (x, y))
         if last is None or last.step != state.step or lift_off > _LATENCY:
             foot = state.foot(-step.stance)
             self._floor = foot[2]
