@@ -18,6 +18,7 @@ ATTITUDE, VELOCITY, POSITION, GYRO_BIAS, ACCELEROMETER_BIAS, MOUNTING = (
 )
 FOOTHOLDS = {LEFT: slice(18, 22), RIGHT: slice(22, 26)}  # x, y, z and yaw
 DEFLECTION = slice(26, 28)  # flex and backlash
+_YAW = 2
 _SIZE = 28
 _IDENTITY = np.eye(_SIZE)
 _ABOUT_UP = pin.skew(np.array([0.0, 0.0, 1.0]))
@@ -40,7 +41,7 @@ _AT_THE_START = _by_state(
 )
 _MOUNTING_ERROR = 0.03
 _OVER_A_SECOND = _by_state(
-    (ATTITUDE, 1e-3),
+    (ATTITUDE, (1e-3, 1e-3, 3e-4)),
     (VELOCITY, 0.01),
     (GYRO_BIAS, 1e-4),
     (ACCELEROMETER_BIAS, 2e-3),
@@ -122,10 +123,11 @@ class ErrorCovariance:
         self.add_slip(side, self._sole_variance)
 
     def count_from(self, side: int, sole: Sole, velocity: Array) -> None:
-        """Take this foothold's position and yaw as exact.
+        """Take this foothold's position and the IMU's yaw as exact.
 
         Nothing observes them. Left uncertain, they would make the whole robot jump in the odometry
-        frame whenever a bias is corrected.
+        frame whenever a bias is corrected. The foothold's yaw would not do, as a foot still turns
+        a little after it lands.
         """
         shared = np.zeros((_SIZE, 4))  # how each error follows from a shift and a turn of the world
         shared[ATTITUDE, 3] = 0.0, 0.0, 1.0
@@ -133,7 +135,8 @@ class ErrorCovariance:
         shared[POSITION] = np.c_[np.eye(3), _ABOUT_UP.dot(-sole.lever)]
         shared[FOOTHOLDS[LEFT]] = shared[FOOTHOLDS[RIGHT]] = np.eye(4)
         transition = _IDENTITY.copy()
-        transition[:, FOOTHOLDS[side]] -= shared
+        start = FOOTHOLDS[side].start
+        transition[:, [start, start + 1, start + 2, _YAW]] -= shared
         self._transform(transition)
 
     def tilt_deviation(self) -> float:
