@@ -25,6 +25,7 @@ from hlipm_controller.settings.schema import Settings
 from hlipm_controller.signals import (
     NEVER,
     REST,
+    TICK,
     BaseState,
     Command,
     Fault,
@@ -93,6 +94,8 @@ class Controller:
         """The command for these measurements, and a walk state if one is due."""
         started = perf_counter()
         clock = self._clock
+        if not math.isfinite(sensors.time):
+            return self._tick_without_stamp()
         if (period := clock.since_measurement(sensors.time)) == 0:
             return None, None
         if period < 0 and self.mode == Mode.WAITING:
@@ -184,6 +187,13 @@ class Controller:
     def give_up_on_planners(self) -> None:
         """Latch now, for a simulation that would wait for a plan for ever."""
         self._latch(Fault.STALE_PLAN, "a planner does not respond")
+
+    def _tick_without_stamp(self) -> ControllerOutput:
+        self._valid = False
+        self._invalid_reason = "the time stamp is not finite"
+        self._latch(Fault.INVALID_STATE, self._invalid_reason)
+        clock = self._clock
+        return self._output(self._coast(clock.wait(clock.now - clock.offset + TICK), None))
 
     def _validate(self, sensors: Sensors) -> tuple[Fault, str]:
         """Why these measurements are of no use, if so."""

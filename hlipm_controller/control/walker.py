@@ -7,6 +7,7 @@ from dataclasses import replace
 from hlipm_controller.certify.margins import Margins
 from hlipm_controller.control.clock import ControllerOutput
 from hlipm_controller.control.controller import Controller
+from hlipm_controller.errors import InputError
 from hlipm_controller.footsteps.footstep import Footstep
 from hlipm_controller.planning.command.mux import CommandMux
 from hlipm_controller.planning.command.request import NavigationFeedback, NavigationRequest
@@ -52,7 +53,12 @@ class Walker:
 
         With no rows, the robot stops, and may then leave the footholds that it stands on.
         """
-        footsteps = tuple(Footstep(int(side), *pose) for side, *pose in rows)
+        try:
+            footsteps = tuple(Footstep(int(side), *map(float, pose)) for side, *pose in rows)
+        except (TypeError, ValueError, OverflowError):
+            raise InputError(
+                "Each row must be five numbers: side (1 is left, -1 is right), x, y, z and yaw."
+            ) from None
         self.pilot.send(NavigationRequest(footsteps=footsteps, releases=not footsteps))
 
     def tick(self, sensors: Sensors, request: Vector3 | None = None) -> Command | None:

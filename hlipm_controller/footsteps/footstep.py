@@ -84,6 +84,8 @@ def first_refusal(
     for index, step in enumerate(steps):
         if not math.isfinite(sum(step)):
             return index, "it holds a number that is not finite"
+        if step.side not in NAMES:
+            return index, f"its side is {step.side}, and must be 1 for left or -1 for right"
         if index and step.side == steps[index - 1].side:
             return index, (
                 f"the {NAMES[step.side]} foot steps twice. The feet must take turns: add a row "

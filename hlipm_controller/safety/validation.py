@@ -1,6 +1,7 @@
 """Checks the measurements and the plans before they are used."""
 
 import math
+from collections.abc import Sized
 
 from hlipm_controller.planning.plans import Action, Plans
 from hlipm_controller.settings.schema import EstimatorSettings
@@ -43,12 +44,21 @@ def usable(plans: Plans) -> bool:
     step = plans.step
     foot = plans.foot
     total = step.heading + step.half_step + step.rise + sum(step.height)
+    total += step.time + sum(step.velocity)
     if foot.times:
-        total += step.residual_time + sum(foot.times)
+        if not _same_length(foot.times, foot.positions, foot.velocities, foot.accelerations):
+            return False
+        total += step.residual_time + foot.time + sum(foot.times)
         total += sum(map(sum, foot.positions + foot.velocities + foot.accelerations))
     for axis in (plans.forward, plans.lateral):
         if not axis.times or not abs(axis.times[0]) < 10:
             return False
-        total += sum(axis.times + axis.positions + axis.velocities + axis.cops)
+        if not _same_length(axis.times, axis.positions, axis.velocities, axis.cops):
+            return False
+        total += axis.time + sum(axis.times + axis.positions + axis.velocities + axis.cops)
         total += axis.k_position + axis.k_velocity + axis.cop_min + axis.cop_max
     return math.isfinite(total) and step.stance in (LEFT, RIGHT) and step.action in Action
+
+
+def _same_length(*columns: Sized) -> bool:
+    return len(set(map(len, columns))) == 1

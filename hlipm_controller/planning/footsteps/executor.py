@@ -171,7 +171,7 @@ class FootstepExecutor:
         shift = replace(standing, stance=first.feet[1].side, timer=state.time - self._leaning_since)
         step, forward = shift_weight(self._model, state, shift, first.preview.dcms[0])
         if step.action == Action.STEP and (route := self._routes.route) is not None:
-            self._routes.step_off()
+            self._routes.stepping_off = True
             # A fallback planner that takes over now needs the footholds.
             step = replace(step, row=route.row, **first.footholds())
         return step, forward

@@ -92,8 +92,8 @@ class RouteManager:
             if self.on_footholds:
                 self._refuse(state, f"cmd_vel is ignored, as {self._confinement()}", repeated=False)
         self._velocity = velocity
-        if state.intent == Intent.MARCH and self._paused and self._request and velocity == REST:
-            self._resume(state, self._request)
+        if state.intent == Intent.MARCH and velocity == REST and (request := self._resumable()):
+            self._accept(state, request)
 
     def admit_goal(self) -> None:
         """Make a waiting goal the route. Call it between two steps."""
@@ -119,12 +119,7 @@ class RouteManager:
         treads = [tread_of(self._settings, sole) for sole in soles]
         heights = {side: state.foot(side)[2] for side in (LEFT, RIGHT)}
         self.route = FootstepSequence(self._settings, heights, treads)
-
-    def step_off(self) -> None:
-        """Record that the robot is told to take the route's first step."""
-        self.stepping_off = True
-        if self.route is not None and self.route.exact:
-            self.on_footholds |= self.route.climbs or self._settings.planner.keep_footholds
+        self.on_footholds |= self.route.climbs or self._settings.planner.keep_footholds
 
     def finish(self, state: WalkState) -> None:
         """End the route, as the robot stands still and has no further step to take."""
@@ -173,8 +168,8 @@ class RouteManager:
             self._refuse(state, _NOT_READY[state.mode])
         elif self._stream.blocked:
             self._refuse(state, "it was being sent when the robot was stopped. Call start first")
-        elif repeats and self._paused is not None:
-            self._resume(state, request)
+        elif repeats and self._resumable():
+            self._accept(state, request)
         elif reason := self._refusal(state, request):
             self._refuse(state, reason)
         else:
@@ -201,17 +196,20 @@ class RouteManager:
         return validate_footsteps(self._settings, standing, request.footsteps)[1]
 
     def _confinement(self) -> str:
-        return _ON_STAIRS if self._on_stairs and self._paused is None else _ON_ROWS
+        return _ON_STAIRS if self._on_stairs and not self._resumable() else _ON_ROWS
 
     def _accept(self, state: WalkState, request: NavigationRequest) -> None:
         self._request = self.waiting = request
         if request.footsteps and isinstance(self.route, GoalFootsteps):
             self.route = None
+        if request.footsteps and state.support == Support.STANDING:
+            self.on_footholds |= self._settings.planner.keep_footholds
         self._report(state, GoalStatus.WALKING)
 
-    def _resume(self, state: WalkState, request: NavigationRequest) -> None:
-        if not self.under_way:
-            self._accept(state, request)
+    def _resumable(self) -> NavigationRequest | None:
+        """Return the request that was interrupted, if the robot keeps to its footsteps."""
+        interrupted = self._status is not None and self._status.status == GoalStatus.CANCELLED
+        return self._request if interrupted and self.on_footholds else None
 
     def _interrupt(self, state: WalkState, reason: str) -> None:
         """Drop a goal at once. Stop on the next rows of footsteps, and keep the rest."""
@@ -237,7 +235,7 @@ class RouteManager:
         if self._on_stairs and self.route is None:
             self._refuse(state, _ON_STAIRS, repeated=False)
         else:
-            self._paused = None
+            self._paused = self._request = None
             self.on_footholds = False
 
     def _report(self, state: WalkState, status: GoalStatus, reason: str = "") -> None:
