@@ -39,7 +39,7 @@ class ContactStateMachine:
         self.stance = RIGHT
         self.support = Support.STANDING
         self._shift: Vector2 = (0.0, 0.0)  # of the CoP during the transfer
-        self._landed = self._climbs = False
+        self._landed = self._on_rows = False
         self._offset: Vector2 = (0.0, 0.0)  # of xi from the new foot, in a steady walk
         self._retimes = settings.adapts(settings.adaptation.retimed_double_support)
         self._touchdown = TouchdownDetector(settings.gait, settings.estimator)
@@ -71,7 +71,7 @@ class ContactStateMachine:
         if plans is None:
             return False
         step = plans.step
-        self._climbs = step.climbs
+        self._on_rows = step.climbs or step.row > 0
         if self.support == Support.STANDING:
             if step.action < Action.STEP:
                 return False
@@ -172,7 +172,7 @@ class ContactStateMachine:
 
     def _falling(self, state: RobotState) -> bool:
         """Whether xi is past the new foot already, so that the old one is needed elsewhere."""
-        if self._climbs:  # on stairs it has no other place to go
+        if self._on_rows:  # on given footsteps it has no other place to go
             return False
         foot = state.feet[self.stance]
         feet = self._settings.feet

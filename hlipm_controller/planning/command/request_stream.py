@@ -1,5 +1,7 @@
 """Tells a request that is sent once from one that a program keeps sending."""
 
+import math
+
 from hlipm_controller.planning.command.request import NavigationRequest
 from hlipm_controller.signals import NEVER
 
@@ -27,7 +29,8 @@ class RequestStream:
 
     def add(self, time: float, request: NavigationRequest) -> None:
         """Record a request that arrives at this time [s]."""
-        pause = abs(time - self._time)
+        same_topic = self._last is not None and bool(self._last.goal) == bool(request.goal)
+        pause = abs(time - self._time) if same_topic else math.inf
         longest = REPEAT_PAUSE if request == self._last else _CHANGE_PAUSE
         self.continues = pause <= max(longest, 2 * self._period)
         self.blocked = self.blocked and self.continues

@@ -24,6 +24,7 @@ _SWING_FRACTION = 0.55  # Fraction of limits.swing_speed. The full speed is for 
 _CLIMB = 1.6  # A height d takes as long as this times sqrt(d z) of travel at the full swing speed.
 _SLOWEST = 4.0  # The longest step, in nominal durations.
 _SPARE = 0.1  # How far a stance leg can stretch, in CoM heights.
+_STOPPABLE = 0.55  # Fraction of the CoP range that a stop on given footsteps relies on.
 _TURN_RATIO = 1.3  # Multiple of limits.turn_rate, which is the limit for sustained turning.
 
 
@@ -38,10 +39,18 @@ class DcmReference:
         climbs: The vertical DCM, measured in the same way.
     """
 
-    def __init__(self, settings: Settings, model: DcmStepModel, feet: Sequence[Footstep]) -> None:
-        """`feet` are the swing foot at lift-off, the stance foot, and the upcoming footsteps."""
+    def __init__(
+        self, settings: Settings, model: DcmStepModel, feet: Sequence[Footstep], exact: bool = False
+    ) -> None:
+        """`feet` are the swing foot at lift-off, the stance foot, and the upcoming footsteps.
+
+        With `exact`, the steps are slow enough for the robot to stop on any of them.
+        """
         strides = list(zip(feet, feet[1:], feet[2:], strict=False))
         self.durations = [duration(settings, *stride) for stride in strides]
+        if exact:
+            least = (_stoppable_duration(model, old, new) for old, _, new in strides)
+            self.durations = list(map(max, self.durations, least))
         self.cops = [
             foot.place - 1j * foot.side * model.inset * cmath.rect(1.0, foot.yaw)
             for foot in feet[1:-1]
@@ -124,6 +133,15 @@ def duration(settings: Settings, start: Footstep, stance: Footstep, end: Footste
     turning = turn / (_TURN_RATIO * limits.turn_rate) if limits.turn_rate else 0.0
     level = max(nominal, abs(stride) / (_SWING_FRACTION * limits.swing_speed), turning)
     return min(level + climb, _SLOWEST * nominal)
+
+
+def _stoppable_duration(model: DcmStepModel, start: Footstep, end: Footstep) -> float:
+    """Return the duration T [s] at which the DCM begins each step well inside the stance sole.
+
+    With steps of length l, it then lies l / (exp(omega T) - 1) ahead of the sole's centre.
+    """
+    length = abs(start.to(end).real) / 2
+    return math.log1p(length / (_STOPPABLE * model.cop_x)) / model.omega
 
 
 def _crouch(height: float, one: Footstep, other: Footstep) -> float:

@@ -34,7 +34,7 @@ _REST = 0.35, 0.85
 # The upper bound on level ground, which keeps the old foot loaded. Stairs leave no time for that.
 _LEVEL_REST = 0.6
 _FOR_EVER = 10.0  # Duration that represents standing after the last step [s].
-# On stairs, the least fraction of T, and of the time that remained in the last plan.
+# On given footsteps, the least fraction of T, and of the time that remained in the last plan.
 _HURRY = 0.85, 0.8
 _HEEL = 0.4  # The least fraction of the heel's CoP range that is relied on.
 
@@ -73,7 +73,7 @@ class FootholdTracker:
     def aim(self, feet: Sequence[Footstep]) -> None:
         """Replace the footsteps that follow the next one."""
         self.feet = list(feet)
-        self.preview = DcmReference(self._settings, self._model, feet)
+        self.preview = DcmReference(self._settings, self._model, feet, self._exact)
         heights = [foot.z for foot in feet[:4]]
         self.level = max(heights) - min(heights) < LEVEL * self._settings.gait.com_height
         self._next_duration = [*self.preview.durations, math.inf][1]
@@ -243,7 +243,7 @@ class FootholdTracker:
         duration = self.preview.durations[0]
         elapsed = _elapsed(state)
         soonest, latest = model.window(duration, elapsed, planned)
-        if not self.level:  # a foot cannot cut a stair's corner
+        if self._exact:  # A hurried foot would miss its row, or cut a stair's corner.
             soonest = max(
                 soonest, min(_HURRY[0] * duration - elapsed, planned), _HURRY[1] * planned
             )

@@ -10,6 +10,9 @@ from hlipm_controller.settings.schema import Settings
 from hlipm_controller.signals import LEFT, REST, RIGHT, Mode, Vector3, WalkState
 
 _ESCAPED = 0.9  # Fraction of the CoP range beyond which the DCM returns too slowly.
+# On given footholds a step may find no ground, so the DCM must be this much further out, in CoM
+# heights. A touchdown disturbs its estimate by about half as much.
+_LAST_RESORT = 0.06
 _SHIFT_TIME = 1.0  # Time to shift the weight onto one foot, in units of 1 / omega.
 _SETTLING = 5.0  # Settling time after the last step, in units of 1 / omega.
 # The least fraction of the weight on a foot, and the least DCM gain, while settling.
@@ -97,8 +100,13 @@ class StandingPlanner:
         other_x = axis_x.foot[0]
         other_y = axis_y.foot[0]
         between = min(max(axis_y.dcm / other_y, 0.0), 1.0) if other_y else 0.0
-        beyond_x = abs(axis_x.dcm - between * other_x) > _ESCAPED * model.cop_x
-        beyond_y = abs(axis_y.dcm - between * other_y) > model.cop_y
+        # With one foot ahead, the soles' width adds to the support polygon's length at this y.
+        spare = model.cop_y / abs(other_y) if other_y else 0.0
+        ends = [min(max(between + way * spare, 0.0), 1.0) * other_x for way in (-1, 1)]
+        margin = _LAST_RESORT * self._settings.gait.com_height if state.on_footholds else 0.0
+        outside = max(min(ends) - axis_x.dcm, axis_x.dcm - max(ends))
+        beyond_x = outside > _ESCAPED * model.cop_x + margin
+        beyond_y = abs(axis_y.dcm - between * other_y) > model.cop_y + margin / 2
         if ready and (beyond_x or beyond_y):
             # Only the foot on that side can catch a DCM beyond the outer edge. Otherwise the foot
             # nearer to the DCM supports the robot more easily.
