@@ -80,10 +80,11 @@ def first_refusal(
 
     With no `feet`, the steps are only checked against each other.
     """
-    down = dict(feet or {})
     for index, step in enumerate(steps):
         if not math.isfinite(sum(step)):
             return index, "it holds a number that is not finite"
+    down = dict(feet or {})
+    for index, step in enumerate(steps):
         if step.side not in NAMES:
             return index, f"its side is {step.side}, and must be 1 for left or -1 for right"
         if index and step.side == steps[index - 1].side:

@@ -8,11 +8,9 @@ from hlipm_controller.common.step_frame import StepFrame
 from hlipm_controller.planning.lipm_mpc import LipmMpc, reference_dcm
 from hlipm_controller.planning.plans import Action, AxisPlan, StepPlan
 from hlipm_controller.planning.stepping.standing import (
-    limited_unloading_cop,
-    settling,
+    resting_target,
     shifted,
     standing_plan,
-    target_for,
 )
 from hlipm_controller.planning.stepping.step_adjustment import DcmStepModel
 from hlipm_controller.settings.schema import Settings
@@ -53,14 +51,8 @@ class LateralPlanner:
         if state.support == Support.STANDING:
             other = frame.point(*state.foot(-step.stance)[:2])[1]
             target = other / 2 * (1 - shifted(step, model.omega))
-            if (
-                other
-                and step.action == Action.STAND
-                and settling(self._settings, state, model.omega)
-            ):
-                y, vy = frame.pendulum(state)[1]
-                dcm = (y + vy / model.omega) / other
-                target = other * target_for(dcm, limited_unloading_cop(dcm))
+            if step.action == Action.STAND:
+                target = resting_target(self._settings, model, state, frame, step.stance).imag
             return standing_plan(state, target, other, model.cop_y, model.omega)
 
         foothold = self._choose(state, step, frame)
@@ -99,7 +91,9 @@ class LateralPlanner:
         start = max(step.residual_time, 0.0)
         if step.placed:
             duration, cop, dcm = step.onward
-            stances += [(start, foothold, cop - foothold), (start + duration, dcm, 0.0)]
+            # After the last step, the CoP is between the feet and not on the new one.
+            centre = cop if step.action == Action.LAST_STEP else foothold
+            stances += [(start, centre, cop - centre), (start + duration, dcm, 0.0)]
         for _ in range(0 if step.placed else 6):
             side = -side
             stances.append((start, foothold, -side * inset))

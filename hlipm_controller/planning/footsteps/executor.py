@@ -19,10 +19,9 @@ from hlipm_controller.planning.footsteps.dcm_reference import StairHeight
 from hlipm_controller.planning.footsteps.route_manager import RouteManager
 from hlipm_controller.planning.footsteps.sources import FootstepSequence
 from hlipm_controller.planning.footsteps.step_tracker import FootholdTracker
-from hlipm_controller.planning.footsteps.weight_shift import center_weight, shift_weight
+from hlipm_controller.planning.footsteps.weight_shift import shift_weight
 from hlipm_controller.planning.longitudinal.adaptive import AdaptivePlanner
 from hlipm_controller.planning.plans import Action, AxisPlan, StepPlan
-from hlipm_controller.planning.stepping.standing import settling
 from hlipm_controller.planning.stepping.step_adjustment import DcmStepModel
 from hlipm_controller.settings.schema import Settings
 from hlipm_controller.signals import (
@@ -148,7 +147,7 @@ class FootstepExecutor:
     def _stand(self, state: WalkState) -> Plan:
         """Once the robot is still, start walking or report how the route has ended."""
         routes = self._routes
-        standing, _ = self._come_to_rest(state)
+        standing, forward = self._come_to_rest(state)
         slow = _STILL * self._model.omega * self._settings.gait.com_height
         still = standing.action == Action.STAND and math.hypot(*state.com_velocity[:2]) < slow
         first = None if self._leaning_since is None else self._place(state)
@@ -157,11 +156,11 @@ class FootstepExecutor:
                 routes.finish(state)
             if routes.waiting is not None:
                 routes.admit(state)
-                first = self._place(state)
+                if (first := self._place(state)) is None:
+                    routes.finish(state)
         if first is None:
             self._leaning_since = None
-            gently = settling(self._settings, state, self._model.omega)
-            return standing, center_weight(self._model, state, standing, gently)
+            return standing, forward
         return self._step_off(state, standing, first)
 
     def _step_off(self, state: WalkState, standing: StepPlan, first: FootholdTracker) -> Plan:

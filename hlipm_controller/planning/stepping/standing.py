@@ -13,6 +13,7 @@ _ESCAPED = 0.9  # Fraction of the CoP range beyond which the DCM returns too slo
 # On given footholds a step may find no ground, so the DCM must be this much further out, in CoM
 # heights. A touchdown disturbs its estimate by about half as much.
 _LAST_RESORT = 0.06
+_ROUNDING = 1e-6  # [m]
 _SHIFT_TIME = 1.0  # Time to shift the weight onto one foot, in units of 1 / omega.
 _SETTLING = 5.0  # Settling time after the last step, in units of 1 / omega.
 # The least fraction of the weight on a foot, and the least DCM gain, while settling.
@@ -57,9 +58,52 @@ def limited_unloading_cop(dcm: float) -> float:
     return 0.5 + saturate(DCM_GAIN * off, max(0.5 - _LIGHTEST, _LEAST_GAIN * abs(off)))
 
 
-def target_for(dcm: float, cop: float) -> float:
-    """Return the `standing_plan` target that gives this CoP: cop = target + K (dcm - target)."""
-    return (DCM_GAIN * dcm - cop) / (DCM_GAIN - 1)
+def resting_cop(model: DcmStepModel, dcm: complex, other: complex, gently: bool) -> complex:
+    """Return the CoP that brings the DCM to the middle of the feet, which are at 0 and `other`.
+
+    The support polygon is a strip along the line between the feet, cut off by their bounding box.
+    With one foot ahead, the strip is narrow. So the CoP first corrects the error across that line,
+    and then as much of the error along it as the box allows.
+    """
+    length = max(abs(other), 1e-3)
+    line = other / length if other else 1j
+    local = dcm / line
+    half_width = model.cop_x * abs(line.imag) + model.cop_y * abs(line.real)
+    across = 1j * line * saturate(DCM_GAIN * local.imag, half_width)
+    fraction = local.real / length
+    along = length * (
+        limited_unloading_cop(fraction) if gently else 0.5 + DCM_GAIN * (fraction - 0.5)
+    )
+    for start, way, foot, room in (
+        (across.real, line.real, other.real, model.cop_x),
+        (across.imag, line.imag, other.imag, model.cop_y),
+    ):
+        if way:
+            edges = min(foot, 0.0) - room - _ROUNDING, max(foot, 0.0) + room + _ROUNDING
+            low, high = sorted((edge - start) / way for edge in edges)
+            along = min(max(along, low), high)
+    return across + along * line
+
+
+def resting_target(
+    settings: Settings, model: DcmStepModel, state: WalkState, frame: StepFrame, stance: int
+) -> complex:
+    """Return the `standing_plan` targets, as x + iy, that give `resting_cop` for this state."""
+    (x, vx), (y, vy) = frame.pendulum(state)
+    dcm = complex(x + vx / model.omega, y + vy / model.omega)
+    other = complex(*frame.point(*state.foot(-stance)[:2]))
+    cop = resting_cop(model, dcm, other, settling(settings, state, model.omega))
+    return complex(
+        _target(dcm.real, cop.real, other.real, model.cop_x),
+        _target(dcm.imag, cop.imag, other.imag, model.cop_y),
+    )
+
+
+def _target(dcm: float, cop: float, other: float, room: float) -> float:
+    """Solve cop = target + K (dcm - target). Keep the middle if its saturation gives that CoP."""
+    middle = other / 2
+    plain = middle + saturate(DCM_GAIN * (dcm - middle), abs(middle) + room)
+    return middle if abs(plain - cop) < 0.05 * room else (DCM_GAIN * dcm - cop) / (DCM_GAIN - 1)
 
 
 def shifted(step: StepPlan, omega: float) -> float:
@@ -135,4 +179,6 @@ class StandingPlanner:
             certified=False,
         )
         target = other_x / 2 * (1 - shifted(step, model.omega))
+        if action == Action.STAND:
+            target = resting_target(self._settings, model, state, frame, stance).real
         return step, standing_plan(state, target, other_x, model.cop_x, model.omega)

@@ -36,7 +36,7 @@ def test_a_stream_of_velocities_cancels_a_goal_once():
 def test_a_scenarios_goal_replaces_its_early_commands_and_a_later_one_cancels_it():
     mux = CommandMux(settings(run__goal=[1, 0, 0], run__commands=[0, 0.2, 0, 0, 3, *FORWARD]))
     requests = [mux.take_requests(time) for time in (0.4, 0.5, 2.9, 3.0)]
-    assert requests == [[], [GOAL], [], [NavigationRequest()]]
+    assert requests == [[], [GOAL], [], [NavigationRequest(releases=True)]]
     assert [mux.velocity(1.0), mux.velocity(3.0)] == [REST, FORWARD]
 
 

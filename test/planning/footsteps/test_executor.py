@@ -39,7 +39,7 @@ def test_a_refused_request_leaves_the_earlier_one_in_force(executor):
     assert (step.action, statuses) == (Action.SHIFT, [GoalStatus.WALKING, GoalStatus.REFUSED])
 
 
-@pytest.mark.parametrize("change", [{"mode": Mode.STOPPING}, {"intent": Intent.HOLD}])
+@pytest.mark.parametrize("change", [{"mode": Mode.STOPPING}, {"intent": Intent.HOLD, "stops": 1}])
 def test_a_stop_cancels_the_goal(executor, change):
     plan(executor, standing_state(), GOAL)
     assert plan(executor, standing_state(0.11, **change))[1] == [GoalStatus.CANCELLED]

@@ -1,17 +1,18 @@
 """When a standing robot stays, shifts its weight, or steps."""
 
+import numpy as np
 import pytest
 from builders import OMEGA, ROMEO, WIDTH, follow, standing_state
 from helpers import settings
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.spatial import ConvexHull
 
 from hlipm_controller.planning.plans import Action
 from hlipm_controller.planning.stepping.standing import (
     StandingPlanner,
+    resting_cop,
     settling,
-    standing_plan,
-    target_for,
 )
 from hlipm_controller.planning.stepping.step_adjustment import DcmStepModel
 from hlipm_controller.signals import LEFT, REST, RIGHT, Mode
@@ -57,10 +58,29 @@ def test_the_heading_lies_between_the_feet_also_across_half_a_turn(planner):
     assert planner.plan(state, REST, False)[0].heading == pytest.approx(3.14159, abs=1e-5)
 
 
-@given(st.floats(-0.1, 0.3), st.floats(0.0, 0.2))
-def test_the_target_for_a_cop_makes_the_plan_give_that_cop(dcm, cop):
-    plan = standing_plan(standing_state(), target_for(dcm, cop), 0.2, 0.05, OMEGA)
-    assert plan.sample(0.1, 0.05, OMEGA * (dcm - 0.05), OMEGA)[0] == pytest.approx(cop, abs=1e-9)
+def support_polygon(model, other):
+    corners = [complex(x * model.cop_x, y * model.cop_y) for x in (-1, 1) for y in (-1, 1)]
+    return ConvexHull([(p.real, p.imag) for foot in (0, other) for p in np.add(corners, foot)])
+
+
+def outside(polygon, point):
+    return (polygon.equations @ (point.real, point.imag, 1)).max()
+
+
+@given(st.floats(-0.4, 0.4), st.floats(-0.5, 0.5), st.floats(-0.2, 0.4), st.booleans())
+def test_the_resting_cop_lies_in_the_support_polygon(ahead, x, y, gently):
+    model, other = DcmStepModel(ROMEO), complex(ahead, WIDTH)
+    cop = resting_cop(model, complex(x, y), other, gently)
+    assert outside(support_polygon(model, other), cop) < 1e-5
+
+
+@given(st.floats(-0.4, 0.4), st.floats(0.1, 0.9), st.floats(-0.7, 0.7))
+def test_with_one_foot_ahead_the_dcm_still_returns_to_the_middle(ahead, fraction, aside):
+    model, other = DcmStepModel(ROMEO), complex(ahead, WIDTH)
+    dcm = fraction * other + aside * complex(model.cop_x, -np.sign(ahead) * model.cop_y)
+    for _ in range(400):
+        dcm += 0.01 * OMEGA * (dcm - resting_cop(model, dcm, other, False))
+    assert dcm == pytest.approx(other / 2, abs=1e-3)
 
 
 def test_only_a_robot_that_has_just_stopped_is_settling():

@@ -53,7 +53,7 @@ def test_in_flight_momentum_follows_gravity_and_the_push_alone(kind):
     change = pin.computeCentroidalMomentum(ROBOT.model, data, plant.q, plant.v).vector - before
     assert change == pytest.approx([0, 0, -0.2 * WEIGHT, 0, 0, 0], abs=0.03)
     for _ in range(100):
-        plant.step(hold(plant) * 0.01, np.array([50.0, 0.0, 0.0]), None)
+        plant.step(hold(plant) * 0.01, np.array([50.0, 0, 0, 0, 0, 0]), None)
     change = pin.computeCentroidalMomentum(ROBOT.model, data, plant.q, plant.v).vector - before
     assert change[0] == pytest.approx(5.0, abs=0.05)
 
@@ -79,7 +79,8 @@ def test_the_feet_slip_exactly_when_the_friction_cone_says_so(kind, angle, share
     )
     data, speeds = ROBOT.model.createData(), []
     for tick in range(1100):
-        plant.step(hold(plant), direction * share * friction * WEIGHT * min(tick / 700, 1), None)
+        force = direction * share * friction * WEIGHT * min(tick / 700, 1)
+        plant.step(hold(plant), np.r_[force, 0, 0, 0], None)
         pin.forwardKinematics(ROBOT.model, data, plant.q, plant.v)
         grip = np.linalg.norm(plant.wrenches[:, :2], axis=1)
         assert (grip <= 1.05 * friction * plant.wrenches[:, 2] + 1e-6).all()
