@@ -2,10 +2,11 @@
 
 import contextlib
 import importlib.util
-import signal
+import time
 from collections.abc import Callable, Mapping
+from functools import partial
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -15,6 +16,14 @@ from hlipm_controller.errors import InputError
 from hlipm_controller.options import settings_from_options
 from hlipm_controller.ros.bringup import graph
 from hlipm_controller.settings.schema import Settings
+
+if TYPE_CHECKING:
+    from hlipm_controller.robot.model import Robot
+    from hlipm_controller.simulation.direct import Frame, Observer
+
+Show = Callable[[float], None]  # Takes the simulated time that has been reached.
+Run = Callable[[Show], dict[str, Any]]  # Runs a simulation, and returns its summary.
+Stay = Callable[[], None]  # Keeps the page open after that run.
 
 
 def command(
@@ -69,18 +78,35 @@ def command(
         raise InputError(
             "--direct has no nodes. Leave out --without, or use --planner MODULE:CLASS."
         )
-    nodes = graph.without(graph.describe(settings, out, view), without or ())
+    nodes = graph.without(graph.describe(settings, out, view, scripted=as_json), without or ())
     graph.prepare(settings, out)
     if not settings.plant.enforce_limits:
         note("The robot's torque and joint limits are off in this run.")
 
-    with progress("Walking", settings.run.duration or None) as show:
-        if direct:
-            result = _direct(settings, out, view, show)
-        else:
-            from hlipm_controller.ros.bringup.supervisor import simulate
+    from hlipm_controller.ros.bringup.supervisor import ViewedSimulation, simulate
 
-            result = simulate(settings, nodes, show)
+    with contextlib.ExitStack() as cleanup:
+        run: Run = partial(simulate, settings, nodes)
+        stay: Stay | None = None
+        if direct and view:
+            attended = graph.is_attended() and not as_json
+            run, stay = _viewed_direct(settings, out, attended, cleanup)
+        elif direct:
+            run = partial(_direct, settings, out)
+        elif view:
+            simulation = ViewedSimulation(settings, nodes, cleanup)
+            run = partial(simulation.run, nodes)
+            unrecorded = graph.without(graph.describe(settings), without or ())
+            stay = partial(simulation.stay, unrecorded)
+        with progress("Walking", settings.run.duration or None) as show:
+            result = run(show)
+        _conclude(result, out, as_json)
+        if stay is not None and result["outcome"] != "interrupted":
+            stay()
+    raise typer.Exit(int(result["outcome"] != "completed"))
+
+
+def _conclude(result: Mapping[str, Any], out: Path | None, as_json: bool) -> None:
     if out is not None:
         (out / "summary.json").write_text(to_json(result, indent=1) + "\n", encoding="utf-8")
     if result["outcome"] != "completed":
@@ -90,40 +116,74 @@ def command(
             _report(result, out)
     finally:
         print_result(result, as_json, summary_text(result))
-    raise typer.Exit(int(result["outcome"] != "completed"))
 
 
-def _direct(
-    settings: Settings, out: Path | None, view: bool, show: Callable[[float], None]
-) -> dict[str, Any]:
+def _direct(settings: Settings, out: Path | None, show: Show) -> dict[str, Any]:
     from hlipm_controller.robot.model import Robot
-    from hlipm_controller.simulation.direct import Frame, Observer, walk
+    from hlipm_controller.ros.bringup.supervisor import interrupts
+    from hlipm_controller.simulation.direct import walk
 
     robot = Robot(settings)
-    signals = list[int]()
-    result = None
+    with interrupts() as signals:
+        return _recorded(partial(walk, settings, robot=robot), robot, settings, out, show, signals)
 
-    def watch(frame: Frame) -> None:
+
+def _viewed_direct(
+    settings: Settings, out: Path | None, attended: bool, cleanup: contextlib.ExitStack
+) -> tuple[Run, Stay]:
+    """Serve the page until `cleanup` closes."""
+    from hlipm_controller.robot.model import Robot
+    from hlipm_controller.ros.bringup.supervisor import interrupts
+    from hlipm_controller.view.live.audience import Audience
+    from hlipm_controller.view.live.direct import DirectView
+    from hlipm_controller.view.live.page import FRAME_PERIOD, LiveView
+
+    robot = Robot(settings)
+    view = cleanup.enter_context(contextlib.closing(LiveView(robot, settings)))
+    loop = DirectView(view, robot, settings)
+    audience = Audience(view.pages, attended)
+
+    def run(show: Show) -> dict[str, Any]:
+        with interrupts() as signals:
+            note(f"{view.invitation}\n{audience.waiting_note}")
+            while not (signals or audience.has_arrived()):
+                time.sleep(FRAME_PERIOD)
+            return _recorded(loop.walk, robot, settings, out, show, signals)
+
+    def stay() -> None:
+        with interrupts() as signals:
+            if not audience.has_left():
+                note(audience.staying_note)
+            loop.stay(audience, lambda: not signals)
+
+    return run, stay
+
+
+def _recorded(
+    walk: Callable[[list["Observer"]], dict[str, Any]],
+    robot: "Robot",
+    settings: Settings,
+    out: Path | None,
+    show: Show,
+    signals: list[int],
+) -> dict[str, Any]:
+    """Run the direct loop into the bag, if there is one, until its end or a signal."""
+
+    def watch(frame: "Frame") -> None:
         show(frame.time)
         if signals:  # between two ticks, so that the bag stays whole
             raise KeyboardInterrupt
 
-    observers: list[Observer] = []
-    with contextlib.ExitStack() as cleanup:
-        for number in (signal.SIGINT, signal.SIGTERM):
-            before = signal.signal(number, lambda got, _: signals.append(got))
-            cleanup.callback(signal.signal, number, before)
-        if out is not None:
-            from hlipm_controller.bags.recording import BagRecorder
+    if out is None:
+        return walk([watch])
+    from hlipm_controller.bags.recording import BagRecorder
 
-            recorder = BagRecorder(out / "bag", robot, settings)
-            cleanup.callback(lambda: recorder.close(result))
-            observers.append(recorder)
-        if view:
-            from hlipm_controller.view.live import DirectView
-
-            observers.append(cleanup.enter_context(contextlib.closing(DirectView(robot, settings))))
-        result = walk(settings, [*observers, watch], robot)
+    recorder = BagRecorder(out / "bag", robot, settings)
+    result = None
+    try:
+        result = walk([recorder, watch])
+    finally:
+        recorder.close(result)
     return result
 
 

@@ -42,12 +42,15 @@ Observer = Callable[[Frame], object]
 
 
 def walk(
-    settings: Settings, observers: Iterable[Observer] = (), robot: Robot | None = None
+    settings: Settings,
+    observers: Iterable[Observer] = (),
+    robot: Robot | None = None,
+    ends_on_fault: bool = True,
 ) -> dict[str, Any]:
     """Run a simulation to its end, and return the summary.
 
     Observers see every tick. They may push, drive, or raise KeyboardInterrupt to end the run.
-    Giving `robot` saves loading it again.
+    Giving `robot` saves loading it again. Unless `ends_on_fault`, the run goes on after a latch.
     """
     robot = robot or Robot(settings)
     observers = tuple(observers)
@@ -58,7 +61,7 @@ def walk(
     interrupted = False
     started = clock.perf_counter()
     try:
-        _run(simulator, walker, summary, observers)
+        _run(simulator, walker, summary, observers, ends_on_fault)
     except KeyboardInterrupt:
         interrupted = True
     factor = simulator.time / (clock.perf_counter() - started)
@@ -74,7 +77,11 @@ def walk(
 
 
 def _run(
-    simulator: Simulator, walker: Walker, summary: Summary, observers: tuple[Observer, ...]
+    simulator: Simulator,
+    walker: Walker,
+    summary: Summary,
+    observers: tuple[Observer, ...],
+    ends_on_fault: bool,
 ) -> None:
     in_transit: deque[Command | None] = deque()
     while not simulator.done:
@@ -83,7 +90,7 @@ def _run(
         truth = simulator.truth()
         command = walker.silence(time) if sensors is None else walker.tick(sensors)
         state = walker.state
-        if state is not None and state.fault != Fault.NONE:
+        if ends_on_fault and state is not None and state.fault != Fault.NONE:
             simulator.wind_down()
         for feedback in walker.feedback if state is not None else ():
             simulator.follow_route(summary.receive_feedback(feedback))

@@ -6,7 +6,7 @@ import pinocchio as pin
 
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.settings.schema import Settings
-from hlipm_controller.signals import LEFT, RIGHT, Array, FootPose
+from hlipm_controller.signals import LEFT, RIGHT, Array, FootPose, Vector3
 from hlipm_controller.simulation.terrain import Terrain
 from hlipm_controller.simulation.touchdown import TouchdownDetector
 from hlipm_controller.simulation.truth import Truth
@@ -72,7 +72,9 @@ class GroundTruthMonitor:
         # Of two feet that land together, one is reported a tick late.
         self.touchdown = self._landed.pop(0) if self._landed else 0
 
-    def sample(self, time: float, q: Array, v: Array, max_torque_ratio: float) -> Truth:
+    def sample(
+        self, time: float, q: Array, v: Array, max_torque_ratio: float, last_push: Vector3
+    ) -> Truth:
         """Return the ground truth of the last state, and run the slower checks for a fall."""
         model = self._model
         data = self.data
@@ -108,6 +110,7 @@ class GroundTruthMonitor:
             max_torque_ratio=max_torque_ratio,
             touchdown=self.touchdown,
             fallen=bool(self.fall),
+            last_push=last_push,
         )
 
     def _foot(self, sole: int) -> FootPose:

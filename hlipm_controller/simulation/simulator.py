@@ -7,7 +7,7 @@ import numpy as np
 from hlipm_controller.planning.command.request import GoalStatus, NavigationFeedback
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.settings.schema import Settings, rows
-from hlipm_controller.signals import STATE_PERIOD, TICK, Array, BaseState, Command, Sensors
+from hlipm_controller.signals import STATE_PERIOD, TICK, Array, BaseState, Command, Sensors, Vector3
 from hlipm_controller.simulation.ground_truth import GroundTruthMonitor
 from hlipm_controller.simulation.hardware.model_errors import draw
 from hlipm_controller.simulation.hardware.motors import TOO_STRONG, Motors
@@ -64,6 +64,8 @@ class Simulator:
         pushes = [(max(_ticks(t), 0), ix, iy) for t, ix, iy in rows(settings.run.pushes, 3)]
         self._pushes = sorted(pushes, reverse=True)
         self._pushing = pushes[:0]
+        self._last_push: Vector3 = (0.0, 0.0, 0.0)
+        self._unsampled_push = False
         gaps = [(_ticks(t), _ticks(t) + _ticks(length)) for t, length in rows(plant.dropouts, 2)]
         self._dropouts = sorted(gaps, reverse=True)
 
@@ -134,6 +136,12 @@ class Simulator:
     def push(self, ix: float, iy: float) -> None:
         """Start a push now: an impulse in the world frame [N s]."""
         self._pushing.append((self.tick, ix, iy))
+        if self._unsampled_push:  # Pushes between two samples of the truth are reported as one.
+            start, x, y = self._last_push
+            self._last_push = start, x + ix, y + iy
+        else:
+            self._last_push = self.time, ix, iy
+        self._unsampled_push = True
 
     def wind_down(self) -> None:
         """After a safety stop: end the run once the robot stands still, or in 3 s."""
@@ -157,11 +165,12 @@ class Simulator:
     def final_truth(self) -> Truth:
         """Return a ground truth sample of this tick, whether or not one is due."""
         q, v, _ = self._state
-        return self._truth or self._monitor.sample(self.time, q, v, self._motors.max_ratio)
+        ratio = self._motors.max_ratio
+        return self._truth or self._monitor.sample(self.time, q, v, ratio, self._last_push)
 
     def _push_force(self) -> Array | None:
         while self._pushes and self._pushes[-1][0] <= self.tick:
-            self._pushing.append(self._pushes.pop())
+            self.push(*self._pushes.pop()[1:])
         if self._pushing:
             self._pushing = [p for p in self._pushing if self.tick - p[0] < _ticks(PUSH_TIME)]
         if not self._pushing:
@@ -176,6 +185,7 @@ class Simulator:
         self._truth = None
         if self.tick % _TRUTH_TICKS == 0 or monitor.touchdown or self.done:
             self._truth = self.final_truth()
+            self._unsampled_push = False
             if not monitor.still:
                 self._moved = self.tick
             elif self._stopping and self.tick - self._moved >= _ticks(_STILL_TIME):

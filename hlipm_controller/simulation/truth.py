@@ -18,6 +18,7 @@ class Truth:
         max_tilt: The largest tilt on any tick so far.
         max_torque_ratio: The largest ratio of a commanded torque to its URDF limit so far.
         touchdown: The foot that has just landed: LEFT, RIGHT or 0.
+        last_push: Start [s] and impulse in x and y [N s] of the latest push. Zero before the first.
     """
 
     time: float
@@ -35,6 +36,7 @@ class Truth:
     max_torque_ratio: float
     touchdown: int
     fallen: bool
+    last_push: Vector3 = (0.0, 0.0, 0.0)
 
     def foot(self, side: int) -> FootPose:
         """Return the pose of the LEFT or RIGHT foot."""

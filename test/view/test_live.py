@@ -1,98 +1,145 @@
 """The live view, in a real browser."""
 
-import time
+import io
 
+import numpy as np
 import pytest
 from dressed import MARKUP, colours, half_dressed
 from helpers import settings
+from PIL import Image
+from stepped_view import SteppedView, until
 
-from hlipm_controller.robot.model import Robot
-from hlipm_controller.signals import Order
-from hlipm_controller.simulation.direct import walk
-from hlipm_controller.view.live import DirectView
+from hlipm_controller.signals import REST, Mode, Order
 
-
-def until(page, condition, complaint):
-    deadline = time.monotonic() + 120
-    while not condition():
-        assert time.monotonic() < deadline, complaint
-        page.wait_for_timeout(100)
+WIDE = {"width": 800, "height": 600}  # WebGL in software is slow.
+NARROW = {"width": 340, "height": 1200}  # The panel stands on the bottom edge, and fits.
+LEFT_OF_PANEL = {"x": 0, "y": 100, "width": 460, "height": 400}
 
 
-def test_the_live_view_draws_a_mesh_and_a_stand_in_and_its_controls_drive_and_push(tmp_path, page):
-    page.set_viewport_size({"width": 800, "height": 600})  # WebGL in software is slow
-    urdf = half_dressed(tmp_path).robot.urdf
-    chosen = settings(
-        "stand", run__duration=0.12, run__pace=0, plant__kind="mujoco", robot__urdf=urdf
+@pytest.fixture
+def opened(page):
+    """Opens the page of a standing robot with these settings."""
+    views = []
+
+    def opened(**changes):
+        views.append(SteppedView(settings("stand", run__pace=0, plant__kind="mujoco", **changes)))
+        page.set_viewport_size(WIDE)
+        views[0].open(page)
+        return views[0]
+
+    yield opened
+    views[0].close()
+
+
+def says(page, text):
+    page.get_by_role("status").get_by_text(text).wait_for()
+
+
+def places(page):
+    return page.evaluate(
+        """() => [...document.querySelectorAll("button")]
+            .map((button) => button.getBoundingClientRect()).map((box) => [box.x, box.y])"""
     )
-    robot, last = Robot(chosen), []
-    direct = DirectView(robot, chosen)
-    try:
-        assert direct.view.url.startswith("http://127.0.0.1:")
-        walk(
-            chosen.model_copy(update={"run": chosen.run.model_copy(update={"duration": 0.02})}),
-            [direct],
-            robot,
-        )
-        page.goto(direct.view.url)
-        page.get_by_role("slider").first.press("End")
-        page.get_by_role("button", name="Left").click()
-        page.get_by_role("button", name="Start").click()
-        until(page, lambda: direct.view.events.qsize() >= 2, "the buttons are not heard")
-        until(page, direct.view.command, "the slider is not heard")
-        summary = walk(chosen, [direct, lambda frame: frame.plans and last.append(frame)], robot)
-        note = page.get_by_text("simpler shapes").text_content()
-        middle = {"x": 330, "y": 200, "width": 130, "height": 300}
-        until(
-            page,
-            lambda: min(colours(page.screenshot(clip=middle))) >= 300,  # the scene fades in
-            "the mesh or the stand-in is not drawn",
-        )
-    finally:
-        direct.close()
-    assert last[-1].plans.step.request == (chosen.limits.forward_speed, 0, 0)
-    assert Order.START in {frame.state.order for frame in last}
-    assert max(frame.state.com_velocity[1] for frame in last) > 0.1
-    assert summary["outcome"] == "completed"
-    assert MARKUP in note and MARKUP in direct.view.invitation
+
+
+def red_pixels(page):
+    image = Image.open(io.BytesIO(page.screenshot(clip=LEFT_OF_PANEL))).convert("RGB")
+    red, green, blue = np.array(image, int).T
+    return int(((red > 2 * green) & (red > 2 * blue) & (red > 100)).sum())
+
+
+def test_the_live_view_draws_a_mesh_and_a_fallback_and_its_controls_drive_and_push(
+    tmp_path, page, opened
+):
+    live = opened(robot__urdf=half_dressed(tmp_path).robot.urdf)
+    assert live.view.url.startswith("http://127.0.0.1:")
+    middle = {"x": 330, "y": 200, "width": 130, "height": 300}
+    until(page, lambda: min(colours(page.screenshot(clip=middle))) >= 300)  # The scene fades in.
+    assert page.title() == "hlipm: romeo (simulation)"
+    assert red_pixels(page) < 20
+
+    live.press(page, "Start")
+    live.slide(page)
+    live.press(page, "Left", 0.12)
+    until(page, lambda: red_pixels(page) > 200)  # The arrow of the push.
+    assert live.frames[-1].plans.step.request == (settings().limits.forward_speed, 0, 0)
+    assert Order.START in {frame.state.order for frame in live.frames}
+    assert max(frame.state.com_velocity[1] for frame in live.frames) > 0.1
+    note = page.get_by_text("simpler shapes").text_content()
+    assert MARKUP in note and MARKUP in live.view.invitation
     assert page.evaluate("window.hit") is None and page.locator("img[src=x]").count() == 0
 
 
-def test_a_click_on_the_floor_sends_a_goal_there_and_the_sliders_let_go(page):
-    page.set_viewport_size({"width": 800, "height": 600})
-    chosen = settings("stand", run__duration=0.03, run__pace=0, plant__stairs=[1, 0.1, 0.3, 3])
-    robot = Robot(chosen)
-    direct = DirectView(robot, chosen)
-    try:
-        walk(chosen, [direct], robot)
-        page.goto(direct.view.url)
-        page.get_by_text("Yellow: CoM").wait_for()  # sent after the camera and the click's handler
-        page.get_by_role("slider").first.press("End")  # an arrow key would also turn the camera
-        until(page, direct.view.command, "the slider is not heard")
-        page.screenshot()  # the camera takes its place as a frame is drawn
-        page.mouse.click(400, 590)
-        until(page, direct.view.events.qsize, "the click is not heard")
-        event = direct.view.events.get()
-        direct.view.events.put(event)
-        summary = walk(chosen, [direct], robot)
-        page.get_by_text("walking").wait_for()
-    finally:
-        direct.close()
+def test_a_click_sends_a_goal_to_the_floor_but_not_through_the_robot(page, opened):
+    live = opened(plant__stairs=[1, 0.1, 0.3, 3])
+    live.slide(page)
+    page.screenshot()  # The camera takes its place as a frame is drawn.
+    page.mouse.click(400, 300)  # The camera looks at the pelvis.
+    page.mouse.click(400, 590)
+    until(page, live.panel.events.qsize)
+    assert live.panel.sliders.velocity == REST
+    live.advance(1.0)
+    (request,) = live.requests
     # The camera stands at (1.5, -1.8) CoM heights and looks at the robot: the click lies between.
-    x, y, _ = event.goal
-    assert 0 < x < 1.5 * chosen.gait.com_height and y == pytest.approx(-1.2 * x, abs=0.02)
-    assert summary["route"]["status"] == "walking" and direct.view.command() is None
+    x, y, _ = request.goal
+    assert 0 < x < 1.5 * settings().gait.com_height and y == pytest.approx(-1.2 * x, abs=0.02)
+    says(page, f"{live.frames[-1].plans.step.distance_left:.2f} m left")
+
+    live.press(page, "Stop")
+    says(page, "Route cancelled: the robot was stopped.")
+    live.press(page, "Reset")
+    says(page, "Reset: nothing is latched.")
+    assert "Route" not in page.get_by_role("status").text_content()
 
 
-def test_the_live_view_tells_the_margins(page):
-    page.set_viewport_size({"width": 800, "height": 600})
-    chosen = settings(run__duration=1.0, run__pace=0, run__commands=[0, 0.1, 0, 0])
-    robot = Robot(chosen)
-    direct = DirectView(robot, chosen)
-    try:
-        walk(chosen, [direct], robot)
-        page.goto(direct.view.url)
-        ahead, aside = (round(100 * margin) for margin in direct.view.margin)
-        page.get_by_text(f"Inside the certified set: {ahead} cm forward, {aside} cm").wait_for()
-    finally:
-        direct.close()
+def test_a_new_page_moves_nothing_and_neither_does_start_after_stop(page, opened):
+    live = opened(limits__sideways_speed=0, limits__turn_rate=0, limits__backward_speed=0)
+    live.slide(page)
+    live.advance(1.0)
+    forward, sideways = (round(100 * margin) for margin in live.frames[-1].plans.step.margin)
+    page.get_by_text(f"Inside the certified set: {forward} cm forward, {sideways} cm").wait_for()
+
+    page.goto("about:blank")
+    until(page, lambda: not live.view.pages())
+    live.open(page)
+    live.advance(0.03)
+    assert live.frames[-1].plans.step.request == REST
+    assert page.get_by_role("slider").first.get_attribute("aria-valuenow") == "0"
+
+    live.press(page, "Stop")
+    live.slide(page)
+    live.press(page, "Start")
+    assert live.frames[-1].plans.step.request == REST
+
+
+def test_buttons_keep_their_place_through_a_latch_a_refusal_and_a_fall(page, opened):
+    live = opened()
+    wide = places(page)
+    live.slide(page)
+    page.get_by_role("button", name="Emergency stop").dblclick()
+    until(page, live.panel.events.qsize)
+    live.advance(0.03)
+    says(page, "Latched: emergency stop.")
+    says(page, "Emergency stop: latched: the robot stops and stands.")
+    assert live.panel.sliders.velocity == REST
+    page.get_by_role("button", name="Emergency stop").click()
+    live.press(page, "Start")
+    says(page, "Start is refused: latched (emergency stop). Remove the cause, then call reset.")
+    assert live.frames[-1].state.mode == Mode.STOPPING
+    assert places(page) == wide
+
+    page.set_viewport_size(NARROW)
+    until(
+        page,
+        lambda: max(x for x, _ in places(page)) < NARROW["width"] and places(page)[-1][1] > 1000,
+    )
+    assert page.get_by_role("button", name="Damp the joints").is_disabled()
+    page.get_by_label("Let it collapse").check()
+    page.get_by_role("button", name="Damp the joints").hover()
+    narrow = places(page)
+    live.press(page, "Damp the joints", 5.0)
+    assert live.frames[-1].state.mode == Mode.DAMPING
+    says(page, f"The robot fell: {live.run.result()['reason']}.")
+    assert places(page) == narrow
+    page.get_by_role("button", name="Stand up again").click()
+    until(page, lambda: live.panel.wants_rerun)

@@ -10,6 +10,7 @@ from hlipm_controller.analysis.findings import Findings
 from hlipm_controller.analysis.footholds import planned_soles
 from hlipm_controller.analysis.motion import configurations
 from hlipm_controller.analysis.report.panels import packed
+from hlipm_controller.bags.run import Run
 from hlipm_controller.signals import LEFT, RIGHT, Array
 from hlipm_controller.view.ground import STAIR_WIDTH, stair_profile
 from hlipm_controller.view.meshes import Surface
@@ -41,7 +42,6 @@ def film(found: Findings, fraction: float = 1.0) -> dict[str, Any] | None:
         row[:] = [pin.SE3ToXYZQUAT(data.oMi[joint]) for joint in figure.parts]
     rows = np.searchsorted(moved.time, times).clip(0, len(moved.time) - 1)
     floor = np.minimum(*(foot[rows, 2] for foot in moved.feet.values()))
-    scripted = run.settings.run.pushes if run.own_settings and run.truth else ()
     planned = planned_soles(run)
     if run.truth and run.settings.estimator.source == "sensors":  # odom is where the robot started
         planned[:, :2] += run.settings.initial.position or 0.0
@@ -56,7 +56,7 @@ def film(found: Findings, fraction: float = 1.0) -> dict[str, Any] | None:
         "stairs": stair_profile(run.settings, in_world=bool(run.truth)).tolist(),
         "stairWidth": STAIR_WIDTH,
         "sole": np.ptp(robot.corners[:, :2], axis=0).tolist(),
-        "pushes": packed(np.array(scripted[: 3 * _FOOTPRINTS])),
+        "pushes": packed(_pushes(run)[-_FOOTPRINTS:]),
         "height": run.settings.gait.com_height,
         "note": figure.note,
     }
@@ -68,6 +68,15 @@ def frame_times(start: float, end: float, most: int) -> Array:
     last = np.linspace(finale, end, round((end - finale) / _FRAME_PERIOD) + 1)
     count = min(round((finale - start) / _FRAME_PERIOD), most - len(last))
     return np.r_[np.linspace(start, finale, count, endpoint=False), last]
+
+
+def _pushes(run: Run) -> Array:
+    """Return rows of time and impulse in x and y. An older bag has only the scenario's pushes."""
+    if run.truth and "last_push" in run.truth.columns:
+        pushes = np.unique(run.truth["last_push"], axis=0)
+        return np.asarray(pushes[pushes[:, 1:].any(axis=1)])
+    scripted = run.settings.run.pushes if run.own_settings and run.truth else ()
+    return np.reshape(scripted, (-1, 3))
 
 
 def _footprints(found: Findings) -> Array:

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from hlipm_controller.common.console import in_foreground
 from hlipm_controller.common.network import address
 from hlipm_controller.errors import InputError
 from hlipm_controller.resources import how_to_install
@@ -36,10 +37,23 @@ class NodeSpec:
     vital: bool = True
 
 
+def is_attended() -> bool:
+    """Return whether a person is at the terminal, who can end a wait with Ctrl-C."""
+    return os.isatty(0) and os.isatty(2) and in_foreground()
+
+
 def describe(
-    settings: Settings, out: Path | None = None, view: bool = False, markers: bool = False
+    settings: Settings,
+    out: Path | None = None,
+    view: bool = False,
+    markers: bool = False,
+    scripted: bool = False,
 ) -> list[NodeSpec]:
-    """List the nodes of a run that records into `out` and is shown in a browser or in RViz."""
+    """List the nodes of a run that records into `out` and is shown in a browser or in RViz.
+
+    A simulation with `view` waits for its page. If it is `scripted`, it does so only for a while.
+    """
+    waits = view and settings.simulated
     # On a robot the torque controller keeps running if a planner dies, to stop the robot.
     nodes = [NodeSpec(name, vital=not settings.run.hardware) for name in CONTROLLER_NODES]
     if not settings.dry_run:
@@ -50,12 +64,17 @@ def describe(
         options: dict[str, object] = {}
         if out is not None:
             options = {"summary_file": str(out / "summary.json"), "wait_for_recorder": True}
+        if waits:
+            options["wait_for_viewer"] = True
         nodes.append(NodeSpec("simulator", options))
     if out is not None:
         options = {"bag": str(out / "bag"), "bundled": settings.simulated}
         nodes.append(NodeSpec("recorder", options, not settings.run.hardware))
     if view or markers:
-        nodes.append(NodeSpec("viewer", {"browser": view, "markers": markers}, vital=False))
+        options = {"browser": view, "markers": markers}
+        if waits:
+            options |= {"holds_simulator": True, "attended": is_attended() and not scripted}
+        nodes.append(NodeSpec("viewer", options, vital=waits))
     return nodes
 
 

@@ -1,8 +1,4 @@
-"""Passes the simulator's summary to the supervisor, so that it survives a killed node.
-
-Each line of the file is the summary so far, with only the steps that are new. The cost of an
-update thus does not grow with the run.
-"""
+"""Files that pass a summary from the simulator to the supervisor, and on to the viewer."""
 
 import json
 from pathlib import Path
@@ -10,7 +6,11 @@ from typing import Any
 
 
 class ProgressFile:
-    """The file that the simulator writes and the supervisor reads."""
+    """The simulator writes it and the supervisor reads it, so the summary survives a killed node.
+
+    Each line is the summary so far, with only the steps that are new. The cost of an update thus
+    does not grow with the run.
+    """
 
     def __init__(self, path: Path) -> None:
         self._path = path
@@ -37,3 +37,28 @@ class ProgressFile:
             self._summary = summary | {"steps": self._steps}
             self._read = self._read + len(line) + 1
         return self._summary
+
+
+class EndingFile:
+    """The supervisor writes it when a run has ended. The viewer deletes it to ask for another."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+
+    def write(self, summary: dict[str, Any]) -> None:
+        """Announce the end of a run."""
+        draft = self.path.with_suffix(".part")  # Nobody must read half of the file.
+        draft.write_text(json.dumps([summary["outcome"], summary["reason"]]), encoding="utf-8")
+        draft.replace(self.path)
+
+    def read(self) -> tuple[str, str] | None:
+        """Return the outcome and its reason, or None while a run is under way or asked for."""
+        try:
+            outcome, reason = json.loads(self.path.read_text(encoding="utf-8"))
+        except FileNotFoundError:
+            return None
+        return outcome, reason
+
+    def ask_for_rerun(self) -> None:
+        """Ask the supervisor to start the nodes again."""
+        self.path.unlink(missing_ok=True)

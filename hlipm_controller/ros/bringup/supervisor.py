@@ -10,6 +10,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -23,7 +24,7 @@ from hlipm_controller.ros.bringup.graph import (
     NodeSpec,
     environment,
 )
-from hlipm_controller.ros.bringup.progress import ProgressFile
+from hlipm_controller.ros.bringup.progress import EndingFile, ProgressFile
 from hlipm_controller.settings.parameters import write_parameters
 from hlipm_controller.settings.schema import Settings
 from hlipm_controller.simulation.summary import Summary
@@ -120,23 +121,37 @@ class ProcessGroup:
 
 
 @contextlib.contextmanager
-def _running(
-    settings: Settings, nodes: Sequence[NodeSpec], ros_args: Sequence[str]
-) -> Iterator[tuple[ProcessGroup, list[int]]]:
-    """Run the nodes. Yield their group and a list that gains an entry at each interrupt."""
+def interrupts() -> Iterator[list[int]]:
+    """Catch the signals that end a program. Yield a list that gains an entry at each one."""
     signals: list[int] = []
     numbers = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
     before = [signal.signal(number, lambda got, _: signals.append(got)) for number in numbers]
     try:
-        with tempfile.TemporaryDirectory(prefix="hlipm-") as folder:
-            graph = ProcessGroup(settings, nodes, Path(folder), ros_args)
-            try:
-                yield graph, signals
-            finally:
-                graph.end()
+        yield signals
     finally:
         for number, handler in zip(numbers, before, strict=True):
             signal.signal(number, handler)
+
+
+@contextlib.contextmanager
+def _started(
+    settings: Settings, nodes: Sequence[NodeSpec], ros_args: Sequence[str] = ()
+) -> Iterator[ProcessGroup]:
+    with tempfile.TemporaryDirectory(prefix="hlipm-") as folder:
+        graph = ProcessGroup(settings, nodes, Path(folder), ros_args)
+        try:
+            yield graph
+        finally:
+            graph.end()
+
+
+@contextlib.contextmanager
+def _running(
+    settings: Settings, nodes: Sequence[NodeSpec], ros_args: Sequence[str]
+) -> Iterator[tuple[ProcessGroup, list[int]]]:
+    """Run the nodes. Yield their group and a list that gains an entry at each interrupt."""
+    with interrupts() as signals, _started(settings, nodes, ros_args) as graph:
+        yield graph, signals
 
 
 @contextlib.contextmanager
@@ -164,11 +179,24 @@ def simulate(
     settings: Settings, nodes: Sequence[NodeSpec], show: Callable[[float], None]
 ) -> dict[str, Any]:
     """Run a simulation through the nodes, and return its summary. `show` gets the time reached."""
-    with _only_simulator(), _running(settings, nodes, ()) as (graph, signals):
+    with _only_simulator():
+        return _simulate(settings, nodes, show)
+
+
+def _simulate(
+    settings: Settings,
+    nodes: Sequence[NodeSpec],
+    show: Callable[[float], None],
+    viewer: ProcessGroup | None = None,
+) -> dict[str, Any]:
+    with _running(settings, nodes, ()) as (graph, signals):
         failure = None
         while not signals:
             time.sleep(_POLL)
             show((graph.progress() or {}).get("sim_time_s", 0.0))
+            if viewer is not None and not viewer.alive("viewer"):
+                failure = viewer.explain("viewer")
+                break
             if (node := graph.newly_ended()) is not None:
                 failure = graph.explain(node.name)
                 if node.vital or isinstance(failure, InputError):
@@ -184,6 +212,41 @@ def simulate(
             own = result["reason"] if result["reason"] != _BY_THE_USER else ""
             result["reason"] = own or str(failure or _BY_THE_USER)
         return result
+
+
+class ViewedSimulation:
+    """Simulations through the nodes, behind one viewer that outlives each of them."""
+
+    def __init__(
+        self, settings: Settings, nodes: Sequence[NodeSpec], cleanup: contextlib.ExitStack
+    ) -> None:
+        """Start the viewer among `nodes`. It runs until `cleanup` closes."""
+        self._settings = settings
+        cleanup.enter_context(_only_simulator())
+        folder = cleanup.enter_context(tempfile.TemporaryDirectory(prefix="hlipm-"))
+        self._ending = EndingFile(Path(folder, "ending.json"))
+        (viewer,) = (node for node in nodes if node.name == "viewer")
+        viewer = replace(viewer, options=viewer.options | {"ending_file": str(self._ending.path)})
+        self._viewer = cleanup.enter_context(_started(settings, [viewer]))
+
+    def run(self, nodes: Sequence[NodeSpec], show: Callable[[float], None]) -> dict[str, Any]:
+        """Run these nodes as `simulate` does, and tell the viewer how the run ended."""
+        others = [node for node in nodes if node.name != "viewer"]
+        result = _simulate(self._settings, others, show, self._viewer)
+        if result["outcome"] != "interrupted":
+            self._ending.write(result)
+        return result
+
+    def stay(self, nodes: Sequence[NodeSpec]) -> None:
+        """Run these nodes whenever the page asks, until an interrupt or the viewer's exit."""
+        with interrupts() as signals:
+            while not signals and self._viewer.alive("viewer"):
+                time.sleep(_POLL)
+                if self._ending.read() is None:
+                    result = self.run(nodes, lambda _: None)
+                    if result["outcome"] == "interrupted":
+                        print(f"hlipm: {result['reason']}", file=sys.stderr)
+                        return
 
 
 def control(settings: Settings, nodes: Sequence[NodeSpec], ros_args: Sequence[str]) -> str:

@@ -87,7 +87,8 @@ class SimulatorNode:
         """Simulate to the end, and return the exit code."""
         runtime = self._runtime
         simulator = self._simulator
-        while runtime.running and runtime.options["wait_for_recorder"] and not self._recorded():
+        awaited = [name for name in ("recorder", "viewer") if runtime.options[f"wait_for_{name}"]]
+        while runtime.running and not all(map(self._listens, awaited)):
             self._chores()
             time.sleep(0.02)
         command = None
@@ -118,20 +119,26 @@ class SimulatorNode:
         deadline = time.monotonic() + (
             _RESPONSE_TIMEOUT if runtime.options["wait_for_recorder"] else 0.0
         )
-        while (
-            simulator.done and runtime.running and self._recorded() and time.monotonic() < deadline
-        ):
+        while self._stays_for("recorder") and time.monotonic() < deadline:
             time.sleep(0.02)
+        # With no supervisor, this node's exit would end the launch and close the page.
+        while "viewer" in awaited and self._progress is None and self._stays_for("viewer"):
+            runtime.spin_services()
+            time.sleep(_LONGEST_SLEEP)
         if self._intruder:
             raise HlipmError(self._intruder)
         return int(result["outcome"] in ("fell", "stopped"))
 
-    def _recorded(self) -> bool:
+    def _stays_for(self, name: str) -> bool:
+        return self._simulator.done and self._runtime.running and self._listens(name)
+
+    def _listens(self, name: str) -> bool:
+        """Return whether this node subscribes to run/end, which is its sign that it is ready."""
         node = self._runtime.node
         listeners = node.get_subscriptions_info_by_topic(
             node.resolve_topic_name(layout.RUN_END.name)
         )
-        return any(listener.node_name == "recorder" for listener in listeners)
+        return any(listener.node_name == name for listener in listeners)
 
     def _publish(self) -> None:
         simulator = self._simulator
@@ -228,8 +235,9 @@ class SimulatorNode:
 
 def main() -> int:
     """Run the node."""
-    options = {"progress_file": "", "summary_file": "", "wait_for_recorder": False}
-    return run_node("simulator", lambda runtime: SimulatorNode(runtime).run(), **options)
+    options = {"progress_file": "", "summary_file": ""}
+    waiting = {"wait_for_recorder": False, "wait_for_viewer": False}
+    return run_node("simulator", lambda runtime: SimulatorNode(runtime).run(), **options, **waiting)
 
 
 if __name__ == "__main__":

@@ -1,7 +1,6 @@
 """The live view's floor: stairs, planned and real footsteps, and a click that sends a goal."""
 
 import cmath
-import html
 import math
 from collections import deque
 from collections.abc import Callable
@@ -23,7 +22,6 @@ from hlipm_controller.signals import LEFT, RIGHT, Array, Vector3, WalkState
 from hlipm_controller.view.fallback_shapes import COLOURS
 from hlipm_controller.view.ground import STAIR_WIDTH, outlines, stair_profile
 
-NOTE_STYLE = "margin: 0.5em 1em; font-size: 0.8em; overflow-wrap: anywhere"
 _FOOTPRINTS = 40
 _PLANNED = (31, 95, 168)
 _STAIRS = (190, 195, 204), (150, 157, 170)  # They alternate, because every tread is lit alike.
@@ -40,25 +38,34 @@ class RouteView:
     """
 
     def __init__(
-        self, server: viser.ViserServer, settings: Settings, send: Callable[[Vector3], None]
+        self,
+        scene: viser.SceneApi,
+        settings: Settings,
+        send: Callable[[Vector3], None],
+        hits_robot: Callable[[Array, Array], bool],
     ) -> None:
-        """`send` takes the x, y and yaw of a goal that the user has clicked."""
-        self._scene = server.scene
+        """`send` takes the x, y and yaw of a clicked goal. `hits_robot` takes a ray."""
+        self._scene = scene
         self._settings = settings
         self._send = send
-        self._seen: tuple[WalkState, Array] | None = None
+        self._hits_robot = hits_robot
         self._prints: deque[Any] = deque()
+        self._planned: Any = None
+        self._shows_goal = False
+        self.lowest = self._add_stairs()
+        self.clear()
+        scene.on_click()(self._click)
+
+    def clear(self) -> None:
+        """Draw the floor as it is before a run."""
+        self._seen: tuple[WalkState, Array] | None = None
         self._step = 0
         self._last_request = (math.nan, NavigationRequest())
         self._accepted = math.nan
-        self.lowest = self._add_stairs()
-        goal: Any = settings.run.goal or None
-        self._draw(NavigationRequest(goal, given_footsteps(settings)))
-        with server.gui.add_folder("Goal"):
-            # A stray click must not set a real robot off.
-            self._armed = server.gui.add_checkbox("Click the floor", settings.simulated)
-            self._feedback_text = server.gui.add_html("")
-        self._scene.on_click()(self._click)
+        while self._prints:
+            self._prints.pop().remove()
+        goal: Any = self._settings.run.goal or None
+        self._draw(NavigationRequest(goal, given_footsteps(self._settings)))
 
     def show(self, state: WalkState, centre: Array) -> None:
         """Take a state, and the point of the odometry frame that is the scene's origin."""
@@ -70,22 +77,26 @@ class RouteView:
     def receive_request(self, time: float, request: NavigationRequest) -> None:
         """Store a navigation request. It is drawn once the planner has accepted it."""
         self._last_request = time, request
-        if time == self._accepted:
+        corrects = request.corrects and self._shows_goal
+        if time == self._accepted or corrects:
             self._draw(request)
 
     def receive_feedback(self, feedback: NavigationFeedback) -> None:
-        """Show the planner's feedback, which may arrive before the request."""
-        self._feedback_text.content = f'<p style="{NOTE_STYLE}">{html.escape(str(feedback))}</p>'
+        """Follow the planner's feedback, which may arrive before the request."""
         if feedback.status == GoalStatus.WALKING:
             self._accepted = feedback.time
             self.receive_request(*self._last_request)
+        elif feedback.status != GoalStatus.REFUSED and self._shows_goal:
+            self._draw(NavigationRequest())  # Footsteps stay, as they can be resumed.
 
     def _click(self, event: viser.SceneClickEvent) -> None:
         origin = np.array(event.ray_origin)
         ray = np.array(event.ray_direction)
-        if self._seen is None or not self._armed.value or not origin[2] > 0 > ray[2]:
+        if self._seen is None or not origin[2] > 0 > ray[2]:
             return
         state, centre = self._seen
+        if self._hits_robot(centre + origin, ray):
+            return
         x, y, _ = (centre + origin - ray * origin[2] / ray[2]).tolist()
         way = complex(x - state.com[0], y - state.com[1])
         yaw = state.foot(state.stance)[3]
@@ -96,6 +107,10 @@ class RouteView:
 
     def _draw(self, request: NavigationRequest) -> None:
         """Draw the outline of each footstep, or of the two feet at the goal."""
+        if self._planned is not None:
+            self._planned.remove()
+            self._planned = None
+        self._shows_goal = request.goal is not None
         steps = list(request.footsteps)
         if request.goal is not None:
             approach = GoalFootstepPlanner(self._settings.gait, self._settings.limits, request.goal)
@@ -108,7 +123,9 @@ class RouteView:
         lines = outlines(self._settings, soles)
         points = np.stack(np.broadcast_arrays(lines.real, lines.imag, soles[:, 2:3] + _ABOVE), -1)
         segments = np.stack([points[:, :-1], points[:, 1:]], 2).reshape(-1, 2, 3)
-        self._scene.add_line_segments("/world/planned", segments, _PLANNED, thickness=0.005)
+        self._planned = self._scene.add_line_segments(
+            "/world/planned", segments, _PLANNED, thickness=0.005
+        )
 
     def _add_stairs(self) -> float | None:
         profile = stair_profile(self._settings, in_world=False)

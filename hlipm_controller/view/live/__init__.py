@@ -1,0 +1,1 @@
+"""The live view: a page that draws the robot, and is the operator's panel. It needs viser."""
