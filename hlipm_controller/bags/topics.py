@@ -96,6 +96,8 @@ class TopicResolver:
     def odometry(self) -> tuple[Track | None, Track | None, Track | None]:
         """Return the estimated odometry, the external odometry and the ground truth."""
         tracks = self.of(layout.ODOMETRY)
+        # A recording of all topics also has the footprint's odometry, which is not the root link's.
+        tracks = [t for t in tracks if not t.topic.endswith(f"/{layout.FOOTPRINT_ODOM.name}")]
         given = [t for t in tracks if t.topic.endswith("/odometry")] if len(tracks) > 1 else []
         others = [t for t in tracks if t not in given]
         true = [t for t in others if "truth" in t.topic or t.frame == layout.WORLD_FRAME]

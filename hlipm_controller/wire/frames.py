@@ -10,7 +10,7 @@ import pinocchio as pin
 
 from hlipm_controller.planning.plans import StepPlan
 from hlipm_controller.settings.schema import Settings
-from hlipm_controller.signals import Array, BaseState, WalkState
+from hlipm_controller.signals import Array, BaseState, FootPose, WalkState
 from hlipm_controller.wire import layout
 from hlipm_controller.wire.cdr import nanoseconds
 
@@ -31,6 +31,15 @@ def frame_name(robot: "Robot", index: int) -> str:
         return str(frame.name)
     name = str(frame.name).replace(" ", "_")
     return f"{name}_centre" if robot.model.existFrame(name, pin.FrameType.BODY) else name
+
+
+def footprint_pose(robot: "Robot", state: WalkState, base: BaseState) -> FootPose:
+    """Return base_footprint in odom: between the feet, at the lower one, with the root's yaw."""
+    ahead = pin.XYZQUATToSE3(base.pose).rotation @ robot.upright[0]
+    left = state.left_foot
+    right = state.right_foot
+    yaw = math.atan2(ahead[1], ahead[0])
+    return (left[0] + right[0]) / 2, (left[1] + right[1]) / 2, min(left[2], right[2]), yaw
 
 
 def encode_transforms(time: float, edges: Sequence[Edge]) -> bytes:
@@ -97,14 +106,11 @@ class FrameTree:
         ]
 
     def base(self, state: WalkState, base: BaseState) -> list[Edge]:
-        """Return the root link and base_footprint (level, between the feet, at the lower one)."""
+        """Return the root link and base_footprint."""
         root_in_odom = pin.XYZQUATToSE3(base.pose)
         root = self._robot.root_link
-        ahead = root_in_odom.rotation @ self._robot.upright[0]
-        left = state.left_foot
-        right = state.right_foot
-        middle = (left[0] + right[0]) / 2, (left[1] + right[1]) / 2, min(left[2], right[2])
-        footprint_in_odom = _level(middle, math.atan2(ahead[1], ahead[0]))
+        *middle, yaw = footprint_pose(self._robot, state, base)
+        footprint_in_odom = _level(middle, yaw)
         footprint = root, layout.FOOTPRINT_FRAME, _pose(root_in_odom.actInv(footprint_in_odom))
         return [(layout.ODOM_FRAME, root, base.pose.tolist()), *self._unless_links([footprint])]
 

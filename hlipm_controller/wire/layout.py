@@ -103,6 +103,11 @@ PLOTS = {
     topic: Topic(f"plot/{topic.name}", JOINT_STATE, awaited=False)
     for topic in (WALK_STATE, STEP_PLAN)
 }
+# These are for navigation. Bags leave them out, as odom, walk_state and step_plan determine them.
+FOOTPRINT_ODOM = Topic("odom/base_footprint", ODOMETRY, backlog=10, awaited=False)
+ROUTE_DISTANCE = Topic(
+    "route/distance_remaining", "std_msgs/msg/Float64", backlog=10, awaited=False
+)
 
 SLOW_PERIOD = 10  # [ticks] between messages on ground_truth/odom and /clock
 ODOM_FRAME = "odom"

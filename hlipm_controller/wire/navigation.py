@@ -1,6 +1,7 @@
 """Navigation requests and their feedback, as JSON in a String. Floats survive exactly."""
 
 import json
+import struct
 from collections.abc import Mapping
 from typing import Any
 
@@ -14,6 +15,7 @@ from hlipm_controller.wire.cdr import MalformedMessage
 from hlipm_controller.wire.messages import decode_string, encode_string
 
 REQUEST_KIND = "errand"  # Recorded bags hold this tag, so it must not change.
+_FLAGS = "releases", "corrects"  # Optional keys, which are false if absent.
 _FAULTS = (KeyError, TypeError, ValueError, OverflowError)
 
 
@@ -25,6 +27,7 @@ def encode_request(time: float, request: NavigationRequest) -> bytes:
         "goal": request.goal,
         "footsteps": request.footsteps,
     }
+    record |= {flag: True for flag in _FLAGS if getattr(request, flag)}
     return encode_string(json.dumps(record))
 
 
@@ -33,9 +36,9 @@ def read_request(record: Mapping[str, Any]) -> tuple[float, NavigationRequest]:
     try:
         x, y, yaw = map(float, record["goal"] or (0, 0, 0))
         steps = (Footstep(int(side), *map(float, pose)) for side, *pose in record["footsteps"])
-        return float(record["time"]), NavigationRequest(
-            (x, y, yaw) if record["goal"] else None, tuple(steps)
-        )
+        goal = (x, y, yaw) if record["goal"] else None
+        flags = {flag: record.get(flag) is True for flag in _FLAGS}
+        return float(record["time"]), NavigationRequest(goal, tuple(steps), **flags)
     except _FAULTS as error:
         raise MalformedMessage(f"it is not a navigation request: {error}") from None
 
@@ -46,6 +49,11 @@ def decode_request(raw: bytes) -> tuple[float, NavigationRequest]:
         return read_request(json.loads(decode_string(raw)))
     except _FAULTS as error:
         raise MalformedMessage(f"it is not a navigation request: {error}") from None
+
+
+def encode_distance(distance: float) -> bytes:
+    """Encode a message for route/distance_remaining [m]."""
+    return b"\0\1\0\0" + struct.pack("<d", distance)
 
 
 def encode_feedback(feedback: NavigationFeedback) -> bytes:

@@ -234,3 +234,11 @@ def test_where_the_data_cannot_tell_the_outcome_is_unknown(walk, fall, load):
     ):
         summary = Findings(load(rows)).summary
         assert (summary["outcome"], reason in summary["reason"]) == ("unknown", True)
+
+
+def test_the_footprints_odometry_is_not_taken_for_the_roots(walk, load):
+    rows = only(walk[:500], JOINTS, "/odom")
+    footprint = [("/odom/base_footprint", *row[1:]) for row in rows if row[0] == "/odom"]
+    run = load(footprint + rows)
+    assert run.odom.topic == "/odom"
+    assert not any("base_footprint" in note for note in run.notes)

@@ -18,6 +18,7 @@ from hlipm_controller.settings.schema import Settings
 from hlipm_controller.signals import BaseState, Command, Fault, Mode, WalkState
 from hlipm_controller.wire import layout, messages
 from hlipm_controller.wire.cdr import Template, pack
+from hlipm_controller.wire.footprint_odometry import FootprintOdometryEncoder
 from hlipm_controller.wire.impedance import ImpedanceEncoder
 from hlipm_controller.wire.odometry import OdometryEncoder
 from hlipm_controller.wire.records import RecordCodec
@@ -61,6 +62,7 @@ class Outputs:
         self._allowed = allowed
         self._encoder = messages.Encoder(robot, settings)
         self._odometry = OdometryEncoder(robot, settings)
+        self._footprint_odometry = FootprintOdometryEncoder(robot, settings)
         self._order = np.array(effort_order(robot, settings), int)
         sample = pack(layout.ARRAY, label=layout.MARK if settings.dry_run else "", data=self._order)
         self._array = Template(layout.ARRAY, sample, "data")
@@ -80,6 +82,7 @@ class Outputs:
         self._still = np.zeros(robot.model.nv)
         self._states = runtime.create_raw_publisher(layout.WALK_STATE)
         self._odom = runtime.create_raw_publisher(layout.ODOM)
+        self._footprint_odom = runtime.create_raw_publisher(layout.FOOTPRINT_ODOM)
         self._faults = runtime.create_raw_publisher(layout.FAULT)
         self._codec = RecordCodec(WalkState)
         self._reason = ""
@@ -111,7 +114,9 @@ class Outputs:
         """Publish the walk state and the odometry. `given` is the external odometry, if any."""
         self._states(self._codec.encode(state))
         if base is not None:
-            self._odom(self._odometry(state, base, given))
+            odom = self._odometry(state, base, given)
+            self._odom(odom)
+            self._footprint_odom(self._footprint_odometry(state, base, odom))
             self._transforms.base(state, base)
 
     def step(self, plan: StepPlan) -> None:

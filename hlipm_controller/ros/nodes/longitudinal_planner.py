@@ -5,15 +5,16 @@ import sys
 from diagnostic_msgs.msg import DiagnosticStatus
 
 from hlipm_controller.certify.margins import Margins
-from hlipm_controller.planning.command.mux import CommandMux
+from hlipm_controller.planning.command.mux import CommandMux, outside_deadband
 from hlipm_controller.planning.command.request import GoalStatus, NavigationFeedback
 from hlipm_controller.planning.pipeline import longitudinal_planner, plan_with_requests
 from hlipm_controller.planning.plans import StepPlan
 from hlipm_controller.ros.io.cmd_vel import CmdVelSubscriber
 from hlipm_controller.ros.io.goal_input import GoalSubscriber
+from hlipm_controller.ros.io.route_progress import RouteProgress
 from hlipm_controller.ros.runtime.node import NodeRuntime, run_node
 from hlipm_controller.ros.runtime.planner_loop import synchronized_inputs
-from hlipm_controller.signals import WalkState
+from hlipm_controller.signals import REST, WalkState
 from hlipm_controller.wire import layout, trajectories
 from hlipm_controller.wire.navigation import encode_feedback, encode_request
 from hlipm_controller.wire.records import RecordCodec
@@ -61,12 +62,17 @@ def _run(runtime: NodeRuntime) -> None:
     codec = RecordCodec(StepPlan)
     plots = Plots(runtime)
     margins = Margins(settings)
-    for planner, (state,) in synchronized_inputs(
-        runtime, longitudinal_planner, idle=commands.inboxes
-    ):
+    progress = RouteProgress(runtime.create_raw_publisher(layout.ROUTE_DISTANCE))
+
+    def idle() -> None:
+        commands.inboxes()
+        routes.listen()
+
+    for planner, (state,) in synchronized_inputs(runtime, longitudinal_planner, idle=idle):
         if (velocity := commands.take()) is not None:
             command_mux.receive_velocity(state.time, velocity)
-        sent, refusals = routes.take(state)
+        driven = outside_deadband(velocity or REST, settings.planner.deadband) != REST
+        sent, refusals = routes.take(state, driven)
         for navigation_request in sent:
             command_mux.send(navigation_request)
         requests = command_mux.take_requests(state.time)
@@ -77,6 +83,8 @@ def _run(runtime: NodeRuntime) -> None:
         steps(codec.encode(step))
         forward(trajectories.encode_axis_plan(plan, trajectories.FORWARD))
         plots.show(state, step)
+        routes.follow(feedback)
+        progress.update(step, feedback)
         for navigation_request in requests:
             publish_request(encode_request(state.time, navigation_request))
         for one in (*refusals, *feedback):
