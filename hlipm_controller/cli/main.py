@@ -27,6 +27,7 @@ COMMANDS = {
     "analyze": "Summarise a recorded run and write its report.",
     "replay": "Feed a recorded run through the controller again.",
     "import-robot": "Turn a URDF into a robot file.",
+    "nav2-params": "Write Nav2's parameters for a robot.",
 }
 _EXTRAS = {
     "mujoco": "mujoco",

@@ -14,6 +14,7 @@ from hlipm_controller.errors import InputError
 if TYPE_CHECKING:
     from hlipm_controller.settings.schema import Settings
 
+_OWN_GOAL = "walk/goal_pose"
 _SHARED = {
     "robot": ("romeo", "romeo, talos, g1, or a robot file"),
     "scenario": ("walk", "walk, stand, paper, or a scenario file"),
@@ -23,6 +24,7 @@ _SHARED = {
     "rviz": ("false", "Show the robot in RViz"),
     "namespace": ("", "The namespace of the nodes and their topics"),
     "remap": ("", "Topics to rename, as FROM:=TO with spaces between them"),
+    "nav2": ("false", f"Leave goal_pose to Nav2, and take our own goals on {_OWN_GOAL}"),
 }
 _SIMULATION = {
     "plant": ("", "pinocchio, mujoco or ideal"),
@@ -42,7 +44,7 @@ _HARDWARE = {
     "supported": ("false", "The robot is suspended: take over without waiting for take_over"),
 }
 # Any other argument that is given goes to `settings_from_options`, under its own name.
-_READ_HERE = {"set", "out", "view", "rviz", "namespace", "remap"}
+_READ_HERE = {"set", "out", "view", "rviz", "namespace", "remap", "nav2"}
 _READ_HERE |= {"command", "push", "use_sim_time", "playback", "supported", "realistic"}
 
 
@@ -64,6 +66,16 @@ def path(given: Mapping[str, str], name: str) -> Path | None:
     return Path(os.path.expanduser(given[name])).absolute() if given[name] else None
 
 
+def remappings(given: Mapping[str, str]) -> list[tuple[str, ...]]:
+    """Return the topics to rename. ROS applies the first rule that fits, so the user's lead."""
+    rules = [tuple(rule.split(":=")) for rule in given["remap"].split()]
+    if any(len(rule) != 2 for rule in rules):
+        raise InputError(f"remap:={given['remap']}: write each as FROM:=TO.")
+    if "nav2" in given and flag(given, "nav2"):
+        rules.append(("goal_pose", _OWN_GOAL))
+    return rules
+
+
 def settings_from_arguments(given: Mapping[str, str], hardware: bool) -> "Settings":
     """Build and validate the settings that the launch arguments describe."""
     from hlipm_controller.options import settings_from_options
@@ -78,8 +90,7 @@ def settings_from_arguments(given: Mapping[str, str], hardware: bool) -> "Settin
                 assignments[-1] += f" {word}"
     except ValueError as error:
         raise InputError(f"set:={given['set']}: {error}.") from None
-    if any(rule.count(":=") != 1 for rule in given["remap"].split()):
-        raise InputError(f"remap:={given['remap']}: write each as FROM:=TO.")
+    remappings(given)
     if hardware:
         assignments.append("run.playback=true" if flag(given, "playback") else "run.hardware=true")
     elif flag(given, "view") or flag(given, "rviz"):

@@ -16,7 +16,7 @@ from launch_ros.parameter_descriptions import ParameterValue
 
 from hlipm_controller.common.venv_reexec import module_command
 from hlipm_controller.resources import PACKAGE, share_dir
-from hlipm_controller.ros.bringup.launch_arguments import arguments
+from hlipm_controller.ros.bringup.launch_arguments import arguments, remappings
 from hlipm_controller.ros.bringup.launch_plan import ask_for_plan
 
 
@@ -36,7 +36,6 @@ def _actions(context: Any, hardware: bool) -> list[Any]:
     plan = ask_for_plan(given, hardware, folder)
 
     shared = {"namespace": given["namespace"] or None, "additional_env": plan["environment"]}
-    remappings = [tuple(rule.split(":=")) for rule in given["remap"].split()]
     actions = []
     for node in plan["nodes"]:
         options = node["options"] | {"use_sim_time": plan["use_sim_time"]}
@@ -46,7 +45,7 @@ def _actions(context: Any, hardware: bool) -> list[Any]:
                 package=PACKAGE,
                 executable=node["name"],
                 parameters=[plan["settings"], typed],
-                remappings=remappings,
+                remappings=remappings(given),
                 output="screen",
                 on_exit=_ending(node, plan["out"] and Path(plan["out"])),
                 **shared,
