@@ -36,6 +36,7 @@ _LEVEL_REST = 0.6
 _FOR_EVER = 10.0  # Duration that represents standing after the last step [s].
 # On given footsteps, the least fraction of T, and of the time that remained in the last plan.
 _HURRY = 0.85, 0.8
+_SMOOTHING = 0.3  # Time constant of the changes to a step on stairs, in units of 1 / omega.
 _HEEL = 0.4  # The least fraction of the heel's CoP range that is relied on.
 
 
@@ -102,10 +103,13 @@ class FootholdTracker:
         x, vx = frame.pendulum(state)[0]
         landing = last.landing_x, last.landing_y
         if not self._committed and time_remaining - model.lead >= model.commit:
-            time_remaining = self._time_remaining(state, previews, (x, vx), timer, time_remaining)
+            gain = self._gain(state, passed)
+            best = self._time_remaining(state, previews, (x, vx), timer, time_remaining)
+            time_remaining += gain * (best - time_remaining)
+            wanted_x, wanted_y = (self._landing(state, one, time_remaining) for one in previews)
             landing = (
-                self._landing(state, previews[0], time_remaining),
-                self._landing(state, previews[1], time_remaining),
+                landing[0] + gain * (wanted_x - landing[0]),
+                landing[1] + gain * (wanted_y - landing[1]),
             )
         along_x, along_y = (landing[axis] - previews[axis].axis.nominal for axis in (0, 1))
         errors = [float(preview.error(*self._decays(time_remaining))) for preview in previews]
@@ -131,6 +135,16 @@ class FootholdTracker:
             return step, guard_plan(step, self._gait, self._feedback)
         aim = previews[0].axis.dcm - errors[0] + self._decays(time_remaining)[0] * along_x
         return step, model.dcm_tracking_plan(state, x, aim, landing[0])
+
+    def _gain(self, state: WalkState, period: float) -> float:
+        """Return the fraction of the way to the best time and foothold that this plan goes.
+
+        A swing on stairs keeps to a fixed shape, so a jump of its end would jerk the leg. That
+        shakes the estimate of the DCM, which moves the end again.
+        """
+        if self.level or _wait(state):
+            return 1.0
+        return -math.expm1(-period * self._model.omega / _SMOOTHING)
 
     def _begin(self, state: WalkState) -> StepPlan:
         """Make the nominal plan at the start of the step."""
