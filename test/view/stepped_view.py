@@ -8,7 +8,7 @@ from hlipm_controller.robot.model import Robot
 from hlipm_controller.view.live.direct import DirectView
 from hlipm_controller.view.live.page import LiveView
 
-TIMEOUT = 40  # Only a failing test waits this long [s].
+TIMEOUT = 120  # Only a failing test waits this long [s].
 
 
 def until(page, condition):
@@ -16,6 +16,18 @@ def until(page, condition):
     while not condition():
         assert time.monotonic() < deadline
         page.wait_for_timeout(20)
+
+
+def skip_drawing(page):
+    """Leave the scene blank unless `window.draws` is set, as WebGL in software is slow."""
+    page.add_init_script(
+        """for (const kind of ["Arrays", "Elements", "ArraysInstanced", "ElementsInstanced"]) {
+            const draw = WebGL2RenderingContext.prototype["draw" + kind];
+            WebGL2RenderingContext.prototype["draw" + kind] = function (...values) {
+                if (window.draws) draw.apply(this, values);
+            };
+        }"""
+    )
 
 
 class SteppedView:

@@ -7,13 +7,13 @@ import pytest
 from dressed import MARKUP, colours, half_dressed
 from helpers import settings
 from PIL import Image
-from stepped_view import SteppedView, until
+from stepped_view import SteppedView, skip_drawing, until
 
 from hlipm_controller.signals import REST, Mode, Order
 
 WIDE = {"width": 800, "height": 600}  # WebGL in software is slow.
 NARROW = {"width": 340, "height": 1200}  # The panel stands on the bottom edge, and fits.
-LEFT_OF_PANEL = {"x": 0, "y": 100, "width": 460, "height": 400}
+SCENE = {"x": 230, "y": 200, "width": 230, "height": 300}
 
 
 @pytest.fixture
@@ -24,6 +24,7 @@ def opened(page):
     def opened(**changes):
         views.append(SteppedView(settings("stand", run__pace=0, plant__kind="mujoco", **changes)))
         page.set_viewport_size(WIDE)
+        skip_drawing(page)
         views[0].open(page)
         return views[0]
 
@@ -35,17 +36,28 @@ def says(page, text):
     page.get_by_role("status").get_by_text(text).wait_for()
 
 
+def picture(page, condition):
+    """Draw the scene until a picture of it meets the condition, and return that picture."""
+    page.evaluate("window.draws = true")
+    pictures = []
+    until(page, lambda: pictures.append(page.screenshot(clip=SCENE)) or condition(pictures[-1]))
+    page.evaluate("window.draws = false")
+    return pictures[-1]
+
+
 def places(page):
-    return page.evaluate(
-        """() => [...document.querySelectorAll("button")]
-            .map((button) => button.getBoundingClientRect()).map((box) => [box.x, box.y])"""
+    """Return where each visible button with a label is."""
+    boxes = page.get_by_role("button").evaluate_all(
+        """(buttons) => buttons.filter((button) => button.innerText)
+            .map((button) => button.getBoundingClientRect().toJSON())"""
     )
+    return [(box["x"], box["y"]) for box in boxes]
 
 
-def red_pixels(page):
-    image = Image.open(io.BytesIO(page.screenshot(clip=LEFT_OF_PANEL))).convert("RGB")
+def red_pixels(png):
+    image = Image.open(io.BytesIO(png)).convert("RGB")
     red, green, blue = np.array(image, int).T
-    return int(((red > 2 * green) & (red > 2 * blue) & (red > 100)).sum())
+    return int(((red > green + 60) & (abs(green - blue) < 10)).sum())
 
 
 def test_the_live_view_draws_a_mesh_and_a_fallback_and_its_controls_drive_and_push(
@@ -53,15 +65,14 @@ def test_the_live_view_draws_a_mesh_and_a_fallback_and_its_controls_drive_and_pu
 ):
     live = opened(robot__urdf=half_dressed(tmp_path).robot.urdf)
     assert live.view.url.startswith("http://127.0.0.1:")
-    middle = {"x": 330, "y": 200, "width": 130, "height": 300}
-    until(page, lambda: min(colours(page.screenshot(clip=middle))) >= 300)  # The scene fades in.
+    unpushed = picture(page, lambda png: min(colours(png)) >= 300)  # The scene fades in.
     assert page.title() == "hlipm: romeo (simulation)"
-    assert red_pixels(page) < 20
+    assert red_pixels(unpushed) < 20
 
     live.press(page, "Start")
     live.slide(page)
     live.press(page, "Left", 0.12)
-    until(page, lambda: red_pixels(page) > 200)  # The arrow of the push.
+    picture(page, lambda png: red_pixels(png) > 200)  # The arrow of the push.
     assert live.frames[-1].plans.step.request == (settings().limits.forward_speed, 0, 0)
     assert Order.START in {frame.state.order for frame in live.frames}
     assert max(frame.state.com_velocity[1] for frame in live.frames) > 0.1
@@ -112,9 +123,25 @@ def test_a_new_page_moves_nothing_and_neither_does_start_after_stop(page, opened
     assert live.frames[-1].plans.step.request == REST
 
 
+def test_the_footholds_can_be_released_only_while_the_robot_keeps_to_them(page, opened):
+    live = opened(planner__keep_footholds=True)
+    button = page.get_by_role("button", name="Release the footholds")
+    assert button.is_disabled()
+    x, y, _, _ = live.frames[-1].state.left_foot
+    rows = [(side, x + 0.1 * row, side * y, 0, 0) for row, side in enumerate((1, -1, 1, -1), 1)]
+    live.frames[-1].walker.send_footsteps(rows)
+    live.advance(1.5)
+    assert live.frames[-1].state.on_footholds
+    live.press(page, "Release the footholds")
+    assert not live.frames[-1].state.on_footholds
+    says(page, "Route cancelled: the footsteps were released.")
+    until(page, button.is_disabled)
+
+
 def test_buttons_keep_their_place_through_a_latch_a_refusal_and_a_fall(page, opened):
     live = opened()
     wide = places(page)
+    assert len(wide) == 11
     live.slide(page)
     page.get_by_role("button", name="Emergency stop").dblclick()
     until(page, live.panel.events.qsize)

@@ -126,7 +126,7 @@ class Panel:
 
     def _add_damping(self, gui: viser.GuiApi) -> None:
         # A dialog would cover Emergency stop, so the confirmation is a checkbox.
-        self._confirmed = gui.add_checkbox("Let it collapse", False)
+        self._confirmed: Any = gui.add_checkbox("Let it collapse", False)
         self._damping = gui.add_button(
             "Damp the joints",
             color="dark",

@@ -37,7 +37,11 @@ def describe_state(state: WalkState, reason: str) -> str:
     """Return what the robot does. `reason` is the controller's text for a latched fault."""
     if state.fault != Fault.NONE:
         cause = reason or state.fault.name.lower().replace("_", " ")
-        heading = "The robot is falling or has fallen" if state.fault == Fault.TILT else "Latched"
+        heading = (
+            "The robot is falling or has fallen"
+            if state.fault in (Fault.TILT, Fault.FALLING)
+            else "Latched"
+        )
         return f"{heading}: {cause}. {_LATCHED_MODES.get(state.mode, 'Press Reset.')}"
     if state.mode in _MODES:
         return _MODES[state.mode]
