@@ -1,6 +1,6 @@
 """A follower with Nav2's kind of commands takes a robot along a path, judged by the plant's truth.
 
-python -m benchmarks.nav2 [--robot g1] [--realistic] [--seeds 5] [--speed 0.5]
+python -m benchmarks.nav2 [--robot g1] [--realistic] [--localised] [--seeds 5] [--speed 0.5]
 """
 
 import argparse
@@ -34,18 +34,27 @@ _CORNER_SPEED, _BRAKING = 0.15, 0.12  # [m/s], [m/s^2]
 _LAG = 0.4  # The follower steers from where the measured twist leads in this time [s].
 _YAW_GAIN, _TURN_RATE = 1.2, 0.6  # [1/s], [rad/s]
 _ARRIVED = 0.06  # [m]
+_FIX_PERIOD, _FIX_NOISE = 1.0, 0.01  # Of the localisation [s], and its deviation [m, rad].
 
 
 class Follower:
-    """Holonomic pure pursuit at 20 Hz with noisy commands. It knows only odom/base_footprint.
+    """Holonomic pure pursuit at 20 Hz with noisy commands. It reads odom/base_footprint.
+
+    If it is `localised`, it also gets map -> odom, made from the truth with noise.
 
     Attributes:
         errors: The true distance of the point between the feet from the path [m].
+        tracking: The largest distance from the path by the follower's own knowledge [m].
         drift: The distance of the last odometry from the truth [m].
     """
 
     def __init__(
-        self, robot: Robot, settings: Settings, corners: Sequence[complex], speed: float
+        self,
+        robot: Robot,
+        settings: Settings,
+        corners: Sequence[complex],
+        speed: float,
+        localised: bool,
     ) -> None:
         self._odom = OdometryEncoder(robot, settings)
         self._footprint = FootprintOdometryEncoder(robot, settings)
@@ -59,6 +68,11 @@ class Follower:
         self._due = 0.0
         self._passed = 0
         self._true = 0j
+        self._true_yaw = 0.0
+        self._next_fix = 0.0 if localised else math.inf
+        self._shift = 0j
+        self._rotation = 1 + 0j
+        self.tracking = 0.0
         self.arrived = False
         self.errors: list[float] = []
         self.drift = 0.0
@@ -71,6 +85,7 @@ class Follower:
     def __call__(self, frame: Frame) -> None:
         if (truth := frame.truth) is not None:
             self._true = (complex(*truth.left_foot[:2]) + complex(*truth.right_foot[:2])) / 2
+            self._true_yaw = truth.yaw
             self.errors.append(float(np.abs(self._path - self._true).min()))
         if frame.state is None or frame.base is None:
             return
@@ -83,8 +98,19 @@ class Follower:
         if frame.time >= self._due:
             self._due += _PERIOD
             facing = complex(odometry.pose[6], odometry.pose[5]) ** 2
+            if frame.time >= self._next_fix:
+                self._localise(place, facing)
+            place = self._shift + self._rotation * place
+            facing *= self._rotation
+            self.tracking = max(self.tracking, float(np.abs(self._path - place).min()))
             place += _LAG * complex(*odometry.twist[:2]) * facing
             frame.walker.pilot.receive_velocity(frame.time, self._command(place, facing))
+
+    def _localise(self, place: complex, facing: complex) -> None:
+        self._next_fix += _FIX_PERIOD
+        x, y, yaw = self._random.normal(0.0, _FIX_NOISE, 3)
+        self._rotation = cmath.rect(1.0, self._true_yaw + yaw) / facing
+        self._shift = self._true + complex(x, y) - self._rotation * place
 
     def _command(self, place: complex, facing: complex) -> Vector3:
         path = self._path
@@ -104,26 +130,31 @@ class Follower:
 
 
 def follow(
-    robot: str, overrides: dict[str, Any], corners: Sequence[complex] = PATH, speed: float = 0.5
+    robot: str,
+    overrides: dict[str, Any],
+    corners: Sequence[complex] = PATH,
+    speed: float = 0.5,
+    localised: bool = False,
 ) -> tuple[Follower, dict[str, Any]]:
     """Walk the path, and return the follower and the run's summary."""
     world = {"plant.sensor_noise": 1, "run.duration": 90}
     settings = load_settings(robot, "stand", world | overrides)
     model = Robot(settings)
-    follower = Follower(model, settings, corners, speed)
+    follower = Follower(model, settings, corners, speed, localised)
     return follower, walk(settings, [follower], model)
 
 
 def judge(given: argparse.Namespace, plant: str, seed: int) -> tuple[bool, str]:
     world = {"plant.kind": plant, "plant.seed": seed} | (REALISTIC if given.realistic else {})
-    follower, summary = follow(given.robot, world, speed=given.speed)
+    follower, summary = follow(given.robot, world, PATH, given.speed, given.localised)
     worst = max(follower.errors)
     stands = follower.arrived and summary["outcome"] == "interrupted"
     passed = stands and max(worst, follower.miss) < TOLERANCE
     return passed, (
         f"{'ok  ' if passed else 'FAIL'} {given.robot} {plant:<10}seed {seed}: "
-        f"{summary['sim_time_s']:.1f} s, at most {worst:.3f} m off the path, {follower.miss:.3f} m "
-        f"from its end, odometry off by {follower.drift:.3f} m"
+        f"{summary['sim_time_s']:.1f} s, at most {worst:.3f} m off the path "
+        f"({follower.tracking:.3f} m as it believes), {follower.miss:.3f} m from its end, "
+        f"odometry off by {follower.drift:.3f} m"
         + ("" if stands else f", {summary['outcome']} {summary['reason']}")
     )
 
@@ -133,6 +164,7 @@ def main() -> int:
     parser.add_argument("--robot", default="g1")
     parser.add_argument("--plants", default="pinocchio,mujoco")
     parser.add_argument("--realistic", action="store_true")
+    parser.add_argument("--localised", action="store_true", help="correct odom once a second")
     parser.add_argument("--speed", type=float, default=0.5, help="on the straights [m/s]")
     parser.add_argument("--seeds", type=int, default=5)
     parser.add_argument("--jobs", type=int, default=-1)

@@ -19,7 +19,8 @@ from hlipm_controller.wire import layout
 Parameters = dict[str, Any]
 _KEY = "ros__parameters"
 _HEADING = "# Made by `hlipm nav2-params`. docs/nav2.md explains the robot's own values.\n"
-_FLESH = 0.2  # Allowance for the body around the origins of its links, in CoM heights.
+# Allowances for the body around the origins of its links, in CoM heights. Hands point forward.
+_MARGIN_X, _MARGIN_Y = 0.25, 0.1
 _RATE = 20.0  # The rate of Nav2's controller [Hz].
 _SHORTEST_HORIZON = 2.8  # [s]
 _EXPLORATION = 0.3  # Standard deviation of the sampled velocities, as a fraction of their limits.
@@ -37,13 +38,14 @@ def footprint(robot: Robot, settings: Settings) -> list[list[float]]:
     links = [i for i, frame in enumerate(model.frames) if frame.type == pin.FrameType.BODY]
     origins = np.array([data.oMf[link].translation[:2] for link in links])
     gait = settings.gait
-    flesh = _FLESH * gait.com_height
+    margin_x = _MARGIN_X * gait.com_height
+    margin_y = _MARGIN_Y * gait.com_height
     sway = gait.step_width / 4
     step = settings.limits.forward_speed * gait.step_duration
     toe = (min(step, gait.longest_step or step) + settings.feet.length) / 2
-    front = round(float(max(origins[:, 0].max() + flesh, toe)), 2)
-    back = round(float(min(origins[:, 0].min() - flesh, -toe)), 2)
-    side = round(float(np.abs(origins[:, 1]).max() + flesh + sway), 2)
+    front = round(float(max(origins[:, 0].max() + margin_x, toe)), 2)
+    back = round(float(min(origins[:, 0].min() - margin_x, -toe)), 2)
+    side = round(float(np.abs(origins[:, 1]).max() + margin_y + sway), 2)
     return [[front, side], [front, -side], [back, -side], [back, side]]
 
 

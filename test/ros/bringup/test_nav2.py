@@ -55,7 +55,7 @@ def test_the_parameters_hold_the_robots_limits_and_size(write, tmp_path):
     costmap = found["local_costmap"]["local_costmap"]["ros__parameters"]
     assert costmap["width"] / 2 > controller["FollowPath"]["time_steps"] / 20
     width = np.ptp(json.loads(costmap["footprint"]), axis=0)[1]
-    assert 0.45 < width < 0.7  # G1 is 0.45 m wide.
+    assert 0.45 < width < 0.6  # The meshes span 0.36 m, and the body sways.
     code, message = write()
     assert code == 2
     assert "never overwritten" in message

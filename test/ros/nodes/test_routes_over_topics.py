@@ -63,16 +63,14 @@ def test_a_user_sends_footsteps_and_goals_and_the_bag_replays_exactly(tmp_path, 
     user.until(lambda: 2.5 < distances[-1].data < 3.1)
     back = Twist(linear=Vector3(x=-0.02))
     user.until(lambda: told[-1]["status"] == "cancelled", each=lambda: speeds.publish(back))
-    count = len(seen)
-    user.until(lambda: len(seen) > count + 10)  # for the last cmd_vel to arrive
+    assert user.call("stop").success
+    # Sooner, the next goal could be taken for part of a stream that the stop has blocked.
+    later = seen[-1].header.stamp.sec + 5
+    user.until(lambda: seen[-1].header.stamp.sec >= later)
     answer(goals, pose(0.2, 0.02, 0.05), "arrived")
     user.hears("longitudinal_planner: arrived")
     user.until(lambda: footprints and footprints[-1].twist.twist == Twist())
     assert footprints[-1].child_frame_id == "base_footprint"
-    assert user.call("stop").success
-    count = len(seen)
-    user.until(lambda: len(seen) > count + 3)
-    answer(goals, pose(0.0, 0.0, frame="base_footprint"), "arrived")
 
     process.send_signal(signal.SIGINT)
     result = json.loads(process.communicate(timeout=TIMEOUT)[0])
