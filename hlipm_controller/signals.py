@@ -132,6 +132,7 @@ class Fault(IntEnum):
     FROZEN_STATE = 8
     RUNAWAY = 9
     OSCILLATION = 10
+    FALLING = 11
 
 
 class Order(IntEnum):

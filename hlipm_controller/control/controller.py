@@ -19,6 +19,7 @@ from hlipm_controller.safety.frozen_sensor import SPEEDS
 from hlipm_controller.safety.modes import Event, Modes
 from hlipm_controller.safety.monitor import FaultMonitor
 from hlipm_controller.safety.preflight import PreflightCheck
+from hlipm_controller.safety.speed_governor import SpeedGovernor
 from hlipm_controller.safety.validation import invalid_part, usable
 from hlipm_controller.safety.watchdogs import Watchdogs
 from hlipm_controller.settings.schema import Settings
@@ -51,6 +52,7 @@ class Controller:
         self._estimator = StateEstimator(robot, settings)
         self._locomotion = Locomotion(robot, settings, pose)
         self._damping_command = DampingCommand(robot, settings, pose)
+        self._governor = SpeedGovernor(robot, settings.limits_on, settings.time_scale)
         self._fallback = FallbackPlanners(settings)
         self._reporter = StateReporter(self._modes, self._locomotion, settings.time_scale)
         self._unwrapper = EncoderUnwrapper(robot)
@@ -232,6 +234,7 @@ class Controller:
         if command is None:
             self._latch(Fault.SOLVER_FAILED, "the whole-body QP found no solution")
             return self._coast(time, sensors)
+        command = self._governor.limit(command, sensors.position, sensors.velocity)
         if self._monitor.damped:
             command = self._damping_command.partly(command, sensors, self._monitor.damped)
         self._command = command
@@ -249,12 +252,15 @@ class Controller:
             self._modes.on(Event.LIFTED)
 
     def _supervise(self, time: float, state: RobotState) -> None:
+        contacts = self._locomotion.contacts
+        steps = self._locomotion.startup is None and not contacts.ideal_switch
+        stance = contacts.stance if steps else 0
         if self.mode != Mode.DAMPING:
-            standing = self._locomotion.contacts.support == Support.STANDING
+            standing = contacts.support == Support.STANDING
             self._monitor.oscillations.update(time, state.torque, standing)
         if self._reporter.due(time) and (
             found := self._monitor.check_motion(
-                time, state, self._locomotion.tasks.controller.posture
+                time, state, self._locomotion.tasks.controller.posture, stance
             )
         ):
             fault, reason, hopeless = found

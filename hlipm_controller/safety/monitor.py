@@ -4,6 +4,7 @@ import math
 
 from hlipm_controller.estimation.robot_state import RobotState
 from hlipm_controller.robot.model import Robot
+from hlipm_controller.safety.fall_detector import FallDetector
 from hlipm_controller.safety.frozen_sensor import FreezeDetector
 from hlipm_controller.safety.joint_runaway import RunawayDetector
 from hlipm_controller.safety.oscillation import OscillationDetector
@@ -14,7 +15,7 @@ _CALMING_TIME = 0.5  # [s] that an oscillation gets to die down, once it has bee
 
 
 class FaultMonitor:
-    """Watches for frozen readings, too much tilt, and joints that run away or oscillate.
+    """Watches for frozen readings, too much tilt, a fall, and joints that run away or oscillate.
 
     Attributes:
         frozen: The names of the readings that were frozen when last looked at.
@@ -27,6 +28,7 @@ class FaultMonitor:
         self._max_tilt = settings.safety.max_tilt
         self._freezes = FreezeDetector(settings.estimator)
         self._runaways = RunawayDetector(robot, settings.limits_on, settings.time_scale)
+        self._falls = FallDetector(settings.gait.com_height)
         self._vital = {*robot.spine, *(joint for leg in robot.legs.values() for joint in leg)}
         self.oscillations = OscillationDetector(robot, settings.time_scale)
         self._first_oscillation = math.inf
@@ -39,11 +41,16 @@ class FaultMonitor:
         return f"the readings of the {' and the '.join(self.frozen)} froze" if self.frozen else ""
 
     def check_motion(
-        self, time: float, state: RobotState, posture: Array
+        self, time: float, state: RobotState, posture: Array, stance: int = 0
     ) -> tuple[Fault, str, bool] | None:
-        """A new fault, its reason, and whether the robot can no longer balance."""
+        """A new fault, its reason, and whether the robot can no longer balance.
+
+        `stance` is the foot that carries a robot which may step, or 0.
+        """
         if (tilt := state.tilt()) > self._max_tilt:
             return Fault.TILT, f"the torso tilted by {tilt:.2f} rad", True
+        if stance and (reason := self._falls.update(time, state, stance)):
+            return Fault.FALLING, reason, True
         for joint in self._runaways.update(time, state.q[7:], state.measured_v[6:], posture):
             if joint not in self.damped:
                 self.damped.append(joint)

@@ -18,6 +18,7 @@ from hlipm_controller.signals import LEFT, RIGHT, Support, Vector3, WalkState
 PREVIEW = 5  # Footsteps in the preview. A later one moves the DCM by less than a millimetre.
 _THERE, _FACING = 0.02, 0.015  # Goal tolerances of a foot: position in CoM heights, and yaw [rad].
 _ROW_TOLERANCE = 0.05  # A foot that lands further from its row has left the plan, in CoM heights.
+_DOUBTFUL = 0.085  # A smaller first rise may be an offset of the plan, in CoM heights.
 _SKIPPED = 6  # Number of rows that a push may carry the robot past.
 
 
@@ -106,11 +107,7 @@ class FootstepSequence:
         self._settings = settings
         self._steps = list(steps)
         height = settings.gait.com_height
-        # A few millimetres of odometry error do not count as a stair.
-        self._levels = {
-            side: steps[0].z if abs(steps[0].z - z) < LEVEL * height else z
-            for side, z in levels.items()
-        }
+        self._levels = {side: _first_level(z, steps[0].z, height) for side, z in levels.items()}
         self.lost = ""
         self.note = ""
         self.row = 1
@@ -131,7 +128,9 @@ class FootstepSequence:
             steps.append(Footstep(plan.stance, *plan.following))
         # The plan's heights are relative to its last row, not to the odometry origin.
         lift = plan.foothold[2] - plan.rise - state.foot(plan.stance)[2]
-        route = cls(settings, {side: state.foot(side)[2] + lift for side in (LEFT, RIGHT)}, steps)
+        levels = {side: state.foot(side)[2] + lift for side in (LEFT, RIGHT)}
+        route = cls(settings, levels, steps)
+        route._levels[plan.stance] = levels[plan.stance]
         route.climbs |= plan.climbs
         return route
 
@@ -226,6 +225,17 @@ class FootstepSequence:
 
     def _stands_on(self, state: WalkState, rows: Sequence[Footstep]) -> bool:
         return all(abs(self.foot(state, row.side).to(row)) < self._tolerance for row in rows)
+
+
+def _first_level(foot: float, row: float, com_height: float) -> float:
+    """Return the height in the plan of a foot at the height `foot`, given the first row's [m].
+
+    A few millimetres are the odometry's error. A few centimetres may be a low step, or an offset of
+    the whole plan, so the first step is timed for a floor halfway between.
+    """
+    if abs(row - foot) < LEVEL * com_height:
+        return row
+    return (foot + row) / 2 if abs(row - foot) < _DOUBTFUL * com_height else foot
 
 
 def _between_feet(state: WalkState) -> complex:
