@@ -1,6 +1,6 @@
 """A follower with Nav2's kind of commands takes a robot along a path, judged by the plant's truth.
 
-python -m benchmarks.nav2 [--robot g1] [--realistic] [--localised] [--seeds 5] [--speed 0.5]
+python -m benchmarks.nav2 [--robot g1] [--realistic] [--localised] [--stand 5] [--seeds 5]
 """
 
 import argparse
@@ -55,6 +55,7 @@ class Follower:
         corners: Sequence[complex],
         speed: float,
         localised: bool,
+        stand: float,
     ) -> None:
         self._odom = OdometryEncoder(robot, settings)
         self._footprint = FootprintOdometryEncoder(robot, settings)
@@ -65,11 +66,11 @@ class Follower:
         to_corner = np.abs(self._path[:, None] - np.array(corners[1:])).min(axis=1)
         to_corner = np.maximum(to_corner - _CORNER_SPEED * _LOOKAHEAD, 0.0)
         self._speeds = np.minimum(speed, np.sqrt(_CORNER_SPEED**2 + 2 * _BRAKING * to_corner))
-        self._due = 0.0
+        self._due = stand
         self._passed = 0
         self._true = 0j
         self._true_yaw = 0.0
-        self._next_fix = 0.0 if localised else math.inf
+        self._next_fix = stand if localised else math.inf
         self._shift = 0j
         self._rotation = 1 + 0j
         self.tracking = 0.0
@@ -135,18 +136,19 @@ def follow(
     corners: Sequence[complex] = PATH,
     speed: float = 0.5,
     localised: bool = False,
+    stand: float = 0.0,
 ) -> tuple[Follower, dict[str, Any]]:
-    """Walk the path, and return the follower and the run's summary."""
+    """Stand for `stand` seconds, then walk the path. Return the follower and the run's summary."""
     world = {"plant.sensor_noise": 1, "run.duration": 90}
     settings = load_settings(robot, "stand", world | overrides)
     model = Robot(settings)
-    follower = Follower(model, settings, corners, speed, localised)
+    follower = Follower(model, settings, corners, speed, localised, stand)
     return follower, walk(settings, [follower], model)
 
 
 def judge(given: argparse.Namespace, plant: str, seed: int) -> tuple[bool, str]:
     world = {"plant.kind": plant, "plant.seed": seed} | (REALISTIC if given.realistic else {})
-    follower, summary = follow(given.robot, world, PATH, given.speed, given.localised)
+    follower, summary = follow(given.robot, world, PATH, given.speed, given.localised, given.stand)
     worst = max(follower.errors)
     stands = follower.arrived and summary["outcome"] == "interrupted"
     passed = stands and max(worst, follower.miss) < TOLERANCE
@@ -165,6 +167,7 @@ def main() -> int:
     parser.add_argument("--plants", default="pinocchio,mujoco")
     parser.add_argument("--realistic", action="store_true")
     parser.add_argument("--localised", action="store_true", help="correct odom once a second")
+    parser.add_argument("--stand", type=float, default=5.0, help="to learn the gyro's bias [s]")
     parser.add_argument("--speed", type=float, default=0.5, help="on the straights [m/s]")
     parser.add_argument("--seeds", type=int, default=5)
     parser.add_argument("--jobs", type=int, default=-1)
