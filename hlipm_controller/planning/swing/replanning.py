@@ -22,6 +22,9 @@ _BRAKING = 0.5
 _TOUCH_GAIN = 0.3  # Fraction of a touchdown's error that the next touchdown corrects.
 # Clamp on the touchdown time error as a fraction of T, and on the height offset in CoM heights.
 _EARLY, _TOUCH = 0.07, 0.02
+# On stairs the foot arrives this much earlier [s]. A longer double support absorbs an early
+# touchdown, but nothing absorbs a late one on a tread that is lower than planned.
+_STAIR_LEAD = 0.025
 _LATENCY = PLAN_LATENCY * TICK
 
 
@@ -62,6 +65,8 @@ class ReplanningSwing:
             return foot_plan(state, [])
         lift_off = state.step_start + state.transfer_time - state.time
         touchdown = step.residual_time - self._gait.double_support / 2
+        if step.climbs:
+            touchdown -= _STAIR_LEAD * self._pace
         last = self._last
         if self._adapts_height and last is not None and last.step + 1 == state.step:
             self._adapt_height(last.time + last.times[-2] - state.step_start)

@@ -15,8 +15,8 @@ from hlipm_controller.settings.sections.walking import GaitSettings
 from hlipm_controller.signals import TICK, FootPose
 
 _EDGE = 0.2  # Fraction of the gap between two soles, from the lower one, that is assumed free.
-_CLEARANCE = 0.07  # Height of the apex above the highest foothold, in CoM heights.
-_OVER_EDGE = 0.3  # Fraction of that clearance kept over an edge.
+_CLEARANCE = 0.09  # Height of the apex above the highest foothold, in CoM heights.
+_OVER_EDGE = 0.6  # Fraction of that clearance kept over an edge.
 _SETTLING = 0.05  # Fraction of the flight time in which the foot only descends.
 _KNOTS = 10  # Number of knots that approximate the path in a plan.
 _PHASES = np.linspace(0.0, 1.0, 101)
