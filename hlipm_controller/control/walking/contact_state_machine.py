@@ -13,7 +13,9 @@ from hlipm_controller.signals import RIGHT, Support, Vector2
 _LANDING_PART = 0.6  # the fraction of the flight after which a contact is no longer a scuff
 _HURRIED_TRANSFER, _UNLOADING = 0.012, 0.004  # [s] in all, and from now, when the robot falls
 _LONGEST_TRANSFER = 2.0  # in nominal ones, after an early touchdown
-_STAIR_TRANSFER = 0.65  # the same on stairs, which are never quite as planned, in units of 1 / omega
+_STAIR_TRANSFER = (
+    0.65  # the same on stairs, which are never quite as planned, in units of 1 / omega
+)
 _OVER_TREAD = 0.065  # in CoM heights, from its foothold, within which a foot can land on a stair
 _SHORTEST_STEP = 0.1  # [s] after a foot that lands short, the guard would hold again at once
 

@@ -8,7 +8,7 @@ from hlipm_controller.signals import NEVER
 # The longest pause within a stream of equal requests, and of changing ones [s].
 # `ros2 topic pub` repeats its message once a second.
 REPEAT_PAUSE, _CHANGE_PAUSE = 1.5, 0.5
-_LONGEST_PERIOD = 2.0  # Up to this period [s], a stream may also skip one request.
+_LONGEST_PERIOD = 2.0  # Requests at a regular period up to this [s] may also skip one.
 
 
 class RequestStream:
@@ -25,6 +25,7 @@ class RequestStream:
         self.blocked = False
         self._last: NavigationRequest | None = None
         self._time = NEVER
+        self._pause = math.inf
         self._period = 0.0
 
     def add(self, time: float, request: NavigationRequest) -> None:
@@ -36,4 +37,6 @@ class RequestStream:
         self.blocked = self.blocked and self.continues
         self._last = request
         self._time = time
-        self._period = pause if pause <= _LONGEST_PERIOD else 0.0
+        regular = math.isclose(pause, self._pause, rel_tol=0.25) and pause <= _LONGEST_PERIOD
+        self._period = pause if regular else 0.0
+        self._pause = pause
