@@ -85,5 +85,6 @@ class Walker:
             plans = self._planners.plan(state, request, self.requests)
             self.plans = replace(plans, step=self._margins.added(state, plans.step))
             self.feedback = self._planners.feedback
+            self.pilot.receive_feedback(self.feedback)
             self._pending.append(self.plans)
         return command

@@ -3,10 +3,15 @@
 import math
 from bisect import bisect_right
 from collections import deque
+from collections.abc import Iterable
 from typing import Any
 
 from hlipm_controller.footsteps.footstep import given_footsteps
-from hlipm_controller.planning.command.request import NavigationRequest
+from hlipm_controller.planning.command.request import (
+    GoalStatus,
+    NavigationFeedback,
+    NavigationRequest,
+)
 from hlipm_controller.settings.schema import Settings, rows
 from hlipm_controller.signals import REST, Vector3
 
@@ -51,13 +56,18 @@ class CommandMux:
     hear = receive_velocity  # A released name.
 
     def send(self, request: NavigationRequest) -> None:
-        """Queue a goal or footsteps. They override the scenario and the last cmd_vel."""
+        """Queue a goal or footsteps. They end the scenario's commands."""
         self._requests.append(request)
         if request.corrects:
             return
         self._timed = []
         self._sent = not request.cancels
-        if self._sent:
+        if self._sent and self._received is None:
+            self._received = -math.inf, REST
+
+    def receive_feedback(self, feedback: Iterable[NavigationFeedback]) -> None:
+        """Forget the last cmd_vel if the planner has accepted a request that was sent."""
+        if self._received and any(one.status == GoalStatus.WALKING for one in feedback):
             self._received = -math.inf, REST
 
     def take_requests(self, time: float) -> list[NavigationRequest]:

@@ -12,7 +12,7 @@ _LONGEST_PERIOD = 2.0  # Requests at a regular period up to this [s] may also sk
 
 
 class RequestStream:
-    """Requests that follow each other closely form a stream.
+    """Requests on one topic that follow each other closely form a stream.
 
     Attributes:
         continues: Whether the last request continued a stream.
@@ -30,13 +30,13 @@ class RequestStream:
 
     def add(self, time: float, request: NavigationRequest) -> None:
         """Record a request that arrives at this time [s]."""
-        same_topic = self._last is not None and bool(self._last.goal) == bool(request.goal)
-        pause = abs(time - self._time) if same_topic else math.inf
+        pause = abs(time - self._time)
         longest = REPEAT_PAUSE if request == self._last else _CHANGE_PAUSE
         self.continues = pause <= max(longest, 2 * self._period)
         self.blocked = self.blocked and self.continues
         self._last = request
         self._time = time
         regular = math.isclose(pause, self._pause, rel_tol=0.25) and pause <= _LONGEST_PERIOD
-        self._period = pause if regular else 0.0
+        if regular or not self.continues:
+            self._period = pause if regular else 0.0
         self._pause = pause

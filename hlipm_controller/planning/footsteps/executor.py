@@ -103,7 +103,10 @@ class FootstepExecutor:
     def _next_step(self, state: WalkState) -> None:
         """Report a touchdown to the route, and start tracking its next foothold, if any."""
         routes = self._routes
-        if routes.route is not None and self._step is not None and not self._stood:
+        skipped = self._step is not None and state.step > self._step + 1
+        if skipped and isinstance(routes.route, FootstepSequence):
+            routes.route.catch_up(state)
+        elif routes.route is not None and self._step is not None and not self._stood:
             routes.route.landed(state, self._tracker is not None)
         routes.stepping_off = False
         self._step = state.step

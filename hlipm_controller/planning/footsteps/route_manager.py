@@ -24,6 +24,11 @@ _NOT_READY = {
     Mode.STOPPING: "the robot is stopped by a latched fault. Call reset first",
     Mode.DAMPING: "the robot is stopped by a latched fault. Call reset first",
 }
+_STILL_SENT = "it was being sent when the robot was stopped or steered. Call start first"
+_ON_UNKNOWN_GROUND = (
+    "the robot keeps to its footholds. Send footsteps, or an empty path if the floor around it is "
+    "safe"
+)
 _ON_STAIRS = "the feet are on different stairs. Send footsteps that lead to a level floor"
 _ON_ROWS = (
     "the robot keeps to its footsteps. Call start to finish them, send other footsteps, or send "
@@ -49,12 +54,13 @@ class RouteManager:
         self.on_footholds = False
         self.stepping_off = False
         self._feedback: list[NavigationFeedback] = []
-        self._stream = RequestStream()
+        self._goals = RequestStream()
+        self._paths = RequestStream()
         self._request: NavigationRequest | None = None  # The last one that was accepted.
         self._status: NavigationFeedback | None = None  # The last feedback on it.
         self._ended = -1  # The step count at which it ended.
         self._paused: FootstepSequence | None = None  # Interrupted footsteps.
-        self._on_stairs = False  # If true, the robot stands with its feet at different heights.
+        self._releasing = False  # If true, the footholds are released once the robot stands.
         self._stops: int | None = None
         self._velocity = REST
         self._last_refusal = ""
@@ -81,17 +87,20 @@ class RouteManager:
             if self.under_way and self._request and self._request.goal:
                 self.waiting = request
         else:
-            self._stream.add(state.time, request)
-            self._consider(state, request)
+            stream = self._paths if request.footsteps else self._goals
+            stream.add(state.time, request)
+            self._consider(state, request, stream)
 
     def update(self, state: WalkState, velocity: Vector3) -> None:
         """Follow the service calls in this state, and the commanded velocity."""
         self._follow_controller(state)
         if velocity != REST and self._velocity == REST:
             self._interrupt(state, "a velocity was commanded")
-            if self.on_footholds:
-                self._refuse(state, f"cmd_vel is ignored, as {self._confinement()}", repeated=False)
+            if self.on_footholds and not self._releasing:
+                self._refuse(state, f"cmd_vel is ignored, as {self._confinement(state)}")
         self._velocity = velocity
+        if self._releasing:
+            self._release(state)
         if state.intent == Intent.MARCH and velocity == REST and (request := self._resumable()):
             self._accept(state, request)
 
@@ -126,13 +135,11 @@ class RouteManager:
         if (route := self.route) is None:
             return
         self.route = None
-        apart = abs(route.foot(state, LEFT).z - route.foot(state, RIGHT).z)
-        self._on_stairs = apart > self._settings.gait.step_height / 2
         if self.under_way and self.waiting is None:
             status = GoalStatus.ABANDONED if route.lost else GoalStatus.ARRIVED
             self._report(state, status, route.lost or route.note)
-            self.on_footholds = self._on_stairs
-        self.on_footholds |= self._on_stairs
+            self.on_footholds &= bool(route.lost)
+        self.on_footholds |= route.climbs and self._on_two_stairs(state)
 
     def inherit(self, state: WalkState, plan: StepPlan) -> None:
         """Stop on the footholds that another planner's last plan holds."""
@@ -143,63 +150,74 @@ class RouteManager:
         if self._stops is None:  # An earlier planner may have left the robot on footholds.
             self._stops = state.stops
             self.on_footholds = state.on_footholds
+            if state.on_footholds:
+                self._report(state, GoalStatus.CANCELLED, "the planner has started anew")
         if state.mode != Mode.ACTIVE and state.support == Support.STANDING:
             self.stepping_off = False  # The controller has dropped that plan.
             self._end_route(state)
-        if state.stops != self._stops or state.mode != Mode.ACTIVE:
-            self._stream.blocked |= state.stops != self._stops
+        if state.stops != self._stops or (state.mode != Mode.ACTIVE and self.under_way):
             self._stops = state.stops
             self._interrupt(state, "the robot was stopped")
         elif state.intent == Intent.MARCH:
-            self._stream.blocked = False
+            self._goals.blocked = self._paths.blocked = False
         if not state.mode.on_its_feet:
             self.route = self._paused = None
-            self.on_footholds = self._on_stairs = False
+            self.on_footholds = self._releasing = False
 
-    def _consider(self, state: WalkState, request: NavigationRequest) -> None:
+    def _consider(
+        self, state: WalkState, request: NavigationRequest, stream: RequestStream
+    ) -> None:
         repeats = request == self._request
         if repeats and self.under_way:
             return
-        if repeats and self._status and self._is_done(state, request):
-            if not self._stream.continues:  # Its sender may be waiting for an answer.
+        if repeats and self._status and self._is_done(state, request, stream):
+            if not stream.continues:  # Its sender may be waiting for an answer.
                 self._report(state, self._status.status, self._status.reason)
         elif state.mode != Mode.ACTIVE:
-            self._stream.blocked |= state.mode.latched
-            self._refuse(state, _NOT_READY[state.mode])
-        elif self._stream.blocked:
-            self._refuse(state, "it was being sent when the robot was stopped. Call start first")
+            stream.blocked |= state.mode.latched
+            self._refuse(state, _NOT_READY[state.mode], stream)
+        elif stream.blocked:
+            self._refuse(state, _STILL_SENT, stream)
         elif repeats and self._resumable():
             self._accept(state, request)
         elif reason := self._refusal(state, request):
-            self._refuse(state, reason)
+            self._refuse(state, reason, stream)
         else:
             self._end_route(state)
             self._paused = None
             self._accept(state, request)
 
-    def _is_done(self, state: WalkState, request: NavigationRequest) -> bool:
+    def _is_done(self, state: WalkState, request: NavigationRequest, stream: RequestStream) -> bool:
         """Whether a repeated request has ended by itself. After a push, a goal counts again."""
         if self._status is None or self._status.status == GoalStatus.CANCELLED:
             return False
-        if self._stream.continues and request.footsteps:
+        if stream.continues and request.footsteps:
             return True
         return state.step == self._ended and self._status.status == GoalStatus.ARRIVED
 
     def _refusal(self, state: WalkState, request: NavigationRequest) -> str:
         if request.goal is not None:
             if self.on_footholds:
-                return self._confinement()
+                return self._confinement(state)
             return validate_goal(self._settings, state, request.goal)
         if self.route is not None and self.route.climbs and self.under_way:
             return "the robot is on stairs. Wait for it to arrive, or stop it"
         standing = state if state.support == Support.STANDING else None
         return validate_footsteps(self._settings, standing, request.footsteps)[1]
 
-    def _confinement(self) -> str:
-        return _ON_STAIRS if self._on_stairs and not self._resumable() else _ON_ROWS
+    def _confinement(self, state: WalkState) -> str:
+        if self.route is not None or self._resumable():
+            return _ON_ROWS
+        return _ON_STAIRS if self._on_two_stairs(state) else _ON_UNKNOWN_GROUND
+
+    def _on_two_stairs(self, state: WalkState) -> bool:
+        x, y, z, _ = (a - b for a, b in zip(state.left_foot, state.right_foot, strict=True))
+        rise = z - state.slope[0] * x - state.slope[1] * y
+        return abs(rise) > self._settings.gait.step_height / 2
 
     def _accept(self, state: WalkState, request: NavigationRequest) -> None:
         self._request = self.waiting = request
+        self._releasing = False
         if request.footsteps and isinstance(self.route, GoalFootsteps):
             self.route = None
         if request.footsteps and state.support == Support.STANDING:
@@ -213,9 +231,9 @@ class RouteManager:
 
     def _interrupt(self, state: WalkState, reason: str) -> None:
         """Drop a goal at once. Stop on the next rows of footsteps, and keep the rest."""
+        self._goals.blocked = self._paths.blocked = True
         if not self.under_way:
             return
-        self._stream.blocked = True
         if isinstance(self.route, GoalFootsteps):
             self.route = None
         elif self.on_footholds and self.waiting is None:
@@ -232,8 +250,12 @@ class RouteManager:
     def _release(self, state: WalkState) -> None:
         """Cancel the route, and let the robot step anywhere once it stands on a level floor."""
         self._interrupt(state, "the footsteps were released")
-        if self._on_stairs and self.route is None:
-            self._refuse(state, _ON_STAIRS, repeated=False)
+        stopping = self.route is not None or state.support != Support.STANDING
+        self._releasing = self.on_footholds and stopping
+        if self._releasing:
+            return
+        if self.on_footholds and self._on_two_stairs(state):
+            self._refuse(state, _ON_STAIRS)
         else:
             self._paused = self._request = None
             self.on_footholds = False
@@ -244,8 +266,8 @@ class RouteManager:
         self._ended = state.step
         self._last_refusal = ""
 
-    def _refuse(self, state: WalkState, reason: str, repeated: bool = True) -> None:
+    def _refuse(self, state: WalkState, reason: str, stream: RequestStream | None = None) -> None:
         """Report a refusal. A stream of requests gets the same one only once."""
-        if not (repeated and self._stream.continues and reason == self._last_refusal):
+        if not (stream and stream.continues and reason == self._last_refusal):
             self._feedback.append(NavigationFeedback(state.time, GoalStatus.REFUSED, reason))
         self._last_refusal = reason

@@ -160,6 +160,17 @@ class FootstepSequence:
         else:
             self._missed_row = self._missed_row or self.row
 
+    def catch_up(self, state: WalkState) -> None:
+        """Pass the rows that the fallback planners took while this planner saw no states."""
+        rows = self._steps[self.row - 1 : self.row - 1 + PREVIEW]
+        down = (state.stance,) if state.support == Support.SINGLE else (LEFT, RIGHT)
+        reached = [
+            n for n, row in enumerate(rows, 1) if row.side in down and self._stands_on(state, [row])
+        ]
+        for row in rows[: max(reached, default=0)]:
+            self._levels[row.side] = row.z
+            self.row += 1
+
     def upcoming(self, state: WalkState) -> list[Footstep]:
         """Return the next footsteps, or none if they are finished or out of reach."""
         standing = state.support == Support.STANDING
@@ -180,7 +191,7 @@ class FootstepSequence:
     @property
     def rows_left(self) -> int:
         """The number of rows before the robot stands."""
-        return self._last_row - self.row + 1
+        return max(self._last_row - self.row + 1, 0)
 
     def distance_left(self, state: WalkState) -> float:
         """Return the length of the path that the point between the feet has still to take [m]."""

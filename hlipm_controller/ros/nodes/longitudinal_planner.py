@@ -83,6 +83,7 @@ def _run(runtime: NodeRuntime) -> None:
         steps(codec.encode(step))
         forward(trajectories.encode_axis_plan(plan, trajectories.FORWARD))
         plots.show(state, step)
+        command_mux.receive_feedback(feedback)
         routes.follow(feedback)
         progress.update(step, feedback)
         for navigation_request in requests:

@@ -2,10 +2,15 @@
 
 import math
 
+import pytest
 from helpers import settings
 
 from hlipm_controller.planning.command.mux import CommandMux
-from hlipm_controller.planning.command.request import NavigationRequest
+from hlipm_controller.planning.command.request import (
+    GoalStatus,
+    NavigationFeedback,
+    NavigationRequest,
+)
 from hlipm_controller.signals import REST
 
 GOAL = NavigationRequest((1.0, 0.0, 0.0))
@@ -54,3 +59,12 @@ def test_a_stale_or_nan_command_is_a_stop_and_the_script_does_not_come_back():
     mux.receive_velocity(3.0, (0.1, math.nan, 0.0))
     assert mux.velocity(3.0) == (0, 0, 0)
     assert CommandMux(settings(run__hardware=True)).velocity(5.0) == (0, 0, 0)
+
+
+@pytest.mark.parametrize(("status", "velocity"), [("refused", FORWARD), ("walking", REST)])
+def test_only_an_accepted_goal_overrides_the_joystick(status, velocity):
+    mux = CommandMux(settings())
+    mux.receive_velocity(1.0, FORWARD)
+    mux.send(GOAL)
+    mux.receive_feedback([NavigationFeedback(1.0, GoalStatus(status))])
+    assert mux.velocity(1.1) == velocity

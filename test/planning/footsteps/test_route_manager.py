@@ -11,7 +11,7 @@ from hlipm_controller.footsteps.footstep import Footstep
 from hlipm_controller.planning.command.request import NavigationRequest
 from hlipm_controller.planning.footsteps.executor import FootstepExecutor
 from hlipm_controller.planning.plans import Action
-from hlipm_controller.signals import LEFT, REST, RIGHT, Intent, Mode, Order
+from hlipm_controller.signals import LEFT, REST, RIGHT, Intent, Mode, Order, Support
 
 GOAL = NavigationRequest((1.0, WIDTH / 2, 0.0))
 ROWS = [
@@ -122,3 +122,49 @@ def test_a_robot_that_was_lifted_forgets_its_footholds():
 
 def test_the_distance_left_is_that_of_the_point_between_the_feet():
     assert Robot().at(0, PATH).step.distance_left == pytest.approx(0.55)
+
+
+STAIRS = NavigationRequest(
+    footsteps=tuple(
+        Footstep(side, 0.3 * (n + 1), WIDTH * (side == LEFT), 0.05 * (n + 1), 0)
+        for n, side in enumerate([LEFT, RIGHT] * 3)
+    )
+)
+LONG_STEPS = settings(limits__step_forward=0.4, limits__step_up=0.1)
+
+
+def test_an_empty_path_in_mid_climb_takes_effect_only_on_a_level_floor():
+    robot = Robot(LONG_STEPS).at(0, STAIRS)
+    robot.at(0.5, step=2, step_start=0.5, support=Support.SINGLE)
+    robot.at(0.6, NavigationRequest(releases=True)).at(0.7, GOAL)
+    assert robot.statuses == ["walking", "cancelled", "refused"] and robot.step.row == 1
+
+
+def test_a_new_planner_sees_that_the_feet_are_on_two_stairs():
+    robot = Robot().at(0, on_footholds=True, left_foot=(0.0, WIDTH, 0.08, 0.0))
+    robot.at(1, NavigationRequest(releases=True)).at(3, GOAL)
+    assert robot.statuses == ["cancelled", "refused", "refused"]
+
+
+def test_a_planner_that_slept_through_two_steps_goes_on_from_the_right_row():
+    robot = Robot().at(0, PATH).at(0.5, step=2, step_start=0.5, support=Support.SINGLE)
+    feet = {"left_foot": ROWS[0].pose, "right_foot": ROWS[1].pose}
+    middle = {"pendulum": (0.15, WIDTH / 2, 0.0, 0.0), "support": Support.STANDING}
+    robot.stop(3, mode=Mode.STOPPING, step=4, **feet, **middle)
+    robot.at(4, mode=Mode.ACTIVE, order=Order.RESET).at(5, intent=Intent.MARCH)
+    robot.at(6, step=5, step_start=6.0, pendulum=(0.22, 0.05, 0.0, 0.0), support=Support.SINGLE)
+    assert (robot.statuses[-1], robot.step.foothold) == ("walking", ROWS[2].pose)
+
+
+def test_a_goal_between_two_paths_of_a_stream_does_not_undo_the_stop():
+    robot = Robot().at(0, PATH).at(0.2, PATH).stop(0.3).at(0.35, GOAL).at(0.4, PATH)
+    assert robot.statuses == ["walking", "cancelled", "refused", "refused"]
+
+
+def test_a_lost_message_does_not_end_a_slow_stream():
+    robot = Robot()
+    for time in (0, 1, 2, 3, 4, 5.98, 7):
+        robot.at(time, NavigationRequest((1.0 + time, 0.0, 0.0)))
+        if time == 3:
+            robot.stop(3.5)
+    assert robot.statuses[-2:] == ["cancelled", "refused"]
