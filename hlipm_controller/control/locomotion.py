@@ -112,7 +112,7 @@ class Locomotion:
         if plans is not None and (weights := self._torso_weights_for(plans)) != self._torso_weights:
             self._torso_weights = weights
             self.tasks.set_torso_weights(weights)
-        command = self.tasks.solve(time, state.q, state.v, references, state.measured_v)
+        command = self.tasks.solve(time, state.q, state.v, references)
         if command is None or contacts.support != Support.STANDING:
             return command
         if (torque := self._stance_keeper.torque(time, state, contacts.step)) is None:

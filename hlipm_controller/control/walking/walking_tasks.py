@@ -120,14 +120,7 @@ class WalkingTasks:
         for name, weight in self._weights.get(weights, {}).items():
             self.controller.set_weight(name, weight)
 
-    def solve(
-        self,
-        time: float,
-        q: Array,
-        v: Array,
-        references: TaskReferences,
-        measured_v: Array | None = None,
-    ) -> Command | None:
+    def solve(self, time: float, q: Array, v: Array, references: TaskReferences) -> Command | None:
         """The command, or None if the QP has no solution."""
         closed = _CLOSED[references.swing]
         self._com.set_acceleration(references.com)
@@ -141,7 +134,7 @@ class WalkingTasks:
             self._loads = references.loads
             for side, contact in self._contacts.items():
                 contact.limit_load(references.loads.get(side, LARGEST_LOAD))
-        return self.controller.solve(time, q, v, closed, measured_v)
+        return self.controller.solve(time, q, v, closed)
 
     def _set_swing_foot(self, references: TaskReferences) -> None:
         x, y, z, yaw = references.foot

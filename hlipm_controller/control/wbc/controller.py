@@ -96,23 +96,11 @@ class WholeBodyController:
         for problem in self._problems.values():
             problem.formulation.updateTaskWeight(task, weight)
 
-    def solve(
-        self,
-        time: float,
-        q: Array,
-        v: Array,
-        closed: frozenset[int],
-        measured_v: Array | None = None,
-    ) -> Command | None:
-        """The command with these contacts closed, or None if the QP has no solution.
-
-        If `v` is filtered, `measured_v` is what the joints' limits apply to.
-        """
+    def solve(self, time: float, q: Array, v: Array, closed: frozenset[int]) -> Command | None:
+        """The command with these contacts closed, or None if the QP has no solution."""
         robot = self._robot
         acceleration = self._holding(q, v)
         state = self._table[_POSITION:_ACCELERATION].take(self._moved, 1)
-        if measured_v is not None:
-            state[1] = measured_v[self._in_v[6:]]
         bounds = self._limits.accelerations(state)
         found = self._problems[closed].solve(time, q[self._in_q], v[self._in_v], bounds)
         if found is None:
