@@ -6,7 +6,8 @@ from hlipm_controller.estimation.robot_state import RobotState
 from hlipm_controller.lipm.gait import GRAVITY
 
 _OUT_OF_REACH = 1.3  # Distance of the DCM from both feet, in CoM heights.
-_NO_FOOTING = 0.7  # Speed of the stance foot, in units of sqrt(g z).
+# Speed of the stance foot, in units of sqrt(g z). One that only tips or skids reaches half of this.
+_NO_FOOTING = 1.6
 _LASTING = 0.06  # Time for which either must hold, in units of 1 / omega. An impact is shorter.
 
 

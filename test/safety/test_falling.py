@@ -24,7 +24,7 @@ def test_a_dcm_beyond_every_step_is_a_fall_and_a_hard_push_is_none():
 
 
 def test_a_stance_foot_that_shoots_away_is_a_fall_and_an_impact_is_none():
-    state = robot_state(foot_velocities={LEFT: STILL, RIGHT: (3.0, 0.0, 0.0)})
+    state = robot_state(foot_velocities={LEFT: STILL, RIGHT: (5.0, 0.0, 0.0)})
     assert "lost its footing" in verdicts(state, 0.05)[-1]
     assert not any(verdicts(state, 0.015))
     assert not any(verdicts(robot_state(foot_velocities={LEFT: (6.0, 0, 0), RIGHT: STILL}), 1))

@@ -89,7 +89,7 @@ class SimulatorNode:
         simulator = self._simulator
         awaited = [name for name in ("recorder", "viewer") if runtime.options[f"wait_for_{name}"]]
         while runtime.running and not all(map(self._listens, awaited)):
-            self._chores()
+            self._serve()
             time.sleep(0.02)
         command = None
         while runtime.running and not simulator.done:
@@ -102,7 +102,9 @@ class SimulatorNode:
             if simulator.tick % layout.SLOW_PERIOD == 0:
                 self._look_around()
         self._publish_truth(simulator.final_truth())
-        result = self._result(interrupted=not simulator.done)
+        interrupted = not simulator.done
+        self._follow_route()
+        result = self._result(interrupted)
         self._out[layout.RUN_END](messages.encode_end(result))
         if path := runtime.options["summary_file"]:
             # The file is renamed when complete, so that nobody reads half of it.
@@ -186,7 +188,7 @@ class SimulatorNode:
         while (raw := inbox.take()) is None and runtime.running:
             deadline = deadline or time.monotonic() + _RESPONSE_TIMEOUT
             runtime.wait((inbox,))
-            self._chores()
+            self._serve()
             if self._started[1] and time.monotonic() > deadline:
                 raise HlipmError(f"tsid_controller has not responded for {_RESPONSE_TIMEOUT:g} s")
         return None if raw is None else bytes(raw)
@@ -203,23 +205,26 @@ class SimulatorNode:
             due = now + ahead
             while runtime.running and (time_remaining := due - time.monotonic()) > 0:
                 time.sleep(min(time_remaining, _LONGEST_SLEEP))
-                self._chores()
+                self._serve()
         if (raw := self._faults.newest()) is not None:
             self._fault = messages.decode_string(raw)
             if self._fault and (
                 runtime.settings.run.duration or runtime.settings.run.ends_on_arrival
             ):
                 simulator.wind_down()
-        while (raw := self._feedback.take()) is not None:
-            simulator.follow_route(self._summary.receive_feedback(decode_feedback(raw)))
+        self._follow_route()
         while (push := self._pushes.take()) is not None:
             simulator.push(push.x, push.y)
-        self._chores()
+        self._serve()
         if self._progress is not None and now - self._written > _PROGRESS_PERIOD:
             self._written = now
             self._progress.write(self._result(interrupted=True))
 
-    def _chores(self) -> None:
+    def _follow_route(self) -> None:
+        while (raw := self._feedback.take()) is not None:
+            self._simulator.follow_route(self._summary.receive_feedback(decode_feedback(raw)))
+
+    def _serve(self) -> None:
         if self._runtime.spin_services() and (reason := detect_other_publisher(self._runtime)):
             self._intruder = reason
             self._runtime.running = False
