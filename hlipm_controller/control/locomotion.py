@@ -19,7 +19,7 @@ from hlipm_controller.estimation.robot_state import RobotState
 from hlipm_controller.estimation.state_estimator import StateEstimator
 from hlipm_controller.footsteps.footstep import LEVEL
 from hlipm_controller.lipm.gait import GRAVITY
-from hlipm_controller.planning.plans import Law, Plans
+from hlipm_controller.planning.plans import Law, Plans, StepPlan
 from hlipm_controller.robot.legs import measure_leg
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.settings.schema import Settings
@@ -109,9 +109,8 @@ class Locomotion:
         if contacts.update(time, state, plans, stabilizer.cop):
             plans = None
         references = stabilizer.references(time, state, contacts, plans)
-        if plans is not None and (weights := self._torso_weights_for(plans)) != self._torso_weights:
-            self._torso_weights = weights
-            self.tasks.set_torso_weights(weights)
+        if plans is not None:
+            self._adjust_tasks(plans)
         command = self.tasks.solve(time, state.q, state.v, references)
         if command is None or contacts.support != Support.STANDING:
             return command
@@ -120,17 +119,25 @@ class Locomotion:
         limit = self.tasks.limits.effort
         return replace(command, effort=np.clip(command.effort + torque, -limit, limit))
 
-    def _torso_weights_for(self, plans: Plans) -> TorsoWeights:
+    def _adjust_tasks(self, plans: Plans) -> None:
         step = plans.step
         gait = self._settings.gait
+        width_change = abs(plans.lateral.foothold) - gait.step_width
+        moved = math.hypot(step.landing_x - 2 * step.half_step, width_change)
+        nominal = moved < _NEAR * gait.com_height
+        self.tasks.limits.keep_reserve(nominal)
+        if (weights := self._torso_weights_for(step, nominal)) != self._torso_weights:
+            self._torso_weights = weights
+            self.tasks.set_torso_weights(weights)
+
+    def _torso_weights_for(self, step: StepPlan, nominal: bool) -> TorsoWeights:
+        """`nominal` is whether the foothold has hardly moved."""
         if step.placed:  # a firm torso would twist the stance foot on its row
             return TorsoWeights.STAIRS if step.rise > self._stair else TorsoWeights.RECOVERY
         if abs(step.velocity[0]) > self._easy_speed:
             return TorsoWeights.FAST
         # A step that is only retimed is no recovery, and a loose torso would twist with it.
-        width_change = abs(plans.lateral.foothold) - gait.step_width
-        moved = math.hypot(step.landing_x - 2 * step.half_step, width_change)
-        retimed = moved < _NEAR * gait.com_height < 2 * step.half_step
+        retimed = nominal and _NEAR * self._settings.gait.com_height < 2 * step.half_step
         if step.law == Law.GUARD or (retimed and self._torso_weights == TorsoWeights.NOMINAL):
             return TorsoWeights.NOMINAL
         return TorsoWeights.RECOVERY

@@ -9,6 +9,7 @@ from hlipm_controller.signals import Array
 
 _STOP_RATE = 30.0  # [rad/s] at which a joint may close in on its stop
 _SPEED_RATE = 60.0  # [1/s] and on its speed limit
+_RESERVE = 0.1  # of the speed limit, for the peaks that the link observer hides
 _BRAKING = 40.0  # [rad/s^2] the most that a limit may demand, so that the QP stays feasible
 _STOP_MARGIN = 0.01  # [rad]
 _KNEE_SLACK = 0.1  # [rad] that a knee may straighten beyond its useful length
@@ -47,12 +48,20 @@ class JointLimits:
         stop_rate = _STOP_RATE / settings.time_scale
         speed_rate = _SPEED_RATE / settings.time_scale
         self._at_rest = np.r_[stop_rate**2 * stops, speed_rate * np.tile(speed[moved], (2, 1))]
+        self._full = self._at_rest
+        self._reserved = self._at_rest.copy()
+        if settings.estimator.link_bandwidth:
+            self._reserved[2:] *= 1 - _RESERVE
         # From a joint's position and velocity to the acceleration that they use up: towards each
         # stop, as a critically damped spring would have it, and towards each speed limit.
         spring = np.array([stop_rate**2, 2 * stop_rate])
         damper = np.array([0.0, speed_rate])
         self._used = np.array([spring, -spring, damper, -damper])
         self._braking = np.full(stops.shape, -_BRAKING / settings.robot.scale)
+
+    def keep_reserve(self, keeps: bool) -> None:
+        """Set whether the speeds stay a little under their limits. A recovery needs all of them."""
+        self._at_rest = self._reserved if keeps else self._full
 
     def accelerations(self, state: Array) -> Array:
         """The most that each moved joint may accelerate up, and down, shape (2, joints).
