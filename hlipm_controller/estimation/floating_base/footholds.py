@@ -13,8 +13,8 @@ _UNLOADED = 0.1
 # Beside a foot that carries much more, it may drag. These are fractions of that foot's load.
 _TAKES_OVER, _HANDS_OVER = 0.5, 0.4
 # Standard deviations of x, y, z [m] and yaw [rad]. They are for a robot of robot.scale 1.
-_CREEP = np.array([0.002, 0.002, 0.002, 0.001])  # over one second under the whole weight
-_TWIST = np.array([0.0, 0.0, 0.0, 0.006])  # more, with no other foot to hold the swing's recoil
+_CREEP = np.array([0.002, 0.002, 0.002, 0.0005])  # over one second under the whole weight
+_TWIST = np.array([0.0, 0.0, 0.0, 0.02])  # more, with no other foot to hold the swing's recoil
 _SETTLING = np.array([0.002, 0.002, 0.002, 0.01])  # as the whole weight comes or goes
 
 
