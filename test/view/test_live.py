@@ -46,7 +46,12 @@ def picture(page, condition):
 
 
 def places(page):
-    """Return where each visible button with a label is."""
+    """Return where each visible button with a label is, once the page has finished unfolding."""
+    page.evaluate("document.fonts.ready.then(() => {})")
+    page.wait_for_function(
+        """document.getAnimations().every((animation) => animation.playState !== "running"
+            || animation.effect.getTiming().iterations === Infinity)"""
+    )
     boxes = page.get_by_role("button").evaluate_all(
         """(buttons) => buttons.filter((button) => button.innerText)
             .map((button) => button.getBoundingClientRect().toJSON())"""
@@ -133,8 +138,9 @@ def test_the_footholds_can_be_released_only_while_the_robot_keeps_to_them(page, 
     live.advance(1.5)
     assert live.frames[-1].state.on_footholds
     live.press(page, "Release the footholds")
-    assert not live.frames[-1].state.on_footholds
     says(page, "Route cancelled: the footsteps were released.")
+    live.advance(2.5)  # It first stops on its rows.
+    assert not live.frames[-1].state.on_footholds
     until(page, button.is_disabled)
 
 
@@ -153,7 +159,8 @@ def test_buttons_keep_their_place_through_a_latch_a_refusal_and_a_fall(page, ope
     live.press(page, "Start")
     says(page, "Start is refused: latched (emergency stop). Remove the cause, then call reset.")
     assert live.frames[-1].state.mode == Mode.STOPPING
-    assert places(page) == wide
+    # As the page connects, viser's own header settles by a fraction of a pixel.
+    np.testing.assert_allclose(places(page), wide, atol=1)
 
     page.set_viewport_size(NARROW)
     until(
