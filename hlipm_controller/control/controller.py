@@ -38,6 +38,8 @@ from hlipm_controller.signals import (
     Vector3,
 )
 
+_STUMBLING = 0.12  # A walk tilts the torso by less [rad], and then no overspeed is worth a fall.
+
 
 class Controller:
     """Runs once a measurement. Time is what the stamps say."""
@@ -235,7 +237,12 @@ class Controller:
             self._latch(Fault.SOLVER_FAILED, "the whole-body QP found no solution")
             return self._coast(time, sensors)
         command = self._governor.limit(command, sensors.position, sensors.velocity)
-        if self._monitor.damped:
+        if (joint := self._governor.overrun) is not None and state.tilt() > _STUMBLING:
+            reason = f'joint "{self._robot.joint_names[joint]}" ran away, past its speed limit'
+            self._latch(Fault.RUNAWAY, reason)
+            self._modes.give_up(reason)
+            command = self._damping_command.command(time, sensors)
+        elif self._monitor.damped:
             command = self._damping_command.partly(command, sensors, self._monitor.damped)
         self._command = command
         self._watchdogs.solved = time

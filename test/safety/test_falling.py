@@ -47,3 +47,15 @@ def test_a_slow_joint_keeps_its_torque_at_its_speed_limit():
     speed = np.minimum(robot.model.velocityLimit[6:], 8.0)
     command = Command(0.0, robot.effort_limit, pose[7:], speed)
     assert SpeedGovernor(robot, True, 1.0).limit(command, pose[7:], speed) is command
+
+
+def test_a_knee_that_passes_its_limit_is_an_overrun_and_one_wild_sample_is_none():
+    robot = Robot(settings(robot="g1"))
+    knee = robot.joint_names.index("left_knee_joint")
+    zero = np.zeros(len(robot.joint_names))
+    limit = np.where(np.arange(len(zero)) == knee, robot.model.velocityLimit[6:], 0.0)
+    for ratios, overrun in (((0.9, 1.05), knee), ((0.2, 3.0), None), ((0.9, 0.99), None)):
+        governor = SpeedGovernor(robot, True, 1.0)
+        for ratio in ratios:
+            governor.limit(Command(0.0, zero, zero, zero), zero, ratio * limit)
+        assert governor.overrun == overrun
