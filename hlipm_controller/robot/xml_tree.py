@@ -8,19 +8,19 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hlipm_controller.errors import InputError
+from hlipm_controller.robot.lenient_xml import well_formed
 from hlipm_controller.robot.urdf_joints import end_link
 
 MAX_LINKS = 1000
 PIVOT = "_pivot"  # ends the name of a link that stands for no body of an MJCF file
-_COMMENT = re.compile(r"<!--.*?(-->|\Z)", re.DOTALL)
 _END_TAGS = re.compile(r"\s*(</[\w:]+>\s*)+")
 
 
 def parse_xml(text: str, source: str, lines: dict[Element, int] | None = None) -> Element:
     """Parse XML as urdfdom and MuJoCo do, and note each element's line in `lines`.
 
-    A prefix needs no namespace, a comment may hold anything, the end tag may be doubled, and there
-    are no entities.
+    A prefix needs no namespace, special characters need no escape, the end tag may be doubled, and
+    there are no entities.
     """
 
     def refuse_entity(name: str, *_: object) -> None:
@@ -29,7 +29,7 @@ def parse_xml(text: str, source: str, lines: dict[Element, int] | None = None) -
     def start(tag: str, attributes: dict[str, str]) -> None:
         started.append(builder.start(tag, attributes))
         if lines is not None:
-            lines[started[-1]] = parser.CurrentLineNumber + skipped
+            lines[started[-1]] = parser.CurrentLineNumber
 
     started: list[Element] = []
     ended: list[Element] = []
@@ -38,18 +38,15 @@ def parse_xml(text: str, source: str, lines: dict[Element, int] | None = None) -
     parser.StartElementHandler = start
     parser.EndElementHandler = lambda tag: ended.append(builder.end(tag))
     parser.EntityDeclHandler = refuse_entity
-    text = _COMMENT.sub(lambda found: "\n" * found[0].count("\n") if found[1] else found[0], text)
-    body = text.lstrip("\ufeff \t\r\n")
-    skipped = text.count("\n", 0, len(text) - len(body))
+    body = well_formed(text)
     try:
         parser.Parse(body, True)
     except expat.ExpatError as error:
         rest = "\n".join(body.split("\n")[error.lineno - 1 :])[max(error.offset - 1, 0) :]
         if started and ended[-1:] == started[:1] and _END_TAGS.fullmatch(rest):
             return started[0]
-        line = error.lineno + skipped
         raise InputError(
-            f"{source}: line {line}: not valid XML ({expat.ErrorString(error.code)}). "
+            f"{source}: line {error.lineno}: not valid XML ({expat.ErrorString(error.code)}). "
             "A URDF, xacro or MJCF file is needed."
         ) from None
     return builder.close()

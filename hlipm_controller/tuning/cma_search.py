@@ -7,6 +7,7 @@ imperfections are seeded, so the result is repeatable.
 import math
 import multiprocessing
 import signal
+import statistics
 import warnings
 from collections.abc import Callable, Collection, Iterable
 from typing import Any
@@ -66,7 +67,8 @@ class Search:
         self._urdf = urdf
         self._report = report
         self._names = [name for name in _SEARCHED if name not in fixed]
-        self._limits = [name for name in DIRECTIONS if name not in fixed]
+        self._directions = [name for name in DIRECTIONS if values[name] > 0]
+        self._limits = [name for name in self._directions if name not in fixed]
 
     def run(self) -> None:
         """Run the search. After Ctrl-C, `best` holds the best result so far."""
@@ -144,7 +146,7 @@ class Search:
         return raised
 
     def _reach(self, values: Values) -> float:
-        return float(math.prod(values[name] for name in DIRECTIONS) ** (1 / len(DIRECTIONS)))
+        return statistics.geometric_mean(values[name] for name in self._directions)
 
     def _all(self, function: Callable[..., Any], jobs: list[Any]) -> list[Any]:
         return list(self._parallel(delayed(_work)(function, *job) for job in jobs))

@@ -25,6 +25,7 @@ _MEASURED_STEPS = 4
 _STRAINED = {"torque": 0.03, "speed": 0.03, "range": 0.1}
 # Distance that counts as at a joint stop [rad]. The controller brakes a joint before the stop.
 _NEAR_STOP = 0.06
+_TOLERANCE = 0.1  # Of the speed. As much again, up to 0.01, allows for its measurement.
 _AT_REST = 0.03  # [m/s]
 # The largest tilt in a forward walk, and in any walk [rad].
 UPRIGHT = 0.28
@@ -86,7 +87,8 @@ class SpeedTrial:
         else:
             held = sign * self._velocity(end)
             standing = self._rests
-            self.passed = abs(held - speed) <= 0.1 * speed + 0.01 and (standing or not stops)
+            tolerance = _TOLERANCE * speed + min(_TOLERANCE * speed, 0.01)
+            self.passed = abs(held - speed) <= tolerance and (standing or not stops)
             ending = f" and {'stopped' if standing else 'did not stop'}" if stops else ""
             self.text = (
                 f"it walked {len(result['steps'])} steps at {held:.2f} "

@@ -48,6 +48,8 @@ def measure_max_speed(settings: Settings, urdf: str, limit: str) -> float:
     axis, sign = DIRECTIONS[limit]
     limits = settings.limits
     top = getattr(limits, limit.partition(".")[2])
+    if not top:
+        return 0.0
     ramp = top / (limits.turn_acceleration if axis == 2 else limits.acceleration)
     path: list[tuple[float, complex, float]] = []  # Time, position and yaw at each touchdown.
 

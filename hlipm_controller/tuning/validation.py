@@ -21,6 +21,7 @@ _TRIES = 3  # Trials of each limit, for each gait in each round.
 # The least and the largest fraction of a limit that is kept after a failure. The second round is
 # for a robot that cannot get near its sized speed with any gait, but may still walk well slowly.
 _RETREATS = (0.45, 0.85), (0.45, 0.6)
+_SHORTEST_STEP = 0.1  # In CoM heights, at the top speed.
 _FORWARD = "limits.forward_speed"
 
 
@@ -121,8 +122,12 @@ def find_gait(
             continue
         text = forward.text
         obstacle = earlier or obstacle
-        if forward.passed:
+        step_length = gait[_FORWARD] * gait["gait.step_duration"]
+        shuffles = _FORWARD not in given and step_length < _SHORTEST_STEP * stance.height
+        if forward.passed and not shuffles:
             break
+        if forward.passed:
+            text += ", which is a shuffle and no walk"
         if forward.shook:  # A slower walk would oscillate too.
             return Found(gait, limiting, False, text)
         next_tries[slowness] = gait[_FORWARD], obstacle
@@ -135,8 +140,8 @@ def find_gait(
         if limit not in given:  # What limited the forward speed will limit this too.
             gait[limit] = float(f"{gait[limit] * gait[_FORWARD] / sized:.3g}")
         if not (last := settle(limit)[0]).passed:
-            limiting.append(
-                f"no trial of {limit} succeeded, so {gait[limit]:g} is a guess: {last.text}"
-            )
+            outcome = "yours is kept, but is not safe" if limit in given else "it is 0"
+            limiting.append(f"no trial of {limit} succeeded, so {outcome}: {last.text}")
+            gait[limit] = given.get(limit, 0.0)
     gait |= stair_limits(from_flat(values | gait, source), urdf, given, report)
     return Found(gait, limiting, True, text)

@@ -11,6 +11,8 @@ import pytest
 import trimesh
 
 from hlipm_controller.errors import InputError
+from hlipm_controller.robot.mjcf.files import MjcfFiles
+from hlipm_controller.robot.mjcf.model import MjcfModel
 from hlipm_controller.robot.urdf.model import build_model, mjcf_origin, read_urdf
 from hlipm_controller.robot.urdf.shapes import Shapes
 
@@ -162,11 +164,13 @@ def test_includes_and_attached_models_are_found_from_either_folder(read, tmp_pat
         (arm('<include file="arm.xml"/>'), "part.xml: line 8: .*includes itself"),
         ("<mujoco><worldbody/></mujoco>", "no <body> with joints"),
         (arm(shapes='<replicate count="99999999"><body/></replicate>'), "limit of 1000 bodies"),
+        (arm(shapes='<replicate count=" +20000"><body/></replicate>'), "limit of 1000 bodies"),
+        (arm(shapes='<replicate count="2000000000"/>'), "limit of 1000 bodies"),
         (arm(shapes="<frame>" * 3000 + "</frame>" * 3000), "limit of 200"),
         (arm(shapes="<site/>" * 50_001), "limit of 50000"),
         (arm('<include file="empty.xml"/>' * 100), "100 files"),
     ],
-    ids=range(13),
+    ids=range(15),
 )
 def test_a_broken_file_gets_its_cause_and_place(read, tmp_path, text, message):
     (tmp_path / "part.xml").write_text(text)
@@ -212,3 +216,58 @@ def test_commas_between_numbers_are_passed_over_and_a_decimal_comma_is_refused(r
     assert read(ARM.replace('"0 0 -0.2"', '"0, 0, -0.2"')) == read(ARM)
     with pytest.raises(InputError, match="line 5.*pos"):
         read(ARM.replace('"0 0 -0.2"', '"0 0 -0,2"'))
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        ('name="chip"', 'name="R&D &nbsp; &#x41; &amp; <1>"'),
+        ('name="chip" pos', 'name="chip"pos'),
+        ("<freejoint/>", "< freejoint/> up & down ]]> \x0c"),
+        ("<freejoint/>", "<freejoint/><!- no comment -><!-- a -- b --->"),
+        ("<mujoco>", "<?xml version=1.0?>\n<?xml version='1.0'?><mujoco>"),
+        ("<mujoco>", "pasted\n<mujoco>"),
+    ],
+    ids=range(6),
+)
+def test_sloppy_xml_that_mujoco_loads_is_read_with_the_same_names(read, old, new):
+    text = ARM.replace(old, new)
+    site = mujoco.MjModel.from_xml_string(text).site(0).name
+    links = [link.get("name") for link in fromstring(read(text)).findall("link")]
+    assert links == ["base", "upper", "lower", site]
+
+
+def test_the_copies_of_an_attached_model_count_towards_the_limit(read, tmp_path):
+    many = '<replicate count="900"><body><geom size="0.01"/></body></replicate>'
+    part = f'<mujoco><worldbody><body name="top">{many}</body></worldbody></mujoco>'
+    (tmp_path / "part.xml").write_text(part)
+    copies = '<replicate count="900"><attach model="part" body="top" prefix="p"/></replicate>'
+    with pytest.raises(InputError, match="limit of 1000 bodies"):
+        read(arm('<asset><model name="part" file="part.xml"/></asset>', copies))
+
+
+@pytest.mark.parametrize("hook", ['<site name="sky"/>', '<body><site name="sky"/></body>'])
+def test_a_rope_to_the_scene_goes_with_its_winch_and_the_robots_own_tendons_stay(tmp_path, hook):
+    tendons = """<tendon>
+    <spatial name="rope" range="0 1"><site site="sky"/><site site="chip"/></spatial>
+    <fixed name="belt"><joint joint="a" coef="1"/><joint joint="b" coef="1"/></fixed>
+    </tendon><actuator><motor name="winch" tendon="rope"/><motor name="drive" tendon="belt"/>
+    </actuator><equality><tendon tendon1="rope"/></equality>"""
+    (tmp_path / "arm.xml").write_text(arm(tendons).replace("<worldbody>", "<worldbody>" + hook))
+    model = MjcfModel(tmp_path / "arm.xml", contacts=True).compile()
+    assert (model.ntendon, model.nu, model.neq) == (1, 1, 0)
+    assert (model.tendon(0).name, model.actuator(0).name) == ("belt", "drive")
+
+
+def test_the_digest_follows_included_files_and_meshes(tmp_path):
+    (tmp_path / "meshes").mkdir()
+    trimesh.creation.box().export(tmp_path / "meshes/foot.stl")
+    (tmp_path / "part.xml").write_text(arm('<asset><mesh file="foot.stl"/></asset>'))
+    top = tmp_path / "top.xml"
+    top.write_text('<mujoco><include file="part.xml"/></mujoco>')
+    digests = [MjcfFiles(top).digest(), MjcfFiles(top).digest()]
+    trimesh.creation.icosphere().export(tmp_path / "meshes/foot.stl")
+    digests.append(MjcfFiles(top).digest())
+    (tmp_path / "part.xml").write_text(ARM.replace('ref="0.1"', 'stiffness="40"'))
+    digests.append(MjcfFiles(top).digest())
+    assert digests[0] == digests[1] and len(set(digests)) == 3

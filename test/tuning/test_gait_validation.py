@@ -14,12 +14,13 @@ FORWARD = "limits.forward_speed"
 
 @pytest.fixture
 def imported(tmp_path, monkeypatch):
-    def run(holds, **given):
+    def run(holds, failing="", **given):
         """`holds` says whether a speed is held. Gives the import, and what was reported."""
 
         def drill(settings, _, limit):
             speed = settings.limits.forward_speed
-            passed, text = limit != FORWARD or holds(speed), f"it was asked for {speed}"
+            passed = holds(speed) if limit == FORWARD else limit != failing
+            text = f"it was asked for {speed}"
             return SimpleNamespace(
                 passed=passed, text=text, reached=speed, shook=False, obstacle=lambda: "mud"
             )
@@ -59,3 +60,17 @@ def test_a_gait_that_cannot_be_tried_is_told_with_its_cause(imported):
         "no design verifies",
         "  no design verifies",
     )
+
+
+def test_a_limit_that_fails_every_trial_is_zero_unless_the_user_set_it(imported):
+    limit = "limits.sideways_speed"
+    found, _ = imported(lambda _: True, failing=limit)
+    assert found.walked and found.values[limit] == 0
+    assert f"no trial of {limit} succeeded, so it is 0" in found.limited_by[-1]
+    found, _ = imported(lambda _: True, failing=limit, **{limit: 0.2})
+    assert found.values[limit] == 0.2 and "not safe" in found.limited_by[-1]
+
+
+def test_a_shuffle_is_no_walk(imported):
+    found, _ = imported(lambda speed: speed < 0.06)
+    assert not found.walked

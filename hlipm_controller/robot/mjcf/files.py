@@ -1,5 +1,6 @@
 """Gathers an MJCF file and all that it includes into one text that MuJoCo can parse."""
 
+import hashlib
 import os
 import re
 from collections.abc import Iterator
@@ -14,6 +15,7 @@ from hlipm_controller.robot.xml_tree import MAX_LINKS, parse_xml
 MAX_BYTES = 10 * MEGABYTE
 MAX_FILES = 100
 MAX_ELEMENTS = 50_000
+_PART = MAX_LINKS / MAX_ELEMENTS  # Any other replicated element counts as this much of a body.
 _MAX_DEPTH = 200  # Largest nesting of elements. MuJoCo's parser has a limit too.
 # These do not affect the dynamics, and they often need missing files or old releases.
 _UNUSED = {"camera", "light", "texture", "layer", "skin", "flexcomp", "composite"}
@@ -43,9 +45,18 @@ class MjcfFiles:
         self._places: dict[Element, tuple[Path, int]] = {}
         self._lines: list[Element] = []
         self.models: dict[str, bytes] = {}
+        self._meshes: list[Path] = []
+        self._attachable: dict[str, float] = {}  # The bodies of each attached model, by name.
         root = self._gather(path, ())
         self.gyro_site = next((gyro.get("site", "") for gyro in root.iter("gyro")), "")
         self.text = self._write(root)
+
+    def digest(self) -> str:
+        """Return a hash that changes with any of the files that the physics reads."""
+        total = hashlib.sha256(self.text.encode() + b"".join(self.models.values()))
+        for mesh in filter(os.path.isfile, self._meshes):
+            total.update(f"{mesh.stat().st_size} {mesh.stat().st_mtime_ns}".encode())
+        return total.hexdigest()
 
     def explain(self, error: Exception) -> InputError:
         """Return MuJoCo's error, with the file and the line that caused it."""
@@ -64,8 +75,6 @@ class MjcfFiles:
     def _gather(self, path: Path, above: tuple[Path, ...]) -> Element:
         """Read one whole model, either the main one or an attached one."""
         root = self._read(path, path.parent, above)
-        if self._count_bodies(root, 0) > MAX_LINKS:
-            raise InputError(f"{path}: it has more than the limit of {MAX_LINKS} bodies.")
         options = {k: v for compiler in root.findall("compiler") for k, v in compiler.items()}
         meshdir = _slashed(options.get("meshdir", options.get("assetdir", "")))
         for element in root.findall("asset/*[@file]"):
@@ -74,11 +83,16 @@ class MjcfFiles:
             if element.tag == "mesh":
                 name = os.path.basename(name) if options.get("strippath") == "true" else name
                 folders = path.parent / meshdir, own.parent, own.parent / meshdir
-                element.set("file", str(_first_file(folders, name)))
+                self._meshes.append(_first_file(folders, name))
+                element.set("file", str(self._meshes[-1]))
             elif element.tag == "model":
                 model = self._gather(_first_file((path.parent, own.parent), name), (*above, path))
                 element.set("file", f"model{len(self.models)}.xml")
                 self.models[element.attrib["file"]] = self._write(model).encode()
+                label = element.get("name") or model.get("model", "MuJoCo Model")
+                self._attachable[label] = self._count_bodies(model, 0)
+        if self._count_bodies(root, 0) > MAX_LINKS:
+            raise InputError(f"{path}: it has more than the limit of {MAX_LINKS} bodies.")
         return root
 
     def _read(self, path: Path, main_folder: Path, above: tuple[Path, ...]) -> Element:
@@ -121,10 +135,13 @@ class MjcfFiles:
         if depth > _MAX_DEPTH:
             raise InputError(f"{self._place(element)}: nested past the limit of {_MAX_DEPTH}.")
         inside = sum([self._count_bodies(child, depth + 1) for child in element])
-        count = element.get("count", "").strip()
-        if element.tag == "replicate" and count.isdecimal():
-            return float(count) * max(inside, 0.02 * len(element))
-        return inside + (element.tag in ("body", "attach"))
+        if element.tag == "replicate":
+            # MuJoCo refuses any other character in the number, so only the digits matter.
+            digits = re.sub(r"[^0-9]", "", element.get("count", ""))
+            return max(float(digits or 1), 1.0) * max(inside, _PART * max(len(element), 1))
+        if element.tag == "attach":
+            return self._attachable.get(element.get("model", ""), 1.0)
+        return inside + (element.tag == "body")
 
     def _write(self, root: Element) -> str:
         lines: list[str] = []

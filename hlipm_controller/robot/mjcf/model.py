@@ -93,6 +93,7 @@ class MjcfModel:
             joins = equality.type in (mujoco.mjtEq.mjEQ_CONNECT, mujoco.mjtEq.mjEQ_WELD)
             if joins and not {equality.name1, equality.name2} <= names - {""}:
                 spec.delete(equality)  # such as a harness
+        self._drop_ropes([robot, *robot.find_all("body")])
         if len(world.bodies) > 1 or len(world.geoms) > len(planes):
             self.notes.append(
                 "the scene round the robot is left out: the plant's settings give the floor"
@@ -102,6 +103,25 @@ class MjcfModel:
         for part in (*world.geoms, *spec.hfields):
             spec.delete(part)
         return robot
+
+    def _drop_ropes(self, own: list[Any]) -> None:
+        """Delete each tendon that reaches a body outside `own`, and whatever acts on it."""
+        spec = self.spec
+        ropes = [
+            tendon
+            for tendon in spec.tendons
+            if any(wrap.target and wrap.target.parent not in own for wrap in tendon.path)
+        ]
+        names = {rope.name for rope in ropes}
+        for actuator in list(spec.actuators):
+            if actuator.trntype == mujoco.mjtTrn.mjTRN_TENDON and actuator.target in names:
+                spec.delete(actuator)
+        for equality in list(spec.equalities):
+            of_tendons = equality.type == mujoco.mjtEq.mjEQ_TENDON
+            if of_tendons and (names - {""}) & {equality.name1, equality.name2}:
+                spec.delete(equality)
+        for rope in ropes:
+            spec.delete(rope)
 
     def _float(self, robot: Any) -> None:
         """A free joint replaces whatever holds the top body: nothing, or slides and hinges."""

@@ -8,6 +8,7 @@ from typing import Any
 from xml.dom.expatbuilder import parseString
 
 from hlipm_controller.errors import InputError
+from hlipm_controller.robot.lenient_xml import well_formed
 from hlipm_controller.robot.urdf.model import find_resource
 from hlipm_controller.robot.urdf.shapes import find_mesh
 from hlipm_controller.settings.schema import Settings
@@ -30,7 +31,7 @@ class Document:
 
     def __init__(self, urdf: str) -> None:
         self._urdf = urdf
-        self._dom: Any = parseString(urdf.lstrip("\ufeff \t\r\n"), namespaces=False)
+        self._dom: Any = parseString(well_formed(urdf), namespaces=False)
         self._before = self._dom.toxml()
         links = children(self._dom.documentElement, "link")
         self.links = {link.getAttribute("name"): link for link in links}

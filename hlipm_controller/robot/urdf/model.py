@@ -2,7 +2,6 @@
 
 import os
 import re
-import sys
 from collections.abc import Iterable
 from pathlib import Path
 from urllib.parse import unquote
@@ -12,7 +11,8 @@ import pinocchio as pin
 
 from hlipm_controller.common.textfile import MEGABYTE, read_text
 from hlipm_controller.errors import InputError
-from hlipm_controller.resources import PACKAGE, how_to_install, share_dir
+from hlipm_controller.resources import how_to_install
+from hlipm_controller.robot.urdf.packages import installed_package, source_package
 from hlipm_controller.robot.urdf.repair import JOINT_MARK, repair_urdf
 from hlipm_controller.robot.xml_tree import parse_xml
 from hlipm_controller.settings.sections.robot import RobotSettings
@@ -30,7 +30,7 @@ def find_resource(location: str) -> Path:
     """Return the path meant by a plain path, a file:// URL or a package:// URL."""
     if location.startswith("package://"):
         name, _, rest = location.removeprefix("package://").partition("/")
-        return _package_dir(name, location) / rest
+        return installed_package(name, location) / rest
     if location.startswith("file://"):
         return Path(unquote(location.removeprefix("file://")))
     return Path(os.path.expanduser(location))
@@ -126,31 +126,6 @@ def _translate_mjcf(path: Path) -> str:
     return urdf_of_mjcf(path)
 
 
-def _package_dir(name: str, location: str) -> Path:
-    """Return the share folder of a ROS package, or of example-robot-data from pip."""
-    if name == PACKAGE:
-        return share_dir()
-    folders = [Path(entry, "cmeel.prefix", "share", name) for entry in sys.path if entry]
-    folders += [Path(entry, "share", name) for entry in _path_list("AMENT_PREFIX_PATH")]
-    for entry in _path_list("ROS_PACKAGE_PATH"):
-        folders += [entry, entry / name] if entry.name == name else [entry / name]
-    for folder in folders:
-        if name and os.path.isdir(folder):
-            return folder
-    if name == "example-robot-data":
-        raise InputError(
-            f"{location}: example-robot-data is not installed. {how_to_install('robots')}"
-        )
-    raise InputError(
-        f'{location}: no package "{name}" on AMENT_PREFIX_PATH or ROS_PACKAGE_PATH. '
-        "Source its workspace, or give the path of the file."
-    )
-
-
-def _path_list(variable: str) -> list[Path]:
-    return [Path(entry) for entry in os.environ.get(variable, "").split(os.pathsep) if entry]
-
-
 def _expand_xacro(path: Path, arguments: dict[str, str]) -> str:
     import xacro
     from xacro import substitution_args
@@ -159,13 +134,11 @@ def _expand_xacro(path: Path, arguments: dict[str, str]) -> str:
 
     def find(name: str) -> str:
         try:
-            return str(_package_dir(name, f"$(find {name})"))
+            return str(installed_package(name, f"$(find {name})"))
         except InputError:
-            # A description that was cloned but never built holds its own files.
-            for folder in path.resolve().parents:
-                if folder.name == name:
-                    return str(folder)
-            raise
+            if (folder := source_package(name, path.resolve().parent)) is None:
+                raise
+            return str(folder)
 
     def parse(text: str | None, filename: str = "") -> object:
         if text is None and os.path.isfile(filename):

@@ -1,15 +1,17 @@
 """The shapes of a URDF's links, as clouds of points."""
 
+import contextlib
 import itertools
 import os
 from pathlib import Path
-from xml.etree.ElementTree import Element
+from xml.etree.ElementTree import Element, ParseError, iterparse
 
 import numpy as np
 import pinocchio as pin
 
 from hlipm_controller.errors import InputError
 from hlipm_controller.robot.urdf.model import find_resource
+from hlipm_controller.robot.urdf.packages import source_package
 from hlipm_controller.robot.xml_tree import parse_xml
 from hlipm_controller.signals import Array
 
@@ -76,7 +78,7 @@ class Shapes:
                 raise InputError(
                     f"{path} is damaged, or is no mesh: copy it again, or run `git lfs pull`"
                 ) from None
-            self._meshes[location] = np.array(mesh.vertices()).reshape(-1, 3)
+            self._meshes[location] = _unit(path) * np.array(mesh.vertices()).reshape(-1, 3)
         return self._meshes[location]
 
 
@@ -94,9 +96,23 @@ def find_mesh(location: str, folder: Path) -> Path:
         for parent in (folder, *folder.parents)[:4]
     ]
     path = next(filter(os.path.isfile, candidates), None)
-    if path is None:
+    if path is None and location.startswith("package://"):
+        package = source_package(parts[0], folder)
+        path = package and package.joinpath(*parts[1:])
+    if path is None or not os.path.isfile(path):
         raise InputError(f"the mesh {location} is not there")
     return path
+
+
+def _unit(path: Path) -> float:
+    """Return a mesh file's unit of length [m]. Only DAE has one, and coal ignores it."""
+    if path.suffix.lower() == ".dae":
+        with contextlib.suppress(ParseError), path.open("rb") as file:
+            for _, element in iterparse(file):
+                if element.tag.rpartition("}")[2] == "asset":
+                    unit = element.find("{*}unit")
+                    return 1.0 if unit is None else float(unit.get("meter", "1").replace(",", "."))
+    return 1.0
 
 
 def _vector(element: Element | None, key: str, default: str) -> Array:

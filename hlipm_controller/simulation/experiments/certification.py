@@ -3,6 +3,7 @@
 import contextlib
 import logging
 import math
+from pathlib import Path
 
 import numpy as np
 from pydantic import Field
@@ -14,7 +15,9 @@ from hlipm_controller.certify.periodic_orbit import AxisOrbit
 from hlipm_controller.certify.pushes import largest_shift
 from hlipm_controller.errors import InputError
 from hlipm_controller.lipm.cache import keep, kept
+from hlipm_controller.robot.mjcf.files import MjcfFiles
 from hlipm_controller.robot.model import Robot
+from hlipm_controller.robot.urdf.model import mjcf_origin
 from hlipm_controller.settings.schema import Settings
 from hlipm_controller.settings.sections.base import Section
 from hlipm_controller.settings.sections.walking import BoundSettings
@@ -22,7 +25,7 @@ from hlipm_controller.simulation.experiments.error_identification import Measure
 
 # The axis and the signs of a push from each side.
 SIDES = {"forward": (0, (1,)), "backward": (0, (-1,)), "sideways": (1, (1, -1))}
-_VERSION = 3  # Increase this when the model, the probes or the planner change.
+_VERSION = 4  # Increase this when the model, the probes or the planner change.
 _BOUND_MARGIN = 1.1  # Ratio of the bounds to the largest errors observed.
 # The first probe and its change per round, as fractions of the push that is proved with no errors,
 # and the number of rounds.
@@ -96,7 +99,10 @@ def certify(settings: Settings, speed: float, quick: bool = False) -> PushCertif
     if not settings.limits_on:
         return PushCertificate(reason="the robot's limits are off")
     shape = settings.model_dump(mode="json", exclude={"run", "ros", "driver", "bounds"})
-    request = [_VERSION, speed, quick, shape, Robot(settings).urdf]
+    urdf = Robot(settings).urdf
+    # The plant simulates much of an MJCF file that its URDF leaves out, such as springs.
+    origin = mjcf_origin(urdf).get("file")
+    request = [_VERSION, speed, quick, shape, urdf, origin and MjcfFiles(Path(origin)).digest()]
     if (stored := kept("push", request)) is not None:
         with contextlib.suppress(ValueError):
             return PushCertificate.model_validate(stored)
