@@ -7,6 +7,7 @@ from hlipm_controller.bags.time_series import Track
 LATENCY = 0.01  # Largest difference in recording latency between two topics on one clock [s].
 _SAME_TICK = 1e-4  # [s]
 _JUMP = 0.5  # [s]
+_LOOK_BACK = 1000  # More messages than wait for a recorder that has stalled.
 
 
 def repair_stamps(tracks: list[Track], notes: list[str]) -> None:
@@ -41,7 +42,18 @@ def _close_jumps(track: Track, notes: list[str]) -> None:
     stamped = np.diff(track.time)
     waited = np.diff(track.recorded)
     least = np.maximum(10 * np.abs(waited), max(_JUMP, 20 * float(np.median(stamped))))
-    if (jumps := np.abs(stamped) > least).any():
+    jumps = np.abs(stamped) > least
+    # A recorder that stalls gets old messages late, loses the next ones, and is then up to date.
+    # That is a gap and no jump: the stamps are no further ahead of the recorder than before.
+    lead = track.time - track.recorded
+    since = 0
+    for index in np.flatnonzero(jumps).tolist():
+        before = lead[max(since, index - _LOOK_BACK) : index + 1].max()
+        if stamped[index] > 0 and lead[index + 1] - before < stamped[index] / 2:
+            jumps[index] = False
+        else:
+            since = index + 1
+    if jumps.any():
         track.time = track.time - np.r_[0, np.cumsum(np.where(jumps, stamped - waited, 0))]
         notes.append(
             f"{track.topic}: its clock jumps by {stamped[jumps][0]:+.6g} s: that is undone"
