@@ -4,7 +4,6 @@ Executors and message objects cost more than the 1 ms tick can spare. So a node 
 messages straight from its subscriptions, and sleeps on a wait set only when they are empty.
 """
 
-import contextlib
 import gc
 import importlib
 import os
@@ -25,10 +24,15 @@ from hlipm_controller.ros.bringup import localhost
 from hlipm_controller.ros.bringup.graph import ERROR_MARK, PARENT_VARIABLE
 from hlipm_controller.ros.runtime.parameters import declare_settings
 from hlipm_controller.ros.runtime.rclpy_private import WaitSets, message_taker, raw_publish
-from hlipm_controller.ros.runtime.scheduling import favour_throughput, set_realtime_priority
+from hlipm_controller.ros.runtime.scheduling import (
+    favour_throughput,
+    leave_real_time,
+    set_realtime_priority,
+)
 from hlipm_controller.wire.layout import Topic
 
 _SERVICE_PERIOD = 0.01  # Time between two polls of the services [s].
+_LONGEST_SHUTDOWN = 30  # [s]
 _DISCOVERY = 0.7  # Time after which the other nodes of this host have been discovered [s].
 
 
@@ -230,11 +234,18 @@ class NodeRuntime:
 
 def run_node(name: str, body: Callable[[NodeRuntime], int | None], **options: object) -> int:
     """Run a node to its end, and return the exit code. An expected error prints one line."""
+    runtime = None
     try:
-        with contextlib.closing(NodeRuntime(name, **options)) as runtime:
-            return body(runtime) or 0
+        runtime = NodeRuntime(name, **options)
+        return body(runtime) or 0
     except (HlipmError, OSError) as error:
         print(f"{ERROR_MARK}{error}", file=sys.stderr, flush=True)
         return 2 if isinstance(error, InputError) else 1
     finally:
+        # Fast DDS can spin for ever while it destroys a node. At a real-time priority that would
+        # starve even the supervisor.
+        leave_real_time()
+        signal.alarm(_LONGEST_SHUTDOWN)
+        if runtime is not None:
+            runtime.close()
         rclpy.try_shutdown()

@@ -37,6 +37,15 @@ def favour_latency(priority: int) -> None:
             os.sched_setscheduler(thread, os.SCHED_FIFO, os.sched_param(priority))
 
 
+def leave_real_time() -> None:
+    """Give every thread of this process the normal priority again, if it had a real-time one."""
+    with suppress(AttributeError, OSError):
+        for thread in map(int, os.listdir("/proc/self/task")):
+            with suppress(ProcessLookupError):
+                if os.sched_getscheduler(thread) == os.SCHED_FIFO:
+                    os.sched_setscheduler(thread, os.SCHED_OTHER, os.sched_param(0))
+
+
 def is_real_time() -> bool:
     """Return whether `favour_latency` has taken effect."""
     return os.sched_getscheduler(0) == os.SCHED_FIFO
