@@ -48,7 +48,7 @@ def settings_from_options(
 
     Logs a warning for what is timed after the run's end, unless the run is `open_ended`.
     """
-    overrides = (REALISTIC if realistic else {}) | parse_assignments(assignments)
+    overrides = parse_assignments(assignments)
     plan = [] if footsteps is None else read_footsteps(footsteps)
     for flag, name, value in (
         ("--goal", "run.goal", _goal(goal)),
@@ -66,6 +66,8 @@ def settings_from_options(
             typed = make_layer({name: value}, flag).values[name]
             if overrides.setdefault(name, typed) != typed:
                 raise InputError(f"{flag} and --set {name} disagree. Give one of them.")
+    if realistic:
+        overrides = _realistic(robot, scenario, overrides) | overrides
     settings = load_settings(robot, scenario, overrides, source="command line")
     if settings.driver.kind != "none":
         settings = _with_driver_interfaces(settings, overrides)
@@ -76,6 +78,13 @@ def settings_from_options(
         for warning in _after_the_end(settings):
             logging.getLogger(__name__).warning(warning)
     return settings
+
+
+def _realistic(robot: str, scenario: str, overrides: dict[str, object]) -> dict[str, object]:
+    """Return the settings of --realistic. A robot on servos keeps its motors and sensors."""
+    motors = load_settings(robot, scenario, overrides, source="command line").motors
+    kept = REALISTIC_INTERFACES if motors.interface == "position" else {}
+    return {name: value for name, value in REALISTIC.items() if name not in kept}
 
 
 def _with_driver_interfaces(settings: Settings, overrides: dict[str, object]) -> Settings:

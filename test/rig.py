@@ -10,6 +10,12 @@ from hlipm_controller.signals import Support
 from hlipm_controller.simulation.simulator import Simulator
 
 AS_SOLD = {"estimator__contact": "torques", "motors__interface": "impedance"}
+SERVOS = {
+    "motors__interface": "position",
+    "motors__servo_kp": 1000,
+    "motors__servo_kd": 10,
+    "estimator__contact": "positions",
+}
 
 
 def same(value):
@@ -22,7 +28,7 @@ class Rig:
     def __init__(self, chosen, world=None, urdf=None):
         """`world` are the simulator's settings, if they differ."""
         self.robot = Robot(chosen, urdf)
-        self.simulator = Simulator(self.robot, world or chosen)
+        self.simulator = Simulator(Robot(world, urdf) if world else self.robot, world or chosen)
         self.walker = Walker(self.robot, chosen)
         self.controller, self.state, self.command = self.walker.controller, None, None
         self._on_the_way, self.hook = deque(), None

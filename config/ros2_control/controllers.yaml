@@ -1,4 +1,4 @@
-# For ros2_control's controller_manager. romeo_effort.yaml is the matching scenario.
+# For ros2_control's controller_manager. Each romeo_*.yaml is a matching scenario.
 # The sensor and frame names are examples: use those of your hardware interface.
 controller_manager:
   ros__parameters:
@@ -12,6 +12,14 @@ controller_manager:
     right_foot:
       type: force_torque_sensor_broadcaster/ForceTorqueSensorBroadcaster
     effort_controller:
+      type: forward_command_controller/ForwardCommandController
+    position_controller:
+      type: forward_command_controller/ForwardCommandController
+    velocity_controller:
+      type: forward_command_controller/ForwardCommandController
+    kp_controller:
+      type: forward_command_controller/ForwardCommandController
+    kd_controller:
       type: forward_command_controller/ForwardCommandController
 
 imu_broadcaster:  # publishes imu_broadcaster/imu
@@ -33,6 +41,51 @@ right_foot:
 effort_controller:  # takes effort_controller/commands
   ros__parameters:
     interface_name: effort
+    joints: [
+      LHipYaw, LHipRoll, LHipPitch, LKneePitch, LAnklePitch, LAnkleRoll, RHipYaw, RHipRoll,
+      RHipPitch, RKneePitch, RAnklePitch, RAnkleRoll, TrunkYaw, LShoulderPitch, LShoulderYaw,
+      LElbowRoll, LElbowYaw, LWristRoll, LWristYaw, LWristPitch, NeckYaw, NeckPitch, HeadPitch,
+      HeadRoll, RShoulderPitch, RShoulderYaw, RElbowRoll, RElbowYaw, RWristRoll, RWristYaw,
+      RWristPitch,
+      ]
+
+# Servos need only this one. Impedance motors need all five.
+position_controller:
+  ros__parameters:
+    interface_name: position
+    joints: [
+      LHipYaw, LHipRoll, LHipPitch, LKneePitch, LAnklePitch, LAnkleRoll, RHipYaw, RHipRoll,
+      RHipPitch, RKneePitch, RAnklePitch, RAnkleRoll, TrunkYaw, LShoulderPitch, LShoulderYaw,
+      LElbowRoll, LElbowYaw, LWristRoll, LWristYaw, LWristPitch, NeckYaw, NeckPitch, HeadPitch,
+      HeadRoll, RShoulderPitch, RShoulderYaw, RElbowRoll, RElbowYaw, RWristRoll, RWristYaw,
+      RWristPitch,
+      ]
+
+velocity_controller:
+  ros__parameters:
+    interface_name: velocity
+    joints: [
+      LHipYaw, LHipRoll, LHipPitch, LKneePitch, LAnklePitch, LAnkleRoll, RHipYaw, RHipRoll,
+      RHipPitch, RKneePitch, RAnklePitch, RAnkleRoll, TrunkYaw, LShoulderPitch, LShoulderYaw,
+      LElbowRoll, LElbowYaw, LWristRoll, LWristYaw, LWristPitch, NeckYaw, NeckPitch, HeadPitch,
+      HeadRoll, RShoulderPitch, RShoulderYaw, RElbowRoll, RElbowYaw, RWristRoll, RWristYaw,
+      RWristPitch,
+      ]
+
+kp_controller:
+  ros__parameters:
+    interface_name: kp
+    joints: [
+      LHipYaw, LHipRoll, LHipPitch, LKneePitch, LAnklePitch, LAnkleRoll, RHipYaw, RHipRoll,
+      RHipPitch, RKneePitch, RAnklePitch, RAnkleRoll, TrunkYaw, LShoulderPitch, LShoulderYaw,
+      LElbowRoll, LElbowYaw, LWristRoll, LWristYaw, LWristPitch, NeckYaw, NeckPitch, HeadPitch,
+      HeadRoll, RShoulderPitch, RShoulderYaw, RElbowRoll, RElbowYaw, RWristRoll, RWristYaw,
+      RWristPitch,
+      ]
+
+kd_controller:
+  ros__parameters:
+    interface_name: kd
     joints: [
       LHipYaw, LHipRoll, LHipPitch, LKneePitch, LAnklePitch, LAnkleRoll, RHipYaw, RHipRoll,
       RHipPitch, RKneePitch, RAnklePitch, RAnkleRoll, TrunkYaw, LShoulderPitch, LShoulderYaw,

@@ -41,6 +41,8 @@ def asked_torques(run: Run) -> Track | None:
     joints = run.joints
     gains = run.gains
     names = run.robot.joint_names
+    if run.commands and "effort" not in run.commands.columns:
+        return _servo_torques(run, run.commands)
     if not gains or not joints or "velocity" not in joints.columns:
         return run.commands
     effort = run.joint_values(gains, "effort")
@@ -49,6 +51,22 @@ def asked_torques(run: Run) -> Track | None:
         error = run.joint_values(gains, field) - run.joint_values(joints, field, rows)
         effort += run.joint_values(gains, field, names=gain_names(names)) * error
     return replace(gains, names=tuple(names), columns={"effort": effort})
+
+
+def _servo_torques(run: Run, commands: Track) -> Track | None:
+    """Return the servos' torques in the middle of the period in which each target acted."""
+    joints = run.joints
+    servos = run.robot.servos
+    if servos is None or not joints or "velocity" not in joints.columns:
+        return None
+    motors = run.settings.motors
+    times = commands.time + motors.latency + motors.period / 2
+    rows = joints.index(times)
+    velocity = run.joint_values(joints, "velocity", rows)
+    later = np.minimum(times - joints.time[rows], motors.period)[:, None]
+    position = run.joint_values(joints, "position", rows) + later * velocity
+    effort = servos.torque(run.joint_values(commands, "position"), position, velocity)
+    return replace(commands, names=tuple(run.robot.joint_names), columns={"effort": effort})
 
 
 def given_torques(run: Run) -> Track | None:

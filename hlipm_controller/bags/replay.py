@@ -72,7 +72,11 @@ class _Differences:
         self._names = run.robot.joint_names
         track = run.gains or commands
         self._rows = {time: row for row, time in enumerate(track.time.tolist())}
-        self._sent = {"effort": run.joint_values(track, "effort")}
+        followed = "position" if run.settings.motors.interface == "position" else "effort"
+        if followed not in track.columns:
+            raise InputError(f"{run.name}: its commands have no {followed} to compare with.")
+        fields = dict.fromkeys(name for name in (followed, "effort") if name in track.columns)
+        self._sent = {field: run.joint_values(track, field) for field in fields}
         for target, gain in (("position", "kp"), ("velocity", "kd")) if run.gains else ():
             self._sent[target] = run.joint_values(track, target)
             self._sent[gain] = run.joint_values(track, target, names=gain_names(self._names))
@@ -96,7 +100,7 @@ class _Differences:
         time, joint, field = self._first or (None, None, None)
         return {
             "ticks": self.ticks,
-            "max_torque_difference_nm": self._largest["effort"],
+            "max_torque_difference_nm": self._largest.get("effort"),
             "max_differences": self._largest,
             "first_difference_s": time,
             "first_difference_joint": joint,
@@ -121,11 +125,13 @@ def _ticks(run: Run, settings: Settings) -> Iterator[tuple[float, Sensors | None
     source = settings.estimator.source
     base = run.given_odom if source == "odometry" else run.true_odom
     needed = {"joint_states": run.joints, "imu": run.imu}
-    by_torques = settings.estimator.contact == "torques"
+    contact = settings.estimator.contact
     felt = run.joints if run.joints and "effort" in run.joints.columns else None
-    left, right = (None if by_torques else run.wrenches.get(side) for side in (LEFT, RIGHT))
+    left, right = (
+        run.wrenches.get(side) if contact == "wrenches" else None for side in (LEFT, RIGHT)
+    )
     feet = {"left_foot/wrench": left, "right_foot/wrench": right}
-    needed |= {"efforts in joint_states": felt} if by_torques else feet
+    needed |= {"wrenches": feet, "torques": {"efforts in joint_states": felt}}.get(contact, {})
     needed |= {} if source == "sensors" else {f"odometry for estimator.source={source}": base}
     if missing := [name for name, track in needed.items() if not track]:
         raise InputError(f"{run.name}: a replay needs {', '.join(missing)}, which the bag lacks.")
@@ -142,6 +148,7 @@ def _ticks(run: Run, settings: Settings) -> Iterator[tuple[float, Sensors | None
         near = np.abs(answered - stamps) <= slack
         # Where stamps come in bursts, several are near one command.
         near &= ~np.isin(answered, stamps) & (np.diff(answered, prepend=-np.inf) > 0)
+        near &= ~np.isin(stamps, run.commands.time)  # That tick has a command of its own.
         stamps = np.where(near, answered, stamps)
     last = None
     for k, (time, a, b, c, d) in enumerate(zip(stamps.tolist(), *indices, strict=True)):

@@ -139,7 +139,11 @@ class _Decoder:
         found = {"recorded": np.array(times) / 1e9}
         commands = kind == layout.JOINT_STATE and COMMAND_TOPIC.search(topic.rpartition("/")[2])
         with_gains = any(name.endswith(GAINS) for name in names)
-        for name in ("effort",) if commands and not with_gains else _KEPT[kind]:
+        kept = _KEPT[kind]
+        if commands and not with_gains:  # The targets take memory, and matter only on servos.
+            needs_targets = self._exact or not shape.slots["effort"][1]
+            kept = ("position", "effort") if needs_targets else ("effort",)
+        for name in kept:
             start, count = shape.slots[name]
             if count and (kind != layout.JOINT_STATE or count == len(names)):
                 values = table[:, start : start + 8 * count].copy().view(shape.dtype)

@@ -67,7 +67,8 @@ class TopicResolver:
     def commands(self, joints: list[Track]) -> list[Track]:
         """Return the joint command tracks."""
         taken = {track.topic for track in joints}
-        usable = [t for t in self.of(layout.JOINT_STATE) if "effort" in t.columns]
+        fields = {"effort"} if self._robot.servos is None else {"effort", "position"}
+        usable = [t for t in self.of(layout.JOINT_STATE) if fields & t.columns.keys()]
         likely = [t for t in usable if t.topic not in taken and _commanding(t) > 0]
         return self._cover(layout.JOINT_COMMANDS.name, likely)
 

@@ -44,12 +44,14 @@ def command(
         note("The nodes ran freely, so plans came at other ticks: the torques will differ.")
     with progress("Replaying", run.span[1]) as show:
         result = replay(run, with_overrides(run.settings, changes, source="--set"), show)
-    lines = [
-        "{ticks} ticks; torques differ by {max_torque_difference_nm:.3g} N m at most".format(
-            **result
-        )
-    ]
-    if "kp" in (largest := result["max_differences"]):
+    largest = result["max_differences"]
+    # Servos follow the position, and their commands need not hold an effort.
+    if run.settings.motors.interface == "position":
+        difference = f"targets differ by {largest['position']:.3g} rad"
+    else:
+        difference = f"torques differ by {largest['effort']:.3g} N m"
+    lines = [f"{result['ticks']} ticks; {difference} at most"]
+    if "kp" in largest:
         form = (
             "targets by {position:.3g} rad and {velocity:.3g} rad/s, kp by {kp:.3g}, kd by {kd:.3g}"
         )

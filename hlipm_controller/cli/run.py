@@ -78,7 +78,9 @@ def command(
         verdict = check_sensors(settings, ros_arguments, deadline)
         print_result(verdict, as_json, _verdict_text(verdict))
         raise typer.Exit(int(not verdict["ready"]))
-    if not playback:
+    if not playback and settings.motors.interface == "position":
+        note("After Ctrl-C the servos hold still and no longer balance: support the robot first.")
+    elif not playback:
         note("After Ctrl-C the motors no longer hold the robot up: support it first.")
     fault = control(settings, graph.describe(settings, out, view), ros_arguments)
     result = {"outcome": "stopped" if fault else "interrupted", "reason": fault}

@@ -181,11 +181,10 @@ class Controller:
         """What to leave the motors with on shutdown: no torque. None if nothing was ever sent."""
         if self._command is None:
             return None
-        self._damping_command.remember(self._command)
         return self.zero_torque_command()
 
     def zero_torque_command(self) -> Command:
-        """A command with no feedforward torque. Motors with a loop of their own still damp."""
+        """A command with no feedforward torque. Impedance motors damp, and servos hold."""
         return self._damping_command.command(self._clock.now - self._clock.offset, None)
 
     def give_up_on_planners(self) -> None:
@@ -245,6 +244,7 @@ class Controller:
         elif self._monitor.damped:
             command = self._damping_command.partly(command, sensors, self._monitor.damped)
         self._command = command
+        self._damping_command.remember(command)
         self._watchdogs.solved = time
         return command
 
@@ -288,8 +288,6 @@ class Controller:
             return None
         if last is not None and self._watchdogs.command_holds(time) and self.mode != Mode.DAMPING:
             return replace(last, time=time)
-        if last is not None:
-            self._damping_command.remember(last)
         if self._watchdogs.lost(time):
             self._modes.give_up()
         self._command = self._damping_command.command(time, sensors)
@@ -342,10 +340,11 @@ class Controller:
         self._emergency_stopped = True
         self._latch(Fault.EMERGENCY_STOP, "emergency stop")
         self._fallback.brake()
+        verb, done = ("damp", "damped") if self._robot.servos is None else ("hold", "held")
         return {
             Mode.WAITING: "latched: nothing is sent",
-            Mode.DAMPING: "latched: the joints are damped",
-            Mode.STOPPING: "latched: the robot stops and stands. Call again to damp its joints",
+            Mode.DAMPING: f"latched: the joints are {done}",
+            Mode.STOPPING: f"latched: the robot stops and stands. Call again to {verb} its joints",
         }[self.mode]
 
     def _reset(self) -> tuple[bool, str]:

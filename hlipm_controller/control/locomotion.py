@@ -7,6 +7,7 @@ import numpy as np
 
 from hlipm_controller.control.actuation.impedance import JointImpedance
 from hlipm_controller.control.actuation.interface import ActuatorInterface
+from hlipm_controller.control.actuation.position import PositionServos
 from hlipm_controller.control.actuation.torque import TorqueMotors
 from hlipm_controller.control.startup.foot_leveling import FootLeveler
 from hlipm_controller.control.startup.stand_up import StandUp
@@ -50,6 +51,8 @@ class Locomotion:
         self._motors: ActuatorInterface = TorqueMotors()
         if settings.motors.interface == "impedance":
             self._motors = JointImpedance(robot, settings, pose, self.tasks.limits)
+        elif robot.servos is not None:
+            self._motors = PositionServos(robot, robot.servos, settings.motors, self.tasks.limits)
         self._foot_leveler = FootLeveler(robot, pose)
         self._stance_keeper = StanceKeeper(robot, settings.gait.com_height)
         self._torso_weights = TorsoWeights.RECOVERY

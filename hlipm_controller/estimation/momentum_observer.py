@@ -70,7 +70,9 @@ class MomentumObserver:
         self._torque[6:] = self._driven * effort
         self._pose = q.copy()
         if self._robot.has_friction:
-            self._torque[6:] -= friction_torque(self._robot, v[6:])
+            # A servo's torque is the mean over the period, so its friction must be too.
+            speed = v if self._robot.servos is None else (v + before) / 2
+            self._torque[6:] -= friction_torque(self._robot, speed[6:])
         unexplained = pin.rnea(self._model, self._data, q, v, (v - before) / period) - self._torque
         self._residual -= math.expm1(-_RATE * period) * (unexplained - self._residual)
         if last is None:

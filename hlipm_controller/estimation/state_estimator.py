@@ -16,6 +16,7 @@ from hlipm_controller.estimation.ground_slope import GroundSlopeEstimator
 from hlipm_controller.estimation.link_observer import LinkObserver
 from hlipm_controller.estimation.momentum_observer import MomentumObserver
 from hlipm_controller.estimation.robot_state import RobotState
+from hlipm_controller.estimation.servo_torque import ServoTorqueEstimator
 from hlipm_controller.estimation.suspension import SuspensionDetector
 from hlipm_controller.lipm.gait import GRAVITY
 from hlipm_controller.robot.model import Robot
@@ -56,9 +57,14 @@ class StateEstimator:
             scale = settings.robot.scale
             self.base = ContactAidedFilter(robot, scale, self._ground, self.deflection)
         self.links = LinkObserver(settings.estimator, settings.time_scale, robot.model.nv)
-        self._suspension = SuspensionDetector()
+        self._suspension = SuspensionDetector(settings.estimator.contact == "positions")
         self._momentum_observer = None
-        if settings.estimator.contact == "torques":
+        self._measures_torque = settings.estimator.contact == "torques"
+        self._servo_torques = None
+        if robot.servos is not None:
+            latency = settings.motors.latency
+            self._servo_torques = ServoTorqueEstimator(robot.servos, latency, robot.effort_limit)
+        if settings.estimator.contact != "wrenches":
             self._momentum_observer = MomentumObserver(robot, height)
         self._com_bias = ComBiasEstimator(height)
         self._estimates_com_bias = settings.adapts(settings.adaptation.com_bias)
@@ -73,6 +79,7 @@ class StateEstimator:
             if frame != robot.treads[side]
         }
         self._torque: Array = np.zeros(len(robot.joint_names))
+        self._torque_is_known = True  # Until we command servos, their targets are not.
         self._wrenches: Wrenches = {LEFT: [0.0] * 6, RIGHT: [0.0] * 6}
         self._com_error: Vector2 = (0.0, 0.0)
         self._slope: Vector2 = (0.0, 0.0)
@@ -97,7 +104,7 @@ class StateEstimator:
         )
         v = self.links.update(sensors.time, measured_v, acceleration)
         deviations = _EXACT
-        if (observer := self._momentum_observer) is not None:
+        if (observer := self._momentum_observer) is not None and self._torque_is_known:
             # It needs the base, so the base's filter makes do with the last tick's wrenches.
             self._wrenches = observer.update(sensors.time, q, measured_v, self._torque)
             deviations = observer.load_deviations
@@ -156,12 +163,21 @@ class StateEstimator:
             self.state = replace(state, slope=slope)
 
     def _read_forces(self, sensors: Sensors, command: Command | None) -> None:
-        if self._momentum_observer is not None:
+        if self._measures_torque:
             assert sensors.effort is not None
             self._torque = sensors.effort
-            return
-        if command is not None:
+        elif self._servo_torques is not None:
+            torque = self._servo_torques.update(sensors, command)
+            self._torque_is_known = torque is not None
+            self._torque = self._torque if torque is None else torque
+        elif command is not None:
             self._torque = command.torque(sensors.position, sensors.velocity)
+        if self._momentum_observer is not None:
+            if not self._torque_is_known:
+                # Taking over a hanging robot as if it stood is harmless, and the reverse is not.
+                half = [0.0, 0.0, self._weight / 2, 0.0, 0.0, 0.0]
+                self._wrenches = {LEFT: half, RIGHT: half}
+            return
         self._wrenches = {}
         for side, wrench in ((LEFT, sensors.left_wrench), (RIGHT, sensors.right_wrench)):
             assert wrench is not None

@@ -5,6 +5,7 @@ from hlipm_controller.lipm.gait import GRAVITY
 _UNLOADED, _ON_ITS_FEET = 0.12, 0.25  # shares of the weight on both feet together
 _HOISTED, _SLACK = 0.6, 0.3  # shares of the weight that an outside force carries
 _LIFTING, _LONGEST_FLIGHT = 0.03, 0.3  # [s] hoisted, and unloaded
+_ROUGH_LIFTING = 0.15  # [s]
 _SETTLING = 0.05  # [s] that a load, or its lack, must last under a gantry
 _SMOOTHING = 0.03  # [s]
 
@@ -21,7 +22,9 @@ class SuspensionDetector:
             straight leg hides its load from the joint torques, and a limp robot hangs that way.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, rough_loads: bool = False) -> None:
+        """`rough_loads` are those from a servo's following error, which a touchdown upsets."""
+        self._lifting = _ROUGH_LIFTING if rough_loads else _LIFTING
         self.suspended = False
         self.support = 0.0
         self.stands = False
@@ -43,7 +46,7 @@ class SuspensionDetector:
         self._contrary = (self._contrary + period) * contrary
         self._hoisted = (self._hoisted + period) * (self.support > _HOISTED and not self._held)
         longest = _SETTLING if self._held else _LONGEST_FLIGHT
-        if self._contrary > longest or self._hoisted > _LIFTING:
+        if self._contrary > longest or self._hoisted > self._lifting:
             self.suspended = not self.suspended
             self._contrary = 0.0
             self._hoisted = 0.0

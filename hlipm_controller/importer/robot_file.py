@@ -9,6 +9,7 @@ from typing import Any
 from hlipm_controller.errors import InputError
 from hlipm_controller.importer import friction
 from hlipm_controller.importer.morphology import MorphologyDetector
+from hlipm_controller.importer.servos import declared_servos
 from hlipm_controller.options import REALISTIC_INTERFACES
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.robot.pose import standing_pose
@@ -26,6 +27,7 @@ from hlipm_controller.tuning.validation import find_gait
 
 # For these settings the user's joints are merged with the detected ones. Others replace the guess.
 _MERGED = ("robot.posture_joints", "robot.posture", "robot.rotor_joints", "robot.rotor_inertias")
+_INTERFACES = ("motors.interface", "estimator.contact")
 # MJCF has no speed limits. This one is usual for the legs of such robots [rad/s].
 _MJCF_SPEED = 20.0
 
@@ -68,8 +70,11 @@ def import_robot(
         chosen = with_overrides(chosen, {"robot.joint_speed": _MJCF_SPEED})
     values, upright, warnings = _describe(urdf, location, chosen, feet, foot_size, given)
 
-    settings = from_flat(values | given, "--set" if given else location)
+    # The servos' gains may still be missing, and the stance does not depend on the motors.
+    mechanics = {name: value for name, value in given.items() if name not in _INTERFACES}
+    settings = from_flat(values | mechanics, "--set" if given else location)
     robot = Robot(settings, urdf)
+    values |= declared_servos(robot, given, warnings)
     stance = find_stance(robot, settings, upright, given)
     own = dict(zip(chosen.robot.posture_joints, chosen.robot.posture, strict=True))
     values |= _posture(robot, stance.q, own)
@@ -80,7 +85,9 @@ def import_robot(
 
     # An MJCF file specifies joint friction and sole compliance, and the trial should use them.
     plant: dict[str, Any] = {"plant.kind": "mujoco"} if mjcf_origin(urdf) else {}
-    plant |= (REALISTIC_INTERFACES if realistic else {}) | {"plant.drivetrain": 1.0}
+    plant["plant.drivetrain"] = 1.0
+    if realistic and given.get("motors.interface") != "position":
+        plant |= REALISTIC_INTERFACES
     gait = find_gait(values | plant, given, urdf, stance, report)
     if not gait.walked and "plant.drivetrain" not in given:
         report("Trying again on rigid joints")

@@ -8,6 +8,7 @@ import pinocchio as pin
 
 from hlipm_controller.errors import InputError
 from hlipm_controller.robot.couplings import Couplings
+from hlipm_controller.robot.servos import ServoGains, servo_gains
 from hlipm_controller.robot.urdf.model import build_model, joint_names, read_urdf
 from hlipm_controller.settings.schema import Settings
 from hlipm_controller.settings.sections.robot import FeetSettings
@@ -23,6 +24,7 @@ class Robot:
         joint_names: The moving joints as the URDF names them; joint i has q[7 + i] and v[6 + i].
         friction: Each joint's dry friction, as the robot file declares it [N m].
         damping: Each joint's viscous damping, as the robot file declares it [N m s/rad].
+        servos: The gains of position servos, or None for other motors.
         soles: Frame of each side's sole: at its centre, x forward, z up.
         treads: Frame of each side's support area: the sole, or a part (`feet.edge`, `loaded`).
         ankles: Indices of the joints that move only a foot.
@@ -56,6 +58,9 @@ class Robot:
             for values in (robot.joint_friction, robot.joint_damping)
         )
         self.has_friction = bool(self.friction.any() or self.damping.any())
+        self.servos: ServoGains | None = None
+        if settings.motors.interface == "position":
+            self.servos = servo_gains(settings.motors, self.joint_names)
         self.mass: float = pin.computeTotalMass(model)
         self.effort_limit: Array = model.effortLimit[6:].copy()
         self.root_link: str = next(f.name for f in model.frames if f.type == pin.FrameType.BODY)

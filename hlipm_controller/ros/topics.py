@@ -1,6 +1,7 @@
 """The topics that the analysis does not use. `wire.layout` has the others."""
 
 from hlipm_controller.wire import layout
+from hlipm_controller.wire.command_arrays import ARRAY_TOPICS
 from hlipm_controller.wire.layout import Topic
 
 CMD_VEL = Topic("cmd_vel", "geometry_msgs/msg/Twist")
@@ -8,7 +9,6 @@ CMD_VEL_STAMPED = Topic("cmd_vel", "geometry_msgs/msg/TwistStamped")
 GOAL = Topic("goal_pose", "geometry_msgs/msg/PoseStamped")
 FOOTSTEPS = Topic("footsteps", "nav_msgs/msg/Path")
 DIAGNOSTICS = Topic("/diagnostics", "diagnostic_msgs/msg/DiagnosticArray")
-EFFORTS = Topic("effort_commands", layout.ARRAY)
 PUSH = Topic("push", "geometry_msgs/msg/Vector3")
 MARKERS = Topic("markers", "visualization_msgs/msg/MarkerArray")
 DROPOUT = Topic("simulator/dropout", layout.CLOCK_MESSAGE)  # Marks a tick with no measurements.
@@ -22,7 +22,7 @@ START_INHIBIT = Topic("driver/objection", layout.STRING, latched=True)
 # A check sends its commands here, only to time them.
 TRIAL = Topic("driver/trial_commands", layout.JOINT_STATE)
 
-COMMANDS = (layout.IMPEDANCE_COMMANDS, layout.JOINT_COMMANDS, EFFORTS)
+COMMANDS = (layout.IMPEDANCE_COMMANDS, layout.JOINT_COMMANDS, *ARRAY_TOPICS.values())
 # The fail-safe commands, which the watchdog sends on each command topic if the controller dies.
 FAILSAFE_TOPICS = {
     topic: Topic(f"{topic.name}_on_death", topic.type, latched=True) for topic in COMMANDS

@@ -1,4 +1,8 @@
-"""Joint damping: the command that is safe when the controller can no longer balance."""
+"""Joint damping: the command that is safe when the controller can no longer balance.
+
+Position servos cannot be damped. They hold their last targets, which needs no sensor, makes no
+joint jump, and keeps a standing robot on its feet.
+"""
 
 from dataclasses import replace
 from typing import Any
@@ -26,10 +30,13 @@ class DampingCommand:
         self._limit = robot.effort_limit
         self._range = model.lowerPositionLimit[7:], model.upperPositionLimit[7:]
         self._position = pose[7:]
+        self._holds = robot.servos is not None
 
     def command(self, time: float, sensors: Sensors | None) -> Command:
         """Damp in the motors if they have a PD loop, or else by torque where the speed is valid."""
         still = np.zeros(len(self._limit))
+        if self._holds:
+            return Command(time, still, self._position, still)
         effort = still
         kp = None if self._kd is None else still
         if sensors is not None:
@@ -53,5 +60,5 @@ class DampingCommand:
         return replace(command, **mixed)
 
     def remember(self, command: Command) -> None:
-        """Keep a command's position target, in case the encoders stop reporting."""
+        """Keep a command's position target, for servos, or in case the encoders stop reporting."""
         self._position = command.position

@@ -76,9 +76,11 @@ class FreezeDetector:
 
     def __init__(self, estimator: EstimatorSettings) -> None:
         by_imu = estimator.source == "sensors"
-        by_wrenches = estimator.contact == "wrenches"
         self._unused = {"odometry"} if by_imu else {"IMU", *_PARTS["IMU"]}
-        self._unused |= {"joint torques"} if by_wrenches else {"left wrench", "right wrench"}
+        if estimator.contact != "torques":
+            self._unused.add("joint torques")
+        if estimator.contact != "wrenches":
+            self._unused |= {"left wrench", "right wrench"}
         self._signals: dict[str, _Signal] = {}
         self._last: tuple[float, Array] | None = None
 

@@ -108,6 +108,9 @@ class PreflightCheck:
             observer = MomentumObserver(robot, self._settings.gait.com_height)
             found = observer.update(0.0, q, np.zeros(robot.model.nv), effort)
             by_torques = {side: np.array(wrench) for side, wrench in found.items()}
+        if self._settings.estimator.contact == "positions":  # No load shows before the start.
+            yield from self._motion(q, 0)
+            return
         if self._settings.estimator.contact == "torques":
             wrenches = by_torques or dict.fromkeys(_NAMES, np.zeros(6))
             # The load on a straight leg is not observable from its torques.

@@ -18,7 +18,11 @@ LARGEST = {
     "right_wrench": 1e6,
     "effort": 1e6,
 }
-_UNUSED = {"wrenches": ("effort",), "torques": ("left_wrench", "right_wrench")}
+_UNUSED = {
+    "wrenches": ("effort",),
+    "torques": ("left_wrench", "right_wrench"),
+    "positions": ("effort", "left_wrench", "right_wrench"),
+}
 _NEEDED = {kind: [n for n in LARGEST if n not in unused] for kind, unused in _UNUSED.items()}
 
 

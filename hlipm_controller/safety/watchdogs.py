@@ -20,7 +20,7 @@ class Watchdogs:
         """`stall_time` is the longest gap in the state that is no fault [s]."""
         self._safety = safety
         # Motors with their own PD loop keep the robot upright on an old command.
-        stiff = motors.interface == "impedance"
+        stiff = motors.interface != "torque"
         self._stall = stall_time
         self._outage = max(_LONGEST_OUTAGE, self._stall if stiff else 0.0)
         self._holding = self._outage if stiff else self._stall

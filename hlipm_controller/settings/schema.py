@@ -69,6 +69,11 @@ class Settings(Section):
             raise ValueError("planner.kind: only `adaptive` can stand and stop, as hardware needs")
         if (self.run.goal or self.run.footsteps) and not self.planner.switches_on_contact:
             raise ValueError("planner.kind: only `adaptive` walks to a goal or on footsteps")
+        if self.estimator.contact == "positions" and self.motors.interface != "position":
+            raise ValueError(
+                "estimator.contact: `positions` reads the following error of servos. Set "
+                "motors.interface=position too"
+            )
         if self.limits.min_width > self.limits.max_width:
             raise ValueError("limits.min_width must not exceed limits.max_width")
         if (
@@ -96,7 +101,7 @@ class Settings(Section):
     @property
     def stall_time(self) -> float:
         """The longest gap between states that does not latch a fault [s]."""
-        if self.motors.interface == "impedance":
+        if self.motors.interface != "torque":
             return max(self.safety.state_timeout, self.safety.stall_timeout)
         return self.safety.state_timeout
 
@@ -108,7 +113,7 @@ class Settings(Section):
     @property
     def learns(self) -> bool:
         """Whether the `adaptation` switches that are `auto` are on."""
-        realistic = self.estimator.contact == "torques" or self.motors.interface == "impedance"
+        realistic = self.estimator.contact != "wrenches" or self.motors.interface != "torque"
         return _is_on(self.estimator.learning, realistic)
 
     def adapts(self, switch: Switch) -> bool:

@@ -19,6 +19,7 @@ from hlipm_controller.settings.schema import FORMAT_VERSION, Settings
 _TRUTH = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 # Every ROS node has these, so they turn up in the output of `ros2 param dump`.
 _ROS_OWN = ("use_sim_time", "qos_overrides", "start_type_description_service")
+_ONE_OR_MANY = ("motors.servo_kp", "motors.servo_kd")  # One number stands for all joints.
 
 
 @dataclass(frozen=True)
@@ -131,6 +132,8 @@ def _convert(name: str, value: Any) -> object:
         return _scalar(entry.kind, value)
     if value is None:
         return []
+    if name in _ONE_OR_MANY and not isinstance(value, list | tuple):
+        value = [value]
     if not isinstance(value, list | tuple):
         raise ValueError(f"{_show(value)} is not a list. Write it in brackets, like [a, b].")
     if columns := COLUMNS.get(name):

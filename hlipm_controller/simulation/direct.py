@@ -22,7 +22,7 @@ class Frame:
     """One tick, before the plant steps. The last frame of a run holds only its truth.
 
     Attributes:
-        sensors: None during a dropout.
+        sensors: None during a dropout, and between the cycles of position servos.
         command: The command computed on this tick. The motors receive it `plant.delay` later.
         base: The controller's estimate of the root link, with each walk state.
     """

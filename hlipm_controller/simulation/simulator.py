@@ -11,7 +11,7 @@ from hlipm_controller.signals import STATE_PERIOD, TICK, Array, BaseState, Comma
 from hlipm_controller.simulation.ground_truth import GroundTruthMonitor
 from hlipm_controller.simulation.hardware.model_errors import draw
 from hlipm_controller.simulation.hardware.motors import TOO_STRONG, Motors
-from hlipm_controller.simulation.hardware.sensors import SensorSuite
+from hlipm_controller.simulation.hardware.sensors import SensorSuite, bus_ticks
 from hlipm_controller.simulation.initial_state import initial_state
 from hlipm_controller.simulation.plants.factory import make_plant
 from hlipm_controller.simulation.terrain import Terrain
@@ -51,6 +51,7 @@ class Simulator:
         self._sensors = SensorSuite(robot, settings, faults)
         self._motors = Motors(robot, plant, faults, q, v)
         self._gives_base = settings.estimator.source != "sensors"
+        self._bus_ticks = bus_ticks(settings)
         self.tick = 0
         self.delay_ticks = _ticks(plant.delay + faults.delay)
         self._end = max(_ticks(settings.run.duration), 1) if settings.run.duration else math.inf
@@ -102,7 +103,9 @@ class Simulator:
         return self.tick >= self._end or self.tick >= self._arrived or bool(self._monitor.fall)
 
     def sense(self) -> Sensors | None:
-        """Return this tick's measurements, or None during a dropout."""
+        """Return this tick's measurements, or None during a dropout or between a servo's cycles."""
+        if self.tick % self._bus_ticks:
+            return None
         while self._dropouts and self._dropouts[-1][1] <= self.tick:
             self._dropouts.pop()
         if self._dropouts and self._dropouts[-1][0] <= self.tick:
@@ -114,7 +117,7 @@ class Simulator:
 
     def step(self, command: Command | None) -> None:
         """Advance one tick. With no command, the motors hold the last one."""
-        if command is not None:
+        if command is not None and _ticks(command.time) % self._bus_ticks == 0:
             self._motors.take(command)
             self._acceleration = command.acceleration
         push = self._push_force()

@@ -34,6 +34,10 @@ _PEAK_ACCELERATION = 20.5
 _SPREAD = 0.26
 _TWIST = 0.52
 _TURN_OUT = 0.45
+_LIFT = 0.1  # The step height that a knee allows, as a fraction of its speed times its lever and T.
+# On servos: the least step height in CoM heights, and the landing speed in step heights per T.
+_SERVO_CLEARANCE = 0.045
+_SERVO_LANDING = 2.0
 _CROUCH = 0.07
 _FRICTION = 0.9  # The QP's pyramid then has faces at 0.64. The trial's floor has 0.7.
 # These matter most at speed, and were found on robots of 3 to 70 kg.
@@ -64,14 +68,18 @@ def size_gait(
     omega = math.sqrt(GRAVITY / height)
     jacobian = sole_jacobian(robot, stance.q)
     leg = np.setdiff1d(robot.legs[LEFT], robot.legs[RIGHT])  # A waist joint swings neither leg.
-    speeds = robot.model.velocityLimit[6:]
+    # At the second speed, a joint's damping takes all of its torque.
+    speeds = np.minimum(robot.model.velocityLimit[6:], robot.effort_limit / (robot.damping + 1e-9))
     hip, roll, yaw = (int(leg[np.abs(jacobian[row, leg]).argmax()]) for row in (0, 1, 5))
     lever = abs(jacobian[0, hip])
     inertia = mass_matrix(robot, stance.q)[6 + hip, 6 + hip]
     foot_speed = speeds[hip] * lever
     foot_acceleration = robot.effort_limit[hip] * lever / inertia
-    duration = round(_STEP_TIME * slowness / omega, 2)
     knee = stance.leg.knee
+    lift_rate = _LIFT * speeds[knee] * abs(jacobian[2, knee])
+    duration = round(_STEP_TIME * slowness / omega, 2)
+    if robot.servos is not None:
+        duration = max(duration, round(slowness * _SERVO_CLEARANCE * height / lift_rate, 2))
     bounds = {
         f'the speed of "{names[hip]}"': foot_speed / _PEAK_SPEED,
         f'the torque of "{names[hip]}"': foot_acceleration * duration / _PEAK_ACCELERATION,
@@ -96,7 +104,7 @@ def size_gait(
     width = stance.width if robot.line_feet else width
     narrowest = min(closest + 0.08 * height, width)
     stepping_out = stance.width + 1.75 * lever * spread - max(_SIDEWAYS * width, narrowest)
-    knee_lift = 0.1 * speeds[knee] * abs(jacobian[2, knee]) * duration
+    knee_lift = lift_rate * duration
     values = {
         "gait.com_height": height,
         "gait.half_step": max(0.8 * speed * duration / 2, 0.005),
@@ -131,6 +139,11 @@ def size_gait(
         "limits.min_step_duration": max(0.36 * duration, 0.1),
     }
     values |= _gains(robot, height)
+    if robot.servos is not None:
+        # A servo does not give way at touchdown, and must not rock the body to lift a foot.
+        gentle = _SERVO_LANDING * values["gait.step_height"] / duration
+        values["gait.landing_speed"] = min(values["gait.landing_speed"], gentle)
+        values["tsid.clearance_weight"] = _TASKS["foot_weight"]
     rounded: dict[str, Any] = {name: within_range(name, value) for name, value in values.items()}
     rounded |= {"estimator.learning": "always", "limits.shared": True}
     return rounded, [f"{binding} limits the speed", *weaknesses]

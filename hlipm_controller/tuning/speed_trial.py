@@ -111,7 +111,7 @@ class SpeedTrial:
         if frame.state is not None:
             self._oscillated = frame.state.fault == Fault.OSCILLATION
             self._stands = frame.state.support == Support.STANDING and frame.time > self._end
-        if (truth := frame.truth) is None or frame.command is None:
+        if (truth := frame.truth) is None:
             return
         robot = self._robot
         feet = self._feet
@@ -126,7 +126,8 @@ class SpeedTrial:
             yaw = (truth.left_foot[3] + truth.right_foot[3]) / 2
             self._path.append((frame.time, complex(*truth.com[:2]), yaw))
         self._samples += 1
-        self._strained[0] += np.abs(frame.command.effort) > 0.98 * robot.effort_limit
+        if frame.command is not None:
+            self._strained[0] += np.abs(frame.command.effort) > 0.98 * robot.effort_limit
         self._strained[1] += np.abs(frame.simulator.v[6:]) > 0.7 * robot.model.velocityLimit[6:]
         model = robot.model
         q = frame.simulator.q

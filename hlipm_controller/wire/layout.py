@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 LAYOUT_VERSION = 1
 
 # This marks the commands of a simulation or a playback, so that a driver can refuse them. It is the
-# frame_id on joint_commands and impedance_commands, and the dimension's label on effort_commands.
+# frame_id on joint_commands and impedance_commands, and the dimension's label on the arrays.
 MARK = "simulation"
 BACKLOG = 2000  # [ticks]
 
@@ -90,9 +90,23 @@ TOPICS = (
 
 SENSOR_TOPICS = (JOINT_STATES, IMU, LEFT_WRENCH, RIGHT_WRENCH)
 # By estimator.contact: the sensors that a robot has.
-NEEDED_SENSORS = {"wrenches": SENSOR_TOPICS, "torques": (JOINT_STATES, IMU)}
+NEEDED_SENSORS = {
+    "wrenches": SENSOR_TOPICS,
+    "torques": (JOINT_STATES, IMU),
+    "positions": (JOINT_STATES, IMU),
+}
 # By motors.interface: what the motors follow.
-MOTOR_TOPICS = {"torque": JOINT_COMMANDS, "impedance": IMPEDANCE_COMMANDS}
+MOTOR_TOPICS = {
+    "torque": JOINT_COMMANDS,
+    "impedance": IMPEDANCE_COMMANDS,
+    "position": JOINT_COMMANDS,
+}
+# By motors.interface: the fields of a command that the motors follow.
+FOLLOWED_FIELDS = {
+    "torque": ("effort",),
+    "impedance": ("position", "velocity", "effort", "kp", "kd"),
+    "position": ("position",),
+}
 # By estimator.source: where the controller takes the root link from, on every tick.
 BASE_TOPICS = {"odometry": GIVEN_ODOM, "ground_truth": replace(TRUE_ODOM, awaited=True)}
 

@@ -48,10 +48,13 @@ class Encoder:
 
         joints = {"name": names, "position": zeros, "velocity": zeros}
         self._joints = template(layout.JOINT_STATE, "position", "velocity", **joints)
-        self._with_effort, self._command = (
-            template(layout.JOINT_STATE, *_JOINT_FIELDS, frame=frame, effort=zeros, **joints)
-            for frame in ("", mark)
-        )
+        self._with_effort = template(layout.JOINT_STATE, *_JOINT_FIELDS, effort=zeros, **joints)
+        self._fields = list(_JOINT_FIELDS)
+        if settings.ros.command_fields == "followed":
+            followed = layout.FOLLOWED_FIELDS[settings.motors.interface]
+            self._fields = [field for field in _JOINT_FIELDS if field in followed]
+        filled = dict.fromkeys(self._fields, zeros)
+        self._command = template(layout.JOINT_STATE, *filled, frame=mark, name=names, **filled)
         self._imu = template(
             layout.IMU_MESSAGE,
             "gyro",
@@ -95,7 +98,7 @@ class Encoder:
 
     def command(self, command: Command) -> bytes:
         """Encode a message for joint_commands."""
-        return self._command(command.time, command.position, command.velocity, command.effort)
+        return self._command(command.time, *[getattr(command, field) for field in self._fields])
 
     def acceleration(self, time: float, acceleration: Array) -> bytes:
         """Encode a message for acceleration_commands."""

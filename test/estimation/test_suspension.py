@@ -46,3 +46,13 @@ def test_a_lowered_robot_stands_once_its_feet_keep_a_load():
 
 def test_a_load_within_its_own_error_does_not_end_a_suspension():
     assert after((0.5, 0.0, 1.0), (0.5, 0.35, 0.65), deviation=0.3).suspended
+
+
+def test_rough_loads_may_vanish_for_a_moment_at_a_touchdown_but_not_for_long():
+    detector = SuspensionDetector(rough_loads=True)
+    for tick in range(100):
+        detector.update(tick / 100, 0.0 if 50 <= tick < 60 else 1.0, 0.0, 0.0)
+        assert not detector.suspended
+    for tick in range(100, 125):
+        detector.update(tick / 100, 0.0, 0.0, 0.0)
+    assert detector.suspended

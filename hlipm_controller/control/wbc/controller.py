@@ -109,7 +109,9 @@ class WholeBodyController:
         acceleration[self._in_v] = solution[: len(self._in_v)]
         effort = pin.rnea(robot.model, self._data, q, v, acceleration)[6:]
         effort[self._moved] = torques
-        if robot.has_friction:  # at the speed that the joints have when this takes effect
+        # Servos make up for friction at their reference speed, as the measured one is too late.
+        if robot.has_friction and robot.servos is None:
+            # This is the speed that the joints have when the command takes effect.
             speed = v[6:] + self._latency * acceleration[6:]
             effort = effort + robot.couplings.transmission.dot(friction_torque(robot, speed))
         self._solved = closed, solution

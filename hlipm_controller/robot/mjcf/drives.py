@@ -24,6 +24,7 @@ class Drive:
         pinned: How far from its `ref` an equality holds it.
         in_loop: Whether it is part of a closed linkage.
         crank_armature: What the rotors of that linkage's cranks add to `armature`.
+        servo: kp and kd of its position actuator, if it has one.
     """
 
     motor: bool
@@ -33,6 +34,7 @@ class Drive:
     pinned: float | None = None
     in_loop: bool = False
     crank_armature: float = 0.0
+    servo: tuple[float, float] | None = None
 
 
 def find_drives(model: mujoco.MjModel, notes: list[str]) -> list[Drive]:
@@ -79,6 +81,12 @@ def _add_motors(model: mujoco.MjModel, drives: list[Drive]) -> None:
                 joint = model.dof_jntid[dof]
                 drives[joint].motor = True
                 drives[joint].armature += float(rotors[actuator] * arm**2)
+                _, stiffness, damping = -model.actuator_biasprm[actuator, :3] * arm**2
+                if (
+                    model.actuator_biastype[actuator] == mujoco.mjtBias.mjBIAS_AFFINE
+                    and stiffness > 0
+                ):
+                    drives[joint].servo = float(stiffness), max(0.0, float(damping))
                 # A file may offer a torque, a position and a speed actuator for the one motor.
                 if force < math.inf:
                     strongest[joint] = max(strongest[joint], abs(arm) * force)
@@ -91,6 +99,7 @@ def _drive_through_linkages(model: mujoco.MjModel, drives: list[Drive]) -> None:
 
     In the zero pose, the equalities make its speed s . w, where w are the cranks' speeds. So its
     torque takes s times as much from them, and their rotors I weigh on it as 1 / sum(s^2 / I).
+    The stiffness of their servos does likewise.
     """
     looped = [dof for dof, joint in enumerate(model.dof_jntid) if drives[joint].in_loop]
     by_dof = {dof: drives[model.dof_jntid[dof]] for dof in looped}
@@ -102,6 +111,11 @@ def _drive_through_linkages(model: mujoco.MjModel, drives: list[Drive]) -> None:
         if (moving := ratio > _SLIGHTEST).any():
             drive = by_dof[dof]
             drive.effort = min(drive.effort, float((efforts[moving] / ratio[moving]).min()))
+            gains = [by_dof[crank].servo for crank in np.array(cranks)[moving]]
+            if all(gains):
+                kp, kd = np.array(gains).T
+                stiffness = float(1 / (ratio[moving] ** 2 / kp).sum())
+                drive.servo = stiffness, stiffness * float((kd / kp).mean())
             if rotors[moving].all():
                 drive.crank_armature = float(1 / (ratio[moving] ** 2 / rotors[moving]).sum())
 

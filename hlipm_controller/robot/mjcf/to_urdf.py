@@ -132,6 +132,8 @@ class _Translator:
         add_numbers(element, "limit", effort=effort, velocity=0.0, **stops)
         losses = {"damping": joint.damping[:1], "friction": joint.frictionloss}
         add_numbers(element, "dynamics", armature=drive.armature + drive.crank_armature, **losses)
+        if drive.servo:
+            add_numbers(element, "servo", kp=drive.servo[0], kd=drive.servo[1])
         if drive.mimic:
             leader, multiplier, offset = drive.mimic
             mimic = add_numbers(element, "mimic", multiplier=multiplier, offset=offset)

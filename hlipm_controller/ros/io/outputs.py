@@ -1,6 +1,5 @@
 """The topics that the torque controller publishes."""
 
-import difflib
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -8,16 +7,14 @@ import numpy as np
 from diagnostic_msgs.msg import DiagnosticStatus
 
 from hlipm_controller.control.controller import Controller
-from hlipm_controller.errors import InputError
 from hlipm_controller.planning.plans import StepPlan
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.ros import topics
 from hlipm_controller.ros.io.transforms import Transforms
 from hlipm_controller.ros.runtime.node import NodeRuntime
-from hlipm_controller.settings.schema import Settings
 from hlipm_controller.signals import BaseState, Command, Fault, Mode, WalkState
 from hlipm_controller.wire import layout, messages
-from hlipm_controller.wire.cdr import Template, pack
+from hlipm_controller.wire.command_arrays import array_encoders
 from hlipm_controller.wire.footprint_odometry import FootprintOdometryEncoder
 from hlipm_controller.wire.impedance import ImpedanceEncoder
 from hlipm_controller.wire.odometry import OdometryEncoder
@@ -33,25 +30,6 @@ _MODE_DESCRIPTIONS = {
 }
 
 
-def effort_order(robot: Robot, settings: Settings) -> list[int]:
-    """Return the model's index of each joint in `ros.command_joints`, or -1 if it has none."""
-    names = settings.ros.command_joints
-    if names and settings.motors.interface == "impedance":
-        raise InputError(
-            "ros.command_joints: effort_commands has no room for the gains that "
-            "motors.interface=impedance relies on. Leave it empty and follow impedance_commands, "
-            "or set motors.interface=torque."
-        )
-    if names and (missing := [name for name in robot.joint_names if name not in names]):
-        unknown = [name for name in names if name not in robot.joint_names]
-        near = difflib.get_close_matches(missing[0], unknown, 1)
-        hint = f'Is "{near[0]}" a misspelling of it?' if near else "List every joint of the URDF."
-        raise InputError(f'ros.command_joints: it lacks "{missing[0]}". {hint}')
-    if len(set(names)) != len(names):
-        raise InputError("ros.command_joints: a joint is listed twice. List each once.")
-    return [robot.joint_names.index(name) if name in robot.joint_names else -1 for name in names]
-
-
 class Outputs:
     """The torque controller's publishers."""
 
@@ -60,20 +38,17 @@ class Outputs:
         settings = runtime.settings
         self._runtime = runtime
         self._allowed = allowed
+        self._has_servos = robot.servos is not None
         self._encoder = messages.Encoder(robot, settings)
         self._odometry = OdometryEncoder(robot, settings)
         self._footprint_odometry = FootprintOdometryEncoder(robot, settings)
-        self._order = np.array(effort_order(robot, settings), int)
-        sample = pack(layout.ARRAY, label=layout.MARK if settings.dry_run else "", data=self._order)
-        self._array = Template(layout.ARRAY, sample, "data")
         # The encoder of each command topic. The topic that the motors follow comes first.
         forms: dict[layout.Topic, Callable[[Command], bytes]] = {}
         if settings.motors.interface == "impedance":
             with_gains = ImpedanceEncoder(robot.joint_names, settings.dry_run)
             forms[layout.IMPEDANCE_COMMANDS] = with_gains
         forms[layout.JOINT_COMMANDS] = self._encoder.command
-        if len(self._order):
-            forms[topics.EFFORTS] = self._unnamed
+        forms |= array_encoders(robot, settings)
         self._commands = [
             (runtime.create_raw_publisher(topic), encode) for topic, encode in forms.items()
         ]
@@ -86,7 +61,8 @@ class Outputs:
         self._faults = runtime.create_raw_publisher(layout.FAULT)
         self._codec = RecordCodec(WalkState)
         self._reason = ""
-        guarded = {} if settings.dry_run else forms
+        # Servos are safest on their last target. An older one would make them jump.
+        guarded = {} if settings.dry_run or robot.servos is not None else forms
         self._failsafes = [
             (runtime.create_raw_publisher(topics.FAILSAFE_TOPICS[topic]), forms[topic])
             for topic in guarded
@@ -126,6 +102,8 @@ class Outputs:
     def status(self, controller: Controller, problem: str) -> None:
         """Publish the controller's mode and the reason for it."""
         doing = _MODE_DESCRIPTIONS[controller.mode]
+        if controller.mode == Mode.DAMPING and self._has_servos:
+            doing = "only holding the servos' last targets"
         if controller.fault != Fault.NONE:
             cause = f"{controller.fault.name.lower()}: {controller.reason}"
             cause += f" ({problem})" if problem else ""
@@ -137,6 +115,3 @@ class Outputs:
         if controller.reason != self._reason:
             self._reason = controller.reason
             self._faults(messages.encode_string(self._reason))
-
-    def _unnamed(self, command: Command) -> bytes:
-        return self._array(0.0, np.append(command.effort, 0.0)[self._order])

@@ -1,6 +1,8 @@
 """Settings of the whole-body controller, the estimator, the motors and the safety layer."""
 
-from typing import Literal
+from typing import Annotated, Literal
+
+from pydantic import Field
 
 from hlipm_controller.settings.sections.base import Section, setting
 
@@ -65,10 +67,11 @@ class EstimatorSettings(Section):
         "Source of the base state. `sensors`: encoders, IMU and contacts. `odometry`: your own "
         "estimator. `ground_truth`: the simulator.",
     )
-    contact: Literal["wrenches", "torques"] = setting(
+    contact: Literal["wrenches", "torques", "positions"] = setting(
         "wrenches",
         "Source of the contact forces. `wrenches`: foot force sensors. `torques`: a momentum "
-        "observer on the measured joint torques.",
+        "observer on the measured joint torques. `positions`: the same on the following error of "
+        "position servos.",
     )
     link_bandwidth: float = setting(
         25.0,
@@ -79,8 +82,8 @@ class EstimatorSettings(Section):
     )
     learning: Literal["auto", "always", "never"] = setting(
         "auto",
-        "The default of each `adaptation` switch. `auto`: on with `estimator.contact=torques` or "
-        "`motors.interface=impedance`.",
+        "The default of each `adaptation` switch. `auto`: on unless the robot has foot sensors "
+        "and torque motors.",
     )
 
 
@@ -117,15 +120,28 @@ class AdaptationSettings(Section):
 
 
 class MotorSettings(Section):
-    """The motors' command interface, and the gains of impedance motors.
+    """The motors' command interface, and the gains of impedance motors and of servos.
 
     Stiffnesses are in units of m g z, the gravitational stiffness that topples the robot.
     """
 
-    interface: Literal["torque", "impedance"] = setting(
+    interface: Literal["torque", "impedance", "position"] = setting(
         "torque",
         "`torque`: the motors take a torque. `impedance`: they also take position and velocity "
-        "targets, with gains for their own PD loop.",
+        "targets, with gains for their own PD loop. `position`: they take only a position, and "
+        "have gains of their own.",
+    )
+    servo_kp: tuple[Annotated[float, Field(gt=0, le=1e6)], ...] = setting(
+        (), "Stiffness of position servos, as one number or a list by joint [N m/rad]."
+    )
+    servo_kd: tuple[Annotated[float, Field(ge=0, le=1e4)], ...] = setting(
+        (), "Their damping, likewise [N m s/rad]. Empty: none."
+    )
+    servo_joints: tuple[str, ...] = setting(
+        (), "The joints of those two lists. Empty: the order of `joint_commands`."
+    )
+    period: float = setting(
+        0.01, "Time between two commands to position servos [s].", ge=0.001, le=0.01
     )
     latency: float = setting(
         0.005, "Delay from a measurement until its command takes effect [s].", ge=0, le=0.05
@@ -166,8 +182,8 @@ class SafetySettings(Section):
     state_timeout: float = setting(0.015, "Longest time without a valid state [s].", gt=0, le=1)
     stall_timeout: float = setting(
         0.08,
-        "Replaces `state_timeout` for impedance motors, if it is longer [s]. Their PD loop holds "
-        "the robot during the gap.",
+        "Replaces `state_timeout` for impedance motors and servos, if it is longer [s]. Their PD "
+        "loop holds the robot during the gap.",
         ge=0,
         le=1,
     )

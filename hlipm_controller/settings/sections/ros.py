@@ -13,7 +13,13 @@ class RosSettings(Section):
     )
     command_joints: tuple[str, ...] = setting(
         (),
-        "Joint order of the torque array on effort_commands. Empty: that topic is not published.",
+        "Joint order of the arrays on effort_commands, position_commands and their like. Empty: "
+        "those topics are not published.",
+    )
+    command_fields: Literal["all", "followed"] = setting(
+        "all",
+        "The fields that joint_commands fills. `followed`: only the effort for torque motors, and "
+        "only the position for servos.",
     )
     discovery: Literal["host", "subnet"] = setting(
         "host",

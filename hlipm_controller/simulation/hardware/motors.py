@@ -7,6 +7,7 @@ import numpy as np
 
 from hlipm_controller.robot.inertia import felt_inertia
 from hlipm_controller.robot.model import Robot
+from hlipm_controller.robot.servos import ServoGains
 from hlipm_controller.robot.urdf.model import mjcf_origin
 from hlipm_controller.settings.schema import PlantSettings
 from hlipm_controller.signals import TICK, Array, Command
@@ -15,6 +16,7 @@ from hlipm_controller.simulation.hardware.model_errors import Imperfection
 
 TOO_STRONG = 1e6  # A larger torque [N m] or force [N] would make the next step diverge.
 _FADING = 0.4  # Top fraction of the speed range, over which a motor's torque falls to zero.
+_STIFFEST = 0.25  # Largest (natural frequency times tick)^2 of a servo.
 # Dry friction is a spring and a damper that slip. These are as stiff as a tick allows.
 _BRISTLE_RATE = 0.25 / TICK
 _BRISTLE_DAMPING = 0.3 / TICK
@@ -68,6 +70,11 @@ class Motors:
         # Much damping on a light joint would overshoot within a tick, so it builds up over several.
         self._viscous_response = 1 / (1 + TICK * viscous / self._inertia)
 
+        # A stiffer loop on a light joint could not be integrated in steps of a tick.
+        self._servos = robot.servos and ServoGains(
+            np.minimum(robot.servos.kp, _STIFFEST * self._inertia / TICK**2),
+            np.minimum(robot.servos.kd, self._inertia / TICK),
+        )
         self._command: Command | None = None
         self.effort = np.zeros(len(self._limit))
         self.max_ratio = 0.0
@@ -75,6 +82,10 @@ class Motors:
     def take(self, command: Command) -> None:
         """Queue a command. The first takes effect at once, as the robot is already standing."""
         lateness = 0
+        if self._servos is not None:
+            zero = np.zeros(len(self._limit))
+            gains = self._servos.kp, self._servos.kd
+            command = Command(command.time, zero, command.position, zero, None, *gains)
         if self._command is None:
             self._command = command
             self.effort = command.effort.clip(-self._strength, self._strength)

@@ -1,6 +1,7 @@
 """The simulated robot's encoders, IMU and foot wrench sensors."""
 
 import math
+from collections import deque
 
 import numpy as np
 import pinocchio as pin
@@ -25,6 +26,12 @@ TORQUE_BIAS = 0.1  # [N m]
 _BLOCK = 500  # Number of ticks of noise that are drawn at once.
 
 
+def bus_ticks(settings: Settings) -> int:
+    """Return the ticks from one measurement and command to the next. Only servos skip any."""
+    motors = settings.motors
+    return round(motors.period / TICK) if motors.interface == "position" else 1
+
+
 class SensorSuite:
     """Measures a plant. Call `follow` on every tick, even if no measurement is read."""
 
@@ -33,7 +40,7 @@ class SensorSuite:
         plant = settings.plant
         self._faults = faults
         self._imperfect = plant.imperfection > 0
-        self._by_torques = settings.estimator.contact == "torques"
+        self._contact = settings.estimator.contact
         drivetrain = self._drivetrain = draw_drivetrain(robot, plant)
         self._smoothing = -math.expm1(-TICK / faults.speed_filter) if self._imperfect else 1.0
         self._model = robot.model
@@ -46,6 +53,8 @@ class SensorSuite:
         self._velocity: Array | None = None
         # The gyro reading, followed by the accelerometer reading.
         self._inertial: Array | None = None
+        # An IMU that is read less often than every tick gives the mean, so that nothing aliases.
+        self._unread: deque[Array] = deque(maxlen=bus_ticks(settings))
         self._position = np.zeros(len(robot.joint_names))
 
         self._scale = max(plant.sensor_noise, plant.imperfection, plant.drivetrain)
@@ -90,6 +99,7 @@ class SensorSuite:
         if self._drivetrain is not None and self._inertial is not None:
             inertial = self._inertial + self._imu_response * (inertial - self._inertial)
         self._inertial = inertial
+        self._unread.append(inertial)
         self._position = position
         if self._scale:
             self._row += 1
@@ -117,7 +127,8 @@ class SensorSuite:
         assert self._speeds is not None and self._inertial is not None
         left = self._mounted(data, wrenches, 0)
         right = self._mounted(data, wrenches, 1)
-        values = np.concatenate((self._inertial, left, right))
+        inertial = self._inertial if len(self._unread) == 1 else np.mean(self._unread, axis=0)
+        values = np.concatenate((inertial, left, right))
         position = self._position.copy()
         if self._scale:
             values += self._block[self._row, :18]
@@ -126,8 +137,10 @@ class SensorSuite:
             noise = self._block[self._row, -len(effort) :]
             effort = _quantised(effort + noise, self._drivetrain.torque_step)
         moving = time, position, self._speeds, values[:3], values[3:6]
-        if self._by_torques:
-            return Sensors(*moving, None, None, base, effort)
+        if self._contact != "wrenches":
+            return Sensors(
+                *moving, None, None, base, effort if self._contact == "torques" else None
+            )
         return Sensors(*moving, values[6:12], values[12:18], base)
 
     def _mounted(self, data: pin.Data, wrenches: Array, foot: int) -> Array:

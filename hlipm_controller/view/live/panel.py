@@ -24,7 +24,7 @@ _ORDERS = {"Stop": Order.STOP, "Start": Order.START, "Reset": Order.RESET}
 _PUSHES = {"Ahead": 1, "Back": -1, "Left": 1j, "Right": -1j}
 _HARDEST_PUSH = 3.0  # The change of the CoM's velocity, which no robot survives [m/s].
 _USUAL_PUSH = 0.25
-_CALL_AGAIN = ". Call again to damp its joints"  # Here, only the button for damping does that.
+_CALL_AGAIN = ". Call again to"  # Here, only the button for damping does that.
 
 
 class Panel:
@@ -78,7 +78,7 @@ class Panel:
         """Show the response of a service."""
         if order == (Order.RESET if accepted else Order.EMERGENCY_STOP):
             self._emergency_stops.clear()
-        self.status.show_response(_name(order), text.removesuffix(_CALL_AGAIN), accepted)
+        self.status.show_response(_name(order), text.partition(_CALL_AGAIN)[0], accepted)
 
     def go_to(self, goal: Vector3) -> None:
         """Send a goal that the user has clicked."""

@@ -21,7 +21,7 @@ _MODES = {
 }
 _LATCHED_MODES = {
     Mode.STOPPING: "The robot stops and stands. Press Reset, and then Start.",
-    Mode.DAMPING: "The joints are damped.",
+    Mode.DAMPING: "The joints are damped, or held if they are servos.",
 }
 _ENDINGS = {"fell": "The robot fell", "stopped": "The run ended with a stop"}
 

@@ -10,12 +10,10 @@ from helpers import Trace, settings
 
 from hlipm_controller.errors import InputError
 from hlipm_controller.resources import share_dir
-from hlipm_controller.robot.model import Robot
 from hlipm_controller.ros import topics
 from hlipm_controller.ros.bringup import graph
 from hlipm_controller.ros.bringup.launch_arguments import arguments, settings_from_arguments
 from hlipm_controller.ros.io.markers import walk_markers
-from hlipm_controller.ros.io.outputs import effort_order
 
 
 def launch(hardware=False, **given):
@@ -45,19 +43,6 @@ def test_launch_arguments_mean_what_the_flags_do():
     for bad in ({"rviz": "maybe"}, {"duration": "soon"}, {"remap": "imu"}, {"set": "'"}):
         with pytest.raises(InputError):
             launch(**bad)
-
-
-def test_the_example_for_ros2_control_lists_the_joints_in_the_order_that_is_sent():
-    folder = share_dir() / "config/ros2_control"
-    listed = yaml.safe_load((folder / "controllers.yaml").read_text())["effort_controller"]
-    chosen = settings(folder / "romeo_effort.yaml")
-    robot = Robot(chosen)
-    sent = [robot.joint_names[index] for index in effort_order(robot, chosen)]
-    assert sent == listed["ros__parameters"]["joints"]
-    with pytest.raises(InputError, match='Is "LKneePich" a misspelling'):
-        effort_order(
-            robot, settings(ros__command_joints=[n.replace("LKneePit", "LKneePi") for n in sent])
-        )
 
 
 def test_markers_show_the_state_where_rviz_looks():

@@ -8,9 +8,7 @@ import pytest
 from helpers import HLIPM, hlipm, settings
 from support.processes import TIMEOUT, held_back, node
 
-from hlipm_controller.errors import InputError
 from hlipm_controller.robot.model import Robot
-from hlipm_controller.ros.io.outputs import effort_order
 from hlipm_controller.simulation.simulator import Simulator
 from hlipm_controller.wire import layout
 from hlipm_controller.wire.messages import Encoder
@@ -85,12 +83,6 @@ def test_start_is_refused_while_a_planner_does_not_respond(start, user, still_ro
     planner.resume()
     user.until(lambda: user.call("start").success)
     user.until(lambda: heard)
-
-
-def test_unnamed_torques_are_refused_beside_gains():
-    chosen = settings(motors__interface="impedance", ros__command_joints=ROBOT.joint_names)
-    with pytest.raises(InputError, match="no room for the gains"):
-        effort_order(ROBOT, chosen)
 
 
 def test_the_check_passes_a_sound_robot_and_sends_nothing(still_robot):
