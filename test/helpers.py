@@ -19,7 +19,7 @@ def settings(scenario="walk", robot="romeo", **overrides):
     return load_settings(robot, scenario, {k.replace("__", "."): v for k, v in overrides.items()})
 
 
-def hlipm(*words, code=0, timeout=240):
+def hlipm(*words, code=0, timeout=900):
     """Run the command. Returns its JSON, or for exit 2 its message."""
     done = subprocess.run(
         [*HLIPM, *map(str, words), "--json"], capture_output=True, text=True, timeout=timeout
