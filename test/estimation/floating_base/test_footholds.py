@@ -51,3 +51,13 @@ def test_a_light_foot_and_a_changing_load_drift_more():
 def test_the_drift_of_the_position_scales_with_the_robot_and_that_of_the_yaw_does_not():
     ratio = planted(scale=0.5).drift(1.0, 0.01) / planted().drift(1.0, 0.01)
     assert ratio == pytest.approx([0.25, 0.25, 0.25, 1])
+
+
+@pytest.mark.parametrize(("twist", "least", "most"), [(0.0, 0.0, 0.002), (0.01, 0.02, 0.021)])
+def test_a_foot_is_trusted_not_to_twist_only_after_steps_in_which_it_has_not(twist, least, most):
+    foothold = planted()
+    for _ in range(30):
+        foothold.drift(1.0, 0.4)
+        foothold.pose[3] += twist
+        foothold.plant(sole(0.0, 0.0), 1.0)
+    assert least < math.sqrt(foothold.drift(1.0, 1.0)[3]) < most
