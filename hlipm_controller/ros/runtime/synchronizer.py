@@ -10,7 +10,8 @@ from hlipm_controller.wire import layout, trajectories
 from hlipm_controller.wire.cdr import MalformedMessage
 from hlipm_controller.wire.records import RecordCodec
 
-_RESTART = 1.0  # A message this far ahead is left over from before time jumped back [s].
+# Messages this far apart have a gap or a restart between them, so their times give no order [s].
+_BREAK = 1.0
 
 
 def _decoder(topic: layout.Topic) -> Callable[[bytes], Any]:
@@ -30,6 +31,7 @@ class TimeSynchronizer:
         self._runtime = runtime
         self._inputs = [(runtime.inbox(topic), _decoder(topic)) for topic in topics]
         self._heads: list[Any] = [None] * len(topics)
+        self._arrivals = [0.0] * len(topics)
 
     @property
     def last(self) -> RawSubscription:
@@ -43,22 +45,22 @@ class TimeSynchronizer:
             for index in reversed(range(len(heads))):
                 inbox, decode = self._inputs[index]
                 while heads[index] is None:
-                    raw = inbox.take()
-                    if raw is None and wait:
+                    received = inbox.take_with_arrival()
+                    if received is None and wait:
                         self._runtime.wait((inbox,))
-                        raw = inbox.take()
+                        received = inbox.take_with_arrival()
                         wait = False
-                    if raw is None:
+                    if received is None:
                         return None
+                    raw, self._arrivals[index] = received
                     try:
                         heads[index] = decode(raw)
                     except MalformedMessage:
                         continue  # Treat it as lost, which the watchdogs detect.
             times = [head.time for head in heads]
-            first = min(times)
-            last = max(times)
-            if first == last:
+            spread = max(times) - min(times)
+            if not spread:
                 self._heads = [None] * len(heads)
                 return heads
-            stale = last if last - first > _RESTART else first
-            heads[times.index(stale)] = None
+            order = self._arrivals if spread > _BREAK else times
+            heads[order.index(min(order))] = None
