@@ -8,6 +8,9 @@ _LIFTING, _LONGEST_FLIGHT = 0.03, 0.3  # [s] hoisted, and unloaded
 _ROUGH_LIFTING = 0.15  # [s]
 _SETTLING = 0.05  # [s] that a load, or its lack, must last under a gantry
 _SMOOTHING = 0.03  # [s]
+# A floor cannot pull. A load below this share of the weight is no noise, but a force that the
+# joint torques do not show, such as that of a joint's stop.
+_LEAST_LOAD = -1.0
 
 
 class SuspensionDetector:
@@ -37,7 +40,7 @@ class SuspensionDetector:
         before, climbed = self._last or (time, climb)
         self._last = (time, climb)
         period = time - before
-        impulse = (1 - load) * period + (climb - climbed) / GRAVITY
+        impulse = (1 - max(load, _LEAST_LOAD)) * period + (climb - climbed) / GRAVITY
         self.support += (impulse - self.support * period) / max(_SMOOTHING, period)
         self._held = self.suspended or (self._held and self.support > _SLACK)
         carried = load - deviation > _ON_ITS_FEET

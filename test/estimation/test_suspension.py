@@ -56,3 +56,11 @@ def test_rough_loads_may_vanish_for_a_moment_at_a_touchdown_but_not_for_long():
     for tick in range(100, 125):
         detector.update(tick / 100, 0.0, 0.0, 0.0)
     assert detector.suspended
+
+
+def test_a_joint_that_hits_its_stop_does_not_look_like_a_hoist():
+    """The torques do not show the stop's force, so the estimated load is far below zero."""
+    detector = SuspensionDetector()
+    for tick in range(300):
+        detector.update(tick / 1000, -20.0 if 100 <= tick < 105 else 1.0, 0.0, 0.0)
+        assert not detector.suspended
