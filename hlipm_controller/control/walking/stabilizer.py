@@ -140,6 +140,8 @@ class Stabilizer:
             if plans is not None:
                 self._climb = plans.step if plans.step.climbs else None
         com = self._acceleration(time, state, cop, wanted, floor, self._ceiling)
+        if standing:
+            under = _nearest_between(feet[LEFT], feet[RIGHT], cop)
         return TaskReferences(
             com,
             (*cop, _height(under, state.slope, cop)),
@@ -163,7 +165,8 @@ class Stabilizer:
         x, y, up = self._acceleration(time, state, cop, target, floor, math.inf)
         relief = self._relief * max(state.outside_support - _SLACK, 0.0)
         com = x, y, max(up - relief, -_LIGHTEST)
-        return TaskReferences(com, (*cop, floor), ((left[3] + right[3]) / 2, 0.0), 0, _NO_PATH, {})
+        point = *cop, _nearest_between(left, right, cop)[2]
+        return TaskReferences(com, point, ((left[3] + right[3]) / 2, 0.0), 0, _NO_PATH, {})
 
     def _limit_cop_speed(self, time: float, cop: Vector2) -> Vector2:
         dx = cop[0] - self.cop[0]
@@ -249,6 +252,17 @@ def _between(start: FootPose, end: FootPose, fraction: float) -> Vector3:
         return end[:3]
     x, y, z, _ = ((1 - fraction) * a + fraction * b for a, b in zip(start, end, strict=True))
     return x, y, z
+
+
+def _nearest_between(start: FootPose, end: FootPose, cop: Vector2) -> Vector3:
+    """Return the point between two feet that is nearest to the CoP, seen from above.
+
+    TSID's CoP task also tracks the CoP's height. With the feet on different stairs, any other
+    height would ask for another share of the load than the CoP does.
+    """
+    line = complex(end[0] - start[0], end[1] - start[1])
+    fraction = (complex(cop[0] - start[0], cop[1] - start[1]) / line).real if line else 0.5
+    return _between(start, end, min(max(fraction, 0.0), 1.0))
 
 
 def _height(point: tuple[float, ...], slope: Vector2, place: tuple[float, ...]) -> float:

@@ -84,3 +84,14 @@ def test_balancing_brings_a_mass_to_rest_over_the_target_whatever_its_payload(pa
         velocity = velocity + (force / (1 + payload) - (0.0, 0.0, G)) / 200
         position = position + velocity / 200
     assert position == pytest.approx((0.01, 0.12, HEIGHT), abs=2e-4)
+
+
+@given(st.floats(0, 1))
+def test_on_two_stairs_the_cops_height_asks_for_the_same_loads_as_its_place(front_load):
+    rear, front = np.array([0.0, WIDTH, 0.0]), np.array([0.28, 0.0, -0.11])
+    cop = rear + front_load * (front - rear)
+    state = robot_state((*cop[:2], 0.0, 0.0), feet={LEFT: (*rear, 0.0), RIGHT: (*front, 0.0)})
+    walking = references(state, None, Support.STANDING)
+    starting = begun(state).balance(0.0, state, tuple(cop[:2]))
+    assert walking.cop == pytest.approx(cop)
+    assert starting.cop == pytest.approx(cop)
