@@ -15,7 +15,8 @@ from hlipm_controller.errors import InputError
 from hlipm_controller.options import REALISTIC_INTERFACES
 from hlipm_controller.planning.plans import Action
 from hlipm_controller.safety.validation import usable
-from hlipm_controller.signals import Fault, Mode, Order
+from hlipm_controller.signals import Fault, Mode, Order, Support
+from hlipm_controller.simulation.direct import walk
 from hlipm_controller.tuning.stair_limits import flight
 
 MUJOCO = {"robot": "g1", "plant__kind": "mujoco", "plant__sensor_noise": 1, "run__commands": []}
@@ -32,6 +33,30 @@ def test_any_command_at_any_moment(seed):
     operator = run_sequence(seed, GEARS)
     assert len(operator.log) > 5
     assert not operator.violations, "\n".join(operator.log)
+
+
+def test_a_stop_on_the_way_downstairs_lands_on_a_bent_knee_well_inside_the_stance():
+    world = flight(settings(robot="g1"), -0.11, 0.28, 5) | GEARS
+    chosen = settings(**MUJOCO, **world | {"run.duration": 3.2, "plant.seed": 64})
+    knees, across = [], []
+
+    def watch(frame):
+        frame.simulator.wind_down = lambda: None
+        if frame.simulator.tick == 1550:
+            frame.walker.controller.order(Order.EMERGENCY_STOP)
+        if (state := frame.state) is None or frame.time < 1.55:
+            return
+        knees.append(frame.simulator.q[7:][[3, 9]].min())
+        if state.support == Support.STANDING:
+            left, right = complex(*state.left_foot[:2]), complex(*state.right_foot[:2])
+            dcm = complex(*state.com[:2]) + complex(*state.com_velocity[:2]) / omega
+            across.append(abs(((dcm - left) / (right - left)).imag * abs(right - left)))
+            assert abs(state.left_foot[2] - state.right_foot[2]) > 0.08
+
+    omega = math.sqrt(9.81 / chosen.gait.com_height)
+    walk(chosen, [watch])
+    assert min(knees) > 0.2
+    assert len(across) > 30 and max(across) < 0.04  # The stance's edge is at 0.06 m.
 
 
 def test_the_manuals_recovery_on_stairs_leads_to_the_top():

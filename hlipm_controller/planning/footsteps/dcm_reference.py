@@ -68,6 +68,9 @@ class DcmReference:
         self.heights.append(
             (feet[-2].z + feet[-1].z) / 2 - floor + height - _crouch(height, *feet[-2:])
         )
+        if len(strides) == 1:  # To sink earlier would drive the rear ankle into its stop.
+            last = height - _last_crouch(height, *feet[-2:])
+            self.heights[0] = min(self.heights[0], last)
         self.dcms = self.cops.copy()
         self.climbs = self.heights.copy()
         for index in reversed(range(len(strides))):
@@ -148,3 +151,12 @@ def _crouch(height: float, one: Footstep, other: Footstep) -> float:
     """How far the CoM must sink, for the lower leg to reach from midway between two feet [m]."""
     spread = abs(one.to(other).real) / 2
     return max(abs(other.z - one.z) / 2 + spread**2 / (1.8 * height) - _SPARE * height, 0.0)
+
+
+def _last_crouch(height: float, stance: Footstep, last: Footstep) -> float:
+    """How far the CoM must sink over the stance foot, for the last foot to reach its foothold [m].
+
+    The DCM is then midway between the feet. The CoM trails it, and has gone a quarter of the way.
+    """
+    spread = 0.75 * abs(stance.to(last).real)
+    return max(stance.z - last.z + spread**2 / (1.8 * height) - _SPARE * height, 0.0)

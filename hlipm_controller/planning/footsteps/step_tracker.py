@@ -33,6 +33,9 @@ _HOPELESS = 0.04  # DCM error beyond the sole at which the footholds are abandon
 _REST = 0.35, 0.85
 # The upper bound on level ground, which keeps the old foot loaded. Stairs leave no time for that.
 _LEVEL_REST = 0.6
+# The last touchdown on a stair knocks the DCM back, towards the edge of a narrow diagonal stance.
+# The rest point lies this fraction of the step ahead of the line between the feet.
+_IMPACT = 0.12
 _FOR_EVER = 10.0  # Duration that represents standing after the last step [s].
 # On given footsteps, the least fraction of T, and of the time that remained in the last plan.
 _HURRY = 0.85, 0.8
@@ -202,7 +205,8 @@ class FootholdTracker:
                 else _REST[1]
             )
             fraction = min(max(((dcm + 1j * inset) / complex(*nominal)).real, _REST[0]), most)
-            then = onward = fraction * nominal[0], fraction * nominal[1]
+            ahead = 0.0 if self.level else _IMPACT
+            then = onward = (fraction + ahead) * nominal[0], fraction * nominal[1]
         trust = _TRUST_EXACT if self._exact else _TRUST_FREE
         heel = max(-axes[0].cops[0], _HEEL * model.cop_x)
         slack = math.inf if self.level else _TREAD * self._settings.gait.com_height
