@@ -60,7 +60,7 @@ def test_declared_friction_and_damping_are_made_up_for():
 
 def test_raw_speeds_shake_the_gears_and_the_latch_calms_them():
     chosen = settings(**GEARED, plant__kind="mujoco", estimator__link_bandwidth=0)
-    rig = Rig(chosen).run(3)
+    rig = Rig(chosen).run(5)  # The shaking leaves it swaying for up to 4 s.
     assert (rig.controller.fault, rig.controller.mode) == (Fault.OSCILLATION, Mode.STOPPING)
     assert rig.stands()
 
