@@ -10,7 +10,7 @@ from rig import AS_SOLD, Rig
 from hlipm_controller.analysis.findings import Findings
 from hlipm_controller.bags.run import load_run
 from hlipm_controller.robot.model import Robot
-from hlipm_controller.signals import Fault, Mode, Order
+from hlipm_controller.signals import Fault, Mode, Order, Support
 from hlipm_controller.simulation.direct import walk
 
 GEARED = AS_SOLD | {"robot": "g1", "plant__drivetrain": 1, "plant__imperfection": 1}
@@ -34,6 +34,16 @@ def test_it_walks_quietly_with_the_vendors_gains(plant, seed):
 def test_the_motors_gains_keep_to_their_settings():
     rig = Rig(settings(**GEARED, motors__max_kp=80, motors__max_kd=2)).run(0.01)
     assert (rig.command.kp.max(), rig.command.kd.max()) == (80, 2)
+
+
+def test_a_heavy_robots_swinging_ankle_gets_gains_that_suit_its_own_strength():
+    chosen = settings(**AS_SOLD, robot="talos", run__commands=[0, 0.2, 0, 0])
+    robot = Robot(chosen)
+    rig = Rig(chosen).run(0.01)
+    while rig.state.support != Support.SINGLE and rig.state.time < 3:
+        rig.run(0.02)
+    roll = robot.legs[-rig.state.stance][-1]
+    assert rig.command.kp[roll] == pytest.approx(robot.effort_limit[roll] / 0.3)
 
 
 def test_declared_friction_and_damping_are_made_up_for():

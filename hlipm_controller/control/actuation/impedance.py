@@ -19,6 +19,9 @@ from hlipm_controller.signals import LEFT, RIGHT, Array, Command, Support
 
 _LEAST_KD = 0.004  # in units of m g z: it keeps a rotor from rattling in its backlash
 _LEAST_SWING_KP = 0.5  # likewise
+# Those two are lower for a weak leg joint, or the slap of a landing sole would jolt its motor. They
+# reach its torque limit at no less than this speed [rad/s] and this error [rad].
+_SATURATING_SPEED, _SATURATING_ERROR = 35.0, 0.3
 _LEAST_DAMPING = 0.008  # [s] kd / kp, which must exceed the motor's own lag
 _LONGEST_TICK = 0.01  # [s]
 _HOLD_RATE = 20.0  # [rad/s] of a joint outside the legs
@@ -39,10 +42,16 @@ class JointImpedance:
         inertia = np.diag(mass_matrix(robot, pose))[6:]
         toppling = toppling_stiffness(robot, settings)
         most_kd = largest_kd(robot, settings, pose)
+        in_leg, ankle = np.zeros((2, count), bool)
+        for leg in robot.legs.values():
+            in_leg[leg] = True
+        strength = np.where(in_leg, robot.effort_limit, np.inf)
+        least_kd = np.minimum(_LEAST_KD * toppling, strength / _SATURATING_SPEED)
+        least_swing = np.minimum(_LEAST_SWING_KP, strength / (_SATURATING_ERROR * toppling))
 
         def gains(kp: Array, kd: Array) -> Array:
             kp = np.minimum(kp, largest_kp(robot, settings))
-            kd = np.maximum(np.maximum(kd, _LEAST_KD * toppling), _LEAST_DAMPING * kp)
+            kd = np.maximum(np.maximum(kd, least_kd), _LEAST_DAMPING * kp)
             kd = np.minimum(kd, most_kd)
             return np.array([np.minimum(kp, kd / _LEAST_DAMPING), kd])
 
@@ -53,9 +62,6 @@ class JointImpedance:
             kp = fraction * np.full(count, toppling)
             return gains(kp, motors.stance_damping * kp)
 
-        in_leg, ankle = np.zeros((2, count), bool)
-        for leg in robot.legs.values():
-            in_leg[leg] = True
         in_leg[robot.spine] = True
         ankle[robot.ankles] = True
         held = spring(_HOLD_RATE / settings.time_scale)
@@ -66,7 +72,7 @@ class JointImpedance:
         self._standing = standing
         self._walking = {0: stance}  # by the foot in the air
         # A foot is so light that a spring sized for its inertia would not overcome the friction.
-        swinging = np.maximum(spring(motors.swing_rate), strut(_LEAST_SWING_KP))
+        swinging = np.maximum(spring(motors.swing_rate), strut(least_swing))
         for side in (LEFT, RIGHT):
             swings = np.isin(np.arange(count), [*{*robot.legs[side]} - {*robot.legs[-side]}])
             self._walking[side] = np.where(swings, swinging, stance)
