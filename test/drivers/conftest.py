@@ -14,3 +14,18 @@ def g1():
         robot="g1", driver="unitree", assignments=["run.hardware=true"]
     )
     return Robot(settings), settings
+
+
+@pytest.fixture
+def driving(g1):
+    """A bench whose driver has taken the robot over."""
+    # These need Cyclone DDS, without which `g1` skips the test.
+    from unitree_bench import START, Bench
+
+    from hlipm_controller.drivers.command_gate import Phase
+
+    bench = Bench(g1).run(1.5)
+    bench.press(START)
+    assert bench.gate.phase == Phase.DRIVING
+    bench.orders.clear()
+    return bench
