@@ -17,6 +17,7 @@ from hlipm_controller.wire.cdr import MalformedMessage, stamp
 
 _PERIOD = 0.05  # Time between two batches [s].
 _LINGER = 0.25  # Wait for the last messages of the other nodes, which resend every 0.2 s [s].
+_RESEND_TIMEOUT = 5.0  # Longest wait for commands that are known to be missing [s].
 _DEPTH = 5000
 _DISCOVERY_TIMEOUT = 30.0  # Longest wait for the topics below, as a user's node may lack one [s].
 _EXPECTED = (
@@ -34,6 +35,7 @@ class Recorder:
     def __init__(self, runtime: NodeRuntime, folder: Path) -> None:
         self._runtime = runtime
         self._time = 0.0
+        self._newest: dict[layout.Topic, float] = {}
         self.ended = False
         self._bag = BagWriter(folder, runtime.node.get_namespace())
         settings = runtime.settings
@@ -88,11 +90,28 @@ class Recorder:
             if topic is layout.DESCRIPTION and not self._described:
                 self._describe(raw)
             self._bag.write(topic, when, raw)
+            self._newest[topic] = when
         return any(topic in layout.TOPICS for _, topic, _ in batch)
+
+    def drain_last(self) -> None:
+        """Write the last messages, and those that a simulation's nodes resend after its end.
+
+        Silence does not show that all has come, but each joint state is answered by a command.
+        """
+        runtime = self._runtime
+        deadline = time.monotonic() + _RESEND_TIMEOUT
+        while self.drain() or (self._lacks_commands() and time.monotonic() < deadline):
+            if not (runtime.running and runtime.settings.simulated):
+                return
+            time.sleep(_LINGER)
 
     def close(self) -> None:
         """Finish the bag."""
         self._bag.close()
+
+    def _lacks_commands(self) -> bool:
+        commands = layout.MOTOR_TOPICS[self._runtime.settings.motors.interface]
+        return self._newest.get(commands, 0.0) < self._newest.get(layout.JOINT_STATES, 0.0)
 
     def _knows_all(self) -> bool:
         node = self._runtime.node
@@ -130,8 +149,7 @@ def _run(runtime: NodeRuntime) -> None:
             recorder.get_ready()
             runtime.spin_services()
         time.sleep(_LINGER)
-        while recorder.drain() and runtime.running and runtime.settings.simulated:
-            time.sleep(_LINGER)  # Missed messages are still being resent.
+        recorder.drain_last()
     finally:
         recorder.close()
 

@@ -38,7 +38,8 @@ def test_it_waits_for_a_node_that_is_found_late(start, user, tmp_path, late):
     user.until(lambda: user.node.count_subscribers("/run/end"), 25)  # It gives up after 30 s.
 
 
-def test_a_stall_over_the_end_of_the_run_loses_nothing(start, tmp_path, monkeypatch):
+@pytest.mark.parametrize("slow_resend", [False, True])
+def test_a_stall_over_the_end_of_the_run_loses_nothing(start, tmp_path, monkeypatch, slow_resend):
     monkeypatch.setenv("TMPDIR", str(tmp_path))
     out = tmp_path / "out"
     process = start(*HLIPM, "walk", "--duration=1", "--set=run.pace=0.5", "--out", out)
@@ -48,7 +49,13 @@ def test_a_stall_over_the_end_of_the_run_loses_nothing(start, tmp_path, monkeypa
     until((out / "summary.json").exists)
     with pytest.raises(psutil.TimeoutExpired):  # It stays, so that it can resend.
         node(process, "simulator").wait(1)
+    controller = node(process, "tsid_controller")
+    if slow_resend:
+        controller.suspend()
     recorder.resume()
+    if slow_resend:
+        psutil.wait_procs([recorder], timeout=3)
+        controller.resume()
     assert process.wait(120) == 0
     metadata = yaml.safe_load((out / "bag" / "metadata.yaml").read_text())
     topics = metadata["rosbag2_bagfile_information"]["topics_with_message_count"]
