@@ -131,7 +131,8 @@ class Operator:
         """The whole path again, the rest of it, or on a floor four steps ahead."""
         feet = frame.walker.controller._estimator.state.feet
         if not self._rows:
-            x, y, z, yaw = feet[RIGHT]
+            x, y, _, yaw = feet[RIGHT]
+            z = min(foot[2] for foot in feet.values())  # The other foot may be in the air.
             places = [complex(0.2 * min(n + 1, 3), 0.18 * (1 - n % 2)) for n in range(4)]
             places = [complex(x, y) + place * np.exp(1j * yaw) for place in places]
             return [Footstep((-1) ** n, p.real, p.imag, z, yaw) for n, p in enumerate(places)]
