@@ -35,6 +35,12 @@ def test_any_command_at_any_moment(seed):
     assert not operator.violations, "\n".join(operator.log)
 
 
+def test_an_emergency_stop_before_lift_off_on_stairs_still_adapts_the_steps_timing():
+    operator = run_sequence(368, GEARS)
+    assert any(line.startswith("1.365 emergency_stop") for line in operator.log)
+    assert not operator.violations, "\n".join(operator.log)
+
+
 def test_a_stop_on_the_way_downstairs_lands_on_a_bent_knee_well_inside_the_stance():
     world = flight(settings(robot="g1"), -0.11, 0.28, 5) | GEARS
     chosen = settings(**MUJOCO, **world | {"run.duration": 3.2, "plant.seed": 64})

@@ -19,7 +19,7 @@ from hlipm_controller.planning.plans import Action, AxisPlan, Law, StepPlan
 from hlipm_controller.planning.stepping.step_adjustment import DcmStepModel
 from hlipm_controller.planning.stepping.step_timing import AxisPreview, best_times, time_costs
 from hlipm_controller.settings.schema import Settings
-from hlipm_controller.signals import REST, Vector2, WalkState
+from hlipm_controller.signals import PLAN_LATENCY, REST, TICK, Vector2, WalkState
 
 _CANDIDATES = np.linspace(0.0, 1.0, 33)
 # The paper's law is used within these fractions of T and of the CoP range.
@@ -105,6 +105,8 @@ class FootholdTracker:
         previews = self._previews(state, frame, time_remaining)
         x, vx = frame.pendulum(state)[0]
         landing = last.landing_x, last.landing_y
+        if _wait(state) > PLAN_LATENCY * TICK:  # Before lift-off there is no swing to keep.
+            self._committed = False
         if not self._committed and time_remaining - model.lead >= model.commit:
             gain = self._gain(state, passed)
             best = self._time_remaining(state, previews, (x, vx), timer, time_remaining)
