@@ -33,6 +33,12 @@ def generate_launch_description() -> LaunchDescription:
                 default_value="mock_components/GenericSystem",
                 description="Your hardware interface",
             ),
+            DeclareLaunchArgument(
+                "use_sim_time",
+                default_value="false",
+                choices=["true", "false"],
+                description="Follow /clock, for a robot in a simulator",
+            ),
             OpaqueFunction(function=actions),
         ]
     )
@@ -44,6 +50,7 @@ def actions(context: Any) -> list[Any]:
     urdf = xacro.process_file(str(EXAMPLE / "romeo.urdf.xacro"), mappings=dict(given)).toxml()
     controllers = str(EXAMPLE / "controllers.yaml")
     rate = [str(EXAMPLE / "servo_rate.yaml")] if given["motors"] == "position" else []
+    clock = {"use_sim_time": context.launch_configurations["use_sim_time"] == "true"}
     remappings = [f"{name}_commands:={name}_controller/commands" for name in interfaces]
     walking = {
         "scenario": str(EXAMPLE / f"romeo_{given['motors']}.yaml"),
@@ -54,12 +61,12 @@ def actions(context: Any) -> list[Any]:
         Node(
             package="robot_state_publisher",
             executable="robot_state_publisher",
-            parameters=[{"robot_description": ParameterValue(urdf, value_type=str)}],
+            parameters=[{"robot_description": ParameterValue(urdf, value_type=str)}, clock],
         ),
         Node(
             package="controller_manager",
             executable="ros2_control_node",
-            parameters=[controllers, *rate],
+            parameters=[controllers, *rate, clock],
             remappings=[("~/robot_description", "robot_description")],  # For Humble.
             output="screen",
         ),

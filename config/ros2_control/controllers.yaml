@@ -3,6 +3,9 @@
 controller_manager:
   ros__parameters:
     update_rate: 1000
+    # Our commands are within the URDF's limits already. These would hold back a servo's target,
+    # and switch its controller off when a joint touches a stop. See docs/motors/ros2_control.md.
+    enforce_command_limits: false
     joint_state_broadcaster:
       type: joint_state_broadcaster/JointStateBroadcaster
     imu_broadcaster:

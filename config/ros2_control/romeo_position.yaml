@@ -8,6 +8,7 @@
       servo_kp: 1000.0
       servo_kd: 10.0
       period: 0.01
+      latency: 0.012  # A command waits for the next update, and then crosses the bus.
     ros:
       command_fields: followed
       command_joints: [

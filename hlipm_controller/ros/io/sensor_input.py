@@ -22,6 +22,7 @@ from hlipm_controller.wire.messages import Decoder
 _RATE_WINDOW = 0.5  # Wall time over which the rate of the robot's clock is estimated [s].
 _POLL = 0.002  # [s]
 _SAME_TICK = 1e-4  # Stamps closer than this belong to one tick, in either order [s].
+_GATHERING = 0.1  # The fraction of a servo's period in which the sensors of one cycle arrive.
 
 
 class _Feed:
@@ -113,6 +114,8 @@ class AsyncSensorInput(_Feed):
         self._heard = np.full(len(self._names), -math.inf)
         self._timeout = runtime.settings.safety.state_timeout
         self._held = [SampleAndHold(inbox.topic, self._timeout) for inbox in self._others]
+        period = 0.0 if robot.servos is None else runtime.settings.motors.period
+        self._gathering = _GATHERING * period
         self._time = self._arrived = math.nan
         self._mark = (math.nan, math.nan)
         self._rate = 1.0
@@ -141,6 +144,9 @@ class AsyncSensorInput(_Feed):
         if not self._whole and now - (oldest := float(self._heard.min())) > self._timeout - 1e-9:
             self._lacks(now - self._heard > self._timeout - 1e-9)
             self.since = oldest if math.isfinite(oldest) else math.inf
+        if self._gathering:
+            # Broadcasters publish in any order, and the last cycle's IMU is a long period old.
+            time.sleep(self._gathering / self._rate)
         rest = {}
         for role, inbox, held in zip(self._roles, self._others, self._held, strict=True):
             if (raw := held.at(now, inbox.newest())) is None:

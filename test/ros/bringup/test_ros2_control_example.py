@@ -50,6 +50,14 @@ def test_every_command_interface_gets_its_own_joints_value(motors):
     assert written == expected and len(written) >= 31
 
 
+def test_the_servos_settings_fit_the_controller_managers_cycle():
+    motors = settings(FOLDER / "romeo_position.yaml").motors
+    manager = yaml.safe_load((FOLDER / "servo_rate.yaml").read_text())["controller_manager"]
+    assert manager["ros__parameters"]["update_rate"] == 1 / motors.period
+    assert motors.latency >= motors.period
+    assert CONTROLLERS["controller_manager"]["enforce_command_limits"] is False
+
+
 def test_the_broadcasters_name_sensors_and_links_that_the_robot_has():
     root = fromstring(read_urdf(str(FOLDER / "romeo.urdf.xacro")))
     for name, count in (("imu_broadcaster", 10), ("left_foot", 6), ("right_foot", 6)):

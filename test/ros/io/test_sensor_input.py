@@ -87,8 +87,8 @@ class Drivers:
         wall: The feed's monotonic clock, which advances with the ticks [s].
     """
 
-    def __init__(self, runtime, user):
-        self.feed = AsyncSensorInput(runtime, ROBOT)
+    def __init__(self, runtime, user, robot=ROBOT):
+        self.feed = AsyncSensorInput(runtime, robot)
         self.wall = 0.0
         joints = Delivery(runtime, self.feed._joints)
         self._deliveries = dict.fromkeys((LEFT_SIDE[0], THE_REST[0], "thumb"), joints)
@@ -141,6 +141,20 @@ def check(found, ticks, slack=0):
         assert sample.position == pytest.approx(speeds * tick / 1000, abs=slack / 1000 + 1e-12)
         assert sample.velocity == pytest.approx(speeds, abs=1e-3)
         assert sample.gyro[0] == sample.right_wrench[2] == tick
+
+
+def test_on_servos_the_sensors_that_follow_the_joints_belong_to_their_cycle(
+    make_runtime, user, monkeypatch
+):
+    servos = settings(motors__interface="position", motors__servo_kp=1000)
+    drivers = Drivers(make_runtime(), user, Robot(servos))
+    ticks = range(0, 100, 10)
+    late = iter(ticks)
+    clock = SimpleNamespace(
+        monotonic=lambda: drivers.wall, sleep=lambda _: drivers.others(next(late))
+    )
+    monkeypatch.setattr(sensor_input, "time", clock)
+    check(drivers.run(ticks, drivers.joints), ticks)
 
 
 def test_sensors_on_different_clocks(drivers):
