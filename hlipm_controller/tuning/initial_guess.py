@@ -11,6 +11,7 @@ from hlipm_controller.robot.model import Robot
 from hlipm_controller.settings.load import within_range
 from hlipm_controller.settings.schema import Settings
 from hlipm_controller.signals import LEFT, RIGHT
+from hlipm_controller.tuning.servo_guess import servo_settings
 from hlipm_controller.tuning.stance import Stance, sole_jacobian
 
 # The default gains and margins were tuned on a robot of this mass [kg] and CoM height [m].
@@ -35,9 +36,8 @@ _SPREAD = 0.26
 _TWIST = 0.52
 _TURN_OUT = 0.45
 _LIFT = 0.1  # The step height that a knee allows, as a fraction of its speed times its lever and T.
-# On servos: the least step height in CoM heights, and the landing speed in step heights per T.
-_SERVO_CLEARANCE = 0.045
-_SERVO_LANDING = 2.0
+_HIGHEST_STEP = 0.095  # In CoM heights.
+_SERVO_CLEARANCE = 0.045  # The least step height on servos, likewise.
 _CROUCH = 0.07
 _FRICTION = 0.9  # The QP's pyramid then has faces at 0.64. The trial's floor has 0.7.
 # These matter most at speed, and were found on robots of 3 to 70 kg.
@@ -113,7 +113,7 @@ def size_gait(
         "gait.slow_share": _SLOW,
         "gait.sideways_share": _SIDEWAYS,
         "gait.step_width": width,
-        "gait.step_height": min(max(knee_lift, 0.035 * height), 0.095 * height),
+        "gait.step_height": min(max(knee_lift, 0.035 * height), _HIGHEST_STEP * height),
         "gait.crouch": _CROUCH * heel**2,  # A weak knee cannot hold a deep crouch.
         "gait.turn_out": min(min(down[yaw], up[yaw]) / twist - 1, _TURN_OUT),
         "feet.friction": _FRICTION,
@@ -140,10 +140,8 @@ def size_gait(
     }
     values |= _gains(robot, height)
     if robot.servos is not None:
-        # A servo does not give way at touchdown, and must not rock the body to lift a foot.
-        gentle = _SERVO_LANDING * values["gait.step_height"] / duration
-        values["gait.landing_speed"] = min(values["gait.landing_speed"], gentle)
-        values["tsid.clearance_weight"] = _TASKS["foot_weight"]
+        weak_knees = knee_lift < _HIGHEST_STEP * height
+        values |= servo_settings(robot, settings.motors, values, weak_knees)
     rounded: dict[str, Any] = {name: within_range(name, value) for name, value in values.items()}
     rounded |= {"estimator.learning": "always", "limits.shared": True}
     return rounded, [f"{binding} limits the speed", *weaknesses]

@@ -13,17 +13,21 @@ from hlipm_controller.tuning import validation
 from hlipm_controller.tuning.initial_guess import size_gait
 
 
-def sized(urdf, tmp_path, monkeypatch):
+def guessed(urdf, tmp_path, monkeypatch, given=None):
     """The import up to its trial walks, which only ever lower the speed."""
 
     def untried(values, given, urdf, stance, tell):
-        settings = from_flat(values)
+        settings = from_flat(values | given)
         gait, limiting = size_gait(Robot(settings, urdf), settings, stance, 1.0)
         return validation.Found(gait, limiting, True, "")
 
     monkeypatch.setattr(robot_file, "find_gait", untried)
     (tmp_path / "biped.urdf").write_text(urdf)
-    found = robot_file.import_robot(str(tmp_path / "biped.urdf"))
+    return robot_file.import_robot(str(tmp_path / "biped.urdf"), given=given)
+
+
+def sized(urdf, tmp_path, monkeypatch):
+    found = guessed(urdf, tmp_path, monkeypatch)
     return from_flat(found.values).limits.forward_speed, found.limited_by[0]
 
 
@@ -71,3 +75,27 @@ def test_a_waist_above_the_hips_is_not_taken_for_one(tmp_path, monkeypatch):
     urdf = re.sub(r'"pelvis"(/><child link="\w+_a")', r'"hips"\1', with_hips(8, 20))
     _, limit = sized(urdf.replace("</robot>", f"{waist}</robot>"), tmp_path, monkeypatch)
     assert '"left_c_joint"' in limit
+
+
+def on_servos(tmp_path, monkeypatch, **motors):
+    given = {"interface": "position", "servo_kp": 300, "servo_kd": 3} | motors
+    given = {f"motors.{name}": value for name, value in given.items()}
+    return from_flat(guessed(biped(), tmp_path, monkeypatch, given).values)
+
+
+@pytest.mark.parametrize("latency", [0.012, 0.03])
+def test_on_servos_no_task_outruns_the_dead_time_and_the_plant_is_as_late(
+    latency, tmp_path, monkeypatch
+):
+    found = on_servos(tmp_path, monkeypatch, latency=latency)
+    stiffest = max(found.tsid.foot_gain, found.tsid.torso_gain, found.tsid.height_gain)
+    assert stiffest**0.5 * (latency + 0.005) == pytest.approx(0.27, abs=0.002)
+    assert found.plant.delay + 0.002 == pytest.approx(latency)  # The imperfections add that.
+
+
+def test_the_reference_leaks_faster_the_faster_a_servo_follows_it(tmp_path, monkeypatch):
+    slow, fast, undamped = (
+        on_servos(tmp_path, monkeypatch, servo_kd=kd).motors.leak for kd in (60, 5, 0)
+    )
+    assert 15 < slow < 30
+    assert (fast, undamped) == (60, 100)

@@ -32,8 +32,7 @@ class PositionServos:
         self._gains = gains
         self._limits = limits
         self._leak = motors.leak
-        # A target arrives after the latency, and then holds for a whole period.
-        self._lead = motors.latency + motors.period / 2
+        self._lead = motors.dead_time
         self._slack = _SPRING_FRACTION * robot.effort_limit / gains.kp
         self._held = np.ones(len(robot.joint_names), bool)
         self._held[[*robot.spine, *(joint for leg in robot.legs.values() for joint in leg)]] = False

@@ -175,6 +175,11 @@ class MotorSettings(Section):
         0.6, "Damping ratio of the swing leg's joints and of the arms.", ge=0, le=5
     )
 
+    @property
+    def dead_time(self) -> float:
+        """The mean age of a servo's target, which comes late and then holds for a period [s]."""
+        return self.latency + self.period / 2
+
 
 class SafetySettings(Section):
     """The limits beyond which the controller latches a fault, and how it stands up and damps."""

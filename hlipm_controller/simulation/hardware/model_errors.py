@@ -12,7 +12,7 @@ from hlipm_controller.settings.schema import PlantSettings
 from hlipm_controller.signals import Array
 
 # Values at plant.imperfection = 1. They are plausible for geared motors, but not measured.
-_DELAY = 0.002  # Added to plant.delay [s].
+ADDED_DELAY = 0.002  # Added to plant.delay [s].
 _TORQUE_LAG = _SPEED_FILTER = 0.003  # Time constants [s].
 _DRY_FRICTION = 0.01  # Fraction of a joint's torque limit.
 _VISCOUS_FRICTION = 0.001  # Fraction of a joint's torque limit per rad/s.
@@ -68,7 +68,7 @@ def draw(robot: Robot, plant: PlantSettings) -> Imperfection:
         return size * distance * np.array([math.cos(angle), math.sin(angle), 0.0])
 
     return Imperfection(
-        delay=size * _DELAY,
+        delay=size * ADDED_DELAY,
         torque_lag=size * _TORQUE_LAG,
         speed_filter=size * _SPEED_FILTER,
         dry_friction=size * _DRY_FRICTION * rated,

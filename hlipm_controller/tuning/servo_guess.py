@@ -1,0 +1,36 @@
+"""What differs in the initial guess when the motors are position servos."""
+
+import numpy as np
+
+from hlipm_controller.robot.model import Robot
+from hlipm_controller.settings.sections.control import MotorSettings
+from hlipm_controller.signals import LEFT
+from hlipm_controller.simulation.hardware.model_errors import ADDED_DELAY
+
+_GAINS = ("height_gain", "foot_gain", "torso_gain", "posture_gain", "contact_gain")
+_LARGEST_PHASE = 0.27  # A task's natural frequency times the dead time. At 0.38 the legs shake.
+_LANDING = 2.0  # The landing speed in step heights per T. A servo does not give way at touchdown.
+# Servos give the planned forces only roughly. A quick recovery step must neither scuff nor make the
+# stance foot slip, so the foot's place and the torso give way first.
+_QUICK_STEPS = {"tsid.foot_weight": 0.045, "tsid.brace_weight": 0.0, "feet.friction": 0.65}
+
+
+def servo_settings(
+    robot: Robot, motors: MotorSettings, guess: dict[str, float], weak_knees: bool
+) -> dict[str, float]:
+    """Return the changes to `guess`. With `weak_knees`, their speed limits the step height."""
+    assert robot.servos is not None
+    # The gains grow as a robot gets smaller, but the dead time does not shrink with it.
+    stiffest = (_LARGEST_PHASE / motors.dead_time) ** 2
+    values = {f"tsid.{name}": min(guess[f"tsid.{name}"], stiffest) for name in _GAINS}
+
+    gentle = _LANDING * guess["gait.step_height"] / guess["gait.step_duration"]
+    values["gait.landing_speed"] = min(guess["gait.landing_speed"], gentle)
+    # A servo closes its following error at these rates [1/s].
+    rates = robot.servos.kp / (robot.servos.kd + robot.damping + 1e-9)
+    rate = float(np.median(rates[robot.legs[LEFT]]))
+    values["motors.leak"] = max(guess["motors.leak"], rate)
+    values["plant.delay"] = max(motors.latency - ADDED_DELAY, 0.0)
+    if weak_knees:  # The QP must not rock the whole body to lift a foot in time.
+        return values | {"tsid.clearance_weight": guess["tsid.foot_weight"]}
+    return values | _QUICK_STEPS
