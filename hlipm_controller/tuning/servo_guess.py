@@ -10,9 +10,12 @@ from hlipm_controller.simulation.hardware.model_errors import ADDED_DELAY
 _GAINS = ("height_gain", "foot_gain", "torso_gain", "posture_gain", "contact_gain")
 _LARGEST_PHASE = 0.27  # A task's natural frequency times the dead time. At 0.38 the legs shake.
 _LANDING = 2.0  # The landing speed in step heights per T. A servo does not give way at touchdown.
+# The reference leaks at this fraction of the rate at which a servo follows it. At 1, a servo that
+# is 40 % stiffer than its setting buzzes.
+_LEAK = 0.6
 # Servos give the planned forces only roughly. A quick recovery step must neither scuff nor make the
-# stance foot slip, so the foot's place and the torso give way first.
-_QUICK_STEPS = {"tsid.foot_weight": 0.045, "tsid.brace_weight": 0.0, "feet.friction": 0.65}
+# stance foot slip.
+_QUICK_STEPS = {"tsid.clearance_weight": 0.6, "feet.friction": 0.65}
 
 
 def servo_settings(
@@ -29,7 +32,7 @@ def servo_settings(
     # A servo closes its following error at these rates [1/s].
     rates = robot.servos.kp / (robot.servos.kd + robot.damping + 1e-9)
     rate = float(np.median(rates[robot.legs[LEFT]]))
-    values["motors.leak"] = max(guess["motors.leak"], rate)
+    values["motors.leak"] = max(guess["motors.leak"], _LEAK * rate)
     values["plant.delay"] = max(motors.latency - ADDED_DELAY, 0.0)
     if weak_knees:  # The QP must not rock the whole body to lift a foot in time.
         return values | {"tsid.clearance_weight": guess["tsid.foot_weight"]}

@@ -95,7 +95,7 @@ def test_on_servos_no_task_outruns_the_dead_time_and_the_plant_is_as_late(
 
 def test_the_reference_leaks_faster_the_faster_a_servo_follows_it(tmp_path, monkeypatch):
     slow, fast, undamped = (
-        on_servos(tmp_path, monkeypatch, servo_kd=kd).motors.leak for kd in (60, 5, 0)
+        on_servos(tmp_path, monkeypatch, servo_kd=kd).motors.leak for kd in (60, 3, 0)
     )
     assert 15 < slow < 30
     assert (fast, undamped) == (60, 100)
