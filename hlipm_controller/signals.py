@@ -23,6 +23,7 @@ REST: Vector3 = (0.0, 0.0, 0.0)  # The velocity command for standing.
 NEVER = -math.inf  # The time of an event that has not happened yet.
 LEFT = 1  # A side is the sign of its y coordinate.
 RIGHT = -1
+SIDE_NAMES = {LEFT: "left", RIGHT: "right"}
 
 
 @dataclass(frozen=True, slots=True)
@@ -182,6 +183,12 @@ class WalkState:
         slope: The estimated ground slope, dz/dx and dz/dy.
         stops: Counts the stops and latches, so that a planner that skips a state misses none.
         on_footholds: `StepPlan.on_footholds` of the last plan, for a planner that starts anew.
+        pendulum_height: The height of the pendulum in a squat [m]. 0 means `gait.com_height`.
+        too_low_to_walk: Whether the robot must rise from a squat before it starts.
+        left_hand_error: From the hand to its target [m]. Zero with no target.
+        left_hand_turn_error: The same as a rotation vector [rad].
+        left_hand_force: The estimated outside force on that hand [N]. Likewise on the right.
+        body_force: The estimated steady force on the rest of the body [N].
     """
 
     time: float
@@ -209,6 +216,15 @@ class WalkState:
     slope: Vector2 = (0.0, 0.0)
     stops: int = 0
     on_footholds: bool = False
+    pendulum_height: float = 0.0
+    too_low_to_walk: bool = False
+    left_hand_error: Vector3 = REST
+    right_hand_error: Vector3 = REST
+    left_hand_turn_error: Vector3 = REST
+    right_hand_turn_error: Vector3 = REST
+    left_hand_force: Vector3 = REST
+    right_hand_force: Vector3 = REST
+    body_force: Vector3 = REST
 
     def foot(self, side: int) -> FootPose:
         """Return the pose of the LEFT or RIGHT foot."""

@@ -42,6 +42,11 @@
       friction: 0.9
       # With no ankle roll, the edge of the sole that it stands on. Steps count from it.
       edge: "none"
+    hands:
+      # Link of the left hand, whose frame follows a target. Empty: none.
+      left: "left_rubber_hand"
+      # Link of the right hand. Empty: none.
+      right: "right_rubber_hand"
     gait:
       # CoM height above the sole, z [m].
       com_height: 0.634

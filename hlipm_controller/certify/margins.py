@@ -7,6 +7,7 @@ from functools import lru_cache
 from hlipm_controller.certify.bounds import Switch
 from hlipm_controller.certify.capture_region import Grid, Region
 from hlipm_controller.certify.periodic_orbit import AxisOrbit
+from hlipm_controller.lipm.gait import GRAVITY
 from hlipm_controller.planning.plans import StepPlan
 from hlipm_controller.settings.schema import Settings
 from hlipm_controller.signals import Support, Vector2, WalkState
@@ -27,6 +28,7 @@ class Margins:
             plant = {"delay": settings.plant.delay}
             shape = {name: getattr(settings, name) for name in sections} | {"plant": plant}
             self._regions = _regions(Settings.model_validate(shape))
+        self._height = settings.gait.com_height
         self._step = -1
         self._stood = True
         self._margin: Vector2 = _UNKNOWN
@@ -39,7 +41,8 @@ class Margins:
             self._step = state.step
             self._margin = _UNKNOWN
             if state.support == Support.TRANSFER and not (self._stood or step.placed):
-                forward, sideways = Switch.of(state, self._regions[0].line.omega).axes
+                omega = math.sqrt(GRAVITY / (state.pendulum_height or self._height))
+                forward, sideways = Switch.of(state, omega).axes
                 self._margin = self._regions[0].margin(*forward), self._regions[1].margin(*sideways)
         self._stood = state.support == Support.STANDING
         return replace(step, margin=self._margin)

@@ -7,6 +7,7 @@ from time import perf_counter
 from hlipm_controller.control.clock import Clock, ControllerOutput
 from hlipm_controller.control.locomotion import Locomotion
 from hlipm_controller.control.state_reporter import StateReporter
+from hlipm_controller.errors import InputError
 from hlipm_controller.estimation.encoder_unwrap import EncoderUnwrapper
 from hlipm_controller.estimation.robot_state import RobotState
 from hlipm_controller.estimation.state_estimator import StateEstimator
@@ -14,6 +15,7 @@ from hlipm_controller.planning.pipeline import FallbackPlanners
 from hlipm_controller.planning.plans import Plans
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.robot.pose import standing_pose
+from hlipm_controller.robot.upper_body_requests import UpperBodyRequest
 from hlipm_controller.safety.damping import DampingCommand
 from hlipm_controller.safety.frozen_sensor import SPEEDS
 from hlipm_controller.safety.modes import Event, Modes
@@ -42,7 +44,11 @@ _STUMBLING = 0.12  # A walk tilts the torso by less [rad], and then no overspeed
 
 
 class Controller:
-    """Runs once a measurement. Time is what the stamps say."""
+    """Runs once a measurement. Time is what the stamps say.
+
+    Attributes:
+        upper_body_requests: Those that the last tick began to follow.
+    """
 
     def __init__(self, robot: Robot, settings: Settings) -> None:
         self._robot = robot
@@ -67,6 +73,8 @@ class Controller:
         self._emergency_stopped = False
         self._invalid_reason = ""
         self._command: Command | None = None
+        self._waiting_requests: list[UpperBodyRequest] = []
+        self.upper_body_requests: list[UpperBodyRequest] = []
 
     @property
     def mode(self) -> Mode:
@@ -98,6 +106,7 @@ class Controller:
         """The command for these measurements, and a walk state if one is due."""
         started = perf_counter()
         clock = self._clock
+        self.upper_body_requests = []
         if not math.isfinite(sensors.time):
             return self._tick_without_stamp()
         if (period := clock.since_measurement(sensors.time)) == 0:
@@ -132,6 +141,7 @@ class Controller:
         `since` is when a single sensor fell silent, if the last ticks made do with its old value.
         """
         watchdogs = self._watchdogs
+        self.upper_body_requests = []
         since = since + self._clock.offset
         if since < watchdogs.sensed:
             watchdogs.sensed = watchdogs.solved = since
@@ -154,6 +164,18 @@ class Controller:
             commanded = step.request != REST or step.routed or step.on_footholds
             if self._intent == Intent.MARCH and commanded and step.time > self._started:
                 self._intent = Intent.FOLLOW
+
+    def command_upper_body(self, request: UpperBodyRequest) -> bool:
+        """Follow a request from the next tick on. Raise `InputError` if it is a bad one.
+
+        Returns False if it is ignored, as the robot does not balance yet, or has latched.
+        """
+        request.check(self._robot)
+        if not self._settings.planner.switches_on_contact:
+            raise InputError("Only planner.kind=adaptive moves the upper body.")
+        if follows := self.mode == Mode.ACTIVE or self._starts_itself:
+            self._waiting_requests.append(request)
+        return follows
 
     def order(self, order: Order) -> tuple[bool, str]:
         """Answer a service call: whether it is carried out, and what happens."""
@@ -227,6 +249,9 @@ class Controller:
             self._command = self._damping_command.command(time, sensors)
             return self._command
         walked = self._locomotion.startup is None
+        self._locomotion.marches = self._intent == Intent.MARCH
+        if self._waiting_requests:
+            self._deliver_requests(time)
         command = self._locomotion.tick(time, state)
         if walked and self._locomotion.startup is None:
             self._locomotion.adapt(time, self._estimator)
@@ -236,7 +261,7 @@ class Controller:
             self._latch(Fault.SOLVER_FAILED, "the whole-body QP found no solution")
             return self._coast(time, sensors)
         command = self._governor.limit(command, sensors.position, sensors.velocity)
-        if (joint := self._governor.overrun) is not None and state.tilt() > _STUMBLING:
+        if (joint := self._governor.overrun) is not None and self._stumbles(state):
             reason = f'joint "{self._robot.joint_names[joint]}" ran away, past its speed limit'
             self._latch(Fault.RUNAWAY, reason)
             self._modes.give_up(reason)
@@ -247,6 +272,16 @@ class Controller:
         self._damping_command.remember(command)
         self._watchdogs.solved = time
         return command
+
+    def _deliver_requests(self, time: float) -> None:
+        if self.mode == Mode.ACTIVE:
+            self.upper_body_requests = self._waiting_requests
+        self._waiting_requests = []
+        for request in self.upper_body_requests:
+            self._locomotion.upper_body.receive(time, request)
+
+    def _stumbles(self, state: RobotState) -> bool:
+        return state.tilt() > _STUMBLING + self._locomotion.upper_body.tilt
 
     def _follow_startup(self) -> None:
         if self._locomotion.startup is None:
@@ -265,9 +300,10 @@ class Controller:
         if self.mode != Mode.DAMPING:
             standing = contacts.support == Support.STANDING
             self._monitor.oscillations.update(time, state.torque, standing)
+        posture = self._locomotion.tasks.controller.posture
         if self._reporter.due(time) and (
             found := self._monitor.check_motion(
-                time, state, self._locomotion.tasks.controller.posture, stance
+                time, state, posture, stance, self._locomotion.upper_body.tilt
             )
         ):
             fault, reason, hopeless = found
@@ -312,6 +348,8 @@ class Controller:
         if self._modes.latch(fault, reason) and self.mode != Mode.WAITING:
             self._reporter.request_report()
             self._hold()
+            self._waiting_requests = []
+            self._locomotion.upper_body.hold()
             self._locomotion.contacts.ideal_switch = False
             if self._locomotion.plans is not None:
                 self._fallback.resume(self._locomotion.plans)

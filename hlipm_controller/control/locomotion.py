@@ -12,19 +12,21 @@ from hlipm_controller.control.actuation.torque import TorqueMotors
 from hlipm_controller.control.startup.foot_leveling import FootLeveler
 from hlipm_controller.control.startup.stand_up import StandUp
 from hlipm_controller.control.startup.suspended import SuspendedHold
+from hlipm_controller.control.upper_body.upper_body import UpperBody
 from hlipm_controller.control.walking.contact_state_machine import ContactStateMachine
 from hlipm_controller.control.walking.stabilizer import Stabilizer
 from hlipm_controller.control.walking.stance_keeper import StanceKeeper
 from hlipm_controller.control.walking.walking_tasks import TorsoWeights, WalkingTasks
+from hlipm_controller.estimation.external_load import Load
 from hlipm_controller.estimation.robot_state import RobotState
 from hlipm_controller.estimation.state_estimator import StateEstimator
 from hlipm_controller.footsteps.footstep import LEVEL
 from hlipm_controller.lipm.gait import GRAVITY
-from hlipm_controller.planning.plans import Law, Plans, StepPlan
+from hlipm_controller.planning.plans import Action, Law, Plans, StepPlan
 from hlipm_controller.robot.legs import measure_leg
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.settings.schema import Settings
-from hlipm_controller.signals import LEFT, RIGHT, Array, Command, Support
+from hlipm_controller.signals import LEFT, REST, RIGHT, Array, Command, Support, Vector3
 
 _EASY = 0.65  # the fraction of the top speed from which a walk is fast
 _NEAR = 0.08  # in CoM heights: a foothold this near to the nominal one has hardly moved
@@ -34,7 +36,11 @@ class Locomotion:
     """Holds a hanging robot, moves it to the standing pose, or walks it.
 
     Attributes:
+        height: The pendulum's height, which a squat lowers [m].
         omega: The pendulum's frequency [rad/s].
+        tasks: The QP in use. It holds every joint once the upper body is commanded.
+        load: The estimate of what else acts on the robot, or None.
+        marches: Whether the robot is told to step on the spot.
         plans: The newest that may be followed.
         startup: What comes before the walk, or None.
     """
@@ -44,10 +50,16 @@ class Locomotion:
         self._settings = settings
         self._pose = pose
         legs = {side: measure_leg(robot, side, pose) for side in (LEFT, RIGHT)}
-        self.omega = math.sqrt(GRAVITY / settings.gait.com_height)
+        self.height = settings.gait.com_height
+        self.omega = math.sqrt(GRAVITY / self.height)
         self.contacts = ContactStateMachine(settings, self.omega)
         self.stabilizer = Stabilizer(robot, settings, legs)
-        self.tasks = WalkingTasks(robot, settings, pose, list(legs.values()))
+        self._leg_tasks = WalkingTasks(robot, settings, pose, list(legs.values()))
+        self._whole_tasks = WalkingTasks(robot, settings, pose, list(legs.values()), whole=True)
+        self.tasks = self._leg_tasks
+        self.upper_body = UpperBody(robot, settings, pose, legs)
+        self.load: Load | None = None
+        self.marches = False
         self._motors: ActuatorInterface = TorqueMotors()
         if settings.motors.interface == "impedance":
             self._motors = JointImpedance(robot, settings, pose, self.tasks.limits)
@@ -85,12 +97,17 @@ class Locomotion:
         self.plans = None
         self.contacts.stand(time)
         self._stance_keeper.forget()
+        self.upper_body.reset()
+        self.tasks = self._leg_tasks
+        self._follow_squat()
         self.stabilizer.begin(time, state, self.contacts.stance)
 
     def tick(self, time: float, state: RobotState) -> Command | None:
         """The command, or None if the QP fails."""
         if state.suspended != self.suspended and not self.contacts.ideal_switch:
             self.take_over(time, state, lifted=True)
+        if self.upper_body.engaged:
+            self._move_upper_body(time, state)
         whole_body = self.tasks.controller
         if isinstance(self.startup, SuspendedHold):
             command = self.startup.tick(time, state, self.tasks)
@@ -101,9 +118,33 @@ class Locomotion:
         else:
             command = self._walk(time, state)
         phase = self.contacts.support, self.contacts.stance
+        speeds = self.upper_body.joints.velocity if self.upper_body.engaged else None
         return command and self._motors.follow(
-            command, state.q, state.measured_v, whole_body.posture, *phase
+            command, state.q, state.measured_v, whole_body.posture, *phase, speeds
         )
+
+    def _move_upper_body(self, time: float, state: RobotState) -> None:
+        self.tasks = self._whole_tasks
+        self.upper_body.update(time, state, self._walking_velocity())
+        self.tasks.follow(self.upper_body, state.q, state.v)
+        self._follow_squat()
+
+    def _walking_velocity(self) -> Vector3 | None:
+        """The velocity of a robot that walks or is about to, or else None."""
+        steps = self.marches or self.contacts.support != Support.STANDING
+        if self.plans is None:
+            return REST if steps else None
+        step = self.plans.step
+        starts = step.action != Action.STAND or step.request != REST or step.routed
+        return step.velocity if steps or starts else None
+
+    def _follow_squat(self) -> None:
+        body = self.upper_body.body.motion
+        offset = body.position.item(0), body.velocity.item(0), body.acceleration.item(0)
+        self.height = self._settings.gait.com_height + offset[0]
+        self.omega = math.sqrt(GRAVITY / self.height)
+        self.contacts.omega = self.omega
+        self.stabilizer.set_squat(offset, self.omega)
 
     def _walk(self, time: float, state: RobotState) -> Command | None:
         contacts = self.contacts
@@ -114,7 +155,7 @@ class Locomotion:
         references = stabilizer.references(time, state, contacts, plans)
         if plans is not None:
             self._adjust_tasks(plans)
-        command = self.tasks.solve(time, state.q, state.v, references)
+        command = self.tasks.solve(time, state.q, state.v, references, self.load)
         if command is None or contacts.support != Support.STANDING:
             return command
         if (torque := self._stance_keeper.torque(time, state, contacts.step)) is None:
@@ -131,7 +172,8 @@ class Locomotion:
         self.tasks.limits.keep_reserve(nominal)
         if (weights := self._torso_weights_for(step, nominal)) != self._torso_weights:
             self._torso_weights = weights
-            self.tasks.set_torso_weights(weights)
+            self._leg_tasks.set_torso_weights(weights)
+            self._whole_tasks.set_torso_weights(weights)
 
     def _torso_weights_for(self, step: StepPlan, nominal: bool) -> TorsoWeights:
         """`nominal` is whether the foothold has hardly moved."""
@@ -148,6 +190,8 @@ class Locomotion:
     def adapt(self, time: float, estimator: StateEstimator) -> None:
         """Tell the estimator of the CoP that this tick planned, and of the feet that carry it."""
         contacts = self.contacts
+        estimator.set_height(self.height)
+        self.load = estimator.loads.load
         if contacts.support == Support.STANDING:
             estimator.adapt(time, self.stabilizer.cop, 0, 0.5)
             return

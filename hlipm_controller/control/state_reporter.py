@@ -1,14 +1,18 @@
 """When a walk state is due, and what goes into it."""
 
+from typing import Any
+
 from hlipm_controller.common.latency_histogram import LatencyHistogram
 from hlipm_controller.control.locomotion import Locomotion
 from hlipm_controller.estimation.disturbance_observer import DcmDisturbanceObserver
 from hlipm_controller.estimation.robot_state import RobotState
+from hlipm_controller.lipm.gait import GRAVITY
 from hlipm_controller.safety.modes import Modes
 from hlipm_controller.signals import (
     LEFT,
     NEVER,
     RIGHT,
+    SIDE_NAMES,
     STATE_PERIOD,
     Intent,
     Order,
@@ -68,6 +72,7 @@ class StateReporter:
         self.order = Order.NONE
         self._reported = time
         self._step = contacts.step
+        self._pushes.omega = self._locomotion.omega
         swinging = contacts.support == Support.SINGLE
         return WalkState(
             time=time,
@@ -97,4 +102,23 @@ class StateReporter:
             slope=robot_state.slope,
             stops=self.stops,
             on_footholds=self.on_footholds,
+            **self._upper_body(robot_state),
         )
+
+    def _upper_body(self, robot_state: RobotState) -> dict[str, Any]:
+        """The fields on the squat, the hands and the load."""
+        locomotion = self._locomotion
+        upper_body = locomotion.upper_body
+        load = locomotion.load
+        weight = locomotion.stabilizer.payload * robot_state.weight / GRAVITY
+        fields: dict[str, Any] = {"body_force": (*(load.body_force if load else (0, 0)), -weight)}
+        for side, force in load.hand_forces.items() if load else ():
+            fields[f"{SIDE_NAMES[side]}_hand_force"] = tuple(force.tolist())
+        for side in upper_body.hands:
+            error = upper_body.hand_error(side, robot_state).tolist()
+            fields[f"{SIDE_NAMES[side]}_hand_error"] = tuple(error[:3])
+            fields[f"{SIDE_NAMES[side]}_hand_turn_error"] = tuple(error[3:])
+        if upper_body.engaged:
+            fields["pendulum_height"] = locomotion.height
+            fields["too_low_to_walk"] = upper_body.body.too_low_to_walk
+        return fields

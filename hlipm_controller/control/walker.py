@@ -1,7 +1,7 @@
 """The four controller nodes as one object, with the latency that they have in simulation."""
 
 from collections import deque
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 from hlipm_controller.certify.margins import Margins
@@ -14,8 +14,9 @@ from hlipm_controller.planning.command.request import NavigationFeedback, Naviga
 from hlipm_controller.planning.pipeline import PlannerPipeline
 from hlipm_controller.planning.plans import Plans, is_due
 from hlipm_controller.robot.model import Robot
+from hlipm_controller.robot.upper_body_requests import ODOM, BodyRequest, HandRequest, JointRequest
 from hlipm_controller.settings.schema import Settings
-from hlipm_controller.signals import Command, Sensors, Vector3, WalkState
+from hlipm_controller.signals import LEFT, RIGHT, Command, Sensors, Vector3, WalkState
 
 
 class Walker:
@@ -61,6 +62,32 @@ class Walker:
             ) from None
         self.pilot.send(NavigationRequest(footsteps=footsteps, releases=not footsteps))
 
+    def set_joint_targets(self, targets: Mapping[str, float]) -> bool:
+        """Move these joints outside the legs [rad], as on the topic `joint_targets`.
+
+        Like the next two, it raises `InputError` for a bad request. It returns False if the request
+        is ignored, as the robot does not balance yet, or has latched.
+        """
+        if not targets:
+            return True
+        request = JointRequest(tuple(map(str, targets)), (_numbers(targets.values()),))
+        return self.controller.command_upper_body(request)
+
+    def set_hand_target(
+        self, side: int | str, pose: Iterable[float] | None, frame: str = ODOM
+    ) -> bool:
+        """Move a hand to x, y, z and a quaternion x, y, z, w in `frame`, or with None let it go.
+
+        `side` is LEFT, RIGHT, "left" or "right". `frame` is "odom" or "base_footprint".
+        """
+        sign = {"left": LEFT, "right": RIGHT}.get(side, 0) if isinstance(side, str) else int(side)
+        request = HandRequest(sign, None if pose is None else _numbers(pose), frame)
+        return self.controller.command_upper_body(request)
+
+    def set_body_offset(self, height: float = 0.0, pitch: float = 0.0, yaw: float = 0.0) -> bool:
+        """Squat [m, negative], lean and turn the torso [rad], as on the topic `body_offset`."""
+        return self.controller.command_upper_body(BodyRequest(*_numbers((height, pitch, yaw))))
+
     def tick(self, sensors: Sensors, request: Vector3 | None = None) -> Command | None:
         """The command for these measurements. `request` replaces the commanded velocity."""
         self._deliver(sensors.time)
@@ -88,3 +115,10 @@ class Walker:
             self.pilot.receive_feedback(self.feedback)
             self._pending.append(self.plans)
         return command
+
+
+def _numbers(values: Iterable[float]) -> tuple[float, ...]:
+    try:
+        return tuple(map(float, values))
+    except (TypeError, ValueError, OverflowError):
+        raise InputError("A target of the upper body is not a number. Give floats.") from None

@@ -22,7 +22,7 @@ class ComBiasEstimator:
     """Points along the floor are complex numbers here."""
 
     def __init__(self, height: float) -> None:
-        self._height = height
+        self.height = height
         self._errors = {LEFT: 0j, RIGHT: 0j}  # x + iy, in the robot's axes
         self._last: tuple[float, complex] | None = None
         self._innovation = 0j
@@ -47,13 +47,13 @@ class ComBiasEstimator:
         if last is None or time <= last[0]:
             return
         period = time - last[0]
-        innovation = (alip_velocity - last[1]) / period * self._height / GRAVITY - lean
+        innovation = (alip_velocity - last[1]) / period * self.height / GRAVITY - lean
         self._innovation += min(period / _SMOOTHING, 1.0) * (innovation - self._innovation)
-        clamped = within(self._innovation, _INNOVATION_CLAMP * self._height) / cmath.rect(
+        clamped = within(self._innovation, _INNOVATION_CLAMP * self.height) / cmath.rect(
             1.0, heading
         )
         for foot, error in self._errors.items():
             weight = 0.5 if foot == -side else 1.0  # most of an error is common to both
             self._errors[foot] = within(
-                error + weight * _RATE * period * clamped, _LARGEST * self._height
+                error + weight * _RATE * period * clamped, _LARGEST * self.height
             )

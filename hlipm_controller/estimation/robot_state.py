@@ -19,7 +19,7 @@ class RobotState:
         v: The links' velocity, from the link observer.
         measured_v: The same with the gyro's and the encoders' own readings.
         torque: Of each motor: measured, or else what the last command asks in this state [N m].
-        com: The centre of mass, with its estimated bias [m].
+        com: The centre of mass, moved by its estimated bias and by any load [m].
         alip_velocity: The pendulum's velocity along the floor [m/s]. With the CoP task it is the
             angular momentum about the floor over mass times height, which a swinging leg does not
             disturb (ALIP: Gong and Grizzle, arXiv 2105.08170). Otherwise it is the CoM's.
@@ -32,6 +32,7 @@ class RobotState:
         slope: dz/dx and dz/dy of the floor.
         suspended: Whether the robot hangs on a gantry.
         outside_support: The fraction of the weight that something other than the feet carries.
+        floor_force: The sum of the forces on both feet, in world axes [N].
     """
 
     q: Array
@@ -50,6 +51,7 @@ class RobotState:
     slope: Vector2
     suspended: bool
     outside_support: float
+    floor_force: Vector3 = (0.0, 0.0, 0.0)
 
     def base(self) -> BaseState:
         """The pose and the twist of the root link."""

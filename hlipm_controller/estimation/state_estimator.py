@@ -8,6 +8,7 @@ import pinocchio as pin
 
 from hlipm_controller.common.rotations import Wrenches, yaw_of
 from hlipm_controller.estimation.com_bias import ComBiasEstimator
+from hlipm_controller.estimation.external_load import LoadEstimator
 from hlipm_controller.estimation.floating_base.deflection import Deflection
 from hlipm_controller.estimation.floating_base.external_odometry import ExternalOdometry
 from hlipm_controller.estimation.floating_base.interface import BaseEstimator
@@ -70,6 +71,11 @@ class StateEstimator:
         self._estimates_com_bias = settings.adapts(settings.adaptation.com_bias)
         self._follows_slope = settings.adapts(settings.adaptation.ground_slope)
         self._per_height = 1 / height if settings.tsid.balance == "cop" else 0.0
+        self.loads = LoadEstimator(robot, height, settings.estimator.contact != "positions")
+        # The paper's plant has no torques, and its planners cannot stand.
+        self._estimates_loads = settings.planner.switches_on_contact and settings.adapts(
+            settings.adaptation.external_load
+        )
 
         posture = np.r_[pin.neutral(robot.model)[:7], robot.posture]
         pin.framesForwardKinematics(robot.model, self._data, posture)
@@ -116,6 +122,9 @@ class StateEstimator:
         vx, vy, vz, about_x, about_y, _ = momentum.vector.tolist()
         x, y, z = data.com[0].tolist()
         self._follow_support(sensors.time, q, max(deviations.values()), vz)
+        if (load := self.loads.load) is not None:
+            x += load.com_shift[0]
+            y += load.com_shift[1]
         self.state = RobotState(
             q=q,
             v=v,
@@ -133,6 +142,7 @@ class StateEstimator:
             slope=self._slope,
             suspended=self._suspension.suspended,
             outside_support=self._suspension.support,
+            floor_force=self._floor_force(),
         )
         return self.state
 
@@ -142,14 +152,21 @@ class StateEstimator:
             self._momentum_observer.prepare()
         self.base.prepare()
 
+    def set_height(self, height: float) -> None:
+        """Take the height of the pendulum, which a squat changes [m]."""
+        self._com_bias.height = height
+        self._per_height = 1 / height if self._per_height else 0.0
+
     def adapt(self, time: float, cop: Vector2, side: int | None, left_fraction: float) -> None:
-        """Update the CoM's bias and the floor's slope, once this tick's CoP is planned.
+        """Update the load, the CoM's bias and the slope, once this tick's CoP is planned.
 
         `side` is the stance foot, 0 for both feet, or None while they change. `left_fraction` is
         that of the weight on the left foot.
         """
         state = self.state
         assert state is not None
+        if self._estimates_loads:
+            self.loads.update(time, state)
         if self._estimates_com_bias:
             yaw = (state.feet[LEFT][3] + state.feet[RIGHT][3]) / 2
             if side is None:
@@ -197,6 +214,15 @@ class StateEstimator:
 
     def _loads(self) -> dict[int, float]:
         return {side: wrench[2] / self._weight for side, wrench in self._wrenches.items()}
+
+    def _floor_force(self) -> Vector3:
+        """Call it once the soles are placed."""
+        left, right = (
+            self._data.oMf[self._robot.treads[side]].rotation.dot(self._wrenches[side][:3])
+            for side in (LEFT, RIGHT)
+        )
+        x, y, z = (left + right).tolist()
+        return x, y, z
 
     def _foot_pose(self, side: int) -> FootPose:
         frame = self._robot.treads[side]

@@ -47,6 +47,7 @@ class LateralPlanner:
     def plan(self, state: WalkState, step: StepPlan) -> AxisPlan:
         """Plan the lateral motion and foothold for this state and step."""
         model = self._model
+        model.follow(state)
         frame = StepFrame(state.foot(step.stance), step.heading)
         if state.support == Support.STANDING:
             other = frame.point(*state.foot(-step.stance)[:2])[1]
@@ -99,5 +100,10 @@ class LateralPlanner:
             stances.append((start, foothold, -side * inset))
             start += model.duration(step.velocity)
             foothold += model.sideways_step(side, step.velocity)
-        final = reference_dcm(stances, model.omega, self._mpc.horizon)
-        return self._mpc.plan(state, frame.pendulum(state)[1], stances, final, step.velocity[1])
+        # The QP is factored once, so it is solved in the time of the nominal pendulum.
+        ratio = model.frequency_ratio
+        stances = [(time * ratio, foot, offset) for time, foot, offset in stances]
+        y, vy = frame.pendulum(state)[1]
+        final = reference_dcm(stances, model.omega / ratio, self._mpc.horizon)
+        plan = self._mpc.plan(state, (y, vy / ratio), stances, final, step.velocity[1] / ratio)
+        return plan.quickened(ratio)

@@ -140,6 +140,17 @@ class AxisPlan:
         """Return the same motion, stamped for a later state."""
         return replace(self, time=time, times=_earlier(self.times, time - self.time))
 
+    def quickened(self, ratio: float) -> "AxisPlan":
+        """Return the same path for a pendulum whose frequency is `ratio` times as high."""
+        if ratio == 1.0:
+            return self
+        return replace(
+            self,
+            times=tuple(time / ratio for time in self.times),
+            velocities=tuple(velocity * ratio for velocity in self.velocities),
+            k_velocity=self.k_velocity / ratio,
+        )
+
     def expired(self, state: WalkState, period: float) -> bool:
         """Whether it is for another step, or `period` seconds old."""
         return self.step != state.step or state.time - self.time > period - 1e-6

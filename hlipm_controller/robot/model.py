@@ -12,7 +12,7 @@ from hlipm_controller.robot.servos import ServoGains, servo_gains
 from hlipm_controller.robot.urdf.model import build_model, joint_names, read_urdf
 from hlipm_controller.settings.schema import Settings
 from hlipm_controller.settings.sections.robot import FeetSettings
-from hlipm_controller.signals import LEFT, RIGHT, Array
+from hlipm_controller.signals import LEFT, RIGHT, SIDE_NAMES, Array
 
 
 class Robot:
@@ -36,6 +36,9 @@ class Robot:
         posture: The robot file's joint positions.
         legs: Indices of the joints between the root link and each sole.
         spine: Indices of the joints between the root link and the torso.
+        upper_joints: The index of each joint outside the legs, by name.
+        hands: Frame of each hand that the robot file names.
+        arms: Indices of the joints that move only that hand's arm.
     """
 
     def __init__(self, settings: Settings, urdf: str | None = None) -> None:
@@ -103,6 +106,25 @@ class Robot:
         self.upright: Array = (left @ pin.exp3(pin.log3(left.T @ right) / 2)).T
         aligned = pin.rpy.matrixToRpy((self.upright @ data.oMf[torso].rotation).T)
         self.torso = self._attach("upright torso", torso, (0.0, 0.0, 0.0, *aligned))
+
+        in_legs = {*self.legs[LEFT], *self.legs[RIGHT]}
+        self.upper_joints = {n: i for i, n in enumerate(self.joint_names) if i not in in_legs}
+        self.hands = {
+            side: self._link(link, f"hands.{name}")
+            for side, name in SIDE_NAMES.items()
+            if (link := getattr(settings.hands, name))
+        }
+        self.arms = {side: self._arm(side, in_legs) for side in self.hands}
+
+    def _arm(self, side: int, in_legs: set[int]) -> list[int]:
+        other = self._chain(self.hands[-side]) if -side in self.hands else []
+        shared = {*in_legs, *self.spine, *other}
+        if arm := [joint for joint in self._chain(self.hands[side]) if joint not in shared]:
+            return arm
+        raise InputError(
+            f'hands.{SIDE_NAMES[side]}: "{self.model.frames[self.hands[side]].name}" has no arm of '
+            "its own that moves it. Name the link at the end of an arm, or leave this empty."
+        )
 
     def _check_legs(self, feet: FeetSettings) -> None:
         for side, name in ((LEFT, "left"), (RIGHT, "right")):

@@ -9,11 +9,22 @@ from hlipm_controller.settings.schema import Settings
 from hlipm_controller.signals import LEFT, RIGHT, Array, Vector3
 
 
-def solve_pose(robot: Robot, com: Vector3, left: Vector3, right: Vector3) -> Array | None:
-    """Return the upright configuration with flat soles and the CoM at these points, or None."""
+def solve_pose(
+    robot: Robot,
+    com: Vector3,
+    left: Vector3,
+    right: Vector3,
+    start: Array | None = None,
+    tolerance: float = 1e-10,
+) -> Array | None:
+    """Return the configuration with flat soles and the CoM at these points, or None.
+
+    The body is upright, or else as in the configuration `start`.
+    """
     model = robot.model
     data = robot.model.createData()
     q = np.r_[com, pin.Quaternion(robot.upright).coeffs(), robot.posture]
+    q = q if start is None else start.copy()
     q[:3] += np.subtract(com, pin.centerOfMass(model, data, q))
     for _ in range(200):
         jacobian, free = pose_jacobian(robot, data, q)
@@ -22,7 +33,7 @@ def solve_pose(robot: Robot, com: Vector3, left: Vector3, right: Vector3) -> Arr
             sole = data.oMf[robot.treads[side]]
             errors += [np.subtract(target, sole.translation), sole_error(robot, sole.rotation)]
         error = np.concatenate([*errors, -robot.couplings.gaps(q[7:])])
-        if np.abs(error).max() < 1e-10:
+        if np.abs(error).max() < tolerance:
             return np.asarray(q)
         normal = jacobian @ jacobian.T + (1e-9 + 1e-2 * error @ error) * np.eye(len(error))
         change = np.zeros(model.nv)

@@ -41,13 +41,14 @@ class FaultMonitor:
         return f"the readings of the {' and the '.join(self.frozen)} froze" if self.frozen else ""
 
     def check_motion(
-        self, time: float, state: RobotState, posture: Array, stance: int = 0
+        self, time: float, state: RobotState, posture: Array, stance: int = 0, lean: float = 0.0
     ) -> tuple[Fault, str, bool] | None:
         """A new fault, its reason, and whether the robot can no longer balance.
 
-        `stance` is the foot that carries a robot which may step, or 0.
+        `stance` is the foot that carries a robot which may step, or 0. `lean` is the torso's
+        commanded tilt [rad].
         """
-        if (tilt := state.tilt()) > self._max_tilt:
+        if (tilt := state.tilt()) > self._max_tilt + lean:
             return Fault.TILT, f"the torso tilted by {tilt:.2f} rad", True
         if stance and (reason := self._falls.update(time, state, stance)):
             return Fault.FALLING, reason, True

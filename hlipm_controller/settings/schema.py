@@ -15,7 +15,7 @@ from hlipm_controller.settings.sections.control import (
     TsidSettings,
 )
 from hlipm_controller.settings.sections.driver import DriverSettings
-from hlipm_controller.settings.sections.robot import FeetSettings, RobotSettings
+from hlipm_controller.settings.sections.robot import FeetSettings, HandSettings, RobotSettings
 from hlipm_controller.settings.sections.ros import RosSettings
 from hlipm_controller.settings.sections.simulation import (
     InitialSettings,
@@ -47,6 +47,7 @@ class Settings(Section):
 
     robot: RobotSettings = RobotSettings()
     feet: FeetSettings = FeetSettings()
+    hands: HandSettings = HandSettings()
     gait: GaitSettings = GaitSettings()
     limits: LimitSettings = LimitSettings()
     planner: PlannerSettings = PlannerSettings()

@@ -25,6 +25,9 @@ _SATURATING_SPEED, _SATURATING_ERROR = 35.0, 0.3
 _LEAST_DAMPING = 0.008  # [s] kd / kp, which must exceed the motor's own lag
 _LONGEST_TICK = 0.01  # [s]
 _HOLD_RATE = 20.0  # [rad/s] of a joint outside the legs
+# A joint that the user commands must overcome its friction. It reaches its torque limit at this
+# error [rad], unless that would make it softer.
+_COMMANDED_ERROR = 0.25
 _GENTLE = 0.3  # the fraction of the standing stiffness that holds the legs in the air
 _SPRING_FRACTION = 0.5  # the fraction of a joint's torque limit that its spring may use
 
@@ -70,6 +73,8 @@ class JointImpedance:
         stance = np.where(ankle, motors.ankle_stiffness, motors.stance_stiffness)
         stance = np.where(in_leg, strut(stance), held)
         self._standing = standing
+        firm = robot.effort_limit / _COMMANDED_ERROR
+        self._commanded = np.maximum(held, gains(firm, motors.stance_damping * firm))
         self._walking = {0: stance}  # by the foot in the air
         # A foot is so light that a spring sized for its inertia would not overcome the friction.
         swinging = np.maximum(spring(motors.swing_rate), strut(least_swing))
@@ -84,7 +89,14 @@ class JointImpedance:
         self._swing = 0
 
     def follow(
-        self, command: Command, q: Array, v: Array, posture: Array, support: Support, stance: int
+        self,
+        command: Command,
+        q: Array,
+        v: Array,
+        posture: Array,
+        support: Support,
+        stance: int,
+        posture_velocity: Array | None = None,
     ) -> Command:
         """For a robot that balances."""
         swing = -stance if support == Support.SINGLE else 0
@@ -110,8 +122,13 @@ class JointImpedance:
 
         # The motors get this a little later, when the robot has moved on.
         lead = self._motors.latency
+        speed: Array | float = 0.0
+        if posture_velocity is not None:
+            speed = posture_velocity
+            posture = posture + lead * speed
+            kp, kd = np.where(self._held, self._commanded, (kp, kd))
         position = np.where(self._held, posture, position + (lead - period) * velocity)
-        velocity = np.where(self._held, 0.0, velocity + (lead - period) * acceleration)
+        velocity = np.where(self._held, speed, velocity + (lead - period) * acceleration)
         effort, position, velocity = self._limits.clip(
             np.array([command.effort, position, velocity])
         )

@@ -9,9 +9,19 @@ class ActuatorInterface(Protocol):
     """Turns the whole-body controller's command into the one that these motors take."""
 
     def follow(
-        self, command: Command, q: Array, v: Array, posture: Array, support: Support, stance: int
+        self,
+        command: Command,
+        q: Array,
+        v: Array,
+        posture: Array,
+        support: Support,
+        stance: int,
+        posture_velocity: Array | None = None,
     ) -> Command:
-        """The command for a robot that balances. `q` and `v` are as the encoders read."""
+        """The command for a robot that balances. `q` and `v` are as the encoders read.
+
+        `posture` has a velocity once the user commands the upper body.
+        """
 
     def hold(self, command: Command, posture: Array) -> Command:
         """The command for a robot that hangs on a gantry."""

@@ -41,7 +41,14 @@ class PositionServos:
         self._swing = 0
 
     def follow(
-        self, command: Command, q: Array, v: Array, posture: Array, support: Support, stance: int
+        self,
+        command: Command,
+        q: Array,
+        v: Array,
+        posture: Array,
+        support: Support,
+        stance: int,
+        posture_velocity: Array | None = None,
     ) -> Command:
         """The command for a robot that balances."""
         assert command.acceleration is not None
@@ -61,8 +68,9 @@ class PositionServos:
         self._reference = np.vstack((state, command.acceleration[6:]))
 
         position, velocity = _advanced(self._reference, self._lead)
-        position[self._held] = posture[self._held]
-        velocity[self._held] = 0.0
+        speed = 0.0 if posture_velocity is None else posture_velocity
+        position = np.where(self._held, posture + self._lead * speed, position)
+        velocity = np.where(self._held, speed, velocity)
         return self._command(command, position, velocity)
 
     def hold(self, command: Command, posture: Array) -> Command:

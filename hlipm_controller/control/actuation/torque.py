@@ -7,7 +7,14 @@ class TorqueMotors:
     """They get the whole-body controller's command as it is. See `ActuatorInterface`."""
 
     def follow(
-        self, command: Command, q: Array, v: Array, posture: Array, support: Support, stance: int
+        self,
+        command: Command,
+        q: Array,
+        v: Array,
+        posture: Array,
+        support: Support,
+        stance: int,
+        posture_velocity: Array | None = None,
     ) -> Command:
         """The command for a robot that balances."""
         return command

@@ -24,6 +24,7 @@ class ContactStateMachine:
     """Switches between standing, double support (`Support.TRANSFER`) and single support.
 
     Attributes:
+        omega: The pendulum's frequency, which a squat changes [rad/s].
         step: Counts the changes of stance.
         start: When this step began [s].
         transfer_time: How long its double support lasts [s].
@@ -33,7 +34,8 @@ class ContactStateMachine:
 
     def __init__(self, settings: Settings, omega: float) -> None:
         self._settings = settings
-        self._omega = omega
+        self.omega = omega
+        self._nominal_omega = omega
         self.transfer_time = self._nominal = settings.gait.double_support
         self.ideal_switch = not settings.planner.switches_on_contact
         self.step = 0
@@ -91,10 +93,11 @@ class ContactStateMachine:
             time_remaining = step.time + step.residual_time - time
             longest = _LONGEST_TRANSFER * transfer
             if step.climbs:
-                longest = max(longest, _STAIR_TRANSFER / self._omega)
+                longest = max(longest, _STAIR_TRANSFER / self.omega)
             transfer = min(max(2 * time_remaining, _HURRIED_TRANSFER), longest)
             duration, _ = nominal_duration_and_width(self._settings, step.velocity)
-            lead = duration / math.expm1(self._omega * duration)
+            duration *= self._nominal_omega / self.omega
+            lead = duration / math.expm1(self.omega * duration)
             self._offset = lead * step.velocity[0], lead * step.velocity[1]
         support = Support.SINGLE if self.ideal_switch else support
         self._switch(time, state, -self.stance, support, old, transfer)
@@ -128,8 +131,8 @@ class ContactStateMachine:
         vx, vy = state.alip_velocity
         if self.support != Support.TRANSFER:
             return x, y, vx, vy
-        phase = self._omega * (self.start + self.transfer_time - time)
-        place = (math.sinh(phase) - phase) / (self._omega * self.transfer_time)
+        phase = self.omega * (self.start + self.transfer_time - time)
+        place = (math.sinh(phase) - phase) / (self.omega * self.transfer_time)
         speed = (1 - math.cosh(phase)) / self.transfer_time
         dx, dy = self._shift
         return x - dx * place, y - dy * place, vx - dx * speed, vy - dy * speed
@@ -178,7 +181,7 @@ class ContactStateMachine:
             return False
         foot = state.feet[self.stance]
         feet = self._settings.feet
-        dcm = (state.com[axis] + state.alip_velocity[axis] / self._omega for axis in (0, 1))
+        dcm = (state.com[axis] + state.alip_velocity[axis] / self.omega for axis in (0, 1))
         x, y = StepFrame(foot, foot[3]).point(*dcm)
         x = x - self._offset[0]
         y = y - self._offset[1]

@@ -70,7 +70,13 @@ class Stabilizer:
         self._ceiling = math.inf  # of the CoM, for the legs to reach
         self._crouch = Crouch(settings.gait, settings.time_scale)
         self._depth = 0.0
+        self._squat: Sample = (0.0, 0.0, 0.0)
         self._climb: StepPlan | None = None  # the last plan, if it gives the CoM's height
+
+    @property
+    def payload(self) -> float:
+        """The weight that the model lacks, per unit of its mass [m/s^2]."""
+        return self._payload_bias
 
     def begin(self, time: float, state: RobotState, stance: int) -> None:
         """Until the first plans come, the CoP goes where it would bring the CoM to rest."""
@@ -85,6 +91,11 @@ class Stabilizer:
         x, y = (state.com[axis] + state.alip_velocity[axis] / self._omega for axis in (0, 1))
         x, y = StepFrame(state.feet[stance], self._heading).point(x, y)
         self._offset = saturate(x, self._sole[0]), saturate(y, self._sole[1])
+
+    def set_squat(self, offset: Sample, omega: float) -> None:
+        """Take the CoM's height from `height` with its rates, and the pendulum's frequency."""
+        self._squat = offset
+        self._omega = omega
 
     def references(
         self, time: float, state: RobotState, contacts: ContactStateMachine, plans: Plans | None
@@ -192,6 +203,9 @@ class Stabilizer:
         if self._climb is not None:
             aim, speed, lift = self._climb.height
             aim += speed * min(time - self._climb.time, _CLIMB_HOLDS)
+        aim += self._squat[0]
+        speed += self._squat[1]
+        lift += self._squat[2]
         height = min(aim, ceiling)
         up = self._stiffness * (height - z) + self._damping * (speed - vz) + lift
         up = min(max(up + self._payload_bias, -_LARGEST_DROP), GRAVITY)

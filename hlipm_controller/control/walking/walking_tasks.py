@@ -9,6 +9,8 @@ import pinocchio as pin
 
 from hlipm_controller.common.polynomials import Sample
 from hlipm_controller.common.rotations import yaw_rotation
+from hlipm_controller.control.upper_body.arm_tasks import ArmTasks
+from hlipm_controller.control.upper_body.upper_body import UpperBody
 from hlipm_controller.control.wbc.controller import WholeBodyController
 from hlipm_controller.control.wbc.joint_limits import JointLimits
 from hlipm_controller.control.wbc.model import ReducedModel, tsid
@@ -21,6 +23,7 @@ from hlipm_controller.control.wbc.tasks import (
     PostureTask,
     Task,
 )
+from hlipm_controller.estimation.external_load import Load
 from hlipm_controller.robot.legs import Leg
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.settings.schema import Settings
@@ -30,6 +33,7 @@ from hlipm_controller.signals import LEFT, RIGHT, Array, Command, Vector2, Vecto
 _ORIENTATION, _TILT, _YAW = (0, 0, 0, 1, 1, 1), (0, 0, 0, 1, 1, 0), (0, 0, 0, 0, 0, 1)
 _ALONG_FLOOR, _HEIGHT, _PITCH_AND_YAW = (1, 1, 0, 0, 0, 0), (0, 0, 1, 0, 0, 0), (0, 0, 0, 0, 1, 1)
 _SAME_YAW = 0.005  # [rad] and [rad/s]: a smaller change does not set the torso's reference again
+_SPINE_WEIGHT = 0.03  # In a whole QP, at robot.scale 1.
 _CLOSED = {LEFT: frozenset({RIGHT}), RIGHT: frozenset({LEFT}), 0: frozenset({LEFT, RIGHT})}
 
 
@@ -68,10 +72,16 @@ class TaskReferences:
 class WalkingTasks:
     """Makes the tasks and the controller that solves them, and sets their references."""
 
-    def __init__(self, robot: Robot, settings: Settings, pose: Array, legs: list[Leg]) -> None:
-        """`pose` is the standing configuration."""
+    def __init__(
+        self, robot: Robot, settings: Settings, pose: Array, legs: list[Leg], whole: bool = False
+    ) -> None:
+        """`pose` is the standing configuration.
+
+        The QP holds the legs and the spine. A `whole` one holds every joint, and takes longer.
+        """
         gains = settings.tsid
-        model = ReducedModel(robot, pose, [robot.torso, *robot.treads.values()])
+        hands = robot.hands.values() if whole else ()
+        model = ReducedModel(robot, pose, [robot.torso, *robot.treads.values(), *hands], whole)
         self._feet = {side: _swing_tasks(model, gains, side) for side in (LEFT, RIGHT)}
         self._cop = None
         if gains.balance == "cop":
@@ -81,14 +91,19 @@ class WalkingTasks:
         self._com = ComTask(model, gains.com_weight, height_only=self._cop is not None)
         self._torso = _torso_tasks(model, gains)
         self._postures = [PostureTask(model, "posture", gains.posture_gain, gains.posture_weight)]
-        if gains.calm_weight and robot.spine:
-            spine = PostureTask(model, "spine", gains.torso_gain, gains.posture_weight, robot.spine)
-            self._postures.append(spine)
+        if robot.spine and (whole or gains.calm_weight):
+            # A spine that the user may command is always firm.
+            firm = _SPINE_WEIGHT * settings.robot.scale**2
+            weight = firm if whole else gains.posture_weight
+            self._postures.append(PostureTask(model, "spine", gains.torso_gain, weight, robot.spine))
+        self._arms = ArmTasks(model, settings.robot.scale) if whole else None
 
         tasks: list[Task] = [*self._feet[LEFT], *self._feet[RIGHT]]
         if self._cop is not None:
             tasks.append(self._cop)
         tasks += [self._com, *self._torso, *self._postures]
+        if self._arms is not None:
+            tasks += self._arms.tasks
         self._contacts = {side: _contact(model, settings, side) for side in (LEFT, RIGHT)}
         self.limits = JointLimits(robot, settings, pose, legs, model.joints)
         self.controller = WholeBodyController(
@@ -101,7 +116,7 @@ class WalkingTasks:
             settings.time_scale,
             settings.estimator.link_bandwidth,
         )
-        self._weights = _weight_sets(gains, self._torso, self._postures[1:])
+        self._weights = _weight_sets(gains, self._torso, [] if whole else self._postures[1:])
         self._foot = tsid.TrajectorySample(12, 6)
         self._sole = pin.SE3.Identity()
         self._loads: dict[int, float] = {}
@@ -115,12 +130,25 @@ class WalkingTasks:
         for task in self._postures:
             task.set_posture(posture)
 
+    def follow(self, upper_body: UpperBody, q: Array, v: Array) -> None:
+        """Take the references of the upper body, for a whole QP."""
+        assert self._arms is not None
+        self.set_posture(upper_body.posture, upper_body.torso)
+        joints = upper_body.joints
+        feedforward = joints.acceleration.copy()
+        for hand in upper_body.hands.values():  # Its task makes up for the body's acceleration.
+            feedforward[hand.joints] = 0.0
+        acceleration = self.controller.following(q, v, joints.velocity, feedforward)
+        self._arms.set_references(self.controller, acceleration, upper_body.hands)
+
     def set_torso_weights(self, weights: TorsoWeights) -> None:
         """Weigh the upper body's tasks. They start as for a recovery."""
         for name, weight in self._weights.get(weights, {}).items():
             self.controller.set_weight(name, weight)
 
-    def solve(self, time: float, q: Array, v: Array, references: TaskReferences) -> Command | None:
+    def solve(
+        self, time: float, q: Array, v: Array, references: TaskReferences, load: Load | None = None
+    ) -> Command | None:
         """The command, or None if the QP has no solution."""
         closed = _CLOSED[references.swing]
         self._com.set_acceleration(references.com)
@@ -134,7 +162,7 @@ class WalkingTasks:
             self._loads = references.loads
             for side, contact in self._contacts.items():
                 contact.limit_load(references.loads.get(side, LARGEST_LOAD))
-        return self.controller.solve(time, q, v, closed)
+        return self.controller.solve(time, q, v, closed, load)
 
     def _set_swing_foot(self, references: TaskReferences) -> None:
         x, y, z, yaw = references.foot

@@ -1,7 +1,6 @@
 """The whole-body controller: from tasks and contacts to torques. It knows nothing of walking.
 
-Only the legs and the spine are in the QP. The other joints hold a posture, by computed torque on
-the full model.
+Joints that are not in the QP's model hold a posture, by computed torque on the full model.
 """
 
 import itertools
@@ -16,6 +15,7 @@ from hlipm_controller.control.wbc.joint_limits import JointLimits
 from hlipm_controller.control.wbc.model import ReducedModel
 from hlipm_controller.control.wbc.qp import DaqpProblem
 from hlipm_controller.control.wbc.tasks import FootContact, Task
+from hlipm_controller.estimation.external_load import Load
 from hlipm_controller.robot.friction import friction_torque
 from hlipm_controller.robot.inertia import hanging_inertia, mass_matrix
 from hlipm_controller.settings.sections.control import MotorSettings
@@ -84,6 +84,7 @@ class WholeBodyController:
             self._hanging.fill(0.0)
         self._table = np.zeros((5, robot.model.nv - 6))
         self._solved: tuple[frozenset[int], Array] | None = None
+        self._outside = np.setdiff1d(np.arange(robot.model.nv - 6), model.joints)
         self.set_posture(pose[7:])
 
     def set_posture(self, posture: Array) -> None:
@@ -96,19 +97,30 @@ class WholeBodyController:
         for problem in self._problems.values():
             problem.formulation.updateTaskWeight(task, weight)
 
-    def solve(self, time: float, q: Array, v: Array, closed: frozenset[int]) -> Command | None:
+    def following(self, q: Array, v: Array, velocity: Array, acceleration: Array) -> Array:
+        """The joints' acceleration that follows the posture, which moves at these rates."""
+        relative = v.copy()
+        relative[6:] -= velocity
+        return np.asarray(self._holding(q, relative)[6:] + acceleration)
+
+    def solve(
+        self, time: float, q: Array, v: Array, closed: frozenset[int], load: Load | None = None
+    ) -> Command | None:
         """The command with these contacts closed, or None if the QP has no solution."""
         robot = self._robot
         acceleration = self._holding(q, v)
         state = self._table[_POSITION:_ACCELERATION].take(self._moved, 1)
         bounds = self._limits.accelerations(state)
-        found = self._problems[closed].solve(time, q[self._in_q], v[self._in_v], bounds)
+        added = None if load is None else self._added_by(load, q)
+        found = self._problems[closed].solve(time, q[self._in_q], v[self._in_v], bounds, added)
         if found is None:
             return None
         solution, torques = found
         acceleration[self._in_v] = solution[: len(self._in_v)]
         effort = pin.rnea(robot.model, self._data, q, v, acceleration)[6:]
         effort[self._moved] = torques
+        if load is not None:
+            effort[self._outside] -= load.torque[self._outside]
         # Servos make up for friction at their reference speed, as the measured one is too late.
         if robot.has_friction and robot.servos is None:
             # This is the speed that the joints have when the command takes effect.
@@ -134,6 +146,20 @@ class WholeBodyController:
         keys = [key for key in self._contacts if key in closed]
         forces = solution[len(self._in_v) :].reshape(len(keys), -1)
         return {key: self._contacts[key].wrench(row) for key, row in zip(keys, forces, strict=True)}
+
+    def _added_by(self, load: Load, q: Array) -> tuple[Array, Array]:
+        """What a load adds to the QP's mass matrix and bias forces.
+
+        Its mass counts as fixed to the torso. Were it in an arm's inertia, a wrong estimate would
+        multiply that arm's feedback gains.
+        """
+        robot = self._robot
+        world = pin.LOCAL_WORLD_ALIGNED
+        jacobian = pin.computeFrameJacobian(robot.model, self._data, q, robot.torso, world)
+        force = jacobian.T.dot(load.wrench)
+        force[6:] += load.torque
+        jacobian = jacobian[:, self._in_v]
+        return jacobian.T.dot(load.inertia).dot(jacobian), -force[self._in_v]
 
     def _holding(self, q: Array, v: Array) -> Array:
         """The acceleration that brings the joints to their posture."""

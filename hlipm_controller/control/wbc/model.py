@@ -1,4 +1,4 @@
-"""The model that the whole-body QP is built on: the legs and the spine."""
+"""The model that the whole-body QP is built on: the legs and the spine, or every joint."""
 
 import warnings
 
@@ -28,10 +28,15 @@ class ReducedModel:
         wrapper: The model as tsid's tasks take it.
     """
 
-    def __init__(self, robot: Robot, pose: Array, frames: list[int]) -> None:
-        """The other joints are locked in the configuration `pose`. `frames` are the robot's."""
+    def __init__(self, robot: Robot, pose: Array, frames: list[int], whole: bool = False) -> None:
+        """Lock the other joints in the configuration `pose`, unless the model is to be `whole`.
+
+        `frames` are the robot's.
+        """
         self.robot = robot
         self.joints = np.array(sorted({*robot.legs[LEFT], *robot.legs[RIGHT], *robot.spine}))
+        if whole:
+            self.joints = np.arange(len(robot.joint_names))
         full = robot.model
         held = [joint + 2 for joint in range(full.nv - 6) if joint not in self.joints]
         locked = pin.buildReducedModel(full, held, pose) if held else full

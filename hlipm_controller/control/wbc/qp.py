@@ -98,11 +98,14 @@ class DaqpProblem:
             self._strict[rolls] = self._yielding[rolls] = self._places[:, rolls] = 0
             self._signs[0, rolls] = 1.0
 
-    def solve(self, time: float, q: Array, v: Array, most: Array) -> tuple[Array, Array] | None:
+    def solve(
+        self, time: float, q: Array, v: Array, most: Array, added: tuple[Array, Array] | None = None
+    ) -> tuple[Array, Array] | None:
         """The accelerations and corner forces, and the torques. None if there is no solution.
 
         `most` bounds the joints' accelerations up and down. If the contacts and the motors cannot
         keep those bounds, they are dropped for this tick, and the feet on the floor may give way.
+        `added` is what a load adds to the mass matrix M and to the bias forces h.
         """
         data = self._build(time, q, v)
         ce0 = data.ce0
@@ -111,6 +114,8 @@ class DaqpProblem:
         # The friction cones never change.
         self._equal_rows[:] = data.CE
         torques[:] = data.CI[self._lowest_torques]
+        if added is not None:
+            ce0, ci0 = self._loaded(ce0.copy(), ci0.copy(), *added)
         if len(self._coupled):
             ce0 = np.r_[ce0, _TIE_RATE * self._coupled.dot(v[6:])]
             ci0 = self._through_the_transmission(ci0)
@@ -132,6 +137,15 @@ class DaqpProblem:
             return None
         # A torque's lower row says how far it is above -limit.
         return solution, torques.dot(solution) + ci0[self._lowest_torques] - self._limits
+
+    def _loaded(self, ce0: Array, ci0: Array, inertia: Array, bias: Array) -> tuple[Array, Array]:
+        """Add a load to the rows of the base's dynamics, and to those of the torques."""
+        self._equal_rows[:6, : len(bias)] += inertia[:6]
+        self._torque_rows[:, : len(bias)] += inertia[6:]
+        ce0[:6] += bias[:6]
+        ci0[self._lowest_torques] += bias[6:]
+        ci0[self._lowest_torques.stop :] -= bias[6:]
+        return ce0, ci0
 
     def _through_the_transmission(self, ci0: Array) -> Array:
         """Bound the motors' torques, and not the joints', to which a coupling adds its own."""

@@ -110,6 +110,11 @@ class PostureTask(MotionTask):
         self._sample.value(posture[self._joints])
         self.set_reference(self._sample)
 
+    def set_acceleration(self, acceleration: Array) -> None:
+        """Take the feedforward accelerations of all the robot's joints [rad/s^2]."""
+        self._sample.second_derivative(acceleration[self._joints])
+        self.set_reference(self._sample)
+
 
 class CopTask:
     """Places the centre of pressure (CoP, or ZMP) of the closed contacts. Its error is a torque."""

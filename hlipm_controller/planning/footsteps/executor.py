@@ -78,6 +78,7 @@ class FootstepExecutor:
     def plan(self, state: WalkState, request: Vector3) -> Plan:
         """Plan the step and the forward motion for this state."""
         routes = self._routes
+        self._model.follow(state)
         if state.order == Order.RESET:  # The fallback planners have taken the last steps.
             self._adaptive = self._new_adaptive()
         if self._inherited is not None:
@@ -120,7 +121,8 @@ class FootstepExecutor:
         if route is None or not (steps := route.upcoming(state)) or route.lost:
             return None
         feet = [route.foot(state, steps[0].side), route.foot(state, -steps[0].side), *steps]
-        return FootholdTracker(self._settings, self._model, self._feedback, feet, route.exact)
+        feedback = self._feedback and self._model.scaled(self._feedback)
+        return FootholdTracker(self._settings, self._model, feedback, feet, route.exact)
 
     def _walk(self, state: WalkState) -> Plan:
         tracker = self._tracker
@@ -154,7 +156,7 @@ class FootstepExecutor:
         slow = _STILL * self._model.omega * self._settings.gait.com_height
         still = standing.action == Action.STAND and math.hypot(*state.com_velocity[:2]) < slow
         first = None if self._leaning_since is None else self._place(state)
-        if first is None and still:
+        if first is None and still and not state.too_low_to_walk:
             if (first := self._place(state)) is None:
                 routes.finish(state)
             if routes.waiting is not None:

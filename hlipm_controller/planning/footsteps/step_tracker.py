@@ -164,7 +164,7 @@ class FootholdTracker:
         speed = (target.place - start.place) / (2 * duration)
         if self._feedback is not None:
             switch = frame.point(self.preview.dcms[1].real, self.preview.dcms[1].imag)[0]
-            height = self._settings.gait.com_height
+            height = self._model.height
             self._gait = periodic_gait_through(
                 height, frame.pendulum(state)[0], time_remaining, switch
             )

@@ -64,6 +64,7 @@ class AdaptivePlanner:
 
     def plan(self, state: WalkState, request: Vector3) -> tuple[StepPlan, AxisPlan]:
         """Plan the step and the forward motion for this state."""
+        self._model.follow(state)
         wanted = REST if state.intent == Intent.HOLD else request
         moves = wanted != REST or state.intent == Intent.MARCH
         if state.support == Support.STANDING:
@@ -131,14 +132,15 @@ class AdaptivePlanner:
 
         if step.law == Law.GUARD and self._feedback is not None:
             gait = self._gait(step)
+            feedback = model.scaled(self._feedback)
             if not committed:
-                time_remaining = residual_time(gait, self._feedback, x, vx, timer)
+                time_remaining = residual_time(gait, feedback, x, vx, timer)
             if committed or self._guard_serves(state, step, axes, time_remaining):
-                value, certified = evaluate_certificate(self._certificate, gait, x, vx, timer)
+                value, certified = self._evaluate_certificate(gait, x, vx, timer)
                 step = replace(
                     step, residual_time=time_remaining, lyapunov=value, certified=certified
                 )
-                return step, guard_plan(step, gait, self._feedback)
+                return step, guard_plan(step, gait, feedback)
 
         step = replace(step, law=Law.CAPTURE, lyapunov=math.nan, certified=False)
         if not committed:
@@ -148,6 +150,16 @@ class AdaptivePlanner:
             step = replace(step, action=action, residual_time=time_remaining, landing_x=landing)
         aim = (axes[0].nominal + axes[0].offset) * math.exp(-model.omega * step.residual_time)
         return step, model.dcm_tracking_plan(state, x, aim, step.landing_x)
+
+    def _evaluate_certificate(
+        self, gait: Gait, position: float, velocity: float, timer: float
+    ) -> tuple[float, bool]:
+        """Evaluate it in the time of the nominal pendulum, for which it was proved."""
+        ratio = self._model.frequency_ratio
+        nominal = Gait(self._settings.gait.com_height, gait.half_step, gait.step_duration * ratio)
+        return evaluate_certificate(
+            self._certificate, nominal, position, velocity / ratio, timer * ratio
+        )
 
     def _guard_serves(
         self,
@@ -196,7 +208,7 @@ class AdaptivePlanner:
         gait = self._settings.gait
         half_step = step.half_step
         half_step = gait.half_step if math.isclose(half_step, gait.half_step) else half_step
-        return Gait(gait.com_height, half_step, self._model.duration(step.velocity))
+        return Gait(self._model.height, half_step, self._model.duration(step.velocity))
 
 
 def foothold_costs(

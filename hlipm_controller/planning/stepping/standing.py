@@ -126,7 +126,7 @@ class StandingPlanner:
         right = state.right_foot
         heading = right[3] + math.remainder(left[3] - right[3], math.tau) / 2
         ready = state.mode in (Mode.ACTIVE, Mode.STOPPING)
-        if not (moves and ready):
+        if not (moves and ready) or state.too_low_to_walk:
             self._shift = None
         elif self._shift is None or self._shift[0] != state.step:
             # The foot on the side that the robot goes to steps first.

@@ -5,11 +5,12 @@ CoP as exp(omega t). It follows Khadiv et al., arXiv 1704.01271, and adds the so
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from hlipm_controller.common.step_frame import StepFrame
+from hlipm_controller.lipm.feedback import Feedback
 from hlipm_controller.lipm.gait import GRAVITY
 from hlipm_controller.planning.plans import AxisPlan
 from hlipm_controller.planning.stepping.nominal_step import heel_room, nominal_duration_and_width
@@ -54,11 +55,22 @@ class AxisState:
 
 
 class DcmStepModel:
-    """A DCM model of the steps that a robot can take."""
+    """A DCM model of the steps that a robot can take.
+
+    A squat raises the pendulum's frequency. The steps quicken with it, so that omega T stays the
+    same. In its own time the pendulum is then the nominal one, and the gains' proof still holds.
+
+    Attributes:
+        height: The pendulum's height [m].
+        omega: Its natural frequency [rad/s].
+        frequency_ratio: `omega` over that of `gait.com_height`.
+    """
 
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
-        self.omega = math.sqrt(GRAVITY / settings.gait.com_height)
+        self.height = settings.gait.com_height
+        self.omega = math.sqrt(GRAVITY / self.height)
+        self.frequency_ratio = 1.0
         self.cop_x = settings.planner.cop_share * settings.feet.tread_length / 2
         self.cop_y = settings.planner.cop_share * settings.feet.tread_width / 2
         # How far a foothold may move under the paper's law (`slack`) and in a last step (`near`). A
@@ -76,9 +88,22 @@ class DcmStepModel:
         self.commit = _COMMIT_TIME * settings.time_scale
         self._freedom = 1.0 if settings.limits_on else 2.0
 
+    def follow(self, state: WalkState) -> None:
+        """Take the pendulum's height from a state."""
+        nominal = self._settings.gait.com_height
+        self.height = state.pendulum_height or nominal
+        self.omega = math.sqrt(GRAVITY / self.height)
+        self.frequency_ratio = math.sqrt(nominal / self.height)
+
+    def scaled(self, feedback: Feedback) -> Feedback:
+        """Return the nominal pendulum's feedback as it applies at this height."""
+        if self.frequency_ratio == 1.0:
+            return feedback
+        return replace(feedback, k_velocity=feedback.k_velocity / self.frequency_ratio)
+
     def duration(self, velocity: Vector3) -> float:
         """Return the duration of a nominal step at this velocity [s]."""
-        return nominal_duration_and_width(self._settings, velocity)[0]
+        return nominal_duration_and_width(self._settings, velocity)[0] / self.frequency_ratio
 
     def growth(self, velocity: Vector3) -> float:
         """Return exp(omega T), the factor by which the DCM grows in a nominal step."""
@@ -95,6 +120,7 @@ class DcmStepModel:
     def sideways_step(self, stance: int, velocity: Vector3) -> float:
         """Return the lateral step from the stance foot [m]. Only the leading foot steps out."""
         duration, width = nominal_duration_and_width(self._settings, velocity)
+        duration /= self.frequency_ratio
         return -stance * (width + 2 * duration * max(-stance * velocity[1], 0.0))
 
     def sideways_offset(self, stance: int, velocity: Vector3) -> float:

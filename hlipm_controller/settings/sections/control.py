@@ -96,6 +96,9 @@ class AdaptationSettings(Section):
     com_bias: Switch = setting(
         "auto", "Estimate the model's CoM offset from the measured pendulum dynamics."
     )
+    external_load: Switch = setting(
+        "always", "Estimate loads and steady forces on the hands and the body, and balance them."
+    )
     ground_slope: Switch = setting(
         "auto", "Estimate the ground slope from the soles, and plan steps on it."
     )

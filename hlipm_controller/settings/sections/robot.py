@@ -1,4 +1,4 @@
-"""Settings that describe the robot and its feet."""
+"""Settings that describe the robot, its feet and its hands."""
 
 from typing import Annotated, Literal
 
@@ -129,3 +129,17 @@ class FeetSettings(Section):
     def tread_width(self) -> float:
         """Width of the support area [m]."""
         return self.width if self.edge == "none" else 0.002
+
+
+class HandSettings(Section):
+    """The hands, and the joints outside the legs."""
+
+    left: str = setting("", "Link of the left hand, whose frame follows a target. Empty: none.")
+    right: str = setting("", "Link of the right hand. Empty: none.")
+    joint_speed: float = setting(
+        4.0,
+        "Largest speed of a commanded joint outside the legs [rad/s]. A jump of its target is "
+        "followed at half of this.",
+        ge=0.05,
+        le=20,
+    )
