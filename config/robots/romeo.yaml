@@ -14,9 +14,13 @@
       right: r_sole
       length: 0.15
       width: 0.10
+    hands:
+      left: l_gripper
+      right: r_gripper
+      hang: true
     gait:
       # Lower, and the knees run out of torque; higher, and they straighten in a long step.
-      com_height: 0.694
+      com_height: 0.677
       half_step: 0.04
       step_duration: 0.4
       step_width: 0.23

@@ -49,6 +49,11 @@
       friction: 0.9
       # With no ankle roll, the edge of the sole that it stands on. Steps count from it.
       edge: "none"
+    hands:
+      # Link of the left hand, whose frame follows a target. Empty: none.
+      left: "gripper_left_base_link"
+      # Link of the right hand. Empty: none.
+      right: "gripper_right_base_link"
     gait:
       # CoM height above the sole, z [m].
       com_height: 0.847

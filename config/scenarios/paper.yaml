@@ -4,6 +4,8 @@
     format_version: 1
     robot:
       torso: ""  # the pelvis stays upright, and the joints above it hold their posture
+    hands:
+      hang: false  # the arms point ahead, as in the paper
     gait:
       com_height: 0.58
       half_step: 0.1

@@ -22,6 +22,7 @@ from hlipm_controller.wire.impedance import ImpedanceEncoder
 from hlipm_controller.wire.navigation import encode_feedback, encode_request
 from hlipm_controller.wire.odometry import OdometryEncoder
 from hlipm_controller.wire.records import RecordCodec
+from hlipm_controller.wire.upper_body import encode_upper_body_request
 
 if TYPE_CHECKING:
     from hlipm_controller.robot.model import Robot
@@ -120,6 +121,8 @@ class BagRecorder:
             out.append((layout.JOINT_COMMANDS, encoder.command(frame.command)))
             if frame.command.kp is not None:
                 out.append((layout.IMPEDANCE_COMMANDS, self._impedance(frame.command)))
+        for request in frame.upper_body_requests:
+            out.append((layout.UPPER_BODY_REQUEST, encode_upper_body_request(time, request)))
         if frame.state is not None and frame.base is not None:
             out.append((layout.WALK_STATE, self._states.encode(frame.state)))
             out.append((layout.ODOM, self._odom(frame.state, frame.base)))

@@ -43,11 +43,14 @@ def replay(run: Run, settings: Settings, show: Callable[[float], None]) -> dict[
         orders = dict(zip(states.time.tolist(), states["order"].astype(int).tolist(), strict=True))
     step = None
     requests = run.navigation_requests()[::-1]
+    upper_body = run.upper_body_requests()[::-1]
     for time, sensors in _ticks(run, settings):
         if order := orders.get(time):
             walker.controller.order(Order(order))
         while requests and requests[-1][0] <= time + 1e-6:
             walker.pilot.send(requests.pop()[1])
+        while upper_body and upper_body[-1][0] <= time + 1e-6:
+            walker.controller.command_upper_body(upper_body.pop()[1])
         row = plans.index(time) if plans else 0
         request: Any = tuple(plans["request"][row].tolist()) if plans else None
         command = (

@@ -18,12 +18,14 @@ from hlipm_controller.bags.topics import TopicResolver
 from hlipm_controller.errors import InputError
 from hlipm_controller.planning.command.request import NavigationRequest
 from hlipm_controller.robot.model import Robot
+from hlipm_controller.robot.upper_body_requests import UpperBodyRequest
 from hlipm_controller.settings.load import load_settings, parse_parameters
 from hlipm_controller.settings.schema import Settings
 from hlipm_controller.signals import LEFT, RIGHT, Array
 from hlipm_controller.wire import layout
 from hlipm_controller.wire.cdr import MalformedMessage
 from hlipm_controller.wire.navigation import read_request
+from hlipm_controller.wire.upper_body import read_upper_body_request
 
 _EPOCH = 1e5  # Larger stamps are dates, and the run's time then counts from its start [s].
 _RESPONSE_LATENCY = (
@@ -81,10 +83,17 @@ class Run:
 
     def navigation_requests(self) -> list[tuple[float, NavigationRequest]]:
         """Return the goals, footsteps and cancellations that the planner received, with times."""
+        return self._requests(read_request)
+
+    def upper_body_requests(self) -> list[tuple[float, UpperBodyRequest]]:
+        """Return the requests to the joints, hands and body, with the times of their ticks."""
+        return self._requests(read_upper_body_request)
+
+    def _requests(self, read: Callable[[Any], tuple[float, Any]]) -> list[tuple[float, Any]]:
         found = []
         for record in _records(self.contents):
             with contextlib.suppress(MalformedMessage):
-                time, request = read_request(record)
+                time, request = read(record)
                 found.append((time - self.origin, request))
         return found
 

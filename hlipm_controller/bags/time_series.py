@@ -212,7 +212,7 @@ def read_contents(messages: Iterable[Message], notes: list[str], exact: bool) ->
         elif kind == layout.TRAJECTORY and b"foot_yaw" in raw[:128]:
             contents.foot_plans[topic].append(raw)
         elif kind == layout.STRING and (
-            len(contents.texts[topic]) < 100 or b'"errand"' in raw[:32]
+            len(contents.texts[topic]) < 100 or b'{"hlipm":' in raw[:32]
         ):
             try:
                 contents.texts[topic].append(decode_string(raw))

@@ -190,7 +190,7 @@ class Locomotion:
     def adapt(self, time: float, estimator: StateEstimator) -> None:
         """Tell the estimator of the CoP that this tick planned, and of the feet that carry it."""
         contacts = self.contacts
-        estimator.set_height(self.height)
+        estimator.follow_upper_body(self.height, bool(self.upper_body.hands))
         self.load = estimator.loads.load
         if contacts.support == Support.STANDING:
             estimator.adapt(time, self.stabilizer.cop, 0, 0.5)

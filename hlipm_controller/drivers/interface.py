@@ -36,6 +36,9 @@ class Driver(Protocol):
     def keep_alive(self, wall: float, sensed: bool) -> None:
         """Send damping, or repeat the last command, as the gate requires. Call it every period."""
 
+    def joint_targets(self) -> dict[str, float]:
+        """Return new targets for joints outside the legs from the vendor's own tools [rad]."""
+
     def update_ownership(self, wall: float) -> None:
         """Tell the gate whether another controller has the robot, and release it if requested."""
 

@@ -13,16 +13,23 @@ from hlipm_controller.lipm.gait import GRAVITY
 from hlipm_controller.signals import LEFT, RIGHT, Vector2
 
 _RATE = 2.0  # [1/s]
+_STILL_RATE = 0.5  # At the full rate, a standing robot may sway by a centimetre in its backlash.
 _SMOOTHING = 0.02  # [s]
 # In CoM heights: the clamp on the innovation, which a push exceeds, and the largest error.
 _INNOVATION_CLAMP, _LARGEST = 0.015, 0.15
 
 
 class ComBiasEstimator:
-    """Points along the floor are complex numbers here."""
+    """Points along the floor are complex numbers here.
+
+    Attributes:
+        height: Of the pendulum [m].
+        keeps_still: Whether a standing robot must not sway, as a hand is held in the world.
+    """
 
     def __init__(self, height: float) -> None:
         self.height = height
+        self.keeps_still = False
         self._errors = {LEFT: 0j, RIGHT: 0j}  # x + iy, in the robot's axes
         self._last: tuple[float, complex] | None = None
         self._innovation = 0j
@@ -42,6 +49,7 @@ class ComBiasEstimator:
         self, time: float, lean: complex, alip_velocity: complex, heading: float, side: int
     ) -> None:
         """`lean` is from the planned CoP to the corrected CoM. `side` is 0 on both feet."""
+        rate = _STILL_RATE if self.keeps_still and not side else _RATE
         last = self._last
         self._last = (time, alip_velocity)
         if last is None or time <= last[0]:
@@ -55,5 +63,5 @@ class ComBiasEstimator:
         for foot, error in self._errors.items():
             weight = 0.5 if foot == -side else 1.0  # most of an error is common to both
             self._errors[foot] = within(
-                error + weight * _RATE * period * clamped, _LARGEST * self.height
+                error + weight * rate * period * clamped, _LARGEST * self.height
             )

@@ -67,7 +67,7 @@ class LoadEstimator:
     """
 
     def __init__(self, robot: Robot, height: float, feels_body: bool) -> None:
-        """`height` is the CoM's [m]. `feels_body` is whether the feet's wrenches are good enough."""
+        """`height` is the CoM's [m]. `feels_body` needs good wrenches on the feet."""
         self._robot = robot
         self._data = robot.model.createData()
         self._weight = robot.mass * GRAVITY

@@ -152,8 +152,9 @@ class StateEstimator:
             self._momentum_observer.prepare()
         self.base.prepare()
 
-    def set_height(self, height: float) -> None:
-        """Take the height of the pendulum, which a squat changes [m]."""
+    def follow_upper_body(self, height: float, holds_a_hand: bool) -> None:
+        """Take the pendulum's height [m], and whether a hand has a target."""
+        self._com_bias.keeps_still = holds_a_hand
         self._com_bias.height = height
         self._per_height = 1 / height if self._per_height else 0.0
 

@@ -8,6 +8,7 @@ from typing import Any
 
 from hlipm_controller.errors import InputError
 from hlipm_controller.importer import friction
+from hlipm_controller.importer.hands import find_hands
 from hlipm_controller.importer.morphology import MorphologyDetector
 from hlipm_controller.importer.servos import declared_servos
 from hlipm_controller.options import REALISTIC_INTERFACES
@@ -19,7 +20,7 @@ from hlipm_controller.robot.xml_tree import parse_xml
 from hlipm_controller.settings.load import from_flat, with_overrides
 from hlipm_controller.settings.schema import Settings
 from hlipm_controller.settings.values import make_layer
-from hlipm_controller.signals import LEFT, RIGHT, Array
+from hlipm_controller.signals import LEFT, RIGHT, SIDE_NAMES, Array
 from hlipm_controller.simulation.experiments.certification import PushCertificate, certify
 from hlipm_controller.tuning.cma_search import Search
 from hlipm_controller.tuning.stance import find_stance
@@ -72,7 +73,11 @@ def import_robot(
 
     # The servos' gains may still be missing, and the stance does not depend on the motors.
     mechanics = {name: value for name, value in given.items() if name not in _INTERFACES}
-    settings = from_flat(values | mechanics, "--set" if given else location)
+    source = "--set" if given else location
+    hands = find_hands(Robot(from_flat(values | mechanics, source), urdf))
+    values |= {f"hands.{SIDE_NAMES[side]}": link for side, link in hands.items()}
+    values |= {"hands.hang": True} if hands else {}
+    settings = from_flat(values | mechanics, source)
     robot = Robot(settings, urdf)
     values |= declared_servos(robot, given, warnings)
     stance = find_stance(robot, settings, upright, given)

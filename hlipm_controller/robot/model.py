@@ -1,13 +1,14 @@
 """A robot: a URDF, and the frames and posture that its robot file names."""
 
 import difflib
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 import numpy as np
 import pinocchio as pin
 
 from hlipm_controller.errors import InputError
 from hlipm_controller.robot.couplings import Couplings
+from hlipm_controller.robot.hanging_arms import lower_arm
 from hlipm_controller.robot.servos import ServoGains, servo_gains
 from hlipm_controller.robot.urdf.model import build_model, joint_names, read_urdf
 from hlipm_controller.settings.schema import Settings
@@ -115,6 +116,15 @@ class Robot:
             if (link := getattr(settings.hands, name))
         }
         self.arms = {side: self._arm(side, in_legs) for side in self.hands}
+        if settings.hands.hang:
+            self._lower_arms(robot.posture_joints)
+
+    def _lower_arms(self, posed: Collection[str]) -> None:
+        free = [joint for name, joint in self.upper_joints.items() if name not in posed]
+        q = np.r_[0, 0, 0, pin.Quaternion(self.upright).coeffs(), self.posture]
+        for side, arm in self.arms.items():
+            q = lower_arm(self.model, q, arm, side, free)
+        self.posture = q[7:]
 
     def _arm(self, side: int, in_legs: set[int]) -> list[int]:
         other = self._chain(self.hands[-side]) if -side in self.hands else []

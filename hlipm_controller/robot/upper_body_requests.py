@@ -11,7 +11,7 @@ from hlipm_controller.signals import SIDE_NAMES
 
 ODOM = "odom"
 FOOTPRINT = "base_footprint"
-MOST_POINTS = 2000  # Of a trajectory. Reading a longer one would hold up the controller.
+MOST_POSITIONS = 3000  # In a trajectory. Reading a longer one would hold up the controller.
 _LARGEST = 1e6  # No position, speed or time of a request is as large, in SI units.
 _UNIT_TOLERANCE = 0.1  # Of a quaternion's length.
 
@@ -38,9 +38,10 @@ class JointRequest:
             _check_joint(name, robot)
         if len(set(self.names)) < len(self.names):
             raise InputError("A joint is named twice. Name each one once.")
-        if len(self.positions) > MOST_POINTS:
+        if len(self.positions) > (most := MOST_POSITIONS // max(len(self.names), 1)):
             raise InputError(
-                f"The trajectory has {len(self.positions)} points. Send {MOST_POINTS} at most."
+                f"The trajectory has {len(self.positions)} points. Send {most} at most for "
+                f"{len(self.names)} joints."
             )
         for row in (*self.positions, *self.velocities):
             if len(row) != len(self.names):
@@ -48,6 +49,10 @@ class JointRequest:
                     f"There are {len(row)} values for {len(self.names)} joints. Give one for each."
                 )
             _check_numbers(row, "A joint's position or velocity")
+        if len(self.positions) != (len(self.times) or min(len(self.positions), 1)) or (
+            len(self.velocities) not in (0, len(self.times))
+        ):
+            raise InputError("Each point of a trajectory needs one time, and one row of positions.")
         _check_numbers(self.times, "A time_from_start")
         if any(time < 0 for time in self.times) or any(a >= b for a, b in pairwise(self.times)):
             raise InputError("The points' time_from_start must rise, from zero or later.")

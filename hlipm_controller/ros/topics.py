@@ -1,5 +1,6 @@
 """The topics that the analysis does not use. `wire.layout` has the others."""
 
+from hlipm_controller.signals import SIDE_NAMES
 from hlipm_controller.wire import layout
 from hlipm_controller.wire.command_arrays import ARRAY_TOPICS
 from hlipm_controller.wire.layout import Topic
@@ -8,6 +9,21 @@ CMD_VEL = Topic("cmd_vel", "geometry_msgs/msg/Twist")
 CMD_VEL_STAMPED = Topic("cmd_vel", "geometry_msgs/msg/TwistStamped")
 GOAL = Topic("goal_pose", "geometry_msgs/msg/PoseStamped")
 FOOTSTEPS = Topic("footsteps", "nav_msgs/msg/Path")
+JOINT_TARGETS = Topic("joint_targets", layout.JOINT_STATE)
+JOINT_TRAJECTORY = Topic("joint_trajectory", layout.TRAJECTORY)
+BODY_OFFSET = Topic("body_offset", "geometry_msgs/msg/Pose")
+HAND_TARGETS = {side: Topic(f"{name}_hand/target", GOAL.type) for side, name in SIDE_NAMES.items()}
+# Bags leave these three out, as walk_state holds the same.
+HAND_ERRORS = {
+    side: Topic(f"{name}_hand/error", CMD_VEL_STAMPED.type, backlog=10, awaited=False)
+    for side, name in SIDE_NAMES.items()
+}
+HAND_WRENCHES = {
+    side: Topic(f"{name}_hand/wrench", layout.WRENCH, backlog=10, awaited=False)
+    for side, name in SIDE_NAMES.items()
+}
+BODY_WRENCH = Topic("body/wrench", layout.WRENCH, backlog=10, awaited=False)
+HAND_LOADS = Topic("hand_loads", layout.ARRAY)  # To the simulator: left and right [kg].
 DIAGNOSTICS = Topic("/diagnostics", "diagnostic_msgs/msg/DiagnosticArray")
 PUSH = Topic("push", "geometry_msgs/msg/Vector3")
 MARKERS = Topic("markers", "visualization_msgs/msg/MarkerArray")

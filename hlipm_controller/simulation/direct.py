@@ -10,6 +10,7 @@ from typing import Any
 from hlipm_controller.control.walker import Walker
 from hlipm_controller.planning.plans import Plans
 from hlipm_controller.robot.model import Robot
+from hlipm_controller.robot.upper_body_requests import UpperBodyRequest
 from hlipm_controller.settings.schema import Settings
 from hlipm_controller.signals import BaseState, Command, Fault, Sensors, WalkState
 from hlipm_controller.simulation.simulator import Simulator
@@ -36,6 +37,11 @@ class Frame:
     base: BaseState | None
     simulator: Simulator
     walker: Walker
+
+    @property
+    def upper_body_requests(self) -> list[UpperBodyRequest]:
+        """Those that this tick began to follow."""
+        return [] if self.sensors is None else self.walker.controller.upper_body_requests
 
 
 Observer = Callable[[Frame], object]

@@ -9,6 +9,7 @@ from hlipm_controller.robot.model import Robot
 from hlipm_controller.settings.schema import Settings, rows
 from hlipm_controller.signals import STATE_PERIOD, TICK, Array, BaseState, Command, Sensors, Vector3
 from hlipm_controller.simulation.ground_truth import GroundTruthMonitor
+from hlipm_controller.simulation.hardware.loads import PERIOD, Loads
 from hlipm_controller.simulation.hardware.model_errors import draw
 from hlipm_controller.simulation.hardware.motors import TOO_STRONG, Motors
 from hlipm_controller.simulation.hardware.sensors import SensorSuite, bus_ticks
@@ -22,6 +23,7 @@ WIND_DOWN_TIME = 3.0  # Longest time that a run continues after a safety stop [s
 _LINGER = 1.5  # Time that a run continues after the arrival [s].
 _STILL_TIME = 0.3  # Standing still for this long after a safety stop ends the run sooner [s].
 _TRUTH_TICKS = round(STATE_PERIOD / TICK)
+_LOAD_TICKS = round(PERIOD / TICK)
 _TOO_FAST = 500.0  # Above this speed the simulation is about to diverge [rad/s].
 
 
@@ -35,6 +37,7 @@ class Simulator:
     Attributes:
         tick: Steps taken so far.
         delay_ticks: `step` expects the command that was computed this many ticks ago.
+        loads: What the hands hold, and the steady force on the body.
     """
 
     def __init__(self, robot: Robot, settings: Settings) -> None:
@@ -47,6 +50,7 @@ class Simulator:
         self._origin = np.r_[settings.initial.position or (0.0, 0.0), np.zeros(len(q) - 2)]
         self._plant = make_plant(robot, plant, q, v)
         self._monitor = GroundTruthMonitor(robot, settings, self._plant.model)
+        self.loads = Loads(robot, plant, self._plant)
         faults = draw(robot, plant)
         self._sensors = SensorSuite(robot, settings, faults)
         self._motors = Motors(robot, plant, faults, q, v)
@@ -120,7 +124,11 @@ class Simulator:
         if command is not None and _ticks(command.time) % self._bus_ticks == 0:
             self._motors.take(command)
             self._acceleration = command.acceleration
+        if self.tick % _LOAD_TICKS == 0:
+            self.loads.update(self.time)
         push = self._push_force()
+        if (steady := self.loads.wrench) is not None:
+            push = steady if push is None else push + steady
         plant = self._plant
         torque = self._motors.torque(self._state[0][7:], self._state[1][6:])
         if push is not None and not np.abs(push).max() < TOO_STRONG:

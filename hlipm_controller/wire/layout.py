@@ -59,6 +59,8 @@ DESCRIPTION = Topic("robot_description", STRING, latched=True)
 FAULT = Topic("fault", STRING, latched=True)
 ROUTE_REQUEST = Topic("route/request", STRING)  # See `navigation.py`.
 ROUTE_STATUS = Topic("route/status", STRING)
+UPPER_BODY_REQUEST = Topic("upper_body/request", STRING)  # See `upper_body.py`.
+UPPER_BODY_REFUSAL = Topic("upper_body/refusal", STRING, backlog=10, awaited=False)
 RUN_START = Topic("run/start", STRING, latched=True)
 RUN_END = Topic("run/end", STRING, latched=True)
 
@@ -84,6 +86,8 @@ TOPICS = (
     FAULT,
     ROUTE_REQUEST,
     ROUTE_STATUS,
+    UPPER_BODY_REQUEST,
+    UPPER_BODY_REFUSAL,
     RUN_START,
     RUN_END,
 )

@@ -211,6 +211,30 @@ def attitude(found: Findings) -> Panel:
     return _panel(traces, *labels)
 
 
+def hands(found: Findings) -> Panel | None:
+    """Plot the hands' distances from their targets, and the loads, if there were any."""
+    states = found.run.states
+    if not states or "body_force" not in states.columns:
+        return None
+    traces = []
+    sizes = []
+    for name, colour in _SIDES.values():
+        error, force = (
+            np.linalg.norm(states[f"{name}_hand_{part}"], axis=1) for part in ("error", "force")
+        )
+        style: dict[str, Any] = {"legendgroup": name}
+        traces.append(_line(f"{name} hand", states.time, error, colour, **style))
+        traces.append(
+            _line(f"{name} hand", states.time, force, colour, 2, showlegend=False, **style)
+        )
+        sizes += [error, force]
+    on_body = np.linalg.norm(states["body_force"][:, :2], axis=1)
+    traces.append(_line("body, horizontal", states.time, on_body, _BLUE, 2))
+    if not any((size > 0).any() for size in (*sizes, on_body)):
+        return None
+    return _panel(traces, "from the target [m]", "estimated force [N]")
+
+
 def timing(found: Findings) -> Panel | None:
     """Plot the gaps between joint states, and the controller's compute time."""
     joints = found.run.joints
@@ -236,5 +260,6 @@ PANELS = {
     "Lyapunov value and the certified set": lyapunov,
     "Torques against their limits": torque,
     "Tilt and foot loads": attitude,
+    "Hands and loads": hands,
     "Timing": timing,
 }

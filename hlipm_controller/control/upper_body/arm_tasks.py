@@ -70,4 +70,6 @@ class ArmTasks:
         joints = _YIELDING_WEIGHT if reaches else _JOINT_WEIGHT
         controller.set_weight(self._arms[side].name, self._area * joints)
         controller.set_weight(position.name, _POSITION_WEIGHT if reaches else 0.0)
-        controller.set_weight(orientation.name, self._area * _ORIENTATION_WEIGHT if reaches else 0.0)
+        controller.set_weight(
+            orientation.name, self._area * _ORIENTATION_WEIGHT if reaches else 0.0
+        )

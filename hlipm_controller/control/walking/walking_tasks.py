@@ -95,7 +95,9 @@ class WalkingTasks:
             # A spine that the user may command is always firm.
             firm = _SPINE_WEIGHT * settings.robot.scale**2
             weight = firm if whole else gains.posture_weight
-            self._postures.append(PostureTask(model, "spine", gains.torso_gain, weight, robot.spine))
+            self._postures.append(
+                PostureTask(model, "spine", gains.torso_gain, weight, robot.spine)
+            )
         self._arms = ArmTasks(model, settings.robot.scale) if whole else None
 
         tasks: list[Task] = [*self._feet[LEFT], *self._feet[RIGHT]]

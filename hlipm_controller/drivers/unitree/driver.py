@@ -5,6 +5,7 @@ import time
 
 from hlipm_controller.drivers.command_gate import DAMPED, CommandGate, Event, Phase
 from hlipm_controller.drivers.limits import Limits
+from hlipm_controller.drivers.unitree.arm_sdk import ArmSdk
 from hlipm_controller.drivers.unitree.commands import Commands
 from hlipm_controller.drivers.unitree.link import Link
 from hlipm_controller.drivers.unitree.remote import Remote
@@ -37,6 +38,7 @@ class UnitreeDriver:
         self.switcher = Switcher(link)
         self._link = link
         self._commands = Commands(self.variant, settings)
+        self._arm_sdk = ArmSdk(robot, self.variant)
         self._stall_time = settings.stall_time
         self._simulator = VendorsSimulator(robot)
         # The margin is needed because ticks are whole milliseconds.
@@ -108,6 +110,13 @@ class UnitreeDriver:
             if self._repeat:  # The vendor does not document what a motor does without commands.
                 self._send(self._last, wall)
             self._repeat = True
+
+    def joint_targets(self) -> dict[str, float]:
+        """Return the new targets on rt/arm_sdk. They count only while this driver commands."""
+        raw = self._link.arm_command()
+        if raw is None or self.gate.phase != Phase.DRIVING:
+            return {}
+        return self._arm_sdk.targets(raw)
 
     def update_ownership(self, wall: float) -> None:
         """Check periodically that the robot is free. Raise `InputError` for a wrong variant."""

@@ -31,6 +31,7 @@ class Link:
         orders = Topic(own, "rt/lowcmd", LowCmd)
         self._states = DataReader(own, Topic(own, "rt/lowstate", LowState))
         self._rivals = DataReader(own, orders, Qos(Policy.IgnoreLocal.Participant))
+        self._arm_commands = DataReader(own, Topic(own, "rt/arm_sdk", LowCmd))
         self._commands = DataWriter(own, orders) if commands else None
         self._requests = DataWriter(own, Topic(own, _SWITCHER + "request", Request))
         responses = Topic(own, _SWITCHER + "response", Response)
@@ -53,6 +54,11 @@ class Link:
     def rival(self) -> bool:
         """Return whether another program has published a command since the last call."""
         return any(isinstance(message, LowCmd) for message in self._rivals.take())
+
+    def arm_command(self) -> bytes | None:
+        """Return the newest serialised LowCmd_ on rt/arm_sdk, if there is a new one."""
+        found = (m.raw for m in self._arm_commands.take() if isinstance(m, LowCmd))
+        return next(found, None)
 
     def send(self, raw: bytes) -> None:
         """Publish a LowCmd_."""

@@ -3,14 +3,15 @@
 import json
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from rclpy.qos import QoSProfile
 
-from hlipm_controller.errors import HlipmError
+from hlipm_controller.errors import HlipmError, InputError
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.ros import topics
 from hlipm_controller.ros.bringup.progress import ProgressFile
@@ -74,6 +75,9 @@ class SimulatorNode:
         self._walk_states = runtime.listen(layout.WALK_STATE)
         self._feedback = runtime.inbox(layout.ROUTE_STATUS)
         self._pushes = runtime.listen(topics.PUSH, 10, raw=False)
+        self._hand_loads = RawSubscription(
+            runtime.node, topics.HAND_LOADS, QoSProfile(depth=1), False
+        )
         self._out[layout.DESCRIPTION](messages.encode_string(describe(robot, settings)[0]))
         self._fault = ""
         self._intruder = ""
@@ -215,10 +219,20 @@ class SimulatorNode:
         self._follow_route()
         while (push := self._pushes.take()) is not None:
             simulator.push(push.x, push.y)
+        if (loads := self._hand_loads.take()) is not None:
+            self._put_in_hands(loads.data)
         self._serve()
         if self._progress is not None and now - self._written > _PROGRESS_PERIOD:
             self._written = now
             self._progress.write(self._result(interrupted=True))
+
+    def _put_in_hands(self, masses: Sequence[float]) -> None:
+        try:
+            if len(masses) != 2:
+                raise InputError("hand_loads: give two numbers, the left and the right mass [kg].")
+            self._simulator.loads.put_in_hands(*masses)
+        except InputError as error:
+            print(f"simulator: {error}", flush=True)
 
     def _follow_route(self) -> None:
         while (raw := self._feedback.take()) is not None:

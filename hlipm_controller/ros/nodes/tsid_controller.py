@@ -18,6 +18,7 @@ from hlipm_controller.ros.io.missing_plans import why_no_plans
 from hlipm_controller.ros.io.outputs import Outputs
 from hlipm_controller.ros.io.robot_interlock import PlaybackInterlock
 from hlipm_controller.ros.io.sensor_input import AsyncSensorInput, LockstepSensorInput
+from hlipm_controller.ros.io.upper_body import UpperBodyTopics
 from hlipm_controller.ros.runtime.description import load_robot
 from hlipm_controller.ros.runtime.node import NodeRuntime, run_node
 from hlipm_controller.ros.runtime.synchronizer import TimeSynchronizer
@@ -47,6 +48,7 @@ class ControllerNode:
         interlock = PlaybackInterlock(runtime) if settings.run.playback else None
         self._allowed = interlock.allows if interlock else lambda: True
         self._outputs = Outputs(runtime, robot, self._allowed)
+        self._upper_body = UpperBodyTopics(runtime, robot)
         self._plans = TimeSynchronizer(runtime, *_PLANS)
         self._feed = (
             LockstepSensorInput(runtime, robot)
@@ -110,10 +112,12 @@ class ControllerNode:
         if command is not None:
             self._outputs.command(command)
             self._last = command
+        self._upper_body.record(now, controller)
         if state is not None:
             self._outputs.status(controller, self._feed.problem)
             self._outputs.state(state, controller.base, self._feed.given_odom)
             self._asked.append(state.time)
+            self._upper_body.update(state, controller)
             if self._last is not None and abs(now - self._failsafe_time) > 1.0:
                 self._failsafe_time = now
                 self._outputs.publish_failsafe_command(controller)

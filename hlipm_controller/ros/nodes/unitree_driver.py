@@ -20,7 +20,7 @@ from hlipm_controller.ros.runtime.description import load_robot
 from hlipm_controller.ros.runtime.node import NodeRuntime, run_node
 from hlipm_controller.ros.runtime.scheduling import is_real_time
 from hlipm_controller.wire import layout
-from hlipm_controller.wire.cdr import MalformedMessage
+from hlipm_controller.wire.cdr import MalformedMessage, pack
 from hlipm_controller.wire.impedance import ImpedanceDecoder
 from hlipm_controller.wire.messages import Encoder
 
@@ -39,6 +39,7 @@ class DriverNode:
         runtime.require_sole_publisher(layout.JOINT_STATES, "another driver, or a simulation")
         self._joints = runtime.create_raw_publisher(layout.JOINT_STATES)
         self._imu = runtime.create_raw_publisher(layout.IMU)
+        self._targets = runtime.create_raw_publisher(topics.JOINT_TARGETS)
         self._commands = runtime.listen(topics.TRIAL if checking else layout.IMPEDANCE_COMMANDS)
 
     def drive(self, operator_input: OperatorInput) -> None:
@@ -77,6 +78,7 @@ class DriverNode:
                 ):
                     driver.update_ownership(wall)
                     operator.update(wall)
+                    self._forward_joint_targets()
         if operator.fault:
             raise HlipmError(operator.fault)
 
@@ -105,6 +107,14 @@ class DriverNode:
             self._driver.wait(self._driver.period)
         raw: bytes | None = self._commands.take()
         return raw
+
+    def _forward_joint_targets(self) -> None:
+        if targets := self._driver.joint_targets():
+            names = tuple(targets)
+            positions = list(targets.values())
+            self._targets(
+                pack(layout.JOINT_STATE, self._driver.time, name=names, position=positions)
+            )
 
     def _publish(self, joints: bytes, imu: bytes) -> None:
         self._imu(imu)  # The IMU goes first, because the joint states wake the controller.

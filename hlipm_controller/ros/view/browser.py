@@ -7,13 +7,14 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from geometry_msgs.msg import PoseStamped, Twist, TwistStamped, Vector3
+from geometry_msgs.msg import Point, Pose, PoseStamped, Quaternion, Twist, TwistStamped, Vector3
 from nav_msgs.msg import Path
 from std_srvs.srv import Trigger
 
 from hlipm_controller.planning.command.request import NavigationRequest
 from hlipm_controller.planning.plans import StepPlan
 from hlipm_controller.robot.model import Robot
+from hlipm_controller.robot.upper_body_requests import BodyRequest, HandRequest
 from hlipm_controller.ros import topics
 from hlipm_controller.ros.runtime.node import NodeRuntime
 from hlipm_controller.ros.runtime.rclpy_private import send_request, take_response
@@ -54,6 +55,11 @@ class Browser:
         self._pushes = node.create_publisher(Vector3, topics.PUSH.name, 10)
         self._goals = node.create_publisher(PoseStamped, topics.GOAL.name, 1)
         self._footsteps = node.create_publisher(Path, topics.FOOTSTEPS.name, 1)
+        self._body = node.create_publisher(Pose, topics.BODY_OFFSET.name, 1)
+        self._hands = {
+            side: node.create_publisher(PoseStamped, topics.HAND_TARGETS[side].name, 1)
+            for side in robot.hands
+        }
         self._clients: dict[Order, Any] = {
             order: node.create_client(Trigger, order.name.lower()) for order in Order if order
         }
@@ -111,6 +117,10 @@ class Browser:
             event = panel.events.get()
             if isinstance(event, Order):
                 self._call(event)
+            elif isinstance(event, HandRequest):
+                self._hands[event.side].publish(_hand_message(event))
+            elif isinstance(event, BodyRequest):
+                self._body.publish(Pose(position=Point(z=event.height)))
             elif not isinstance(event, NavigationRequest):
                 self._pushes.publish(Vector3(x=event[0], y=event[1]))
             elif event.goal is not None:
@@ -139,6 +149,16 @@ class Browser:
         twist = Twist()
         twist.linear.x, twist.linear.y, twist.angular.z = velocity
         self._velocities.publish(TwistStamped(twist=twist) if self._stamped else twist)
+
+
+def _hand_message(request: HandRequest) -> PoseStamped:
+    target = PoseStamped()
+    if request.pose is not None:  # A message with no frame lets go.
+        x, y, z, *turn = request.pose
+        target.header.frame_id = request.frame
+        target.pose.position = Point(x=x, y=y, z=z)
+        target.pose.orientation = Quaternion(**dict(zip("xyzw", turn, strict=True)))
+    return target
 
 
 def _goal_message(x: float, y: float, yaw: float) -> PoseStamped:

@@ -136,6 +136,9 @@ class HandSettings(Section):
 
     left: str = setting("", "Link of the left hand, whose frame follows a target. Empty: none.")
     right: str = setting("", "Link of the right hand. Empty: none.")
+    hang: bool = setting(
+        False, "Lower an arm that sticks out, by a shoulder joint that is not in the posture."
+    )
     joint_speed: float = setting(
         4.0,
         "Largest speed of a commanded joint outside the legs [rad/s]. A jump of its target is "

@@ -21,6 +21,12 @@ class PlantSettings(Section):
     added_mass: float = setting(
         0.0, "Extra mass on the torso, unknown to the controller [kg].", ge=0, le=200
     )
+    hand_loads: Annotated[Floats, table("time", "left", "right")] = setting(
+        (), "Masses in the hands, unknown to the controller: rows of time [s], left, right [kg]."
+    )
+    force: Annotated[Floats, table("time", "x", "y", "z")] = setting(
+        (), "A steady force on the root link, in the world frame: rows of time [s], x, y, z [N]."
+    )
     friction: float = setting(0.7, "Friction coefficient between sole and floor.", ge=0, le=10)
     sensor_noise: float = setting(
         0.0, "Scale of the sensors' noise and bias: 0 is none, and 1 is typical.", ge=0, le=100

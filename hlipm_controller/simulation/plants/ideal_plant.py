@@ -26,6 +26,9 @@ class IdealPlant(PinocchioPlant):
         super().__init__(robot, perfect, q, v)
         self._weight = -robot.mass * self.model.gravity.linear[2]
 
+    def add_mass(self, frame: int, mass: float) -> None:
+        """Do nothing, as a load would change nothing."""
+
     def step(self, torque: Array, push: Array | None, acceleration: Array | None) -> None:
         """Advance one tick."""
         if acceleration is None:

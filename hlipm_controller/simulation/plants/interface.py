@@ -37,6 +37,16 @@ class Plant(Protocol):
         Only the ideal plant looks at `acceleration`.
         """
 
+    def add_mass(self, frame: int, mass: float) -> None:
+        """Fix a point mass [kg] to the origin of a frame. A negative one takes it away again."""
+
+
+def add_frame_mass(model: pin.Model, frame: int, mass: float) -> None:
+    """Add a point mass [kg] at the origin of one of a model's frames."""
+    place = model.frames[frame]
+    point = place.placement.translation
+    model.inertias[place.parentJoint] += pin.Inertia(mass, point, np.zeros((3, 3)))
+
 
 def loaded_model(robot: Robot, settings: PlantSettings) -> pin.Model:
     """Return a copy of the model with its mass errors, and the payload at the torso's CoM."""

@@ -13,7 +13,7 @@ from hlipm_controller.robot.model import Robot
 from hlipm_controller.settings.schema import PlantSettings
 from hlipm_controller.signals import LEFT, RIGHT, TICK, Array
 from hlipm_controller.simulation.plants.contact_lcp import solve_impulses
-from hlipm_controller.simulation.plants.interface import in_root_axes, loaded_model
+from hlipm_controller.simulation.plants.interface import add_frame_mass, in_root_axes, loaded_model
 from hlipm_controller.simulation.terrain import Terrain
 
 _CORNER_RANGE = 0.004  # A corner further from the floor is left out of the step [m].
@@ -122,6 +122,10 @@ class PinocchioPlant:
         self.wrenches = (self._foot_impulses @ self._unit_wrenches)[:, 0] / TICK
         self.q = pin.integrate(model, q, free * TICK)
         self.v = free
+
+    def add_mass(self, frame: int, mass: float) -> None:
+        """See `Plant`."""
+        add_frame_mass(self.model, frame, mass)
 
     def _locate_soles(self) -> None:
         model = self.model

@@ -3,12 +3,15 @@
 import math
 import time
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
+from hlipm_controller.errors import InputError
 from hlipm_controller.planning.command.request import NavigationRequest
 from hlipm_controller.robot.model import Robot
+from hlipm_controller.robot.upper_body_requests import BodyRequest, HandRequest
 from hlipm_controller.settings.schema import Settings
 from hlipm_controller.signals import Array, Order, WalkState
 from hlipm_controller.simulation.direct import Frame, Observer, walk
@@ -96,5 +99,8 @@ class DirectView:
                 panel.receive_response(event, *frame.walker.controller.order(event))
             elif isinstance(event, NavigationRequest):
                 frame.walker.pilot.send(event)
+            elif isinstance(event, HandRequest | BodyRequest):
+                with suppress(InputError):  # The paper's planner moves no upper body.
+                    frame.walker.controller.command_upper_body(event)
             else:
                 frame.simulator.push(*event)

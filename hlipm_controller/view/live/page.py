@@ -10,6 +10,7 @@ from hlipm_controller.planning.command.request import NavigationFeedback
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.settings.schema import Settings
 from hlipm_controller.signals import Array, WalkState
+from hlipm_controller.view.live.hands import HandControls
 from hlipm_controller.view.live.panel import Panel
 from hlipm_controller.view.live.route import RouteView
 from hlipm_controller.view.live.scene import RobotScene
@@ -38,6 +39,7 @@ class LiveView:
         self.panel = Panel(server.gui, settings, robot.mass)
         self.scene = RobotScene(server.scene, robot, settings)
         self.route = RouteView(server.scene, settings, self.panel.go_to, self.scene.is_hit)
+        self._hands = HandControls(server, robot, settings, self.panel.move_upper_body)
         server.on_client_connect(self._make_safe)
         server.on_client_disconnect(self._make_safe)
         self._set_title(robot, settings)
@@ -59,6 +61,7 @@ class LiveView:
         with self._server.atomic():
             self.scene.show(q, state, self.route.lowest)
             self.route.show(state, self.scene.centre)
+            self._hands.show(q, state)
 
     def receive_feedback(self, feedback: NavigationFeedback) -> None:
         """Show the planner's feedback on a goal or footsteps."""
@@ -69,6 +72,7 @@ class LiveView:
         """Forget the run that has ended, before the next one."""
         self.scene.clear()
         self.route.clear()
+        self._hands.clear()
         self.panel.clear()
 
     def close(self) -> None:

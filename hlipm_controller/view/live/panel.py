@@ -12,13 +12,15 @@ from typing import Any
 import viser
 
 from hlipm_controller.planning.command.request import NavigationRequest
+from hlipm_controller.robot.upper_body_requests import BodyRequest, HandRequest
 from hlipm_controller.settings.schema import Settings
 from hlipm_controller.signals import Fault, Order, Vector2, Vector3, WalkState
 from hlipm_controller.view.live.emergency_stop import EmergencyStopFilter
 from hlipm_controller.view.live.sliders import VelocitySliders
 from hlipm_controller.view.live.status import Status
 
-Event = Order | NavigationRequest | Vector2  # The last is an impulse in the world frame [N s].
+# The last is an impulse in the world frame [N s].
+Event = Order | NavigationRequest | HandRequest | BodyRequest | Vector2
 
 _ORDERS = {"Stop": Order.STOP, "Start": Order.START, "Reset": Order.RESET}
 _PUSHES = {"Ahead": 1, "Back": -1, "Left": 1j, "Right": -1j}
@@ -84,6 +86,11 @@ class Panel:
         """Send a goal that the user has clicked."""
         if self._takes_goals.value:
             self._request(NavigationRequest(goal))
+
+    def move_upper_body(self, request: HandRequest | BodyRequest) -> None:
+        """Send a hand's target or a squat."""
+        if not self.ended:
+            self.events.put(request)
 
     def make_safe(self) -> None:
         """Undo what an earlier visitor has left set."""

@@ -11,7 +11,8 @@ from hlipm_controller.robot.mjcf.drives import equality_jacobian
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.settings.schema import PlantSettings
 from hlipm_controller.signals import LEFT, RIGHT, TICK, Array
-from hlipm_controller.simulation.plants.interface import loaded_model, on_free_joint
+from hlipm_controller.simulation.plants.interface import add_frame_mass, loaded_model, on_free_joint
+from hlipm_controller.simulation.plants.mujoco.added_mass import add_point_mass
 from hlipm_controller.simulation.plants.mujoco.from_mjcf import compile_own_model, foot_bodies
 
 # Number of Newton iterations, and their longest step [rad].
@@ -71,6 +72,15 @@ class MjcfPlant:
         self.v = data.qvel[self._v_order]
         self.v[:3] = data.qvel[:3] @ pin.XYZQUATToSE3(self.q[:7]).rotation
         self.wrenches = self._floor_wrenches()
+
+    def add_mass(self, frame: int, mass: float) -> None:
+        """See `Plant`."""
+        add_frame_mass(self.model, frame, mass)
+        place = self.model.frames[frame]
+        body = int(self.engine.dof_bodyid[self._joints[place.parentJoint - 2]])
+        link = self.model.getFrameId(self.engine.body(body).name, pin.FrameType.BODY)
+        point = self.model.frames[link].placement.actInv(place.placement.translation)
+        add_point_mass(self.engine, body, point, mass)
 
     def _floor_wrenches(self) -> Array:
         """Sum the floor contacts only, because a rod or the other leg may also load a foot."""

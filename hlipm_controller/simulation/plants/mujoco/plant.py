@@ -7,7 +7,8 @@ import pinocchio as pin
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.settings.schema import PlantSettings
 from hlipm_controller.signals import Array
-from hlipm_controller.simulation.plants.interface import loaded_model, on_free_joint
+from hlipm_controller.simulation.plants.interface import add_frame_mass, loaded_model, on_free_joint
+from hlipm_controller.simulation.plants.mujoco.added_mass import add_point_mass
 from hlipm_controller.simulation.plants.mujoco.from_pinocchio import write_mjcf
 
 
@@ -40,6 +41,13 @@ class MujocoPlant:
         self._sites = [engine.site(name).id for name in ("left", "right")]
         self._feet = [int(engine.site_bodyid[site]) for site in self._sites]
         self._inverse = np.zeros(4)
+
+    def add_mass(self, frame: int, mass: float) -> None:
+        """See `Plant`."""
+        add_frame_mass(self.model, frame, mass)
+        place = self.model.frames[frame]
+        body = self.engine.body(f"j{place.parentJoint}").id
+        add_point_mass(self.engine, body, place.placement.translation, mass)
 
     def step(self, torque: Array, push: Array | None, acceleration: Array | None) -> None:
         """Advance one tick."""
