@@ -20,7 +20,7 @@
       hang: true
     gait:
       # Lower, and the knees run out of torque; higher, and they straighten in a long step.
-      com_height: 0.677
+      com_height: 0.6825
       half_step: 0.04
       step_duration: 0.4
       step_width: 0.23
@@ -33,7 +33,7 @@
       turn_rate: 0.12  # the hip yaw turns at 0.32 rad/s at most
       acceleration: 0.2
       turn_acceleration: 0.3
-      step_forward: 0.41
+      step_forward: 0.39
       step_backward: 0.33
       step_up: 0.01  # on a higher stair, its hip roll runs out of torque
       step_down: 0.03

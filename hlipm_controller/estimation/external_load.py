@@ -105,10 +105,11 @@ class LoadEstimator:
         if not self._free.any():
             return self._torque
         robot = self._robot
-        acceleration = (state.measured_v - last.measured_v) / period
-        needed = pin.rnea(robot.model, self._data, state.q, state.measured_v, acceleration)[6:]
+        # These are the links' velocities. The encoders' own would feed the rotors' rattle back.
+        acceleration = (state.v - last.v) / period
+        needed = pin.rnea(robot.model, self._data, state.q, state.v, acceleration)[6:]
         if robot.has_friction:
-            needed = needed + friction_torque(robot, state.measured_v[6:])
+            needed = needed + friction_torque(robot, state.v[6:])
         fraction = -math.expm1(-_ARM_RATE * period)
         self._model_torque += fraction * (needed - self._model_torque)
         self._torque += fraction * (self._free * (needed - state.torque) - self._torque)

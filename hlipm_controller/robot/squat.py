@@ -57,6 +57,12 @@ class Squat:
     com_depths: Array
     leans: Array
 
+    def depth_at(self, lean: float) -> float:
+        """Return the deepest squat that needs no more than this lean [m]."""
+        after = int(np.searchsorted(self.leans, lean, side="right"))
+        rows = slice(after - 1, after + 1)
+        return float(np.interp(lean, self.leans[rows], self.depths[rows]))
+
 
 def squat_table(robot: Robot, gait: GaitSettings, pose: Array, leg: Leg, need: Need) -> Squat:
     """Return the poses from the standing one, `pose`, to the deepest. `leg` is the left one."""

@@ -14,6 +14,8 @@ from hlipm_controller.settings.schema import Settings
 # ROS parameters have no tables, so these are stored as flat lists.
 COLUMNS = {
     "plant.dropouts": ("T", "DURATION"),
+    "plant.force": ("T", "FX", "FY", "FZ"),
+    "plant.hand_loads": ("T", "LEFT", "RIGHT"),
     "plant.patches": ("FROM_X", "TO_X", "HEIGHT"),
     "run.footsteps": ("FOOT", "X", "Y", "Z", "YAW"),
     "run.commands": ("T", "VX", "VY", "WZ"),

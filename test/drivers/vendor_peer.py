@@ -1,6 +1,6 @@
 """A peer with the types declared as Unitree declares them, for Cyclone DDS 0.10.2.
 
-    vendor_peer.py DOMAIN robot|controller
+    vendor_peer.py DOMAIN robot|controller|arms
 
 It uses the library's own serialiser and a bitwise CRC, and prints what it hears as lines of JSON.
 """
@@ -100,10 +100,26 @@ def state(tick):
     return signed(LowState([0, 0], 0, 5, tick, imu, motors, [0] * 40, [0] * 4, 0))
 
 
+def move_arms(own):
+    """Bend the left elbow as the vendor's examples do, with no mode and no CRC."""
+    motors = [MotorCmd(0, 0, 0, 0, 60, 1.5, 0) for _ in range(35)]
+    motors[18].q, motors[29].q = -0.7, 1.0
+    writer = DataWriter(own, Topic(own, "rt/arm_sdk", LowCmd))
+    reader = DataReader(own, Topic(own, "rt/lowstate", LowState))
+    while True:
+        writer.write(LowCmd(0, 0, motors, [0] * 4, 0))
+        for message in reader.take():
+            if isinstance(message, LowState):
+                print(json.dumps({"elbow": message.motor_state[18].q}), flush=True)
+        time.sleep(0.05)
+
+
 def main(domain, role):
     config = '<General><Interfaces><NetworkInterface name="lo"/></Interfaces></General>'
     kept = Domain(domain, f"<CycloneDDS><Domain>{config}</Domain></CycloneDDS>")  # noqa: F841
     own, api = DomainParticipant(domain), "rt/api/motion_switcher/"
+    if role == "arms":
+        move_arms(own)
     ups = [Topic(own, "rt/lowstate", LowState), Topic(own, api + "response", Response)]
     downs = [Topic(own, "rt/lowcmd", LowCmd), Topic(own, api + "request", Request)]
     sent, taken = (ups, downs) if role == "robot" else (downs, ups)

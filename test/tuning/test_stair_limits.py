@@ -31,7 +31,7 @@ def test_a_weak_robot_is_refused_the_stairs_that_it_falls_on():
 @pytest.mark.parametrize(("up", "down"), [(0.15, 0.07), (0.0, 1.0)])
 def test_each_limit_is_a_rise_that_was_taken_or_else_level_ground(monkeypatch, up, down):
     monkeypatch.setattr(stair_limits, "_takes", lambda _, __, rise: -down < rise < up)
-    found = limits(settings())
+    found = limits(settings(hands__hang=False, gait__com_height=0.694))
     for name, most in ((UP, up), (DOWN, min(down, 0.235))):
         assert found[name] > 0  # which would mean the usual limit
         assert most - 0.015 < found[name] < max(most, 0.01)

@@ -9,7 +9,7 @@ from helpers import settings
 from PIL import Image
 from stepped_view import SteppedView, skip_drawing, until
 
-from hlipm_controller.signals import REST, Mode, Order
+from hlipm_controller.signals import REST, RIGHT, Mode, Order
 
 WIDE = {"width": 800, "height": 600}  # WebGL in software is slow.
 NARROW = {"width": 340, "height": 1200}  # The panel stands on the bottom edge, and fits.
@@ -84,6 +84,36 @@ def test_the_live_view_draws_a_mesh_and_a_fallback_and_its_controls_drive_and_pu
     note = page.get_by_text("simpler shapes").text_content()
     assert MARKUP in note and MARKUP in live.view.invitation
     assert page.evaluate("window.hit") is None and page.locator("img[src=x]").count() == 0
+
+
+def test_a_hand_can_be_dragged_and_is_let_go_again(page, opened):
+    live = opened()
+    page.get_by_label("Drag the hands").check()
+    until(page, lambda: live.view._hands._enabled.value)
+    live.advance(0.1)
+    handle = live.view._hands._handles[RIGHT]
+    start = np.array(handle.position)
+    for client in live.view._server.get_clients().values():  # Put the handle at the centre.
+        client.camera.position = start - live.view.scene.centre + (0.0, -1.0, 0.0)
+        client.camera.look_at = start - live.view.scene.centre
+
+    def drag():
+        page.screenshot()  # The camera takes its place as a frame is drawn.
+        page.mouse.move(400, 300)
+        page.mouse.down()
+        page.mouse.move(440, 260, steps=3)
+        page.mouse.up()
+        return live.panel.events.qsize()
+
+    until(page, drag)
+    live.advance(0.02)
+    first = np.linalg.norm(live.frames[-1].state.right_hand_error)
+    live.advance(0.8)
+    assert np.linalg.norm(live.frames[-1].state.right_hand_error) < first / 2
+    page.get_by_label("Drag the hands").uncheck()
+    until(page, live.panel.events.qsize)
+    live.advance(0.03)
+    assert live.frames[-1].state.right_hand_error == REST
 
 
 def test_a_click_sends_a_goal_to_the_floor_but_not_through_the_robot(page, opened):

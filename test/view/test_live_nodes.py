@@ -45,7 +45,7 @@ def test_a_fall_leaves_a_message_and_the_robot_stands_up_again_behind_the_same_p
     status.get_by_text("Standing.").wait_for()
     page.get_by_role("button", name="Reset").click()
     status.get_by_text("Reset: nothing is latched.").wait_for()
-    page.get_by_role("slider").last.press("End")
+    page.get_by_role("slider").nth(3).press("End")  # The impulse.
     page.get_by_role("button", name="Left").click()
     message = status.get_by_text("The robot fell").text_content()
     page.get_by_role("button", name="Stand up again").click()

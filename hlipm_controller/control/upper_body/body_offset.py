@@ -8,7 +8,7 @@ from hlipm_controller.control.upper_body.hand import Hand
 from hlipm_controller.control.upper_body.limited_motion import LimitedMotion
 from hlipm_controller.robot.legs import Leg
 from hlipm_controller.robot.model import Robot
-from hlipm_controller.robot.squat import LARGEST_LEAN, STANDING, WALKING, squat_table
+from hlipm_controller.robot.squat import STANDING, WALKING, squat_table
 from hlipm_controller.robot.upper_body_requests import BodyRequest
 from hlipm_controller.settings.schema import Settings
 from hlipm_controller.signals import Array, Vector3
@@ -81,12 +81,14 @@ class BodyOffset:
         relaxing = _RELAXING * max(1 - largest / (_REACHED * self._scale), 0.0)
         self._help += period / self._time_scale * (_HELP_RATE * gradient - relaxing * self._help)
 
-    def update(self, speed: float | None, waist_tilt: float, period: float) -> None:
-        """Move on. `speed` is the walk's, as a fraction of the top speed, or None to stand."""
+    def update(self, speed: float | None, lean: float, period: float) -> None:
+        """Move on. `speed` is the walk's, as a fraction of the top speed, or None to stand.
+
+        `lean` is the largest forward pitch [rad].
+        """
         table = self._standing if speed is None else self._walking
         freedom = min(max((_FAST_SPEED - (speed or 0.0)) / (_FAST_SPEED - _EASY_SPEED), 0.0), 1.0)
-        lean = max(LARGEST_LEAN - waist_tilt, 0.0)
-        lowest = -freedom * np.array([table.depths[-1], _BACKWARD_LEAN, self._largest_yaw])
+        lowest = -freedom * np.array([table.depth_at(lean), _BACKWARD_LEAN, self._largest_yaw])
         highest = freedom * np.array([0.0, lean, self._largest_yaw])
         request = self.request
         asked = np.clip((request.height, request.pitch, request.yaw), lowest, highest)

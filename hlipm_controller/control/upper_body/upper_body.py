@@ -11,11 +11,13 @@ from hlipm_controller.control.upper_body.hand import Hand
 from hlipm_controller.control.upper_body.joint_goals import JointGoals
 from hlipm_controller.control.upper_body.limited_motion import LimitedMotion
 from hlipm_controller.control.upper_body.waist import Waist
+from hlipm_controller.control.upper_body.waist_guard import WaistGuard
 from hlipm_controller.estimation.robot_state import RobotState
 from hlipm_controller.robot.inertia import mass_matrix
 from hlipm_controller.robot.legs import Leg
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.robot.motor_gains import toppling_stiffness
+from hlipm_controller.robot.squat import LARGEST_LEAN
 from hlipm_controller.robot.upper_body_requests import (
     ODOM,
     BodyRequest,
@@ -66,6 +68,7 @@ class UpperBody:
         highest = model.upperPositionLimit[7:] - _STOP_MARGIN
         self._limits = lowest, highest, self._speed, acceleration
         self._waist = Waist(robot, pose, settings.tsid.torso_gain)
+        self._guard = WaistGuard(robot, pose)
         self.body = BodyOffset(robot, settings, pose, legs[LEFT], self._waist.largest_yaw)
         self.reset()
 
@@ -76,6 +79,7 @@ class UpperBody:
         self._goals = JointGoals(self._robot, self._standing, self._speed)
         self.hands: dict[int, Hand] = {}
         self.body.reset()
+        self._guard.reset()
         self.posture = self._standing
         self.torso = np.eye(3)
         self._time = NEVER
@@ -124,9 +128,12 @@ class UpperBody:
         heading = (state.feet[LEFT][3] + state.feet[RIGHT][3]) / 2
         self.body.help(self.hands.values(), state.com, heading, period)
         speed = None if walk is None else self._fraction_of_top_speed(walk)
-        self.body.update(speed, self._waist.tilt, period)
+        self._guard.update(state.torque, bool(self.hands), period)
+        lean = self._guard.largest_lean(self.body.motion.position.item(1))
+        self.body.update(speed, min(lean, max(LARGEST_LEAN - self._waist.tilt, 0.0)), period)
         _, pitch, yaw = self.body.motion.position.tolist()
-        self.posture, self.torso = self._waist.share(joints, pitch, yaw)
+        posture, self.torso = self._waist.share(joints, pitch, yaw)
+        self.posture = joints.within_range(posture + self._guard.sag)
 
     def hand_error(self, side: int, state: RobotState) -> Array:
         """Return the translation and rotation from a hand to its target in odom, or zeros."""

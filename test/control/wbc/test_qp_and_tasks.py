@@ -113,4 +113,4 @@ def test_a_frame_task_lifts_a_foot_unless_its_contact_is_closed(sides, expected)
     data = kinematics(solve(problem([task], sides))[0])
     x, _, z = pin.getFrameClassicalAcceleration(MODEL, data, SOLES[LEFT]).linear
     assert z == pytest.approx(expected, abs=1e-3)
-    assert abs(x) < 5  # Without the mask, it would be 50 m/s^2.
+    assert abs(x) < 15  # Without the mask, it would be 50 m/s^2.

@@ -8,17 +8,20 @@ import os
 import re
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 from geometry_msgs.msg import Twist
 from helpers import HLIPM
-from support.processes import TIMEOUT
+from support.processes import TIMEOUT, lines_of
 from support.unitree import STALL, stepped_rig
 
+from benchmarks.rig import robot_domain
 from hlipm_controller.ros.bringup.graph import CONTROLLER_NODES
 
 pytest.importorskip("cyclonedds")
 pytestmark = pytest.mark.xdist_group("ros")
+VENDOR_PEER = Path(__file__).parents[2] / "drivers/vendor_peer.py"
 BALANCING = "Balancing. A walks, the sticks steer, B stands, and select or L2+B damps.\n"
 
 
@@ -108,6 +111,21 @@ def test_it_walks_on_through_a_short_stall(rig, user):
     rig.until(lambda now: renew() or now["time"] > end)
     assert STALL / 3 < max(line["stall"] for line in rig.history[first:]) < STALL
     assert "latched" not in rig.said()
+    assert user.call("stop").success
+    rig.comes_to_rest()
+    assert unharmed(rig)
+
+
+def test_the_vendors_teleoperation_moves_an_arm_in_a_walk_and_may_die(rig, user, start):
+    renew = walk(rig, user)
+    python = os.environ.get("HLIPM_OLD_DDS_PYTHON", sys.executable)
+    peer = start(python, VENDOR_PEER, robot_domain(), "arms")
+    heard = lines_of(peer)
+    rig.until(lambda _: renew() or (heard and heard[-1]["elbow"] < -0.65), 60)
+    peer.kill()
+    end = rig.now["time"] + 0.5
+    rig.until(lambda now: renew() or now["time"] > end)
+    assert rig.now["speed"] > 0.15 and "latched" not in rig.said()
     assert user.call("stop").success
     rig.comes_to_rest()
     assert unharmed(rig)

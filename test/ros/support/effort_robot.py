@@ -23,7 +23,7 @@ from stepped_clock import SteppedClock
 
 EPOCH = 1_700_000_000
 GRACE = 0.025  # The longest wall time that each step waits for its command [s].
-CROUCH = {"HipPitch": -0.42, "KneePitch": 0.66, "AnklePitch": -0.29}
+CROUCH = {"HipPitch": -0.42, "KneePitch": 0.66, "AnklePitch": -0.29, "ShoulderPitch": 1.7}
 
 
 def build(urdf):
