@@ -29,12 +29,12 @@ _FRICTION = 0.025
 _MODEL_ERROR = 0.2
 _LARGEST_TORQUE = 0.9  # The largest estimate, as a fraction of the torque limit.
 _SHORTEST_LEVER = 0.05  # In CoM heights. A force with a shorter lever on every joint is not seen.
-_BODY_RATE = 3.0  # [1/s]
-_BODY_SMOOTHING = 0.1  # [s]
+_BODY_RATE = 6.0  # [1/s]
+_BODY_SMOOTHING = 0.05  # [s]
 # As fractions of the weight: the clamp on the innovation, which a push exceeds, and the error of
 # the feet's horizontal force.
-_INNOVATION_CLAMP = 0.05
-_FORCE_ERROR = 0.035
+_INNOVATION_CLAMP = 0.04
+_FORCE_ERROR = 0.025
 _LONGEST_GAP = 0.1  # [s]
 
 
