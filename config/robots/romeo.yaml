@@ -20,7 +20,7 @@
       hang: true
     gait:
       # Lower, and the knees run out of torque; higher, and they straighten in a long step.
-      com_height: 0.6825
+      com_height: 0.677
       half_step: 0.04
       step_duration: 0.4
       step_width: 0.23
@@ -47,10 +47,10 @@
     planner:
       cop_share: 0.93
     tsid:
-      height_gain: 44.0
+      height_gain: 80.0
       foot_gain: 650.0
       torso_gain: 40.0
-      com_weight: 4.3
+      com_weight: 10.0
       sole_weight: 0.0011
     # From `hlipm tune --robot romeo --speed 0.15`. They give the margins, and move nothing.
     bounds:

@@ -98,6 +98,7 @@ class Locomotion:
         self.contacts.stand(time)
         self._stance_keeper.forget()
         self.upper_body.reset()
+        self.load = None
         self.tasks = self._leg_tasks
         self._follow_squat()
         self.stabilizer.begin(time, state, self.contacts.stance)

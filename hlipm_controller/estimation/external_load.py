@@ -77,6 +77,10 @@ class LoadEstimator:
         self._friction = _FRICTION * rated_torque(robot)
         self._largest = _LARGEST_TORQUE * robot.effort_limit
         self._prior = (_SHORTEST_LEVER * height) ** 2 * np.eye(3)
+        self.forget()
+
+    def forget(self) -> None:
+        """Start again with no load, as anything may change while the robot hangs."""
         self._torque = np.zeros(len(self._free))
         self._model_torque = np.zeros(len(self._free))
         self._force = np.zeros(2)

@@ -122,6 +122,8 @@ class StateEstimator:
         vx, vy, vz, about_x, about_y, _ = momentum.vector.tolist()
         x, y, z = data.com[0].tolist()
         self._follow_support(sensors.time, q, max(deviations.values()), vz)
+        if self._suspension.suspended:
+            self.loads.forget()
         if (load := self.loads.load) is not None:
             x += load.com_shift[0]
             y += load.com_shift[1]

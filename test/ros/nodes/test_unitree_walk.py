@@ -21,6 +21,7 @@ from hlipm_controller.ros.bringup.graph import CONTROLLER_NODES
 
 pytest.importorskip("cyclonedds")
 pytestmark = pytest.mark.xdist_group("ros")
+OLD_PYTHON = os.environ.get("HLIPM_OLD_DDS_PYTHON")
 VENDOR_PEER = Path(__file__).parents[2] / "drivers/vendor_peer.py"
 BALANCING = "Balancing. A walks, the sticks steer, B stands, and select or L2+B damps.\n"
 
@@ -116,10 +117,10 @@ def test_it_walks_on_through_a_short_stall(rig, user):
     assert unharmed(rig)
 
 
+@pytest.mark.skipif(not OLD_PYTHON, reason="HLIPM_OLD_DDS_PYTHON names no Python with cyclonedds")
 def test_the_vendors_teleoperation_moves_an_arm_in_a_walk_and_may_die(rig, user, start):
     renew = walk(rig, user)
-    python = os.environ.get("HLIPM_OLD_DDS_PYTHON", sys.executable)
-    peer = start(python, VENDOR_PEER, robot_domain(), "arms")
+    peer = start(OLD_PYTHON, "-I", VENDOR_PEER, robot_domain(), "arms")
     heard = lines_of(peer)
     rig.until(lambda _: renew() or (heard and heard[-1]["elbow"] < -0.65), 60)
     peer.kill()
