@@ -18,9 +18,10 @@ _SMOOTHING = 0.06  # [s]
 _STRAINS = 0.7, 0.8
 _REACHING_STRAINS = 0.5, 0.7
 _LEAN_PER_STRAIN = 0.7  # [rad]
-# The speeds at which the arms sink and rise again, for each unit of strain [rad/s].
-_SINKING = 15.0
-_RISING = 1.0
+# The speeds at which the arms sink and rise again, for each unit of strain [rad/s]. With a load at
+# the waist's limit, the quick ones would pump the arms at each step.
+_SPEEDS = 6.0, 4.0
+_REACHING_SPEEDS = 15.0, 1.0
 _DEEPEST = 1.2  # [rad]
 
 
@@ -56,11 +57,12 @@ class WaistGuard:
         self._torque += period / _SMOOTHING * (torque - self._torque)
         strain = float(np.abs(self._per_torque * self._torque).max())
         leaning, sinking = _REACHING_STRAINS if reaches else _STRAINS
+        down, up = _REACHING_SPEEDS if reaches else _SPEEDS
         self._spare = leaning - strain
         excess = strain - sinking
         depth = float(np.abs(self.sag).max())
         if excess > 0 and depth < _DEEPEST:
             holding = self._in_arm * self._torque
-            self.sag -= period * _SINKING * excess * holding / (np.abs(holding).max() + 1e-9)
+            self.sag -= period * down * excess * holding / (np.abs(holding).max() + 1e-9)
         elif excess < 0 and depth:
-            self.sag *= max(1 + period * _RISING * excess / depth, 0.0)
+            self.sag *= max(1 + period * up * excess / depth, 0.0)
