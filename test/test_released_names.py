@@ -8,7 +8,8 @@ import sys
 import pytest
 
 RELEASED = {
-    "control.walker": "Walker",
+    "control.walker": "Walker Walker.set_joint_targets Walker.set_hand_target "
+    "Walker.set_body_offset",
     "errors": "HlipmError InputError",
     "lipm.basin": "numerical_basin",
     "lipm.certificate": "Certificate.lyapunov Certificate.proves Certificate.proved_area "
