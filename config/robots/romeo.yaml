@@ -55,10 +55,10 @@
     # From `hlipm tune --robot romeo --speed 0.15`. They give the margins, and move nothing.
     bounds:
       speed: 0.15
-      cop_x: [-0.009, 0.026]
-      cop_y: [-0.021, 0.0]
-      foothold_x: [-0.028, 0.029]
-      foothold_y: [-0.022, 0.04]
+      cop_x: [0.0, 0.02]
+      cop_y: [-0.019, 0.0]
+      foothold_x: [-0.01, 0.013]
+      foothold_y: [-0.021, 0.028]
       reach_x: [0.0, 0.0]
       reach_y: [0.0, 0.0]
-      step_time: [-0.171, 0.03]
+      step_time: [-0.171, 0.017]

@@ -30,17 +30,19 @@ class Need:
     Attributes:
         room: To the stops of the joints that bend, unless the standing pose has less [rad].
         load: The fraction of the weight on one leg.
+        sway: How far the load moves behind the sole's centre, in CoM heights.
         lowest: The lowest CoM, as a fraction of its standing height.
     """
 
     room: float
     load: float
+    sway: float
     lowest: float
 
 
-STANDING = Need(room=0.03, load=0.5, lowest=0.655)
+STANDING = Need(room=0.03, load=0.5, sway=0.0, lowest=0.655)
 # The shin tips further over a stance foot, and a swing leg needs room under the hips.
-WALKING = Need(room=0.1, load=1.0, lowest=0.75)
+WALKING = Need(room=0.1, load=1.0, sway=0.09, lowest=0.75)
 
 
 @dataclass(frozen=True)
@@ -85,6 +87,7 @@ def squat_table(robot: Robot, gait: GaitSettings, pose: Array, leg: Leg, need: N
     bending = np.abs(jacobian(pose)[4]) > _PITCH_AXIS
     least = np.minimum(clearance(pose), need.room)
     longest_lever = _KNEE_LOAD * robot.effort_limit[leg.knee] / (need.load * robot.mass * GRAVITY)
+    longest_lever -= need.sway * gait.com_height
     standing = hip_height(pose)
     rows = [(0.0, 0.0, 0.0)]
     leans = _LEANS.tolist()

@@ -143,6 +143,15 @@ def test_a_load_at_full_stretch_makes_the_arms_sink_before_the_waist_gives_way()
     assert robot.simulator.final_truth().max_tilt < 0.5
 
 
+def test_a_robot_with_weak_knees_rises_from_its_squat_to_walk():
+    robot = Rig(settings("stand", plant__kind="mujoco", run__commands=[1.0, 0.15, 0, 0]))
+    standing = robot.simulator.q[2]
+    robot.walker.set_body_offset(height=-0.08)
+    assert standing - robot.run(1.0).simulator.q[2] > 0.06
+    speed_over(robot, 2.8)
+    assert robot.state.step > 3 and standing - robot.simulator.q[2] < 0.045
+
+
 def test_a_push_is_no_steady_force():
     robot = rig(speed=0.3, run__pushes=[1.0, 20.0, 0.0]).run(0.5)
     forces = []
