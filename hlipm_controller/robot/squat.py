@@ -42,7 +42,7 @@ class Need:
 
 STANDING = Need(room=0.03, load=0.5, sway=0.0, lowest=0.655)
 # The shin tips further over a stance foot, and a swing leg needs room under the hips.
-WALKING = Need(room=0.1, load=1.0, sway=0.09, lowest=0.75)
+WALKING = Need(room=0.1, load=1.0, sway=0.07, lowest=0.75)
 
 
 @dataclass(frozen=True)
@@ -100,9 +100,11 @@ def squat_table(robot: Robot, gait: GaitSettings, pose: Array, leg: Leg, need: N
                 leans.clear()
                 break
             q = found
-            if (clearance(q) >= least).all() and abs(jacobian(q)[2, leg.knee]) < longest_lever:
+            if (clearance(q) >= least).all():
+                if abs(jacobian(q)[2, leg.knee]) > longest_lever:
+                    leans.clear()
                 # A lean alone lowers the CoM too, so a row may have higher hips than the last.
-                if (depth := standing - hip_height(q)) > rows[-1][0]:
+                elif (depth := standing - hip_height(q)) > rows[-1][0]:
                     rows.append((depth, gait.com_height - height, leans[0]))
                 break
             leans.pop(0)

@@ -9,11 +9,11 @@ from hlipm_controller.robot.model import Robot
 from hlipm_controller.settings.schema import Settings, rows
 from hlipm_controller.signals import STATE_PERIOD, TICK, Array, BaseState, Command, Sensors, Vector3
 from hlipm_controller.simulation.ground_truth import GroundTruthMonitor
-from hlipm_controller.simulation.hardware.loads import PERIOD, Loads
 from hlipm_controller.simulation.hardware.model_errors import draw
 from hlipm_controller.simulation.hardware.motors import TOO_STRONG, Motors
 from hlipm_controller.simulation.hardware.sensors import SensorSuite, bus_ticks
 from hlipm_controller.simulation.initial_state import initial_state
+from hlipm_controller.simulation.loads import PERIOD, Loads
 from hlipm_controller.simulation.plants.factory import make_plant
 from hlipm_controller.simulation.terrain import Terrain
 from hlipm_controller.simulation.truth import Truth

@@ -143,13 +143,13 @@ def test_a_load_at_full_stretch_makes_the_arms_sink_before_the_waist_gives_way()
     assert robot.simulator.final_truth().max_tilt < 0.5
 
 
-def test_a_robot_with_weak_knees_rises_from_its_squat_to_walk():
+def test_a_robot_with_weak_knees_squats_only_while_it_stands():
     robot = Rig(settings("stand", plant__kind="mujoco", run__commands=[1.0, 0.15, 0, 0]))
     standing = robot.simulator.q[2]
     robot.walker.set_body_offset(height=-0.08)
     assert standing - robot.run(1.0).simulator.q[2] > 0.06
     speed_over(robot, 2.8)
-    assert robot.state.step > 3 and standing - robot.simulator.q[2] < 0.045
+    assert robot.state.step > 3 and standing - robot.simulator.q[2] < 0.02
 
 
 def test_a_push_is_no_steady_force():
@@ -167,7 +167,7 @@ def test_romeo_reaches_on_other_motors_and_lets_go_to_hanging_arms(motors):
     target = pin.SE3ToXYZQUAT(hand(robot))
     target[:3] += robot.controller.base.pose[:3] - robot.simulator.q[:3] + (0.12, 0.0, 0.08)
     robot.walker.set_hand_target(LEFT, target)
-    assert math.dist(hand(robot.run(1.3)).translation, hanging + (0.12, 0.0, 0.08)) < 0.01
+    assert math.dist(hand(robot.run(1.3)).translation, np.add(hanging, (0.12, 0.0, 0.08))) < 0.01
     robot.walker.set_hand_target(LEFT, None)
     assert math.dist(hand(robot.run(1.3)).translation, hanging) < 0.03
 
