@@ -6,10 +6,8 @@
 The simulator has no table and no fingers: `hand_loads` stands in for the grasp.
 """
 
-import math
-
 import rclpy
-from geometry_msgs.msg import Point, Pose, PoseStamped, Quaternion, TwistStamped, WrenchStamped
+from geometry_msgs.msg import Point, Pose, PoseStamped, TwistStamped, WrenchStamped
 from std_msgs.msg import Float64MultiArray, Header, String
 
 rclpy.init()
@@ -32,14 +30,13 @@ def until(done):
         rclpy.spin_once(node, timeout_sec=0.1)
 
 
-def pose(frame, x, y, z, yaw=0.0):
-    place, turn = Point(x=x, y=y, z=z), Quaternion(z=math.sin(yaw / 2), w=math.cos(yaw / 2))
-    return PoseStamped(header=Header(frame_id=frame), pose=Pose(position=place, orientation=turn))
+def pose(frame, x, y, z):
+    return PoseStamped(header=Header(frame_id=frame), pose=Pose(position=Point(x=x, y=y, z=z)))
 
 
-def walk_to(x, yaw):
+def walk_to(x):
     while "walking" not in seen["status"]:  # A goal is lost until the nodes have found each other.
-        goal.publish(pose("odom", x, 0.0, 0.0, yaw))
+        goal.publish(pose("odom", x, 0.0, 0.0))
         rclpy.spin_once(node, timeout_sec=0.5)
     until(lambda: "arrived" in seen["status"])
 
@@ -52,10 +49,10 @@ def reach(frame, x, z):
 
 
 until(lambda: all(sender.get_subscription_count() for sender in (goal, *hands, grasp)))
-walk_to(0.6, 0.0)
+walk_to(0.6)
 reach("odom", 0.88, 0.78)
 grasp.publish(Float64MultiArray(data=[1.5, 1.5]))
 until(lambda: seen["force"] < -10.0)
 reach("base_footprint", 0.18, 0.85)
-walk_to(0.0, math.pi)
+walk_to(0.1)
 print(f"Back, with {-seen['force'] / 9.81:.1f} kg in the left hand.")
