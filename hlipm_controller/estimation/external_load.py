@@ -6,12 +6,11 @@ The torque that the model of an arm does not explain is an outside one:
 
 Its mean is fed forward to that arm's joints, wherever the load is attached. Least squares give the
 force f on the hand. The force on the body is the rest of the robot's horizontal momentum balance.
-A horizontal force f at the height z moves the pendulum's equilibrium by f z / (m g), as in Murooka
-et al., IEEE RA-L 6, 2021.
+A horizontal force f at the height z moves the pendulum's equilibrium by f z / (m g).
 """
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 import pinocchio as pin
@@ -52,11 +51,11 @@ class Load:
     """
 
     torque: Array
-    hand_forces: dict[int, Array] = field(default_factory=dict)
-    body_force: Vector2 = (0.0, 0.0)
-    wrench: Array = field(default_factory=lambda: np.zeros(6))
-    inertia: Array = field(default_factory=lambda: np.zeros((6, 6)))
-    com_shift: Vector2 = (0.0, 0.0)
+    hand_forces: dict[int, Array]
+    body_force: Vector2
+    wrench: Array
+    inertia: Array
+    com_shift: Vector2
 
 
 class LoadEstimator:

@@ -3,8 +3,8 @@
     minimise  |W (J v - twist)|^2 + damping |v - drift|^2    within the joints' limits
 
 The twist follows the goal, and makes up for the motion of the body. The drift leads towards the
-arm's posture. The damping grows with the error, so that a stretched arm stays calm (Sugihara,
-IEEE T-RO 27, 2011). The result is a pose that the arm can hold, which the whole-body QP tracks.
+arm's posture. The damping grows with the error, so that a stretched arm stays calm. The
+result is a pose that the arm can hold, which the whole-body QP tracks.
 """
 
 import daqp

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from hlipm_controller.common.arrays import clip
 from hlipm_controller.signals import Array
 
 _BRAKING = 0.5  # The fraction of the acceleration limit that a planned stop uses.
@@ -30,7 +31,7 @@ class LimitedMotion:
 
     def within_range(self, position: Array) -> Array:
         """Return the nearest position within the limits."""
-        return _clip(position, self._lowest, self._highest)
+        return clip(position, self._lowest, self._highest)
 
     def stopping_point(self) -> Array:
         """Return where it comes to rest if it brakes now."""
@@ -51,7 +52,7 @@ class LimitedMotion:
         up = np.minimum(self._approach_speed(self._highest - self.position), self._speed)
         slowest = self.velocity - self._most * period
         fastest = self.velocity + self._most * period
-        return _clip(-down, slowest, fastest), _clip(up, slowest, fastest)
+        return clip(-down, slowest, fastest), clip(up, slowest, fastest)
 
     def advance(self, velocity: Array, period: float) -> None:
         """Move on by `period` seconds, at a velocity that is within `velocity_range`."""
@@ -62,12 +63,8 @@ class LimitedMotion:
     def follow(self, goal: Array, period: float) -> None:
         """Move on by `period` seconds, towards a goal that is at rest."""
         velocity = self.velocity_towards(goal, 0.0, period)
-        self.advance(_clip(velocity, *self.velocity_range(period)), period)
+        self.advance(clip(velocity, *self.velocity_range(period)), period)
 
     def _approach_speed(self, distance: Array) -> Array:
         braking = np.sqrt(2 * _BRAKING * self._most * distance)
         return np.asarray(np.minimum(braking, self._rate / 2 * distance))
-
-
-def _clip(value: Array, lowest: Array, highest: Array) -> Array:
-    return np.asarray(np.minimum(np.maximum(value, lowest), highest))  # np.clip is slower.

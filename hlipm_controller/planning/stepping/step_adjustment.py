@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from hlipm_controller.common.arrays import clip
 from hlipm_controller.common.step_frame import StepFrame
 from hlipm_controller.lipm.feedback import Feedback
 from hlipm_controller.lipm.gait import GRAVITY
@@ -178,8 +179,8 @@ class DcmStepModel:
         trusted = _TRUSTED * (growth - 1)
         lowest = wanted - axis.cops[1] * trusted - spare
         highest = wanted - axis.cops[0] * trusted + spare
-        foothold = self.reachable(axis, _clip(axis.nominal, lowest, highest), times, wait)
-        return foothold, _clip(foothold, lowest, highest) - foothold
+        foothold = self.reachable(axis, clip(axis.nominal, lowest, highest), times, wait)
+        return foothold, clip(foothold, lowest, highest) - foothold
 
     def reachable(
         self, axis: AxisState, foothold: Array | float, times: Array, wait: float
@@ -194,8 +195,8 @@ class DcmStepModel:
         coast = position + speed * flight / 2
         travel = self._freedom * limits.swing_speed * flight
         carried = position + axis.drift * flight
-        possible = _clip(foothold, carried - travel, carried + travel)
-        return _clip(_clip(possible, coast - turn - spare, coast + turn + spare), *axis.reach)
+        possible = clip(foothold, carried - travel, carried + travel)
+        return clip(clip(possible, coast - turn - spare, coast + turn + spare), *axis.reach)
 
     def window(self, duration: float, elapsed: float, planned: float) -> tuple[float, float]:
         """Return the bounds on the time to the foot switch, last `planned` seconds away [s]."""
@@ -222,7 +223,3 @@ class DcmStepModel:
             cop_max=self.cop_x,
             foothold=foothold,
         )
-
-
-def _clip(value: Array | float, low: Array | float, high: Array | float) -> Array:
-    return np.asarray(np.minimum(np.maximum(value, low), high))  # np.clip is slower
