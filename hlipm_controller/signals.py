@@ -183,8 +183,9 @@ class WalkState:
         slope: The estimated ground slope, dz/dx and dz/dy.
         stops: Counts the stops and latches, so that a planner that skips a state misses none.
         on_footholds: `StepPlan.on_footholds` of the last plan, for a planner that starts anew.
-        pendulum_height: The height of the pendulum in a squat [m]. 0 means `gait.com_height`.
+        pendulum_height: The height of a lowered pendulum [m]. 0 means `gait.com_height`.
         too_low_to_walk: Whether the robot must rise from a squat before it starts.
+        speed_share: The fraction of the velocity limits that held arms and their load leave.
         left_hand_error: From the hand to its target [m]. Zero with no target.
         left_hand_turn_error: The same as a rotation vector [rad].
         left_hand_force: The estimated outside force on that hand [N]. Likewise on the right.
@@ -225,6 +226,7 @@ class WalkState:
     left_hand_force: Vector3 = REST
     right_hand_force: Vector3 = REST
     body_force: Vector3 = REST
+    speed_share: float = 1.0
 
     def foot(self, side: int) -> FootPose:
         """Return the pose of the LEFT or RIGHT foot."""

@@ -1,13 +1,14 @@
 # Made by `hlipm import-robot`. docs/settings.md explains every setting.
-# Certified push: 7.32 forward, 18.9 backward, 3.48 sideways N s, at 0.53 m/s.
-# Trial: it walked 24 steps at 0.96 m/s and stopped, tilting by 0.04 rad at most.
-# Limit: the length of the legs limits the speed.
-# Check: the rotor inertia is guessed as 0.013 kg m^2.
+# Certified push: 15.7 forward, 19.1 backward, 6.11 sideways N s, at 0.5 m/s.
+# Trial: it walked 21 steps at 1.28 m/s and stopped, tilting by 0.07 rad at most. Search: no other
+#   gait did better, so only the limits were raised.
+# Limit: the torque of "left_hip_pitch_joint" limits the speed.
+# Check: the rotor inertia is guessed as 0.014 kg m^2.
 /**:
   ros__parameters:
     format_version: 1
     robot:
-      # URDF, xacro or MJCF: a path (from this file's folder) or package:// URL.
+      # The URDF, xacro or MJCF model: a path relative to this file, or a package:// URL.
       urdf: "package://example-robot-data/robots/g1_description/urdf/g1_29dof_rev_1_0.urdf"
       # Link to keep upright. Empty: the root link.
       torso: "torso_link"
@@ -18,160 +19,173 @@
         "left_knee_joint", "left_ankle_pitch_joint", "left_ankle_roll_joint",
         "right_hip_pitch_joint", "right_hip_roll_joint", "right_hip_yaw_joint",
         "right_knee_joint", "right_ankle_pitch_joint", "right_ankle_roll_joint"]
-      # Their positions [rad], with the soles flat and knees bent.
-      posture: [-0.5386, 0.0001, -0.0001, 1.0702, -0.5316, -0.0002, -0.5386, 0.0001,
-        -0.0001, 1.0702, -0.5316, -0.0002]
+      # Standing positions of `posture_joints`, with flat soles and bent knees [rad].
+      posture: [-0.4763, -0.0424, 0.0323, 0.9513, -0.4757, 0.0532, -0.4763, 0.0425,
+        -0.0324, 0.9513, -0.4757, -0.0536]
       # Reflected inertia of a motor [kg m^2].
-      rotor_inertia: 0.013
-      # Size, as a share of a CoM height of 0.69 m: it scales margins.
-      scale: 0.919
+      rotor_inertia: 0.014
+      # Size of the robot relative to one with a CoM height of 0.69 m. Margins scale with it.
+      scale: 0.939
     feet:
       # Link of the left foot.
       left: "left_ankle_roll_link"
       # Link of the right foot.
       right: "right_ankle_roll_link"
-      # Sole centre (x ahead, z up) in that link: xyz, rpy.
+      # Pose of the left sole's centre (x forward, z up) in its link, as xyz and rpy. Empty: the
+      # link's origin.
       left_offset: [0.035, 0.0, -0.035, 0.0, 0.0, 0.0]
-      # The same for the right foot. Empty: the link itself.
+      # Pose of the right sole's centre in its link, as xyz and rpy. Empty: the link's origin.
       right_offset: [0.035, 0.0, -0.035, 0.0, 0.0, 0.0]
       # Sole length [m].
       length: 0.17
       # Sole width [m].
       width: 0.05
-      # Friction that the controller counts on.
+      # Friction coefficient that the controller assumes.
       friction: 0.9
-      # With no ankle roll, the edge of the sole that it stands on. Steps count from it.
+      # The edge of the sole on which a robot with no ankle roll stands. Steps are measured from
+      # that edge.
       edge: "none"
     hands:
       # Link of the left hand, whose frame follows a target. Empty: none.
       left: "left_rubber_hand"
       # Link of the right hand. Empty: none.
       right: "right_rubber_hand"
+      # Lower an arm that sticks out, by a shoulder joint that is not in the posture.
+      hang: true
     gait:
       # CoM height above the sole, z [m].
-      com_height: 0.634
-      # Half step r [m]. `adaptive` takes its steps from the command.
-      half_step: 0.22
+      com_height: 0.648
+      # Half the step length, r [m]. The `adaptive` planner derives it from the command.
+      half_step: 0.221
       # Time T between foot switches [s].
       step_duration: 0.41
       # Sideways distance between the feet [m].
-      step_width: 0.174
-      # Lift of the swing foot [m].
-      step_height: 0.0602
-      # Share of its height by which the CoM sinks for the longest steps ahead.
-      crouch: 0.07
-      # If not 0, a faster walk takes quicker steps of this length [m].
-      longest_step: 0.495
-      # Share of T and of the width that is left at the top sideways speed.
-      sideways_share: 0.68
-      # Share of T when stepping on the spot. All of it is reached at top speed.
-      slow_share: 0.9
-      # Share of a turn that the inner foot adds, so that knees do not meet.
+      step_width: 0.176
+      # Apex height of the swing foot [m].
+      step_height: 0.0557
+      # Let the heel rise where the ankle reaches its stop, or the knee straightens.
+      heel_off: true
+      # Step length beyond which a faster walk shortens the step duration instead [m]. 0: no limit.
+      longest_step: 0.518
+      # Step duration at top sideways speed or turn rate, and width at that speed, as a fraction of
+      # the nominal ones.
+      sideways_share: 0.6
+      # Step duration in a slow walk, as a fraction of T. It goes linearly to T at top speed. Steps
+      # on the spot last T at most.
+      slow_share: 1.3
+      # Extra toe-out of the inner foot as a fraction of the turn per step. It keeps the knees
+      # apart.
       turn_out: 0.45
-      # The swing starts and ends gently at 0, and with its peak acceleration at 1.
-      briskness: 0.7
-      # Of the foot, downwards: contact then comes on time, and is felt [m/s].
-      landing_speed: 0.249
-      # Time on both feet at each step, `adaptive` only [s].
-      double_support: 0.041
+      # Acceleration of the swing foot at lift-off and touchdown, from 0 (none) to 1 (the swing's
+      # peak).
+      briskness: 0.9
+      # Downward speed of the foot at touchdown [m/s]. It makes contact punctual and detectable.
+      landing_speed: 0.302
+      # Duration of the double support [s]. The planners `paper` and `fixed` have none.
+      double_support: 0.0246
     limits:
       # Largest forward command [m/s].
-      forward_speed: 1.05
+      forward_speed: 1.51
       # Largest backward command [m/s].
-      backward_speed: 1.0
+      backward_speed: 1.43
       # Largest sideways command [m/s].
-      sideways_speed: 0.5
+      sideways_speed: 1.09
       # Largest turning command [rad/s].
-      turn_rate: 1.6
-      # Whether a mixed command is slowed, so that its shares of these add up to under 1.
+      turn_rate: 2.96
+      # Fraction of the velocity and acceleration limits that is left once the arms are commanded,
+      # and so cannot swing. A load lowers it further.
+      held_share: 0.55
+      # Scale down a mixed command, so that its fractions of the speed limits add up to less than 1.
       shared: true
-      # Largest change of speed [m/s^2].
-      acceleration: 0.439
-      # Largest change of turn rate [rad/s^2].
-      turn_acceleration: 1.86
+      # Largest acceleration of the command [m/s^2].
+      acceleration: 1.43
+      # Largest yaw acceleration of the command [rad/s^2].
+      turn_acceleration: 3.03
       # Longest step ahead of the stance foot [m].
-      step_forward: 0.602
-      # Longest step behind it [m].
-      step_backward: 0.476
-      # Most by which a step ahead exceeds the nominal one [m]. 0: no bound.
-      lunge: 0.304
-      # Highest given footstep [m]. 0: 0.32 CoM heights.
-      step_up: 0.19
-      # Deepest one [m]. 0: 0.32 CoM heights.
-      step_down: 0.203
+      step_forward: 0.648
+      # Longest step behind the stance foot [m].
+      step_backward: 0.596
+      # Largest rise of a given footstep [m]. 0: 0.32 CoM heights.
+      step_up: 0.207
+      # Largest drop of a given footstep [m]. 0: 0.32 CoM heights.
+      step_down: 0.194
       # Narrowest step, centre to centre [m].
-      min_width: 0.101
+      min_width: 0.102
       # Widest step [m].
-      max_width: 0.611
-      # Mean speed of the foot from the CoM [m/s].
-      swing_speed: 3.12
-      # Acceleration of the foot [m/s^2].
-      swing_acceleration: 57.7
-      # Share of the heel that the knee is strong enough to load.
+      max_width: 0.767
+      # Largest mean speed of the swing foot relative to the CoM [m/s].
+      swing_speed: 2.97
+      # Largest acceleration of the swing foot [m/s^2].
+      swing_acceleration: 79.4
+      # Fraction of the backward CoP range that the knee is strong enough for.
       heel_share: 1.0
-      # Shortest step [s].
-      min_step_duration: 0.148
+      # Shortest step duration [s].
+      min_step_duration: 0.111
     planner:
       # Fastest pole of the designed gains [rad/s].
-      max_pole: 8.26
+      max_pole: 8.17
     lateral:
       # Time between solves, and between knots [s].
-      period: 0.0288
-      # Cost of CoM speed.
-      velocity_weight: 0.00919
+      period: 0.0291
+      # Cost weight of the CoM velocity.
+      velocity_weight: 0.00939
     bounds:
-      # At which they were measured [m/s]. 0: no margins.
-      speed: 0.53
-      # Of the mean CoP of a step, forward [m].
-      cop_x: [0.0, 0.031]
-      # The same towards the swing foot's side [m].
-      cop_y: [-0.028, 0.032]
-      # Of the foothold, forward [m].
-      foothold_x: [-0.012, 0.015]
-      # The same towards the swing foot's side [m].
-      foothold_y: [-0.003, 0.01]
-      # Of a foothold at the leg's limits, forward [m].
+      # Speed at which the bounds were measured [m/s]. 0: publish no margins.
+      speed: 0.5
+      # Forward error of a step's mean CoP [m].
+      cop_x: [-0.026, 0.094]
+      # Error of a step's mean CoP, towards the swing foot's side [m].
+      cop_y: [-0.044, 0.036]
+      # Forward error of the foothold [m].
+      foothold_x: [-0.041, 0.014]
+      # Error of the foothold, towards the swing foot's side [m].
+      foothold_y: [-0.023, 0.022]
+      # Forward error of a foothold at the limit of the leg's reach [m].
       reach_x: [0.0, 0.0]
-      # The same towards the swing foot's side [m].
-      reach_y: [0.0, 0.0]
-      # Of the time of a step [s].
-      step_time: [-0.108, 0.047]
+      # Error of a foothold at the limit of the leg's reach, towards the swing foot's side [m].
+      reach_y: [-0.004, 0.001]
+      # Error of the step duration [s].
+      step_time: [-0.358, 0.029]
     tsid:
-      # Stiffness of the CoM height.
-      height_gain: 59.8
-      # Stiffness of the swing foot.
-      foot_gain: 435.0
-      # Stiffness of the torso's orientation.
-      torso_gain: 163.0
-      # Stiffness of the joint posture.
-      posture_gain: 54.4
-      # Sets the damping of a foot on the floor.
-      contact_gain: 32.6
+      # Stiffness of the CoM height task [1/s^2].
+      height_gain: 58.6
+      # Stiffness of the swing foot task [1/s^2].
+      foot_gain: 575.0
+      # Stiffness of the torso orientation task [1/s^2].
+      torso_gain: 176.0
+      # Stiffness of the joint posture task [1/s^2].
+      posture_gain: 53.3
+      # Stiffness from which the damping of a foot contact is derived [1/s^2].
+      contact_gain: 32.0
       # Weight of the CoM task.
-      com_weight: 10.0
+      com_weight: 5.0
       # Weight of the CoP task.
-      cop_weight: 50.0
-      # Weight of the swing foot along the floor.
-      foot_weight: 0.1
+      cop_weight: 30.0
+      # Weight of the swing foot's horizontal position.
+      foot_weight: 0.07
+      # Weight of the swing foot's height.
+      clearance_weight: 1.8
       # Weight of the swing foot's orientation.
-      sole_weight: 0.00422
+      sole_weight: 0.00352
       # Weight of the torso's orientation.
-      torso_weight: 0.00845
-      # Share of that weight for its yaw: less lets it turn against the leg.
-      twist_share: 0.4
-      # If not 0, the weight of its yaw and of the spine in a steady, easy walk.
-      calm_weight: 0.0591
-      # If neither is 0, the weight of its tilt in a fast walk, which is calm too.
-      brace_weight: 0.127
+      torso_weight: 0.0793
+      # Weight of the heading as a fraction of `torso_weight`.
+      twist_share: 0.17
+      # Weight that holds the spine's posture, on top of `posture_weight`.
+      spine_weight: 0.0308
+      # Weight of the angular momentum about the vertical. Unless it is 0, the arms and the waist
+      # swing against the legs.
+      momentum_weight: 2.03
       # Weight of the joint posture.
-      posture_weight: 8.45e-05
+      posture_weight: 8.81e-05
       # Weight of the force regularisation.
       force_weight: 2.88e-05
     estimator:
-      # Learn steady errors. `auto`: with contact from torques, or impedance motors.
+      # The default of each `adaptation` switch. `auto`: on unless the robot has foot sensors and
+      # torque motors.
       learning: "always"
     motors:
-      # Rate at which targets follow the measured state [1/s].
-      leak: 20.9
-      # Frequency of a joint in the air [rad/s].
-      swing_rate: 20.9
+      # Rate at which the joint targets decay towards the measured state [1/s].
+      leak: 20.6
+      # Natural frequency of the swing leg's joints [rad/s].
+      swing_rate: 20.6

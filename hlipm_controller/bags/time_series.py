@@ -204,7 +204,7 @@ def read_contents(messages: Iterable[Message], notes: list[str], exact: bool) ->
         if known[0] != kind:
             continue
         known[1].append(time)
-        if kind in _KEPT:
+        if kind in _KEPT and "/plot/" not in topic:  # Those only repeat the records.
             batch = batches[topic]
             batch.append(raw)
             if len(batch) == _BATCH:

@@ -5,8 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
-from hlipm_controller.certify.periodic_orbit import AxisOrbit, Span, Values
+from hlipm_controller.certify.periodic_orbit import AxisOrbit, Span
 from hlipm_controller.certify.step_map import Step
+from hlipm_controller.planning.stepping.step_adjustment import Values
 from hlipm_controller.settings.sections.walking import BoundSettings
 from hlipm_controller.signals import STATE_PERIOD, Array
 

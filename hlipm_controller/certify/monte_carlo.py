@@ -1,15 +1,18 @@
 """A Monte Carlo check of a push certificate on a simulated pendulum.
 
-It shares no code with the certificate or the planner. Both axes are integrated together under the
-sampled and delayed CoP law. One search over both axes picks the step time, and the foothold is
-frozen from the commit time on. Arrays have the shape (axis, push). Laterally, the swing foot's side
-is positive.
+It runs the planner's own optimiser, and shares nothing else with the proof. Both axes are
+integrated together under the sampled and delayed CoP law. One search over both axes picks the step
+time, and the foothold is frozen from the commit time on. Arrays have the shape (axis, push).
+Laterally, the swing foot's side is positive.
 """
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
+from hlipm_controller.planning.stepping.step_adjustment import DcmStepModel, Values
+from hlipm_controller.planning.stepping.step_optimizer import StepOptimizer, Timing
 from hlipm_controller.settings.schema import Settings
 from hlipm_controller.settings.sections.walking import BoundSettings
 from hlipm_controller.signals import Array
@@ -24,35 +27,20 @@ _MIRROR = np.array([[1.0], [-1.0]])
 
 
 class Pendulum:
-    """The periodic walk at one speed, with a second implementation of the planner's rules."""
+    """The periodic walk at one speed."""
 
     def __init__(self, settings: Settings, speed: float) -> None:
-        gait = settings.gait
-        limits = settings.limits
-        feet = settings.feet
         self._settings = settings
-        self._omega = math.sqrt(9.81 / gait.com_height)
-        fast = min(speed / limits.forward_speed, 1.0)
-        self._period = gait.step_duration * (gait.slow_share + fast * (1 - gait.slow_share))
-        if gait.longest_step and speed:
-            quickest = max(gait.longest_step / speed, limits.min_step_duration)
-            self._period = min(self._period, quickest)
-        self._lead = gait.double_support / 2
-        self._commit = 0.06 * settings.time_scale
-        self._cop = (
-            settings.planner.cop_share / 2 * np.array([[feet.tread_length], [feet.tread_width]])
-        )
-        self._trusted = 0.55 * self._cop * [[limits.heel_share], [1.0]], 0.55 * self._cop
-        self._spare = 0.25 * self._cop[1]
-        self._centre = 0.15 * self._cop * [[0.0], [1.0]]
-        self._step = np.array([[speed * self._period], [gait.step_width]])
-        ahead = min(limits.step_forward, speed * self._period + (limits.lunge or math.inf))
-        self._reach = np.array(
-            [
-                [[-limits.step_backward], [limits.min_width]],
-                [[ahead], [limits.max_width]],
-            ]
-        )
+        self._model = model = DcmStepModel(settings)
+        self._optimizer = StepOptimizer(settings, model)
+        self._axes = [model.periodic_axis(speed, index) for index in (0, 1)]
+        self._omega = model.omega
+        self._period = model.duration((speed, 0.0, 0.0))
+        self._lead = model.lead
+        self._commit = model.commit
+        self._cop = np.array([[model.cop_x], [model.cop_y]])
+        self._centre = np.array([[0.0], [model.inset]])
+        self._step = np.array([[axis.nominal] for axis in self._axes])
         growth = math.exp(self._omega * self._period)
         self._home = (self._step + self._centre * (growth - 1)) / (growth - _MIRROR)
         self._offset = _MIRROR * self._home
@@ -112,7 +100,7 @@ class Pendulum:
                     *view, time, errors[4, due], first
                 )
             known = dcm + coming * (onset < time)
-            wanted = np.clip(self._step, *self._acceptable(known, lasts - time))
+            wanted = self._wanted(known, lasts - time)
             free = time < np.maximum(lasts - self._lead - self._commit, decides) + _DT
             foothold = np.where(free, wanted, foothold)
             aim = (self._step + self._offset - self._centre) * np.exp(-omega * (planned - time))
@@ -134,54 +122,32 @@ class Pendulum:
         dcm, com, foot = (_MIRROR * np.clip(place - foothold, -9, 9) for place in (dcm, com, 0))
         return (dcm, com, foot), lasts
 
-    def _acceptable(self, dcm: Array, time_remaining: Array) -> tuple[Array, Array]:
-        """Return the range of footholds whose error the trusted CoP range can correct [m]."""
-        growth = np.exp(self._omega * time_remaining)
-        exact = dcm * growth - self._offset
-        back, on = self._trusted
-        return exact - on * (growth - 1) - self._spare, exact + back * (growth - 1) + self._spare
+    def _wanted(self, dcm: Array, time_remaining: Array) -> Array:
+        """Return the planner's foothold, if the foot could get anywhere [m]."""
+        rows = zip(self._axes, dcm, strict=True)
+        ranges = [self._model.suitable(replace(a, dcm=row), time_remaining) for a, row in rows]
+        return np.asarray(np.clip(self._step, *np.swapaxes(ranges, 0, 1)))
 
     def _search(
         self, dcm: Array, drift: Array, foot: Array, time: float, error: Array, first: bool
     ) -> tuple[Array, Array, Array]:
         """Return the planned and actual step time [s], and the foot's reach by then [m]."""
-        settings = self._settings
-        period = self._period
-        lead = self._lead
-        time_remaining = period - time
-        soonest = lead + max(self._commit - 0.01, min(time_remaining - lead, period / 4))
-        soonest = max(soonest, min(settings.limits.min_step_duration, period) - time)
-        latest = max(soonest, min(1.8 * period - time, 2 * time_remaining - lead))
-        times = np.r_[np.linspace(soonest, latest, 41), time_remaining][:, None, None]
-        acceptable = self._acceptable(dcm, times)
-        places = np.clip(np.clip(self._step, *acceptable), *self._window(drift, foot, time, times))
-        miss = np.clip(places, *acceptable) - places
-        weights = np.where((_MIRROR < 0) & (miss > 0), 48, 12)
-        costs = ((places - self._step) ** 2 + weights * miss**2).sum(1)
-        haste = 0.3 * ((times - time_remaining) / period) ** 2 + 0.8 / settings.time_scale * (
-            times - time_remaining
-        ).clip(0)
-        picked = times.ravel()[(costs + settings.robot.scale**2 * haste[:, 0]).argmin(0)]
-        floor = np.minimum(np.where((miss == 0).all(1), times[:, 0], np.inf).min(0), picked)
-        real = np.maximum(picked + error, _DT if first else floor)
-        return time + picked, time + real, np.array(self._window(drift, foot, time, real))
-
-    def _window(
-        self, drift: Array, foot: Array, time: float, time_remaining: Array
-    ) -> tuple[Array, Array]:
-        limits = self._settings.limits
+        model = self._model
         swing = self._period - 2 * self._lead
         s = min(max((time - self._lead) / swing, 0.0), 1.0)
         way = self._step - foot
         place = foot + way * s**3 * (10 - 15 * s + 6 * s**2)
         speed = way * 30 * (s - s**2) ** 2 / swing
-        flight = np.clip(time_remaining - self._lead - max(self._lead - time, 0.0), 0, None)
-        turn = limits.swing_acceleration / 4 * np.clip(flight - 0.02, 0, None) ** 2 + self._spare
-        coast = place + speed * flight / 2
-        back, on = (
-            np.clip(
-                place + (drift + side * limits.swing_speed) * flight, coast - turn, coast + turn
-            ).clip(*self._reach)
-            for side in (-1, 1)
+        states: Values = np.array([dcm, place, speed, drift]).swapaxes(0, 1)[..., None, None]
+        along_x, along_y = (
+            replace(axis, dcm=state[0], foot=(state[1], state[2]), drift=state[3])
+            for axis, state in zip(self._axes, states, strict=True)
         )
-        return back, on
+        wait = max(self._lead - time, 0.0)
+        timing = Timing(self._period, self._period, time, self._period - time, wait)
+        picked, _ = self._optimizer.solve((along_x, along_y), timing)
+        floor = np.minimum(self._optimizer.earliest((along_x, along_y), timing), picked)
+        real = np.maximum(picked + error, _DT if first else floor)
+        window = model.swing_range(place, speed, drift, np.maximum(real - self._lead - wait, 0.0))
+        lowest, highest = np.transpose([axis.reach for axis in self._axes])[..., None]
+        return time + picked, time + real, np.clip(window, lowest, highest)

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hlipm_controller.certify.periodic_orbit import AxisOrbit, Span, Values, push_gain
+from hlipm_controller.certify.periodic_orbit import AxisOrbit, Span, push_gain
+from hlipm_controller.planning.stepping.step_adjustment import Values
 from hlipm_controller.signals import STATE_PERIOD
 
 _IDLE = 0.07  # DCM error at the switch within which the CoP may do anything, in CoM heights.
@@ -35,7 +36,7 @@ class Step:
         low, high = (line.centre + (end - line.centre) * growth for end in dcm)
         lever = np.expm1(line.omega * (time - line.delay))
         flight = time + STATE_PERIOD - 2 * line.planner.lead - line.delay
-        window = line.window(foot, 0.0, line.drift((dcm[0] + dcm[1]) / 2, foot), flight)
+        window = line.window(foot, 0.0, line.planner.drift((dcm[0] + dcm[1]) / 2, foot), flight)
         return Step(line, time, (low, high), lever, growth - 1, window)
 
     @staticmethod

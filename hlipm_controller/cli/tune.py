@@ -25,7 +25,7 @@ def command(
     ] = None,
     speed: Annotated[
         float | None,
-        Option(help="Speed of the straight walk [m/s]. By default, half the top speed."),
+        Option(help="Speed of the straight walk [m/s]. By default, an easy one."),
     ] = None,
     plant: options.Plant = None,
     assignments: options.Assignments = None,
@@ -78,7 +78,7 @@ def command(
             realistic=realistic,
             open_ended=True,
         )
-        _certify(settings, settings.limits.forward_speed / 2 if speed is None else speed, as_json)
+        _certify(settings, speed, as_json)
     elif com_height is None or half_step is None or step_duration is None or cop_limit is None:
         missing = next(flag for flag, value in gait.items() if value is None)
         raise InputError(f"{missing} is missing. Give --robot, or all of {', '.join(gait)}.")
@@ -92,10 +92,11 @@ def command(
         print_result(_gain_keys(found, *timing), as_json, _gain_text(found, *timing))
 
 
-def _certify(settings: "Settings", speed: float, as_json: bool) -> None:
+def _certify(settings: "Settings", speed: float | None, as_json: bool) -> None:
     from hlipm_controller.planning.longitudinal.gains import walking_gains
-    from hlipm_controller.simulation.experiments.certification import certify
+    from hlipm_controller.simulation.experiments.certification import certify, easy_speed
 
+    speed = easy_speed(settings) if speed is None else speed
     found = certify(settings, speed)
     gains = walking_gains(settings)[1]
     spans = {name: {"speed"} for name in ("pushed_bounds", "later_bounds")}

@@ -16,19 +16,17 @@ from hlipm_controller.control.upper_body.upper_body import UpperBody
 from hlipm_controller.control.walking.contact_state_machine import ContactStateMachine
 from hlipm_controller.control.walking.stabilizer import Stabilizer
 from hlipm_controller.control.walking.stance_keeper import StanceKeeper
-from hlipm_controller.control.walking.walking_tasks import TorsoWeights, WalkingTasks
+from hlipm_controller.control.walking.walking_tasks import WalkingTasks
 from hlipm_controller.estimation.external_load import Load
 from hlipm_controller.estimation.robot_state import RobotState
 from hlipm_controller.estimation.state_estimator import StateEstimator
-from hlipm_controller.footsteps.footstep import LEVEL
 from hlipm_controller.lipm.gait import GRAVITY
-from hlipm_controller.planning.plans import Action, Law, Plans, StepPlan
-from hlipm_controller.robot.legs import measure_leg
+from hlipm_controller.planning.plans import Action, Plans
+from hlipm_controller.robot.legs import HEEL_OFF_MARGIN, KNEE_MARGIN, measure_leg
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.settings.schema import Settings
 from hlipm_controller.signals import LEFT, REST, RIGHT, Array, Command, Support, Vector3
 
-_EASY = 0.65  # the fraction of the top speed from which a walk is fast
 _NEAR = 0.08  # in CoM heights: a foothold this near to the nominal one has hardly moved
 
 
@@ -36,11 +34,12 @@ class Locomotion:
     """Holds a hanging robot, moves it to the standing pose, or walks it.
 
     Attributes:
-        height: The pendulum's height, which a squat lowers [m].
+        height: The pendulum's height, which a squat or a long step lowers [m].
         omega: The pendulum's frequency [rad/s].
-        tasks: The QP in use. It holds every joint once the upper body is commanded.
+        tasks: The QP in use. It holds every joint once the user moves one.
         load: The estimate of what else acts on the robot, or None.
         marches: Whether the robot is told to step on the spot.
+        held_share: `limits.held_share`.
         plans: The newest that may be followed.
         startup: What comes before the walk, or None.
     """
@@ -49,7 +48,8 @@ class Locomotion:
         """`pose` is the standing configuration."""
         self._settings = settings
         self._pose = pose
-        legs = {side: measure_leg(robot, side, pose) for side in (LEFT, RIGHT)}
+        margin = HEEL_OFF_MARGIN if settings.lifts_heel else KNEE_MARGIN
+        legs = {side: measure_leg(robot, side, pose, margin) for side in (LEFT, RIGHT)}
         self.height = settings.gait.com_height
         self.omega = math.sqrt(GRAVITY / self.height)
         self.contacts = ContactStateMachine(settings, self.omega)
@@ -60,6 +60,7 @@ class Locomotion:
         self.upper_body = UpperBody(robot, settings, pose, legs)
         self.load: Load | None = None
         self.marches = False
+        self.held_share = settings.limits.held_share
         self._motors: ActuatorInterface = TorqueMotors()
         if settings.motors.interface == "impedance":
             self._motors = JointImpedance(robot, settings, pose, self.tasks.limits)
@@ -67,9 +68,6 @@ class Locomotion:
             self._motors = PositionServos(robot, robot.servos, settings.motors, self.tasks.limits)
         self._foot_leveler = FootLeveler(robot, pose)
         self._stance_keeper = StanceKeeper(robot, settings.gait.com_height)
-        self._torso_weights = TorsoWeights.RECOVERY
-        self._easy_speed = _EASY * settings.limits.forward_speed
-        self._stair = LEVEL * settings.gait.com_height
         self.plans: Plans | None = None
         self.startup: SuspendedHold | StandUp | None = None
 
@@ -100,8 +98,9 @@ class Locomotion:
         self.upper_body.reset()
         self.load = None
         self.tasks = self._leg_tasks
-        self._follow_squat()
+        self.tasks.let_heels_rise(False)
         self.stabilizer.begin(time, state, self.contacts.stance)
+        self._follow_height()
 
     def tick(self, time: float, state: RobotState) -> Command | None:
         """The command, or None if the QP fails."""
@@ -109,6 +108,7 @@ class Locomotion:
             self.take_over(time, state, lifted=True)
         if self.upper_body.engaged:
             self._move_upper_body(time, state)
+        self._follow_height()
         whole_body = self.tasks.controller
         if isinstance(self.startup, SuspendedHold):
             command = self.startup.tick(time, state, self.tasks)
@@ -119,16 +119,19 @@ class Locomotion:
         else:
             command = self._walk(time, state)
         phase = self.contacts.support, self.contacts.stance
-        speeds = self.upper_body.joints.velocity if self.upper_body.engaged else None
+        speeds = self.upper_body.joints.velocity if self.upper_body.holds_joints else None
         return command and self._motors.follow(
             command, state.q, state.measured_v, whole_body.posture, *phase, speeds
         )
 
     def _move_upper_body(self, time: float, state: RobotState) -> None:
-        self.tasks = self._whole_tasks
-        self.upper_body.update(time, state, self._walking_velocity())
-        self.tasks.follow(self.upper_body, state.q, state.v)
-        self._follow_squat()
+        upper_body = self.upper_body
+        upper_body.update(time, state, self._walking_velocity())
+        if upper_body.holds_joints:
+            self.tasks = self._whole_tasks
+            self.tasks.follow(upper_body, state.q, state.v)
+        else:
+            self.tasks.set_posture(upper_body.posture, upper_body.torso)
 
     def _walking_velocity(self) -> Vector3 | None:
         """The velocity of a robot that walks or is about to, or else None."""
@@ -139,10 +142,11 @@ class Locomotion:
         starts = step.action != Action.STAND or step.request != REST or step.routed
         return step.velocity if steps or starts else None
 
-    def _follow_squat(self) -> None:
+    def _follow_height(self) -> None:
         body = self.upper_body.body.motion
         offset = body.position.item(0), body.velocity.item(0), body.acceleration.item(0)
-        self.height = self._settings.gait.com_height + offset[0]
+        depth = self.stabilizer.com_height.pendulum_depth
+        self.height = self._settings.gait.com_height + offset[0] - depth
         self.omega = math.sqrt(GRAVITY / self.height)
         self.contacts.omega = self.omega
         self.stabilizer.set_squat(offset, self.omega)
@@ -155,7 +159,8 @@ class Locomotion:
             plans = None
         references = stabilizer.references(time, state, contacts, plans)
         if plans is not None:
-            self._adjust_tasks(plans)
+            self.tasks.limits.keep_reserve(self._foothold_is_nominal(plans))
+        self.tasks.let_heels_rise(contacts.support != Support.STANDING)
         command = self.tasks.solve(time, state.q, state.v, references, self.load)
         if command is None or contacts.support != Support.STANDING:
             return command
@@ -164,29 +169,11 @@ class Locomotion:
         limit = self.tasks.limits.effort
         return replace(command, effort=np.clip(command.effort + torque, -limit, limit))
 
-    def _adjust_tasks(self, plans: Plans) -> None:
-        step = plans.step
+    def _foothold_is_nominal(self, plans: Plans) -> bool:
         gait = self._settings.gait
-        width_change = abs(plans.lateral.foothold) - gait.step_width
-        moved = math.hypot(step.landing_x - 2 * step.half_step, width_change)
-        nominal = moved < _NEAR * gait.com_height
-        self.tasks.limits.keep_reserve(nominal)
-        if (weights := self._torso_weights_for(step, nominal)) != self._torso_weights:
-            self._torso_weights = weights
-            self._leg_tasks.set_torso_weights(weights)
-            self._whole_tasks.set_torso_weights(weights)
-
-    def _torso_weights_for(self, step: StepPlan, nominal: bool) -> TorsoWeights:
-        """`nominal` is whether the foothold has hardly moved."""
-        if step.placed:  # a firm torso would twist the stance foot on its row
-            return TorsoWeights.STAIRS if step.rise > self._stair else TorsoWeights.RECOVERY
-        if abs(step.velocity[0]) > self._easy_speed:
-            return TorsoWeights.FAST
-        # A step that is only retimed is no recovery, and a loose torso would twist with it.
-        retimed = nominal and _NEAR * self._settings.gait.com_height < 2 * step.half_step
-        if step.law == Law.GUARD or (retimed and self._torso_weights == TorsoWeights.NOMINAL):
-            return TorsoWeights.NOMINAL
-        return TorsoWeights.RECOVERY
+        longer = plans.step.landing_x - 2 * plans.step.half_step
+        wider = abs(plans.lateral.foothold) - gait.step_width
+        return math.hypot(longer, wider) < _NEAR * gait.com_height
 
     def adapt(self, time: float, estimator: StateEstimator) -> None:
         """Tell the estimator of the CoP that this tick planned, and of the feet that carry it."""

@@ -21,6 +21,8 @@ from hlipm_controller.signals import (
 )
 
 _TIMING_PERIOD = 0.1  # [s] between two updates of the percentiles
+_SLOWING = 2.0  # The fraction of the speed that is lost, per weight of the robot in the hands.
+_LEAST_SHARE = 0.5  # The least that a load leaves.
 
 
 class StateReporter:
@@ -118,7 +120,12 @@ class StateReporter:
             error = upper_body.hand_error(side, robot_state).tolist()
             fields[f"{SIDE_NAMES[side]}_hand_error"] = tuple(error[:3])
             fields[f"{SIDE_NAMES[side]}_hand_turn_error"] = tuple(error[3:])
-        if upper_body.engaged:
+        if upper_body.engaged or locomotion.stabilizer.com_height.pendulum_depth:
             fields["pendulum_height"] = locomotion.height
+        if upper_body.engaged:
             fields["too_low_to_walk"] = upper_body.body.too_low_to_walk
+        if upper_body.holds_joints:
+            carried = sum(-force[2] for force in load.hand_forces.values()) if load else 0.0
+            burden = _SLOWING * max(float(carried), 0.0) / robot_state.weight
+            fields["speed_share"] = locomotion.held_share * max(1 - burden, _LEAST_SHARE)
         return fields

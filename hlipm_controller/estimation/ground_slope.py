@@ -13,6 +13,7 @@ from hlipm_controller.signals import LEFT, RIGHT, Array, Vector2
 
 _RATE = 8.0  # [1/s] at which a sole that carries the whole weight shows its slope
 _STEEPEST = 0.4
+_SURPRISE = 0.065  # the clamp on a sole's deviation, which a foot on its toe or on a bump exceeds
 _GENTLE = 0.02  # encoder zeros can make a level floor look this steep
 _DEVIATIONS = 3.0  # of the estimated tilt, which may make it look steeper still
 _STEP_ERROR = 0.03  # the most height that a step gains by mistake, over its length
@@ -50,7 +51,7 @@ class GroundSlopeEstimator:
             x, y, z = normal.tolist()
             slope = within(-complex(x, y) / max(z, 0.5), _STEEPEST)
             gain = _RATE * period * min(max(loads[side], 0.0), 1.0) ** 2
-            self._slopes[side] += gain * (slope - self._slopes[side])
+            self._slopes[side] += gain * within(slope - self._slopes[side], _SURPRISE)
 
     def is_level(self, tilt_deviation: float = 0.0) -> bool:
         """Whether the slope is within what an estimate with this deviation [rad] would show."""

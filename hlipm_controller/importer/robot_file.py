@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Collection, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from hlipm_controller.errors import InputError
@@ -21,7 +21,11 @@ from hlipm_controller.settings.load import from_flat, with_overrides
 from hlipm_controller.settings.schema import Settings
 from hlipm_controller.settings.values import make_layer
 from hlipm_controller.signals import LEFT, RIGHT, SIDE_NAMES, Array
-from hlipm_controller.simulation.experiments.certification import PushCertificate, certify
+from hlipm_controller.simulation.experiments.certification import (
+    PushCertificate,
+    certify,
+    easy_speed,
+)
 from hlipm_controller.tuning.cma_search import Search
 from hlipm_controller.tuning.stance import find_stance
 from hlipm_controller.tuning.validation import find_gait
@@ -35,13 +39,17 @@ _MJCF_SPEED = 20.0
 
 @dataclass(frozen=True)
 class Imported:
-    """The result of an import. `values` holds the robot file's settings, by dotted name."""
+    """The result of an import.
+
+    `values` holds the robot file's settings, by dotted name, and `plant` those of the trials.
+    """
 
     values: dict[str, Any]
     warnings: list[str]
     limited_by: list[str]
     walked: bool
     trial: str
+    plant: dict[str, Any] = field(default_factory=dict)
 
 
 def import_robot(
@@ -108,17 +116,17 @@ def import_robot(
     if thorough and gait.walked:
         found, trial = _searched(values | plant | given, given, urdf, report, trial)
         values = {name: found[name] for name in values}
-    return Imported(values, _grouped(warnings), gait.limited_by, gait.walked, trial)
+    return Imported(values, _grouped(warnings), gait.limited_by, gait.walked, trial, plant)
 
 
 def certified(found: Imported, report: Callable[[str], None]) -> PushCertificate:
-    """Compute a quick certificate at half of the top speed. `hlipm tune` may prove more."""
+    """Compute a quick certificate at an easy speed. `hlipm tune` may prove more."""
     if not found.walked:
         return PushCertificate(reason="no trial walk succeeded")
     report("Certifying a push")
-    settings = from_flat(found.values, found.values["robot.urdf"])
+    settings = from_flat(found.plant | found.values, found.values["robot.urdf"])
     try:
-        return certify(settings, float(f"{settings.limits.forward_speed / 2:.2g}"), quick=True)
+        return certify(settings, easy_speed(settings), quick=True)
     except InputError as error:
         return PushCertificate(reason=str(error).rstrip("."))
     except KeyboardInterrupt:  # The file is still useful without a certificate.

@@ -13,6 +13,7 @@ from hlipm_controller.planning.stepping.standing import (
     standing_plan,
 )
 from hlipm_controller.planning.stepping.step_adjustment import DcmStepModel
+from hlipm_controller.planning.stepping.step_optimizer import waiting_time
 from hlipm_controller.settings.schema import Settings
 from hlipm_controller.signals import REST, Support, WalkState
 
@@ -79,8 +80,7 @@ class LateralPlanner:
         if committed and self._foothold is not None and self._foothold[0] == state.step:
             return self._foothold[1]
         axis = model.axes(state, step.stance, frame, step.velocity)[1]
-        wait = max(0.0, state.step_start + state.transfer_time - state.time)
-        return float(model.footholds(axis, np.array([step.residual_time]), wait)[0][0])
+        return float(model.footholds(axis, np.array(step.residual_time), waiting_time(state))[0])
 
     def _solve(
         self, state: WalkState, step: StepPlan, frame: StepFrame, foothold: float

@@ -1,5 +1,6 @@
 """The reach of a leg."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +10,7 @@ from hlipm_controller.robot.model import Robot
 from hlipm_controller.signals import Array
 
 KNEE_MARGIN = 0.2  # Distance kept from the straight knee, where the leg is singular [rad].
+HEEL_OFF_MARGIN = 0.42  # The same if the heel rises instead. A bent leg then swings sooner.
 
 
 @dataclass(frozen=True)
@@ -21,6 +23,9 @@ class Leg:
         knee: Index in `Robot.joint_names` of the joint that changes the length most.
         straightest: The knee position at the longest usable length [rad].
         length: Distance from hip to ankle at that position [m].
+        bending: The sign of the knee's motion that bends it.
+        pitch: Index in `Robot.joint_names` of the joint that pitches the foot.
+        toe_up: The sign of that joint's motion that raises the toe.
     """
 
     hip: int
@@ -28,9 +33,12 @@ class Leg:
     knee: int
     straightest: float
     length: float
+    bending: float
+    pitch: int
+    toe_up: float
 
 
-def measure_leg(robot: Robot, side: int, q: Array) -> Leg:
+def measure_leg(robot: Robot, side: int, q: Array, margin: float = KNEE_MARGIN) -> Leg:
     """Find the knee of a leg, from a configuration in which it is bent."""
     model = robot.model
     data = robot.model.createData()
@@ -49,8 +57,13 @@ def measure_leg(robot: Robot, side: int, q: Array) -> Leg:
     knee = max(joints, key=lambda joint: np.ptp([length(joint, turn) for turn in turns]))
     changes = np.linspace(-2.5, 2.5, 251)
     straight = float(changes[np.argmax([length(knee, change) for change in changes])])
-    useful = np.sign(straight) * max(abs(straight) - KNEE_MARGIN, 0.0)
-    return Leg(hip, ankle, knee, float(q[7 + knee] + useful), length(knee, useful))
+    useful = np.sign(straight) * max(abs(straight) - margin, 0.0)
+    rates = pin.computeFrameJacobian(model, data, q, robot.soles[side], pin.LOCAL)[4, 6:]
+    pitch = max(joints[-2:], key=lambda joint: abs(rates[joint]) + 1e-3 * joints.index(joint))
+    straightest = float(q[7 + knee] + useful)
+    bending = -math.copysign(1.0, straight)
+    toe_up = -math.copysign(1.0, rates[pitch])
+    return Leg(hip, ankle, knee, straightest, length(knee, useful), bending, pitch, toe_up)
 
 
 def _ankle(model: pin.Model, q: Array, joints: list[int]) -> int:

@@ -10,6 +10,7 @@ from hlipm_controller.errors import InputError
 from hlipm_controller.robot.couplings import Couplings
 from hlipm_controller.robot.hanging_arms import lower_arm
 from hlipm_controller.robot.servos import ServoGains, servo_gains
+from hlipm_controller.robot.swinging import swing_ranges
 from hlipm_controller.robot.urdf.model import build_model, joint_names, read_urdf
 from hlipm_controller.settings.schema import Settings
 from hlipm_controller.settings.sections.robot import FeetSettings
@@ -31,6 +32,7 @@ class Robot:
         ankles: Indices of the joints that move only a foot.
         corners: The corners of a sole in its frame, shape (4, 3).
         torso: A frame on the torso that is aligned with the world in the standing posture.
+        pelvis: Such a frame on the root link.
         imu: The IMU's frame.
         wrench_frames: The frame in which each side's wrench is measured.
         upright: Rotation of the root link when the robot stands and faces +x.
@@ -40,6 +42,8 @@ class Robot:
         upper_joints: The index of each joint outside the legs, by name.
         hands: Frame of each hand that the robot file names.
         arms: Indices of the joints that move only that hand's arm.
+        swinging: The range of each joint that swings against the legs [rad], by its index.
+        balancing: Indices of the legs, the spine and those joints. The others hold a posture.
     """
 
     def __init__(self, settings: Settings, urdf: str | None = None) -> None:
@@ -107,6 +111,9 @@ class Robot:
         self.upright: Array = (left @ pin.exp3(pin.log3(left.T @ right) / 2)).T
         aligned = pin.rpy.matrixToRpy((self.upright @ data.oMf[torso].rotation).T)
         self.torso = self._attach("upright torso", torso, (0.0, 0.0, 0.0, *aligned))
+        root = self._link(self.root_link, "robot.urdf")
+        aligned = pin.rpy.matrixToRpy(self.upright.T)
+        self.pelvis = self._attach("upright pelvis", root, (0.0, 0.0, 0.0, *aligned))
 
         in_legs = {*self.legs[LEFT], *self.legs[RIGHT]}
         self.upper_joints = {n: i for i, n in enumerate(self.joint_names) if i not in in_legs}
@@ -118,10 +125,18 @@ class Robot:
         self.arms = {side: self._arm(side, in_legs) for side in self.hands}
         if settings.hands.hang:
             self._lower_arms(robot.posture_joints)
+        self.swinging: dict[int, float] = {}
+        if settings.tsid.momentum_weight and settings.planner.switches_on_contact:
+            waist = [joint for joint in self.spine if joint not in in_legs]
+            self.swinging = swing_ranges(model, self._upright_pose(), self.arms.values(), waist)
+        self.balancing = sorted({*in_legs, *self.spine, *self.swinging})
+
+    def _upright_pose(self) -> Array:
+        return np.asarray(np.r_[0, 0, 0, pin.Quaternion(self.upright).coeffs(), self.posture])
 
     def _lower_arms(self, posed: Collection[str]) -> None:
         free = [joint for name, joint in self.upper_joints.items() if name not in posed]
-        q = np.r_[0, 0, 0, pin.Quaternion(self.upright).coeffs(), self.posture]
+        q = self._upright_pose()
         for side, arm in self.arms.items():
             q = lower_arm(self.model, q, arm, side, free)
         self.posture = q[7:]

@@ -24,9 +24,10 @@ class RunawayDetector:
         self._fastest = fastest + free
         self._lowest = model.lowerPositionLimit[7:] - _PAST_STOP - free
         self._highest = model.upperPositionLimit[7:] + _PAST_STOP + free
-        self._holds = np.ones(len(robot.posture), bool)
-        balancing = [*robot.spine, *(joint for leg in robot.legs.values() for joint in leg)]
-        self._holds[balancing] = False
+        self._allowed_error = np.full(len(robot.posture), _POSTURE_ERROR)
+        self._allowed_error[list(robot.swinging)] += list(robot.swinging.values())
+        vital = [*robot.spine, *(joint for leg in robot.legs.values() for joint in leg)]
+        self._allowed_error[vital] = np.inf
         self._since = np.full(len(robot.posture), np.inf)
 
     def update(self, time: float, position: Array, velocity: Array, posture: Array) -> list[int]:
@@ -34,7 +35,7 @@ class RunawayDetector:
         away = position - posture
         # A joint that left fast is still at fault after a hard stop has halted it.
         departed = (np.sign(away) * velocity > _LEAVING) | (self._since < time)
-        off_posture = self._holds & (np.abs(away) > _POSTURE_ERROR) & departed
+        off_posture = (np.abs(away) > self._allowed_error) & departed
         runaway = (np.abs(velocity) > self._fastest) | off_posture
         runaway |= (position < self._lowest) | (position > self._highest)
         self._since = np.where(runaway, np.minimum(self._since, time), np.inf)

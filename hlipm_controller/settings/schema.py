@@ -122,6 +122,11 @@ class Settings(Section):
         return _is_on(switch, self.learns)
 
     @property
+    def lifts_heel(self) -> bool:
+        """Whether a foot on the floor may roll onto its toe. The paper's robot never does."""
+        return self.gait.heel_off and self.planner.switches_on_contact
+
+    @property
     def time_scale(self) -> float:
         """The factor by which times scale with the robot: the square root of `robot.scale`."""
         return float(self.robot.scale**0.5)

@@ -7,7 +7,6 @@ imperfections are seeded, so the result is repeatable.
 import math
 import multiprocessing
 import signal
-import statistics
 import warnings
 from collections.abc import Callable, Collection, Iterable
 from typing import Any
@@ -32,14 +31,21 @@ Values = dict[str, Any]
 # The settings that no formula gives well, each with its factor per standard deviation.
 _SEARCHED = {
     "gait.step_duration": 1.08,
-    "gait.com_height": 1.025,
+    "gait.com_height": 1.03,
     "gait.step_width": 1.1,
-    "gait.sideways_share": 1.08,
+    "limits.max_width": 1.12,
+    "limits.swing_acceleration": 1.25,
     "tsid.foot_weight": 1.8,
+    "tsid.torso_weight": 2.5,
+    "tsid.twist_share": 2.0,
 }
 _AMBITION = 1.3  # A candidate accelerates towards this multiple of the current limits.
-_COST_WEIGHT = 0.2  # Weight of the cost of transport in the score. Speed and pushes have 1.
-_RAISES = (1.25, 1.18, 1.12, 1.06)
+_COST_WEIGHT = 0.7  # Weight of the cost of transport in the score. Speed and pushes have 1.
+_BETTER = 0.05  # A gait whose score is not this much higher may only have been lucky.
+_FORWARD = "limits.forward_speed"
+_ACCELERATION = "limits.acceleration"
+_RAISES = (1.35, 1.25, 1.18, 1.12, 1.06)
+_QUICKER = (2.0, 1.5)  # The same for the acceleration.
 _RETREAT = 0.93
 _MARGIN = 1.08  # A limit is tried at this multiple, as a real robot differs from the plant.
 _GENERATIONS = 3
@@ -73,16 +79,14 @@ class Search:
     def run(self) -> None:
         """Run the search. After Ctrl-C, `best` holds the best result so far."""
         with Parallel(n_jobs=-1) as self._parallel:
-            self.best = self._raise_limits(self._first)
-            self.note = "it was interrupted after raising the limits of the plain import"
-            found = self._search_gait(self.best) if len(self._names) > 1 else None
-            self.note = "no other gait did better, so only the limits were raised"
-            if found is not None:
-                found = self._raise_limits(found)
-                if self._reach(found) > 0.97 * self._reach(self.best):
-                    stairs = stair_limits(_settings(found), self._urdf, self._fixed, self._report)
-                    self.best = found | stairs
-                    self.note = f"the best of {_GENERATIONS * _POPULATION} gaits, with its limits"
+            found = self._search_gait(self._first) if len(self._names) > 1 else None
+            raised = self._raise_limits(found or self._first)
+            if found is None:
+                self.note = "no other gait did better, so only the limits were raised"
+            else:
+                raised |= stair_limits(_settings(raised), self._urdf, self._fixed, self._report)
+                self.note = f"the best of {_GENERATIONS * _POPULATION} gaits, with its limits"
+            self.best = raised
 
     def _search_gait(self, start: Values) -> Values | None:
         """Return a gait that also beats `start` on seeds that the search never saw, or None."""
@@ -102,7 +106,7 @@ class Search:
         found = self._at(start, strategy.result.xfavorite)
         self._report("Comparing the gait that was found with the first, on other seeds")
         old, new = self._marks([start, found], range(20, 20 + _SEEDS))
-        return found | {name: self._first[name] for name in DIRECTIONS} if new > old else None
+        return found if new > old + _BETTER else None
 
     def _at(self, start: Values, point: Iterable[float]) -> Values:
         moved = zip(self._names, point, strict=True)
@@ -121,18 +125,9 @@ class Search:
         """Return the highest limits at which every seed passes, alone and in mixed commands."""
         walking_gains(_settings(values))  # Design the gains once, for all workers.
         raised = dict(values)
-        untried = self._limits
-        for factor in _RAISES:
-            self._report(f"Trying the limits at {factor:.0%}")
-            tried = {name: within_range(name, factor * values[name]) for name in untried}
-            beyond = {name: {name: within_range(name, _MARGIN * tried[name])} for name in tried}
-            passing = untried
-            for seed in range(1, 1 + _SEEDS):
-                jobs = [(raised | beyond[name], seed, self._urdf, name) for name in passing]
-                passed = self._all(_passes, jobs)
-                passing = [name for name, good in zip(passing, passed, strict=True) if good]
-            raised |= {name: tried[name] for name in passing}
-            untried = [name for name in untried if name not in passing]
+        if _ACCELERATION not in self._fixed:
+            raised |= self._highest(raised, {_ACCELERATION: _FORWARD}, _QUICKER)
+        raised |= self._highest(raised, {name: name for name in self._limits}, _RAISES)
         for _ in range(3):
             self._report("Trying mixed and reversed commands")
             if all(
@@ -145,8 +140,22 @@ class Search:
             raised |= {name: within_range(name, _RETREAT * raised[name]) for name in self._limits}
         return raised
 
-    def _reach(self, values: Values) -> float:
-        return statistics.geometric_mean(values[name] for name in self._directions)
+    def _highest(self, values: Values, trials: dict[str, str], factors: Iterable[float]) -> Values:
+        """Return each limit times the first factor at which it passes the trial that it names."""
+        raised: Values = {}
+        for factor in factors:
+            self._report(f"Trying {len(trials)} of the limits at {factor:.0%}")
+            tried = {name: within_range(name, factor * values[name]) for name in trials}
+            beyond = {name: {name: within_range(name, _MARGIN * tried[name])} for name in tried}
+            passing = list(trials)
+            for seed in range(1, 1 + _SEEDS):
+                jobs = [(values | raised | beyond[n], seed, self._urdf, trials[n]) for n in passing]
+                passed = self._all(_passes, jobs)
+                passing = [name for name, good in zip(passing, passed, strict=True) if good]
+            raised |= {name: tried[name] for name in passing}
+            if not (trials := {name: trials[name] for name in trials if name not in passing}):
+                break
+        return raised
 
     def _all(self, function: Callable[..., Any], jobs: list[Any]) -> list[Any]:
         return list(self._parallel(delayed(_work)(function, *job) for job in jobs))
@@ -168,7 +177,7 @@ def _work(function: Callable[..., Any], values: Values, seed: int, *rest: Any) -
 def _mark(settings: Settings, urdf: str, height: float) -> float:
     """Score a gait as log(speed * push / cost^_COST_WEIGHT). The seed picks the directions."""
     others = list(DIRECTIONS)[1:]
-    limits = "limits.forward_speed", others[settings.plant.seed % len(others)]
+    limits = _FORWARD, others[settings.plant.seed % len(others)]
     speed = sum(measure_max_speed(settings, urdf, limit) for limit in limits) / 2
     push, cost = measure_push_recovery(settings, urdf, height)
     return math.log(speed + 0.05) + math.log(push) - _COST_WEIGHT * math.log(min(cost, 10.0))

@@ -17,14 +17,15 @@ from hlipm_controller.tuning.stance import Stance, sole_jacobian
 # The default gains and margins were tuned on a robot of this mass [kg] and CoM height [m].
 _TUNED_MASS = 40.0
 _TUNED_HEIGHT = 0.69
-# The step duration in units of 1 / omega, and its fractions in a slow and a sideways walk.
-_STEP_TIME = 1.6
-_SLOW = 0.9
-_SIDEWAYS = 0.68
+_STEP_TIME = 1.6  # The step duration in units of 1 / omega.
+# Its fractions in a slow and a sideways walk. Slow steps save energy, and quick ones suit side
+# steps. A robot on line feet or on servos has too little control of its CoP for either.
+_SHARES = 1.3, 0.6
+_CAUTIOUS_SHARES = 0.9, 0.68
 # In units of omega. A faster CoP only chases the recoil of the swing and the gears.
 _FASTEST_POLE = 2.1
 # The longest steady step in CoM heights, and its least duration as a fraction of T.
-_STRIDE = 0.78
+_STRIDE = 0.8
 _HURRY = 0.9
 # At the walking speed v, the swing foot's speed from the hip peaks at _PEAK_SPEED * v, and its
 # acceleration at _PEAK_ACCELERATION * v / T. A motor loses torque well before its top speed, and
@@ -36,22 +37,24 @@ _SPREAD = 0.26
 _TWIST = 0.52
 _TURN_OUT = 0.45
 _LIFT = 0.1  # The step height that a knee allows, as a fraction of its speed times its lever and T.
-_HIGHEST_STEP = 0.095  # In CoM heights.
+_HIGHEST_STEP = 0.086  # In CoM heights.
 _SERVO_CLEARANCE = 0.045  # The least step height on servos, likewise.
-_CROUCH = 0.07
+_HELD_SHARE = 0.55  # Of the limits, if the arms cannot swing.
 _FRICTION = 0.9  # The QP's pyramid then has faces at 0.64. The trial's floor has 0.7.
 # These matter most at speed, and were found on robots of 3 to 70 kg.
 _TASKS = {
     "force_weight": 2e-5,
-    "torso_gain": 150.0,
-    "torso_weight": 0.01,
-    "twist_share": 0.4,
-    "calm_weight": 0.07,
-    "brace_weight": 0.15,
-    "com_weight": 10.0,
-    "cop_weight": 50.0,
-    "foot_weight": 0.1,
-    "sole_weight": 0.005,
+    "foot_gain": 540.0,
+    "torso_gain": 165.0,
+    "torso_weight": 0.09,
+    "twist_share": 0.17,
+    "spine_weight": 0.035,
+    "momentum_weight": 2.3,
+    "com_weight": 5.0,
+    "cop_weight": 30.0,
+    "foot_weight": 0.07,
+    "clearance_weight": 1.8,
+    "sole_weight": 0.004,
 }
 
 
@@ -80,6 +83,8 @@ def size_gait(
     duration = round(_STEP_TIME * slowness / omega, 2)
     if robot.servos is not None:
         duration = max(duration, round(slowness * _SERVO_CLEARANCE * height / lift_rate, 2))
+    cautious = robot.line_feet or robot.servos is not None
+    slow, sideways = _CAUTIOUS_SHARES if cautious else _SHARES
     bounds = {
         f'the speed of "{names[hip]}"': foot_speed / _PEAK_SPEED,
         f'the torque of "{names[hip]}"': foot_acceleration * duration / _PEAK_ACCELERATION,
@@ -103,47 +108,47 @@ def size_gait(
     width = min(stance.width, max(closest + 0.195 * height, 0.72 * stance.width))
     width = stance.width if robot.line_feet else width
     narrowest = min(closest + 0.08 * height, width)
-    stepping_out = stance.width + 1.75 * lever * spread - max(_SIDEWAYS * width, narrowest)
+    stepping_out = stance.width + 1.75 * lever * spread - max(sideways * width, narrowest)
     knee_lift = lift_rate * duration
     values = {
         "gait.com_height": height,
         "gait.half_step": max(0.8 * speed * duration / 2, 0.005),
         "gait.step_duration": duration,
         "gait.longest_step": _STRIDE * height,
-        "gait.slow_share": _SLOW,
-        "gait.sideways_share": _SIDEWAYS,
+        "gait.slow_share": slow,
+        "gait.sideways_share": sideways,
         "gait.step_width": width,
         "gait.step_height": min(max(knee_lift, 0.035 * height), _HIGHEST_STEP * height),
-        "gait.crouch": _CROUCH * heel**2,  # A weak knee cannot hold a deep crouch.
         "gait.turn_out": min(min(down[yaw], up[yaw]) / twist - 1, _TURN_OUT),
         "feet.friction": _FRICTION,
-        "gait.briskness": 0.7,
-        "gait.landing_speed": 0.1 * omega * height,
-        "gait.double_support": max(0.1 * duration, 0.02),
+        "gait.briskness": 0.9,
+        "gait.landing_speed": 0.12 * omega * height,
+        "gait.double_support": max(0.06 * duration, 0.02),
         "limits.forward_speed": speed,
         "limits.backward_speed": speed,
-        "limits.sideways_speed": min(0.6 * speed, stepping_out / (2 * _SIDEWAYS * duration)),
-        "limits.turn_rate": min(0.4 * speeds[yaw], 1.6 * twist / (_SLOW * duration)),
+        "limits.sideways_speed": min(0.6 * speed, stepping_out / (2 * sideways * duration)),
+        "limits.turn_rate": min(0.4 * speeds[yaw], 1.4 * twist / (sideways * duration)),
         "limits.acceleration": min(
-            speed * omega / 3.8, 0.11 * omega * omega * feet.tread_length + 0.15
+            speed * omega / 3.8, 0.2 * omega * omega * feet.tread_length + 0.2
         ),
-        "limits.turn_acceleration": 0.12 * omega**2,
-        "limits.step_forward": 0.95 * height,
-        "limits.step_backward": 0.75 * height,
-        "limits.lunge": 0.48 * height,
+        "limits.turn_acceleration": 0.2 * omega**2,
+        "limits.step_forward": height,
+        "limits.step_backward": 0.92 * height,
         "limits.min_width": narrowest,
-        "limits.max_width": stance.width + 2.4 * lever * min(outward, _SPREAD),
-        "limits.swing_speed": min(0.75 * foot_speed, 1.25 * omega * height),
-        "limits.swing_acceleration": min(0.85 * foot_acceleration, 6 * GRAVITY),
+        "limits.max_width": stance.width + 3.3 * lever * min(outward, _SPREAD),
+        "limits.swing_speed": min(0.75 * foot_speed, 1.18 * omega * height),
+        "limits.swing_acceleration": min(1.18 * foot_acceleration, 8.3 * GRAVITY),
         "limits.heel_share": heel,
-        "limits.min_step_duration": max(0.36 * duration, 0.1),
+        "limits.min_step_duration": max(0.27 * duration, 0.1),
     }
     values |= _gains(robot, height)
+    if robot.arms:
+        values["limits.held_share"] = _HELD_SHARE
     if robot.servos is not None:
         weak_knees = knee_lift < _HIGHEST_STEP * height
         values |= servo_settings(robot, settings.motors, values, weak_knees)
     rounded: dict[str, Any] = {name: within_range(name, value) for name, value in values.items()}
-    rounded |= {"estimator.learning": "always", "limits.shared": True}
+    rounded |= {"estimator.learning": "always", "limits.shared": True, "gait.heel_off": True}
     return rounded, [f"{binding} limits the speed", *weaknesses]
 
 
@@ -184,6 +189,6 @@ def _gains(robot: Robot, height: float) -> dict[str, float]:
     values["tsid.force_weight"] = tasks.force_weight * (_TUNED_MASS / robot.mass) ** 2
     for name in ("height_gain", "foot_gain", "torso_gain", "posture_gain", "contact_gain"):
         values[f"tsid.{name}"] = getattr(tasks, name) / size
-    for name in ("torso", "calm", "brace", "sole", "posture"):
+    for name in ("torso", "spine", "momentum", "sole", "posture"):
         values[f"tsid.{name}_weight"] = getattr(tasks, f"{name}_weight") * size**2
     return values

@@ -16,6 +16,13 @@ _LEAK = 0.6
 # Servos give the planned forces only roughly. A quick recovery step must neither scuff nor make the
 # stance foot slip.
 _QUICK_STEPS = {"tsid.clearance_weight": 0.6, "feet.friction": 0.65}
+# Nor can they follow the quickest steps. These are factors on the guess.
+_SLOWER = {
+    "limits.swing_acceleration": 0.72,
+    "limits.min_step_duration": 1.33,
+    "gait.double_support": 1.65,
+    "gait.briskness": 0.78,
+}
 
 
 def servo_settings(
@@ -33,6 +40,7 @@ def servo_settings(
     rates = robot.servos.kp / (robot.servos.kd + robot.damping + 1e-9)
     rate = float(np.median(rates[robot.legs[LEFT]]))
     values["motors.leak"] = max(guess["motors.leak"], _LEAK * rate)
+    values |= {name: factor * guess[name] for name, factor in _SLOWER.items()}
     values["plant.delay"] = max(motors.latency - ADDED_DELAY, 0.0)
     if weak_knees:  # The QP must not rock the whole body to lift a foot in time.
         return values | {"tsid.clearance_weight": guess["tsid.foot_weight"]}

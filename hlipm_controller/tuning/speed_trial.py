@@ -6,6 +6,7 @@ import math
 import numpy as np
 
 from hlipm_controller.footsteps.clearance import gap
+from hlipm_controller.planning.command.velocity_limiter import ramp_time
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.settings.load import with_overrides
 from hlipm_controller.settings.schema import Settings
@@ -48,10 +49,10 @@ class SpeedTrial:
         limits = settings.limits
         speed = getattr(limits, limit.partition(".")[2])
         step = settings.gait.step_duration
-        ramp = speed / (limits.turn_acceleration if self._axis == 2 else limits.acceleration) + step
+        x, y, turn = velocity = (sign * speed * np.eye(3)[self._axis]).tolist()
+        ramp = ramp_time(settings, (x, y, turn)) + step
         end = ramp + _STEADY_STEPS * step
         stops = limit == "limits.forward_speed"
-        velocity = (sign * speed * np.eye(3)[self._axis]).tolist()
         run = {
             "run.commands": [0, *velocity, end, 0, 0, 0],
             "run.duration": end + stops * (ramp + 6 * step + 1.0),

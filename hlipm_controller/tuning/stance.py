@@ -17,7 +17,7 @@ from hlipm_controller.signals import LEFT, RIGHT, Array
 from hlipm_controller.tuning.initial_pose import crouch
 
 # The least and the preferred knee bend from its straightest useful position [rad].
-_BENDS = (0.2, 0.85)
+_BENDS = (0.2, 0.75)
 _KNEE_LOAD = 0.55  # Fraction of the knee's torque limit that standing on one leg may use.
 _LEAN = 0.055  # Lean of a leg that has no ankle roll joint [rad].
 _STOP_ROOM = 0.15  # Margin to each joint limit of a leg when standing [rad].

@@ -8,6 +8,7 @@ import numpy as np
 
 from hlipm_controller.footsteps.clearance import gap
 from hlipm_controller.lipm.gait import GRAVITY
+from hlipm_controller.planning.command.velocity_limiter import ramp_time
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.settings.load import with_overrides
 from hlipm_controller.settings.schema import LimitSettings, Settings
@@ -15,10 +16,10 @@ from hlipm_controller.simulation.direct import Frame, walk
 from hlipm_controller.tuning.speed_trial import DIRECTIONS, REELING, UPRIGHT
 
 _CRUISE = 0.16  # In units of sqrt(g z), as are the push impulses divided by the mass.
-_FIRST_PUSH = 0.27
+_FIRST_PUSH = 0.36
 _GROWTH = 1.09
 # Push directions as x + iy. A robot withstands less from the side.
-_SIDES = (1.0, 0.75j, -1.1, -0.75j)
+_SIDES = (1.0, 0.85j, -1.35, -0.85j)
 # The number of pushes, and the steps between two of them.
 _PUSHES = 8
 _RECOVERY = 3.3
@@ -50,7 +51,7 @@ def measure_max_speed(settings: Settings, urdf: str, limit: str) -> float:
     top = getattr(limits, limit.partition(".")[2])
     if not top:
         return 0.0
-    ramp = top / (limits.turn_acceleration if axis == 2 else limits.acceleration)
+    x, y, turn = (sign * top * np.eye(3)[axis]).tolist()
     path: list[tuple[float, complex, float]] = []  # Time, position and yaw at each touchdown.
 
     def watch(frame: Frame) -> None:
@@ -61,8 +62,8 @@ def measure_max_speed(settings: Settings, urdf: str, limit: str) -> float:
             path.append((frame.time, complex(*truth.com[:2]), yaw))
 
     run = {
-        "run.commands": [0, *(sign * top * np.eye(3)[axis]).tolist()],
-        "run.duration": ramp + 5 * settings.gait.step_duration,
+        "run.commands": [0, x, y, turn],
+        "run.duration": ramp_time(settings, (x, y, turn)) + 4 * settings.gait.step_duration,
     }
     _run(settings, urdf, run, watch)
     best = 0.0

@@ -80,10 +80,11 @@ def test_the_independent_pendulum_survives_the_proved_push_and_not_thrice_that(u
         assert (lost_pushes(settings(), found, side, 300) == 0) == survives
 
 
-def test_the_check_imports_neither_the_certificate_nor_the_planner():
+def test_the_check_runs_the_real_planner_and_imports_nothing_of_the_proof():
     nodes = ast.walk(ast.parse(inspect.getsource(monte_carlo)))
-    folders = {node.module.split(".")[1] for node in nodes if isinstance(node, ast.ImportFrom)}
-    assert folders == {"settings", "signals"}
+    names = [node.module.split(".") for node in nodes if isinstance(node, ast.ImportFrom)]
+    folders = {name[1] for name in names if name[0] == "hlipm_controller"}
+    assert folders == {"planning", "settings", "signals"}
 
 
 def test_every_step_that_measures_within_the_bounds_leads_to_a_lower_level(usual):

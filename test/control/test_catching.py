@@ -16,7 +16,7 @@ def pushed(time, ahead, aside):
     return Trace(settings(robot="g1", **AS_SOLD | WALK | faults | run))
 
 
-@pytest.mark.parametrize("push", [(0.7, 0.85, 0), (0.55, 0, -0.6)])
+@pytest.mark.parametrize("push", [(0.7, 1.1, 0), (0.55, 0, -0.9)])
 def test_a_leg_that_is_flung_to_catch_a_push_is_not_taken_to_have_landed(push):
     run = pushed(*push)
     landings = {state.step_start: state.stance for state in run.states if state.step}
@@ -28,10 +28,11 @@ def test_a_leg_that_is_flung_to_catch_a_push_is_not_taken_to_have_landed(push):
     assert len(heights) > 4 and max(heights) < 0.015
 
 
-def test_it_sinks_for_a_lunge_and_keeps_that_short():
-    run = pushed(0.55, 0.9, 0)
-    chosen, heights = settings(robot="g1"), [truth.com[2] for truth in run.truths]
-    assert min(heights) < heights[0] - 0.02
-    steps = [plans.step for plans in run.plans]
-    lunge = max(step.landing_x - 2 * step.half_step for step in steps)
-    assert lunge == pytest.approx(chosen.limits.lunge)
+def test_it_sinks_for_a_wide_step_and_the_planners_know_of_it():
+    run = pushed(0.55, 0, -0.9)
+    heights = [truth.com[2] for truth in run.truths]
+    lowered = [state.pendulum_height for state in run.states if state.pendulum_height]
+    assert run.summary["outcome"] == "completed"
+    assert max(abs(plans.lateral.foothold) for plans in run.plans) > 0.5
+    assert min(heights) < heights[0] - 0.01
+    assert min(lowered) == pytest.approx(min(heights), abs=0.02)

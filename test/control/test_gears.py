@@ -58,7 +58,8 @@ def test_declared_friction_and_damping_are_made_up_for():
         rig.simulator = Rig(plant).simulator
         for _ in range(150):
             plans = rig.run(0.01).controller._locomotion.plans
-            if plans and plans.foot.times and plans.foot.times[0] <= 0:
+            current = plans and plans.step.step == rig.state.step
+            if current and plans.foot.times and plans.foot.times[0] <= 0:
                 wanted = [axis[0] for axis in plans.foot.sample(rig.state.time)[:3]]
                 errors.append(np.subtract(wanted, rig.state.foot(-rig.state.stance)[:3]))
         return np.sqrt(np.mean(np.square(errors)))

@@ -3,13 +3,11 @@
 from dataclasses import replace
 
 import pytest
-from builders import HEIGHT, ROMEO, plans, pose_state, standing_robot
+from builders import ROMEO, plans, pose_state, standing_robot
 from helpers import settings
 
 from hlipm_controller.control.locomotion import Locomotion
 from hlipm_controller.control.startup.stand_up import StandUp
-from hlipm_controller.control.walking.walking_tasks import TorsoWeights
-from hlipm_controller.planning.plans import Action, Law
 from hlipm_controller.signals import Support
 
 ROBOT, POSE, _ = standing_robot()
@@ -42,22 +40,3 @@ def test_only_motors_with_their_own_loop_get_gains(interface, suspended):
     locomotion = begun(settings(motors__interface=interface))
     command = locomotion.tick(0.0, replace(STANDING, suspended=suspended))
     assert (command.kp is not None) == (command.kd is not None) == (interface == "impedance")
-
-
-def test_the_torso_is_firm_in_a_steady_walk_and_loose_in_a_recovery(monkeypatch):
-    locomotion = begun()
-    chosen = [TorsoWeights.RECOVERY]
-    monkeypatch.setattr(locomotion.tasks, "set_torso_weights", chosen.append)
-    steps = [
-        ({"law": Law.GUARD}, TorsoWeights.NOMINAL),
-        ({"law": Law.CAPTURE}, TorsoWeights.NOMINAL),  # Only its time has changed.
-        ({"landing_x": 0.4 * HEIGHT}, TorsoWeights.RECOVERY),
-        ({"law": Law.CAPTURE}, TorsoWeights.RECOVERY),
-        ({"velocity": (ROMEO.limits.forward_speed, 0.0, 0.0)}, TorsoWeights.FAST),
-        ({"placed": True, "rise": 0.1}, TorsoWeights.STAIRS),
-        ({"placed": True, "law": Law.GUARD}, TorsoWeights.RECOVERY),
-    ]
-    for tick, (changes, weights) in enumerate(steps):
-        locomotion.plans = plans(0.0, step=0, action=Action.STAND, **changes)
-        locomotion.tick(tick / 1000, STANDING)
-        assert chosen[-1] == weights, changes

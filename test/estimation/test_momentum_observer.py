@@ -50,7 +50,7 @@ def test_on_an_imperfect_robot_touchdowns_are_felt_when_they_happen():
                 real.append(frame.time)
             touched[foot] = frame.time if force > 0 else touched[foot]
 
-    run = {"run__duration": 2.2, "run__commands": [0, 0.5, 0, 0], "plant__imperfection": 1}
+    run = {"run__duration": 2.5, "run__commands": [0, 0.5, 0, 0], "plant__imperfection": 1}
     walk(settings(robot="g1", plant__kind="mujoco", **run, **AS_SOLD), [watch])
     assert len(real) >= 4
     assert [*felt.values()][:4] == pytest.approx(real[:4], abs=0.025)

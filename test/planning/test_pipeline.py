@@ -58,7 +58,10 @@ def test_swing_reference_never_jumps_when_the_target_or_the_time_does(changes):
     for index, (landing, remaining) in enumerate(changes):
         time = 0.05 + 0.01 * index
         step = replace(plans.step, landing_x=landing, residual_time=remaining)
-        plan = swing.plan(state(time), step, plans.lateral)
+        now = state(time)
+        if last is not None:  # A foot that stayed behind would have stumbled.
+            now = replace(now, left_foot=tuple(place for place, _, _ in last.sample(time)))
+        plan = swing.plan(now, step, plans.lateral)
         if last is not None:
             handover = time + 0.005
             assert np.allclose(plan.sample(handover + 1e-12), last.sample(handover), atol=1e-5)

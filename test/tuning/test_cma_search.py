@@ -24,6 +24,9 @@ def searched(monkeypatch):
     def passes(chosen, _, limit):
         return limit == "limits.forward_speed" and chosen.limits.forward_speed < FASTEST
 
+    def mark(chosen, *_):
+        return -3 * abs(chosen.gait.step_duration / BEST_TIME - 1)
+
     def run(fixed=(), report=lambda _: None):
         found = cma_search.Search(FIRST, fixed, "", report)
         with parallel_config(backend="sequential"):
@@ -33,7 +36,7 @@ def searched(monkeypatch):
                 assert "interrupted" in found.note
         return found.best
 
-    monkeypatch.setattr(cma_search, "_mark", lambda s, *_: -abs(s.gait.step_duration - BEST_TIME))
+    monkeypatch.setattr(cma_search, "_mark", mark)
     monkeypatch.setattr(cma_search, "_passes", passes)
     monkeypatch.setattr(cma_search, "follows_random_commands", lambda *_: True)
     monkeypatch.setattr(
@@ -65,9 +68,7 @@ def test_ctrl_c_leaves_the_best_that_has_passed_its_trials(searched):
         if "round 2" in text:
             raise KeyboardInterrupt
 
-    best = searched(report=report)
-    assert best["gait.step_duration"] == FIRST["gait.step_duration"]
-    assert best["limits.forward_speed"] > FIRST["limits.forward_speed"]
+    assert searched(report=report) == FIRST
 
 
 def test_limits_are_lowered_when_mixed_commands_fail(searched, monkeypatch):

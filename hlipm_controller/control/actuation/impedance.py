@@ -82,7 +82,8 @@ class JointImpedance:
             swings = np.isin(np.arange(count), [*{*robot.legs[side]} - {*robot.legs[-side]}])
             self._walking[side] = np.where(swings, swinging, stance)
         self._suspended = np.where(in_leg, standing * [[_GENTLE], [_GENTLE**0.5]], held)
-        self._held = ~in_leg
+        self._held = ~np.isin(np.arange(count), robot.balancing)
+        self._upper = ~in_leg
         self._room = _SPRING_FRACTION * robot.effort_limit
         self._target: Array | None = None  # positions, and velocities
         self._time = 0.0
@@ -123,12 +124,14 @@ class JointImpedance:
         # The motors get this a little later, when the robot has moved on.
         lead = self._motors.latency
         speed: Array | float = 0.0
+        held = self._held
         if posture_velocity is not None:
+            held = self._upper
             speed = posture_velocity
             posture = posture + lead * speed
-            kp, kd = np.where(self._held, self._commanded, (kp, kd))
-        position = np.where(self._held, posture, position + (lead - period) * velocity)
-        velocity = np.where(self._held, speed, velocity + (lead - period) * acceleration)
+            kp, kd = np.where(held, self._commanded, (kp, kd))
+        position = np.where(held, posture, position + (lead - period) * velocity)
+        velocity = np.where(held, speed, velocity + (lead - period) * acceleration)
         effort, position, velocity = self._limits.clip(
             np.array([command.effort, position, velocity])
         )

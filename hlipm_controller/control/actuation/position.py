@@ -16,7 +16,7 @@ from hlipm_controller.robot.friction import friction_torque
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.robot.servos import ServoGains
 from hlipm_controller.settings.sections.control import MotorSettings
-from hlipm_controller.signals import Array, Command, Support
+from hlipm_controller.signals import LEFT, RIGHT, Array, Command, Support
 
 _LONGEST_TICK = 0.02  # [s]
 _SPRING_FRACTION = 0.5  # The fraction of a joint's torque limit that its reference's lead may use.
@@ -34,8 +34,9 @@ class PositionServos:
         self._leak = motors.leak
         self._lead = motors.dead_time
         self._slack = _SPRING_FRACTION * robot.effort_limit / gains.kp
-        self._held = np.ones(len(robot.joint_names), bool)
-        self._held[[*robot.spine, *(joint for leg in robot.legs.values() for joint in leg)]] = False
+        joints = np.arange(len(robot.joint_names))
+        self._held = ~np.isin(joints, robot.balancing)
+        self._upper = ~np.isin(joints, [*robot.spine, *robot.legs[LEFT], *robot.legs[RIGHT]])
         self._reference: Array | None = None  # Positions, velocities and accelerations.
         self._time = 0.0
         self._swing = 0
@@ -69,8 +70,9 @@ class PositionServos:
 
         position, velocity = _advanced(self._reference, self._lead)
         speed = 0.0 if posture_velocity is None else posture_velocity
-        position = np.where(self._held, posture + self._lead * speed, position)
-        velocity = np.where(self._held, speed, velocity)
+        held = self._held if posture_velocity is None else self._upper
+        position = np.where(held, posture + self._lead * speed, position)
+        velocity = np.where(held, speed, velocity)
         return self._command(command, position, velocity)
 
     def hold(self, command: Command, posture: Array) -> Command:

@@ -43,6 +43,7 @@ class UpperBody:
 
     Attributes:
         engaged: Whether a request has come since the robot stood up.
+        holds_joints: Whether one of them moves a joint. The arms and the waist then do not swing.
         joints: The reference of each of the robot's joints. Those of the legs never move.
         hands: The hands that have a target, by side.
         body: The body's height, lean and turn.
@@ -54,6 +55,8 @@ class UpperBody:
         """`pose` is the standing configuration."""
         self._robot = robot
         self._settings = settings
+        # The robot rises from a squat between the limits for held arms and those for free ones.
+        self._squat_limits = settings.limits.scaled((1 + settings.limits.held_share) / 2)
         self._standing = pose[7:]
         model = robot.model
         inertia = np.diag(mass_matrix(robot, pose))[6:]
@@ -75,6 +78,7 @@ class UpperBody:
     def reset(self) -> None:
         """Forget every request, as the robot starts again from the standing pose."""
         self.engaged = False
+        self.holds_joints = False
         self.joints = LimitedMotion(self._standing, *self._limits, _RATE)
         self._goals = JointGoals(self._robot, self._standing, self._speed)
         self.hands: dict[int, Hand] = {}
@@ -92,6 +96,7 @@ class UpperBody:
     def receive(self, time: float, request: UpperBodyRequest) -> None:
         """Take a checked request."""
         self.engaged = True
+        self.holds_joints |= not isinstance(request, BodyRequest) or bool(request.yaw)
         if isinstance(request, BodyRequest):
             self.body.request = request
         elif isinstance(request, HandRequest):
@@ -162,7 +167,7 @@ class UpperBody:
         return pin.SE3(yaw_rotation(yaw), np.array(middle))
 
     def _fraction_of_top_speed(self, walk: Vector3) -> float:
-        limits = self._settings.limits
+        limits = self._squat_limits
         ahead = limits.forward_speed if walk[0] > 0 else limits.backward_speed
         tops = ahead, limits.sideways_speed, limits.turn_rate
         return math.hypot(*(speed / top for speed, top in zip(walk, tops, strict=True) if top))

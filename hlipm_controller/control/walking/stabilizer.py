@@ -5,16 +5,14 @@ The CoP, or ZMP, is the plans' saturated feedback on the pendulum's state: see `
 
 import math
 
-import pinocchio as pin
-
 from hlipm_controller.common.polynomials import Sample
 from hlipm_controller.common.step_frame import StepFrame
+from hlipm_controller.control.walking.com_height import ComHeight
 from hlipm_controller.control.walking.contact_state_machine import ContactStateMachine
 from hlipm_controller.control.walking.walking_tasks import TaskReferences
 from hlipm_controller.estimation.robot_state import RobotState
 from hlipm_controller.lipm.feedback import saturate
 from hlipm_controller.lipm.gait import GRAVITY
-from hlipm_controller.planning.com_height import Crouch
 from hlipm_controller.planning.plans import Plans, StepPlan
 from hlipm_controller.planning.stepping.step_adjustment import DCM_GAIN
 from hlipm_controller.robot.legs import Leg
@@ -22,7 +20,7 @@ from hlipm_controller.robot.model import Robot
 from hlipm_controller.settings.schema import Settings
 from hlipm_controller.signals import LEFT, RIGHT, TICK, FootPose, Support, Vector2, Vector3
 
-_LOOK_AHEAD = 0.09  # [s] by which the CoM dips ahead of a leg that would straighten
+_HEEL_OFF = 0.12  # [rad] before the ankle's stop, from which the CoP is moved to the toe
 _ERROR_CLAMP = 0.02  # [m] the error clamp of the height integrator
 _LARGEST_PAYLOAD_BIAS = 0.3 * GRAVITY
 _SLACK = 0.1  # the fraction of the weight that may be the model's error, and not a gantry
@@ -38,14 +36,15 @@ class Stabilizer:
         cop: The last CoP of the pendulum, in the odometry frame.
         reference: Where the plans last wanted the CoM.
         height: The CoM's height above the soles to keep [m].
+        com_height: Lowers the CoM from there, for the legs to reach.
     """
 
     def __init__(self, robot: Robot, settings: Settings, legs: dict[int, Leg]) -> None:
         self._legs = legs
-        self._model = robot.model
-        self._data = robot.model.createData()
+        self._ankle_stops = {side: _toe_up_stop(robot, leg) for side, leg in legs.items()}
+        self._lifts_heel = settings.lifts_heel and settings.limits_on
+        self.com_height = ComHeight(robot, settings, legs)
         self.height = settings.gait.com_height
-        self._look_ahead = _LOOK_AHEAD * settings.time_scale
         self._error_clamp = _ERROR_CLAMP * settings.robot.scale
         self._omega = math.sqrt(GRAVITY / self.height)
         self._sole = settings.feet.tread_length / 2, settings.feet.tread_width / 2
@@ -67,9 +66,6 @@ class Stabilizer:
         self._offset: Vector2 = (0.0, 0.0)
         self._heading = self._time = 0.0
         self._plans: Plans | None = None
-        self._ceiling = math.inf  # of the CoM, for the legs to reach
-        self._crouch = Crouch(settings.gait, settings.time_scale)
-        self._depth = 0.0
         self._squat: Sample = (0.0, 0.0, 0.0)
         self._climb: StepPlan | None = None  # the last plan, if it gives the CoM's height
 
@@ -81,13 +77,12 @@ class Stabilizer:
     def begin(self, time: float, state: RobotState, stance: int) -> None:
         """Until the first plans come, the CoP goes where it would bring the CoM to rest."""
         self._payload_bias = 0.0
-        self._depth = 0.0
+        self.com_height.reset()
         self._climb = None
         self._time = time - TICK
         self.cop = state.com[:2]
         self.reference = state.com
         self._heading = state.feet[stance][3]
-        self._ceiling = math.inf
         x, y = (state.com[axis] + state.alip_velocity[axis] / self._omega for axis in (0, 1))
         x, y = StepFrame(state.feet[stance], self._heading).point(x, y)
         self._offset = saturate(x, self._sole[0]), saturate(y, self._sole[1])
@@ -112,6 +107,8 @@ class Stabilizer:
             vx, vy = frame.vector(vx, vy)
             cop_x, wanted_x = plans.forward.sample(time, x, vx, self._omega)
             cop_y, wanted_y = plans.lateral.sample(time, y, vy, self._omega)
+            if self._lifts_heel and not standing:
+                cop_x = max(cop_x, self._heel_off(state, stance))
             cop = frame.to_odometry(cop_x, cop_y)
             wanted = frame.to_odometry(wanted_x, wanted_y)
             self._offset = (0.0, 0.0) if standing else (cop_x, cop_y)
@@ -144,13 +141,12 @@ class Stabilizer:
         fraction = 0.5 if standing else contacts.progress(time)
         under = _between(feet[-stance], feet[stance], fraction)
         floor = _height(under, state.slope, state.com)
-        if plans is not self._plans and not contacts.ideal_switch:  # it changes slowly
+        if plans is not None and plans is not self._plans and not contacts.ideal_switch:
             self._plans = plans
-            self._ceiling = state.com[2] - self._dip(time, state, contacts, plans)
-            self._depth = self._crouch.depth(time, plans)
-            if plans is not None:
-                self._climb = plans.step if plans.step.climbs else None
-        com = self._acceleration(time, state, cop, wanted, floor, self._ceiling)
+            self._climb = plans.step if plans.step.climbs else None
+            nominal = self._nominal_height(time, state, floor)[0]
+            self.com_height.update(time, state, contacts, plans, nominal, self._squat[0])
+        com = self._acceleration(time, state, cop, wanted, floor)
         if standing:
             under = _nearest_between(feet[LEFT], feet[RIGHT], cop)
         return TaskReferences(
@@ -173,7 +169,7 @@ class Stabilizer:
             target[1] + DCM_GAIN * (y + vy / self._omega - target[1]),
         )
         floor = (left[2] + right[2]) / 2
-        x, y, up = self._acceleration(time, state, cop, target, floor, math.inf)
+        x, y, up = self._acceleration(time, state, cop, target, floor)
         relief = self._relief * max(state.outside_support - _SLACK, 0.0)
         com = x, y, max(up - relief, -_LIGHTEST)
         point = *cop, _nearest_between(left, right, cop)[2]
@@ -185,31 +181,27 @@ class Stabilizer:
         fraction = min(1.0, self._cop_speed * (time - self._time) / (math.hypot(dx, dy) + 1e-12))
         return self.cop[0] + fraction * dx, self.cop[1] + fraction * dy
 
-    def _acceleration(
-        self,
-        time: float,
-        state: RobotState,
-        cop: Vector2,
-        wanted: Vector2,
-        floor: float,
-        ceiling: float,
-    ) -> Vector3:
-        x, y, z = state.com
-        vx, vy, vz = state.com_velocity
-        slope = state.slope
-        aim = floor + self.height - self._depth
-        speed = slope[0] * vx + slope[1] * vy
+    def _nominal_height(self, time: float, state: RobotState, floor: float) -> Sample:
+        """Return the CoM's z and its rates, if the legs could reach everywhere."""
+        vx, vy, _ = state.com_velocity
+        z = floor + self.height
+        speed = state.slope[0] * vx + state.slope[1] * vy
         lift = 0.0
         if self._climb is not None:
-            aim, speed, lift = self._climb.height
-            aim += speed * min(time - self._climb.time, _CLIMB_HOLDS)
-        aim += self._squat[0]
-        speed += self._squat[1]
-        lift += self._squat[2]
-        height = min(aim, ceiling)
-        up = self._stiffness * (height - z) + self._damping * (speed - vz) + lift
+            z, speed, lift = self._climb.height
+            z += speed * min(time - self._climb.time, _CLIMB_HOLDS)
+        return z + self._squat[0], speed + self._squat[1], lift + self._squat[2]
+
+    def _acceleration(
+        self, time: float, state: RobotState, cop: Vector2, wanted: Vector2, floor: float
+    ) -> Vector3:
+        x, y, z = state.com
+        height, speed, lift = self._nominal_height(time, state, floor)
+        height -= self.com_height.depth
+        up = self._stiffness * (height - z) + self._damping * (speed - state.com_velocity[2]) + lift
         up = min(max(up + self._payload_bias, -_LARGEST_DROP), GRAVITY)
-        if height == aim:
+        # While the CoM is on its way down, its error shows no load.
+        if self.com_height.depth - self.com_height.pendulum_depth < self._error_clamp / 4:
             change = (
                 self._integral_gain
                 * saturate(height - z, self._error_clamp)
@@ -225,40 +217,21 @@ class Stabilizer:
         lean = (GRAVITY + up - self._payload_bias) / max(z - floor, self.height / 2)
         return lean * (x - cop[0]), lean * (y - cop[1]), up
 
-    def _dip(
-        self, time: float, state: RobotState, contacts: ContactStateMachine, plans: Plans | None
-    ) -> float:
-        """How far the CoM must sink for both legs to reach [m]. Negative if it may rise."""
-        vx, vy, _ = state.com_velocity
-        feet = state.feet
-        stance = contacts.stance
-        time_remaining = self._look_ahead
-        moved = (0.0, 0.0, 0.0)
-        if contacts.support == Support.SINGLE and plans is not None and plans.foot.times:
-            time_remaining = max(plans.step.time + plans.step.residual_time - time, 0.0)
-            landing = plans.foot.positions[-1]
-            foot = feet[-stance]
-            moved = (
-                landing[0] - foot[0],
-                landing[1] - foot[1],
-                _height(feet[stance], state.slope, landing) + plans.step.rise - foot[2],
-            )
-        dip = -math.inf
-        pin.forwardKinematics(self._model, self._data, state.q)
-        joints = self._data.oMi
-        for side, horizon, (dx, dy, dz) in (
-            (stance, min(time_remaining, self._look_ahead), (0.0, 0.0, 0.0)),
-            (-stance, time_remaining, moved),
-        ):
-            if side != stance and (
-                contacts.support == Support.TRANSFER or time_remaining > 2 * self._look_ahead
-            ):
-                continue
-            leg = self._legs[side]
-            x, y, z = (joints[leg.hip].translation - joints[leg.ankle].translation).tolist()
-            spread = (x + vx * horizon - dx) ** 2 + (y + vy * horizon - dy) ** 2
-            dip = max(dip, z - dz - math.sqrt(max(leg.length**2 - spread, leg.length**2 / 2)))
-        return dip
+    def _heel_off(self, state: RobotState, stance: int) -> float:
+        """Return the least forward CoP [m]. It moves to the toe as the ankle nears its stop.
+
+        The heel then rises, and the ankle does not hit the stop.
+        """
+        leg = self._legs[stance]
+        room = self._ankle_stops[stance] - leg.toe_up * state.q.item(7 + leg.pitch)
+        return self._sole[0] * min(1 - 2 * room / _HEEL_OFF, 1.0)
+
+
+def _toe_up_stop(robot: Robot, leg: Leg) -> float:
+    """Return how far the ankle can raise the toe from its zero position [rad]."""
+    model = robot.model
+    stops = model.lowerPositionLimit[7 + leg.pitch], model.upperPositionLimit[7 + leg.pitch]
+    return float(max(leg.toe_up * stop for stop in stops))
 
 
 def _between(start: FootPose, end: FootPose, fraction: float) -> Vector3:

@@ -1,8 +1,8 @@
-"""The whole-body tasks of a walk: the swing foot, the CoP, the CoM, the torso and the posture."""
+"""The whole-body tasks of a walk: swing foot, CoP, CoM, torso, angular momentum and posture."""
 
 import math
+from collections.abc import Collection
 from dataclasses import dataclass
-from enum import Enum, auto
 
 import numpy as np
 import pinocchio as pin
@@ -22,6 +22,7 @@ from hlipm_controller.control.wbc.tasks import (
     FrameTask,
     PostureTask,
     Task,
+    YawMomentumTask,
 )
 from hlipm_controller.estimation.external_load import Load
 from hlipm_controller.robot.legs import Leg
@@ -33,17 +34,18 @@ from hlipm_controller.signals import LEFT, RIGHT, Array, Command, Vector2, Vecto
 _ORIENTATION, _TILT, _YAW = (0, 0, 0, 1, 1, 1), (0, 0, 0, 1, 1, 0), (0, 0, 0, 0, 0, 1)
 _ALONG_FLOOR, _HEIGHT, _PITCH_AND_YAW = (1, 1, 0, 0, 0, 0), (0, 0, 1, 0, 0, 0), (0, 0, 0, 0, 1, 1)
 _SAME_YAW = 0.005  # [rad] and [rad/s]: a smaller change does not set the torso's reference again
-_SPINE_WEIGHT = 0.03  # In a whole QP, at robot.scale 1.
+# These hold at robot.scale 1.
+_SPINE_WEIGHT = 0.03  # In a whole QP.
+# Of a sole that stays flat. In a step it gives way before the torso does. In a stand it does not,
+# as the QP counts on the whole sole.
+_ROLLING_WEIGHT = 0.002
+_STANDING_WEIGHT = 10.0
+# The stiffness [1/s^2] and the weight of the joints that swing against the legs. That of the arms
+# is about a pendulum's. The waist is firmer, as it turns the head.
+_ARMS = 30.0, 1.2e-4
+_WAIST = 60.0, 6e-4
+_MOMENTUM_RATE = 5.0  # [1/s]
 _CLOSED = {LEFT: frozenset({RIGHT}), RIGHT: frozenset({LEFT}), 0: frozenset({LEFT, RIGHT})}
-
-
-class TorsoWeights(Enum):
-    """How firmly the upper body is held."""
-
-    RECOVERY = auto()  # It may turn against a leg that hurries to catch a push.
-    NOMINAL = auto()  # Its yaw and the spine are firm.
-    FAST = auto()  # So is its tilt, as the recoil of one quick swing would add to the next.
-    STAIRS = auto()  # It is halfway: it must stay up, but give way to an ankle at its stop.
 
 
 @dataclass(slots=True)
@@ -77,11 +79,14 @@ class WalkingTasks:
     ) -> None:
         """`pose` is the standing configuration.
 
-        The QP holds the legs and the spine. A `whole` one holds every joint, and takes longer.
+        The QP holds `Robot.balancing`. A `whole` one holds every joint, swings none of them, and
+        takes longer.
         """
         gains = settings.tsid
-        hands = robot.hands.values() if whole else ()
-        model = ReducedModel(robot, pose, [robot.torso, *robot.treads.values(), *hands], whole)
+        frames = [robot.torso, robot.pelvis, *robot.treads.values()]
+        frames += robot.hands.values() if whole else ()
+        model = ReducedModel(robot, pose, frames, whole)
+        swinging = {} if whole else robot.swinging
         self._feet = {side: _swing_tasks(model, gains, side) for side in (LEFT, RIGHT)}
         self._cop = None
         if gains.balance == "cop":
@@ -89,25 +94,21 @@ class WalkingTasks:
             weight = gains.cop_weight / (robot.mass * settings.gait.com_height) ** 2
             self._cop = CopTask(model, weight)
         self._com = ComTask(model, gains.com_weight, height_only=self._cop is not None)
-        self._torso = _torso_tasks(model, gains)
-        self._postures = [PostureTask(model, "posture", gains.posture_gain, gains.posture_weight)]
-        if robot.spine and (whole or gains.calm_weight):
-            # A spine that the user may command is always firm.
-            firm = _SPINE_WEIGHT * settings.robot.scale**2
-            weight = firm if whole else gains.posture_weight
-            self._postures.append(
-                PostureTask(model, "spine", gains.torso_gain, weight, robot.spine)
-            )
+        self._torso = _torso_tasks(model, gains, swinging)
+        self._postures = _posture_tasks(model, settings, swinging, whole)
+        self._momentum = _momentum_task(model, settings, pose) if swinging else None
         self._arms = ArmTasks(model, settings.robot.scale) if whole else None
 
         tasks: list[Task] = [*self._feet[LEFT], *self._feet[RIGHT]]
         if self._cop is not None:
             tasks.append(self._cop)
         tasks += [self._com, *self._torso, *self._postures]
+        if self._momentum is not None:
+            tasks.append(self._momentum)
         if self._arms is not None:
             tasks += self._arms.tasks
         self._contacts = {side: _contact(model, settings, side) for side in (LEFT, RIGHT)}
-        self.limits = JointLimits(robot, settings, pose, legs, model.joints)
+        self.limits = JointLimits(robot, settings, pose, legs, model.joints, swinging)
         self.controller = WholeBodyController(
             model,
             tasks,
@@ -118,7 +119,8 @@ class WalkingTasks:
             settings.time_scale,
             settings.estimator.link_bandwidth,
         )
-        self._weights = _weight_sets(gains, self._torso, [] if whole else self._postures[1:])
+        self._area = settings.robot.scale**2
+        self._stepping = False
         self._foot = tsid.TrajectorySample(12, 6)
         self._sole = pin.SE3.Identity()
         self._loads: dict[int, float] = {}
@@ -143,10 +145,15 @@ class WalkingTasks:
         acceleration = self.controller.following(q, v, joints.velocity, feedforward)
         self._arms.set_references(self.controller, acceleration, upper_body.hands)
 
-    def set_torso_weights(self, weights: TorsoWeights) -> None:
-        """Weigh the upper body's tasks. They start as for a recovery."""
-        for name, weight in self._weights.get(weights, {}).items():
-            self.controller.set_weight(name, weight)
+    def let_heels_rise(self, stepping: bool) -> None:
+        """Set whether the robot steps, and so may roll onto its toes with `gait.heel_off`."""
+        if stepping == self._stepping:
+            return
+        self._stepping = stepping
+        weight = self._area * (_ROLLING_WEIGHT if stepping else _STANDING_WEIGHT)
+        for contact in self._contacts.values():
+            if contact.flat is not None:
+                self.controller.set_weight(contact.flat.name, weight)
 
     def solve(
         self, time: float, q: Array, v: Array, references: TaskReferences, load: Load | None = None
@@ -181,6 +188,8 @@ class WalkingTasks:
 
     def _set_torso(self, yaw: float, rate: float) -> None:
         self._yaw = (yaw, rate)
+        if self._momentum is not None:
+            self._momentum.yaw_rate = rate
         turn = yaw_rotation(yaw)
         sample = tsid.TrajectorySample(12, 6)
         sample.value(pin.SE3(turn if self._lean is None else turn @ self._lean, np.zeros(3)))
@@ -202,14 +211,45 @@ def _swing_tasks(model: ReducedModel, gains: TsidSettings, side: int) -> list[Fr
     ]
 
 
-def _torso_tasks(model: ReducedModel, gains: TsidSettings) -> list[FrameTask]:
-    """The tilt and then the yaw, or one task if their weights never differ."""
-    whole = gains.twist_share == 1 and not gains.calm_weight
-    fractions = {_ORIENTATION: 1.0} if whole else {_TILT: 1.0, _YAW: gains.twist_share}
-    return [
-        FrameTask(model, model.robot.torso, mask, gains.torso_gain, fraction * gains.torso_weight)
-        for mask, fraction in fractions.items()
-    ]
+def _torso_tasks(
+    model: ReducedModel, gains: TsidSettings, swinging: Collection[int]
+) -> list[FrameTask]:
+    """The torso's tilt, and the heading. Where the waist swings, the pelvis keeps the heading."""
+    robot = model.robot
+    tilt = max(gains.torso_weight, gains.brace_weight)
+    yaw = max(gains.twist_share * gains.torso_weight, gains.calm_weight)
+    heading = robot.pelvis if any(joint in swinging for joint in robot.spine) else robot.torso
+    parts = [(robot.torso, _TILT, tilt), (heading, _YAW, yaw)]
+    if (heading, yaw) == (robot.torso, tilt):
+        parts = [(robot.torso, _ORIENTATION, tilt)]
+    return [FrameTask(model, link, mask, gains.torso_gain, weight) for link, mask, weight in parts]
+
+
+def _posture_tasks(
+    model: ReducedModel, settings: Settings, swinging: Collection[int], whole: bool
+) -> list[PostureTask]:
+    gains = settings.tsid
+    scale = settings.robot.scale
+    tasks = [PostureTask(model, "posture", gains.posture_gain, gains.posture_weight)]
+    # A spine that the user may command is always firm.
+    firm = max(gains.spine_weight, gains.calm_weight, whole * _SPINE_WEIGHT * scale**2)
+    if firm and (spine := [joint for joint in model.robot.spine if joint not in swinging]):
+        tasks.append(PostureTask(model, "spine", gains.torso_gain, firm, spine))
+    waist = [joint for joint in swinging if joint in model.robot.spine]
+    arms = [joint for joint in swinging if joint not in waist]
+    for name, joints, (gain, weight) in (("waist", waist, _WAIST), ("arms", arms, _ARMS)):
+        if joints:
+            tasks.append(PostureTask(model, name, gain / scale, weight * scale**2, joints))
+    return tasks
+
+
+def _momentum_task(model: ReducedModel, settings: Settings, pose: Array) -> YawMomentumTask:
+    robot = model.robot
+    data = robot.model.createData()
+    pin.ccrba(robot.model, data, pose, np.zeros(robot.model.nv))
+    weight = settings.tsid.momentum_weight / (robot.mass * settings.gait.com_height**2) ** 2
+    rate = _MOMENTUM_RATE / settings.time_scale
+    return YawMomentumTask(model, data.Ig.inertia[2, 2], rate, weight)
 
 
 def _contact(model: ReducedModel, settings: Settings, side: int) -> FootContact:
@@ -219,24 +259,5 @@ def _contact(model: ReducedModel, settings: Settings, side: int) -> FootContact:
     corners = robot.corners * (1, width, 1) * (1 + settings.planner.cop_share) / 2
     corners[:, 0] -= settings.feet.tread_centre(LEFT)[0]
     gains = settings.tsid.contact_gain, settings.tsid.force_weight
-    return FootContact(model, robot.treads[side], corners, settings.feet.friction, *gains)
-
-
-def _weight_sets(
-    gains: TsidSettings, torso: list[FrameTask], spine: list[PostureTask]
-) -> dict[TorsoWeights, dict[str, float]]:
-    """The weights by task's name. There are none if the weights never change."""
-    if not gains.calm_weight:
-        return {}
-    tilt, yaw = (task.name for task in torso)
-    loose = {yaw: gains.twist_share * gains.torso_weight}
-    loose |= {task.name: gains.posture_weight for task in spine}
-    recovery = loose | {tilt: gains.torso_weight}
-    nominal = dict.fromkeys(loose, gains.calm_weight) | {tilt: gains.torso_weight}
-    fast = nominal | {tilt: gains.brace_weight} if gains.brace_weight else recovery
-    return {
-        TorsoWeights.RECOVERY: recovery,
-        TorsoWeights.NOMINAL: nominal,
-        TorsoWeights.FAST: fast,
-        TorsoWeights.STAIRS: {name: math.sqrt(recovery[name] * fast[name]) for name in recovery},
-    }
+    flat = _STANDING_WEIGHT * settings.robot.scale**2 if settings.lifts_heel else None
+    return FootContact(model, robot.treads[side], corners, settings.feet.friction, *gains, flat)

@@ -91,6 +91,7 @@ class WholeBodyController:
         """Take the positions of all the robot's joints [rad]."""
         self.posture = posture
         self._table[_POSTURE] = posture
+        self._limits.set_posture(posture)
 
     def set_weight(self, task: str, weight: float) -> None:
         """Change the weight of the task with this name."""

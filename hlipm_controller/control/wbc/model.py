@@ -1,4 +1,4 @@
-"""The model that the whole-body QP is built on: the legs and the spine, or every joint."""
+"""The model that the whole-body QP is built on: the joints that balance, or every joint."""
 
 import warnings
 
@@ -6,7 +6,7 @@ import numpy as np
 import pinocchio as pin
 
 from hlipm_controller.robot.model import Robot
-from hlipm_controller.signals import LEFT, RIGHT, Array
+from hlipm_controller.signals import Array
 
 with warnings.catch_warnings():
     warnings.simplefilter("ignore", RuntimeWarning)  # 1.9 registers a converter twice
@@ -34,7 +34,7 @@ class ReducedModel:
         `frames` are the robot's.
         """
         self.robot = robot
-        self.joints = np.array(sorted({*robot.legs[LEFT], *robot.legs[RIGHT], *robot.spine}))
+        self.joints = np.array(robot.balancing)
         if whole:
             self.joints = np.arange(len(robot.joint_names))
         full = robot.model

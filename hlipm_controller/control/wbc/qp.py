@@ -16,7 +16,7 @@ import numpy as np
 import pinocchio as pin
 
 from hlipm_controller.control.wbc.model import ReducedModel, tsid
-from hlipm_controller.control.wbc.tasks import FootContact, Task
+from hlipm_controller.control.wbc.tasks import FootContact, RowTask, Task
 from hlipm_controller.signals import Array
 
 _ITERATIONS = 200
@@ -57,6 +57,7 @@ class DaqpProblem:
             task.add_to(formulation, contacts.keys())
         formulation.addActuationTask(self._torque_bounds, 1.0, 0, 0.0)
         self.formulation = formulation
+        self._row_tasks = [task for task in tasks if isinstance(task, RowTask)]
         # tsid's solver only stacks the tasks into matrices.
         self._converter = tsid.SolverHQuadProgFast("solver")
         self._converter.resize(formulation.nVar, formulation.nEq, formulation.nIn)
@@ -93,10 +94,12 @@ class DaqpProblem:
         )
         self._signs = np.ones(self._places.shape) * [[1.0], [-1.0]]
         self._signs[0, self._strict == _EQUALITY] = -1.0
-        if robot.line_feet:  # it rolls freely: that row of each contact is left without bounds
-            rolls = equal.start + np.arange(6 + 3, equalities, 6)
-            self._strict[rolls] = self._yielding[rolls] = self._places[:, rolls] = 0
-            self._signs[0, rolls] = 1.0
+        self._pivots = np.eye(equalities)
+        for start, contact in zip(range(6, equalities, 6), contacts.values(), strict=True):
+            self._pivots[start : start + 6, start : start + 6] = contact.pivot
+            rows = [equal.start + start + axis for axis in contact.free_axes]
+            self._strict[rows] = self._yielding[rows] = self._places[:, rows] = 0
+            self._signs[0, rows] = 1.0
 
     def solve(
         self, time: float, q: Array, v: Array, most: Array, added: tuple[Array, Array] | None = None
@@ -108,14 +111,14 @@ class DaqpProblem:
         `added` is what a load adds to the mass matrix M and to the bias forces h.
         """
         data = self._build(time, q, v)
-        ce0 = data.ce0
+        ce0 = self._pivots.dot(data.ce0)
         ci0 = data.ci0
         torques = self._torque_rows
         # The friction cones never change.
-        self._equal_rows[:] = data.CE
+        self._equal_rows[:] = self._pivots.dot(data.CE)
         torques[:] = data.CI[self._lowest_torques]
         if added is not None:
-            ce0, ci0 = self._loaded(ce0.copy(), ci0.copy(), *added)
+            ce0, ci0 = self._loaded(ce0, ci0.copy(), *added)
         if len(self._coupled):
             ce0 = np.r_[ce0, _TIE_RATE * self._coupled.dot(v[6:])]
             ci0 = self._through_the_transmission(ci0)
@@ -123,7 +126,7 @@ class DaqpProblem:
         upper = bounds[0]
         lower = bounds[1]
 
-        problem = data.H.T, data.g, self._matrix, upper, lower
+        problem = *self._cost(data, q, v), self._matrix, upper, lower
         solution, _, status, _ = daqp.solve(
             *problem, self._strict.copy(), iter_limit=_ITERATIONS, **_QUICK
         )
@@ -137,6 +140,16 @@ class DaqpProblem:
             return None
         # A torque's lower row says how far it is above -limit.
         return solution, torques.dot(solution) + ci0[self._lowest_torques] - self._limits
+
+    def _cost(self, data: Any, q: Array, v: Array) -> tuple[Array, Array]:
+        """Return H and g, with the tasks that tsid does not have."""
+        hessian = data.H.T
+        gradient = data.g
+        for task in self._row_tasks:
+            row, target = task.row(q, v)
+            hessian[: len(v), : len(v)] += row[:, None] * row
+            gradient[: len(v)] -= target * row
+        return hessian, gradient
 
     def _loaded(self, ce0: Array, ci0: Array, inertia: Array, bias: Array) -> tuple[Array, Array]:
         """Add a load to the rows of the base's dynamics, and to those of the torques."""

@@ -3,8 +3,9 @@
 To add a task, write a class with `add_to`, and put it into the list in `walking/walking_tasks.py`.
 """
 
+import math
 from collections.abc import Collection, Sequence
-from typing import Any, Protocol
+from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
 import pinocchio as pin
@@ -15,6 +16,9 @@ from hlipm_controller.signals import Array, Vector3
 
 LARGEST_LOAD = 3.0  # on one foot, in weights of the robot
 _COST = 1  # tsid's level of the weighted tasks. Level 0 holds the constraints.
+_UP = 2
+_ROLL = 3
+_PITCH = 4
 
 
 class Task(Protocol):
@@ -22,6 +26,14 @@ class Task(Protocol):
 
     def add_to(self, formulation: Any, contacts: Collection[int]) -> None:
         """Add it to the tsid formulation in which these contacts are closed, if it applies."""
+
+
+@runtime_checkable
+class RowTask(Task, Protocol):
+    """A task that tsid does not have. It costs (row acceleration - target)^2 / 2."""
+
+    def row(self, q: Array, v: Array) -> tuple[Array, float]:
+        """Return the row and the target, in this state of the QP's model."""
 
 
 class MotionTask:
@@ -134,8 +146,48 @@ class CopTask:
         self._tasks[contacts].setReference(np.array(point))
 
 
+class YawMomentumTask:
+    """Damps the angular momentum L about the vertical through the CoM.
+
+        dL/dt = rate (I yaw_rate - L)
+
+    Only the friction of a sole can change L, and it bears little torque. So the arms and the waist
+    take up the recoil of the swing leg. tsid's `TaskAMEquality` cannot leave out roll and pitch,
+    which belong to the pendulum.
+
+    Attributes:
+        yaw_rate: The reference [rad/s].
+    """
+
+    def __init__(self, model: ReducedModel, inertia: float, rate: float, weight: float) -> None:
+        """`inertia` is the robot's I [kg m^2], and `rate` is in 1/s."""
+        self._model = model.model
+        self._data = model.model.createData()
+        self._inertia = inertia
+        self._rate = rate
+        self._scale = math.sqrt(weight)
+        self.yaw_rate = 0.0
+
+    def add_to(self, formulation: Any, contacts: Collection[int]) -> None:
+        """See `Task`. The QP finds this one by its `row`."""
+
+    def row(self, q: Array, v: Array) -> tuple[Array, float]:
+        """See `RowTask`."""
+        # tsid has these too, but gives Python only a slow copy of its data.
+        drift = pin.dccrba(self._model, self._data, q, v)[5].dot(v)
+        row = self._data.Ag[5]
+        wanted = self._rate * (self._inertia * self.yaw_rate - row.dot(v))
+        return self._scale * row, self._scale * (wanted - drift)
+
+
 class FootContact:
-    """A sole that stays where it came to rest, with a friction cone at each corner."""
+    """A sole that stays where it came to rest, with a friction cone at each corner.
+
+    Attributes:
+        free_axes: Those of x, y, z, roll, pitch and yaw that no constraint holds.
+        flat: The task that keeps it flat, if no constraint does.
+        pivot: Turns the sole's six accelerations into those of the point that stays on the floor.
+    """
 
     def __init__(
         self,
@@ -145,9 +197,27 @@ class FootContact:
         friction: float,
         stiffness: float,
         force_weight: float,
+        flat_weight: float | None = None,
     ) -> None:
-        """`corners` are in the sole's frame, shape (4, 3). The stiffness sets only a damping."""
+        """`corners` are in the sole's frame, shape (4, 3). The stiffness sets only a damping.
+
+        With a `flat_weight`, a task keeps the sole flat, and not a constraint. An ankle at its
+        stop, or a straight knee, then lifts the heel, and does not hold back the whole body.
+        """
         name = model.frame_name(frame)
+        line_foot = model.robot.line_feet  # It always rolls freely.
+        self.free_axes = [_ROLL] if line_foot else []
+        self.pivot = np.eye(6)
+        self.flat: MotionTask | None = None
+        if flat_weight is not None:
+            self.free_axes = [_ROLL, _PITCH]
+            self.pivot[_UP, _PITCH] = -corners[:, 0].max()  # The toe.
+            task = tsid.TaskSE3Equality(f"{name} flat", model.wrapper, name)
+            task.setMask(np.array([0, 0, 0, not line_foot, 1, 0], float))
+            self.flat = MotionTask(task, stiffness, flat_weight, 6)
+            task.setKp(np.zeros(6))
+            task.useLocalFrame(True)
+            task.setReference(_at_rest())
         self._robot_weight = model.robot.mass * GRAVITY
         self._force_weight = force_weight
         contact = tsid.Contact6d(
@@ -168,6 +238,8 @@ class FootContact:
     def add_to(self, formulation: Any) -> None:
         """Close it in this tsid formulation."""
         formulation.addRigidContact(self._contact, self._force_weight, 1.0, 0)
+        if self.flat is not None:
+            self.flat.add_to(formulation, ())
 
     def limit_load(self, load: float) -> None:
         """Set the most that it may carry, in weights of the robot."""
@@ -176,6 +248,12 @@ class FootContact:
     def wrench(self, corner_forces: Array) -> list[float]:
         """The force and the torque, in the sole's frame, of the QP's twelve forces."""
         return list(self._generator.dot(corner_forces).tolist())
+
+
+def _at_rest() -> Any:
+    sample = tsid.TrajectorySample(12, 6)
+    sample.value(pin.SE3.Identity())
+    return sample
 
 
 def _with_gains(task: Any, stiffness: float, size: int) -> Any:

@@ -23,11 +23,12 @@ from hlipm_controller.estimation.floating_base.footholds import Foothold
 from hlipm_controller.estimation.ground_slope import GroundSlopeEstimator
 from hlipm_controller.lipm.gait import GRAVITY
 from hlipm_controller.robot.model import Robot
-from hlipm_controller.signals import LEFT, RIGHT, Array, Sensors
+from hlipm_controller.signals import LEFT, RIGHT, Array, Sensors, Vector2
 
 _CORRECTION_PERIOD = 0.0095  # [s] just under 10 ms, so that a 100 Hz robot's jitter skips few
 _LONGEST_FLIGHT = 0.3  # [s] after which a robot with no foot down must be hanging
 _LONGEST_TICK = 0.02  # [s] over which one IMU sample is believed
+_FLAT = 0.03  # [rad] by which a flat sole may look tilted
 _GRAVITY = np.array([0.0, 0.0, -GRAVITY])
 _UP = np.array([0.0, 0.0, 1.0])
 _PLACE_AND_YAW = [0, 1, 2, 5]
@@ -51,6 +52,9 @@ class ContactAidedFilter:
         self._data = robot.model.createData()
         self._scale = scale
         self._floor = floor
+        length, width, _ = robot.corners[0].tolist()
+        # A line foot's frame is on the edge that it stands on.
+        self._half_sole: Vector2 = length, 0.0 if robot.line_feet else width
         self._deflection = deflection
         # The root rests at the origin of this model, so that all comes out in the root's frame.
         self._q = pin.neutral(robot.model)
@@ -154,6 +158,7 @@ class ContactAidedFilter:
         soles = {}
         for side, frame in self._robot.treads.items():
             pose = root_in_world * pin.updateFramePlacement(model, data, frame)
+            pose.translation[2] -= self._rise(pose.rotation)
             # A deflection takes the links back from their encoders, and the IMU stays.
             jacobian = of_imu - pin.getFrameJacobian(model, data, frame, pin.WORLD)
             root_at_sole = pin.SE3(
@@ -162,6 +167,13 @@ class ContactAidedFilter:
             give = root_at_sole.action.dot(jacobian[:, 6:].dot(self._deflection.basis.T))
             soles[side] = Sole(pose, pose.translation - self._position, give[_PLACE_AND_YAW])
         return soles
+
+    def _rise(self, axes: Array) -> float:
+        """Return how far a sole's centre is off the floor, if it stands on its toe or edge [m]."""
+        slope_x, slope_y = self._floor.slope
+        pitch, roll, _ = np.abs(np.dot((-slope_x, -slope_y, 1.0), axes)).tolist()
+        length, width = self._half_sole
+        return length * max(pitch - _FLAT, 0.0) + width * max(roll - _FLAT, 0.0)
 
     def _follow_contacts(
         self, soles: dict[int, Sole], loads: dict[int, float], period: float

@@ -4,6 +4,7 @@ import cmath
 import math
 
 from hlipm_controller.lipm.feedback import saturate, within
+from hlipm_controller.planning.stepping.nominal_step import nominal_duration_and_width
 from hlipm_controller.settings.schema import Settings
 from hlipm_controller.signals import REST, Vector3, WalkState
 
@@ -16,6 +17,7 @@ _ERROR_CLAMP, _LARGEST = 0.03, 0.08
 _OVERSHOOT = 0.012
 # Fraction of the heading error corrected per step, and the clamp on that error [rad].
 _YAW_GAIN, _YAW_CLAMP = 0.4, 0.25
+_PACE_CLAMP = 0.2
 _STEERING = 0.3  # Fraction of the turn rate limit that heading correction may use.
 
 
@@ -23,6 +25,7 @@ class VelocityHeadingIntegrator:
     """Integrates the velocity error, and tracks the integral of the commanded turn rate."""
 
     def __init__(self, settings: Settings, omega: float) -> None:
+        self._settings = settings
         self._duration = settings.gait.step_duration
         self._unit = omega * settings.gait.com_height
         self._steering = _STEERING * max(settings.limits.turn_rate, 0.1)
@@ -34,6 +37,7 @@ class VelocityHeadingIntegrator:
         # would overshoot, and a proportional term damps it.
         self._lateral_damping = 0.0 if settings.feet.edge == "none" else _DAMPING
         self._trim = 0j
+        self._pace = 1.0  # Of the real steps' duration over the nominal. A quick step turns less.
         self._heading = math.nan
         self._last: WalkState | None = None
         self._velocities = REST, REST  # Of the last step and the one before it.
@@ -52,6 +56,8 @@ class VelocityHeadingIntegrator:
         if last is not None and last.step + 1 == state.step:
             period = state.step_start - last.step_start
             self._heading += recent[2] * period
+            pace = period / nominal_duration_and_width(self._settings, recent)[0]
+            self._pace += _GAIN * (saturate(pace - 1, _PACE_CLAMP) + 1 - self._pace)
             # The point between the feet moves by half of each of the last two steps.
             wanted = (complex(*recent[:2]) + complex(*earlier[:2])) / 2
             facing = cmath.rect(1.0, last.foot(last.stance)[3])
@@ -68,7 +74,7 @@ class VelocityHeadingIntegrator:
         steer = saturate(_YAW_GAIN * heading_error / self._duration, self._steering)
         vx = min(max(velocity[0] + self._trim.real, self._slowest), self._fastest)
         vy = velocity[1] + self._trim.imag + self._lateral_damping * clamped_error.imag
-        return vx, vy, velocity[2] + steer
+        return vx, vy, self._pace * velocity[2] + steer
 
 
 def _middle(state: WalkState) -> complex:

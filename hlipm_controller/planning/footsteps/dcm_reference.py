@@ -17,6 +17,7 @@ from hlipm_controller.lipm.gait import GRAVITY, Gait
 from hlipm_controller.planning.stepping.nominal_step import nominal_duration_and_width
 from hlipm_controller.planning.stepping.step_adjustment import DcmStepModel
 from hlipm_controller.settings.schema import Settings
+from hlipm_controller.settings.sections.walking import GaitSettings
 from hlipm_controller.signals import Vector2, Vector3, WalkState
 
 _SLOWEST_GUARD = 0.02  # Below this half step, in CoM heights, the guard is mostly noise.
@@ -56,21 +57,13 @@ class DcmReference:
             for foot in feet[1:-1]
         ]
         self.cops.append((feet[-2].place + feet[-1].place) / 2)
-        height = settings.gait.com_height
-        floor = feet[1].z
+        gait = settings.gait
+        top = gait.com_height - feet[1].z
         self.heights = [
-            stance.z
-            - floor
-            + height
-            - max(_crouch(height, old, stance), _crouch(height, stance, new))
+            stance.z + top - max(_crouch(gait, old, stance), _crouch(gait, stance, new))
             for old, stance, new in strides
         ]
-        self.heights.append(
-            (feet[-2].z + feet[-1].z) / 2 - floor + height - _crouch(height, *feet[-2:])
-        )
-        if len(strides) == 1:  # To sink earlier would drive the rear ankle into its stop.
-            last = height - _last_crouch(height, *feet[-2:])
-            self.heights[0] = min(self.heights[0], last)
+        self.heights.append((feet[-2].z + feet[-1].z) / 2 + top - _crouch(gait, *feet[-2:]))
         self.dcms = self.cops.copy()
         self.climbs = self.heights.copy()
         for index in reversed(range(len(strides))):
@@ -132,6 +125,8 @@ def duration(settings: Settings, start: Footstep, stance: Footstep, end: Footste
     )
     top = max(start.z, stance.z, end.z)
     climb = _CLIMB * math.sqrt((2 * top - start.z - end.z) * gait.com_height) / limits.swing_speed
+    # Slow steps save energy, but amplify an error that no foothold may correct.
+    nominal = min(nominal, gait.step_duration)
     turn = abs(math.remainder(end.yaw - start.yaw, math.tau)) / 2
     turning = turn / (_TURN_RATIO * limits.turn_rate) if limits.turn_rate else 0.0
     level = max(nominal, abs(stride) / (_SWING_FRACTION * limits.swing_speed), turning)
@@ -147,16 +142,14 @@ def _stoppable_duration(model: DcmStepModel, start: Footstep, end: Footstep) -> 
     return math.log1p(length / (_STOPPABLE * model.cop_x)) / model.omega
 
 
-def _crouch(height: float, one: Footstep, other: Footstep) -> float:
-    """How far the CoM must sink, for the lower leg to reach from midway between two feet [m]."""
-    spread = abs(one.to(other).real) / 2
-    return max(abs(other.z - one.z) / 2 + spread**2 / (1.8 * height) - _SPARE * height, 0.0)
+def _crouch(gait: GaitSettings, one: Footstep, other: Footstep) -> float:
+    """How far the CoM must sink, for the lower leg to reach from midway between two feet [m].
 
-
-def _last_crouch(height: float, stance: Footstep, last: Footstep) -> float:
-    """How far the CoM must sink over the stance foot, for the last foot to reach its foothold [m].
-
-    The DCM is then midway between the feet. The CoM trails it, and has gone a quarter of the way.
+    On the way down, a robot that lifts its heel sinks only at the last moment, and so keeps its CoP
+    off the toe for as long as it can.
     """
-    spread = 0.75 * abs(stance.to(last).real)
-    return max(stance.z - last.z + spread**2 / (1.8 * height) - _SPARE * height, 0.0)
+    height = gait.com_height
+    rise = other.z - one.z
+    spread = abs(one.to(other).real) / 2
+    depth = max(rise, 0.0 if gait.heel_off else -rise) / 2 + spread**2 / (1.8 * height)
+    return max(depth - _SPARE * height, 0.0)

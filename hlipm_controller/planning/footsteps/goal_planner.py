@@ -16,6 +16,7 @@ _TURN = 0.25  # The largest turn in one step [rad].
 _NEAR = 0.7, 1.4  # Bounds on the distance beyond which the robot faces the goal, in CoM heights.
 # Multiple of limits.acceleration. With known footholds the CoM can lean in advance.
 _ACCELERATION_RATIO = 1.5
+_ACCELERATION = 0.07 * GRAVITY  # A quicker start would have to move its footholds.
 
 
 class GoalFootstepPlanner:
@@ -34,7 +35,7 @@ class GoalFootstepPlanner:
         self._lateral = min(limits.sideways_speed, _LATERAL * unit) * 2 * duration
         self._lateral = min(self._lateral, max(limits.max_width - gait.step_width, 0.0))
         self._turn = min(limits.turn_rate * duration, _TURN)
-        self._gain = _ACCELERATION_RATIO * limits.acceleration * duration**2
+        self._gain = min(_ACCELERATION_RATIO * limits.acceleration, _ACCELERATION) * duration**2
         # Side steps over this distance take as long as a quarter turn and back.
         even = self._lateral / 2 * math.pi / (self._turn + 1e-9)
         self._near = min(max(even, _NEAR[0] * gait.com_height), _NEAR[1] * gait.com_height)

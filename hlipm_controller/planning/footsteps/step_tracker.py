@@ -1,4 +1,4 @@
-"""Steps on known footholds, timed by the paper's law where it holds and else by a search."""
+"""Steps on known footholds, timed by the paper's law where it holds and else by the optimiser."""
 
 import cmath
 import math
@@ -13,17 +13,21 @@ from hlipm_controller.footsteps.footstep import LEVEL, Footstep
 from hlipm_controller.lipm.feedback import Feedback, saturate
 from hlipm_controller.lipm.gait import Gait
 from hlipm_controller.lipm.residual import residual_time
+from hlipm_controller.planning.footsteps.axis_preview import AxisPreview
 from hlipm_controller.planning.footsteps.dcm_reference import DcmReference, periodic_gait_through
 from hlipm_controller.planning.longitudinal.hybrid import guard_plan
 from hlipm_controller.planning.plans import Action, AxisPlan, Law, StepPlan
-from hlipm_controller.planning.stepping.step_adjustment import DcmStepModel
-from hlipm_controller.planning.stepping.step_timing import AxisPreview, best_times, time_costs
+from hlipm_controller.planning.stepping.step_adjustment import AxisState, DcmStepModel, Stride
+from hlipm_controller.planning.stepping.step_optimizer import (
+    Axes,
+    StepOptimizer,
+    Timing,
+    elapsed_time,
+    waiting_time,
+)
 from hlipm_controller.settings.schema import Settings
 from hlipm_controller.signals import PLAN_LATENCY, REST, TICK, Vector2, WalkState
 
-_CANDIDATES = np.linspace(0.0, 1.0, 33)
-# The paper's law is used within these fractions of T and of the CoP range.
-_GUARD_BAND, _GUARD_ROOM = 0.15, 0.4
 # Fraction of the CoP range that is used before a foothold moves.
 _TRUST_EXACT, _TRUST_FREE = 0.95, 0.5
 _TRUST_STAIRS = 0.7  # The same laterally on stairs, where a tread has room.
@@ -37,8 +41,10 @@ _LEVEL_REST = 0.6
 # The rest point lies this fraction of the step ahead of the line between the feet.
 _IMPACT = 0.12
 _FOR_EVER = 10.0  # Duration that represents standing after the last step [s].
-# On given footsteps, the least fraction of T, and of the time that remained in the last plan.
-_HURRY = 0.85, 0.8
+# How far a step down knocks the DCM back, per unit of its drop. The rising heel puts the CoP on the
+# toe, and the CoM lands with a downward speed.
+_DROP_LOSS = 0.3
+_HASTE = 0.8  # On given footsteps. A hurried foot would miss its row, or cut a stair's corner.
 _SMOOTHING = 0.3  # Time constant of the changes to a step on stairs, in units of 1 / omega.
 _HEEL = 0.4  # The least fraction of the heel's CoP range that is relied on.
 
@@ -65,6 +71,7 @@ class FootholdTracker:
         """
         self._settings = settings
         self._model = model
+        self._optimizer = StepOptimizer(settings, model)
         self._feedback = feedback
         self._exact = exact
         self.hopeless = False
@@ -105,11 +112,12 @@ class FootholdTracker:
         previews = self._previews(state, frame, time_remaining)
         x, vx = frame.pendulum(state)[0]
         landing = last.landing_x, last.landing_y
-        if _wait(state) > PLAN_LATENCY * TICK:  # Before lift-off there is no swing to keep.
+        if waiting_time(state) > PLAN_LATENCY * TICK:  # Before lift-off there is no swing to keep.
             self._committed = False
         if not self._committed and time_remaining - model.lead >= model.commit:
             gain = self._gain(state, passed)
-            best = self._time_remaining(state, previews, (x, vx), timer, time_remaining)
+            axes = previews[0].axis, previews[1].axis
+            best = self._time_remaining(state, axes, (x, vx), timer, time_remaining)
             time_remaining += gain * (best - time_remaining)
             wanted_x, wanted_y = (self._landing(state, one, time_remaining) for one in previews)
             landing = (
@@ -117,7 +125,7 @@ class FootholdTracker:
                 landing[1] + gain * (wanted_y - landing[1]),
             )
         along_x, along_y = (landing[axis] - previews[axis].axis.nominal for axis in (0, 1))
-        errors = [float(preview.error(*self._decays(time_remaining))) for preview in previews]
+        errors = [preview.error(*self._decays(time_remaining)) for preview in previews]
         beyond = math.hypot(previews[0].beyond(errors[0]), previews[1].beyond(errors[1]))
         self.hopeless = beyond > _HOPELESS * self._settings.gait.com_height
         step = self._last = replace(
@@ -147,7 +155,7 @@ class FootholdTracker:
         A swing on stairs keeps to a fixed shape, so a jump of its end would jerk the leg. That
         shakes the estimate of the DCM, which moves the end again.
         """
-        if self.level or _wait(state):
+        if self.level or waiting_time(state):
             return 1.0
         return -math.expm1(-period * self._model.omega / _SMOOTHING)
 
@@ -158,7 +166,7 @@ class FootholdTracker:
         heading = stance.yaw + turn / 2
         duration = self.preview.durations[0]
         frame = StepFrame(stance.pose, heading)
-        timer = _elapsed(state)
+        timer = elapsed_time(state)
         x, y = frame.point(target.x, target.y)
         time_remaining = duration - timer
         speed = (target.place - start.place) / (2 * duration)
@@ -212,90 +220,72 @@ class FootholdTracker:
         trust = _TRUST_EXACT if self._exact else _TRUST_FREE
         heel = max(-axes[0].cops[0], _HEEL * model.cop_x)
         slack = math.inf if self.level else _TREAD * self._settings.gait.com_height
-        along_x, along_y = (replace(axes[axis], nominal=nominal[axis]) for axis in (0, 1))
-        room = model.cop_y, model.cop_y
+        axes = replace(axes[0], cops=(-heel, model.cop_x)), axes[1]
+        switch = then
+        if len(self.feet) > 3:
+            switch = frame.point(preview.dcms[1].real, preview.dcms[1].imag)
+        drop = max(self.feet[1].z - target.z, 0.0)
+        loss = _DROP_LOSS * drop if self._settings.lifts_heel and len(self.feet) > 3 else 0.0
+        switch = switch[0] + loss, switch[1]
+        along_x, along_y = (
+            self._on_footholds(axes[index], index, frame, switch, onward) for index in (0, 1)
+        )
         return (
-            AxisPreview(along_x, (0.0, then[0]), onward[0], (heel, model.cop_x), trust, slack),
+            AxisPreview(along_x, (0.0, then[0]), onward[0], axes[0].reach, trust, slack, loss),
             AxisPreview(
                 along_y,
                 (inset, then[1]),
                 onward[1],
-                room,
+                axes[1].reach,
                 trust if self.level else _TRUST_STAIRS,
                 math.inf,
             ),
         )
+
+    def _on_footholds(
+        self, axis: AxisState, index: int, frame: StepFrame, switch: Vector2, onward: Vector2
+    ) -> AxisState:
+        """Return an axis whose strides lead to the next two footholds, and only to them.
+
+        `switch` and `onward` are the DCM's references as those steps end.
+        """
+        first, *second = (frame.point(foot.x, foot.y)[index] for foot in self.feet[2:4])
+        then = None
+        if second:
+            stride = second[0] - first
+            then = Stride(stride, onward[index] - second[0], (stride, stride))
+        offset = switch[index] - first
+        return replace(axis, nominal=first, offset=offset, reach=(first, first), then=then)
 
     def _decays(self, time_remaining: float) -> tuple[float, float]:
         omega = self._model.omega
         return math.exp(-omega * time_remaining), math.exp(-omega * self._next_duration)
 
     def _time_remaining(
-        self,
-        state: WalkState,
-        previews: tuple[AxisPreview, AxisPreview],
-        pendulum: Vector2,
-        timer: float,
-        time_remaining: float,
+        self, state: WalkState, axes: Axes, pendulum: Vector2, timer: float, planned: float
     ) -> float:
-        """Return the paper's t_res while it keeps the balance, and then the search's time [s]."""
+        """Return the paper's t_res while it keeps the balance, and then the optimiser's [s]."""
+        duration, following = [*self.preview.durations, _FOR_EVER][:2]
+        timing = Timing.of(state, duration, following, planned, _HASTE * self._exact)
         if self._gait is not None and self._feedback is not None:
             by_law = residual_time(self._gait, self._feedback, *pendulum, timer)
-            if self._serves(state, previews, by_law):
+            if self._optimizer.accepts(axes, timing, by_law):
                 return by_law
         self._gait = None
-        return self._search(state, previews, time_remaining)
-
-    def _serves(
-        self, state: WalkState, previews: tuple[AxisPreview, AxisPreview], time_remaining: float
-    ) -> bool:
-        """Whether the law's switch, in `time_remaining` seconds, balances both axes."""
-        duration = self.preview.durations[0]
-        return abs(_elapsed(state) + time_remaining - duration) < _GUARD_BAND * duration and all(
-            preview.fraction(preview.error(*self._decays(time_remaining))) < _GUARD_ROOM
-            for preview in previews
-        )
-
-    def _search(
-        self, state: WalkState, previews: tuple[AxisPreview, AxisPreview], planned: float
-    ) -> float:
-        model = self._model
-        duration = self.preview.durations[0]
-        elapsed = _elapsed(state)
-        soonest, latest = model.window(duration, elapsed, planned)
-        if self._exact:  # A hurried foot would miss its row, or cut a stair's corner.
-            soonest = max(
-                soonest, min(_HURRY[0] * duration - elapsed, planned), _HURRY[1] * planned
-            )
-        times = soonest + (max(latest, soonest) - soonest) * _CANDIDATES**2
-        times[-3:-1] = [min(max(time, soonest), latest) for time in (duration - elapsed, planned)]
-        costs = time_costs(times, duration - elapsed, planned, duration)
-        nominal = [*self.preview.durations, math.inf][1]
-        time_remaining, self._next_duration = best_times(
-            model, previews, times, costs, nominal, _wait(state)
-        )
-        return time_remaining
+        time_remaining, next_duration = self._optimizer.solve(axes, timing)
+        self._next_duration = float(next_duration)
+        return float(time_remaining)
 
     def _landing(self, state: WalkState, preview: AxisPreview, time_remaining: float) -> float:
         """Return the planned foothold on one axis, moved by what the CoP cannot correct [m]."""
         decays = self._decays(time_remaining)
-        shift = saturate(
-            preview.beyond(float(preview.error(*decays)), preview.trust) / decays[0], preview.slack
-        )
+        excess = preview.beyond(preview.error(*decays), preview.trust)
+        shift = saturate(excess / decays[0], preview.slack)
         if not shift:
             return preview.axis.nominal
         wanted = preview.axis.nominal + shift
+        axis = replace(preview.axis, reach=preview.reach)
         found = float(
-            self._model.reachable(preview.axis, wanted, np.array(time_remaining), _wait(state))
+            self._model.reachable(axis, wanted, np.array(time_remaining), waiting_time(state))
         )
         return preview.axis.nominal + saturate(found - preview.axis.nominal, abs(shift))
-
-
-def _elapsed(state: WalkState) -> float:
-    """Time since the pendulum's last foot switch [s]."""
-    return state.time - state.step_start - state.transfer_time / 2
-
-
-def _wait(state: WalkState) -> float:
-    """Time until the swing foot may lift [s]."""
-    return max(0.0, state.step_start + state.transfer_time - state.time)

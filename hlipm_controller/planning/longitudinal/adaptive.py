@@ -1,9 +1,7 @@
-"""The adaptive longitudinal planner: the paper's law where it holds, else a DCM search."""
+"""The adaptive longitudinal planner: the paper's law where it holds, else the step optimiser."""
 
 import math
 from dataclasses import replace
-
-import numpy as np
 
 from hlipm_controller.common.step_frame import StepFrame
 from hlipm_controller.lipm.certificate import Certificate
@@ -15,17 +13,17 @@ from hlipm_controller.planning.command.velocity_limiter import limit_velocity
 from hlipm_controller.planning.longitudinal.hybrid import evaluate_certificate, guard_plan
 from hlipm_controller.planning.plans import UNPLACED, Action, AxisPlan, Law, StepPlan
 from hlipm_controller.planning.stepping.standing import StandingPlanner
-from hlipm_controller.planning.stepping.step_adjustment import AxisState, DcmStepModel
+from hlipm_controller.planning.stepping.step_adjustment import DcmStepModel
+from hlipm_controller.planning.stepping.step_optimizer import (
+    GUARD_BAND,
+    Axes,
+    StepOptimizer,
+    Timing,
+    elapsed_time,
+)
 from hlipm_controller.settings.schema import Settings
-from hlipm_controller.signals import REST, Array, Intent, Support, Vector3, WalkState
+from hlipm_controller.signals import REST, Intent, Support, Vector3, WalkState
 
-_CANDIDATES = np.linspace(0.0, 1.0, 41)
-_TIME_COST = 0.3  # Cost of a step that lasts twice the nominal duration [m^2].
-# Cost of postponing touchdown [m^2/s]. Without it, a lagging foot would never land.
-_DELAY_COST = 0.8
-_MISS_COST = 12.0  # A DCM error grows during the next step, but a foothold change does not.
-_OUTWARD_COST = 4.0  # No step can catch a fall over the outer edge of the stance foot.
-_GUARD_BAND = 0.2  # Fraction of T by which the paper's law may move the foot switch.
 _SLOWEST_GUARD = 0.02  # Below this half step, in CoM heights, the guard is mostly noise.
 
 
@@ -40,6 +38,7 @@ class AdaptivePlanner:
         self._feedback = feedback
         self._certificate = certificate
         self._model = DcmStepModel(settings)
+        self._optimizer = StepOptimizer(settings, self._model)
         self._standing = StandingPlanner(settings, self._model)
         self._trim = (
             VelocityHeadingIntegrator(settings, self._model.omega)
@@ -85,19 +84,20 @@ class AdaptivePlanner:
         before = self._velocity
         if last is None and state.support == Support.SINGLE:
             before = (2 * gait.half_step / gait.step_duration, 0.0, 0.0)  # A start in mid-stride.
-        velocity = self._velocity = limit_velocity(self._settings, before, wanted)
+        velocity = limit_velocity(self._settings, before, wanted, state.speed_share)
+        self._velocity = velocity
         steady = self._feedback is not None and abs(velocity[0] - before[0]) < 0.1 * velocity[0]
         if self._trim is not None:
             trimmed = self._trim.trimmed(state, velocity)
             velocity = trimmed if moves or velocity != REST else REST
         duration = self._model.duration(velocity)
         half_step = velocity[0] * duration / 2
-        timer = self._elapsed(state)
+        timer = elapsed_time(state)
         steady = steady and half_step > _SLOWEST_GUARD * gait.com_height
         if steady and last and last.law == Law.GUARD:
             # Reference spreading: the timer jumps back by T, however early or late the step is.
             spread = last.timer + state.time - last.time - self._model.duration(last.velocity)
-            timer = spread if abs(spread - timer) < _GUARD_BAND * duration else timer
+            timer = spread if abs(spread - timer) < GUARD_BAND * duration else timer
         yaw = state.foot(state.stance)[3]
         turn = velocity[2] * duration
         turn -= state.stance * gait.turn_out * abs(turn)
@@ -129,13 +129,15 @@ class AdaptivePlanner:
         time_remaining = last.residual_time - passed
         step = replace(last, time=state.time, timer=timer, residual_time=time_remaining)
         committed = time_remaining - model.lead < model.commit
+        duration = model.duration(step.velocity)
+        timing = Timing.of(state, duration, duration, time_remaining)
 
         if step.law == Law.GUARD and self._feedback is not None:
             gait = self._gait(step)
             feedback = model.scaled(self._feedback)
             if not committed:
                 time_remaining = residual_time(gait, feedback, x, vx, timer)
-            if committed or self._guard_serves(state, step, axes, time_remaining):
+            if committed or self._optimizer.accepts(axes, timing, time_remaining):
                 value, certified = self._evaluate_certificate(gait, x, vx, timer)
                 step = replace(
                     step, residual_time=time_remaining, lyapunov=value, certified=certified
@@ -144,7 +146,7 @@ class AdaptivePlanner:
 
         step = replace(step, law=Law.CAPTURE, lyapunov=math.nan, certified=False)
         if not committed:
-            time_remaining, landing, nominal = self._search(state, step, axes)
+            time_remaining, landing, nominal = self._search(axes, timing)
             done = nominal and not moves and step.velocity == REST
             action = Action.LAST_STEP if done else Action.STEP
             step = replace(step, action=action, residual_time=time_remaining, landing_x=landing)
@@ -161,72 +163,15 @@ class AdaptivePlanner:
             self._certificate, nominal, position, velocity / ratio, timer * ratio
         )
 
-    def _guard_serves(
-        self,
-        state: WalkState,
-        step: StepPlan,
-        axes: tuple[AxisState, AxisState],
-        time_remaining: float,
-    ) -> bool:
-        """Whether a switch in `time_remaining` [s], with the nominal step, keeps the balance."""
-        duration = self._model.duration(step.velocity)
-        growth = self._model.growth(step.velocity)
-        if not abs(self._elapsed(state) + time_remaining - duration) < _GUARD_BAND * duration:
-            return False
-        costs, _, _ = self._costs(state, axes, np.array([time_remaining]))
-        # A long step amplifies a small error into a large change of foothold.
-        return bool(costs[0] < (self._model.slack * max(growth / 10, 0.5)) ** 2)
-
-    def _search(
-        self, state: WalkState, step: StepPlan, axes: tuple[AxisState, AxisState]
-    ) -> tuple[float, float, bool]:
+    def _search(self, axes: Axes, timing: Timing) -> tuple[float, float, bool]:
         """Return the time to the foot switch, the foothold, and whether the step is nominal."""
-        settings = self._settings
-        elapsed = self._elapsed(state)
-        duration = self._model.duration(step.velocity)
-        planned = step.residual_time
-        soonest, latest = self._model.window(duration, elapsed, planned)
-        times = soonest + (latest - soonest) * _CANDIDATES
-        times[-3:-1] = [min(max(time, soonest), latest) for time in (duration - elapsed, planned)]
-        costs, foothold_x, foothold_y = self._costs(state, axes, times)
-        costs = with_time_costs(settings, costs, times, elapsed, duration, planned)
-        best = int(costs.argmin())
-        moved = math.hypot(foothold_x[best] - axes[0].nominal, foothold_y[best] - axes[1].nominal)
-        return float(times[best]), float(foothold_x[best]), moved < self._model.near
-
-    def _costs(
-        self, state: WalkState, axes: tuple[AxisState, AxisState], times: Array
-    ) -> tuple[Array, Array, Array]:
-        wait = max(0.0, state.step_start + state.transfer_time - state.time)
-        return foothold_costs(self._model, axes, state.stance, times, wait)
-
-    def _elapsed(self, state: WalkState) -> float:
-        """Time since the pendulum's last foot switch [s]."""
-        return state.time - state.step_start - state.transfer_time / 2
+        time, _ = self._optimizer.solve(axes, timing)
+        x, y = (float(self._model.footholds(axis, time, timing.wait)[0]) for axis in axes)
+        moved = math.hypot(x - axes[0].nominal, y - axes[1].nominal)
+        return float(time), x, moved < self._model.near
 
     def _gait(self, step: StepPlan) -> Gait:
         gait = self._settings.gait
         half_step = step.half_step
         half_step = gait.half_step if math.isclose(half_step, gait.half_step) else half_step
         return Gait(self._model.height, half_step, self._model.duration(step.velocity))
-
-
-def foothold_costs(
-    model: DcmStepModel, axes: tuple[AxisState, AxisState], stance: int, times: Array, wait: float
-) -> tuple[Array, Array, Array]:
-    """Return the foothold's cost [m^2], x and y [m] for each time to the foot switch."""
-    foothold_x, error_x = model.footholds(axes[0], times, wait)
-    foothold_y, error_y = model.footholds(axes[1], times, wait)
-    cost_y = np.where(error_y * stance < 0, _OUTWARD_COST, 1.0) * error_y**2
-    moved = (foothold_x - axes[0].nominal) ** 2 + (foothold_y - axes[1].nominal) ** 2
-    return moved + _MISS_COST * (error_x**2 + cost_y), foothold_x, foothold_y
-
-
-def with_time_costs(
-    settings: Settings, costs: Array, times: Array, elapsed: float, duration: float, planned: float
-) -> Array:
-    """Add the costs of deviating from the nominal `duration` and of ending after `planned`."""
-    area = settings.robot.scale**2
-    costs = costs + area * _TIME_COST * ((times + elapsed) / duration - 1) ** 2
-    late = np.maximum(times - planned, 0.0)
-    return np.asarray(costs + area * _DELAY_COST / settings.time_scale * late)

@@ -6,6 +6,7 @@ CoP as exp(omega t). It follows Khadiv et al., arXiv 1704.01271, and adds the so
 
 import math
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -16,20 +17,32 @@ from hlipm_controller.lipm.gait import GRAVITY
 from hlipm_controller.planning.plans import AxisPlan
 from hlipm_controller.planning.stepping.nominal_step import heel_room, nominal_duration_and_width
 from hlipm_controller.settings.schema import Settings
-from hlipm_controller.signals import Array, Vector3, WalkState
+from hlipm_controller.signals import LEFT, RIGHT, Array, Vector2, Vector3, WalkState
 
 DCM_GAIN = 3.0  # CoP shift per unit of DCM error. The error then decays at twice omega.
 _COMMIT_TIME = 0.06  # The step's time and foothold are frozen this long before touchdown [s].
 # Fraction of the CoP range that foot placement relies on. The rest is for disturbances.
 _TRUSTED = 0.55
-TOLERATED = 0.25  # DCM error left for the next step's CoP to correct, in lateral CoP ranges.
+_TOLERATED = 0.25  # DCM error left for the next step's CoP to correct, in lateral CoP ranges.
 # Nominal CoP offset towards the inner edge, as a fraction of the CoP range. It leaves room for a
 # push from the inside.
 _INSET = 0.15
 _FORESIGHT = 0.025  # Time for which a push is expected to continue [s].
-_DESCENT = 0.25  # Time that a foot needs to come down, in step durations.
+_DESCENT = 1.9  # Time that a foot needs to come down, in sqrt(step height / swing acceleration).
 _LONGEST = 1.8  # The longest step, in step durations.
 REACTION = 0.02  # Delay before a new foothold affects the swing foot [s].
+
+
+Values = Any  # A number or an array of numbers.
+
+
+@dataclass(frozen=True, slots=True)
+class Stride:
+    """A nominal step along one axis, from its stance foot. See `AxisState`."""
+
+    nominal: float
+    offset: float
+    reach: tuple[float, float]
 
 
 @dataclass(frozen=True, slots=True)
@@ -44,6 +57,7 @@ class AxisState:
         reach: The lowest and highest foothold [m].
         foot: Position [m] and velocity [m/s] of the swing foot.
         drift: Velocity of the CoM, which carries the swing foot along [m/s].
+        then: The step after this one, if there is one.
     """
 
     dcm: float
@@ -53,13 +67,14 @@ class AxisState:
     reach: tuple[float, float]
     foot: tuple[float, float]
     drift: float
+    then: Stride | None = None
 
 
 class DcmStepModel:
     """A DCM model of the steps that a robot can take.
 
-    A squat raises the pendulum's frequency. The steps quicken with it, so that omega T stays the
-    same. In its own time the pendulum is then the nominal one, and the gains' proof still holds.
+    A lower CoM raises the pendulum's frequency. The steps quicken with it, so that omega T stays
+    the same. In its own time the pendulum is then the nominal one, and the gains' proof holds.
 
     Attributes:
         height: The pendulum's height [m].
@@ -83,11 +98,15 @@ class DcmStepModel:
                 fraction * settings.gait.com_height for fraction in (0.1, 0.045)
             )
         self._heel = self.cop_x * (settings.limits.heel_share if settings.limits_on else 1.0)
+        self.spare = _TOLERATED * self.cop_y
         self.inset = _INSET * self.cop_y
         # A foot switch of the pendulum lies in the middle of the double support.
         self.lead = settings.gait.double_support / 2
         self.commit = _COMMIT_TIME * settings.time_scale
         self._freedom = 1.0 if settings.limits_on else 2.0
+        fall = math.sqrt(settings.gait.step_height / settings.limits.swing_acceleration)
+        self._descent = REACTION + _DESCENT * fall
+        self._strides: tuple[object, tuple[Stride, Stride], tuple[Stride, Stride]] | None = None
 
     def follow(self, state: WalkState) -> None:
         """Take the pendulum's height from a state."""
@@ -110,14 +129,6 @@ class DcmStepModel:
         """Return exp(omega T), the factor by which the DCM grows in a nominal step."""
         return math.exp(self.omega * self.duration(velocity))
 
-    def longest(self, nominal: float) -> float:
-        """Return the longest forward step in a walk with this nominal step length [m].
-
-        After a lunge, the trailing leg has too far to swing. Two shorter steps recover better.
-        """
-        limits = self._settings.limits
-        return min(limits.step_forward, max(nominal, 0.0) + (limits.lunge or math.inf))
-
     def sideways_step(self, stance: int, velocity: Vector3) -> float:
         """Return the lateral step from the stance foot [m]. Only the leading foot steps out."""
         duration, width = nominal_duration_and_width(self._settings, velocity)
@@ -132,77 +143,125 @@ class DcmStepModel:
         growth = self.growth(velocity)
         return (first * growth + second) / (growth**2 - 1) - stance * self.inset
 
+    def strides(self, stance: int, velocity: Vector3) -> tuple[Stride, Stride]:
+        """Return the forward and lateral part of the periodic step on `stance`."""
+        limits = self._settings.limits
+        length = velocity[0] * self.duration(velocity)
+        reach = -limits.step_backward * self._freedom, limits.step_forward * self._freedom
+        inner = -stance * (limits.min_width + 2 * heel_room(self._settings, velocity))
+        outer = -stance * limits.max_width
+        return (
+            Stride(length, length / (self.growth(velocity) - 1), reach),
+            Stride(
+                self.sideways_step(stance, velocity),
+                self.sideways_offset(-stance, velocity),
+                (min(inner, outer), max(inner, outer)),
+            ),
+        )
+
     def axes(
         self, state: WalkState, stance: int, frame: StepFrame, velocity: Vector3
     ) -> tuple[AxisState, AxisState]:
         """Return the forward and lateral state of a step on `stance` at this commanded velocity."""
-        limits = self._settings.limits
-        (x, vx), (y, vy) = frame.pendulum(state)
+        pendulum = frame.pendulum(state)
+        push = frame.vector(*state.push)
         foot = frame.point(*state.foot(-stance)[:2])
         speed = frame.vector(*state.swing_velocity)
         drift = frame.vector(*state.com_velocity[:2])
-        push = frame.vector(*state.push)
-        length = velocity[0] * self.duration(velocity)
-        reach_x = (-limits.step_backward * self._freedom, self.longest(length) * self._freedom)
-        narrowest = limits.min_width + 2 * heel_room(self._settings, velocity)
-        inner = -stance * narrowest
-        outer = -stance * limits.max_width
-        return (
-            AxisState(
-                dcm=x + vx / self.omega + _FORESIGHT * push[0],
-                cops=(-self._heel, self.cop_x),
-                nominal=length,
-                offset=length / (self.growth(velocity) - 1),
-                reach=reach_x,
-                foot=(foot[0], speed[0]),
-                drift=drift[0],
-            ),
-            AxisState(
-                dcm=y + vy / self.omega + _FORESIGHT * push[1],
-                cops=(-self.cop_y, self.cop_y),
-                nominal=self.sideways_step(stance, velocity),
-                offset=self.sideways_offset(-stance, velocity),
-                reach=(min(inner, outer), max(inner, outer)),
-                foot=(foot[1], speed[1]),
-                drift=drift[1],
-            ),
+        if self._strides is None or self._strides[0] != (stance, velocity, self.height):
+            strides = self.strides(stance, velocity), self.strides(-stance, velocity)
+            self._strides = (stance, velocity, self.height), *strides
+        _, now, then = self._strides
+        along_x, along_y = (
+            self.axis(
+                index,
+                now[index],
+                then[index],
+                pendulum[index][0] + pendulum[index][1] / self.omega + _FORESIGHT * push[index],
+                (foot[index], speed[index]),
+                drift[index],
+            )
+            for index in (0, 1)
+        )
+        return along_x, along_y
+
+    def axis(
+        self, index: int, now: Stride, then: Stride, dcm: float, foot: Vector2, drift: float
+    ) -> AxisState:
+        """Return the forward (0) or the lateral (1) state, before the stride `now`."""
+        cops = (-self.cop_y, self.cop_y) if index else (-self._heel, self.cop_x)
+        return AxisState(dcm, cops, now.nominal, now.offset, now.reach, foot, drift, then)
+
+    def periodic_axis(self, speed: float, index: int) -> AxisState:
+        """Return one axis of a straight walk, as a periodic step on the right foot begins."""
+        before, now = (self.strides(side, (speed, 0.0, 0.0))[index] for side in (LEFT, RIGHT))
+        drift = self.drift(before.offset, -before.nominal)
+        return self.axis(index, now, before, before.offset, (-before.nominal, 0.0), drift)
+
+    def following(self, axis: AxisState, foothold: Values, error: Values) -> AxisState | None:
+        """Return the state in which the next step starts from this foothold and DCM error [m]."""
+        if (then := axis.then) is None:
+            return None
+        dcm = axis.offset + error
+        drift = self.drift(dcm, -foothold)
+        return AxisState(
+            dcm, axis.cops, then.nominal, then.offset, then.reach, (-foothold, 0.0), drift
         )
 
-    def footholds(self, axis: AxisState, times: Array, wait: float) -> tuple[Array, Array]:
-        """Return the best foothold and its remaining DCM error for each time to the switch [s].
+    def drift(self, dcm: Values, foot: Values) -> Values:
+        """Return the velocity of a CoM that is midway between the feet [m/s]."""
+        return self.omega * (dcm - foot / 2)
 
+    def footholds(self, axis: AxisState, times: Array, wait: float) -> tuple[Array, Array, Array]:
+        """Return the best foothold for each time to the switch [s], and two errors [m].
+
+        They are the DCM error that remains, and the distance from where the foot can be by then.
         `wait` is the time until the swing foot may lift [s].
         """
+        lowest, highest = self.suitable(axis, times)
+        flight = np.maximum(times - self.lead - wait, 0.0)
+        window = self.swing_range(*axis.foot, axis.drift, flight)
+        possible = clip(clip(axis.nominal, lowest, highest), *window)
+        foothold = clip(possible, *axis.reach)
+        late = foothold - clip(foothold, *window)
+        return foothold, clip(foothold, lowest, highest) - foothold, late
+
+    def suitable(self, axis: AxisState, times: Array) -> tuple[Array, Array]:
+        """Return the range of footholds that the trusted CoP range makes up for, by these times."""
         growth = np.exp(self.omega * times)
-        wanted = axis.dcm * growth - axis.offset  # This assumes the CoP at the origin.
-        spare = TOLERATED * self.cop_y
         trusted = _TRUSTED * (growth - 1)
-        lowest = wanted - axis.cops[1] * trusted - spare
-        highest = wanted - axis.cops[0] * trusted + spare
-        foothold = self.reachable(axis, clip(axis.nominal, lowest, highest), times, wait)
-        return foothold, clip(foothold, lowest, highest) - foothold
+        free = axis.dcm * growth  # This assumes the CoP at the origin.
+        return self.acceptable(axis, free - axis.cops[1] * trusted, free - axis.cops[0] * trusted)
+
+    def acceptable(self, axis: AxisState, low: Values, high: Values) -> tuple[Values, Values]:
+        """Return the range of footholds that suit a DCM from `low` to `high` at the switch [m]."""
+        return low - (axis.offset + self.spare), high - (axis.offset - self.spare)
+
+    def swing_range(
+        self, position: Values, speed: Values, drift: Values, flight: Values
+    ) -> tuple[Values, Values]:
+        """Return where a foot with this position and speed can land after `flight` seconds [m]."""
+        limits = self._settings.limits
+        turn = np.maximum(flight - REACTION, 0.0) ** 2
+        turn = self._freedom * limits.swing_acceleration / 4 * turn + self.spare
+        coast = position + speed * flight / 2
+        carried = position + drift * flight
+        travel = self._freedom * limits.swing_speed * flight
+        bounds = coast - turn, coast + turn
+        return clip(carried - travel, *bounds), clip(carried + travel, *bounds)
 
     def reachable(
         self, axis: AxisState, foothold: Array | float, times: Array, wait: float
     ) -> Array:
         """Return the reachable foothold that is nearest to `foothold`, for each time [m]."""
-        limits = self._settings.limits
-        spare = TOLERATED * self.cop_y
         flight = np.maximum(times - self.lead - wait, 0.0)
-        position, speed = axis.foot
-        turn = self._freedom * limits.swing_acceleration / 4
-        turn = turn * np.maximum(flight - REACTION, 0.0) ** 2
-        coast = position + speed * flight / 2
-        travel = self._freedom * limits.swing_speed * flight
-        carried = position + axis.drift * flight
-        possible = clip(foothold, carried - travel, carried + travel)
-        return clip(clip(possible, coast - turn - spare, coast + turn + spare), *axis.reach)
+        return clip(clip(foothold, *self.swing_range(*axis.foot, axis.drift, flight)), *axis.reach)
 
     def window(self, duration: float, elapsed: float, planned: float) -> tuple[float, float]:
         """Return the bounds on the time to the foot switch, last `planned` seconds away [s]."""
         # A foot in the air needs time to come down, and one that is coming down cannot linger.
         flight = planned - self.lead
-        soonest = self.lead + max(self.commit - 0.01, min(flight, _DESCENT * duration))
+        soonest = self.lead + max(self.commit - 0.01, min(flight, self._descent))
         soonest = max(soonest, min(self._settings.limits.min_step_duration, duration) - elapsed)
         return soonest, max(soonest, min(_LONGEST * duration - elapsed, planned + flight))
 

@@ -14,6 +14,7 @@ from hlipm_controller.errors import InputError
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.robot.pose import standing_pose
 from hlipm_controller.settings.schema import Settings
+from hlipm_controller.settings.sections.walking import LimitSettings
 from hlipm_controller.wire import layout
 
 Parameters = dict[str, Any]
@@ -49,9 +50,14 @@ def footprint(robot: Robot, settings: Settings) -> list[list[float]]:
     return [[front, side], [front, -side], [back, -side], [back, side]]
 
 
+def _limits(settings: Settings) -> LimitSettings:
+    """Return the limits for held arms, as Nav2 does not know whether they are free to swing."""
+    return settings.limits.scaled(settings.limits.held_share)
+
+
 def robot_parameters(settings: Settings, corners: list[list[float]]) -> Parameters:
     """Return the parameters that depend on the robot, in the layout of a parameter file."""
-    limits = settings.limits
+    limits = _limits(settings)
     if zero := [name for name in _SPEEDS if not getattr(limits, name)]:
         raise InputError(f"limits.{zero[0]} is 0, and Nav2 needs it. Set it above zero.")
     frame = layout.FOOTPRINT_FRAME
@@ -106,7 +112,7 @@ def robot_parameters(settings: Settings, corners: list[list[float]]) -> Paramete
 
 
 def _path_follower(settings: Settings, horizon: float, reach: float) -> Parameters:
-    limits = settings.limits
+    limits = _limits(settings)
     return {
         "plugin": "nav2_mppi_controller::MPPIController",
         "motion_model": "Omni",

@@ -35,25 +35,23 @@ class TsidSettings(Section):
     sole_weight: float = setting(0.0015, "Weight of the swing foot's orientation.", gt=0, le=1e4)
     torso_weight: float = setting(0.002, "Weight of the torso's orientation.", gt=0, le=1e4)
     twist_share: float = setting(
-        1.0,
-        "Torso yaw weight as a fraction of `torso_weight`. A lower value lets the torso turn "
-        "against the swing leg.",
-        gt=0,
-        le=1,
+        1.0, "Weight of the heading as a fraction of `torso_weight`.", gt=0, le=1
+    )
+    spine_weight: float = setting(
+        0.0, "Weight that holds the spine's posture, on top of `posture_weight`.", ge=0, le=1e4
+    )
+    momentum_weight: float = setting(
+        0.0,
+        "Weight of the angular momentum about the vertical. Unless it is 0, the arms and the waist "
+        "swing against the legs.",
+        ge=0,
+        le=1e4,
     )
     calm_weight: float = setting(
-        0.0,
-        "Weight of the torso yaw and of the spine posture in a steady walk below 65 % of top "
-        "speed. 0: the weights never change.",
-        ge=0,
-        le=1e4,
+        0.0, "For older files: the least weight of the heading and of the spine.", ge=0, le=1e4
     )
     brace_weight: float = setting(
-        0.0,
-        "Torso tilt weight above 65 % of top speed, where `calm_weight` then also applies. Needs "
-        "`calm_weight` > 0. 0: off.",
-        ge=0,
-        le=1e4,
+        0.0, "For older files: the least weight of the torso's tilt.", ge=0, le=1e4
     )
     posture_weight: float = setting(0.0001, "Weight of the joint posture.", gt=0, le=1e4)
     force_weight: float = setting(2e-06, "Weight of the force regularisation.", gt=0, le=1)

@@ -22,10 +22,10 @@ class GaitSettings(Section):
     step_width: float = setting(0.192, "Sideways distance between the feet [m].", ge=0.02, le=1)
     step_height: float = setting(0.03, "Apex height of the swing foot [m].", ge=0.002, le=0.3)
     crouch: float = setting(
-        0.0,
-        "Lowering of the CoM on the longest forward steps, as a fraction of its height.",
-        ge=0,
-        le=0.2,
+        0.0, "For older files. It has no effect: the legs' reach lowers the CoM.", ge=0, le=0.2
+    )
+    heel_off: bool = setting(
+        False, "Let the heel rise where the ankle reaches its stop, or the knee straightens."
     )
     longest_step: float = setting(
         0.0,
@@ -36,14 +36,15 @@ class GaitSettings(Section):
     )
     sideways_share: float = setting(
         1.0,
-        "Step duration and width at top sideways speed, as a fraction of the nominal ones.",
+        "Step duration at top sideways speed or turn rate, and width at that speed, as a fraction "
+        "of the nominal ones.",
         ge=0.5,
         le=1,
     )
     slow_share: float = setting(
         1.0,
-        "Step duration when stepping in place, as a fraction of T. It goes linearly to T at top "
-        "speed.",
+        "Step duration in a slow walk, as a fraction of T. It goes linearly to T at top speed. "
+        "Steps on the spot last T at most.",
         ge=0.5,
         le=2,
     )
@@ -86,7 +87,14 @@ class LimitSettings(Section):
     forward_speed: float = setting(0.25, "Largest forward command [m/s].", ge=0, le=3)
     backward_speed: float = setting(0.12, "Largest backward command [m/s].", ge=0, le=3)
     sideways_speed: float = setting(0.06, "Largest sideways command [m/s].", ge=0, le=3)
-    turn_rate: float = setting(0.12, "Largest turning command [rad/s].", ge=0, le=3)
+    turn_rate: float = setting(0.12, "Largest turning command [rad/s].", ge=0, le=6)
+    held_share: float = setting(
+        1.0,
+        "Fraction of the velocity and acceleration limits that is left once the arms are "
+        "commanded, and so cannot swing. A load lowers it further.",
+        gt=0,
+        le=1,
+    )
     shared: bool = setting(
         False,
         "Scale down a mixed command, so that its fractions of the speed limits add up to less "
@@ -99,10 +107,7 @@ class LimitSettings(Section):
     step_forward: float = setting(0.35, "Longest step ahead of the stance foot [m].", gt=0, le=2)
     step_backward: float = setting(0.3, "Longest step behind the stance foot [m].", gt=0, le=2)
     lunge: float = setting(
-        0.0,
-        "Largest extension of a forward step beyond its nominal length [m]. 0: no limit.",
-        ge=0,
-        le=2,
+        0.0, "For older files. It has no effect: `step_forward` bounds every step.", ge=0, le=2
     )
     step_up: float = setting(
         0.0, "Largest rise of a given footstep [m]. 0: 0.32 CoM heights.", ge=0, le=1
@@ -122,6 +127,14 @@ class LimitSettings(Section):
         1.0, "Fraction of the backward CoP range that the knee is strong enough for.", ge=0, le=1
     )
     min_step_duration: float = setting(0.28, "Shortest step duration [s].", ge=0.1, le=3)
+
+    def scaled(self, share: float) -> "LimitSettings":
+        """Return these limits with a fraction of the velocities and of the accelerations."""
+        if share == 1.0:
+            return self
+        speeds = "forward_speed", "backward_speed", "sideways_speed", "turn_rate"
+        names = *speeds, "acceleration", "turn_acceleration"
+        return self.model_copy(update={name: share * getattr(self, name) for name in names})
 
 
 def _planner_kind(kind: str) -> str:

@@ -15,6 +15,7 @@ from hlipm_controller.certify.periodic_orbit import AxisOrbit
 from hlipm_controller.certify.pushes import largest_shift
 from hlipm_controller.errors import InputError
 from hlipm_controller.lipm.cache import keep, kept
+from hlipm_controller.lipm.gait import GRAVITY
 from hlipm_controller.robot.mjcf.files import MjcfFiles
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.robot.urdf.model import mjcf_origin
@@ -25,13 +26,14 @@ from hlipm_controller.simulation.experiments.error_identification import Measure
 
 # The axis and the signs of a push from each side.
 SIDES = {"forward": (0, (1,)), "backward": (0, (-1,)), "sideways": (1, (1, -1))}
-_VERSION = 4  # Increase this when the model, the probes or the planner change.
+_VERSION = 5  # Increase this when the model, the probes or the planner change.
 _BOUND_MARGIN = 1.1  # Ratio of the bounds to the largest errors observed.
 # The first probe and its change per round, as fractions of the push that is proved with no errors,
 # and the number of rounds.
 _FIRST = 0.7
 _STEP = 0.2
 _ROUNDS = 3
+_EASY = 0.2  # In units of sqrt(g z).
 CHECKED = 1000  # Number of Monte Carlo pushes from each side.
 
 
@@ -82,6 +84,12 @@ class PushCertificate(Section):
         sizes = ", ".join(f"{size:g} {side}" for side, size in self.push.items() if size)
         rest = f"; none from elsewhere, as {self.reason}" if self.reason else ""
         return f"{sizes} N s, at {self.bounds.speed:g} m/s{rest}"
+
+
+def easy_speed(settings: Settings) -> float:
+    """Return the speed at which a robot is certified, unless the user names one [m/s]."""
+    usual = _EASY * math.sqrt(GRAVITY * settings.gait.com_height)
+    return float(f"{min(settings.limits.forward_speed / 2, usual):.2g}")
 
 
 def certify(settings: Settings, speed: float, quick: bool = False) -> PushCertificate:

@@ -11,6 +11,7 @@ from hlipm_controller.certify.bounds import Errors, Push, Switch, errors
 from hlipm_controller.certify.capture_region import Grid
 from hlipm_controller.certify.periodic_orbit import PUSH_TIME
 from hlipm_controller.errors import HlipmError
+from hlipm_controller.planning.command.velocity_limiter import ramp_time
 from hlipm_controller.settings.load import with_overrides
 from hlipm_controller.settings.schema import Settings
 from hlipm_controller.signals import Support, WalkState
@@ -58,9 +59,8 @@ class Prober:
         }
         self._trial = Trial(with_overrides(settings, straight))
         self._firsts: list[WalkState] = []  # The first walk state of each step.
-        self._walk_on(
-            _START + speed / settings.limits.acceleration + _SETTLING * self._line.duration
-        )
+        ramp = ramp_time(settings, (speed, 0.0, 0.0))
+        self._walk_on(_START + ramp + _SETTLING * self._line.duration)
         truth = self._trial.simulator.final_truth()
         height = settings.gait.com_height
         pelvis = truth.base_pose[2] - truth.com[2] + height

@@ -119,12 +119,18 @@ def test_it_rises_from_a_deep_squat_before_it_walks_and_walks_low_on_the_papers_
 def test_loads_are_estimated_and_carried_and_a_latch_does_not_drop_them(plant):
     loads = {"plant__hand_loads": [0.3, 2.0, 1.0], "plant__force": [0.3, -40.0, 0.0, 0.0]}
     robot = rig(speed=0.3, plant__kind=plant, **loads).run(2.5)
-    assert speed_over(robot, 1.5) == pytest.approx(0.3, abs=0.07)
+    pulls = []
+
+    def measure():
+        state = robot.state
+        on_hands = np.add(state.left_hand_force, state.right_hand_force)
+        pulls.append(state.body_force[:2] + on_hands[:2])
+
+    assert speed_over(robot, 1.5, measure) == pytest.approx(0.3, abs=0.07)
     state = robot.state
     forces = state.left_hand_force[2], state.right_hand_force[2]
     assert forces == pytest.approx((-2 * 9.81, -9.81), rel=0.25)
-    on_hands = np.add(state.left_hand_force, state.right_hand_force)
-    assert state.body_force[:2] + on_hands[:2] == pytest.approx((-40, 0), abs=10)
+    assert np.mean(pulls[-100:], axis=0) == pytest.approx((-40, 0), abs=10)
     assert abs(joint(robot, "left_elbow_joint")) < 0.05
 
     robot.walker.set_joint_targets({"left_elbow_joint": -0.9})

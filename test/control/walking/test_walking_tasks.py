@@ -8,9 +8,13 @@ from helpers import settings
 
 from hlipm_controller.control.walking.walking_tasks import (
     TaskReferences,
-    TorsoWeights,
     WalkingTasks,
 )
+from hlipm_controller.control.wbc.model import ReducedModel
+from hlipm_controller.control.wbc.tasks import YawMomentumTask
+from hlipm_controller.robot.legs import HEEL_OFF_MARGIN, measure_leg
+from hlipm_controller.robot.model import Robot
+from hlipm_controller.robot.pose import standing_pose
 from hlipm_controller.signals import LEFT, RIGHT
 
 ROBOT, POSE, LEGS = standing_robot()
@@ -67,11 +71,65 @@ def test_a_limit_on_a_foots_load_holds_until_it_is_lifted():
     assert fractions == pytest.approx([0.2, 0.5], abs=0.005)
 
 
-def test_the_torso_turns_to_its_yaw_more_firmly_in_a_nominal_walk_than_in_a_recovery():
-    tasks = new_tasks()
-    turns = []
-    for weights in (TorsoWeights.NOMINAL, TorsoWeights.RECOVERY):
-        tasks.set_torso_weights(weights)
-        turns.append(acceleration(solve(tasks, yaw=0.02), ROBOT.torso)[5])
-    assert turns[0] == pytest.approx(0.02 * BY_COP.tsid.torso_gain, rel=0.05)
-    assert 0 < turns[1] < 0.9 * turns[0]
+def test_the_torso_turns_to_its_yaw_with_the_weight_of_an_older_file():
+    turn = acceleration(solve(new_tasks(), yaw=0.02), ROBOT.torso)[5]
+    assert turn == pytest.approx(0.02 * BY_COP.tsid.torso_gain, rel=0.05)
+
+
+def g1_on_one_foot(swing_acceleration, ankle_speed=0.0, **changes):
+    """Return the robot, Pinocchio's data and the acceleration, with the left foot in the air."""
+    chosen = settings(robot="g1", **changes)
+    robot = Robot(chosen)
+    model = robot.model
+    q = standing_pose(robot, chosen)
+    v = np.zeros(model.nv)
+    legs = [measure_leg(robot, side, q, HEEL_OFF_MARGIN) for side in (LEFT, RIGHT)]
+    tasks = WalkingTasks(robot, chosen, q, legs)
+    tasks.let_heels_rise(True)
+    if ankle_speed:
+        q[7 + legs[1].pitch] = model.lowerPositionLimit[7 + legs[1].pitch] + 0.02
+        v[6 + legs[1].pitch] = ankle_speed
+    data = model.createData()
+    pin.framesForwardKinematics(model, data, q)
+    left, right = (data.oMf[robot.treads[side]].translation.copy() for side in (LEFT, RIGHT))
+    path = [(left[0], 0, swing_acceleration), (left[1], 0, 0), (left[2], 0, 0), (0, 0, 0)]
+    references = TaskReferences((0, 0, 0), tuple(right), (0.0, 0.0), LEFT, path, {})
+    found = tasks.solve(0.0, q, v, references).acceleration
+    pin.computeCentroidalMomentumTimeVariation(model, data, q, v, found)
+    pin.forwardKinematics(model, data, q, v, found)
+    return robot, data, found
+
+
+def test_the_arms_swing_against_the_leg_and_spare_the_sole_most_of_its_twist():
+    twists = []
+    for weight in (0.0, 2.0):
+        robot, data, found = g1_on_one_foot(15.0, tsid__momentum_weight=weight)
+        twists.append(abs(data.dhg.angular[2]))
+    left, right = (found[6 + arm[0]] for arm in robot.arms.values())
+    assert twists[1] < 0.5 * twists[0]
+    assert left > 0 > right  # The left arm goes back as the left leg goes ahead.
+
+
+def test_the_momentum_task_holds_in_any_pose_and_motion():
+    robot, pose, _ = standing_robot("g1")
+    reduced = ReducedModel(robot, pose, [])
+    model = reduced.model
+    random = np.random.default_rng(0)
+    q = pin.integrate(model, pin.neutral(model), random.uniform(-0.6, 0.6, model.nv))
+    v, a = random.uniform(-3, 3, (2, model.nv))
+    row, target = YawMomentumTask(reduced, 0.5, 5.0, 1.0).row(q, v)
+    data = model.createData()
+    change = pin.computeCentroidalMomentumTimeVariation(model, data, q, v, a).angular[2]
+    assert row.dot(a) - target == pytest.approx(change + 5.0 * data.hg.angular[2])
+
+
+def test_at_the_ankles_stop_the_heel_rises_and_the_toe_stays_down():
+    pitches = []
+    for heel_off in (False, True):
+        robot, data, _ = g1_on_one_foot(0.0, -1.0, gait__heel_off=heel_off, tsid__contact_gain=0)
+        sole = pin.getFrameClassicalAcceleration(robot.model, data, robot.treads[RIGHT], pin.LOCAL)
+        pitches.append(sole.angular[1])
+    toe = sole.linear + np.cross(sole.angular, (robot.corners[0, 0], 0.0, 0.0))
+    assert pitches[0] == pytest.approx(0.0, abs=1e-6)
+    assert pitches[1] > 10
+    assert abs(toe[2]) < 0.1 * sole.linear[2]

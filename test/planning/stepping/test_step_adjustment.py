@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 
 from hlipm_controller.common.step_frame import StepFrame
 from hlipm_controller.planning.lipm_mpc import reference_dcm
-from hlipm_controller.planning.stepping.step_adjustment import TOLERATED, DcmStepModel
+from hlipm_controller.planning.stepping.step_adjustment import DcmStepModel
 from hlipm_controller.signals import LEFT, RIGHT
 
 MODEL = DcmStepModel(ROMEO)
@@ -35,15 +35,15 @@ def test_the_forward_offset_repeats_from_one_nominal_step_to_the_next():
 
 def test_a_pendulum_on_its_periodic_walk_keeps_the_nominal_foothold():
     axis = replace(FORWARD, dcm=FORWARD.offset)
-    foothold, error = MODEL.footholds(axis, np.array([DURATION]), 0.0)
+    foothold, error, _ = MODEL.footholds(axis, np.array([DURATION]), 0.0)
     assert (foothold[0], error[0]) == pytest.approx((FORWARD.nominal, 0.0))
 
 
 @pytest.mark.parametrize("start", [-0.04, 0.0, 0.05, 0.09])
 def test_with_no_error_reported_a_cop_in_the_sole_restores_the_periodic_walk(start):
-    foothold, error = MODEL.footholds(replace(FORWARD, dcm=start), np.array([DURATION]), 0.0)
+    foothold, error, _ = MODEL.footholds(replace(FORWARD, dcm=start), np.array([DURATION]), 0.0)
     furthest, nearest = (coast(start, cop, DURATION) - FORWARD.offset for cop in FORWARD.cops)
-    spare = TOLERATED * MODEL.cop_y
+    spare = MODEL.spare
     assert error[0] == 0
     assert nearest - spare <= foothold[0] <= furthest + spare
 
@@ -63,7 +63,7 @@ def test_a_reachable_foothold_asks_no_more_than_the_swing_foot_can_do(wanted, ti
     flight = max(time - ROMEO.gait.double_support / 2 - wait, 0.0)
     assert travel <= LIMITS.swing_speed * flight + 1e-12
     # From rest to rest, a bounded acceleration a covers a t^2 / 4.
-    assert travel <= LIMITS.swing_acceleration * flight**2 / 4 + TOLERATED * MODEL.cop_y
+    assert travel <= LIMITS.swing_acceleration * flight**2 / 4 + MODEL.spare
 
 
 @given(st.floats(0, 1), st.floats(0, 0.6))
@@ -88,7 +88,7 @@ def test_the_axes_are_the_same_wherever_the_robot_is_and_faces(origin, yaw):
             push=turned(0.2, 0.4),
         )
         found = MODEL.axes(state, RIGHT, StepFrame(state.right_foot, yaw), VELOCITY)
-        return np.hstack([value for axis in found for value in astuple(axis)])
+        return np.hstack([value for axis in found for value in astuple(axis)[:-1]])
 
     assert axes(origin, yaw) == pytest.approx(axes(0j, 0.0), abs=1e-9)
 

@@ -19,7 +19,7 @@ def plan(swing, time=0.0, **changes):
     return swing.plan(walk_state(time), step_plan(time, **changes), axis_plan(time))
 
 
-@given(st.floats(-0.3, 0.4), st.floats(0.25, 0.7), st.floats(-0.3, 0.3))
+@given(st.floats(-0.3, 0.4), st.floats(0.27, 0.7), st.floats(-0.3, 0.3))
 def test_the_foot_clears_the_floor_and_meets_its_foothold_at_the_landing_speed(x, switch, yaw):
     path = plan(ReplanningSwing(ROMEO), landing_x=x, residual_time=switch, landing_yaw=yaw)
     touchdown = switch - GAIT.double_support / 2
@@ -29,6 +29,11 @@ def test_the_foot_clears_the_floor_and_meets_its_foothold_at_the_landing_speed(x
     heights = [path.sample(time)[2][0] for time in np.linspace(0.0, touchdown, 60)]
     assert min(heights) > -1e-9
     assert max(heights) == pytest.approx(GAIT.step_height, rel=0.03)
+
+
+def test_a_hurried_foot_is_lifted_less():
+    path = plan(ReplanningSwing(ROMEO), residual_time=0.16)
+    assert 0 < max(path.sample(time)[2][0] for time in np.linspace(0, 0.14)) < GAIT.step_height / 2
 
 
 def test_the_foot_stays_down_during_the_double_support():

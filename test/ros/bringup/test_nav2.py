@@ -46,14 +46,15 @@ def test_the_parameters_hold_the_robots_limits_and_size(write, tmp_path):
     assert "--base" in result["warnings"][0]
     limits = settings(robot="g1").limits
     fastest = found["velocity_smoother"]["ros__parameters"]["max_velocity"]
-    assert fastest == [1, limits.sideways_speed, limits.turn_rate]
+    tops = np.array([1, limits.sideways_speed, limits.turn_rate])
+    assert fastest == pytest.approx(limits.held_share * tops)
     assert set(map(type, fastest)) == {float}  # ROS refuses an integer for a double.
     controller = found["controller_server"]["ros__parameters"]
     assert controller["odom_topic"] == "odom/base_footprint"
     assert controller["FollowPath"]["motion_model"] == "Omni"
-    assert controller["FollowPath"]["ax_min"] == -limits.acceleration
+    assert controller["FollowPath"]["ax_min"] == -limits.held_share * limits.acceleration
     costmap = found["local_costmap"]["local_costmap"]["ros__parameters"]
-    assert costmap["width"] / 2 > controller["FollowPath"]["time_steps"] / 20
+    assert costmap["width"] / 2 > fastest[0] * controller["FollowPath"]["time_steps"] / 20
     width = np.ptp(json.loads(costmap["footprint"]), axis=0)[1]
     assert 0.45 < width < 0.6  # The meshes span 0.36 m, and the body sways.
     code, message = write()

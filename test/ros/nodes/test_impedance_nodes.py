@@ -35,7 +35,7 @@ def still_robot(tmp_path, peer, stepped_clock):
 
 
 def test_the_nodes_and_the_direct_loop_walk_the_same_and_replay(tmp_path):
-    words = ["walk", "--robot=g1", "--plant=mujoco", "--duration=1", *REALISTIC]
+    words = ["walk", "--robot=g1", "--plant=mujoco", "--duration=1.1", *REALISTIC]
     words += ["--set=plant.imperfection=1", "--set=plant.dropouts=[0.5,0.006]"]
     direct, nodes = hlipm(*words, "--direct"), hlipm(*words, "--out", tmp_path)
     assert direct["steps"]
