@@ -19,7 +19,7 @@ def limits(chosen, given=()):
 def test_a_weak_robot_is_refused_the_stairs_that_it_falls_on():
     romeo = settings(plant__kind="mujoco", limits__step_up=0)
     found = limits(romeo, [DOWN])
-    assert list(found) == [UP] and 0.008 < found[UP] < 0.04
+    assert list(found) == [UP] and 0.008 < found[UP] < 0.07
     rash = with_overrides(
         romeo, stair_limits.flight(romeo, 0.1, 0.28, 3) | {UP: 0, "run.duration": 12}
     )

@@ -24,7 +24,9 @@ _SLOWEST_GUARD = 0.02  # Below this half step, in CoM heights, the guard is most
 _SWING_FRACTION = 0.55  # Fraction of limits.swing_speed. The full speed is for push recovery.
 _CLIMB = 1.6  # A height d takes as long as this times sqrt(d z) of travel at the full swing speed.
 _SLOWEST = 4.0  # The longest step, in nominal durations.
-_SPARE = 0.1  # How far a stance leg can stretch, in CoM heights.
+# How far a stance leg can stretch, in CoM heights. With heel-off, its knee stays more bent.
+_SPARE = 0.1
+_SPARE_WITH_HEEL_OFF = 0.05
 _STOPPABLE = 0.55  # Fraction of the CoP range that a stop on given footsteps relies on.
 _TURN_RATIO = 1.3  # Multiple of limits.turn_rate, which is the limit for sustained turning.
 
@@ -125,8 +127,9 @@ def duration(settings: Settings, start: Footstep, stance: Footstep, end: Footste
     )
     top = max(start.z, stance.z, end.z)
     climb = _CLIMB * math.sqrt((2 * top - start.z - end.z) * gait.com_height) / limits.swing_speed
-    # Slow steps save energy, but amplify an error that no foothold may correct.
-    nominal = min(nominal, gait.step_duration)
+    # Slow steps amplify an error that no foothold may correct. Only a descent needs their time.
+    if end.z >= start.z:
+        nominal = min(nominal, gait.step_duration)
     turn = abs(math.remainder(end.yaw - start.yaw, math.tau)) / 2
     turning = turn / (_TURN_RATIO * limits.turn_rate) if limits.turn_rate else 0.0
     level = max(nominal, abs(stride) / (_SWING_FRACTION * limits.swing_speed), turning)
@@ -152,4 +155,5 @@ def _crouch(gait: GaitSettings, one: Footstep, other: Footstep) -> float:
     rise = other.z - one.z
     spread = abs(one.to(other).real) / 2
     depth = max(rise, 0.0 if gait.heel_off else -rise) / 2 + spread**2 / (1.8 * height)
-    return max(depth - _SPARE * height, 0.0)
+    spare = _SPARE_WITH_HEEL_OFF if gait.heel_off else _SPARE
+    return max(depth - spare * height, 0.0)

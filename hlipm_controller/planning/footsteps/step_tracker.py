@@ -43,7 +43,7 @@ _IMPACT = 0.12
 _FOR_EVER = 10.0  # Duration that represents standing after the last step [s].
 # How far a step down knocks the DCM back, per unit of its drop. The rising heel puts the CoP on the
 # toe, and the CoM lands with a downward speed.
-_DROP_LOSS = 0.3
+_DROP_LOSS = 0.45
 _HASTE = 0.8  # On given footsteps. A hurried foot would miss its row, or cut a stair's corner.
 _SMOOTHING = 0.3  # Time constant of the changes to a step on stairs, in units of 1 / omega.
 _HEEL = 0.4  # The least fraction of the heel's CoP range that is relied on.
