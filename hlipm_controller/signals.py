@@ -134,6 +134,7 @@ class Fault(IntEnum):
     RUNAWAY = 9
     OSCILLATION = 10
     FALLING = 11
+    DRIVER = 12
 
 
 class Order(IntEnum):
@@ -190,6 +191,7 @@ class WalkState:
         left_hand_turn_error: The same as a rotation vector [rad].
         left_hand_force: The estimated outside force on that hand [N]. Likewise on the right.
         body_force: The estimated steady force on the rest of the body [N].
+        revision: The number of changes of the settings so far. Plans use those settings.
     """
 
     time: float
@@ -227,6 +229,7 @@ class WalkState:
     right_hand_force: Vector3 = REST
     body_force: Vector3 = REST
     speed_share: float = 1.0
+    revision: int = 0
 
     def foot(self, side: int) -> FootPose:
         """Return the pose of the LEFT or RIGHT foot."""

@@ -8,7 +8,7 @@ import numpy as np
 
 from hlipm_controller.analysis.certified import margins
 from hlipm_controller.analysis.findings import Findings
-from hlipm_controller.analysis.loads import given_torques
+from hlipm_controller.analysis.loads import asked_torques, given_torques
 from hlipm_controller.bags.time_series import Track
 from hlipm_controller.signals import LEFT, Array
 
@@ -39,7 +39,13 @@ def write_steps(found: Findings, path: Path) -> None:
 def write_signals(found: Findings, path: Path) -> None:
     """Write one row per joint state. Slower signals repeat their last value."""
     times = found.run.joints.time if found.run.joints else found.motion.time
-    torques = given_torques(found.run)
+    run = found.run
+    measured = run.joints if run.joints and "effort" in run.joints.columns else None
+    torques = {
+        "effort": given_torques(run),
+        "commanded_torque": asked_torques(run),
+        "measured_torque": measured,
+    }
     with path.open("w", newline="", encoding="utf-8") as stream:
         for start in range(0, len(times), _ROWS):
             columns = _signals(found, torques, times[start : start + _ROWS])
@@ -49,7 +55,7 @@ def write_signals(found: Findings, path: Path) -> None:
             np.savetxt(stream, np.column_stack(list(columns.values())), formats, ",", "\r\n")
 
 
-def _signals(found: Findings, torques: Track | None, times: Array) -> dict[str, Array]:
+def _signals(found: Findings, torques: dict[str, Track | None], times: Array) -> dict[str, Array]:
     run = found.run
     moved = found.motion
     columns = {"time_s": times}
@@ -72,15 +78,10 @@ def _signals(found: Findings, torques: Track | None, times: Array) -> dict[str, 
     for side, track in found.wrenches.items():
         form = "left_{}" if side == LEFT else "right_{}"
         add(form, ["fx", "fy", "fz", "tx", "ty", "tz"], track["wrench"][track.index(times)])
-    for source, name in (
-        (run.joints, "position"),
-        (run.joints, "velocity"),
-        (torques, "effort"),
-    ):
+    sources = [(name, run.joints, name) for name in ("position", "velocity")]
+    sources += [(title, track, "effort") for title, track in torques.items()]
+    for title, source, name in sources:
         if source and name in source.columns:
-            add(
-                "{}/" + name,
-                run.robot.joint_names,
-                run.joint_values(source, name, source.index(times)),
-            )
+            values = run.joint_values(source, name, source.index(times))
+            add("{}/" + title, run.robot.joint_names, values)
     return columns

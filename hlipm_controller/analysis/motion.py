@@ -13,6 +13,7 @@ from hlipm_controller.signals import LEFT, RIGHT, Array
 _PERIOD = 0.01  # [s]
 _MOST_SAMPLES = 40_000
 _UP = np.array([0.0, 0.0, 1.0])
+_STAYS = 0.03  # A foot that is nearer to its last place has not stepped, in CoM heights.
 _AGREED = 0.1  # Within this angle, a level sole gives the tilt better than the IMU does [rad].
 
 
@@ -91,6 +92,7 @@ def _leg_odometry(run: Run, times: Array, q: Array) -> None:
     turns = None if not seen or seen.orientation is None else seen.orientation[seen.rows(times)]
     side = RIGHT
     anchor = None
+    left_behind = None  # The other foot's anchor, for as long as that foot stays near it.
     for index, row in enumerate(q):
         pin.framesForwardKinematics(robot.model, data, row)
         soles = {foot: data.oMf[frame] for foot, frame in robot.soles.items()}
@@ -102,10 +104,15 @@ def _leg_odometry(run: Run, times: Array, q: Array) -> None:
             base.rotation = turn @ data.oMf[seen.frame].rotation.T
             base.translation = anchor.translation - base.rotation @ soles[side].translation
         other = base * soles[-side]
+        if left_behind is not None:
+            moved = np.linalg.norm(other.translation - left_behind.translation)
+            left_behind = None if moved > _STAYS * run.settings.gait.com_height else left_behind
         if other.translation[2] < anchor.translation[2] - 1e-4:
             level = pin.rpy.rpyToMatrix(0.0, 0.0, pin.rpy.matrixToRpy(other.rotation)[2])
             side = -side
-            anchor = pin.SE3(level, other.translation * (1, 1, 0))
+            # A new anchor at each sway of a standing robot would add up the model's errors.
+            landed = pin.SE3(level, other.translation * (1, 1, 0))
+            anchor, left_behind = landed if left_behind is None else left_behind, anchor
         row[:7] = pin.SE3ToXYZQUAT(base)
 
 

@@ -7,10 +7,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from rosbags import interfaces
-from rosbags.rosbag2 import StoragePlugin, Writer
+from rosbags.rosbag2 import StoragePlugin, Writer, WriterError
 from rosbags.typesys import Stores, get_typestore
 
 from hlipm_controller.bags.derived_topics import DerivedTopics
+from hlipm_controller.errors import HlipmError, InputError
 from hlipm_controller.planning.plans import StepPlan
 from hlipm_controller.robot.urdf.mesh_urls import with_mesh_urls
 from hlipm_controller.settings.schema import Settings
@@ -22,6 +23,7 @@ from hlipm_controller.wire.impedance import ImpedanceEncoder
 from hlipm_controller.wire.navigation import encode_feedback, encode_request
 from hlipm_controller.wire.odometry import OdometryEncoder
 from hlipm_controller.wire.records import RecordCodec
+from hlipm_controller.wire.settings_changes import encode_change
 from hlipm_controller.wire.upper_body import encode_upper_body_request
 
 if TYPE_CHECKING:
@@ -47,8 +49,13 @@ class BagWriter:
 
     def __init__(self, folder: Path, namespace: str = "") -> None:
         # Version 9 writes QoS as text, which Humble cannot read.
-        self._writer = Writer(folder, version=8, storage_plugin=StoragePlugin.MCAP)
-        self._writer.open()
+        try:
+            self._writer = Writer(folder, version=8, storage_plugin=StoragePlugin.MCAP)
+            self._writer.open()
+        except WriterError:
+            raise InputError(f"{folder}: it exists already. Choose another folder.") from None
+        self._folder = folder
+        self._failed = False
         self._types = get_typestore(Stores.ROS2_JAZZY)
         self._namespace = namespace.rstrip("/")
         self._connections: dict[layout.Topic, interfaces.Connection] = {}
@@ -71,9 +78,27 @@ class BagWriter:
         """Write the index and metadata.yaml."""
         for entry in self._derived.finish() if self._derived else ():
             self._add(*entry)
-        self._writer.close()
+        if not self._failed:
+            try:
+                self._writer.close()
+            except OSError as error:
+                raise self._failure(error) from None
+
+    def _failure(self, error: OSError) -> HlipmError:
+        self._failed = True
+        return HlipmError(
+            f"{self._folder}: the recording has ended: {error.strerror}. Free some space, or "
+            "choose another --out. `hlipm analyze` reads what was written"
+        )
 
     def _add(self, topic: layout.Topic, time: float, raw: bytes) -> None:
+        try:
+            if not self._failed:
+                self._append(topic, time, raw)
+        except OSError as error:
+            raise self._failure(error) from None
+
+    def _append(self, topic: layout.Topic, time: float, raw: bytes) -> None:
         connection = self._connections.get(topic)
         if connection is None:
             name = topic.name if topic.name.startswith("/") else f"{self._namespace}/{topic.name}"
@@ -124,6 +149,8 @@ class BagRecorder:
         for request in frame.upper_body_requests:
             out.append((layout.UPPER_BODY_REQUEST, encode_upper_body_request(time, request)))
         if frame.state is not None and frame.base is not None:
+            if (change := frame.walker.controller.change) is not None:
+                out.append((layout.SETTINGS_CHANGE, encode_change(change)))
             out.append((layout.WALK_STATE, self._states.encode(frame.state)))
             out.append((layout.ODOM, self._odom(frame.state, frame.base)))
             if (reason := frame.walker.controller.reason) != self._reason:

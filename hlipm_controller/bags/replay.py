@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from hlipm_controller.bags.exact_replay import JournalReplay, Replayed, whole_journal
 from hlipm_controller.bags.run import Run
 from hlipm_controller.bags.time_series import Track
 from hlipm_controller.control.walker import Walker
@@ -13,6 +14,7 @@ from hlipm_controller.planning.plans import StepPlan
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.settings.schema import Settings
 from hlipm_controller.signals import LEFT, RIGHT, BaseState, Command, Order, Sensors
+from hlipm_controller.wire import layout
 from hlipm_controller.wire.impedance import gain_names
 
 TOLERANCE = 1e-6  # Largest difference that counts as equal, in SI units.
@@ -30,20 +32,52 @@ def replay(run: Run, settings: Settings, show: Callable[[float], None]) -> dict[
     The measurements stay the recorded ones, so after a first difference the replay shows what the
     controller would have asked of that motion, and not how the robot would then have moved.
     """
-    commands = run.commands
-    states = run.states
-    plans = run.steps
-    if not commands:
+    if not run.commands:
         raise InputError(f"{run.name}: it has no joint_commands to compare with.")
     urdf = run.robot.urdf if settings.robot.urdf == run.settings.robot.urdf else None
-    walker = Walker(Robot(settings, urdf), settings)
-    differences = _Differences(run, commands)
+    robot = Robot(settings, urdf)
+    reason = why_inexact(run)
+    from_journal = not (reason or run.settings.simulated)
+    ticks = (
+        JournalReplay(run, robot, settings) if from_journal else _by_stamps(run, robot, settings)
+    )
+    differences = _Differences(run, run.commands)
+    step = None
+    for time, command, plan in ticks:
+        if command is not None:
+            differences.add(command.time - run.origin if from_journal else time, command)
+        if step is None and plan is not None and run.steps:
+            step = _other_step(time, plan, run.steps)
+        show(time)
+    if not differences.ticks:
+        raise InputError(f"{run.name}: no recorded command answers a recorded measurement.")
+    return differences.result() | {"first_other_step": step, "why_inexact": reason or None}
+
+
+def why_inexact(run: Run) -> str:
+    """Return why the same code and settings will not give the recorded torques, or ""."""
+    if not run.own_settings:
+        return "the controller's settings and the order of its inputs are not taken from the bag"
+    if run.settings.simulated or whole_journal(run):
+        return ""
+    lack = "lacks the start of" if run.contents.journal else "has no"
+    return (
+        f"the nodes ran freely, and the bag {lack} {layout.JOURNAL.name}, which says what each "
+        "tick has used. `hlipm run --out` records it"
+    )
+
+
+def _by_stamps(run: Run, robot: Robot, settings: Settings) -> Iterator[Replayed]:
+    """Replay with the timing of a simulation."""
+    states = run.states
+    plans = run.steps
+    walker = Walker(robot, settings)
     orders = {}
     if states:
         orders = dict(zip(states.time.tolist(), states["order"].astype(int).tolist(), strict=True))
-    step = None
     requests = run.navigation_requests()[::-1]
     upper_body = run.upper_body_requests()[::-1]
+    changes = run.settings_changes()[::-1]
     for time, sensors in _ticks(run, settings):
         if order := orders.get(time):
             walker.controller.order(Order(order))
@@ -51,21 +85,13 @@ def replay(run: Run, settings: Settings, show: Callable[[float], None]) -> dict[
             walker.pilot.send(requests.pop()[1])
         while upper_body and upper_body[-1][0] <= time + 1e-6:
             walker.controller.command_upper_body(upper_body.pop()[1])
-        row = plans.index(time) if plans else 0
-        request: Any = tuple(plans["request"][row].tolist()) if plans else None
+        while changes and changes[-1][0] <= time + 1e-6:
+            walker.controller.change_settings(changes.pop()[1].values, bounded=False)
+        request: Any = tuple(plans["request"][plans.index(time)].tolist()) if plans else None
         command = (
             walker.silence(time, request) if sensors is None else walker.tick(sensors, request)
         )
-        if command is not None:
-            differences.add(time, command)
-        if step is None and plans and walker.plans and plans.time[row] == time:
-            step = _other_step(
-                walker.plans.step, plans["residual_time"][row], plans["landing_x"][row]
-            )
-        show(time)
-    if not differences.ticks:
-        raise InputError(f"{run.name}: no recorded command answers a recorded measurement.")
-    return differences.result() | {"first_other_step": step}
+        yield time, command, None if walker.plans is None else walker.plans.step
 
 
 class _Differences:
@@ -88,7 +114,8 @@ class _Differences:
         self.ticks = 0
 
     def add(self, time: float, command: Command) -> None:
-        if (row := self._rows.get(time)) is None:
+        # Of two commands with one stamp, the bag keeps the first.
+        if (row := self._rows.pop(time, None)) is None:
             return
         self.ticks += 1
         for field, sent in self._sent.items():
@@ -111,13 +138,16 @@ class _Differences:
         }
 
 
-def _other_step(plan: StepPlan, time_remaining: float, landing: float) -> dict[str, Any] | None:
-    if (
+def _other_step(time: float, plan: StepPlan, recorded: Track) -> dict[str, Any] | None:
+    row = recorded.index(time)
+    time_remaining = recorded["residual_time"][row]
+    landing = recorded["landing_x"][row]
+    if recorded.time[row] == time and (
         abs(plan.residual_time - time_remaining) > _OTHER_TIME
         or abs(plan.landing_x - landing) > _OTHER_PLACE
     ):
         return {
-            "time_s": plan.time,
+            "time_s": time,
             "recorded": {"residual_time_s": float(time_remaining), "landing_x_m": float(landing)},
             "replayed": {"residual_time_s": plan.residual_time, "landing_x_m": plan.landing_x},
         }

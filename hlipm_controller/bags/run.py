@@ -2,6 +2,7 @@
 
 import contextlib
 import json
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -19,12 +20,14 @@ from hlipm_controller.errors import InputError
 from hlipm_controller.planning.command.request import NavigationRequest
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.robot.upper_body_requests import UpperBodyRequest
+from hlipm_controller.settings.live import SettingsChange
 from hlipm_controller.settings.load import load_settings, parse_parameters
 from hlipm_controller.settings.schema import Settings
 from hlipm_controller.signals import LEFT, RIGHT, Array
 from hlipm_controller.wire import layout
 from hlipm_controller.wire.cdr import MalformedMessage
 from hlipm_controller.wire.navigation import read_request
+from hlipm_controller.wire.settings_changes import read_change
 from hlipm_controller.wire.upper_body import read_upper_body_request
 
 _EPOCH = 1e5  # Larger stamps are dates, and the run's time then counts from its start [s].
@@ -89,6 +92,17 @@ class Run:
         """Return the requests to the joints, hands and body, with the times of their ticks."""
         return self._requests(read_upper_body_request)
 
+    def settings_changes(self) -> list[tuple[float, SettingsChange]]:
+        """Return the changes of the settings during the run, with their times."""
+        return self._requests(read_change)
+
+    @property
+    def driver_fault(self) -> str:
+        """The first fault that a driver reported to the controller, or empty."""
+        texts = self.contents.texts
+        own = (name for name in texts if name.endswith(f"/{layout.DRIVER_FAULT.name}"))
+        return next((text for name in own for text in texts[name] if text), "")
+
     def _requests(self, read: Callable[[Any], tuple[float, Any]]) -> list[tuple[float, Any]]:
         found = []
         for record in _records(self.contents):
@@ -138,7 +152,7 @@ def load_run(
             + "".join(f" {note}." for note in notes)
         )
     records = {record["hlipm"]: record for record in _records(contents)}
-    settings, model = _identify(path, contents, records.get("start"), robot)
+    settings, model = _identify(path, contents, records.get("start"), robot, notes)
     faults = (
         text for name, texts in contents.texts.items() if name.endswith("/fault") for text in texts
     )
@@ -156,7 +170,9 @@ def load_run(
         str(records.get("start", {}).get("package_version", "")),
     )
     _assign(run, TopicResolver(contents.tracks, model, topics or {}, notes), exact)
-    if not (run.joints or run.odom or run.true_odom or run.truth or run.states):
+    has_joints = any(track.kind == layout.JOINT_STATE and track.names for track in contents.tracks)
+    others = run.odom or run.true_odom or run.truth or run.states
+    if not run.joints and (not others or (has_joints and robot is not None)):
         raise InputError(
             f"{path}: its joint states have none of the robot's joints, such as "
             f'"{model.joint_names[0]}". Name the right robot with --robot.'
@@ -182,24 +198,37 @@ def _records(contents: Contents) -> list[dict[str, Any]]:
 
 
 def _identify(
-    path: Path, contents: Contents, start: dict[str, Any] | None, robot: str | None
+    path: Path,
+    contents: Contents,
+    start: dict[str, Any] | None,
+    robot: str | None,
+    notes: list[str],
 ) -> tuple[Settings, Robot]:
     if start is not None and start.get("layout_version", 1) > layout.LAYOUT_VERSION:
         raise InputError(
             f"{path}: its layout has version {start['layout_version']}, and this release reads "
             f"up to {layout.LAYOUT_VERSION}. Upgrade hlipm_controller."
         )
+    texts = (text for texts in contents.texts.values() for text in texts)
+    described = next((text for text in texts if "<robot" in text), None)
     if robot is not None:
         settings = load_settings(robot)
-        return settings, Robot(settings)
+        model = Robot(settings)
+        if described is not None and (theirs := _robot_name(described)) != _robot_name(model.urdf):
+            notes.append(f'it describes the robot "{theirs}", and is read as {robot}')
+        return settings, model
     if start is None:
         raise InputError(
             f"{path}: it does not say which robot it is of. Give --robot with a name or a robot "
             "file, which `hlipm import-robot` makes from a URDF."
         )
     settings = parse_parameters(str(start.get("settings")), f"the settings in {path}")
-    texts = (text for texts in contents.texts.values() for text in texts)
-    return settings, Robot(settings, next((text for text in texts if "<robot" in text), None))
+    return settings, Robot(settings, described)
+
+
+def _robot_name(urdf: str) -> str:
+    found = re.search(r"""<robot\s[^>]*?name\s*=\s*["']([^"']{0,80})""", urdf)
+    return found[1] if found else ""
 
 
 def _assign(run: Run, choose: TopicResolver, exact: bool) -> None:

@@ -71,12 +71,14 @@ class Contents:
         topics: The type and the recorded times of every topic, known or not.
         texts: The messages of each String topic.
         foot_plans: The serialised foot plans of each topic that has any.
+        journal: The messages of controller/inputs. Only a replay keeps them.
     """
 
     tracks: list[Track] = field(default_factory=list)
     topics: dict[str, tuple[str, "array[int]"]] = field(default_factory=dict)
     texts: dict[str, list[str]] = field(default_factory=lambda: defaultdict(list))
     foot_plans: dict[str, list[bytes]] = field(default_factory=lambda: defaultdict(list))
+    journal: list[bytes] = field(default_factory=list)
 
 
 class _Column:
@@ -211,6 +213,8 @@ def read_contents(messages: Iterable[Message], notes: list[str], exact: bool) ->
                 flush(topic)
         elif kind == layout.TRAJECTORY and b"foot_yaw" in raw[:128]:
             contents.foot_plans[topic].append(raw)
+        elif exact and kind == layout.BYTES and topic.endswith(layout.JOURNAL.name):
+            contents.journal.append(raw)
         elif kind == layout.STRING and (
             len(contents.texts[topic]) < 100 or b'{"hlipm":' in raw[:32]
         ):

@@ -34,8 +34,11 @@ class Margins:
         self._margin: Vector2 = _UNKNOWN
 
     def added(self, state: WalkState, step: StepPlan) -> StepPlan:
-        """Add the `margin` to a plan. A step from standing or to a planned foothold has none."""
-        if not self._regions:
+        """Add the `margin` to a plan. A step from standing or to a planned foothold has none.
+
+        Nor has any after a change of the settings, as the bounds were measured for the old ones.
+        """
+        if not self._regions or state.revision:
             return step
         if state.step != self._step:
             self._step = state.step

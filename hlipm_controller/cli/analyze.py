@@ -1,13 +1,17 @@
 """`hlipm analyze`: summarise a bag and write its report."""
 
+import itertools
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
 from hlipm_controller.cli import options
 from hlipm_controller.cli.output import note, print_result, progress, summary_text
 from hlipm_controller.errors import InputError
+
+if TYPE_CHECKING:
+    from hlipm_controller.bags.run import Run
 
 
 def command(
@@ -47,7 +51,8 @@ def command(
             runs.append(Findings(load_run(bag, robot, show, topics=choices)))
         for text in runs[-1].run.notes:
             note(f"{bag}: {text}.")
-    out = out or Path(f"{runs[0].run.name.partition('.')[0]}_report")
+    _name_apart([found.run for found in runs], bags)
+    out = _folder(out, [found.run for found in runs], bags)
     options.make_folder(out)
     for text in write_report(runs, out / "report.html"):
         note(f"Note: {text}.")
@@ -63,3 +68,25 @@ def command(
     result = results[0] if len(runs) == 1 else {"runs": results}
     print_result(result | {"report": out / "report.html"}, as_json, "\n\n".join(texts))
     note(f"Report: {out / 'report.html'}")
+
+
+def _name_apart(runs: list["Run"], bags: list[Path]) -> None:
+    """Give two runs of one name the first parts of their paths that differ."""
+    if len(runs) == 2 and runs[0].name == runs[1].name:
+        parts = zip(*(reversed(bag.resolve().parts) for bag in bags), strict=False)
+        prefixes = next((pair for pair in parts if pair[0] != pair[1]), ("first", "second"))
+        for run, prefix in zip(runs, prefixes, strict=True):
+            run.name = f"{run.name} ({prefix})"
+
+
+def _folder(out: Path | None, runs: list["Run"], bags: list[Path]) -> Path:
+    """Return a folder that holds no other run's report."""
+    from hlipm_controller.analysis.report.ownership import is_free
+
+    if out is None:
+        name = f"{runs[0].name.partition('.')[0].partition(' (')[0]}_report"
+        folders = (Path(name if n == 1 else f"{name}_{n}") for n in itertools.count(1))
+        return next(each for each in folders if is_free(each / "report.html", runs, bags))
+    if not is_free(out / "report.html", runs, bags):
+        raise InputError(f"{out}: it holds the report of another run. Choose another folder.")
+    return out

@@ -1,6 +1,5 @@
 """`hlipm import-robot`: make a robot file from a URDF."""
 
-import os
 from pathlib import Path
 from typing import Annotated
 
@@ -47,10 +46,7 @@ def command(
     """Find a biped's feet, pose, gait and gains, try a walk, and write its robot file."""
     from hlipm_controller.importer.robot_file import certified, import_robot
 
-    if os.path.lexists(out):
-        raise InputError(
-            f"{out}: it exists, and is never overwritten. Remove it, or choose another."
-        )
+    options.require_new(out)
     size = None
     if foot_size is not None:
         try:

@@ -26,6 +26,7 @@ COMMANDS = {
     "compare": "Walk several variants of the settings side by side.",
     "analyze": "Summarise a recorded run and write its report.",
     "replay": "Feed a recorded run through the controller again.",
+    "identify": "Estimate a robot's delay, friction and mass from a bag.",
     "import-robot": "Turn a URDF into a robot file.",
     "nav2-params": "Write Nav2's parameters for a robot.",
 }
@@ -90,7 +91,10 @@ def _expanding_home(command: Callable[..., None]) -> Callable[..., None]:
 
     @functools.wraps(command)
     def expanded(**values: Any) -> None:
-        command(**{name: expand(value) for name, value in values.items()})
+        try:
+            command(**{name: expand(value) for name, value in values.items()})
+        except KeyboardInterrupt:  # Typer would exit without a word.
+            _fail("interrupted.", 130)
 
     return expanded
 

@@ -4,6 +4,7 @@ Typer takes defaults from the signature: `robot: Robot = "romeo"`, `scenario: Sc
 False for the flags and None for the rest.
 """
 
+import os
 from pathlib import Path
 from typing import Annotated
 
@@ -101,6 +102,14 @@ Out = Annotated[
 ]
 View = Annotated[bool, Option("--view", help="Show the robot in the browser, in real time.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON object in place of the summary.")]
+
+
+def require_new(file: Path) -> None:
+    """Raise InputError if the file of --out exists."""
+    if os.path.lexists(file):
+        raise InputError(
+            f"{file}: it exists, and is never overwritten. Remove it, or choose another."
+        )
 
 
 def make_folder(folder: Path) -> None:

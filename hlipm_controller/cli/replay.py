@@ -31,8 +31,6 @@ def command(
     changes = parse_assignments(assignments)
     with progress(f"Reading {bag}", 1.0) as show:
         run = load_run(bag, robot, show, exact=True, topics=parse_choices(topics))
-    for text in run.notes:
-        note(f"{bag}: {text}.")
     if run.settings.planner.is_custom and "planner.kind" not in changes:
         raise InputError(
             f"{bag}: it names a planner's code, which a bag may not run by itself. If you trust "
@@ -40,10 +38,14 @@ def command(
         )
     if run.version not in ("", __version__):
         note(f"Version {run.version[:20]} recorded it, not {__version__}: the torques may differ.")
-    if not run.settings.simulated:
-        note("The nodes ran freely, so plans came at other ticks: the torques will differ.")
-    with progress("Replaying", run.span[1]) as show:
-        result = replay(run, with_overrides(run.settings, changes, source="--set"), show)
+    try:
+        with progress("Replaying", run.span[1]) as show:
+            result = replay(run, with_overrides(run.settings, changes, source="--set"), show)
+    finally:
+        for text in run.notes:
+            note(f"{bag}: {text}.")
+    if result["why_inexact"]:
+        note(f"The torques may differ, as {result['why_inexact']}.")
     largest = result["max_differences"]
     # Servos follow the position, and their commands need not hold an effort.
     if run.settings.motors.interface == "position":

@@ -2,6 +2,7 @@
 
 import contextlib
 import importlib.util
+import shutil
 import time
 from collections.abc import Callable, Mapping
 from functools import partial
@@ -12,7 +13,7 @@ import typer
 
 from hlipm_controller.cli import options
 from hlipm_controller.cli.output import note, print_result, progress, summary_text, to_json
-from hlipm_controller.errors import InputError
+from hlipm_controller.errors import HlipmError, InputError
 from hlipm_controller.options import settings_from_options
 from hlipm_controller.ros.bringup import graph
 from hlipm_controller.settings.schema import Settings
@@ -107,8 +108,17 @@ def command(
 
 
 def _conclude(result: Mapping[str, Any], out: Path | None, as_json: bool) -> None:
+    if result["outcome"] == "interrupted" and not result["sim_time_s"]:
+        _abandon(result, out, as_json)
+        return
     if out is not None:
-        (out / "summary.json").write_text(to_json(result, indent=1) + "\n", encoding="utf-8")
+        try:
+            (out / "summary.json").write_text(to_json(result, indent=1) + "\n", encoding="utf-8")
+        except OSError as error:
+            raise HlipmError(
+                f"{out}: the results cannot be written: {error.strerror}. Free some space, or "
+                "choose another --out."
+            ) from None
     if result["outcome"] != "completed":
         note(f"hlipm: {result['outcome']}: {result['reason']}")
     try:
@@ -116,6 +126,16 @@ def _conclude(result: Mapping[str, Any], out: Path | None, as_json: bool) -> Non
             _report(result, out)
     finally:
         print_result(result, as_json, summary_text(result))
+
+
+def _abandon(result: Mapping[str, Any], out: Path | None, as_json: bool) -> None:
+    """End a run that never began, and leave its folder free for the next."""
+    if out is not None:
+        shutil.rmtree(out / "bag", ignore_errors=True)
+        (out / "summary.json").unlink(missing_ok=True)
+    note(f"hlipm: the run had not begun: {result['reason']}.")
+    if as_json:
+        print_result(result, as_json)
 
 
 def _direct(settings: Settings, out: Path | None, show: Show) -> dict[str, Any]:

@@ -1,6 +1,7 @@
 """The torque controller: measurements and plans in, torques and walk states out."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import replace
 from time import perf_counter
 
@@ -24,6 +25,7 @@ from hlipm_controller.safety.preflight import PreflightCheck
 from hlipm_controller.safety.speed_governor import SpeedGovernor
 from hlipm_controller.safety.validation import invalid_part, usable
 from hlipm_controller.safety.watchdogs import Watchdogs
+from hlipm_controller.settings.live import LiveSettings, SettingsChange
 from hlipm_controller.settings.schema import Settings
 from hlipm_controller.signals import (
     NEVER,
@@ -38,6 +40,7 @@ from hlipm_controller.signals import (
     Sensors,
     Support,
     Vector3,
+    WalkState,
 )
 
 _STUMBLING = 0.12  # A walk tilts the torso by less [rad], and then no overspeed is worth a fall.
@@ -48,11 +51,15 @@ class Controller:
 
     Attributes:
         upper_body_requests: Those that the last tick began to follow.
+        settings: Those in force.
+        change: The change of them that the last tick made, or None.
     """
 
     def __init__(self, robot: Robot, settings: Settings) -> None:
         self._robot = robot
-        self._settings = settings
+        self.settings = settings
+        self._live = LiveSettings(settings)
+        self.change: SettingsChange | None = None
         pose = standing_pose(robot, settings)
         self._modes = Modes()
         self._clock = Clock()
@@ -107,12 +114,13 @@ class Controller:
         started = perf_counter()
         clock = self._clock
         self.upper_body_requests = []
+        self.change = None
         if not math.isfinite(sensors.time):
             return self._tick_without_stamp()
         if (period := clock.since_measurement(sensors.time)) == 0:
             return None, None
         if period < 0 and self.mode == Mode.WAITING:
-            self._estimator = StateEstimator(self._robot, self._settings)
+            self._estimator = StateEstimator(self._robot, self.settings)
         elif period < 0:
             self._latch(Fault.TIME_REVERSED, f"time went back by {-period:.3f} s")
             clock.bridge(sensors.time)
@@ -142,6 +150,7 @@ class Controller:
         """
         watchdogs = self._watchdogs
         self.upper_body_requests = []
+        self.change = None
         since = since + self._clock.offset
         if since < watchdogs.sensed:
             watchdogs.sensed = watchdogs.solved = since
@@ -171,11 +180,15 @@ class Controller:
         Returns False if it is ignored, as the robot does not balance yet, or has latched.
         """
         request.check(self._robot)
-        if not self._settings.planner.switches_on_contact:
+        if not self.settings.planner.switches_on_contact:
             raise InputError("Only planner.kind=adaptive moves the upper body.")
         if follows := self.mode == Mode.ACTIVE or self._starts_itself:
             self._waiting_requests.append(request)
         return follows
+
+    def change_settings(self, changes: Mapping[str, object], bounded: bool = True) -> None:
+        """Change these settings once the robot stands or a foot lands, or raise `InputError`."""
+        self._live.request(changes, bounded)
 
     def order(self, order: Order) -> tuple[bool, str]:
         """Answer a service call: whether it is carried out, and what happens."""
@@ -213,6 +226,11 @@ class Controller:
         """Latch now, for a simulation that would wait for a plan for ever."""
         self._latch(Fault.STALE_PLAN, "a planner does not respond")
 
+    def report_driver_fault(self, reason: str) -> None:
+        """Latch, and stop balancing, as the driver passes no command on."""
+        self._latch(Fault.DRIVER, reason)
+        self._modes.give_up(reason)
+
     def _tick_without_stamp(self) -> ControllerOutput:
         self._valid = False
         self._invalid_reason = "the time stamp is not finite"
@@ -222,7 +240,7 @@ class Controller:
 
     def _validate(self, sensors: Sensors) -> tuple[Fault, str]:
         """Why these measurements are of no use, if so."""
-        if part := invalid_part(sensors, self._settings.estimator):
+        if part := invalid_part(sensors, self.settings.estimator):
             self._invalid_reason = f"the {part} is NaN, missing or absurd"
             return Fault.INVALID_STATE, self._invalid_reason
         looks = self._monitor.frozen or self._reporter.due(sensors.time)
@@ -331,9 +349,21 @@ class Controller:
 
     def _output(self, command: Command | None) -> ControllerOutput:
         state = self._reporter.report(self._clock.now, self._estimator.state, self._intent)
+        # The fallback planners must not be replaced while they stop the robot.
+        may_change = self._live.waiting and self.mode != Mode.STOPPING
+        if state and may_change and self._reporter.is_between_steps(state):
+            state = self._retune(state)
         if state and self._valid and self.mode == Mode.STOPPING and not self._locomotion.startup:
             self._locomotion.plans = self._fallback.plan(state)
         return self._clock.stamped(command and self._unwrapper.send(command), state)
+
+    def _retune(self, state: WalkState) -> WalkState:
+        self.change = self._live.commit(state.time - self._clock.offset)
+        self.settings = self._live.current
+        self._locomotion.retune(self.settings)
+        self._fallback = FallbackPlanners(self.settings)
+        self._reporter.revision = self.change.revision
+        return replace(state, revision=self.change.revision)
 
     def _engage(self, event: Event) -> None:
         self._modes.on(event)
@@ -398,14 +428,14 @@ class Controller:
         # The intent stays HOLD: it must not walk off on a command that is still being sent.
         self._modes.reset(in_ramp=locomotion.startup is not None)
         if self.mode == Mode.WAITING:
-            self._estimator = StateEstimator(self._robot, self._settings)
+            self._estimator = StateEstimator(self._robot, self.settings)
             self._valid = False
         shift = self._clock.rejoin()
         locomotion.contacts.start -= shift
         self._estimator.time_offset += shift
         watchdogs.sensed = watchdogs.solved = watchdogs.planned = self._clock.now
-        self._monitor = FaultMonitor(self._robot, self._settings)
+        self._monitor = FaultMonitor(self._robot, self.settings)
         locomotion.plans = None
-        self._fallback = FallbackPlanners(self._settings)
+        self._fallback = FallbackPlanners(self.settings)
         self._reporter.request_report()
         return True, "cleared: call start to go on"

@@ -39,14 +39,13 @@ class Locomotion:
         tasks: The QP in use. It holds every joint once the user moves one.
         load: The estimate of what else acts on the robot, or None.
         marches: Whether the robot is told to step on the spot.
-        held_share: `limits.held_share`.
         plans: The newest that may be followed.
         startup: What comes before the walk, or None.
     """
 
     def __init__(self, robot: Robot, settings: Settings, pose: Array) -> None:
         """`pose` is the standing configuration."""
-        self._settings = settings
+        self.settings = settings
         self._pose = pose
         margin = HEEL_OFF_MARGIN if settings.lifts_heel else KNEE_MARGIN
         legs = {side: measure_leg(robot, side, pose, margin) for side in (LEFT, RIGHT)}
@@ -60,7 +59,6 @@ class Locomotion:
         self.upper_body = UpperBody(robot, settings, pose, legs)
         self.load: Load | None = None
         self.marches = False
-        self.held_share = settings.limits.held_share
         self._motors: ActuatorInterface = TorqueMotors()
         if settings.motors.interface == "impedance":
             self._motors = JointImpedance(robot, settings, pose, self.tasks.limits)
@@ -76,6 +74,15 @@ class Locomotion:
         """Whether it holds the legs of a robot in the air."""
         return isinstance(self.startup, SuspendedHold)
 
+    def retune(self, settings: Settings) -> None:
+        """Take new settings, between two steps."""
+        self.settings = settings
+        self.contacts.retune(settings)
+        self.stabilizer.retune(settings)
+        self._leg_tasks.retune(settings)
+        self._whole_tasks.retune(settings)
+        self._motors.retune(settings)
+
     def begin(self, time: float, state: RobotState) -> None:
         """Walk on from the settings' initial state."""
         self.plans = None
@@ -86,11 +93,11 @@ class Locomotion:
         """Start again from whatever pose the robot is in."""
         if state.suspended:
             self.startup = SuspendedHold(
-                self._settings.safety, self._pose, time, state, lifted, self._foot_leveler
+                self.settings.safety, self._pose, time, state, lifted, self._foot_leveler
             )
         else:
             self.startup = StandUp(
-                self._settings.gait, self._settings.safety, self._pose, time, state
+                self.settings.gait, self.settings.safety, self._pose, time, state
             )
         self.plans = None
         self.contacts.stand(time)
@@ -146,7 +153,7 @@ class Locomotion:
         body = self.upper_body.body.motion
         offset = body.position.item(0), body.velocity.item(0), body.acceleration.item(0)
         depth = self.stabilizer.com_height.pendulum_depth
-        self.height = self._settings.gait.com_height + offset[0] - depth
+        self.height = self.settings.gait.com_height + offset[0] - depth
         self.omega = math.sqrt(GRAVITY / self.height)
         self.contacts.omega = self.omega
         self.stabilizer.set_squat(offset, self.omega)
@@ -170,7 +177,7 @@ class Locomotion:
         return replace(command, effort=np.clip(command.effort + torque, -limit, limit))
 
     def _foothold_is_nominal(self, plans: Plans) -> bool:
-        gait = self._settings.gait
+        gait = self.settings.gait
         longer = plans.step.landing_x - 2 * plans.step.half_step
         wider = abs(plans.lateral.foothold) - gait.step_width
         return math.hypot(longer, wider) < _NEAR * gait.com_height

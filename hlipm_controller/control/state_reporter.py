@@ -31,7 +31,7 @@ class StateReporter:
     Attributes:
         compute_times: Takes the controller's compute times.
         order: The service call that is still to be reported.
-        stops: See `WalkState`. Likewise `on_footholds`.
+        stops: See `WalkState`. Likewise `on_footholds` and `revision`.
     """
 
     def __init__(self, modes: Modes, locomotion: Locomotion, time_scale: float) -> None:
@@ -42,10 +42,12 @@ class StateReporter:
         self.order = Order.NONE
         self.stops = 0
         self.on_footholds = False
+        self.revision = 0
         self._timed = NEVER
         self._tick_us = (0.0, 0.0, 0.0)
         self._reported = NEVER
         self._step = 0
+        self._is_first = False
 
     def request_report(self) -> None:
         """Report on the next tick."""
@@ -56,6 +58,10 @@ class StateReporter:
         if time < self._reported:
             self._reported = time
         return time - self._reported > STATE_PERIOD - 1e-6
+
+    def is_between_steps(self, state: WalkState) -> bool:
+        """Whether the robot stands, or this newest state is the first of its step."""
+        return state.support == Support.STANDING or self._is_first
 
     def report(
         self, time: float, robot_state: RobotState | None, intent: Intent
@@ -73,6 +79,7 @@ class StateReporter:
         order = self.order
         self.order = Order.NONE
         self._reported = time
+        self._is_first = contacts.step != self._step
         self._step = contacts.step
         self._pushes.omega = self._locomotion.omega
         swinging = contacts.support == Support.SINGLE
@@ -104,6 +111,7 @@ class StateReporter:
             slope=robot_state.slope,
             stops=self.stops,
             on_footholds=self.on_footholds,
+            revision=self.revision,
             **self._upper_body(robot_state),
         )
 
@@ -127,5 +135,6 @@ class StateReporter:
         if upper_body.holds_joints:
             carried = sum(-force[2] for force in load.hand_forces.values()) if load else 0.0
             burden = _SLOWING * max(float(carried), 0.0) / robot_state.weight
-            fields["speed_share"] = locomotion.held_share * max(1 - burden, _LEAST_SHARE)
+            held_share = locomotion.settings.limits.held_share
+            fields["speed_share"] = held_share * max(1 - burden, _LEAST_SHARE)
         return fields

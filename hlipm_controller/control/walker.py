@@ -88,6 +88,13 @@ class Walker:
         """Squat [m, negative], lean and turn the torso [rad], as on the topic `body_offset`."""
         return self.controller.command_upper_body(BodyRequest(*_numbers((height, pitch, yaw))))
 
+    def change_settings(self, changes: Mapping[str, object]) -> None:
+        """Change settings by dotted name, once the robot stands or a foot lands.
+
+        It raises `InputError` for a bad value, or a setting that cannot change during a run.
+        """
+        self.controller.change_settings(changes)
+
     def tick(self, sensors: Sensors, request: Vector3 | None = None) -> Command | None:
         """The command for these measurements. `request` replaces the commanded velocity."""
         self._deliver(sensors.time)
@@ -106,6 +113,8 @@ class Walker:
         command, state = output
         self.state = state
         self.plans = None
+        if self.controller.change is not None:
+            self._planners.retune(self.controller.settings)
         if state is not None:
             request = request or self.pilot.velocity(state.time)
             self.requests = self.pilot.take_requests(state.time)

@@ -74,6 +74,7 @@ LATCHED = Phase.DAMPING, Phase.YIELDING, Phase.REFUSING
 OPEN = Phase.FREE, Phase.STANDBY, Phase.DRIVING  # The phases that accept the controller's commands.
 # The phases that send damping. Besides these, only DRIVING sends anything.
 DAMPED = Phase.STANDBY, Phase.DAMPING
+COMMANDING = Phase.DRIVING, *DAMPED
 
 
 class CommandGate:

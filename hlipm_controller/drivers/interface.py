@@ -6,6 +6,7 @@
 from typing import Any, Protocol
 
 from hlipm_controller.drivers.command_gate import CommandGate
+from hlipm_controller.settings.schema import Settings
 from hlipm_controller.signals import Command, Order, Sensors, Vector3, WalkState
 
 
@@ -52,10 +53,12 @@ class MotorHealth(Protocol):
     Attributes:
         problem: Why the robot must not walk, or empty.
         grave: Whether that problem is an error and not only a warning.
+        warning: What will become a problem, or empty.
     """
 
     problem: str
     grave: bool
+    warning: str
 
     def values(self) -> dict[str, str]:
         """Return the readings for /diagnostics."""
@@ -77,6 +80,9 @@ class OperatorInput(Protocol):
     @property
     def health(self) -> MotorHealth:
         """The state of the motors."""
+
+    def follow(self, settings: Settings) -> None:
+        """Take the settings in force."""
 
     def order(self, time: float, state: WalkState | None) -> Order:
         """Return the service to call now, if any. `state` is the controller's newest."""

@@ -92,6 +92,7 @@ class StateEstimator:
         self._ground_time = -math.inf
         self._yaw = 0.0
         self.time_offset = 0.0
+        self._imu_mounting = robot.imu_mounting
         self.state: RobotState | None = None
 
     def update(self, sensors: Sensors, command: Command | None = None) -> RobotState:
@@ -99,6 +100,9 @@ class StateEstimator:
         self.prepare()
         if self.time_offset:
             sensors = replace(sensors, time=sensors.time + self.time_offset)
+        if (turn := self._imu_mounting) is not None:
+            force = turn @ sensors.accelerometer
+            sensors = replace(sensors, gyro=turn @ sensors.gyro, accelerometer=force)
         self._read_forces(sensors, command)
         self.deflection.update(sensors.time, self._torque)
         root_in_world, root_twist = self.base.update(sensors, self._loads())

@@ -21,7 +21,7 @@ class TouchdownDetector:
     """
 
     def __init__(self, gait: GaitSettings, estimator: EstimatorSettings) -> None:
-        self._gait = gait
+        self.gait = gait
         self._has_force_sensors = estimator.contact == "wrenches"
         self._time = -math.inf
         self._loaded_since = math.inf
@@ -30,8 +30,8 @@ class TouchdownDetector:
         """Whether the foot `swing` has landed, at this fraction of its flight to a `rise` [m]."""
         if self._has_force_sensors:
             return state.load(swing) > _CONTACT
-        height = (state.feet[swing][2] - state.feet[-swing][2] - rise) / self._gait.step_height
-        speed = math.hypot(*state.foot_velocities[swing]) / (_MOVING * self._gait.landing_speed)
+        height = (state.feet[swing][2] - state.feet[-swing][2] - rise) / self.gait.step_height
+        speed = math.hypot(*state.foot_velocities[swing]) / (_MOVING * self.gait.landing_speed)
         expected = (_clip(1 - 2 * height) + _clip(1 - speed) + _clip(5 * (phase - 0.8))) / 3
         # The model's error reads as a load in a leg that is flung through the air to catch a push.
         flung = _FLUNG * max(speed - 1, 0.0) * _clip(3 * height)

@@ -28,6 +28,12 @@ class LateralPlanner:
     """
 
     def __init__(self, settings: Settings) -> None:
+        self._switch = 0.0
+        self._foothold: tuple[int, float] | None = None
+        self.retune(settings)
+
+    def retune(self, settings: Settings) -> None:
+        """Take new settings, between two steps."""
         self._settings = settings
         self._model = DcmStepModel(settings)
         self._adapts = settings.planner.switches_on_contact
@@ -38,8 +44,6 @@ class LateralPlanner:
         periodic = self._adapts or model.omega * horizon < _LONG_HORIZON
         self._mpc = LipmMpc(settings.lateral, model.omega, horizon, model.cop_y, periodic)
         self._solved: AxisPlan | None = None
-        self._switch = 0.0
-        self._foothold: tuple[int, float] | None = None
 
     def resume(self, plan: AxisPlan) -> None:
         """Continue from another planner's plan."""

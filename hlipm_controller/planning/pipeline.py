@@ -51,6 +51,12 @@ def navigates(planner: object) -> bool:
     return hasattr(planner, "receive")
 
 
+def retune(planner: object, settings: Settings) -> None:
+    """Give a planner new settings, if it takes any. See `settings.live`."""
+    if hasattr(planner, "retune"):
+        planner.retune(settings)
+
+
 def plan_with_requests(
     planner: LongitudinalPlanner,
     state: WalkState,
@@ -81,6 +87,12 @@ class PlannerPipeline:
         self._longitudinal = longitudinal_planner(settings)
         self._lateral = LateralPlanner(settings)
         self._swing = swing_planner(settings)
+
+    def retune(self, settings: Settings) -> None:
+        """Plan with these settings from the next state on."""
+        self._settings = settings
+        for planner in (self._longitudinal, self._lateral, self._swing):
+            retune(planner, settings)
 
     def plan(
         self, state: WalkState, velocity: Vector3, requests: Sequence[NavigationRequest] = ()

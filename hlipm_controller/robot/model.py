@@ -13,7 +13,7 @@ from hlipm_controller.robot.servos import ServoGains, servo_gains
 from hlipm_controller.robot.swinging import swing_ranges
 from hlipm_controller.robot.urdf.model import build_model, joint_names, read_urdf
 from hlipm_controller.settings.schema import Settings
-from hlipm_controller.settings.sections.robot import FeetSettings
+from hlipm_controller.settings.sections.robot import FeetSettings, RobotSettings
 from hlipm_controller.signals import LEFT, RIGHT, SIDE_NAMES, Array
 
 
@@ -34,6 +34,7 @@ class Robot:
         torso: A frame on the torso that is aligned with the world in the standing posture.
         pelvis: Such a frame on the root link.
         imu: The IMU's frame.
+        imu_mounting: The rotation from that frame to the real IMU's axes, if there is one.
         wrench_frames: The frame in which each side's wrench is measured.
         upright: Rotation of the root link when the robot stands and faces +x.
         posture: The robot file's joint positions.
@@ -69,9 +70,14 @@ class Robot:
         self.servos: ServoGains | None = None
         if settings.motors.interface == "position":
             self.servos = servo_gains(settings.motors, self.joint_names)
-        self.mass: float = pin.computeTotalMass(model)
         self.effort_limit: Array = model.effortLimit[6:].copy()
         self.root_link: str = next(f.name for f in model.frames if f.type == pin.FrameType.BODY)
+        if robot.extra_mass or robot.torso_shift:
+            self._correct_torso(robot)
+        self.mass: float = pin.computeTotalMass(model)
+        self.imu_mounting: Array | None = None
+        if robot.imu_mounting:
+            self.imu_mounting = pin.exp3(np.array(robot.imu_mounting))
 
         self.soles = {
             LEFT: self._attach("left sole", self._link(feet.left, "feet.left"), feet.left_offset),
@@ -128,15 +134,28 @@ class Robot:
         self.swinging: dict[int, float] = {}
         if settings.tsid.momentum_weight and settings.planner.switches_on_contact:
             waist = [joint for joint in self.spine if joint not in in_legs]
-            self.swinging = swing_ranges(model, self._upright_pose(), self.arms.values(), waist)
+            self.swinging = swing_ranges(model, self.upright_pose(), self.arms.values(), waist)
         self.balancing = sorted({*in_legs, *self.spine, *self.swinging})
 
-    def _upright_pose(self) -> Array:
+    def _correct_torso(self, robot: RobotSettings) -> None:
+        link = self._link(robot.torso or self.root_link, "robot.torso")
+        joint = self.model.frames[link].parentJoint
+        body = self.model.inertias[joint]
+        if (mass := body.mass + robot.extra_mass) < 0.1 * body.mass:
+            raise InputError(
+                f"robot.extra_mass: the torso weighs only {body.mass:.3g} kg. Correct the masses "
+                "in the URDF."
+            )
+        lever = body.lever + (robot.torso_shift or 0.0)
+        self.model.inertias[joint] = pin.Inertia(mass, lever, body.inertia)
+
+    def upright_pose(self) -> Array:
+        """Return the configuration with `posture`, upright at the origin."""
         return np.asarray(np.r_[0, 0, 0, pin.Quaternion(self.upright).coeffs(), self.posture])
 
     def _lower_arms(self, posed: Collection[str]) -> None:
         free = [joint for name, joint in self.upper_joints.items() if name not in posed]
-        q = self._upright_pose()
+        q = self.upright_pose()
         for side, arm in self.arms.items():
             q = lower_arm(self.model, q, arm, side, free)
         self.posture = q[7:]

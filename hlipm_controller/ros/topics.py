@@ -28,15 +28,16 @@ DIAGNOSTICS = Topic("/diagnostics", "diagnostic_msgs/msg/DiagnosticArray")
 PUSH = Topic("push", "geometry_msgs/msg/Vector3")
 MARKERS = Topic("markers", "visualization_msgs/msg/MarkerArray")
 DROPOUT = Topic("simulator/dropout", layout.CLOCK_MESSAGE)  # Marks a tick with no measurements.
+SETTINGS_REQUEST = Topic(
+    "settings/request", layout.STRING, backlog=100, awaited=False, lossless=True
+)
 BUNDLES = Topic(  # See `wire.sensor_bundles`.
     "simulator/sensor_bundles",
-    "std_msgs/msg/UInt8MultiArray",
+    layout.BYTES,
     backlog=layout.BACKLOG // layout.SLOW_PERIOD,
 )
 # The built-in driver publishes why the controller must refuse `start`, or an empty string.
 START_INHIBIT = Topic("driver/objection", layout.STRING, latched=True)
-# A check sends its commands here, only to time them.
-TRIAL = Topic("driver/trial_commands", layout.JOINT_STATE)
 
 COMMANDS = (layout.IMPEDANCE_COMMANDS, layout.JOINT_COMMANDS, *ARRAY_TOPICS.values())
 # The fail-safe commands, which the watchdog sends on each command topic if the controller dies.

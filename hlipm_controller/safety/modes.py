@@ -59,11 +59,10 @@ class Modes:
     def latch(self, fault: Fault, reason: str) -> bool:
         """Latch a fault if it is the first, and return whether it was latched.
 
-        While no commands are sent, only an emergency stop counts as a fault.
+        While no commands are sent, only an emergency stop or a driver's fault counts.
         """
-        if self.fault != Fault.NONE or (
-            self.mode == Mode.WAITING and fault != Fault.EMERGENCY_STOP
-        ):
+        from_outside = fault in (Fault.EMERGENCY_STOP, Fault.DRIVER)
+        if self.fault != Fault.NONE or (self.mode == Mode.WAITING and not from_outside):
             return False
         self.fault = fault
         self.reason = reason

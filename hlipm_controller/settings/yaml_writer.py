@@ -5,7 +5,8 @@ import textwrap
 from collections.abc import Iterable, Mapping
 
 from hlipm_controller.settings.catalog import catalog
-from hlipm_controller.settings.schema import FORMAT_VERSION
+from hlipm_controller.settings.schema import FORMAT_VERSION, Settings
+from hlipm_controller.settings.values import flatten
 
 
 def commented_parameters(values: Mapping[str, object], heading: Iterable[str]) -> str:
@@ -40,3 +41,19 @@ def _value(value: object) -> str:
 
 def _wrap(text: str, first: str, others: str) -> list[str]:
     return textwrap.wrap(text, 100, initial_indent=first, subsequent_indent=others)
+
+
+def robot_file_text(settings: Settings, heading: Iterable[str], plant: Iterable[str] = ()) -> str:
+    """Return a robot file with what is not the default, and these settings of the plant."""
+    defaults = flatten(Settings())
+    values = flatten(settings)
+    of_a_run = ("plant.", "initial.", "run.", "driver.", "ros.")
+    own = [name for name in values if not name.startswith(of_a_run)]
+    kept = [name for name in own if values[name] != defaults[name]]
+    return commented_parameters({name: values[name] for name in (*kept, *plant)}, heading)
+
+
+def tuned_robot_file(settings: Settings) -> str:
+    """Return the robot file of a running controller."""
+    heading = "Saved from a running controller. After a change, `hlipm tune` certifies it again."
+    return robot_file_text(settings, [heading])

@@ -14,6 +14,7 @@ _HOOK = 0.25  # Height of the hook above the torso's centre of mass [m].
 _DOWN = -0.25  # Height of the lowered rope's end above the standing robot's hook [m].
 _WINCH = 0.1  # Speed of the winch [m/s].
 _ROPE_RATE = 25.0  # Natural frequency of the robot's mass on the elastic rope [rad/s].
+_ROPE_STEPS = 2  # The rope's force is held for this many steps.
 _ROPE_LENGTH = 0.5  # [m]
 
 
@@ -79,6 +80,8 @@ class Body:
         self._standing = self._anchor[2] - CLEARANCE
         self.lowered = False
         self.rope = 1.0
+        self._steps = 0
+        self._wrench = np.zeros(3), np.zeros(3)
 
     def obey(self, command: Array) -> None:
         """Make each motor apply tau + kp (q* - q) + kd (dq* - dq) until the next command."""
@@ -89,11 +92,13 @@ class Body:
     def advance(self, steps: int) -> None:
         """Advance by this many steps of `STEP`."""
         goal = self._standing + (_DOWN if self.lowered else CLEARANCE)
-        most = _WINCH * STEP * steps
-        self._anchor[2] += min(max(goal - self._anchor[2], -most), most)
-        force, torque = self._pull()
+        most = _WINCH * STEP * _ROPE_STEPS
         for _ in range(steps):
-            self._physics.step(force, torque)
+            if self._steps % _ROPE_STEPS == 0:
+                self._anchor[2] += min(max(goal - self._anchor[2], -most), most)
+                self._wrench = self._pull()
+            self._physics.step(*self._wrench)
+            self._steps += 1
 
     def sense(self, motors: Array) -> list[float] | None:
         """Write q, dq and the torque into the slots' floats, and return the IMU's readings.

@@ -9,16 +9,21 @@ from typing import Any
 import numpy as np
 
 from hlipm_controller.unitree_emulator.body import STEP, Array, Body
+from hlipm_controller.unitree_emulator.motor_reports import MotorReports
 from hlipm_controller.unitree_emulator.protocol import MOTORS, Port
 
 WORDS = """\
-The remote: start, a, b, select, l2+b, l2+r2; stick AHEAD LEFT TURN (-1 to 1); remote off|on
+The remote: start, a, b, select, l2+a, l2+b, l2+r2; stick AHEAD LEFT TURN (-1 to 1); remote off|on
 The gantry: lower, lift
 Faults:     unplug, plug; corrupt (the CRC), fix; heat SLOT CASING WINDING; fault SLOT CODE;
-            rival (the built-in controller is back), rival ends; variant NUMBER"""
-_BUTTONS = {"start": 0x4, "select": 0x8, "a": 0x100, "b": 0x200, "l2+b": 0x220, "l2+r2": 0x30}
-_STEPS = 2  # Number of physics steps between two states.
-PERIOD = _STEPS * STEP  # [s]
+            disable SLOT, enable SLOT; battery PERCENT; variant NUMBER; model h2|r1;
+            rival (the built-in controller is back), rival ends"""
+_BUTTONS = {"start": 0x4, "select": 0x8, "a": 0x100, "b": 0x200}
+_BUTTONS |= {"l2+a": 0x120, "l2+b": 0x220, "l2+r2": 0x30}
+PERIOD = STEP  # Between two states [s].
+CYCLE = 2  # A controller at 500 Hz answers the ticks that are multiples of this.
+_REPEATED = 25  # Each such tick is sent twice, which makes 1,040 states a second.
+_BATTERY_PERIOD = 500  # [ms]
 _PRESS, _HOLD = 100, 1200  # [ms]
 _REPORT = 20  # [ms]
 _BACKLOG = 0.02  # Most wall time that the loop catches up on after a stall [s].
@@ -36,10 +41,8 @@ class Emulator:
         self._port = port
         slots = list(body.joints)
         self._floats = port.motors.view("<f4")
-        self._shorts = port.motors.view("<i2")
-        port.motors[slots, 0] = 1
-        self._shorts[slots, 10:12] = 35
-        self._floats[slots, 6] = 48.0
+        self._reports = MotorReports(port.motors, slots)
+        self._charge = 90
         self._own: Array = np.zeros((MOTORS, 5))
         self._own[slots, 0], self._own[slots, 3:] = body.posture, (100.0, 2.0)
         self._last = self._own
@@ -52,6 +55,7 @@ class Emulator:
         self._sent = math.nan
         self._renewed = 0
         self._stall = 0
+        self._answers = 0
         self._latencies: list[int] = []
         self.motors = "built-in"
 
@@ -61,6 +65,7 @@ class Emulator:
             case [button] if button in _BUTTONS:
                 self._buttons = _BUTTONS[button]
                 self._released = self._tick + (_HOLD if button == "l2+r2" else _PRESS)
+                self._serve_remote(button)
             case ["stick", forward, left, turn]:
                 x, y, z = (min(max(float(word), -1.0), 1.0) for word in (forward, left, turn))
                 self._sticks = x, y, z
@@ -73,9 +78,16 @@ class Emulator:
             case ["corrupt" | "fix" | "mend" as word]:  # `mend` is the released name of `fix`.
                 self._corrupt = word == "corrupt"
             case ["heat", slot, casing, winding] if int(slot) in self._body.joints:
-                self._shorts[int(slot), 10:12] = np.clip((int(casing), int(winding)), -99, 999)
+                degrees = np.clip((int(casing), int(winding)), -99, 999)
+                self._reports.temperatures[int(slot)] = degrees
             case ["fault", slot, code] if int(slot) in self._body.joints:
-                self._port.motors[int(slot), 9] = int(code, 0) % 2**32
+                self._reports.faults[int(slot)] = int(code, 0) % 2**32
+            case ["enable" | "disable" as word, slot] if int(slot) in self._body.joints:
+                self._reports.enabled[int(slot)] = word == "enable"
+            case ["battery", percent]:
+                self._charge = min(max(int(percent), 0), 100)
+            case ["model", "h2" | "r1" as model]:
+                self._reports.pose_as(model)
             case ["variant", number]:
                 self._port.variant = int(number) % 256
             case ["rival"]:
@@ -104,15 +116,19 @@ class Emulator:
     def _advance(self) -> None:
         body = self._body
         port = self._port
-        if self._built_in:
+        if self._built_in and self._tick % CYCLE == 0:
             body.obey(self._own)
             self.motors = "built-in"
-        body.advance(_STEPS)
-        self._tick += _STEPS
+        body.advance(1)
+        self._tick += 1
+        if self._tick % _REPORT == 0:
+            self._reports.update(self._tick, _REPORT * STEP, self.motors != "none")
         if not self._plugged:
             return
-        if self._built_in:
+        if self._built_in and self._tick % CYCLE == 0:
             port.announce(self._own)
+        if self._tick % _BATTERY_PERIOD == 1:
+            port.publish_battery(self._charge)
         if (
             self._tick % _REPORT == 0
             and port.serve("ai" if self._built_in else "")
@@ -120,6 +136,7 @@ class Emulator:
         ):
             self._built_in = False
             self.motors = "none"
+            self._reports.release(self._tick)
             body.obey(self._own * (0, 0, 0, 0, 1))
         forward, left, turn = self._sticks
         buttons = self._buttons if self._tick < self._released else 0
@@ -127,8 +144,15 @@ class Emulator:
         if (imu := body.sense(self._floats)) is None:
             return
         port.publish(self._tick, imu, remote if self._remote else bytes(40), self._corrupt)
-        if math.isnan(self._sent) or self.motors != "driven":
-            self._sent = port.sent  # Latency counts from the oldest state without a command.
+        if self._tick % _REPEATED == 0:
+            port.repeat()
+        if self._tick % CYCLE == 0 and (math.isnan(self._sent) or self.motors != "driven"):
+            self._sent = port.sent  # Latency counts from the oldest cycle without a command.
+
+    def _serve_remote(self, button: str) -> None:
+        """A released robot that nobody commands takes a pose on L2+A, and damps on L2+B."""
+        if self.motors == "none" and button in ("l2+a", "l2+b"):
+            self._body.obey(self._own if button == "l2+a" else self._own * (0, 0, 0, 0, 1))
 
     def receive(self, timeout: float) -> bool:
         """Wait up to `timeout` seconds for a command. Return whether a changed one has arrived."""
@@ -140,6 +164,7 @@ class Emulator:
         motors = "driven" if command[:, 2:4].any() else "damped" if command[:, 4].any() else "none"
         changed = motors != self.motors or not np.array_equal(command, self._last)
         if changed:
+            self._answers += 1
             if self.motors == "driven":
                 self._stall = max(self._stall, self._tick - self._renewed)
             if not math.isnan(self._sent):
@@ -147,15 +172,16 @@ class Emulator:
             self._last = command
             self._renewed = self._tick
             self._sent = math.nan
-            self._body.obey(command)
+            self._body.obey(command * self._reports.enabled[:, None])
         self.motors = "built-in" if self._built_in else motors
         return changed
 
     def _status(self) -> dict[str, Any]:
         """Return one line of the log.
 
-        `clashes` counts the commands that arrived while the built-in controller ran. `stall` is
-        the longest time between two different commands since the last line [s].
+        `clashes` counts the commands that arrived while the built-in controller ran. `answers`
+        counts those that were new. `stall` is the longest time between two of these since the last
+        line [s].
         """
         latencies = self._latencies
         stall = self._stall
@@ -167,6 +193,7 @@ class Emulator:
             **self._body.truth(),
             "motors": self.motors,
             "commands": self._commands,
+            "answers": self._answers,
             "refused": self._port.refused,
             "renewed": self._renewed * STEP,
             "clashes": self._clashes,

@@ -8,7 +8,7 @@ import numpy as np
 from cyclonedds.core import DDSStatus, Policy, Qos, WaitSet
 from cyclonedds.domain import Domain, DomainParticipant
 from cyclonedds.idl import make_idl_struct
-from cyclonedds.idl.types import array, byte, float32, int16, int32, int64, sequence, uint32
+from cyclonedds.idl.types import array, byte, float32, int16, int32, int64, sequence, uint16, uint32
 from cyclonedds.pub import DataWriter
 from cyclonedds.sub import DataReader
 from cyclonedds.topic import Topic
@@ -71,6 +71,18 @@ _STATE = _type(
 )
 _COMMAND = _type("hg/LowCmd", **_MODES, motor_cmd=array[_ORDER, MOTORS], **_END)
 _unparsed(_STATE), _unparsed(_COMMAND)
+_BATTERY = _type(
+    "hg/BmsState",
+    **_floats("version_high version_low fn", byte),
+    cell_vol=array[uint16, 40],
+    bmsvoltage=array[uint32, 3],
+    current=int32,
+    **_floats("soc soh", byte),
+    temperature=array[int16, 12],
+    **_floats("cycle manufacturer_date", uint16),
+    bmsstate=array[uint32, 5],
+    reserve=array[uint32, 3],
+)
 _WHO, _CODE = (
     _type("api/RequestIdentity", id=int64, api_id=int64),
     _type("api/ResponseStatus", code=int32),
@@ -126,6 +138,7 @@ class Port:
         commands = Topic(own, "rt/lowcmd", _COMMAND)
         self._twins = DataReader(own, states, others)
         self._states = DataWriter(own, states)
+        self._batteries = DataWriter(own, Topic(own, "rt/lf/bmsstate", _BATTERY))
         self._own_commands = DataWriter(own, commands)
         self._commands = DataReader(own, commands, others)
         calls = Topic(own, "rt/api/motion_switcher/request", _REQUEST)
@@ -135,6 +148,7 @@ class Port:
         self._arrival = WaitSet(own)
         self._arrival.attach(self._commands)
         self.motors: NDArray[Any] = np.zeros((MOTORS, 14), "<u4")
+        self._state: Any = None
         self.refused = 0
         self.sent = 0.0
         self.taken = 0.0
@@ -149,10 +163,19 @@ class Port:
         motors = self.motors.tobytes()
         tail = remote + bytes(16)
         crc = b"oops" if corrupt else self._checksum(head + bytes(2) + motors + tail)
+        self._state = _STATE.deserialize(_HEADER + head + motors[:2] + motors[4:] + tail + crc)
         self.sent = time.perf_counter()
-        self._states.write(
-            _STATE.deserialize(_HEADER + head + motors[:2] + motors[4:] + tail + crc)
-        )
+        self.repeat()
+
+    def repeat(self) -> None:
+        """Send the last state again."""
+        self._states.write(self._state)
+
+    def publish_battery(self, charge: int) -> None:
+        """Send the battery's charge [%]."""
+        cells = [3700] * 13 + [0] * 27
+        fields = cells, [48100, 0, 0], -2000, charge, 100, [30] * 12, 0, 0, [0] * 5, [0] * 3
+        self._batteries.write(_BATTERY(1, 0, 0, *fields))
 
     def command(self, timeout: float) -> NDArray[Any] | None:
         """Return q, dq, tau, kp and kd by slot, if a valid command arrives within `timeout` [s]."""

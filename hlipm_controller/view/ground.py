@@ -1,4 +1,4 @@
-"""The geometry drawn on the floor: the stairs, and the outlines of soles."""
+"""The geometry drawn on the floor: stairs, bumps and holes, and the outlines of soles."""
 
 import numpy as np
 
@@ -11,18 +11,23 @@ _LANDING = 0.8  # Drawn length of the upper floor [m].
 
 
 def stair_profile(settings: Settings, in_world: bool) -> Array:
-    """Return rows of x and z along `plant.stairs`, in the world or in odom. It may be empty."""
-    if not (settings.plant.stairs and settings.simulated):
-        return np.zeros((0, 2))
-    first, rise, run, count = settings.plant.stairs
-    start = first - _LANDING if rise < 0 else first
-    end = first + run * (count - 1)
-    if rise > 0:
-        end += _LANDING
+    """Return rows of x and z along the stairs, bumps and holes, in the world or in odom.
+
+    It may be empty.
+    """
     terrain = Terrain(settings.plant)
+    edges = [x0 for x0, _, x1, _ in terrain.faces if x0 == x1]
+    if not (edges and settings.simulated):
+        return np.zeros((0, 2))
+    start, end = edges[0], edges[-1]
     corners = [face[2:] for face in terrain.faces if start <= face[2] <= end]
-    landing = (end, terrain.height(end)) if rise > 0 else (start, terrain.height(start))
-    profile = np.array([*corners, landing] if rise > 0 else [landing, *corners])
+    # A floor is drawn at each end that is not the lowest.
+    lowest = min(z for _, z in corners)
+    if corners[0][1] > lowest:
+        corners.insert(0, (start - _LANDING, terrain.height(start - _LANDING)))
+    if corners[-1][1] > lowest:
+        corners.append((end + _LANDING, terrain.height(end + _LANDING)))
+    profile = np.array(corners)
     if settings.initial.position and (in_world or settings.estimator.source != "sensors"):
         profile[:, 0] += settings.initial.position[0]
     return profile

@@ -17,6 +17,7 @@ ODOMETRY = "nav_msgs/msg/Odometry"
 ARRAY = "std_msgs/msg/Float64MultiArray"
 TRAJECTORY = "trajectory_msgs/msg/JointTrajectory"
 STRING = "std_msgs/msg/String"
+BYTES = "std_msgs/msg/UInt8MultiArray"
 CLOCK_MESSAGE = "rosgraph_msgs/msg/Clock"
 TRANSFORMS = "tf2_msgs/msg/TFMessage"
 
@@ -29,6 +30,7 @@ class Topic:
         latched: Published once, for late subscribers too (transient local).
         backlog: How many of its messages a simulation keeps for a subscriber that is late or slow.
         awaited: Whether a simulation waits for it, so that a late subscriber needs the backlog.
+        lossless: Whether it is reliable on a robot too, as in a simulation.
     """
 
     name: str
@@ -36,6 +38,7 @@ class Topic:
     latched: bool = False
     backlog: int = field(default=BACKLOG, compare=False)
     awaited: bool = field(default=True, compare=False)
+    lossless: bool = field(default=False, compare=False)
 
 
 JOINT_STATES = Topic("joint_states", JOINT_STATE)
@@ -61,6 +64,10 @@ ROUTE_REQUEST = Topic("route/request", STRING)  # See `navigation.py`.
 ROUTE_STATUS = Topic("route/status", STRING)
 UPPER_BODY_REQUEST = Topic("upper_body/request", STRING)  # See `upper_body.py`.
 UPPER_BODY_REFUSAL = Topic("upper_body/refusal", STRING, backlog=10, awaited=False)
+# See `settings_changes.py`.
+SETTINGS_CHANGE = Topic("settings/change", STRING, backlog=100, lossless=True)
+DRIVER_FAULT = Topic("driver/fault", STRING, backlog=10, awaited=False, lossless=True)
+JOURNAL = Topic("controller/inputs", BYTES, lossless=True)  # See `journal.py`.
 RUN_START = Topic("run/start", STRING, latched=True)
 RUN_END = Topic("run/end", STRING, latched=True)
 
@@ -88,6 +95,9 @@ TOPICS = (
     ROUTE_STATUS,
     UPPER_BODY_REQUEST,
     UPPER_BODY_REFUSAL,
+    SETTINGS_CHANGE,
+    DRIVER_FAULT,
+    JOURNAL,
     RUN_START,
     RUN_END,
 )

@@ -190,7 +190,7 @@ def _array_shapes(size: int) -> Shapes:
     return Shapes(layout.ARRAY)
 
 
-_STAMPED = {topic.type for topic in layout.TOPICS} - {layout.ARRAY, layout.STRING}
+_STAMPED = {topic.type for topic in layout.TOPICS} - {layout.ARRAY, layout.STRING, layout.BYTES}
 
 
 def encode_clock(time: float) -> bytes:

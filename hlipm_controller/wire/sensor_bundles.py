@@ -4,6 +4,7 @@ DDS costs by the message and not by the byte. A second subscriber to four topics
 take a tenth of two cores.
 """
 
+import itertools
 import struct
 from collections.abc import Iterator, Sequence
 
@@ -19,12 +20,16 @@ def bundle(raws: Sequence[bytes]) -> bytes:
     return _HEAD + _SIZE.pack(len(body)) + body
 
 
-def unbundle(raw: bytes, topics: Sequence[Topic] = SENSOR_TOPICS) -> Iterator[tuple[Topic, bytes]]:
-    """Yield the messages in a bundle, with their topics."""
+def split(raw: bytes) -> Iterator[bytes]:
+    """Yield the messages in a bundle. Raise `struct.error` if it is cut short."""
     at = len(_HEAD) + _SIZE.size
     end = at + _SIZE.unpack_from(raw, len(_HEAD))[0]
     while at < end:
-        for topic in topics:
-            start = at + _SIZE.size
-            at = start + _SIZE.unpack_from(raw, at)[0]
-            yield topic, raw[start:at]
+        start = at + _SIZE.size
+        at = start + _SIZE.unpack_from(raw, at)[0]
+        yield raw[start:at]
+
+
+def unbundle(raw: bytes, topics: Sequence[Topic] = SENSOR_TOPICS) -> Iterator[tuple[Topic, bytes]]:
+    """Return the messages in a bundle, with their topics."""
+    return zip(itertools.cycle(topics), split(raw))

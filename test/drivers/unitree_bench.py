@@ -25,6 +25,7 @@ class Bench:
         self.motors["q"][list(identify(robot).slots)] = robot.posture
         self.built_in, self.crowded, self.plugged, self.answering = built_in, False, True, True
         self.tamper, self.edit, self.marked = (lambda raw: raw), (lambda command: command), False
+        self.charge = None
         self.orders, self.velocities, self._responses = [], [], []
         self.controller = SimpleNamespace(mode=Mode.WAITING, fault=Fault.NONE, intent=Intent.FOLLOW)
         self.driver = UnitreeDriver(robot, self.settings, self)
@@ -37,6 +38,9 @@ class Bench:
     def state(self):
         self.fields["tick"] = self.tick % 2**32
         return self.tamper(self.packet.write()) if self.plugged else None
+
+    def battery(self):
+        return self.charge
 
     def rival(self):
         return self.plugged and bool(self.built_in or self.crowded)

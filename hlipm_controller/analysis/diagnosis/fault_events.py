@@ -27,8 +27,12 @@ def fault_events(run: Run) -> Iterator[FaultEvent]:
         reason = run.fault.partition("; then")[0]
         if states["fault"][row] == Fault.FROZEN_STATE:
             yield _frozen_since(run, time), run.span[1], "frozen", reason or "readings froze"
+        elif driver := _driver_fault(run, Fault(int(states["fault"][row]))):
+            yield time, run.span[1], "driver_fault", f"the driver took the motors over: {driver}"
         elif states["fault"][row] == Fault.RUNAWAY:
-            yield time, run.span[1], "runaway", reason or "a joint ran away"
+            # The controller latches on a speed limit only once the robot stumbles.
+            kind = "overspeed" if "speed limit" in reason else "runaway"
+            yield time, run.span[1], kind, reason or "a joint ran away"
         elif states["fault"][row] == Fault.OSCILLATION:
             yield (
                 max(time - _GROWING - DURATION, run.span[0]),
@@ -39,6 +43,15 @@ def fault_events(run: Run) -> Iterator[FaultEvent]:
     for first, last in _lifts(run):
         start, end = states.time[[first, last]].tolist()
         yield start, end, "lift", f"the robot was lifted off the floor, for {end - start:.1f} s"
+
+
+def _driver_fault(run: Run, fault: Fault) -> str:
+    """Return the driver's reason, if it has latched before the controller did."""
+    # The driver of an older release called the emergency stop, after it had given its reason.
+    called = fault == Fault.EMERGENCY_STOP and "emergency" not in run.fault
+    if fault == Fault.DRIVER or (called and "damping button" not in run.fault):
+        return run.fault
+    return run.fault if run.fault == run.driver_fault else ""
 
 
 def lifted_in_stride(run: Run) -> float | None:

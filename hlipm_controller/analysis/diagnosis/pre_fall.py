@@ -23,6 +23,23 @@ _AT_STOP = 0.02  # [rad]
 
 
 @dataclass(frozen=True)
+class FootEvidence:
+    """One foot's part of `Evidence`, in world axes.
+
+    Attributes:
+        force: The force on it, as a fraction of the weight.
+        centre: x and y of its sole's centre [m].
+        lowest: Its sole's lowest corner [m].
+        sliding: The speed of its sole's lower edge along the floor [m/s].
+    """
+
+    force: Array
+    centre: Array
+    lowest: Array
+    sliding: Array
+
+
+@dataclass(frozen=True)
 class Evidence:
     """One row for each interval of 10 ms. What the bag cannot give is NaN.
 
@@ -30,7 +47,6 @@ class Evidence:
         time: The middle of the interval [s].
         outside_force: Horizontal external force, other than the ground reaction [N].
         carried: Upward external force, as a fraction of the weight.
-        slip: Speed of each side's sole along the floor while it carries the robot [m/s].
         edge: How near a single foot's CoP is to the edge of its sole; 1 is on it.
         delivered: Joint torques by inverse dynamics, or as measured without foot sensors [N m].
         commanded: Joint torques as sent, with what the motors' own loops add [N m].
@@ -39,7 +55,7 @@ class Evidence:
     time: Array
     outside_force: Array
     carried: Array
-    slip: dict[int, Array]
+    feet: dict[int, FootEvidence]
     edge: Array
     delivered: Array
     commanded: Array
@@ -68,9 +84,9 @@ def gather(run: Run, start: float, end: float) -> Evidence:
         commanded = mean_efforts(run, asked, edges)
 
     speed = np.zeros((count, 3))
-    force = np.zeros((count, 3))
     delivered = np.zeros_like(commanded)
-    slip = {side: np.zeros(count) for side in wrenches}
+    shapes = (count, 3), (count, 2), (count, 3), (count,)
+    feet = {side: FootEvidence(*(np.zeros(shape) for shape in shapes)) for side in wrenches}
     edge = np.zeros(count)
     weight = robot.mass * GRAVITY
     half = robot.corners[0, :2]
@@ -85,25 +101,25 @@ def gather(run: Run, start: float, end: float) -> Evidence:
             wrench = wrenches[side][k]
             sole = data.oMf[robot.soles[side]]
             torque -= wrench @ pin.getFrameJacobian(model, data, frame, pin.LOCAL)
-            force[k] += data.oMf[frame].rotation @ wrench[:3]
+            feet[side].force[k] = data.oMf[frame].rotation @ wrench[:3] / weight
             _, _, load, roll, pitch, _ = sole.actInv(data.oMf[frame]).dualAction @ wrench
             if load > 0.8 * weight:
                 edge[k] = np.abs(np.array([pitch, roll]) / load / half).max()
-            if load > 0.3 * weight:
-                twist = pin.getFrameVelocity(
-                    model, data, robot.soles[side], pin.LOCAL_WORLD_ALIGNED
-                )
-                arms = robot.corners @ sole.rotation.T
-                # A foot that tips has an edge that stays where it is.
-                arms = arms[np.argsort(arms[:, 2])[:2]]
-                sliding = twist.linear[:2] + (arms @ pin.skew(twist.angular).T)[:, :2]
-                slip[side][k] = np.linalg.norm(sliding, axis=1).mean()
+            twist = pin.getFrameVelocity(model, data, robot.soles[side], pin.LOCAL_WORLD_ALIGNED)
+            arms = robot.corners @ sole.rotation.T
+            # A foot that tips has an edge that stays where it is.
+            arms = arms[np.argsort(arms[:, 2])[:2]]
+            sliding = twist.linear[:2] + (arms @ pin.skew(twist.angular).T)[:, :2]
+            feet[side].sliding[k] = np.linalg.norm(sliding, axis=1).mean()
+            feet[side].centre[k] = sole.translation[:2]
+            feet[side].lowest[k] = sole.translation + arms[0]
         # At a stop, the stop adds a torque of its own.
         room = np.minimum(middle - model.lowerPositionLimit, model.upperPositionLimit - middle)
         delivered[k] = np.where(room[7:] > _AT_STOP, torque[6:], np.nan)
     if by_torques and run.joints:
         delivered = mean_efforts(run, run.joints, edges)
+    force = weight * (feet[LEFT].force + feet[RIGHT].force)
     outside = robot.mass * np.gradient(speed, PERIOD, axis=0) - force
     time = edges[1:] - PERIOD / 2
     carried = 1 + outside[:, 2] / weight
-    return Evidence(time, outside[:, :2], carried, slip, edge, delivered, commanded)
+    return Evidence(time, outside[:, :2], carried, feet, edge, delivered, commanded)

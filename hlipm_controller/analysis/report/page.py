@@ -11,6 +11,7 @@ import jinja2
 from hlipm_controller.analysis.findings import Findings
 from hlipm_controller.analysis.metrics import topic_health
 from hlipm_controller.analysis.report.animation import film
+from hlipm_controller.analysis.report.ownership import fingerprint
 from hlipm_controller.analysis.report.panels import PANELS
 from hlipm_controller.settings.values import flatten
 
@@ -45,6 +46,8 @@ def write_report(runs: Sequence[Findings], path: Path) -> list[str]:
         _PAGES / "report.html.j2",
         runs=runs,
         changed=changed,
+        fingerprint=fingerprint([found.run for found in runs]),
+        causes=[found.cause and found.cause.time_s for found in runs],
         health=[topic_health(found.run) for found in runs],
         plots={title: [make(found) for found in runs] for title, make in PANELS.items()},
         animations=films,

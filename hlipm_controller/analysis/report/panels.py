@@ -9,6 +9,7 @@ import numpy as np
 from hlipm_controller.analysis.certified import margins
 from hlipm_controller.analysis.findings import Findings
 from hlipm_controller.analysis.footholds import planned_soles
+from hlipm_controller.analysis.loads import asked_torques
 from hlipm_controller.analysis.metrics import torques
 from hlipm_controller.signals import LEFT, RIGHT, Array, Support, Vector2
 from hlipm_controller.view.ground import STAIR_WIDTH, outlines, stair_profile
@@ -21,6 +22,7 @@ _SIDES = {LEFT: ("left", "#d95f02"), RIGHT: ("right", "#1b9e77")}
 _BLUE = "#1f5fa8"
 _GREY = "#888888"
 _PURPLE = "#9b4dca"
+_JOINT_COLOURS = (_BLUE, _PURPLE, "#1b9e77", "#d95f02", "#e7298a", "#a6761d")
 
 Panel = dict[str, Any]
 
@@ -200,6 +202,27 @@ def torque(found: Findings) -> Panel | None:
     return _panel(traces, "torque / limit")
 
 
+def torque_tracking(found: Findings) -> Panel | None:
+    """Plot each leg joint's commanded torque beside its measured one. The knees start shown."""
+    run = found.run
+    asked = asked_torques(run)
+    if not (asked and run.joints and "effort" in asked.columns.keys() & run.joints.columns):
+        return None
+    traces = []
+    tracks = ("commanded", asked, "dot"), ("measured", run.joints, None)
+    for axis, side in enumerate(_SIDES, 1):
+        leg = run.robot.legs[side]
+        for place, joint in enumerate(leg):
+            name = run.robot.joint_names[joint]
+            shown = place == len(leg) // 2 or "legendonly"
+            for kind, track, dash in tracks:
+                values = run.joint_values(track, "effort", names=[name])[:, 0]
+                style = {"legendgroup": str(joint), "visible": shown, "dash": dash, "buckets": 700}
+                colour = _JOINT_COLOURS[place % len(_JOINT_COLOURS)] if dash is None else "#000000"
+                traces.append(_line(f"{name}, {kind}", track.time, values, colour, axis, **style))
+    return _panel(traces, "left [N m]", "right [N m]")
+
+
 def attitude(found: Findings) -> Panel:
     """Plot the torso's tilt and the load on each foot."""
     traces = [_line("tilt", found.motion.time, found.motion.tilt, _BLUE)]
@@ -259,6 +282,7 @@ PANELS = {
     "Margins of the certified push": margin,
     "Lyapunov value and the certified set": lyapunov,
     "Torques against their limits": torque,
+    "Commanded and measured torques": torque_tracking,
     "Tilt and foot loads": attitude,
     "Hands and loads": hands,
     "Timing": timing,

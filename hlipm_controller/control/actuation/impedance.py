@@ -37,11 +37,22 @@ class JointImpedance:
 
     def __init__(self, robot: Robot, settings: Settings, pose: Array, limits: JointLimits) -> None:
         """`pose` is the standing configuration."""
-        motors = settings.motors
-        count = len(robot.joint_names)
-        self._motors = motors
+        self._robot = robot
+        self._pose = pose
         self._limits = limits
         self._legs = robot.legs
+        self._room = _SPRING_FRACTION * robot.effort_limit
+        self._target: Array | None = None  # positions, and velocities
+        self._time = 0.0
+        self._swing = 0
+        self.retune(settings)
+
+    def retune(self, settings: Settings) -> None:
+        """Work out the gains of each phase."""
+        robot = self._robot
+        pose = self._pose
+        motors = self._motors = settings.motors
+        count = len(robot.joint_names)
         inertia = np.diag(mass_matrix(robot, pose))[6:]
         toppling = toppling_stiffness(robot, settings)
         most_kd = largest_kd(robot, settings, pose)
@@ -84,10 +95,6 @@ class JointImpedance:
         self._suspended = np.where(in_leg, standing * [[_GENTLE], [_GENTLE**0.5]], held)
         self._held = ~np.isin(np.arange(count), robot.balancing)
         self._upper = ~in_leg
-        self._room = _SPRING_FRACTION * robot.effort_limit
-        self._target: Array | None = None  # positions, and velocities
-        self._time = 0.0
-        self._swing = 0
 
     def follow(
         self,

@@ -2,11 +2,15 @@
 
 from typing import Protocol
 
+from hlipm_controller.settings.schema import Settings
 from hlipm_controller.signals import Array, Command, Support
 
 
 class ActuatorInterface(Protocol):
     """Turns the whole-body controller's command into the one that these motors take."""
+
+    def retune(self, settings: Settings) -> None:
+        """Take new settings. See `settings.live`."""
 
     def follow(
         self,

@@ -15,6 +15,7 @@ from hlipm_controller.control.wbc.joint_limits import JointLimits
 from hlipm_controller.robot.friction import friction_torque
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.robot.servos import ServoGains
+from hlipm_controller.settings.schema import Settings
 from hlipm_controller.settings.sections.control import MotorSettings
 from hlipm_controller.signals import LEFT, RIGHT, Array, Command, Support
 
@@ -40,6 +41,10 @@ class PositionServos:
         self._reference: Array | None = None  # Positions, velocities and accelerations.
         self._time = 0.0
         self._swing = 0
+
+    def retune(self, settings: Settings) -> None:
+        """Take a new leak. The gains are the servos' own."""
+        self._leak = settings.motors.leak
 
     def follow(
         self,

@@ -1,10 +1,14 @@
 """Motors that take a torque and nothing else."""
 
+from hlipm_controller.settings.schema import Settings
 from hlipm_controller.signals import Array, Command, Support
 
 
 class TorqueMotors:
     """They get the whole-body controller's command as it is. See `ActuatorInterface`."""
+
+    def retune(self, settings: Settings) -> None:
+        """They have no gains."""
 
     def follow(
         self,

@@ -48,6 +48,12 @@ class ContactStateMachine:
         self._retimes = settings.adapts(settings.adaptation.retimed_double_support)
         self._touchdown = TouchdownDetector(settings.gait, settings.estimator)
 
+    def retune(self, settings: Settings) -> None:
+        """Take new settings. The double support under way keeps its duration."""
+        self._settings = settings
+        self._nominal = settings.gait.double_support
+        self._touchdown.gait = settings.gait
+
     def begin(self, time: float) -> None:
         """Start standing, or in mid-stride if the settings say so."""
         self.start = time

@@ -49,18 +49,13 @@ class Stabilizer:
         self._omega = math.sqrt(GRAVITY / self.height)
         self._sole = settings.feet.tread_length / 2, settings.feet.tread_width / 2
         self._latency = settings.motors.latency
-        self._stiffness = settings.tsid.height_gain
-        self._damping = 2 * math.sqrt(self._stiffness)
         # The integral of the height error, which carries a load that the model lacks [m/s^2].
         self._payload_bias = 0.0
-        self._integral_gain = self._stiffness * self._damping / 6
         self._least_payload_bias = (
             -_LARGEST_PAYLOAD_BIAS if settings.adapts(settings.adaptation.lighter_body) else 0.0
         )
         # The feet need not carry what a gantry still does. A motor's own loop sees to that itself.
         self._relief = GRAVITY if settings.motors.interface == "torque" else 0.0
-        # Standing, the CoP moves no faster than it does from foot to foot in a walk.
-        self._cop_speed = settings.gait.step_width / settings.gait.double_support
         self.cop: Vector2 = (0.0, 0.0)
         self.reference: Vector3 = (0.0, 0.0, 0.0)
         self._offset: Vector2 = (0.0, 0.0)
@@ -68,6 +63,15 @@ class Stabilizer:
         self._plans: Plans | None = None
         self._squat: Sample = (0.0, 0.0, 0.0)
         self._climb: StepPlan | None = None  # the last plan, if it gives the CoM's height
+        self.retune(settings)
+
+    def retune(self, settings: Settings) -> None:
+        """Take new settings."""
+        self._stiffness = settings.tsid.height_gain
+        self._damping = 2 * math.sqrt(self._stiffness)
+        self._integral_gain = self._stiffness * self._damping / 6
+        # Standing, the CoP moves no faster than it does from foot to foot in a walk.
+        self._cop_speed = settings.gait.step_width / settings.gait.double_support
 
     @property
     def payload(self) -> float:

@@ -20,6 +20,7 @@ from hlipm_controller.control.wbc.tasks import (
     CopTask,
     FootContact,
     FrameTask,
+    MotionTask,
     PostureTask,
     Task,
     YawMomentumTask,
@@ -44,6 +45,7 @@ _STANDING_WEIGHT = 10.0
 # is about a pendulum's. The waist is firmer, as it turns the head.
 _ARMS = 30.0, 1.2e-4
 _WAIST = 60.0, 6e-4
+_SPINE = "spine"
 _MOMENTUM_RATE = 5.0  # [1/s]
 _CLOSED = {LEFT: frozenset({RIGHT}), RIGHT: frozenset({LEFT}), 0: frozenset({LEFT, RIGHT})}
 
@@ -90,9 +92,7 @@ class WalkingTasks:
         self._feet = {side: _swing_tasks(model, gains, side) for side in (LEFT, RIGHT)}
         self._cop = None
         if gains.balance == "cop":
-            # This weighs the CoP's error as the CoM's acceleration that it causes.
-            weight = gains.cop_weight / (robot.mass * settings.gait.com_height) ** 2
-            self._cop = CopTask(model, weight)
+            self._cop = CopTask(model, _cop_weight(robot, settings))
         self._com = ComTask(model, gains.com_weight, height_only=self._cop is not None)
         self._torso = _torso_tasks(model, gains, swinging)
         self._postures = _posture_tasks(model, settings, swinging, whole)
@@ -119,12 +119,32 @@ class WalkingTasks:
             settings.time_scale,
             settings.estimator.link_bandwidth,
         )
+        self._robot = robot
         self._area = settings.robot.scale**2
         self._stepping = False
         self._foot = tsid.TrajectorySample(12, 6)
         self._sole = pin.SE3.Identity()
         self._loads: dict[int, float] = {}
         self.set_posture(pose[7:], None)
+
+    def retune(self, settings: Settings) -> None:
+        """Take new gains and weights. Which tasks there are does not change."""
+        gains = settings.tsid
+        tuned: list[tuple[MotionTask, float, float]] = [(self._com, 0.0, gains.com_weight)]
+        for foot in self._feet.values():
+            weights = zip(foot, _swing_weights(gains), strict=True)
+            tuned += [(task, gains.foot_gain, weight) for task, weight in weights]
+        weights = zip(self._torso, _torso_weights(gains), strict=False)
+        tuned += [(task, gains.torso_gain, weight) for task, weight in weights]
+        tuned.append((self._postures[0], gains.posture_gain, gains.posture_weight))
+        for task, stiffness, weight in tuned:
+            task.set_stiffness(stiffness)
+            self.controller.set_weight(task.name, weight)
+        for task in self._postures:
+            if task.name == _SPINE:
+                task.set_stiffness(gains.torso_gain)
+        if self._cop is not None:
+            self.controller.set_weight(self._cop.name, _cop_weight(self._robot, settings))
 
     def set_posture(self, posture: Array, lean: Array | None) -> None:
         """Set the joints' posture, and the torso's rotation from upright, if it has one."""
@@ -198,16 +218,27 @@ class WalkingTasks:
             task.set_reference(sample)
 
 
+def _cop_weight(robot: Robot, settings: Settings) -> float:
+    """Weigh the CoP's error as the CoM's acceleration that it causes."""
+    return settings.tsid.cop_weight / (robot.mass * settings.gait.com_height) ** 2
+
+
+def _swing_weights(gains: TsidSettings) -> tuple[float, float, float]:
+    return gains.foot_weight, gains.clearance_weight, gains.sole_weight
+
+
+def _torso_weights(gains: TsidSettings) -> tuple[float, float]:
+    """Return the weights of the tilt and of the heading."""
+    tilt = max(gains.torso_weight, gains.brace_weight)
+    return tilt, max(gains.twist_share * gains.torso_weight, gains.calm_weight)
+
+
 def _swing_tasks(model: ReducedModel, gains: TsidSettings, side: int) -> list[FrameTask]:
     orientation = _PITCH_AND_YAW if model.robot.line_feet else _ORIENTATION
-    weights = {
-        _ALONG_FLOOR: gains.foot_weight,
-        _HEIGHT: gains.clearance_weight,
-        orientation: gains.sole_weight,
-    }
+    masks = _ALONG_FLOOR, _HEIGHT, orientation
     return [
         FrameTask(model, model.robot.treads[side], mask, gains.foot_gain, weight, side)
-        for mask, weight in weights.items()
+        for mask, weight in zip(masks, _swing_weights(gains), strict=True)
     ]
 
 
@@ -216,8 +247,7 @@ def _torso_tasks(
 ) -> list[FrameTask]:
     """The torso's tilt, and the heading. Where the waist swings, the pelvis keeps the heading."""
     robot = model.robot
-    tilt = max(gains.torso_weight, gains.brace_weight)
-    yaw = max(gains.twist_share * gains.torso_weight, gains.calm_weight)
+    tilt, yaw = _torso_weights(gains)
     heading = robot.pelvis if any(joint in swinging for joint in robot.spine) else robot.torso
     parts = [(robot.torso, _TILT, tilt), (heading, _YAW, yaw)]
     if (heading, yaw) == (robot.torso, tilt):
@@ -234,7 +264,7 @@ def _posture_tasks(
     # A spine that the user may command is always firm.
     firm = max(gains.spine_weight, gains.calm_weight, whole * _SPINE_WEIGHT * scale**2)
     if firm and (spine := [joint for joint in model.robot.spine if joint not in swinging]):
-        tasks.append(PostureTask(model, "spine", gains.torso_gain, firm, spine))
+        tasks.append(PostureTask(model, _SPINE, gains.torso_gain, firm, spine))
     waist = [joint for joint in swinging if joint in model.robot.spine]
     arms = [joint for joint in swinging if joint not in waist]
     for name, joints, (gain, weight) in (("waist", waist, _WAIST), ("arms", arms, _ARMS)):

@@ -47,7 +47,12 @@ class MotionTask:
         """`task` is tsid's, with `size` gains. The stiffness is in 1/s^2."""
         self.name: str = task.name
         self._task = _with_gains(task, stiffness, size)
+        self._size = size
         self._weight = weight
+
+    def set_stiffness(self, stiffness: float) -> None:
+        """Change the stiffness [1/s^2], and the damping with it."""
+        _with_gains(self._task, stiffness, self._size)
 
     def add_to(self, formulation: Any, contacts: Collection[int]) -> None:
         """See `Task`."""
@@ -131,6 +136,8 @@ class PostureTask(MotionTask):
 class CopTask:
     """Places the centre of pressure (CoP, or ZMP) of the closed contacts. Its error is a torque."""
 
+    name = "cop"
+
     def __init__(self, model: ReducedModel, weight: float) -> None:
         self._wrapper = model.wrapper
         self._weight = weight
@@ -138,7 +145,7 @@ class CopTask:
 
     def add_to(self, formulation: Any, contacts: Collection[int]) -> None:
         """See `Task`."""
-        task = self._tasks[frozenset(contacts)] = tsid.TaskCopEquality("cop", self._wrapper)
+        task = self._tasks[frozenset(contacts)] = tsid.TaskCopEquality(self.name, self._wrapper)
         formulation.addForceTask(task, self._weight, _COST, 0.0)
 
     def set_point(self, point: Vector3, contacts: frozenset[int]) -> None:

@@ -85,7 +85,7 @@ class UnitreeLinkCheck:
         longest = np.diff(stamps).max()
         late = np.percentile(self._latencies, (50, 99)) if self._latencies else np.full(2, np.nan)
         health = Health(driver.variant, settings.driver, states.fields)
-        health.update()
+        health.update(states.time, False, driver.battery())
         built_in = driver.switcher.name
         wired = "Use a cable, and close other programs"
         findings = {
@@ -94,7 +94,7 @@ class UnitreeLinkCheck:
             f"{states.rejects} states were rejected: {states.last_rejection}. Check the cable": (
                 states.rejects > len(gaps) / 100
             ),
-            f"states come at {rate:.0f} Hz, and should at 500 Hz. {wired}": rate < _SLOWEST,
+            f"states come at {rate:.0f} Hz, and should at 500 Hz or more. {wired}": rate < _SLOWEST,
             f"no state came for {1e3 * longest:.0f} ms, which would end a walk. {wired}": (
                 longest > settings.stall_time
             ),
@@ -111,6 +111,10 @@ class UnitreeLinkCheck:
             "no data comes from the remote. Switch it on: it is the quickest way to damp": (
                 not driver.remote.present
             ),
+            "the battery does not report on rt/lf/bmsstate, so nothing warns of an empty one": (
+                driver.battery() is None and not states.blank
+            ),
+            health.warning: bool(health.warning),
             "the states have no tick, CRC or variant, as from the vendor's simulator": states.blank,
             f"the robot's clock runs at {pace:.2f} of real time": not _SLOWED < pace < 1 / _SLOWED,
             "real-time priority is not allowed. Give your user `rtprio 90` in "
@@ -127,5 +131,6 @@ class UnitreeLinkCheck:
             "latency_ms": {"p50": 1e3 * late[0], "p99": 1e3 * late[1]} if self._latencies else None,
             "variant": {"number": number, "model": G1_VARIANTS[number][0] if known else None},
             "built_in_controller": built_in,
+            "battery_percent": driver.battery(),
             "motors": health.values(),
         }

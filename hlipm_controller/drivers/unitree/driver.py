@@ -3,7 +3,7 @@
 import math
 import time
 
-from hlipm_controller.drivers.command_gate import DAMPED, CommandGate, Event, Phase
+from hlipm_controller.drivers.command_gate import COMMANDING, DAMPED, CommandGate, Event, Phase
 from hlipm_controller.drivers.limits import Limits
 from hlipm_controller.drivers.unitree.arm_sdk import ArmSdk
 from hlipm_controller.drivers.unitree.commands import Commands
@@ -41,11 +41,12 @@ class UnitreeDriver:
         self._arm_sdk = ArmSdk(robot, self.variant)
         self._stall_time = settings.stall_time
         self._simulator = VendorsSimulator(robot)
-        # The margin is needed because ticks are whole milliseconds.
-        self._min_interval = 1 / settings.driver.rate - 3e-4
+        self._rate = settings.driver.rate
+        self._cycle = -1
+        self._battery: int | None = None
         self._buttons = self.states.fields["wireless_remote"]
         self._position = robot.posture
-        self._passed = self._sent = self._rival = -math.inf
+        self._sent = self._rival = -math.inf
         # The time since which another program's commands would have been received.
         self._linked = math.inf
         self._last = b""
@@ -74,10 +75,11 @@ class UnitreeDriver:
         self.remote.update(states.time, self._buttons.tobytes())
         if self.remote.damps:
             gate.on(Event.DAMP, "the remote's damping button was pressed")
-        if states.time - self._passed < self._min_interval:
+        # Cycles are fixed on the robot's clock, so that a late state does not delay the next.
+        if (cycle := int(states.tick * self._rate / 1000 + 1e-6)) == self._cycle:
             return None
         sensors = self._simulator.sensed(states.sensors()) if states.blank else states.sensors()
-        self._passed = states.time
+        self._cycle = cycle
         self._position = sensors.position
         return sensors
 
@@ -118,6 +120,12 @@ class UnitreeDriver:
             return {}
         return self._arm_sdk.targets(raw)
 
+    def battery(self) -> int | None:
+        """Return the battery's charge [%], or None if the robot has never said it."""
+        if (charge := self._link.battery()) is not None:
+            self._battery = charge
+        return self._battery
+
     def update_ownership(self, wall: float) -> None:
         """Check periodically that the robot is free. Raise `InputError` for a wrong variant."""
         gate = self.gate
@@ -148,7 +156,7 @@ class UnitreeDriver:
 
     def close(self) -> None:
         """Leave the motors damped, if this driver commands them."""
-        for _ in range(_EXIT_COMMANDS if self.gate.phase in (Phase.DRIVING, *DAMPED) else 0):
+        for _ in range(_EXIT_COMMANDS if self.gate.phase in COMMANDING else 0):
             if self._link.rival():
                 return
             self._link.send(self._commands.damp())

@@ -10,11 +10,12 @@ from dataclasses import dataclass
 from typing import Any
 
 from cyclonedds.idl import IdlStruct
-from cyclonedds.idl.types import array, byte, float32, int16, int32, int64, sequence, uint32
+from cyclonedds.idl.types import array, byte, float32, int16, int32, int64, sequence, uint16, uint32
 
 from hlipm_controller.drivers.unitree.packets import SLOTS
 
 _HG, _API = "unitree_hg.msg.dds_.", "unitree_api.msg.dds_."
+_SOC = 104  # The place of that field in a serialised BmsState_.
 
 
 @dataclass
@@ -90,6 +91,31 @@ class LowCmd(IdlStruct, typename=_HG + "LowCmd_"):
     motor_cmd: array[_MotorCmd, SLOTS]
     reserve: array[uint32, 4]
     crc: uint32
+
+
+@_serialised
+@dataclass
+class BmsState(IdlStruct, typename=_HG + "BmsState_"):
+    """The message on rt/lf/bmsstate."""
+
+    version_high: byte
+    version_low: byte
+    fn: byte
+    cell_vol: array[uint16, 40]
+    bmsvoltage: array[uint32, 3]
+    current: int32
+    soc: byte
+    soh: byte
+    temperature: array[int16, 12]
+    cycle: uint16
+    manufacturer_date: uint16
+    bmsstate: array[uint32, 5]
+    reserve: array[uint32, 3]
+
+    @property
+    def charge(self) -> int | None:
+        """The field `soc` of a serialised message [%]."""
+        return self.raw[_SOC] if len(self.raw) > _SOC else None
 
 
 @dataclass

@@ -10,7 +10,7 @@ from cyclonedds.sub import DataReader
 from cyclonedds.topic import Topic
 
 from hlipm_controller.common.network import cyclone_config
-from hlipm_controller.drivers.unitree.idl import LowCmd, LowState, Request, Response
+from hlipm_controller.drivers.unitree.idl import BmsState, LowCmd, LowState, Request, Response
 from hlipm_controller.errors import InputError
 
 _SWITCHER = "rt/api/motion_switcher/"
@@ -32,6 +32,7 @@ class Link:
         self._states = DataReader(own, Topic(own, "rt/lowstate", LowState))
         self._rivals = DataReader(own, orders, Qos(Policy.IgnoreLocal.Participant))
         self._arm_commands = DataReader(own, Topic(own, "rt/arm_sdk", LowCmd))
+        self._batteries = DataReader(own, Topic(own, "rt/lf/bmsstate", BmsState))
         self._commands = DataWriter(own, orders) if commands else None
         self._requests = DataWriter(own, Topic(own, _SWITCHER + "request", Request))
         responses = Topic(own, _SWITCHER + "response", Response)
@@ -59,6 +60,10 @@ class Link:
         """Return the newest serialised LowCmd_ on rt/arm_sdk, if there is a new one."""
         found = (m.raw for m in self._arm_commands.take() if isinstance(m, LowCmd))
         return next(found, None)
+
+    def battery(self) -> int | None:
+        """Return the battery's charge [%], if there is news of it."""
+        return next((m.charge for m in self._batteries.take() if isinstance(m, BmsState)), None)
 
     def send(self, raw: bytes) -> None:
         """Publish a LowCmd_."""

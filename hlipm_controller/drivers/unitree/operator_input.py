@@ -2,7 +2,7 @@
 
 import math
 
-from hlipm_controller.drivers.command_gate import LATCHED, OPEN, Event, Phase
+from hlipm_controller.drivers.command_gate import COMMANDING, LATCHED, OPEN, Event, Phase
 from hlipm_controller.drivers.unitree.check import no_state
 from hlipm_controller.drivers.unitree.driver import UnitreeDriver
 from hlipm_controller.drivers.unitree.health import Health
@@ -17,6 +17,8 @@ _CONFIRM = (
     "When it hangs on its gantry, type yes and Enter, or hold L2+R2 on the remote for a second, "
     "or call the service take_over"
 )
+_DIAGNOSTIC_POSE = "L2+A is the robot's own diagnostic pose, and may fight this controller"
+_NOTICE_TIME = 5.0  # [s]
 _ADVICE = {
     Phase.OCCUPIED: f"Once released, the robot no longer balances. {_CONFIRM}",
     Phase.RELEASING: "If this lasts, end the program that publishes on rt/lowcmd",
@@ -70,17 +72,23 @@ class UnitreeOperatorInput:
         """Describe the likely causes of receiving no state."""
         return no_state(self._settings, self._driver.states.rejected)
 
+    def follow(self, settings: Settings) -> None:
+        """Scale the sticks to the limits in force."""
+        self._remote.limits = settings.limits
+
     def order(self, time: float, state: WalkState | None) -> Order:
         """Return the service to call now, if any. `state` is the controller's newest."""
         pressed = self._remote.presses()
         gate = self._gate
         self.supported |= self._remote.confirms(time)
-        self.health.update()
+        self.health.update(time, gate.phase in COMMANDING, self._driver.battery())
+        if self.health.collapse:
+            gate.on(Event.FAULT, self.health.collapse)
         if self._had_remote and not self._remote.present:
             self._halting = True
             self.notice = "the remote is lost, so the robot stands"
         elif self._remote.present:
-            self.notice = ""
+            self.notice = _DIAGNOSTIC_POSE if time < self._remote.posed + _NOTICE_TIME else ""
         self._had_remote = self._remote.present
         self._halting |= bool(pressed & Button.B or self.health.problem)
         if gate.phase != Phase.DRIVING or self._halting:

@@ -17,12 +17,18 @@ _HELD = 1.0  # Time for which the buttons must be held for a confirmation [s].
 class Button(IntFlag):
     """The buttons that the driver uses."""
 
+    R1 = 1 << 0
+    L1 = 1 << 1
     START = 1 << 2
     SELECT = 1 << 3
     R2 = 1 << 4
     L2 = 1 << 5
     A = 1 << 8
     B = 1 << 9
+
+
+# With one of these held, A and start belong to the robot's own functions.
+_SHIFTS = Button.L1 | Button.L2 | Button.R1 | Button.R2
 
 
 def _deflection(stick: float) -> float:
@@ -37,11 +43,12 @@ class Remote:
     Attributes:
         present: Whether data has recently arrived from the remote.
         damps: Whether select, or L2 and B, are down.
+        posed: The last time at which L2 and A went down [s].
     """
 
     def __init__(self, limits: LimitSettings, fraction: float) -> None:
         """Map a full stick deflection to this `fraction` of the limits."""
-        self._limits = limits
+        self.limits = limits
         self._fraction = fraction
         # The last time with data, and the time since which L2 and R2 are held.
         self._last_data = -math.inf
@@ -50,6 +57,7 @@ class Remote:
         self._pressed = 0
         self._sticks = (0.0, 0.0, 0.0)
         self.present = self.damps = False
+        self.posed = -math.inf
 
     def update(self, time: float, data: bytes) -> None:
         """Decode the remote's bytes. Call this for every state."""
@@ -61,7 +69,10 @@ class Remote:
         if down != self._down:
             chord = Button.L2 | Button.R2
             self._chord = time if down == chord and self._down != ~0 else math.inf
-            self._pressed = self._pressed | down & ~self._down
+            pressed = down & ~self._down
+            if pressed & Button.A and down & Button.L2:
+                self.posed = time
+            self._pressed |= pressed & Button.B if down & _SHIFTS else pressed
             self._down = down
             both = Button.L2 | Button.B
             self.damps = bool(down & Button.SELECT) or down & both == both
@@ -82,6 +93,6 @@ class Remote:
     def velocity(self) -> Vector3:
         """Return vx and vy from the left stick, and wz from the right one."""
         x, y, turn = (self._fraction * _deflection(s) for s in self._sticks)
-        limits = self._limits
+        limits = self.limits
         ahead = limits.forward_speed if x > 0 else limits.backward_speed
         return x * ahead, y * limits.sideways_speed, turn * limits.turn_rate

@@ -18,6 +18,7 @@ class States:
     Attributes:
         fields: That state, by the vendor's names.
         time: Its stamp: the robot's tick, counted on from this host's time at the first state [s].
+        tick: That tick itself [ms].
         step: How much later it is than the one before, by the robot's clock [s].
         pace: Rate of that clock relative to real time. It is under 1 only for a simulated robot.
         blank: Whether the peer is the vendor's Python simulator: no tick, CRC or variant.
@@ -43,7 +44,7 @@ class States:
         self.pace = 1.0
         self.blank = False
         self.rejected = ""
-        self._last = self._elapsed = 0.0  # [ms]
+        self.tick = self._elapsed = 0.0  # [ms]
         self._mark = (math.nan, math.nan)
         self.rejects = 0
         self.last_rejection = ""
@@ -69,13 +70,13 @@ class States:
             return self._reject("the states have a wrong CRC")
         if not self.received:
             self._start = round(time.time(), 3)
-            self._last = tick
+            self.tick = tick
             self.blank = blank
-        elif tick == self._last:
+        elif tick == self.tick:
             self.rejected = "the states' tick stands still"
             return False
-        step = (tick - self._last + _WRAP / 2) % _WRAP - _WRAP / 2
-        self._last = tick
+        step = (tick - self.tick + _WRAP / 2) % _WRAP - _WRAP / 2
+        self.tick = tick
         self._elapsed = self._elapsed + (step if step >= 0 else 1.0)
         self.step = step / 1000
         self.time = self._start + self._elapsed / 1000
@@ -95,7 +96,8 @@ class States:
     def sensors(self) -> Sensors:
         """Return the measurements, in the model's joint order."""
         position, velocity, effort = (values[self._slots].copy() for values in self._joints)
-        return Sensors(self.time, position, velocity, *self._imu, None, None, None, effort)
+        gyro, force = (values.copy() for values in self._imu)
+        return Sensors(self.time, position, velocity, gyro, force, None, None, None, effort)
 
     def mismatch(self) -> str:
         """Return why this is not the robot of the robot file, or an empty string."""

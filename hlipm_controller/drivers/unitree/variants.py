@@ -3,6 +3,8 @@
 The names and numbers are those of g1_description and h1_2_description in Unitree's unitree_ros.
 """
 
+import itertools
+import re
 from dataclasses import dataclass
 from xml.etree import ElementTree
 
@@ -26,7 +28,7 @@ _G1 = (
 _H1_2 = (*_both("hip_yaw hip_pitch hip_roll knee ankle_pitch ankle_roll"), "torso_joint", *_ARMS)
 # Some models of the H1-2 use these names.
 _OLDER_NAMES = {"elbow_pitch": "elbow", "elbow_roll": "wrist_roll"}
-_LEGS = 12
+LEG_SLOTS = 12
 _LOCKED_WAIST, _SHORT_ARMS = (13, 14), (13, 14, 20, 21, 27, 28)
 
 # By mode_machine: the model, and the slots that have no motor to drive.
@@ -45,6 +47,7 @@ G1_VARIANTS = {
     15: ("g1_29dof_mode_15", ()),
     16: ("g1_29dof_mode_16", _LOCKED_WAIST),
 }
+_ONLY = "This driver serves only G1 and H1-2, whose motors are in other slots"
 _IMPORT = "Make a robot file from it with `hlipm import-robot`"
 
 
@@ -76,6 +79,10 @@ class Variant:
 
     def mismatch(self, number: int, alive: Array) -> str:
         """Return why a robot with this number and these live slots is not this variant, or ""."""
+        # H2 and R1 have a head in slots 29 and 30. R1's waist has two motors, where G1's has one
+        # or three.
+        if alive[len(_G1) :].any() or (alive[13] and not alive[14] and alive[15]):
+            return f"the robot has the motors of an H2 or an R1. {_ONLY}"
         theirs = G1_VARIANTS.get(number, ("", ()))[0]
         advice = f"Its model is {theirs}.urdf in unitree_ros. {_IMPORT}"
         if not theirs:
@@ -93,20 +100,35 @@ class Variant:
                 f"the robot has the motors of an H1-2, and the robot file is {self.model}. Its "
                 f"model is h1_2_handless.urdf in unitree_ros. {_IMPORT}"
             )
-        if not self.number and theirs and len(self.slots) == _LEGS:
+        if not self.number and theirs and len(self.slots) == LEG_SLOTS:
             return ""  # The vendor drives every variant with its legs-only model.
         if not self.number:
             return f"{wrong}, which is not known. {advice}, or set driver.variant={number}"
         return "" if number == self.number else f"{wrong}, variant {self.number}. {advice}"
 
 
+def _sign_of_another_robot(urdf: ElementTree.Element, motors: tuple[str, ...]) -> str:
+    """Other robots of the vendor have these joint names too. Locked joints count as well."""
+    links = {
+        (joint.get("name"), end.tag): end.get("link")
+        for joint in urdf.iterfind("joint")
+        for end in joint
+    }
+    for first, second in itertools.pairwise(motors[: LEG_SLOTS + 3]):
+        if (link := links.get((second, "child"))) and link == links.get((first, "parent")):
+            return f"has {second} before {first}"
+    named = re.search(r"(?<![a-z0-9])(h2|r1)(?![0-9])", urdf.get("name", "").lower())
+    return f"has {named[1]} in its name" if named else ""
+
+
 def identify(robot: Robot, number: int = 0) -> Variant:
     """Match the model's joints with the motors. `number` is `driver.variant`."""
-    model = ElementTree.fromstring(robot.urdf).get("name", "")
+    tree = ElementTree.fromstring(robot.urdf)
+    model = tree.get("name", "")
     names = list(robot.joint_names)
     for older, newer in _OLDER_NAMES.items():
         names = [name.replace(older, newer) for name in names]
-    if not set(_G1[:_LEGS]) <= set(names):
+    if not set(_G1[:LEG_SLOTS]) <= set(names):
         raise InputError(
             f'--robot: "{model}" lacks the leg joints of a Unitree G1 or H1-2, such as {_G1[0]}. '
             "Use --robot g1, or a robot file made from the vendor's URDF."
@@ -119,6 +141,8 @@ def identify(robot: Robot, number: int = 0) -> Variant:
     motors = _G1 if is_g1 else _H1_2
     absent = G1_VARIANTS.get(expected, ("", ()))[1] if is_g1 else ()
     driven = {name: slot for slot, name in enumerate(motors) if slot not in absent}
+    if sign := _sign_of_another_robot(tree, motors):
+        raise InputError(f'--robot: "{model}" {sign}, as an H2 or an R1 does. {_ONLY}.')
     if unknown := [name for name in names if name not in driven]:
         raise InputError(
             "robot.locked_joints: the robot has no motor on rt/lowcmd for these joints of the "

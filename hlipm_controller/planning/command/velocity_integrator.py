@@ -17,7 +17,7 @@ _ERROR_CLAMP, _LARGEST = 0.03, 0.08
 _OVERSHOOT = 0.012
 # Fraction of the heading error corrected per step, and the clamp on that error [rad].
 _YAW_GAIN, _YAW_CLAMP = 0.4, 0.25
-_PACE_CLAMP = 0.2
+_PACE_CLAMP = 0.2  # A step whose duration is off by a larger fraction has caught a push.
 _STEERING = 0.3  # Fraction of the turn rate limit that heading correction may use.
 
 
@@ -25,14 +25,7 @@ class VelocityHeadingIntegrator:
     """Integrates the velocity error, and tracks the integral of the commanded turn rate."""
 
     def __init__(self, settings: Settings, omega: float) -> None:
-        self._settings = settings
-        self._duration = settings.gait.step_duration
         self._unit = omega * settings.gait.com_height
-        self._steering = _STEERING * max(settings.limits.turn_rate, 0.1)
-        limits = settings.limits
-        room = _OVERSHOOT * self._unit if settings.limits_on else math.inf
-        self._slowest = -limits.backward_speed - room
-        self._fastest = limits.forward_speed + room
         # With no ankle roll, only footholds act sideways. They answer late, so the integral alone
         # would overshoot, and a proportional term damps it.
         self._lateral_damping = 0.0 if settings.feet.edge == "none" else _DAMPING
@@ -41,6 +34,17 @@ class VelocityHeadingIntegrator:
         self._heading = math.nan
         self._last: WalkState | None = None
         self._velocities = REST, REST  # Of the last step and the one before it.
+        self.retune(settings)
+
+    def retune(self, settings: Settings) -> None:
+        """Take new settings, and keep what has been integrated."""
+        self._settings = settings
+        self._duration = settings.gait.step_duration
+        limits = settings.limits
+        self._steering = _STEERING * max(limits.turn_rate, 0.1)
+        room = _OVERSHOOT * self._unit if settings.limits_on else math.inf
+        self._slowest = -limits.backward_speed - room
+        self._fastest = limits.forward_speed + room
 
     def forget(self) -> None:
         """Reset the heading reference, because another planner has taken steps."""

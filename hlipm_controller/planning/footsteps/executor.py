@@ -7,7 +7,6 @@ The adaptive planner takes over when there is no route, or a push forces a step 
 
 import math
 from dataclasses import replace
-from functools import partial
 
 from hlipm_controller.lipm.certificate import Certificate
 from hlipm_controller.lipm.feedback import Feedback
@@ -21,6 +20,7 @@ from hlipm_controller.planning.footsteps.sources import FootstepSequence
 from hlipm_controller.planning.footsteps.step_tracker import FootholdTracker
 from hlipm_controller.planning.footsteps.weight_shift import shift_weight
 from hlipm_controller.planning.longitudinal.adaptive import AdaptivePlanner
+from hlipm_controller.planning.longitudinal.gains import walking_gains
 from hlipm_controller.planning.plans import Action, AxisPlan, StepPlan
 from hlipm_controller.planning.stepping.step_adjustment import DcmStepModel
 from hlipm_controller.settings.schema import Settings
@@ -47,9 +47,9 @@ class FootstepExecutor:
         """With no `feedback`, the paper's law is never used."""
         self._settings = settings
         self._feedback = feedback
+        self._certificate = certificate
         self._model = DcmStepModel(settings)
-        self._new_adaptive = partial(AdaptivePlanner, settings, feedback, certificate)
-        self._adaptive = self._new_adaptive()
+        self._adaptive = AdaptivePlanner(settings, feedback, certificate)
         self._routes = RouteManager(settings)
         self._inherited: StepPlan | None = None  # Another planner's last plan on given footsteps.
         self._leaning_since: float | None = None
@@ -57,6 +57,14 @@ class FootstepExecutor:
         self._step: int | None = None  # The count of the step that the tracker is for.
         self._tracker: FootholdTracker | None = None
         self._stood = True
+
+    def retune(self, settings: Settings) -> None:
+        """Take new settings, between two steps. Designed gains stay, as a design takes seconds."""
+        if settings.planner.gains:
+            self._feedback, self._certificate = walking_gains(settings)
+        self._settings = self._routes.settings = settings
+        self._model = DcmStepModel(settings)
+        self._adaptive.retune(settings, self._feedback, self._certificate)
 
     def feedback(self) -> list[NavigationFeedback]:
         """Return the feedback on requests since the last call."""
@@ -80,7 +88,7 @@ class FootstepExecutor:
         routes = self._routes
         self._model.follow(state)
         if state.order == Order.RESET:  # The fallback planners have taken the last steps.
-            self._adaptive = self._new_adaptive()
+            self._adaptive = AdaptivePlanner(self._settings, self._feedback, self._certificate)
         if self._inherited is not None:
             self._take_over(state, self._inherited)
         routes.update(state, request)

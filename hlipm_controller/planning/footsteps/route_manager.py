@@ -48,7 +48,7 @@ class RouteManager:
     """
 
     def __init__(self, settings: Settings) -> None:
-        self._settings = settings
+        self.settings = settings
         self.route: Route | None = None
         self.waiting: NavigationRequest | None = None
         self.on_footholds = False
@@ -107,7 +107,7 @@ class RouteManager:
     def admit_goal(self) -> None:
         """Make a waiting goal the route. Call it between two steps."""
         if self.waiting is not None and (goal := self.waiting.goal) is not None:
-            self.route = GoalFootsteps(self._settings.gait, self._settings.limits, goal)
+            self.route = GoalFootsteps(self.settings.gait, self.settings.limits, goal)
             self.waiting = None
 
     def admit(self, state: WalkState) -> None:
@@ -121,14 +121,14 @@ class RouteManager:
             self.route = self._paused
             self._paused = None
             return
-        soles, reason = validate_footsteps(self._settings, state, request.footsteps)
+        soles, reason = validate_footsteps(self.settings, state, request.footsteps)
         if reason:
             self._report(state, GoalStatus.ABANDONED, reason)
             return
-        treads = [tread_of(self._settings, sole) for sole in soles]
+        treads = [tread_of(self.settings, sole) for sole in soles]
         heights = {side: state.foot(side)[2] for side in (LEFT, RIGHT)}
-        self.route = FootstepSequence(self._settings, heights, treads)
-        self.on_footholds |= self.route.climbs or self._settings.planner.keep_footholds
+        self.route = FootstepSequence(self.settings, heights, treads)
+        self.on_footholds |= self.route.climbs or self.settings.planner.keep_footholds
 
     def finish(self, state: WalkState) -> None:
         """End the route, as the robot stands still and has no further step to take."""
@@ -144,7 +144,7 @@ class RouteManager:
     def inherit(self, state: WalkState, plan: StepPlan) -> None:
         """Stop on the footholds that another planner's last plan holds."""
         self._follow_controller(state)
-        self.route = FootstepSequence.from_plan(self._settings, state, plan)
+        self.route = FootstepSequence.from_plan(self.settings, state, plan)
 
     def _follow_controller(self, state: WalkState) -> None:
         if self._stops is None:  # An earlier planner may have left the robot on footholds.
@@ -199,11 +199,11 @@ class RouteManager:
         if request.goal is not None:
             if self.on_footholds:
                 return self._confinement(state)
-            return validate_goal(self._settings, state, request.goal)
+            return validate_goal(self.settings, state, request.goal)
         if self.route is not None and self.route.climbs and self.under_way:
             return "the robot is on stairs. Wait for it to arrive, or stop it"
         standing = state if state.support == Support.STANDING else None
-        return validate_footsteps(self._settings, standing, request.footsteps)[1]
+        return validate_footsteps(self.settings, standing, request.footsteps)[1]
 
     def _confinement(self, state: WalkState) -> str:
         if self.route is not None or self._resumable():
@@ -213,7 +213,7 @@ class RouteManager:
     def _on_two_stairs(self, state: WalkState) -> bool:
         x, y, z, _ = (a - b for a, b in zip(state.left_foot, state.right_foot, strict=True))
         rise = z - state.slope[0] * x - state.slope[1] * y
-        return abs(rise) > self._settings.gait.step_height / 2
+        return abs(rise) > self.settings.gait.step_height / 2
 
     def _accept(self, state: WalkState, request: NavigationRequest) -> None:
         self._request = self.waiting = request
@@ -221,7 +221,7 @@ class RouteManager:
         if request.footsteps and isinstance(self.route, GoalFootsteps):
             self.route = None
         if request.footsteps and state.support == Support.STANDING:
-            self.on_footholds |= self._settings.planner.keep_footholds
+            self.on_footholds |= self.settings.planner.keep_footholds
         self._report(state, GoalStatus.WALKING)
 
     def _resumable(self) -> NavigationRequest | None:

@@ -34,19 +34,25 @@ class AdaptivePlanner:
         self, settings: Settings, feedback: Feedback | None, certificate: Certificate | None
     ) -> None:
         """With no `feedback`, the paper's law is never used."""
+        self._trim: VelocityHeadingIntegrator | None = None
+        self.retune(settings, feedback, certificate)
+        if settings.adapts(settings.adaptation.velocity_trim):
+            self._trim = VelocityHeadingIntegrator(settings, self._model.omega)
+        self._last: StepPlan | None = None
+        self._velocity = REST  # Velocity of the last step, before the trim.
+
+    def retune(
+        self, settings: Settings, feedback: Feedback | None, certificate: Certificate | None
+    ) -> None:
+        """Take new settings and gains, between two steps."""
         self._settings = settings
         self._feedback = feedback
         self._certificate = certificate
         self._model = DcmStepModel(settings)
         self._optimizer = StepOptimizer(settings, self._model)
         self._standing = StandingPlanner(settings, self._model)
-        self._trim = (
-            VelocityHeadingIntegrator(settings, self._model.omega)
-            if settings.adapts(settings.adaptation.velocity_trim)
-            else None
-        )
-        self._last: StepPlan | None = None
-        self._velocity = REST  # Velocity of the last step, before the trim.
+        if self._trim is not None:
+            self._trim.retune(settings)
 
     def resume(self, plan: StepPlan) -> None:
         """Continue from another planner's plan."""

@@ -45,12 +45,9 @@ class ReplanningSwing:
 
     def __init__(self, settings: Settings) -> None:
         self._feet = settings.feet
-        self._gait = settings.gait
         self._stairs: StairSwingTrajectory | None = None
         self._keeps = False
         self._cleared = NEVER  # Until then, the foot rises over an obstacle.
-        self._commit = DcmStepModel(settings).commit
-        self._lifting = _LIFTING * settings.limits.swing_acceleration / _APEX_CURVATURE
         self._pace = settings.time_scale
         # Detection from joint torques sometimes fires early, which would bias the height.
         self._adapts_height = (
@@ -64,6 +61,13 @@ class ReplanningSwing:
         self._floor = 0.0
         self._descending = False
         self._braking = (0.0, 0.0)
+        self.retune(settings)
+
+    def retune(self, settings: Settings) -> None:
+        """Take new settings, between two steps."""
+        self._gait = self._ground.gait = settings.gait
+        self._commit = DcmStepModel(settings).commit
+        self._lifting = _LIFTING * settings.limits.swing_acceleration / _APEX_CURVATURE
 
     def resume(self, plan: FootPlan, climbs: bool = False) -> None:
         """Continue from another planner's plan. If it `climbs`, it is kept until touchdown."""

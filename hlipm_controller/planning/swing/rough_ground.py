@@ -24,7 +24,7 @@ class RoughGround:
     """
 
     def __init__(self, gait: GaitSettings) -> None:
-        self._gait = gait
+        self.gait = gait
         self._still = _STILL * math.sqrt(GRAVITY * gait.com_height)
         self._blocked = _BLOCKED * math.sqrt(gait.com_height / GRAVITY)
         self._moved = NEVER
@@ -33,8 +33,8 @@ class RoughGround:
 
     def landed(self, surprise: float) -> None:
         """Take the height of a touchdown above the planned one [m]."""
-        unexpected = abs(surprise) - _SMOOTH * self._gait.com_height
-        self.clearance = min(max(unexpected, _FADING * self.clearance), self._gait.step_height)
+        unexpected = abs(surprise) - _SMOOTH * self.gait.com_height
+        self.clearance = min(max(unexpected, _FADING * self.clearance), self.gait.step_height)
 
     def stumbles(self, state: WalkState, plan: FootPlan) -> bool:
         """Whether something has stopped the swing foot, which follows this plan."""
@@ -48,8 +48,8 @@ class RoughGround:
             self._moved = state.time
         x, y, _, _ = plan.sample(state.time)
         lag = abs(complex(x[0], y[0]) - foot)
-        if state.time < self._moved + self._blocked or lag < _LAG * self._gait.com_height:
+        if state.time < self._moved + self._blocked or lag < _LAG * self.gait.com_height:
             return False
         self._moved = state.time
-        self.clearance = self._gait.step_height
+        self.clearance = self.gait.step_height
         return True

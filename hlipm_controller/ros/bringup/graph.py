@@ -1,5 +1,7 @@
 """Lists the executables of a run, for both the launch files and `hlipm walk`."""
 
+import fcntl
+import functools
 import importlib.util
 import os
 import sys
@@ -103,8 +105,8 @@ def prepare(settings: Settings, out: Path | None) -> None:
         print(
             f"To stay on this host, this run ignores {names}: see ros.discovery.", file=sys.stderr
         )
-    if out is not None and (taken := [name for name in RUN_FILES if (out / name).exists()]):
-        raise InputError(f"{out}: it holds a run already ({taken[0]}). Choose another folder.")
+    if out is not None:
+        _require_unused(out)
     if settings.robot.urdf or settings.simulated:
         robot = Robot(settings)
         standing_pose(robot, settings)
@@ -117,10 +119,29 @@ def prepare(settings: Settings, out: Path | None) -> None:
     elif settings.planner.kind != "fixed":
         walking_gains(settings)
     if out is not None:
-        try:
-            out.mkdir(parents=True, exist_ok=True)
-        except OSError as error:
-            raise InputError(f"{out}: cannot be made: {error.strerror}.") from None
+        _claim(out.resolve())
+        _require_unused(out)
+
+
+def _require_unused(out: Path) -> None:
+    if taken := [name for name in RUN_FILES if (out / name).exists()]:
+        raise InputError(f"{out}: it holds a run already ({taken[0]}). Choose another folder.")
+
+
+@functools.cache
+def _claim(out: Path) -> None:
+    """Make the folder, and lock it until this process ends, as two runs may start together."""
+    try:
+        out.mkdir(parents=True, exist_ok=True)
+        folder = os.open(out, os.O_RDONLY)
+    except OSError as error:
+        raise InputError(f"{out}: cannot be made: {error.strerror}.") from None
+    try:
+        fcntl.flock(folder, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except BlockingIOError:
+        raise InputError(f"{out}: another run is writing to it. Choose another folder.") from None
+    except OSError:  # Some network file systems have no locks.
+        pass
 
 
 def _prepare_driver(settings: Settings) -> None:

@@ -37,7 +37,8 @@ def make_plan(given: Mapping[str, str], hardware: bool, folder: Path) -> dict[st
     graph.prepare(settings, out)
     write_parameters(settings, folder / "settings.yaml")
     urdf = None
-    if rviz and settings.simulated:  # A real robot has its own robot_state_publisher.
+    # A robot with a ROS driver of its own has its own robot_state_publisher too.
+    if rviz and (settings.simulated or (settings.has_driver and settings.robot.urdf)):
         urdf, note = describe(Robot(settings), settings)
         if note:
             print(f"Note: {note}.", file=sys.stderr)

@@ -47,6 +47,7 @@ class OperatorInterface:
             runtime.create_raw_publisher(topics.START_INHIBIT),
             runtime.create_raw_publisher(layout.FAULT),
         )
+        self._report_fault = runtime.create_raw_publisher(layout.DRIVER_FAULT)
         self._published: list[str | None] = [None, ""]
         self._clients: dict[Order, Any] = {
             order: node.create_client(Trigger, order.name.lower())
@@ -66,8 +67,8 @@ class OperatorInterface:
             return self._fault
         return "" if gate.cause == Event.DAMP else gate.reason
 
-    def update(self, wall: float) -> None:
-        """Handle the input and report the status. Call it some fifty times a second."""
+    def update(self, wall: float, warning: str) -> None:
+        """Handle the input, and report the status with this warning. Call it at some 50 Hz."""
         operator = self._operator
         gate = self._driver.gate
         with suppress(MalformedMessage):
@@ -76,6 +77,7 @@ class OperatorInterface:
             if (raw := self._faults.newest()) is not None:
                 self._fault = decode_string(raw)
         operator.supported |= any(line.lower() in ("y", "yes") for line in self._keyboard.lines())
+        operator.follow(self._runtime.live.settings)
         order = operator.order(self._driver.time, self._state)
         # A controller that has stopped by itself publishes its own reason.
         own = "" if gate.cause == Event.ENDED else gate.reason
@@ -86,7 +88,7 @@ class OperatorInterface:
         self._call(order)
         if (velocity := operator.velocity()) is not None:
             self._steer(velocity)
-        self._report(wall)
+        self._report(wall, warning)
 
     def _take_over(self, _: Any, response: Any) -> Any:
         phase = self._driver.gate.phase
@@ -97,7 +99,10 @@ class OperatorInterface:
         return response
 
     def _call(self, order: Order) -> None:
-        if order != Order.NONE:
+        gate = self._driver.gate
+        if order == Order.EMERGENCY_STOP and gate.cause != Event.DAMP:  # Nobody has pressed one.
+            self._report_fault(encode_string(gate.reason))
+        elif order != Order.NONE:
             send_request(self._clients[order], Trigger.Request())
         # Only the response to `start` matters. The others wait in a queue of bounded length.
         response = take_response(self._clients[Order.START])
@@ -128,7 +133,7 @@ class OperatorInterface:
             state.mode, f"{self._fault or 'stopping'}; standing, latched until reset"
         )
 
-    def _report(self, wall: float) -> None:
+    def _report(self, wall: float, warning: str) -> None:
         gate = self._driver.gate
         time = self._driver.time
         received = not math.isnan(time)
@@ -147,11 +152,12 @@ class OperatorInterface:
         ):
             self._silence_advice = self._silence_advice or self._operator.explain_silence()
             parts.append(self._silence_advice)
-        parts += [health.problem, self._operator.notice]
+        warnings = [health.problem or health.warning, self._operator.notice, warning]
+        parts += warnings
         level = DiagnosticStatus.OK
         if gate.phase in LATCHED or health.grave:
             level = DiagnosticStatus.ERROR
-        elif health.problem or self._operator.notice or gate.phase != Phase.DRIVING:
+        elif any(warnings) or gate.phase != Phase.DRIVING:
             level = DiagnosticStatus.WARN
         text = ". ".join(part[0].upper() + part[1:] for part in parts if part)
         self._runtime.status(level, text, health.values if received else dict)

@@ -20,7 +20,7 @@ from hlipm_controller.wire.joints import JointMerger
 from hlipm_controller.wire.messages import Decoder
 
 _RATE_WINDOW = 0.5  # Wall time over which the rate of the robot's clock is estimated [s].
-_POLL = 0.002  # [s]
+POLL = 0.002  # [s]
 _SAME_TICK = 1e-4  # Stamps closer than this belong to one tick, in either order [s].
 _GATHERING = 0.1  # The fraction of a servo's period in which the sensors of one cycle arrive.
 
@@ -126,19 +126,12 @@ class AsyncSensorInput(_Feed):
     def take(self, *waking: RawSubscription) -> Sensors | float | None:
         """Return the newest measurements after a short wait. A message on `waking` ends it."""
         if (now := self._take_joints()) is None:
-            self._runtime.wait((self._joints, *waking), _POLL)
+            self._runtime.wait((self._joints, *waking), POLL)
             now = self._take_joints()
         wall = time.monotonic()
         if now is None or abs(now - self._time) < _SAME_TICK:
             return self._silent_time(wall)
-        if not wall - self._mark[0] < _RATE_WINDOW:
-            rate = (now - self._mark[1]) / (wall - self._mark[0])
-            self._mark = (wall, now)
-            self._rate = min(rate, 1.0) if rate > 0.01 else self._rate
-        self._time = now
-        self._arrived = wall
-        self.problem = ""
-        self.since = math.inf
+        self._arrive(now, wall)
         self._heard[self._renewed] = now
         self._renewed.fill(False)
         if not self._whole and now - (oldest := float(self._heard.min())) > self._timeout - 1e-9:
@@ -172,6 +165,17 @@ class AsyncSensorInput(_Feed):
             return [layout.JOINT_STATES]
         others = zip(self._others, self._held, strict=True)
         return [inbox.topic for inbox, held in others if held.arrival == math.inf]
+
+    def _arrive(self, now: float, wall: float) -> None:
+        """Take the stamp of a new tick, and follow the rate of the robot's clock."""
+        if not wall - self._mark[0] < _RATE_WINDOW:
+            rate = (now - self._mark[1]) / (wall - self._mark[0])
+            self._mark = (wall, now)
+            self._rate = min(rate, 1.0) if rate > 0.01 else self._rate
+        self._time = now
+        self._arrived = wall
+        self.problem = ""
+        self.since = math.inf
 
     def _take_joints(self) -> float | None:
         """Merge the new joint states. Return the time, if one of them defines it."""

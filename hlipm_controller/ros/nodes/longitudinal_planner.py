@@ -12,6 +12,7 @@ from hlipm_controller.planning.plans import StepPlan
 from hlipm_controller.ros.io.cmd_vel import CmdVelSubscriber
 from hlipm_controller.ros.io.goal_input import GoalSubscriber
 from hlipm_controller.ros.io.route_progress import RouteProgress
+from hlipm_controller.ros.io.save_robot import serve_save_robot
 from hlipm_controller.ros.runtime.node import NodeRuntime, run_node
 from hlipm_controller.ros.runtime.planner_loop import synchronized_inputs
 from hlipm_controller.signals import REST, WalkState
@@ -63,6 +64,7 @@ def _run(runtime: NodeRuntime) -> None:
     plots = Plots(runtime)
     margins = Margins(settings)
     progress = RouteProgress(runtime.create_raw_publisher(layout.ROUTE_DISTANCE))
+    serve_save_robot(runtime)
 
     def idle() -> None:
         commands.inboxes()

@@ -9,14 +9,13 @@ from typing import Any
 
 from hlipm_controller.control.controller import Controller
 from hlipm_controller.robot.model import Robot
-from hlipm_controller.ros import topics
+from hlipm_controller.ros.io.direct_input import DirectSensorInput, has_direct_link
 from hlipm_controller.ros.io.sensor_input import AsyncSensorInput
 from hlipm_controller.ros.io.topic_diagnostics import ArrivalStatistics, explain_silence
 from hlipm_controller.ros.runtime.description import load_robot
 from hlipm_controller.ros.runtime.node import NodeRuntime, run_node
 from hlipm_controller.signals import Order, Sensors
 from hlipm_controller.wire import layout
-from hlipm_controller.wire.impedance import ImpedanceEncoder
 
 _LISTENING = 2.0  # Duration of the check, from the first complete set of measurements [s].
 _TRIAL = 1.0  # Duration of the trial commands, which the driver only times [s].
@@ -25,11 +24,11 @@ _RARE = 0.05  # Up to this fraction of the ticks may lack a sensor with only a w
 
 def _listen(runtime: NodeRuntime, robot: Robot, deadline: float) -> dict[str, Any]:
     controller = Controller(robot, runtime.settings)
-    feed = AsyncSensorInput(runtime, robot)
+    direct = DirectSensorInput(runtime, robot) if has_direct_link(runtime) else None
+    feed = direct or AsyncSensorInput(runtime, robot)
     arrivals = ArrivalStatistics(runtime, robot)
     problems = Counter[str]()
     ticks = 0
-    trial = runtime.create_raw_publisher(topics.TRIAL) if runtime.settings.has_driver else None
     while runtime.running and time.monotonic() < deadline:
         sample = feed.take()
         arrivals.take()
@@ -55,14 +54,13 @@ def _listen(runtime: NodeRuntime, robot: Robot, deadline: float) -> dict[str, An
             )
     verdict = {"ready": not findings, "findings": findings, "warnings": warnings}
     verdict |= arrivals.figures()
-    if trial is not None and not findings and controller.order(Order.START)[0]:
-        encode = ImpedanceEncoder(robot.joint_names, marked=True)
+    if direct is not None and not findings and controller.order(Order.START)[0]:
         end = time.monotonic() + _TRIAL
         while runtime.running and time.monotonic() < end:
             if isinstance(sample := feed.take(), Sensors) and (
                 command := controller.tick(sample)[0]
             ):
-                trial(encode(command))
+                direct.link.send(command)
     return verdict
 
 

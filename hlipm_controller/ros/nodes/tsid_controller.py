@@ -14,16 +14,20 @@ from hlipm_controller.control.controller import Controller
 from hlipm_controller.planning.plans import Plans, is_due
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.ros import topics
+from hlipm_controller.ros.io.direct_input import DirectSensorInput, has_direct_link
+from hlipm_controller.ros.io.journal import Journal
 from hlipm_controller.ros.io.missing_plans import why_no_plans
 from hlipm_controller.ros.io.outputs import Outputs
 from hlipm_controller.ros.io.robot_interlock import PlaybackInterlock
 from hlipm_controller.ros.io.sensor_input import AsyncSensorInput, LockstepSensorInput
+from hlipm_controller.ros.io.settings_requests import SettingsRequests
 from hlipm_controller.ros.io.upper_body import UpperBodyTopics
 from hlipm_controller.ros.runtime.description import load_robot
 from hlipm_controller.ros.runtime.node import NodeRuntime, run_node
 from hlipm_controller.ros.runtime.synchronizer import TimeSynchronizer
 from hlipm_controller.signals import Command, Fault, Mode, Order, Sensors
 from hlipm_controller.wire import layout
+from hlipm_controller.wire.journal import DriverFault, Silence
 from hlipm_controller.wire.messages import decode_string
 
 # Wall time that a simulation waits for a planner that has responded before [s].
@@ -50,11 +54,18 @@ class ControllerNode:
         self._outputs = Outputs(runtime, robot, self._allowed)
         self._upper_body = UpperBodyTopics(runtime, robot)
         self._plans = TimeSynchronizer(runtime, *_PLANS)
-        self._feed = (
-            LockstepSensorInput(runtime, robot)
-            if self._lockstep
-            else AsyncSensorInput(runtime, robot, interlock)
-        )
+        self._feed: LockstepSensorInput | AsyncSensorInput
+        self._link = None
+        if self._lockstep:
+            self._feed = LockstepSensorInput(runtime, robot)
+        elif has_direct_link(runtime):
+            self._feed = DirectSensorInput(runtime, robot)
+            self._link = self._feed.link
+        else:
+            self._feed = AsyncSensorInput(runtime, robot, interlock)
+        self._journal = Journal(runtime)
+        self._settings_requests = SettingsRequests(runtime)
+        self._driver_faults = None if settings.dry_run else runtime.inbox(layout.DRIVER_FAULT)
         self._asked: deque[float] = deque(maxlen=100)
         self._answered: float | None = None  # The time of the last state whose plans arrived.
         self._time = self._failsafe_time = float("-inf")
@@ -74,12 +85,26 @@ class ControllerNode:
                     self._tick(sample)
                 if runtime.spin_services(0.05 if self._lockstep else 0.01):
                     self._allowed()
+                    self._settings_requests.deliver(self._controller)
+                    self._follow_driver()
                     self._outputs.status(self._controller, self._feed.problem)
         finally:
             if not self._lockstep and (command := self._controller.last_command()) is not None:
                 for _ in range(5):  # Repeat it, because a driver may subscribe with best effort.
-                    self._outputs.command(command)
+                    self._send(command)
                     time.sleep(0.01)
+            self._journal.flush()
+
+    def _send(self, command: Command) -> None:
+        if self._link is not None:
+            self._link.send(command)
+        self._outputs.command(command)
+
+    def _follow_driver(self) -> None:
+        for raw in iter(self._driver_faults.take, None) if self._driver_faults else ():
+            if reason := decode_string(raw):
+                self._journal.add(DriverFault(reason))
+                self._controller.report_driver_fault(reason)
 
     def _take(self) -> Sensors | float | None:
         """Wait for the next sensor input.
@@ -100,7 +125,8 @@ class ControllerNode:
             self._controller = Controller(self._robot, self._runtime.settings)
         self._time = now
         controller = self._controller
-        self._collect_plans(now)
+        if self._link is None:
+            self._collect_plans(now)
         if self._lockstep and not self._runtime.running:  # This tick may lack its plans.
             return
         if isinstance(sample, Sensors):
@@ -110,8 +136,9 @@ class ControllerNode:
         if command is None and self._lockstep:  # The simulator waits for a command on every tick.
             command = replace(self._last or controller.zero_torque_command(), time=now)
         if command is not None:
-            self._outputs.command(command)
+            self._send(command)
             self._last = command
+        self._settings_requests.announce(controller)
         self._upper_body.record(now, controller)
         if state is not None:
             self._outputs.status(controller, self._feed.problem)
@@ -121,6 +148,10 @@ class ControllerNode:
             if self._last is not None and abs(now - self._failsafe_time) > 1.0:
                 self._failsafe_time = now
                 self._outputs.publish_failsafe_command(controller)
+        entry = sample if isinstance(sample, Sensors) else Silence(now, self._feed.since)
+        self._journal.add_tick(entry, controller)
+        if self._link is not None:  # Reading them before the tick would delay its command.
+            self._collect_plans(now)
         controller.prepare()
 
     def _collect_plans(self, now: float) -> None:
@@ -136,6 +167,7 @@ class ControllerNode:
             if found is not None:
                 self._answered = found[0].time
                 controller.accept(Plans(*found))
+                self._journal.add_plans(self._plans.raws)
                 self._outputs.step(found[0])
                 while asked and not found[0].time < asked[0] <= now:
                     asked.popleft()
@@ -162,6 +194,7 @@ class ControllerNode:
             response.success = False
             response.message = refusal
             return response
+        self._journal.add(order)
         response.success, response.message = self._controller.order(order)
         if not response.success and self._feed.problem:
             response.message += f" ({self._feed.problem})"

@@ -3,7 +3,7 @@
 import json
 import sys
 import time
-from contextlib import closing, suppress
+from contextlib import closing
 from pathlib import Path
 
 from hlipm_controller.drivers.command_gate import Phase
@@ -15,69 +15,62 @@ from hlipm_controller.drivers.unitree.operator_input import UnitreeOperatorInput
 from hlipm_controller.errors import HlipmError, InputError
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.ros import topics
+from hlipm_controller.ros.io.controller_link import ControllerLink
 from hlipm_controller.ros.io.operator_interface import OperatorInterface
 from hlipm_controller.ros.runtime.description import load_robot
 from hlipm_controller.ros.runtime.node import NodeRuntime, run_node
 from hlipm_controller.ros.runtime.scheduling import is_real_time
+from hlipm_controller.signals import Command
 from hlipm_controller.wire import layout
-from hlipm_controller.wire.cdr import MalformedMessage, pack
-from hlipm_controller.wire.impedance import ImpedanceDecoder
-from hlipm_controller.wire.messages import Encoder
+from hlipm_controller.wire.cdr import pack
 
 _SERVICE_PERIOD = 0.02  # Period of the service calls and other housekeeping [s].
 
 
 class DriverNode:
-    """Connects a `Driver` to the topics. One thread waits in turn for a state and its command."""
+    """Connects a `Driver` to the controller. It waits in turn for a state and its command."""
 
-    def __init__(self, runtime: NodeRuntime, robot: Robot, driver: Driver, checking: bool) -> None:
-        settings = runtime.settings
+    def __init__(self, runtime: NodeRuntime, robot: Robot, driver: Driver) -> None:
         self._runtime = runtime
         self._driver = driver
-        self._encoder = Encoder(robot, settings)
-        self._decoder = ImpedanceDecoder(robot.joint_names)
         runtime.require_sole_publisher(layout.JOINT_STATES, "another driver, or a simulation")
-        self._joints = runtime.create_raw_publisher(layout.JOINT_STATES)
-        self._imu = runtime.create_raw_publisher(layout.IMU)
+        self._controller = ControllerLink(runtime, robot, driver)
         self._targets = runtime.create_raw_publisher(topics.JOINT_TARGETS)
-        self._commands = runtime.listen(topics.TRIAL if checking else layout.IMPEDANCE_COMMANDS)
 
     def drive(self, operator_input: OperatorInput) -> None:
         """Drive until the node exits. The motors are left damped, whatever the cause."""
         runtime = self._runtime
         driver = self._driver
+        controller = self._controller
         operator = OperatorInterface(runtime, driver, operator_input)
         pending_stamp = 0.0  # The stamp of the newest state, until its command arrives.
         last_poll = 0.0  # The wall time of the last poll for a state.
         with closing(driver):
             while runtime.running:
-                raw = self._take(
-                    expected=bool(pending_stamp) and driver.gate.phase == Phase.DRIVING
-                )
+                driving = driver.gate.phase == Phase.DRIVING
+                taken = self._take(expected=bool(pending_stamp) and driving)
                 wall = time.monotonic()
                 # A prompt command is sent first. After a stall, the state must be read first.
-                if raw is not None and wall - last_poll < 2 * driver.period:
+                if taken is not None and wall - last_poll < 2 * driver.period:
                     sensors = None
                 else:
                     sensors = driver.sense(wall)
                     last_poll = wall
-                if raw is not None:
-                    with suppress(MalformedMessage):  # A malformed command is treated as lost.
-                        command = self._decoder(raw)
-                        driver.command(command, self._decoder.marked, wall)
-                        if not command.time < pending_stamp - 1e-5:
-                            pending_stamp = 0.0
+                if taken is not None:
+                    driver.command(*taken, wall)
+                    if not taken[0].time < pending_stamp - 1e-5:
+                        pending_stamp = 0.0
                 if sensors is not None:
-                    self._publish(*self._encoder.sensors(sensors))
+                    controller.send(sensors, answered=driving)
                     pending_stamp = sensors.time
+                else:
+                    controller.publish()
                 driver.keep_alive(wall, sensors is not None)
                 # Between a command and the next state there is time to spare.
-                if runtime.spin_services(
-                    _SERVICE_PERIOD,
-                    busy=bool(pending_stamp) and driver.gate.phase == Phase.DRIVING,
-                ):
+                if runtime.spin_services(_SERVICE_PERIOD, busy=bool(pending_stamp) and driving):
+                    controller.update(wall)
                     driver.update_ownership(wall)
-                    operator.update(wall)
+                    operator.update(wall, controller.warning)
                     self._forward_joint_targets()
         if operator.fault:
             raise HlipmError(operator.fault)
@@ -85,28 +78,27 @@ class DriverNode:
     def check(self, check: LinkCheck, result: Path) -> None:
         """Forward the states and time the trial commands, until the node exits."""
         runtime = self._runtime
-        driver = self._driver
         sensors = None
         wall = 0.0
         while runtime.running:
-            if (raw := self._take(expected=sensors is not None)) is not None:
-                check.record_command(self._decoder(raw).time, time.monotonic())
+            if (taken := self._take(expected=sensors is not None)) is not None:
+                check.record_command(taken[0].time, time.monotonic())
             wall = time.monotonic()
-            if (sensors := driver.sense(wall)) is not None:
-                self._publish(*self._encoder.sensors(sensors))
+            if (sensors := self._driver.sense(wall)) is not None:
+                self._controller.send(sensors, answered=False)
             check.record_state(wall)
             if runtime.spin_services(_SERVICE_PERIOD):
+                self._controller.accept()
                 check.poll(wall)
         result.write_text(json.dumps(check.verdict(is_real_time(), wall)), encoding="utf-8")
 
-    def _take(self, expected: bool) -> bytes | None:
+    def _take(self, expected: bool) -> tuple[Command, bool] | None:
         """Return the newest command. First wait for one if `expected`, or else for a state."""
         if expected:
-            self._runtime.wait((self._commands,), self._driver.period)
+            self._controller.wait(self._driver.period)
         else:
             self._driver.wait(self._driver.period)
-        raw: bytes | None = self._commands.take()
-        return raw
+        return self._controller.take()
 
     def _forward_joint_targets(self) -> None:
         if targets := self._driver.joint_targets():
@@ -115,10 +107,6 @@ class DriverNode:
             self._targets(
                 pack(layout.JOINT_STATE, self._driver.time, name=names, position=positions)
             )
-
-    def _publish(self, joints: bytes, imu: bytes) -> None:
-        self._imu(imu)  # The IMU goes first, because the joint states wake the controller.
-        self._joints(joints)
 
 
 def _run(runtime: NodeRuntime) -> None:
@@ -132,7 +120,7 @@ def _run(runtime: NodeRuntime) -> None:
     result_file = runtime.options["result_file"]
     link = Link(settings.driver.interface, settings.driver.domain, commands=not result_file)
     driver = UnitreeDriver(robot, settings, link)
-    node = DriverNode(runtime, robot, driver, checking=bool(result_file))
+    node = DriverNode(runtime, robot, driver)
     if result_file:
         node.check(UnitreeLinkCheck(driver, settings), Path(result_file))
     else:

@@ -22,6 +22,7 @@ from rclpy.utilities import get_rmw_implementation_identifier
 from hlipm_controller.errors import HlipmError, InputError
 from hlipm_controller.ros.bringup import localhost
 from hlipm_controller.ros.bringup.graph import ERROR_MARK, PARENT_VARIABLE
+from hlipm_controller.ros.runtime.live_parameters import LiveParameters
 from hlipm_controller.ros.runtime.parameters import declare_settings
 from hlipm_controller.ros.runtime.rclpy_private import WaitSets, message_taker, raw_publish
 from hlipm_controller.ros.runtime.scheduling import (
@@ -99,6 +100,7 @@ class NodeRuntime:
     """The settings, topics, services and diagnostics of one node.
 
     Attributes:
+        settings: Those at the start. `live` has the ones in force.
         options: The node's own parameters, which are not settings.
         running: False once the node has been asked to end.
     """
@@ -123,16 +125,17 @@ class NodeRuntime:
         self._next_services = self._next_status = 0.0
         self._name = name
         self._priority = self.settings.driver.priority if self.settings.has_driver else 0
+        self.live = LiveParameters(self)
 
     def create_raw_publisher(self, topic: Topic) -> Callable[[bytes], None]:
         """Return a function that publishes serialised messages."""
-        qos = _lossless(topic) if self.settings.simulated or topic.latched else QoSProfile(depth=10)
+        qos = _lossless(topic) if self._is_lossless(topic) else QoSProfile(depth=10)
         publisher = self.node.create_publisher(message_class(topic.type), topic.name, qos)
         return raw_publish(publisher)
 
     def inbox(self, topic: Topic, depth: int = 50) -> RawSubscription:
         """Subscribe to a topic of another node of this graph, or of the robot."""
-        if self.settings.simulated or topic.latched:
+        if self._is_lossless(topic):
             return RawSubscription(self.node, topic, _lossless(topic))
         return self.listen(topic, depth)
 
@@ -187,6 +190,7 @@ class NodeRuntime:
             set_realtime_priority(self._name, self._priority)
             self._priority = 0
         self._next_services = now + period
+        self.live.update()
         self._wait_sets.answer_services()
         if now >= self._next_status:
             self._publish_status()
@@ -201,6 +205,9 @@ class NodeRuntime:
         if (level, text) != self._status:
             self._status = level, text
             self._publish_status()
+
+    def _is_lossless(self, topic: Topic) -> bool:
+        return self.settings.simulated or topic.latched or topic.lossless
 
     def _publish_status(self) -> None:
         self._next_status = time.monotonic() + 1.0

@@ -6,6 +6,7 @@ from rcl_interfaces.msg import FloatingPointRange, IntegerRange, ParameterDescri
 from rclpy.parameter import Parameter
 
 from hlipm_controller.settings.catalog import Entry, catalog
+from hlipm_controller.settings.live import FIXED, LIVE
 from hlipm_controller.settings.schema import Settings
 from hlipm_controller.settings.values import flatten, from_flat
 
@@ -13,7 +14,7 @@ _OF_ROS = ("use_sim_time", "start_type_description_service", "qos_overrides.")
 
 
 def declare_settings(node: Any, options: dict[str, object]) -> tuple[Settings, dict[str, Any]]:
-    """Check the node's parameters against the schema, and declare them all, read-only.
+    """Check the node's parameters against the schema, and declare them all.
 
     The schema converts the values first, so that 1 serves where ROS would insist on 1.0.
 
@@ -35,7 +36,7 @@ def declare_settings(node: Any, options: dict[str, object]) -> tuple[Settings, d
                 if catalog()[name].kind is str
                 else Parameter.Type.DOUBLE_ARRAY
             )
-        declarations.append((name, value, _describe(catalog()[name])))
+        declarations.append((name, value, _describe(catalog()[name], name in LIVE)))
     declarations += [
         (name, value, ParameterDescriptor(read_only=True)) for name, value in chosen.items()
     ]
@@ -43,17 +44,22 @@ def declare_settings(node: Any, options: dict[str, object]) -> tuple[Settings, d
     return settings, chosen
 
 
-def _describe(entry: Entry) -> ParameterDescriptor:
-    descriptor = ParameterDescriptor(description=entry.field.description or "", read_only=True)
-    bounds = {
-        end: getattr(bound, name)
-        for bound in entry.field.metadata
-        for name, end in (("ge", 0), ("gt", 0), ("le", 1), ("lt", 1))
-        if hasattr(bound, name)
-    }
-    if len(bounds) == 2 and entry.kind is float:
-        limits = FloatingPointRange(from_value=float(bounds[0]), to_value=float(bounds[1]))
-        descriptor.floating_point_range = [limits]
-    elif len(bounds) == 2 and entry.kind is int:
-        descriptor.integer_range = [IntegerRange(from_value=bounds[0], to_value=bounds[1] - 1)]
+def _describe(entry: Entry, live: bool) -> ParameterDescriptor:
+    descriptor = ParameterDescriptor(
+        description=entry.field.description or "",
+        additional_constraints="" if live else FIXED,
+        read_only=not live,
+        dynamic_typing=live and not entry.is_list,  # The schema turns 400 into 400.0.
+    )
+    bounds = entry.bounds
+    if len(bounds) < 2:
+        return descriptor
+    # The ranges of ROS include both ends.
+    if entry.kind is int:
+        low = bounds["ge"] if "ge" in bounds else bounds["gt"] + 1
+        high = bounds["le"] if "le" in bounds else bounds["lt"] - 1
+        descriptor.integer_range = [IntegerRange(from_value=low, to_value=high)]
+    else:
+        low, high = map(float, bounds.values())
+        descriptor.floating_point_range = [FloatingPointRange(from_value=low, to_value=high)]
     return descriptor

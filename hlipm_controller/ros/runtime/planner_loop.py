@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from typing import Any, TypeVar
 
-from hlipm_controller.planning.pipeline import navigates
+from hlipm_controller.planning.pipeline import navigates, retune
 from hlipm_controller.ros.runtime.node import NodeRuntime
 from hlipm_controller.ros.runtime.synchronizer import TimeSynchronizer
 from hlipm_controller.settings.schema import Settings
@@ -27,6 +27,7 @@ def synchronized_inputs(
     planner = make(runtime.settings)
     join = TimeSynchronizer(runtime, WALK_STATE, *plans)
     last = float("-inf")
+    revision = 0
     while runtime.running:
         runtime.spin_services()
         inputs = join.take(wait=True)
@@ -37,5 +38,9 @@ def synchronized_inputs(
         restarts = not navigates(planner) if state.order == Order.RESET else state.time < last
         if restarts:
             planner = make(runtime.settings)
+            revision = 0
+        if state.revision != revision and (changed := runtime.live.of_revision(state.revision)):
+            retune(planner, changed)
+            revision = state.revision
         last = state.time
         yield planner, inputs

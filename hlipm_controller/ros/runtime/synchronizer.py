@@ -25,13 +25,18 @@ def _decoder(topic: layout.Topic) -> Callable[[bytes], Any]:
 
 
 class TimeSynchronizer:
-    """Collects messages of equal time. Pass the topics in the order of their publication."""
+    """Collects messages of equal time. Pass the topics in the order of their publication.
+
+    Attributes:
+        raws: The serialised messages of the last set.
+    """
 
     def __init__(self, runtime: NodeRuntime, *topics: layout.Topic) -> None:
         self._runtime = runtime
         self._inputs = [(runtime.inbox(topic), _decoder(topic)) for topic in topics]
         self._heads: list[Any] = [None] * len(topics)
         self._arrivals = [0.0] * len(topics)
+        self.raws = [b""] * len(topics)
 
     @property
     def last(self) -> RawSubscription:
@@ -53,6 +58,7 @@ class TimeSynchronizer:
                     if received is None:
                         return None
                     raw, self._arrivals[index] = received
+                    self.raws[index] = raw
                     try:
                         heads[index] = decode(raw)
                     except MalformedMessage:

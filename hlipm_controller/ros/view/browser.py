@@ -37,6 +37,7 @@ class Browser:
     def __init__(self, runtime: NodeRuntime, robot: Robot, view: LiveView) -> None:
         node = runtime.node
         self._node = node
+        self._live = runtime.live
         self._view = view
         self._simulated = runtime.settings.simulated
         self._stamped = runtime.settings.ros.cmd_vel_stamped
@@ -75,6 +76,10 @@ class Browser:
             return
         for state in states:
             panel.follow(state)
+        if states:
+            panel.follow_settings(
+                self._live.of_revision(states[-1].revision) or self._live.settings
+            )
         self._send()
         if states:
             self._last_arrival = time.monotonic()
@@ -117,6 +122,8 @@ class Browser:
             event = panel.events.get()
             if isinstance(event, Order):
                 self._call(event)
+            elif isinstance(event, dict):
+                panel.send_change(event, self._live.request)
             elif isinstance(event, HandRequest):
                 self._hands[event.side].publish(_hand_message(event))
             elif isinstance(event, BodyRequest):

@@ -36,6 +36,15 @@ class RobotSettings(Section):
     joint_damping: Floats = setting(
         (), "Viscous damping of `friction_joints`, from 0 to 100 [N m s/rad]. Empty: none."
     )
+    extra_mass: float = setting(
+        0.0, "The real mass less the model's, which is added to the torso [kg].", ge=-100, le=200
+    )
+    torso_shift: Annotated[Floats, table("x", "y", "z", most=1)] = setting(
+        (), "The real CoM of the torso from the model's, in the axes of its joint [m]."
+    )
+    imu_mounting: Annotated[Floats, table("x", "y", "z", most=1)] = setting(
+        (), "The rotation vector by which the real IMU is turned from the link `imu` [rad]."
+    )
     joint_speed: float = setting(
         10.0, "Velocity limit of a joint that has none in the model [rad/s].", ge=0.1, le=1000
     )
@@ -68,6 +77,9 @@ class RobotSettings(Section):
                 raise ValueError(f"{name} needs one number for each name in friction_joints")
             if not all(0 <= value <= 100 for value in values):
                 raise ValueError(f"{name} must be from 0 to 100")
+        for name in ("torso_shift", "imu_mounting"):
+            if not all(abs(value) <= 0.5 for value in getattr(self, name)):
+                raise ValueError(f"{name} must be from -0.5 to 0.5")
         for argument in self.xacro_args:
             if not all(argument.partition(":=")[:2]):
                 raise ValueError(f'xacro_args: "{argument}" is not NAME:=VALUE')

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal
 
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
 from hlipm_controller.settings.sections.base import Floats, Motion, Section, setting, table
 
@@ -17,6 +17,14 @@ class PlantSettings(Section):
     enforce_limits: bool = setting(True, "Enforce the URDF's limits. See also `limits.enforce`.")
     delay: float = setting(
         0.002, "Delay from a measurement to its torque, in whole milliseconds [s].", ge=0, le=0.1
+    )
+    torque_lag: float = setting(
+        0.0, "Time constant with which a motor's torque follows its command [s].", ge=0, le=0.05
+    )
+    motor_gains: tuple[Annotated[float, Field(ge=0.5, le=2)], ...] = setting(
+        (),
+        "Each motor's real torque over the one that it reports, from 0.5 to 2, in the order of "
+        "`joint_commands`. Empty: 1.",
     )
     added_mass: float = setting(
         0.0, "Extra mass on the torso, unknown to the controller [kg].", ge=0, le=200

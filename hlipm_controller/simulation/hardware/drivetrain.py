@@ -13,6 +13,7 @@ from hlipm_controller.signals import TICK, Array
 
 # Ranges at plant.drivetrain = 1. These are plausible for planetary gears, and are not measured.
 _BACKLASH = 0.003, 0.012  # Total width of the gap [rad].
+TYPICAL_BACKLASH = sum(_BACKLASH) / 2
 _FLEX = 0.008, 0.028  # Deflection at the rated torque [rad].
 _ENCODER_STEP = math.tau / 2**15, math.tau / 2**13  # [rad]
 _IMU_LAG = 0.001, 0.005  # [s]

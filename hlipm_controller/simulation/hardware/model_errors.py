@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pinocchio as pin
 
+from hlipm_controller.errors import InputError
 from hlipm_controller.robot.inertia import rated_torque, typical_height
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.settings.schema import PlantSettings
@@ -56,6 +57,9 @@ def draw(robot: Robot, plant: PlantSettings) -> Imperfection:
     """Draw the model errors of this seed, independently of the sensor noise of the same seed."""
     size = plant.imperfection
     joints = len(robot.joint_names)
+    if len(plant.motor_gains) not in (0, joints):
+        raise InputError(f"plant.motor_gains: give one number for each of the {joints} joints.")
+    mounting = np.eye(3) if robot.imu_mounting is None else robot.imu_mounting
     length = typical_height(robot)
     rated = rated_torque(robot)
     random = np.random.default_rng([plant.seed, 1])
@@ -69,13 +73,13 @@ def draw(robot: Robot, plant: PlantSettings) -> Imperfection:
 
     return Imperfection(
         delay=size * ADDED_DELAY,
-        torque_lag=size * _TORQUE_LAG,
+        torque_lag=plant.torque_lag + size * _TORQUE_LAG,
         speed_filter=size * _SPEED_FILTER,
         dry_friction=size * _DRY_FRICTION * rated,
         viscous_friction=size * _VISCOUS_FRICTION * rated,
-        motor_gain=1 + errors(_MOTOR_ERROR, joints),
+        motor_gain=np.array(plant.motor_gains or 1.0) + errors(_MOTOR_ERROR, joints),
         encoder_offset=errors(_ENCODER_ERROR, joints),
-        imu_mount=pin.exp3(level(_IMU_TILT)),
+        imu_mount=mounting @ pin.exp3(level(_IMU_TILT)),
         mass_factor=1 + errors(_MASS_ERROR, joints + 1),
         com_shift=level(_COM_SHIFT * min(length / _FULL_LENGTH, 1.0)),
     )

@@ -41,6 +41,7 @@ class Motors:
         """Start with the robot in this state, or at rest if `v` is None."""
         self._faults = faults
         self._imperfect = plant.imperfection > 0
+        self._exact = not (self._imperfect or plant.torque_lag or plant.motor_gains)
         self._limit = robot.effort_limit
         self._top_speed = robot.model.velocityLimit[6:].copy()
         self._limited = plant.enforce_limits
@@ -111,11 +112,11 @@ class Motors:
         if self._limited:
             lowest, highest = self._range(speed)
             wanted = np.minimum(np.maximum(wanted, lowest), highest)
-        if self._imperfect:
+        if self._exact:
+            torque = self.effort = wanted
+        else:
             self.effort = self.effort + self._response * (wanted - self.effort)
             torque = self._faults.motor_gain * self.effort
-        else:
-            torque = self.effort = wanted
         if self._rubs:
             torque = torque - self._friction(speed)
         if self._gears is not None:

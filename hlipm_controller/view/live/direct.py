@@ -68,6 +68,7 @@ class DirectView:
             self._zero = max(self._zero or 0.0, now - frame.time / pace - FRAME_PERIOD)
             time.sleep(max(self._zero + frame.time / pace - now, 0.0))
         view.panel.follow(state)
+        view.panel.follow_settings(frame.walker.controller.settings)
         view.panel.status.reason = frame.walker.controller.reason
         for request in frame.walker.requests:
             view.route.receive_request(state.time, request)
@@ -97,6 +98,8 @@ class DirectView:
             event = panel.events.get()
             if isinstance(event, Order):
                 panel.receive_response(event, *frame.walker.controller.order(event))
+            elif isinstance(event, dict):
+                panel.send_change(event, frame.walker.change_settings)
             elif isinstance(event, NavigationRequest):
                 frame.walker.pilot.send(event)
             elif isinstance(event, HandRequest | BodyRequest):

@@ -11,16 +11,19 @@ from typing import Any
 
 import viser
 
+from hlipm_controller.errors import InputError
 from hlipm_controller.planning.command.request import NavigationRequest
 from hlipm_controller.robot.upper_body_requests import BodyRequest, HandRequest
 from hlipm_controller.settings.schema import Settings
+from hlipm_controller.settings.yamltext import parse_yaml
 from hlipm_controller.signals import Fault, Order, Vector2, Vector3, WalkState
 from hlipm_controller.view.live.emergency_stop import EmergencyStopFilter
 from hlipm_controller.view.live.sliders import VelocitySliders
 from hlipm_controller.view.live.status import Status
+from hlipm_controller.view.live.tuning import TuningControls
 
-# The last is an impulse in the world frame [N s].
-Event = Order | NavigationRequest | HandRequest | BodyRequest | Vector2
+# The last two are a change of the settings, and an impulse in the world frame [N s].
+Event = Order | NavigationRequest | HandRequest | BodyRequest | dict[str, object] | Vector2
 
 _ORDERS = {"Stop": Order.STOP, "Start": Order.START, "Reset": Order.RESET}
 _PUSHES = {"Ahead": 1, "Back": -1, "Left": 1j, "Right": -1j}
@@ -65,6 +68,7 @@ class Panel:
         if settings.simulated:
             self._add_pushes(gui, mass)
         self._add_damping(gui)
+        self.tuning = TuningControls(gui, settings, self._change)
 
     def follow(self, state: WalkState) -> None:
         """Follow the controller, which other programs command too. Pass every state."""
@@ -76,11 +80,27 @@ class Panel:
             self.sliders.zero()
         self._release.disabled = not state.on_footholds
 
+    def follow_settings(self, settings: Settings) -> None:
+        """Take the settings in force."""
+        self.tuning.follow(settings)
+        self.sliders.set_limits(settings.limits)
+
     def receive_response(self, order: Order, accepted: bool, text: str) -> None:
         """Show the response of a service."""
         if order == (Order.RESET if accepted else Order.EMERGENCY_STOP):
             self._emergency_stops.clear()
         self.status.show_response(_name(order), text.partition(_CALL_AGAIN)[0], accepted)
+
+    def send_change(
+        self, changes: dict[str, object], send: Callable[[dict[str, object]], None]
+    ) -> None:
+        """Call `send`, and show whether it has accepted the change."""
+        try:
+            send(changes)
+        except InputError as error:
+            self.status.show_response("Apply", str(error).rstrip("."), accepted=False)
+        else:
+            self.status.show_response("Apply", "it holds once the robot stands or a foot lands")
 
     def go_to(self, goal: Vector3) -> None:
         """Send a goal that the user has clicked."""
@@ -180,6 +200,14 @@ class Panel:
         self.sliders.zero()  # A velocity would cancel a goal, or move a robot that is released.
         if self._begin("The goal"):
             self.events.put(request)
+
+    def _change(self, name: str, text: str) -> None:
+        if not self._begin("Apply"):
+            return
+        try:
+            self.events.put({name: parse_yaml(text, name)})
+        except InputError as error:
+            self.status.show_response("Apply", str(error).rstrip("."), accepted=False)
 
     def _ask_for_rerun(self) -> None:
         self.wants_rerun = self.ended

@@ -5,7 +5,7 @@ import time
 
 from stepped_clock import SteppedClock
 
-from hlipm_controller.unitree_emulator.emulator import PERIOD, Emulator
+from hlipm_controller.unitree_emulator.emulator import CYCLE, PERIOD, Emulator
 
 # The longest wall time that each step waits for its command [s]. A fault is that many such steps.
 GRACE = 0.025
@@ -14,13 +14,13 @@ GRACE = 0.025
 def run(emulator, _pace, report):
     clock = SteppedClock()
     clock.start()
-    while emulator.step(report):
+    while all(emulator.step(report) for _ in range(CYCLE)):
         deadline = time.monotonic() + GRACE
         while emulator.motors == "driven" and time.monotonic() < deadline:
             if emulator.receive(PERIOD):
                 break
         emulator.receive(0.0)
-        clock.advance(PERIOD, emulator.receive)
+        clock.advance(CYCLE * PERIOD, emulator.receive)
 
 
 if __name__ == "__main__":

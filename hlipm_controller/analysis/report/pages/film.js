@@ -115,7 +115,8 @@ class Stage {
   }
 }
 
-function animate(element, film) {
+// `moved(time, player)` is called when the user, or playing, moves this player.
+function animate(element, film, moved) {
   const [canvas, slider, button, label] = ["canvas", "input", "button", "output"].map((tag) => element.querySelector(tag));
   const pen = canvas.getContext("2d"), stage = new Stage(film, canvas.width / 2, canvas.height);
   const views = [{ azimuth: -Math.PI / 2, elevation: 0.12 }, { azimuth: -0.45, elevation: 0.25 }];
@@ -132,6 +133,20 @@ function animate(element, film) {
     label.textContent = `${stage.times[frame].toFixed(2)} s`;
   }
 
+  const player = {
+    show(time) {
+      if (clock !== null) toggle();
+      const later = stage.times.findIndex((own) => own >= time - 1e-3);
+      slider.value = later < 0 ? slider.max : later;
+      draw();
+    },
+  };
+
+  function lead() {
+    draw();
+    moved(stage.times[Number(slider.value)], player);
+  }
+
   function toggle() {
     clearInterval(clock);
     if (clock === null && slider.value === slider.max) slider.value = 0;
@@ -141,7 +156,7 @@ function animate(element, film) {
       if (!frames) return;
       shown += 40 * frames;
       slider.value = Number(slider.value) + frames;
-      draw();
+      lead();
       if (slider.value === slider.max) toggle();
     }, 10);
     button.textContent = clock === null ? "Play" : "Pause";
@@ -159,7 +174,8 @@ function animate(element, film) {
     draw();
   });
   slider.max = stage.times.length - 1;
-  slider.addEventListener("input", draw);
+  slider.addEventListener("input", lead);
   button.addEventListener("click", toggle);
   draw();
+  return player;
 }

@@ -1,0 +1,1 @@
+"""Estimates from a bag how the real robot differs from its model."""
