@@ -13,7 +13,7 @@ import rclpy
 
 from benchmarks import blocks, graph, stalls, unitree
 
-_REPEATS, _TOURS, _ROUNDS = 5, 10, 3
+_REPEATS, _TOURS, _ROUNDS = 5, 20, 3
 
 
 def spread(name: str, values: object, target: str = "") -> None:
@@ -70,22 +70,23 @@ def report_latency() -> None:
     columns = dict(zip(programs, zip(*rounds, strict=True), strict=True))
     percentiles("G1, state to command [us]", {k: np.concatenate(v) for k, v in columns.items()})
     ours, *echoes = (np.array([*map(np.median, column)]) for column in columns.values())
-    for index, (name, echo) in enumerate(zip(unitree.ECHOES, echoes, strict=True)):
-        spread(f"ours / {name}", ours / echo, "at most 1.5" * (index == 0))
+    for name, echo in zip(unitree.ECHOES, echoes, strict=True):
+        spread(f"ours / {name}", ours / echo, "at most 4" * ("raw" in name))
 
 
 def report_tours() -> None:
-    print(f"\nG1 at real pace: taken over, walked {unitree.DISTANCE:g} m, turned, stopped")
+    robot = os.environ.get("ROBOT", "g1")  # Or the robot file of an H1-2.
+    print(f"\n{robot} at real pace: taken over, walked {unitree.DISTANCE:g} m, turned, stopped")
     completed = 0
     for seed in range(_TOURS):
-        found = unitree.tour(seed)
+        found = unitree.tour(seed, robot)
         completed += "failure" not in found
         text = found.get("failure") or (
             "pace {pace:.3f}, {rate:.0f} new commands a second, longest stall {stall:.3f} s; "
             "damped {damped:.3f} s after the last command of a {} controller"
         ).format("killed" if seed % 2 else "frozen", **found)
         print(f"{seed:>2}  {text}", flush=True)
-    print(f"{completed} of {_TOURS} completed   at least 9")
+    print(f"{completed} of {_TOURS} completed   at least 19; 490 new commands a second")
 
 
 def report_stalls() -> None:

@@ -2,7 +2,7 @@
 
     python -m benchmarks.echoes KIND DOMAIN
 
-`hops` and `node` together take the controller's way: over to ROS, through an rclpy executor, and
+`hops` and `node` together take the way of the topics: over to ROS, through an rclpy executor, and
 back. `parsed` is one process with the library's serialiser, as a program on the vendor's SDK is.
 `raw` is one process that sends bytes made beforehand, which nothing in Python can beat.
 """
@@ -20,7 +20,7 @@ from sensor_msgs.msg import Imu, JointState
 
 from hlipm_controller.drivers.unitree.idl import LowCmd, LowState
 from hlipm_controller.drivers.unitree.link import Link
-from hlipm_controller.drivers.unitree.packets import COMMAND, Packet
+from hlipm_controller.drivers.unitree.packets import COMMAND, Packet, tick_of
 from hlipm_controller.drivers.unitree.switcher import Switcher
 from hlipm_controller.options import settings_from_options
 from hlipm_controller.robot.model import Robot
@@ -51,9 +51,13 @@ def serve(domain: int, between: Callable[[bytes], Any]) -> None:
         switcher.poll(time.monotonic(), release=True)
         time.sleep(0.05)
     favour_latency(rank("unitree_driver", _PRIORITY))
+    cycle = 0
     while True:
         link.wait(1.0)
-        if (state := link.state()) is not None:
+        if (state := link.state()) is None:
+            continue
+        last, cycle = cycle, tick_of(state) // 2
+        if cycle != last:  # As the driver does, it answers 500 of the states in a second.
             answers.reverse()
             between(state)
             link.send(answers[0])

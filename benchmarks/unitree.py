@@ -13,10 +13,9 @@ from benchmarks.rig import Rig, robot_domain
 
 DISTANCE, TURN = 3.0, math.pi / 2
 _SLOWEST = 0.99  # of real time, for a tour to count
-_TIMED_PACE = 0.5  # so that each command comes before the next state, and it is clear whose it is
 _TIMED = 3.0  # [s] of the robot's
 ECHOES = {
-    "bare echo, the same way": ("hops", "node"),
+    "bare echo over the topics": ("hops", "node"),
     "echo, library's serialiser": ("parsed",),
     "echo, one hop of raw bytes": ("raw",),
 }
@@ -43,10 +42,9 @@ def tour(seed: int, robot: str = "g1") -> dict[str, Any]:
             step = traceback.extract_tb(error.__traceback__)[-2:][0].line
             said = str(error).strip().splitlines()
             return {"failure": " | ".join([str(step), said[0], said[-1]])}
-    answers = sum(len(line["latencies_us"]) for line in lines)
     return {
         "pace": pace,
-        "rate": answers / (end["time"] - start["time"]),
+        "rate": (end["answers"] - start["answers"]) / (end["time"] - start["time"]),
         "stall": max(line["stall"] for line in lines),
         "damped": max(line["stall"] for line in rig.history if line["time"] > end["time"]),
     }
@@ -54,14 +52,14 @@ def tour(seed: int, robot: str = "g1") -> dict[str, Any]:
 
 def latency(programs: tuple[str, ...] = ()) -> np.ndarray:
     """From the robot's sending a state to its taking the command [us]. Ours, or of these echoes."""
-    with tempfile.TemporaryDirectory() as name, Rig(Path(name), _TIMED_PACE) as rig:
+    with tempfile.TemporaryDirectory() as name, Rig(Path(name)) as rig:
         assert rig.now
         for kind in programs:
             rig.start(kind, sys.executable, "-m", "benchmarks.echoes", kind, str(robot_domain()))
         if programs:
             rig.until(lambda now: len(now["latencies_us"]) > 5, 60)
         else:
-            rig.run()
+            rig.run(f"--out={name}/out")
             rig.take_over()
             rig.stand_up()
             rig.do("a", "stick 1 0 0")

@@ -1,9 +1,8 @@
 # Made by `hlipm import-robot`. docs/settings.md explains every setting.
-# Certified push: 15.7 forward, 19.1 backward, 6.11 sideways N s, at 0.5 m/s.
-# Trial: it walked 21 steps at 1.28 m/s and stopped, tilting by 0.07 rad at most. Search: no other
-#   gait did better, so only the limits were raised.
-# Limit: the torque of "left_hip_pitch_joint" limits the speed.
-# Check: the rotor inertia is guessed as 0.014 kg m^2.
+# Certified push: 11.8 forward, 19.2 backward, 8.6 sideways N s, at 0.51 m/s.
+# Trial: it walked 18 steps at 1.15 m/s and stopped, tilting by 0.06 rad at most. Search: the best
+#   of 18 gaits, with its limits.
+# Limit: the torque of "right_hip_pitch_joint" limits the speed: a faster trial walk failed.
 /**:
   ros__parameters:
     format_version: 1
@@ -20,10 +19,22 @@
         "right_hip_pitch_joint", "right_hip_roll_joint", "right_hip_yaw_joint",
         "right_knee_joint", "right_ankle_pitch_joint", "right_ankle_roll_joint"]
       # Standing positions of `posture_joints`, with flat soles and bent knees [rad].
-      posture: [-0.4763, -0.0424, 0.0323, 0.9513, -0.4757, 0.0532, -0.4763, 0.0425,
-        -0.0324, 0.9513, -0.4757, -0.0536]
+      posture: [-0.3864, -0.0343, 0.0215, 0.7821, -0.396, 0.0405, -0.3865, 0.0345,
+        -0.0217, 0.7821, -0.396, -0.0408]
       # Reflected inertia of a motor [kg m^2].
-      rotor_inertia: 0.014
+      rotor_inertia: 0.0036
+      # Joints whose reflected inertia differs from `rotor_inertia`.
+      rotor_joints: ["left_hip_pitch_joint", "left_hip_roll_joint", "left_hip_yaw_joint",
+        "left_knee_joint", "left_ankle_pitch_joint", "left_ankle_roll_joint",
+        "right_hip_pitch_joint", "right_hip_roll_joint", "right_hip_yaw_joint",
+        "right_knee_joint", "right_ankle_pitch_joint", "right_ankle_roll_joint",
+        "waist_yaw_joint", "waist_roll_joint", "waist_pitch_joint",
+        "left_wrist_pitch_joint", "left_wrist_yaw_joint",
+        "right_wrist_pitch_joint", "right_wrist_yaw_joint"]
+      # Reflected inertias of `rotor_joints`, from 0 to 10 [kg m^2].
+      rotor_inertias: [0.0102, 0.0251, 0.0102, 0.0251, 0.0072, 0.0072, 0.0102, 0.0251, 0.0102,
+        0.0251, 0.0072, 0.0072, 0.0102, 0.0072, 0.0072, 0.0043, 0.0043, 0.0043,
+        0.0043]
       # Size of the robot relative to one with a CoM height of 0.69 m. Margins scale with it.
       scale: 0.939
     feet:
@@ -54,13 +65,13 @@
       hang: true
     gait:
       # CoM height above the sole, z [m].
-      com_height: 0.648
+      com_height: 0.666
       # Half the step length, r [m]. The `adaptive` planner derives it from the command.
-      half_step: 0.221
+      half_step: 0.222
       # Time T between foot switches [s].
-      step_duration: 0.41
+      step_duration: 0.389
       # Sideways distance between the feet [m].
-      step_width: 0.176
+      step_width: 0.189
       # Apex height of the swing foot [m].
       step_height: 0.0557
       # Let the heel rise where the ankle reaches its stop, or the knee straightens.
@@ -85,13 +96,13 @@
       double_support: 0.0246
     limits:
       # Largest forward command [m/s].
-      forward_speed: 1.51
+      forward_speed: 1.29
       # Largest backward command [m/s].
-      backward_speed: 1.43
+      backward_speed: 1.55
       # Largest sideways command [m/s].
-      sideways_speed: 1.09
+      sideways_speed: 0.934
       # Largest turning command [rad/s].
-      turn_rate: 2.96
+      turn_rate: 2.97
       # Fraction of the velocity and acceleration limits that is left once the arms are commanded,
       # and so cannot swing. A load lowers it further.
       held_share: 0.55
@@ -106,17 +117,17 @@
       # Longest step behind the stance foot [m].
       step_backward: 0.596
       # Largest rise of a given footstep [m]. 0: 0.32 CoM heights.
-      step_up: 0.207
+      step_up: 0.213
       # Largest drop of a given footstep [m]. 0: 0.32 CoM heights.
-      step_down: 0.194
+      step_down: 0.213
       # Narrowest step, centre to centre [m].
       min_width: 0.102
       # Widest step [m].
-      max_width: 0.767
+      max_width: 0.864
       # Largest mean speed of the swing foot relative to the CoM [m/s].
       swing_speed: 2.97
       # Largest acceleration of the swing foot [m/s^2].
-      swing_acceleration: 79.4
+      swing_acceleration: 101.0
       # Fraction of the backward CoP range that the knee is strong enough for.
       heel_share: 1.0
       # Shortest step duration [s].
@@ -131,21 +142,21 @@
       velocity_weight: 0.00939
     bounds:
       # Speed at which the bounds were measured [m/s]. 0: publish no margins.
-      speed: 0.5
+      speed: 0.51
       # Forward error of a step's mean CoP [m].
-      cop_x: [-0.026, 0.094]
+      cop_x: [-0.075, 0.08]
       # Error of a step's mean CoP, towards the swing foot's side [m].
-      cop_y: [-0.044, 0.036]
+      cop_y: [-0.01, 0.034]
       # Forward error of the foothold [m].
-      foothold_x: [-0.041, 0.014]
+      foothold_x: [-0.091, 0.023]
       # Error of the foothold, towards the swing foot's side [m].
-      foothold_y: [-0.023, 0.022]
+      foothold_y: [-0.006, 0.017]
       # Forward error of a foothold at the limit of the leg's reach [m].
       reach_x: [0.0, 0.0]
       # Error of a foothold at the limit of the leg's reach, towards the swing foot's side [m].
-      reach_y: [-0.004, 0.001]
+      reach_y: [0.0, 0.002]
       # Error of the step duration [s].
-      step_time: [-0.358, 0.029]
+      step_time: [-0.241, 0.048]
     tsid:
       # Stiffness of the CoM height task [1/s^2].
       height_gain: 58.6
@@ -162,15 +173,15 @@
       # Weight of the CoP task.
       cop_weight: 30.0
       # Weight of the swing foot's horizontal position.
-      foot_weight: 0.07
+      foot_weight: 0.0531
       # Weight of the swing foot's height.
       clearance_weight: 1.8
       # Weight of the swing foot's orientation.
       sole_weight: 0.00352
       # Weight of the torso's orientation.
-      torso_weight: 0.0793
+      torso_weight: 0.0526
       # Weight of the heading as a fraction of `torso_weight`.
-      twist_share: 0.17
+      twist_share: 0.271
       # Weight that holds the spine's posture, on top of `posture_weight`.
       spine_weight: 0.0308
       # Weight of the angular momentum about the vertical. Unless it is 0, the arms and the waist

@@ -1,5 +1,5 @@
 # Made by `hlipm import-robot`. docs/settings.md explains every setting.
-# Certified push: 44.5 forward, 56.5 backward, 15.2 sideways N s, at 0.48 m/s.
+# Certified push: 46.2 forward, 56.7 backward, 16.7 sideways N s, at 0.48 m/s.
 # Trial: it walked 15 steps at 0.93 m/s and stopped, tilting by 0.03 rad at most.
 # Limit: the speed of "leg_left_3_joint" limits the speed.
 # Check: link "rgbd_optical_frame": no real body has this inertia; the nearest valid is used. So too
@@ -76,8 +76,8 @@
       # Step duration at top sideways speed or turn rate, and width at that speed, as a fraction of
       # the nominal ones.
       sideways_share: 0.6
-      # Step duration when stepping in place, as a fraction of T. It goes linearly to T at top
-      # speed.
+      # Step duration in a slow walk, as a fraction of T. It goes linearly to T at top speed. Steps
+      # on the spot last T at most.
       slow_share: 1.3
       # Extra toe-out of the inner foot as a fraction of the turn per step. It keeps the knees
       # apart.
@@ -114,7 +114,7 @@
       # Largest rise of a given footstep [m]. 0: 0.32 CoM heights.
       step_up: 0.277
       # Largest drop of a given footstep [m]. 0: 0.32 CoM heights.
-      step_down: 0.17
+      step_down: 0.188
       # Narrowest step, centre to centre [m].
       min_width: 0.203
       # Widest step [m].
@@ -139,19 +139,19 @@
       # Speed at which the bounds were measured [m/s]. 0: publish no margins.
       speed: 0.48
       # Forward error of a step's mean CoP [m].
-      cop_x: [-0.009, 0.054]
+      cop_x: [-0.024, 0.064]
       # Error of a step's mean CoP, towards the swing foot's side [m].
-      cop_y: [0.0, 0.0]
+      cop_y: [0.0, 0.01]
       # Forward error of the foothold [m].
-      foothold_x: [-0.033, 0.041]
+      foothold_x: [-0.04, 0.022]
       # Error of the foothold, towards the swing foot's side [m].
-      foothold_y: [-0.005, 0.014]
+      foothold_y: [-0.01, 0.024]
       # Forward error of a foothold at the limit of the leg's reach [m].
       reach_x: [0.0, 0.0]
       # Error of a foothold at the limit of the leg's reach, towards the swing foot's side [m].
       reach_y: [0.0, 0.0]
       # Error of the step duration [s].
-      step_time: [-0.217, 0.031]
+      step_time: [-0.286, 0.056]
     tsid:
       # Stiffness of the CoM height task [1/s^2].
       height_gain: 43.9

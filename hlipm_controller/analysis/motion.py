@@ -14,6 +14,7 @@ _PERIOD = 0.01  # [s]
 _MOST_SAMPLES = 40_000
 _UP = np.array([0.0, 0.0, 1.0])
 _STAYS = 0.03  # A foot that is nearer to its last place has not stepped, in CoM heights.
+_LOWER = 0.012  # Such a foot takes over only once it is this much lower.
 _AGREED = 0.1  # Within this angle, a level sole gives the tilt better than the IMU does [rad].
 
 
@@ -107,12 +108,14 @@ def _leg_odometry(run: Run, times: Array, q: Array) -> None:
         if left_behind is not None:
             moved = np.linalg.norm(other.translation - left_behind.translation)
             left_behind = None if moved > _STAYS * run.settings.gait.com_height else left_behind
-        if other.translation[2] < anchor.translation[2] - 1e-4:
+        # A new anchor at each sway of a standing robot would add up the model's errors.
+        lower = 1e-4 if left_behind is None else _LOWER * run.settings.gait.com_height
+        if other.translation[2] < anchor.translation[2] - lower:
             level = pin.rpy.rpyToMatrix(0.0, 0.0, pin.rpy.matrixToRpy(other.rotation)[2])
+            level = level if left_behind is None else left_behind.rotation
             side = -side
-            # A new anchor at each sway of a standing robot would add up the model's errors.
-            landed = pin.SE3(level, other.translation * (1, 1, 0))
-            anchor, left_behind = landed if left_behind is None else left_behind, anchor
+            left_behind = anchor
+            anchor = pin.SE3(level, other.translation * (1, 1, 0))
         row[:7] = pin.SE3ToXYZQUAT(base)
 
 

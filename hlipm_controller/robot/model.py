@@ -58,6 +58,7 @@ class Robot:
         self.model, self.warnings = build_model(self.urdf, self._source, robot)
         model = self.model
         self.joint_names = joint_names(model)
+        self._locked = robot.locked_joints
         rotors = self._per_joint(
             robot.rotor_joints, robot.rotor_inertias, "rotor", robot.rotor_inertia
         )
@@ -186,6 +187,8 @@ class Robot:
     ) -> Array:
         result = np.full(len(self.joint_names), others)
         for name, value in zip(names, values, strict=True):
+            if name in self._locked and kind != "posture":  # Its motor's data does no harm.
+                continue
             self._check(name, self.joint_names, f"robot.{kind}_joints", "moving joint")
             result[self.joint_names.index(name)] = value
         return result

@@ -52,7 +52,8 @@ class Emulator:
         self._remote = True
         self._plugged = True
         self._corrupt = False
-        self._sent = math.nan
+        self._sent = self._overtaken = math.nan
+        self._catching_up = False
         self._renewed = 0
         self._stall = 0
         self._answers = 0
@@ -104,7 +105,7 @@ class Emulator:
             if not self.step(report):
                 return
             due = max(due + PERIOD / pace, time.monotonic() - _BACKLOG)
-            self.receive(0.0)
+            self.receive(max(due - time.monotonic(), 0.0))
             while (time_remaining := due - time.monotonic()) > 0:
                 self.receive(time_remaining)
 
@@ -146,8 +147,14 @@ class Emulator:
         port.publish(self._tick, imu, remote if self._remote else bytes(40), self._corrupt)
         if self._tick % _REPEATED == 0:
             port.repeat()
-        if self._tick % CYCLE == 0 and (math.isnan(self._sent) or self.motors != "driven"):
-            self._sent = port.sent  # Latency counts from the oldest cycle without a command.
+        if self._tick % CYCLE:
+            return
+        # Latency counts from the oldest cycle without a command.
+        if math.isnan(self._sent) or self.motors != "driven":
+            self._sent = port.sent
+            self._catching_up = False
+        elif not self._catching_up:
+            self._overtaken = port.sent
 
     def _serve_remote(self, button: str) -> None:
         """A released robot that nobody commands takes a pose on L2+A, and damps on L2+B."""
@@ -171,7 +178,10 @@ class Emulator:
                 self._latencies.append(round(1e6 * (self._port.taken - self._sent)))
             self._last = command
             self._renewed = self._tick
-            self._sent = math.nan
+            # The command after a late one answers the cycle that had begun meanwhile.
+            self._sent = self._overtaken
+            self._catching_up = not math.isnan(self._overtaken)
+            self._overtaken = math.nan
             self._body.obey(command * self._reports.enabled[:, None])
         self.motors = "built-in" if self._built_in else motors
         return changed

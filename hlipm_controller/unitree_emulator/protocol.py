@@ -2,6 +2,7 @@
 
 import struct
 import time
+import zlib
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,7 @@ from numpy.typing import NDArray
 
 MOTORS = 35
 _HEADER = bytes([0, 1, 0, 0])
-_POLYNOMIAL, _STATE_SIZE = 0x04C11DB7, 2092
+_REVERSED = np.packbits(np.unpackbits(np.arange(256, dtype=np.uint8)), bitorder="little").tobytes()
 
 
 def _type(name: str, **fields: Any) -> Any:
@@ -98,24 +99,11 @@ _REQUEST = _type("api/Request", header=_CALL, parameter=str, binary=sequence[byt
 _RESPONSE = _type("api/Response", header=_REPLY, data=str, binary=sequence[byte])
 
 
-class _Checksum:
-    """A CRC is linear: the XOR of what each byte leaves in the register, given how many follow."""
-
-    def __init__(self) -> None:
-        register = np.arange(256, dtype=np.uint32) << 24
-        rows = []
-        for _ in range(_STATE_SIZE):
-            for _ in range(8):
-                register = (register << 1) ^ ((register >> 31) * np.uint32(_POLYNOMIAL))
-            rows.append(register)
-        # From the first byte in memory to the last. A word goes in from its top byte.
-        self._table = np.array(rows[::-1]).reshape(-1, 4, 256)[:, ::-1].ravel()
-        self._rows = 256 * np.arange(_STATE_SIZE)
-
-    def __call__(self, data: bytes) -> bytes:
-        places = np.frombuffer(data, np.uint8) + self._rows[-len(data) :]
-        places[:4] ^= 0xFF  # The register starts as all ones.
-        return struct.pack("<I", np.bitwise_xor.reduce(self._table[places]))
+def _checksum(data: bytes) -> bytes:
+    """The vendor's CRC takes each word from its top bit. zlib takes each byte from its lowest."""
+    words = np.frombuffer(data, "<u4").astype(">u4").tobytes()
+    register = zlib.crc32(words.translate(_REVERSED)) ^ 0xFFFFFFFF
+    return struct.pack(">I", register).translate(_REVERSED)
 
 
 class Port:
@@ -131,7 +119,6 @@ class Port:
     def __init__(self, domain: int, config: str, variant: int) -> None:
         self._domain = Domain(domain, config)
         self.variant = variant
-        self._checksum = _Checksum()
         own = DomainParticipant(domain)
         others = Qos(Policy.IgnoreLocal.Participant)
         states = Topic(own, "rt/lowstate", _STATE)
@@ -162,7 +149,7 @@ class Port:
         head = struct.pack("<8xBB2xI10f12xh", 0, self.variant, tick % 2**32, *imu, 40)
         motors = self.motors.tobytes()
         tail = remote + bytes(16)
-        crc = b"oops" if corrupt else self._checksum(head + bytes(2) + motors + tail)
+        crc = b"oops" if corrupt else _checksum(head + bytes(2) + motors + tail)
         self._state = _STATE.deserialize(_HEADER + head + motors[:2] + motors[4:] + tail + crc)
         self.sent = time.perf_counter()
         self.repeat()
@@ -185,7 +172,7 @@ class Port:
             if raw := getattr(sample, "raw", b""):
                 self.taken = time.perf_counter()
                 padded = raw[4:6] + bytes(2) + raw[6:7] + bytes(3) + raw[8:-4]
-                sound = len(raw) == 1004 and self._checksum(padded) == raw[-4:]
+                sound = len(raw) == 1004 and _checksum(padded) == raw[-4:]
                 if sound and raw[4:6] == bytes([0, self.variant]):
                     words = np.frombuffer(padded, "<f4", 7 * MOTORS, 4).reshape(MOTORS, 7)
                     return words[:, 1:6] * (words.view("<u4")[:, :1] == 1)
@@ -196,7 +183,7 @@ class Port:
         """Publish a command of the robot's own, as its built-in controller does."""
         motors = b"".join(struct.pack("<B3x5f4x", 1, *row) for row in command.tolist()) + bytes(16)
         modes = bytes([0, self.variant])
-        crc = self._checksum(modes + bytes(2) + motors)
+        crc = _checksum(modes + bytes(2) + motors)
         raw = _HEADER + modes + motors[:2] + motors[4:] + crc
         self._own_commands.write(_COMMAND.deserialize(raw))
 

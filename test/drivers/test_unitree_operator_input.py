@@ -48,6 +48,11 @@ def test_the_remote_damps_at_once_and_start_stands_again(driving, buttons):
     assert driving.gate.phase == Phase.DRIVING
 
 
+def test_l2_and_a_belong_to_the_robot_and_start_no_walk(driving):
+    driving.press(L2 | A)
+    assert not driving.orders and "diagnostic pose" in driving.operator.notice
+
+
 def test_a_lost_remote_stops_the_walk(driving):
     driving.press(A)
     driving.hold(left_y=1.0)

@@ -52,3 +52,29 @@ def test_a_model_that_does_not_fit_the_motors_is_refused(g1, change, why):
     settings = with_overrides(g1[1], change)
     with pytest.raises(InputError, match=why):
         identify(Robot(settings), settings.driver.variant)
+
+
+@pytest.mark.parametrize("trusted", [0, 5])
+@pytest.mark.parametrize(("added", "absent"), [([29, 30], []), ([], [14, 20, 21, 27, 28])])
+def test_an_h2_or_an_r1_is_refused_whatever_variant_is_set(g1, added, absent, trusted):
+    bench = Bench((g1[0], with_overrides(g1[1], {"driver.variant": trusted})), built_in="ai")
+    bench.motors["temperature"][added] = 35
+    bench.motors["temperature"][absent] = 0
+    with pytest.raises(InputError, match="H2 or an R1") as refusal:
+        bench.run(3)
+    assert "driver.variant" not in str(refusal.value) and not bench.sent and not bench.calls
+
+
+@pytest.mark.parametrize(
+    ("one", "other"),
+    [
+        ("ankle_pitch_joint", "ankle_roll_joint"),
+        ("waist_yaw_joint", "waist_roll_joint"),
+        ("g1_29dof_rev_1_0", "R1_air"),
+    ],
+)
+def test_their_models_are_refused_too(g1, one, other):
+    urdf = g1[0].urdf.replace(one, "SWAPPED").replace(other, one).replace("SWAPPED", other)
+    settings = with_overrides(g1[1], {"robot.posture_joints": [], "robot.posture": []})
+    with pytest.raises(InputError, match="H2 or an R1"):
+        identify(Robot(settings, urdf), 5)

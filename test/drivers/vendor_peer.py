@@ -13,7 +13,17 @@ from dataclasses import astuple
 
 from cyclonedds.domain import Domain, DomainParticipant
 from cyclonedds.idl import annotations, make_idl_struct
-from cyclonedds.idl.types import array, float32, int16, int32, int64, sequence, uint8, uint32
+from cyclonedds.idl.types import (
+    array,
+    float32,
+    int16,
+    int32,
+    int64,
+    sequence,
+    uint8,
+    uint16,
+    uint32,
+)
 from cyclonedds.pub import DataWriter
 from cyclonedds.sub import DataReader
 from cyclonedds.topic import Topic
@@ -55,6 +65,19 @@ LowState = declare(
     **END,
 )
 LowCmd = declare("hg", "LowCmd_", **MODES, motor_cmd=array[MotorCmd, 35], **END)
+Bms = declare(
+    "hg",
+    "BmsState_",
+    **each("version_high version_low fn", uint8),
+    cell_vol=array[uint16, 40],
+    bmsvoltage=array[uint32, 3],
+    current=int32,
+    **each("soc soh", uint8),
+    temperature=array[int16, 12],
+    **each("cycle manufacturer_date", uint16),
+    bmsstate=array[uint32, 5],
+    reserve=array[uint32, 3],
+)
 Identity = declare("api", "RequestIdentity_", id=int64, api_id=int64)
 Lease = declare("api", "RequestLease_", id=int64)
 Policy = declare("api", "RequestPolicy_", priority=int32, noreply=bool)
@@ -125,10 +148,13 @@ def main(domain, role):
     sent, taken = (ups, downs) if role == "robot" else (downs, ups)
     stream, talk = (DataWriter(own, topic) for topic in sent)
     readers, name = [DataReader(own, topic) for topic in taken], "ai"
+    battery = DataWriter(own, Topic(own, "rt/lf/bmsstate", Bms)) if role == "robot" else None
+    low = Bms(1, 2, 3, [3500] * 40, [46000] * 3, -9, 27, 99, [30] * 12, 4, 5, [0] * 5, [0] * 3)
     damping = signed(LowCmd(0, 5, [MotorCmd(1, 0, 0, 0, 0, 8, 0)] * 35, [0] * 4, 0))
     for turn in range(1, 10**9):
         if role == "robot":
             stream.write(state(2 * turn))
+            battery.write(low)
         else:
             stream.write(damping)
             talk.write(Request(Asking(Identity(turn, 1001), Lease(0), Policy(0, False)), "{}", []))

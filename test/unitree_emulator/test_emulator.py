@@ -31,6 +31,7 @@ class Bench:
         self.pending = deque()
         self.states = []
         self.log = []
+        self.charges = []
         self.followed = None
         self.emulator = Emulator(self, self)
 
@@ -58,12 +59,18 @@ class Bench:
             SimpleNamespace(tick=tick, wall=self.wall, buttons=buttons, corrupt=corrupt)
         )
 
+    def repeat(self):
+        self.states.append(self.states[-1])
+
+    def publish_battery(self, charge):
+        self.charges.append(charge)
+
     def command(self, timeout):
         self.wall += timeout
         return self.pending.popleft() if self.pending else None
 
     def run(self, milliseconds):
-        for _ in range(milliseconds // 2):
+        for _ in range(milliseconds):
             self.emulator.step(self.log.append)
 
     def send(self, tau=0.0, kp=0.0, kd=0.0):
@@ -83,10 +90,10 @@ def bench(monkeypatch):
 
 
 @pytest.mark.parametrize("pace", [1.0, 0.25])
-def test_states_come_at_500_hz_times_the_pace(bench, pace):
+def test_states_come_at_1040_hz_times_the_pace(bench, pace):
     bench.emulator.run(pace, lambda status: status["time"] < 0.1)
-    assert [state.tick for state in bench.states] == list(range(2, 102, 2))
-    assert np.diff([state.wall for state in bench.states]) == pytest.approx(0.002 / pace)
+    assert [state.tick for state in bench.states] == sorted([*range(1, 101), 25, 50, 75, 100])
+    assert np.diff(sorted({state.wall for state in bench.states})) == pytest.approx(0.001 / pace)
 
 
 def test_it_catches_up_on_only_20_ms_of_a_stall_of_its_own(bench):
@@ -141,14 +148,14 @@ def test_nothing_passes_an_unplugged_cable_and_the_clock_runs_on(bench):
     assert not bench.send(tau=1.0)
     bench.emulator.do("plug")
     bench.run(20)
-    assert (bench.states[0].tick, bench.log[-1]["commands"]) == (22, 0)
+    assert (bench.states[0].tick, bench.log[-1]["commands"]) == (21, 0)
 
 
 @pytest.mark.parametrize("word", ["fix", "mend"])
 def test_the_crc_is_wrong_until_it_is_fixed(bench, word):
     for line in ("corrupt", word):
         bench.emulator.do(line)
-        bench.run(2)
+        bench.run(1)
     assert [state.corrupt for state in bench.states] == [True, False]
 
 
@@ -157,6 +164,29 @@ def test_l2_and_r2_are_held_for_over_a_second_and_then_released(bench):
     bench.run(2000)
     assert {state.buttons for state in bench.states if state.tick <= 1100} == {1 << 4 | 1 << 5}
     assert bench.states[-1].buttons == 0
+
+
+def test_a_released_motor_says_that_nobody_commands_it(bench):
+    def mode_and_fault():
+        return tuple(bench.motors[0, [0, 9]])
+
+    assert mode_and_fault() == (1, 0)
+    bench.release()
+    bench.run(20)
+    assert mode_and_fault() == (0, 0x40040000)
+    bench.send(kd=1.0)
+    bench.run(3000)
+    assert mode_and_fault() == (1, 0)
+    bench.emulator.do("disable 0")
+    bench.send(tau=1.0)
+    bench.run(20)
+    assert mode_and_fault() == (0, 0) and not bench.followed[0].any()
+
+
+def test_a_released_robot_takes_its_diagnostic_pose_on_l2_and_a(bench):
+    bench.release()
+    bench.emulator.do("l2+a")
+    assert bench.followed[0, 0] == 0.3 and bench.followed[0, 3] > 0
 
 
 @pytest.mark.parametrize("line", ["jump", "heat 7 80 80", "stick fast 0 0", "remote"])

@@ -8,6 +8,7 @@ from hlipm_controller.drivers.limits import Limits
 from hlipm_controller.drivers.unitree.arm_sdk import ArmSdk
 from hlipm_controller.drivers.unitree.commands import Commands
 from hlipm_controller.drivers.unitree.link import Link
+from hlipm_controller.drivers.unitree.packets import tick_of
 from hlipm_controller.drivers.unitree.remote import Remote
 from hlipm_controller.drivers.unitree.states import States
 from hlipm_controller.drivers.unitree.switcher import Switcher
@@ -66,6 +67,8 @@ class UnitreeDriver:
         gate = self.gate
         states = self.states
         found = self._link.state()
+        if found is not None and gate.phase == Phase.DRIVING and self._is_surplus(found, wall):
+            return None
         if found is None or not states.take(found, wall):
             gate.silence(states.silence(wall), states.rejected)
             return None
@@ -75,8 +78,7 @@ class UnitreeDriver:
         self.remote.update(states.time, self._buttons.tobytes())
         if self.remote.damps:
             gate.on(Event.DAMP, "the remote's damping button was pressed")
-        # Cycles are fixed on the robot's clock, so that a late state does not delay the next.
-        if (cycle := int(states.tick * self._rate / 1000 + 1e-6)) == self._cycle:
+        if (cycle := self._cycle_of(states.tick)) == self._cycle:
             return None
         sensors = self._simulator.sensed(states.sensors()) if states.blank else states.sensors()
         self._cycle = cycle
@@ -104,7 +106,7 @@ class UnitreeDriver:
 
     def keep_alive(self, wall: float, sensed: bool) -> None:
         """Check for another commander, and damp or repeat if needed. Call it on every loop."""
-        if self._link.rival():
+        if (sensed or self.gate.phase != Phase.DRIVING) and self._link.rival():
             self._yield(wall)
         if self.gate.phase in DAMPED and wall - self._sent >= PERIOD / 2:
             self._send(self._commands.damp(), wall)
@@ -161,6 +163,15 @@ class UnitreeDriver:
                 return
             self._link.send(self._commands.damp())
             time.sleep(PERIOD)
+
+    def _cycle_of(self, tick: float) -> int:
+        """Cycles are fixed on the robot's clock, so that a late state does not delay the next."""
+        return int(tick * self._rate / 1000 + 1e-6)
+
+    def _is_surplus(self, raw: bytes, wall: float) -> bool:
+        """Whether a state is of a cycle that has had one just now, and so need not be read."""
+        recent = self.states.silence(wall) < 1 / self._rate
+        return recent and self._cycle_of(tick_of(raw)) == self._cycle
 
     def _yield(self, wall: float) -> None:
         self._rival = wall

@@ -62,6 +62,11 @@ def crc(words: Array) -> int:
     return int.from_bytes(mirrored.to_bytes(4, "big").translate(_MIRRORED), "little")
 
 
+def tick_of(raw: bytes) -> int:
+    """Return the tick of a serialised LowState_, which has not been checked."""
+    return int.from_bytes(raw[16:20], "little")
+
+
 def _fill(fields: Array) -> None:
     for name in fields.dtype.names or ():
         _fill(fields[name])

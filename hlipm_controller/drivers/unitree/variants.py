@@ -81,7 +81,8 @@ class Variant:
         """Return why a robot with this number and these live slots is not this variant, or ""."""
         # H2 and R1 have a head in slots 29 and 30. R1's waist has two motors, where G1's has one
         # or three.
-        if alive[len(_G1) :].any() or (alive[13] and not alive[14] and alive[15]):
+        has_head = alive[29:31].any() and not alive[31:].any()
+        if has_head or (alive[13] and not alive[14] and alive[15]):
             return f"the robot has the motors of an H2 or an R1. {_ONLY}"
         theirs = G1_VARIANTS.get(number, ("", ()))[0]
         advice = f"Its model is {theirs}.urdf in unitree_ros. {_IMPORT}"

@@ -11,7 +11,7 @@ from hlipm_controller.errors import InputError
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.ros.bringup.graph import WATCHDOG
 from hlipm_controller.ros.io.direct_input import link_address
-from hlipm_controller.ros.runtime.node import NodeRuntime
+from hlipm_controller.ros.runtime.node import NodeRuntime, RawSubscription
 from hlipm_controller.signals import Command, Sensors
 from hlipm_controller.wire import layout
 from hlipm_controller.wire.cdr import MalformedMessage, nanoseconds, stamp_ns
@@ -19,6 +19,7 @@ from hlipm_controller.wire.impedance import ImpedanceDecoder
 from hlipm_controller.wire.messages import Encoder
 
 _DEPTH = 50
+_UNNAMED = "_NODE_NAME_UNKNOWN_"
 _REMEMBERED = 1000  # Of the linked controller's commands, whose copies are still to come.
 _WARNING_TIME = 3.0  # For which a second publisher is reported after its last message [s].
 
@@ -41,7 +42,10 @@ class ControllerLink:
             raise InputError("another driver runs in this ROS domain. Stop it.") from None
         self._joints = runtime.create_raw_publisher(layout.JOINT_STATES)
         self._imu = runtime.create_raw_publisher(layout.IMU)
-        self._topic = runtime.listen(layout.IMPEDANCE_COMMANDS, _DEPTH)
+        self._name = runtime.node.resolve_topic_name(layout.IMPEDANCE_COMMANDS.name)
+        self._topic: RawSubscription | None = runtime.listen(layout.IMPEDANCE_COMMANDS, _DEPTH)
+        self._count = 0
+        self._others: set[str] = set()  # The topic's publishers, other than this package's nodes.
         self._unpublished: Sensors | None = None
         self._expected: dict[int, int] = {}  # The number of copies to come, by their stamp.
         self._unexplained: list[bytes] = []
@@ -66,14 +70,14 @@ class ControllerLink:
 
     def wait(self, timeout: float) -> None:
         """Sleep until a command arrives, for at most `timeout` seconds."""
-        if self._link.linked:
+        if self._link.linked or self._topic is None:
             self._link.wait(timeout)
         else:
             self._runtime.wait((self._topic,), timeout)
 
     def take(self) -> tuple[Command, bool] | None:
         """Return the newest command, if there is one, and whether it is marked as simulated."""
-        if self._link.linked:
+        if self._link.linked or self._topic is None:
             commands = self._link.receive()
             for command in commands:
                 if math.isfinite(command.time):
@@ -101,7 +105,10 @@ class ControllerLink:
         self.accept()
         if wall > self._warned + _WARNING_TIME:
             self.warning = ""
-        if not self._link.linked:
+        self._subscribe_if_needed()
+        while len(self._expected) > _REMEMBERED:
+            del self._expected[next(iter(self._expected))]
+        if not self._link.linked or self._topic is None:
             return
         # A copy may come before its original has been read, so it gets until the next call.
         for _ in self._decoded(raw for raw in self._unexplained if not self._is_copy(raw)):
@@ -116,8 +123,21 @@ class ControllerLink:
         for command in self._decoded(self._unexplained):
             if command.kp is not None and not (command.kp.any() or self._decoder.marked):
                 self._driver.command(command, False, wall)
-        while len(self._expected) > _REMEMBERED:
-            del self._expected[next(iter(self._expected))]
+
+    def _subscribe_if_needed(self) -> None:
+        """Receiving only the copies of the linked controller's commands would waste time."""
+        node = self._runtime.node
+        count = node.count_publishers(self._name)
+        # A publisher is discovered before the name of its node.
+        if count != self._count or _UNNAMED in self._others:
+            self._count = count
+            self._others = self._publisher_names() - {"tsid_controller"}
+        needed = bool(self._others) or not self._link.linked
+        if needed and self._topic is None:
+            self._topic = self._runtime.listen(layout.IMPEDANCE_COMMANDS, _DEPTH)
+        elif not needed and self._topic is not None:
+            self._topic.close()
+            self._topic = None
 
     def _decoded(self, raws: Iterable[bytes]) -> Iterator[Command]:
         for raw in raws:
@@ -140,7 +160,9 @@ class ControllerLink:
         return f"lacks {first}" + (f" and {len(others)} more names" if others else "")
 
     def _publishers(self) -> str:
-        node = self._runtime.node
-        topic = node.resolve_topic_name(layout.IMPEDANCE_COMMANDS.name)
-        names = {end.node_name for end in node.get_publishers_info_by_topic(topic)} - {WATCHDOG}
-        return f"The publishers of {topic} are {', '.join(sorted(names)) or 'gone'}"
+        names = ", ".join(sorted(self._publisher_names()))
+        return f"The publishers of {self._name} are {names or 'gone'}"
+
+    def _publisher_names(self) -> set[str]:
+        ends = self._runtime.node.get_publishers_info_by_topic(self._name)
+        return {end.node_name for end in ends} - {WATCHDOG}

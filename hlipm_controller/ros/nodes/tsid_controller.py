@@ -32,6 +32,8 @@ from hlipm_controller.wire.messages import decode_string
 
 # Wall time that a simulation waits for a planner that has responded before [s].
 _PLANNER_TIMEOUT = 3.0
+_LATE_PLANS = 0.02  # Once plans are this late [s], each tick is followed by a pause.
+_PAUSE = 0.001  # [s]
 _PLANS = layout.STEP_PLAN, layout.FORWARD_PLAN, layout.LATERAL_PLAN, layout.FOOT_PLAN
 _NO_PLANNERS = (
     "the planners do not respond. If this lasts, check that longitudinal_planner, lateral_mpc and "
@@ -150,9 +152,16 @@ class ControllerNode:
                 self._outputs.publish_failsafe_command(controller)
         entry = sample if isinstance(sample, Sensors) else Silence(now, self._feed.since)
         self._journal.add_tick(entry, controller)
+        controller.prepare()
         if self._link is not None:  # Reading them before the tick would delay its command.
             self._collect_plans(now)
-        controller.prepare()
+            self._leave_time_for_plans(now)
+
+    def _leave_time_for_plans(self, now: float) -> None:
+        """On a slow computer a state is always waiting, and the planners would never get a core."""
+        late = bool(self._asked) and now - self._asked[0] > _LATE_PLANS
+        if late and not self._controller.mode.latched:
+            time.sleep(_PAUSE)
 
     def _collect_plans(self, now: float) -> None:
         """Accept new plans: at a fixed tick in simulation, and on arrival on a robot."""

@@ -38,6 +38,16 @@ def test_a_stalled_controller(rig, user):
     check_latch_and_restart(rig, user, "No command from the controller")
 
 
+def test_a_disabled_leg_motor_is_the_drivers_fault_and_no_emergency_stop(rig, user):
+    rig.wait(0.1)
+    rig.do("disable 3")
+    user.hears("tsid_controller: driver: the motor of left_knee_joint has switched itself off")
+    rig.do("enable 3")
+    rig.wait(0.1)
+    check_latch_and_restart(rig, user, "switched itself off")
+    assert not any("emergency" in line for line in user.heard)
+
+
 def test_an_unplugged_cable(rig, user):
     with rig.clock.paused():
         rig.do("unplug")

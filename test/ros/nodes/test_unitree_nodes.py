@@ -27,20 +27,21 @@ def rig(tmp_path):
         yield rig
 
 
-def test_a_check_and_a_wrong_variant_send_nothing(rig):
+def test_a_check_and_another_robot_send_nothing(rig):
     found = hlipm("run", "--driver=unitree", "--check", *rig.link)
     assert (found["ready"], found["findings"]) == (True, [])
     assert found["variant"] == {"number": 5, "model": "g1_29dof_rev_1_0"}
     assert found["built_in_controller"] == "ai" and found["latency_ms"]["p50"] > 0
-    assert 250 < found["state_rate_hz"] < 501
-    rig.do("variant 4")
+    assert 250 < found["state_rate_hz"] < 1001
+    assert found["battery_percent"] == 90
+    rig.do("model h2")
     message = hlipm("run", "--driver=unitree", "--supported", *rig.link, code=2)
-    assert "g1_23dof_rev_1_0.urdf" in message
+    assert "H2" in message and "driver.variant" not in message
     assert (rig.now["motors"], rig.now["commands"], rig.now["refused"]) == ("built-in", 0, 0)
 
 
 def test_it_takes_over_only_once_a_slow_planner_has_loaded(rig):
-    rig.run("--json", "--supported")
+    rig.run("--json", "--supported", "--set=driver.priority=90")
     planner = held_back(rig.program, "longitudinal_planner")
     rig.hears("cannot start: the planners do not respond", 60)
     rig.until(lambda now: now["motors"] == "damped")
@@ -75,7 +76,9 @@ def test_a_robot_on_the_vendors_dds_lives_beside_all_our_nodes(start, monkeypatc
     mode, target, _, _, _, damping, _ = commands[0]["knee"]
     assert mode == 1 and 0 <= target < 0.1 and 0 < damping < 20
     run.terminate()
-    assert "export ROS_DOMAIN_ID=77" in run.communicate(timeout=TIMEOUT)[1] and peer.poll() is None
+    said = run.communicate(timeout=TIMEOUT)[1]
+    assert "export ROS_DOMAIN_ID=77" in said and peer.poll() is None
+    assert "battery is below 30 %" in said
 
 
 @old_peer

@@ -13,10 +13,14 @@ from pathlib import Path
 import pytest
 from geometry_msgs.msg import Twist
 from helpers import HLIPM
+from rcl_interfaces.srv import SetParameters
+from rclpy.parameter import Parameter
+from sensor_msgs.msg import JointState
 from support.processes import TIMEOUT, lines_of
 from support.unitree import STALL, stepped_rig
 
 from benchmarks.rig import robot_domain
+from hlipm_controller.bags.run import load_run
 from hlipm_controller.ros.bringup.graph import CONTROLLER_NODES
 
 pytest.importorskip("cyclonedds")
@@ -117,6 +121,25 @@ def test_it_walks_on_through_a_short_stall(rig, user):
     assert unharmed(rig)
 
 
+def test_a_gain_changes_in_a_walk_within_bounds_and_a_second_publisher_is_ignored(rig, user):
+    def change(value):
+        parameters = [Parameter("tsid.foot_gain", value=value).to_parameter_msg()]
+        return user.call("tsid_controller/set_parameters", SetParameters, parameters=parameters)
+
+    renew = walk(rig, user)
+    assert "one change may take" in change(2000.0).results[0].reason
+    assert change(650.0).results[0].successful
+    other = user.node.create_publisher(JointState, "impedance_commands", 1)
+    partial = JointState(name=["left_elbow_joint"], position=[1.0], velocity=[0.0], effort=[0.0])
+    user.hears("lacks left_hip_pitch_joint", each=lambda: renew() or other.publish(partial))
+    assert "are tsid_controller, user" in rig.said()
+    user.node.destroy_publisher(other)
+    assert user.call("stop").success
+    rig.comes_to_rest()
+    rig.until(lambda _: rig.said().endswith(BALANCING))
+    assert unharmed(rig)
+
+
 @pytest.mark.skipif(not OLD_PYTHON, reason="HLIPM_OLD_DDS_PYTHON names no Python with cyclonedds")
 def test_the_vendors_teleoperation_moves_an_arm_in_a_walk_and_may_die(rig, user, start):
     renew = walk(rig, user)
@@ -160,4 +183,6 @@ def test_it_stands_without_a_planner_damps_without_the_controller_and_leaves_a_b
     rig.robot.kill()
     bag = folder / "out" / "bag"
     assert len(result_of("analyze", bag, f"--out={folder / 'report'}")["steps"]) > 10
-    assert result_of("replay", bag)["ticks"] > 2000
+    assert len(load_run(bag).settings_changes()) == 1
+    replayed = result_of("replay", bag)
+    assert replayed["ticks"] > 2000 and replayed["first_difference_s"] is None
