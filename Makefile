@@ -7,7 +7,7 @@ BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --disable-pip-version-check -qq \
 	--only-binary :all: --no-binary empy --constraint requirements.lock --editable
 NEEDS := setup.py hlipm_controller/requirements.py requirements.lock
-SUITS := import sys, ensurepip; sys.exit(not (3, 10) <= sys.version_info < (3, 14))
+SUITS := import sys, ensurepip; sys.exit(not (3, 10) <= sys.version_info < (3, 15))
 
 # The wheels bring their own ROS 2 and Pinocchio, which crash beside those of a sourced install.
 unexport PYTHONPATH _ROS_WHEELS_BOOTSTRAP_COMPLETE
@@ -47,10 +47,10 @@ clean:
 
 # The system's Python comes first: it is an optimised build, and a home-made one often is not.
 $(BIN)/python:
-	@for python in $(or $(PYTHON),/usr/bin/python3 python3 python3.13 python3.12 python3.11 python3.10); do \
+	@for python in $(or $(PYTHON),/usr/bin/python3 python3 python3.13 python3.12 python3.11 python3.10 python3.14); do \
 		if $$python -c '$(SUITS)' 2>/dev/null; then exec $$python -m venv $(VENV); fi; \
 	done; \
-	echo "Python 3.10 to 3.13 is needed, with venv (apt install python3-venv)." >&2; \
+	echo "Python 3.10 to 3.14 is needed, with venv (apt install python3-venv)." >&2; \
 	echo "Name one with: make PYTHON=/path/to/python" >&2; exit 1
 
 $(VENV)/.base: $(NEEDS) | $(BIN)/python

@@ -35,7 +35,7 @@ setup(
     long_description_content_type="text/markdown",
     author="the hlipm_controller authors",
     license="BSD-3-Clause",
-    python_requires=">=3.10,<3.14",
+    python_requires=">=3.10,<3.15",
     install_requires=needs["DISTRIBUTION"] + needs["LIBRARIES"],
     extras_require=needs["FEATURES"] | {"dev": needs["DEVELOPMENT"]},
     packages=packages,

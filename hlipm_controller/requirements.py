@@ -7,20 +7,23 @@ After a change, run `make lock`. CI runs on each lower bound of LIBRARIES and FE
 # What a ROS distribution brings. Without one, these wheels stand in for it.
 DISTRIBUTION = [
     # Only these sets are wheels that fit together. An unpinned tsid compiles, then crashes.
-    "tsid==1.9.0; python_version >= '3.13'",
-    "pin==3.9.0; python_version >= '3.13'",
+    "tsid==1.10.0; python_version >= '3.14'",
+    "pin==4.1.0; python_version >= '3.14'",
+    "tsid==1.9.0; python_version == '3.13'",
+    "pin==3.9.0; python_version == '3.13'",
     "tsid==1.7.1; python_version < '3.13'",
     "pin==3.4.0; python_version < '3.13'",
-    "cmeel-tinyxml2>=10,<11",
-    "cmeel-urdfdom>=4.0.1,<5",
+    "cmeel-tinyxml2>=10,<11; python_version < '3.14'",
+    "cmeel-urdfdom>=4.0.1,<5; python_version < '3.14'",
     "ros-common-interfaces>=5.5.1,<6",
     "ros-rclpy[fastrtps]>=9.1.2,<10",
     "xacro>=2.1.1",
 ]
 
-# Each starts as NAME>=VERSION, and must have a wheel that suits numpy 1.21 and scipy 1.8.
+# Each starts as NAME>=VERSION, and must have a wheel that suits numpy 1.21 and scipy 1.8. The
+# only marker that it may have is python_version < X.Y.
 LIBRARIES = [
-    "backports.zstd>=1.0",
+    "backports.zstd>=1.0; python_version < '3.14'",
     "clarabel>=0.9",
     "cma>=4.0",
     "cvxpy>=1.5.2",
@@ -54,7 +57,7 @@ FEATURES = {
 
 DEVELOPMENT = [
     *FEATURES["test"],
-    *FEATURES["unitree"],
+    *(f"{line}; python_version < '3.14'" for line in FEATURES["unitree"]),  # It has no later wheel.
     "import-linter",
     "mypy",
     "playwright",

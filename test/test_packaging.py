@@ -78,7 +78,7 @@ def test_every_node_has_an_executable():
             assert script.read_text() == (ROOT / "scripts/simulator").read_text()
 
 
-@pytest.mark.parametrize("version", ["3.10", "3.11", "3.12", "3.13"])
+@pytest.mark.parametrize("version", ["3.10", "3.11", "3.12", "3.13", "3.14"])
 def test_lock_pins_every_dependency(version):
     machine = {"python_version": version, "python_full_version": f"{version}.1"}
 

@@ -14,8 +14,8 @@ from pathlib import Path
 from typing import Any
 
 import lz4.frame  # type: ignore[import-untyped]
-from backports import zstd
 
+from hlipm_controller.common.zstd import zstd
 from hlipm_controller.errors import InputError
 
 MAX_BYTES = 20 * 10**9

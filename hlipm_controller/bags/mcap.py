@@ -14,9 +14,9 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 import lz4.frame  # type: ignore[import-untyped]
-from backports import zstd
 
 from hlipm_controller.bags.damage import Losses, Message
+from hlipm_controller.common.zstd import zstd
 
 MAGIC = b"\x89MCAP0\r\n"
 _RECORD = struct.Struct("<BQ")

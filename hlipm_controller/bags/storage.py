@@ -9,8 +9,6 @@ import tempfile
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from backports import zstd
-
 from hlipm_controller.bags import mcap, sqlite
 from hlipm_controller.bags.damage import CUT_SHORT, Losses, Message
 from hlipm_controller.bags.decompress import (
@@ -21,6 +19,7 @@ from hlipm_controller.bags.decompress import (
     is_storage,
     unpacked,
 )
+from hlipm_controller.common.zstd import zstd
 from hlipm_controller.errors import InputError
 
 

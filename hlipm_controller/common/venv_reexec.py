@@ -55,7 +55,8 @@ def what_is_missing() -> str:
     """Return a line that names the missing libraries and how to install them, or ""."""
     if installed_by_pip():
         return ""
-    names = [name for name, lowest in map(lower_bound, LIBRARIES) if not _has(name, lowest)]
+    needed = map(lower_bound, filter(_applies, LIBRARIES))
+    names = [name for name, lowest in needed if not _has(name, lowest)]
     if not names:
         return ""
     listed = ", ".join(names[:3]) + (f" and {len(names) - 3} more" if len(names) > 3 else "")
@@ -65,7 +66,12 @@ def what_is_missing() -> str:
 def lower_bound(requirement: str) -> tuple[str, str]:
     """Return the name and the version in NAME>=VERSION,..."""
     name, _, versions = requirement.partition(">=")
-    return name, versions.partition(",")[0]
+    return name, re.split("[,;]", versions)[0]
+
+
+def _applies(requirement: str) -> bool:
+    below = re.search(r"python_version < '(\d+)\.(\d+)'", requirement)
+    return below is None or sys.version_info < (int(below[1]), int(below[2]))
 
 
 def _has(name: str, lowest: str) -> bool:

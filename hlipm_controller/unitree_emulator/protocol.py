@@ -8,13 +8,14 @@ from typing import Any
 import numpy as np
 from cyclonedds.core import DDSStatus, Policy, Qos, WaitSet
 from cyclonedds.domain import Domain, DomainParticipant
-from cyclonedds.idl import make_idl_struct
-from cyclonedds.idl.types import array, byte, float32, int16, int32, int64, sequence, uint16, uint32
+from cyclonedds.idl import make_idl_struct, types
+from cyclonedds.idl.types import array, float32, int16, int32, int64, sequence, uint16, uint32
 from cyclonedds.pub import DataWriter
 from cyclonedds.sub import DataReader
 from cyclonedds.topic import Topic
 from numpy.typing import NDArray
 
+byte: Any = getattr(types, "byte", types.uint8)  # Cyclone DDS 0.10 has only the second.
 MOTORS = 35
 _HEADER = bytes([0, 1, 0, 0])
 _REVERSED = np.packbits(np.unpackbits(np.arange(256, dtype=np.uint8)), bitorder="little").tobytes()

@@ -10,13 +10,13 @@ import zlib
 
 import lz4.frame
 import pytest
-from backports import zstd
 from rosbags.rosbag2 import CompressionMode
 from test_bags import SQLITE, messages, storage, write
 
 from hlipm_controller.analysis.findings import Findings
 from hlipm_controller.bags.run import load_run
 from hlipm_controller.bags.storage import read_messages
+from hlipm_controller.common.zstd import zstd
 
 pytestmark = pytest.mark.xdist_group("bags")
 

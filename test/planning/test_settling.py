@@ -7,6 +7,7 @@ import pytest
 from helpers import settings
 
 from hlipm_controller.options import REALISTIC
+from hlipm_controller.planning.stepping import standing
 from hlipm_controller.planning.stepping.standing import limited_unloading_cop
 from hlipm_controller.settings.load import with_overrides
 from hlipm_controller.signals import Support
@@ -42,3 +43,13 @@ def test_no_foot_lifts_again_at_the_top_of_the_stairs():
     run = flight(G1, 0.12, 0.28, 5) | {"run.duration": 6}
     summary = walk(with_overrides(G1, run))
     assert (summary["route"]["status"], len(summary["steps"])) == ("arrived", 7)
+
+
+def test_a_robot_that_stands_for_long_takes_the_load_off_its_ankles(monkeypatch):
+    monkeypatch.setattr(standing, "_RESTING", 1.0)
+    torques = []
+    run = {"run.commands": [], "run.duration": 3.5}
+    walk(
+        with_overrides(G1, run), [lambda f: f.sensors and torques.append(f.sensors.effort[[4, 10]])]
+    )
+    assert np.mean(torques[700:1000]) > 4 and np.abs(np.mean(torques[-500:], axis=0)).max() < 2

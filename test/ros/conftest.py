@@ -41,12 +41,12 @@ class User:
     def hears(self, text, **options):
         self.until(lambda: any(text in line for line in self.heard), **options)
 
-    def call(self, name, kind=Trigger, **fields):
-        """Call a service exactly once. A name with no node in it is tsid_controller's."""
+    def call(self, name, kind=Trigger, server="tsid_controller", **fields):
+        """Call a service exactly once. A name with no node in it is the `server`'s."""
         if name not in self._clients:
             self._connect({name: kind})
         client, reachable = self._clients[name]
-        server = name.rpartition("/")[0] or "tsid_controller"
+        server = name.rpartition("/")[0] or server
         self.until(lambda: server in reachable and client.service_is_ready())
         future = client.call_async(kind.Request(**fields))
         self.until(future.done)

@@ -86,6 +86,21 @@ def test_the_live_view_draws_a_mesh_and_a_fallback_and_its_controls_drive_and_pu
     assert page.evaluate("window.hit") is None and page.locator("img[src=x]").count() == 0
 
 
+def test_a_setting_is_tuned_refused_and_saved(page, opened, tmp_path):
+    live = opened()
+    page.get_by_text("Tune", exact=True).click()
+    for text, answer in (("9", "out of range"), ("0.04", "it holds once")):
+        page.get_by_label("Value").fill(text)
+        until(page, lambda text=text: live.panel.tuning._value.value == text)
+        live.press(page, "Apply")
+        says(page, answer)
+    live.advance(0.03)
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Save as a robot file").click()
+    download.value.save_as(tmp_path / "tuned.yaml")
+    assert settings(robot=tmp_path / "tuned.yaml").gait.step_height == 0.04
+
+
 def test_a_hand_can_be_dragged_and_is_let_go_again(page, opened):
     live = opened()
     page.get_by_label("Drag the hands").check()

@@ -9,11 +9,12 @@ Cyclone DDS announces `uint8` as a kind that the robot's 0.10.2 does not know, a
 from dataclasses import dataclass
 from typing import Any
 
-from cyclonedds.idl import IdlStruct
-from cyclonedds.idl.types import array, byte, float32, int16, int32, int64, sequence, uint16, uint32
+from cyclonedds.idl import IdlStruct, types
+from cyclonedds.idl.types import array, float32, int16, int32, int64, sequence, uint16, uint32
 
 from hlipm_controller.drivers.unitree.packets import SLOTS
 
+byte: Any = getattr(types, "byte", types.uint8)  # In 0.10 the two are one type.
 _HG, _API = "unitree_hg.msg.dds_.", "unitree_api.msg.dds_."
 _SOC = 104  # The place of that field in a serialised BmsState_.
 

@@ -2,6 +2,8 @@
 
 import math
 
+import pinocchio as pin
+
 from hlipm_controller.common.step_frame import StepFrame
 from hlipm_controller.lipm.feedback import saturate
 from hlipm_controller.planning.plans import Action, AxisPlan, Law, StepPlan
@@ -18,6 +20,9 @@ _SHIFT_TIME = 1.0  # Time to shift the weight onto one foot, in units of 1 / ome
 _SETTLING = 5.0  # Settling time after the last step, in units of 1 / omega.
 # The least fraction of the weight on a foot, and the least DCM gain, while settling.
 _LIGHTEST, _LEAST_GAIN = 0.25, 1.3
+# A robot that has stood this long moves its weight towards its ankles, within as long again [s].
+_RESTING = 8.0
+_RESTING_SHARE = 0.4  # The most of the CoP's range that this may use.
 
 
 def standing_plan(
@@ -85,6 +90,19 @@ def resting_cop(model: DcmStepModel, dcm: complex, other: complex, gently: bool)
     return across + along * line
 
 
+def ankle_relief(settings: Settings, model: DcmStepModel, state: WalkState) -> float:
+    """Return how far ahead of the soles' centres the CoM rests [m].
+
+    A CoP away from the ankle takes a steady torque, which overheats that motor within minutes.
+    """
+    fraction = min((state.time - state.step_start) / _RESTING - 1, 1.0)
+    if fraction <= 0 or state.on_footholds or not (offset := settings.feet.left_offset):
+        return 0.0
+    forward = pin.rpy.rpyToMatrix(*offset[3:])[:, 0]
+    ankle = -float(forward.dot(offset[:3])) - settings.feet.tread_centre(LEFT)[0]
+    return fraction * saturate(ankle, _RESTING_SHARE * model.cop_x)
+
+
 def resting_target(
     settings: Settings, model: DcmStepModel, state: WalkState, frame: StepFrame, stance: int
 ) -> complex:
@@ -92,7 +110,9 @@ def resting_target(
     (x, vx), (y, vy) = frame.pendulum(state)
     dcm = complex(x + vx / model.omega, y + vy / model.omega)
     other = complex(*frame.point(*state.foot(-stance)[:2]))
-    cop = resting_cop(model, dcm, other, settling(settings, state, model.omega))
+    # As cop = rest + K (dcm - rest), moving the rest is the same as moving the DCM by this much.
+    relief = (1 - 1 / DCM_GAIN) * ankle_relief(settings, model, state)
+    cop = resting_cop(model, dcm - relief, other, settling(settings, state, model.omega))
     return complex(
         _target(dcm.real, cop.real, other.real, model.cop_x),
         _target(dcm.imag, cop.imag, other.imag, model.cop_y),

@@ -21,8 +21,11 @@ WEAK_URDF = re.sub(r'effort="(38|46)\.\d+"', 'effort="19"', Robot(settings()).ur
         ("saturation", None, {"plant__motor_strength": 0.35, "plant__kind": "mujoco"}, None),
         ("saturation", None, {"plant__kind": "mujoco"}, WEAK_URDF),
         ("data_gap", 1.0, {"plant__dropouts": [1.0, 0.3], "plant__kind": "mujoco"}, None),
+        ("trip", None, {"plant__patches": [0.25, 0.9, 0.1]}, None),
+        ("step_on_air", None, {"plant__patches": [0.15, 2, -0.2], "plant__kind": "mujoco"}, None),
+        ("delay", None, {"plant__delay": 0.05, "plant__kind": "mujoco"}, None),
     ],
-    ids=["push", "side push", "ice", "weak motors", "low limits", "gap"],
+    ids=["push", "side push", "ice", "weak motors", "low limits", "gap", "kerb", "hole", "delay"],
 )
 def test_the_first_cause_is_the_right_one(tmp_path, kind, when, trouble, urdf):
     chosen = settings(run__commands=[0, 0.2, 0, 0], plant__sensor_noise=1, **trouble)
@@ -34,3 +37,4 @@ def test_the_first_cause_is_the_right_one(tmp_path, kind, when, trouble, urdf):
     assert found.cause.kind == kind, found.timeline
     assert when is None or found.cause.time_s == pytest.approx(when, abs=0.05)
     assert ("push" in {event.kind for event in found.timeline[:2]}) == (kind == "push")
+    assert ("friction" in found.cause.text) == (kind == "slip")

@@ -52,13 +52,45 @@ def test_a_hostile_joint_name_stays_text_in_two_runs_side_by_side(clean, tmp_pat
     assert page.evaluate("window.hit") is None
     assert page.locator("img, i, .legend a").count() == 0
     assert HOSTILE in page.locator(".legendtext").all_text_contents()
+    assert page.get_by_role("cell", name="plant.kind").count() == 0
+    page.get_by_text("of the settings differ").click()
     assert page.get_by_role("cell", name="plant.kind").count() == 1
+    page.locator(".film input").first.press("End")
+    assert page.locator(".film output").all_inner_texts() == ["0.10 s", "0.12 s"]
 
     header, *rows = csv.reader(io.StringIO((tmp_path / "signals_a.csv").read_text()))
     assert f"'{HOSTILE}/position" in header
     assert len(rows) == 100
     steps = list(csv.DictReader(io.StringIO((tmp_path / "steps_b.csv").read_text())))
     assert [step["foot"] for step in steps] == [step["foot"] for step in clean[1]["steps"]]
+
+
+def test_a_fall_is_marked_in_the_plots_and_its_timeline_moves_the_animation(tmp_path, page):
+    kerb = {"plant__patches": [0.15, 0.9, 0.12], "run__commands": [0, 0.25, 0, 0]}
+    record(tmp_path / "bag", settings(estimator__contact="torques", plant__kind="mujoco", **kerb))
+    cause = hlipm("analyze", tmp_path / "bag", "--out", tmp_path, "--csv")["first_cause"]
+    page.goto((tmp_path / "report.html").as_uri())
+    page.wait_for_selector("body.ready")
+    assert "tripped" in page.locator(".verdict").inner_text()
+    assert "stayed in the set" not in page.locator(".verdict").inner_text()
+    torques = page.locator('.plot[data-title="Commanded and measured torques"]')
+    assert torques.evaluate("plot => plot.layout.shapes[0].x0") == cause["time_s"]
+    page.locator("tr.first").click()
+    shown = float(page.locator(".film output").inner_text().removesuffix(" s"))
+    assert shown == pytest.approx(cause["time_s"], abs=0.05)
+    rows = list(csv.DictReader(io.StringIO((tmp_path / "signals.csv").read_text())))
+    # The plant's motors give what they were told 2 ms before.
+    commanded = [row["LKneePitch/commanded_torque"] for row in rows[100:110]]
+    measured = [row["LKneePitch/measured_torque"] for row in rows[103:113]]
+    assert np.array(measured, float) == pytest.approx(np.array(commanded, float), abs=1e-4)
+
+
+def test_a_report_replaces_only_its_own_and_a_bag_is_not_read_as_another_robot(clean, tmp_path):
+    record(tmp_path / "other", settings(run__duration=0.05))
+    for _ in range(2):
+        hlipm("analyze", tmp_path / "other", "--out", tmp_path)
+    assert "another run" in hlipm("analyze", clean[0], "--out", tmp_path, code=2)
+    assert "right robot" in hlipm("analyze", tmp_path / "other", "--robot", "g1", code=2)
 
 
 @given(st.integers(1, 50_000), st.integers(0, 2**31))
