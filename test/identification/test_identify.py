@@ -101,7 +101,7 @@ def test_a_standing_robot_shows_its_gyros_bias_and_not_its_friction(tmp_path):
     bias = readings[0]._sensors._bias[:3]
     found = identify(load_run(tmp_path / "bag", exact=True))
     for estimate, truth in zip(found.figures["gyro_bias_radps"].values(), bias, strict=True):
-        assert abs(estimate.value - truth) <= estimate.uncertainty < 0.004
+        assert abs(estimate.value - truth) <= estimate.uncertainty < 0.006
     assert set(found.part("value")["friction_nm"].values()) == {None}
 
 

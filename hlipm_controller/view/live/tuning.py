@@ -5,7 +5,6 @@ from typing import Any
 
 import viser
 
-from hlipm_controller.settings.catalog import catalog
 from hlipm_controller.settings.live import LIVE, value_of
 from hlipm_controller.settings.schema import Settings
 from hlipm_controller.settings.yaml_writer import tuned_robot_file
@@ -47,6 +46,4 @@ class TuningControls:
             self._show()
 
     def _show(self) -> None:
-        name = self._name.value
-        self._value.value = str(value_of(self._settings, name))
-        self._value.hint = catalog()[name].field.description
+        self._value.value = str(value_of(self._settings, self._name.value))
