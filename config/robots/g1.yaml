@@ -98,7 +98,8 @@
       # Largest forward command [m/s].
       forward_speed: 1.29
       # Largest backward command [m/s].
-      backward_speed: 1.55
+      # The search found 1.55, but the vendor's own model can fall from 1.4.
+      backward_speed: 1.2
       # Largest sideways command [m/s].
       sideways_speed: 0.934
       # Largest turning command [rad/s].

@@ -5,6 +5,7 @@ import sys
 from pathlib import Path
 
 from hlipm_controller.settings.catalog import COLUMNS, Entry, catalog
+from hlipm_controller.settings.live import LIVE
 from hlipm_controller.settings.schema import FORMAT_VERSION, Settings
 from hlipm_controller.settings.yamltext import MAX_DEPTH, MAX_VALUES
 
@@ -20,6 +21,13 @@ Every setting is a ROS 2 parameter, in SI units and radians. Each layer wins ove
 3. `config/scenarios/walk.yaml`;
 4. the scenario (`--scenario`: a name in `config/scenarios/`, or a path);
 5. the command line (`--set KEY=VALUE`, where the value is YAML, and the other flags).
+
+## During a run
+
+These [can change while the controller runs](tuning.md#4-tune-while-it-walks).
+The others are read-only.
+
+{", ".join(f"`{name}`" for name in LIVE)}
 
 ## Files
 

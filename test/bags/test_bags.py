@@ -213,6 +213,7 @@ def test_a_bag_of_layout_version_1_still_opens_whole():
     assert (found.run.notes, found.run.settings.gait.step_duration) == ([], 0.4)
     assert [title for title, make in PANELS.items() if not make(found)] == [
         "Margins of the certified push",
+        "Commanded and measured torques",
         "Hands and loads",
     ]
 

@@ -78,7 +78,8 @@ def test_raw_speeds_shake_the_gears_and_the_latch_calms_them():
 
 def test_an_oscillation_that_does_not_calm_ends_in_damping_and_the_report_names_it(tmp_path):
     unstable = {"tsid__torso_gain": 10_000, "tsid__torso_weight": 10, "run__commands": []}
-    summary = record(tmp_path / "bag", settings(**GEARED, plant__kind="mujoco", **unstable))
+    unstable |= {"plant__kind": "mujoco", "plant__delay": 0.006, "run__duration": 3}
+    summary = record(tmp_path / "bag", settings(**GEARED | unstable))
     cause = Findings(load_run(tmp_path / "bag")).cause
     assert "did not calm down" in summary["reason"]
     assert (cause.kind, cause.time_s < 0.35) == ("oscillation", True)

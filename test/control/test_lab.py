@@ -100,11 +100,12 @@ def test_frozen_speeds_are_not_damped_against(parts):
     assert not rig.command.effort.any()
 
 
-def test_slow_sensors_no_noise_and_a_hard_push_are_ordinary():
+@pytest.mark.parametrize("sideways", [4, 8])
+def test_slow_sensors_no_noise_and_a_hard_push_are_ordinary(sideways):
     slow_imu, slow_feet = held(PARTS[2:4], 0.005), held(PARTS[4:], 0.02)
     rig = Rig(settings(**STANDING | {"plant__sensor_noise": 0}))
     rig.run(0.6, lambda sensors: slow_imu(held(PARTS[4:], 0.1)(sensors)))
-    rig.simulator.push(-22, 8)
+    rig.simulator.push(-22, sideways)
     modes = {rig.run(0.02, lambda s: slow_imu(slow_feet(s))).controller.mode for _ in range(60)}
     assert modes == {Mode.ACTIVE}
     assert rig.state.step > 0

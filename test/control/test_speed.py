@@ -19,5 +19,6 @@ def test_at_its_top_speed_its_torso_stays_steady_and_its_steps_quicken():
     late = [truth for truth in trace.truths if truth.time > 2.9]
     assert np.ptp([truth.yaw for truth in late]) < 0.3
     landings = [truth.foot(truth.touchdown)[0] for truth in late if truth.touchdown]
-    assert np.diff(landings).mean() == pytest.approx(chosen.gait.longest_step, rel=0.1)
+    unhurried = fast * chosen.gait.step_duration
+    assert np.diff(landings).mean() < min(0.95 * unhurried, 1.1 * chosen.gait.longest_step)
     assert np.mean([truth.com[2] for truth in late]) < trace.truths[0].com[2] - 0.005

@@ -74,7 +74,7 @@ def test_a_bad_file_is_refused_with_the_row_and_the_cause(tmp_path, content, mes
     [
         ("right,0.9,-0.1,0,0", "0.700 m ahead of the left foot, and limits.step_forward"),
         ("right,-0.4,-0.1,0,0", "limits.step_backward"),
-        ("right,0.2,-0.7,0,0", "limits.max_width"),
+        ("right,0.2,-0.8,0,0", "limits.max_width"),
         ("right,0.4,0.2,0,0", "The legs would cross"),
         ("right,0.4,-0.1,0.4,0", "0.400 m above the left foot, and limits.step_up"),
         ("right,0.4,-0.1,-0.4,0", "limits.step_down"),

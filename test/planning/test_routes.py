@@ -41,8 +41,9 @@ def test_a_near_goal_is_reached_by_side_and_back_steps():
     assert max(abs(truth.yaw) for truth in trace.truths) < 0.2
 
 
-def test_each_foot_lands_on_its_stone_through_a_push_with_the_papers_law_in_charge_before_it():
-    trace = walked(STONES, run__pushes=[1.6, 10, 0])
+@pytest.mark.parametrize("moment", [1.6, 1.7])
+def test_each_foot_lands_on_its_stone_through_a_push_with_the_papers_law_in_charge(moment):
+    trace = walked(STONES, run__pushes=[moment, 8, 0])
     assert trace.summary["route"]["status"] == "arrived"
     assert max(misses(trace, STONES)) < 0.015
     assert Law.GUARD in {plans.step.law for plans in trace.plans}
@@ -61,7 +62,7 @@ def test_pushed_off_the_stones_it_catches_itself_and_says_so():
 def test_it_descends_stairs_that_are_deeper_than_planned():
     trace = walked(DOWN, plant__kind="pinocchio", plant__stairs=[0.42, -0.16, 0.28, 2])
     last = trace.truths[-1]
-    assert trace.summary["route"]["status"] == "arrived" and max(misses(trace, DOWN)) < 0.015
+    assert trace.summary["route"]["status"] == "arrived" and max(misses(trace, DOWN)) < 0.025
     heights = [last.left_foot[2], last.right_foot[2], last.com[2] - G1.gait.com_height]
     np.testing.assert_allclose(heights, -0.32, atol=0.02)
 

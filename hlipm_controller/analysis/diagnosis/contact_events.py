@@ -68,7 +68,7 @@ def _slips(run: Run, evidence: Evidence) -> Iterator[Event]:
             ) < _SLIP_DISTANCE * run.settings.gait.com_height:
                 continue
             ratio = np.hypot(*foot.force[rows, :2].T).sum() / foot.force[rows, 2].sum()
-            text = f"the {SIDE_NAMES[side]} foot slid by {1e3 * distance:.0f} mm under load"
+            text = f"the {SIDE_NAMES[side]} foot slipped by {1e3 * distance:.0f} mm under load"
             if ratio < _SLIPPERY:
                 yield Event(start, end, "slip", f"{text}: low friction, of about {ratio:.2f}")
             else:

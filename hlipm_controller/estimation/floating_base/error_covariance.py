@@ -111,6 +111,10 @@ class ErrorCovariance:
         """Allow for this time without samples [s]."""
         self._covariance += np.diag((min(gap, 1.0) * _OVER_A_BLIND_SECOND) ** 2)
 
+    def add_doubt(self, deviation: float) -> None:
+        """Allow for a change of velocity that was assumed, and not measured [m/s]."""
+        self._covariance[VELOCITY, VELOCITY] += deviation**2 * _IDENTITY[:3, :3]
+
     def add_slip(self, side: int, variances: Array) -> None:
         """Allow for a foothold that may have moved."""
         self._covariance[FOOTHOLDS[side], FOOTHOLDS[side]] += np.diag(variances)

@@ -75,6 +75,8 @@ class ContactAidedFilter:
         self._corrected = 0.0  # when it was last corrected
         self._grounded = 0.0  # when a foot was last planted
         self._velocity_change = np.zeros(3)  # by the specific force, since the last correction
+        self._specific_force = [0.0, 0.0, GRAVITY]  # the last sample
+        self._jump = 0.0  # from the sample before it [m/s^2]
         self._pending: tuple[pin.SE3, dict[int, float]] | None = None
 
     def update(self, sensors: Sensors, loads: dict[int, float]) -> tuple[pin.SE3, pin.Motion]:
@@ -143,6 +145,13 @@ class ContactAidedFilter:
             self._position = self._position + min(gap, _LONGEST_FLIGHT) * self._velocity
             self._covariance.add_gap(gap)
             period = _LONGEST_TICK
+        specific_force = sensors.accelerometer.tolist()
+        if specific_force == self._specific_force:
+            # A slow IMU's sample is used again, although the shock that it caught may be over.
+            self._covariance.add_doubt(period * self._jump)
+        else:
+            self._jump = math.dist(specific_force, self._specific_force)
+            self._specific_force = specific_force
         self._rotation = self._rotation.dot(pin.exp3(period * (sensors.gyro - self.gyro_bias)))
         change = period * self._rotation.dot(sensors.accelerometer - self.accelerometer_bias)
         self._velocity_change += change

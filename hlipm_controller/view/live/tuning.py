@@ -35,7 +35,8 @@ class TuningControls:
         @save.on_click
         async def _(event: Any) -> None:
             text = tuned_robot_file(self._settings)
-            event.client.send_file_download("tuned_robot.yaml", text.encode(), True)
+            name = "tuned_robot.yaml"
+            event.client.send_file_download(name, text.encode(), save_immediately=True)
 
     def follow(self, settings: Settings) -> None:
         """Take the settings in force."""

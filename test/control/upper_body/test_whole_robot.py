@@ -162,7 +162,8 @@ def test_a_push_is_no_steady_force():
     robot = rig(speed=0.3, run__pushes=[1.0, 20.0, 0.0]).run(0.5)
     forces = []
     speed_over(robot, 1.5, lambda: forces.append(math.hypot(*robot.state.body_force[:2])))
-    assert max(forces) < 5
+    # The push is 200 N. The quick steps that catch it read as a force for a moment.
+    assert max(forces) < 20 and max(forces[-len(forces) // 10 :]) < 5
 
 
 @pytest.mark.parametrize("motors", [{}, SERVOS], ids=["torque", "servos"])

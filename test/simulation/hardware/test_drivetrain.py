@@ -42,7 +42,8 @@ def test_against_a_held_link_a_rotor_turns_by_half_the_backlash_and_the_flex(see
     # The flex of the lightest links, ankles and wrists, has a floor that the time step sets.
     heavy = [not any(part in name for part in ("ankle", "wrist")) for name in G1.joint_names]
     assert (gears.position - POSE[7:])[heavy] == pytest.approx(twist[heavy], rel=1e-3)
-    assert gears.position - POSE[7:] == pytest.approx(twist, abs=0.005)
+    added = (gears.position - POSE[7:] - twist) / load
+    assert -1e-4 < added.min() <= added.max() < 0.025
 
 
 def test_inside_the_backlash_only_the_rotor_answers():
