@@ -13,6 +13,7 @@ import pinocchio as pin
 
 from hlipm_controller.identification.rigid_body import IN_THE_AIR, UNKNOWN, RigidBody
 from hlipm_controller.identification.samples import Samples
+from hlipm_controller.lipm.gait import GRAVITY
 from hlipm_controller.robot.inertia import rated_torque
 from hlipm_controller.signals import LEFT, RIGHT, Array
 
@@ -58,11 +59,15 @@ def priors(body: RigidBody, commanded: bool) -> dict[str, Array]:
     """Return the standard deviation of each parameter around the robot file's own value."""
     robot = body.robot
     rated = rated_torque(robot)
+    # A tilt of the IMU adds to its bias across the vertical. Along it, gravity shows the bias.
+    force = body.sensed[:, :3].mean(axis=0)
+    size = np.linalg.norm(force)
+    across = 0.4 * np.sqrt(1 - (force / size) ** 2)
     return {
         "link_masses": np.full(robot.model.njoints - 1, 0.06),  # As fractions.
         "payload": np.array([0.3 * robot.mass]),  # At the torso's CoM [kg].
         "moment": np.full(3, 0.03 * robot.mass),  # Its first moment about there [kg m].
-        "accelerometer": np.full(3, 0.4),  # Its bias and its tilt together [m/s^2].
+        "accelerometer": np.hypot(across, 0.02 + abs(size - GRAVITY)),  # [m/s^2]
         "imu_lag": np.array([0.005]),  # [s]
         "encoders": np.full(len(robot.legs[LEFT] + robot.legs[RIGHT]), 0.008),  # [rad]
         "flex": np.array([0.03]),  # At the rated torque [rad].

@@ -27,6 +27,7 @@ _VAGUE_MASS = 0.15  # Of the mass.
 _VAGUE_CENTRE = 0.03  # [m]
 _VAGUE_FRICTION, _VAGUE_DAMPING = 0.02, 0.005  # Of the rated torque, and of that per rad/s.
 _LEVERS = 0.004  # For the errors of the limbs' own centres, which are not fitted [m].
+_UNMODELLED_MASS = 0.015  # A rigid model overrates the mass of a robot on gears by about this.
 _COMMANDED_DELAY = 0.003  # The least uncertainty of a delay that only the motion shows [s].
 
 
@@ -143,7 +144,8 @@ def _add_masses(found: Identified, robot: Robot, fit: Fit) -> None:
     axes = data.oMi[torso].rotation
     extra, deviation = fit.combination(link_masses=masses, payload=np.ones(1))
     mass = robot.mass + extra
-    estimate = Estimate.within(mass, _SIGMAS * deviation, _VAGUE_MASS * robot.mass, _NEEDS_STEPS)
+    uncertainty = _SIGMAS * deviation + _UNMODELLED_MASS * mass
+    estimate = Estimate.within(mass, uncertainty, _VAGUE_MASS * robot.mass, _NEEDS_STEPS)
     found.figures["mass_kg"] = estimate
     if estimate.value is None:
         return

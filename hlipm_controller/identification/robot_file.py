@@ -29,7 +29,7 @@ def identified_values(run: Run, found: Identified) -> dict[str, Any]:
         pairs = zip(value[key].values(), before, strict=True)
         values[name] = [min(_rounded(old if new is None else new), 100.0) for new, old in pairs]
     if (delay := value["delay_s"]) is not None:
-        values["motors.latency"] = within_range("motors.latency", delay)
+        values["motors.latency"] = min(delay, _LONGEST_LEAD)
         values["plant.delay"] = within_range("plant.delay", round(delay - found.lag, 3))
         lag = round(max(delay - values["plant.delay"], 0.0), 4) if found.lag else 0.0
         values["plant.torque_lag"] = within_range("plant.torque_lag", lag)
@@ -59,6 +59,8 @@ def identified_settings(run: Run, values: dict[str, Any]) -> Settings:
     tuned = after(run.settings, changes[-1][1].values) if changes else run.settings
     plain = tuned.model_copy(update={"plant": Settings().plant})
     return with_overrides(plain, values, source=f"{run.name}, as identified")
+
+_LONGEST_LEAD = 0.01  # The controller extrapolates by it. Further ahead, a fast walk shakes [s].
 
 
 def identified_file(run: Run, found: Identified) -> str:

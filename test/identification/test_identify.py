@@ -86,7 +86,7 @@ def test_the_robot_file_has_that_robot_and_walks(world, found):
     own = load_settings(path, overrides={"run.duration": 2, "run.commands": [0, 0.4, 0, 0]})
     assert Robot(own).mass == pytest.approx(found["mass_kg"], abs=1e-3)
     assert own.plant.delay + own.plant.torque_lag == pytest.approx(found["delay_s"], abs=2e-4)
-    assert own.motors.latency == pytest.approx(found["delay_s"], abs=1e-4)
+    assert own.motors.latency == pytest.approx(min(found["delay_s"], 0.01), abs=1e-4)
     assert direct.walk(own)["outcome"] == "completed"
     assert "never overwritten" in hlipm("identify", world[1], "--out", path, code=2)
 

@@ -16,11 +16,13 @@ _PUSH_SPEED = 0.2  # Smallest impulse of a push, per unit mass [m/s].
 _CARRIED = 0.4  # Fraction of the weight that an external force carries during a lift.
 _CARRIED_TIME = 0.1  # [s]
 _SLIP_SPEED = 0.04  # [m/s]
-_SLIP_DISTANCE = 0.025  # In CoM heights. Backlash and flex look like a shorter slip.
+# In CoM heights. Backlash and flex look like a short slip, and a hard landing can give a longer one.
+_SLIP_DISTANCE, _SURE_SLIP = 0.025, 0.06
 _SLIPPERY = 0.2  # A foot that slides on a smaller ratio of its forces is on a slippery floor.
 _LOADED = 0.3  # Of the weight.
 _BLOW = 0.2  # The least force that stops a swing foot, as a fraction of the weight.
 _SWINGING = 0.1  # The least speed of that foot before the blow, in units of sqrt(g z).
+_STOPPED = 0.5  # The most that is left of that speed after it.
 _UNEVEN = 0.025  # A foot that is further from the floor's level has left it, in CoM heights.
 _BEFORE = 3  # [rows]
 _REMEMBERED = 40  # The floor is expected where it was this many rows earlier.
@@ -60,31 +62,37 @@ def _lifts(evidence: Evidence) -> Iterator[Event]:
 
 def _slips(run: Run, evidence: Evidence) -> Iterator[Event]:
     """A foot slides on any floor if it is pushed hard enough. The ratio of its forces tells."""
+    height = run.settings.gait.com_height
     for side, foot in evidence.feet.items():
         speed = foot.sliding * (foot.force[:, 2] > _LOADED)
         for start, end, rows in spans(evidence.time, speed > _SLIP_SPEED):
-            if (
-                distance := speed[rows].sum() * PERIOD
-            ) < _SLIP_DISTANCE * run.settings.gait.com_height:
+            distance = speed[rows].sum() * PERIOD
+            if distance < _SLIP_DISTANCE * height:
                 continue
-            ratio = np.hypot(*foot.force[rows, :2].T).sum() / foot.force[rows, 2].sum()
+            x, y, z = foot.force[rows].sum(axis=0).tolist()
+            ratio = math.hypot(x, y) / z
             text = f"the {SIDE_NAMES[side]} foot slipped by {1e3 * distance:.0f} mm under load"
-            if ratio < _SLIPPERY:
+            if ratio < _SLIPPERY and distance > _SURE_SLIP * height:
                 yield Event(start, end, "slip", f"{text}: low friction, of about {ratio:.2f}")
             else:
                 yield Event(start, end, "dragged", text)
 
 
 def _trips(run: Run, evidence: Evidence) -> Iterator[Event]:
-    """Yield the blows against a swing foot that are too flat for friction on a floor."""
-    least = _SWINGING * math.sqrt(GRAVITY * run.settings.gait.com_height)
+    """Yield the blows that stop a swing foot, and are too flat for friction on a floor."""
+    height = run.settings.gait.com_height
+    least = _SWINGING * math.sqrt(GRAVITY * height)
     for side, foot in evidence.feet.items():
-        velocity = _earlier(np.gradient(foot.centre, PERIOD, axis=0))
+        moving = np.gradient(foot.centre, PERIOD, axis=0)
+        velocity = _earlier(moving)
         speed = np.hypot(*velocity.T)
         against = -(foot.force[:, :2] * velocity).sum(axis=1) / (speed + 1e-9)
         swinging = (speed > least) & (_earlier(foot.force[:, 2]) < _LOADED / 2)
         blow = swinging & (against > _BLOW) & (against > 1.5 * foot.force[:, 2])
-        blow &= _earlier(foot.force[::-1, 2])[::-1] < _LOADED  # Or else it was a touchdown.
+        blow &= _later(foot.force[:, 2]) < _LOADED  # Or else it was a touchdown.
+        # A gear's rattle reads as a force too, but the foot flies on.
+        blow &= (_later(moving) * velocity).sum(axis=1) < _STOPPED * speed**2
+        blow &= foot.lowest[:, 2] - evidence.feet[-side].lowest[:, 2] > _UNEVEN * height
         for start, end, _ in spans(evidence.time, blow):
             text = f"the {SIDE_NAMES[side]} foot tripped: something stopped it in mid-swing"
             yield Event(start, end, "trip", text)
@@ -122,3 +130,7 @@ def _edges(evidence: Evidence) -> Iterator[Event]:
 
 def _earlier(values: Array, rows: int = _BEFORE) -> Array:
     return values[np.maximum(np.arange(len(values)) - rows, 0)]
+
+
+def _later(values: Array) -> Array:
+    return _earlier(values[::-1])[::-1]

@@ -58,7 +58,7 @@ def diagnose(
         evidence = gather(run, start, end)
         found = contact_events(run, evidence) + motor_events(run, evidence)
         # Finite differences are meaningless across a gap or a fault.
-        events += [e for e in found if not any(since < e.time_s < till for since, till in blind)]
+        events += [e for e in found if not any(since < _moment(e) < till for since, till in blind)]
     for step in planned_steps(run):
         if (late := step["time_s"] - step["last_planned_time_s"]) > _LATE:
             text = f"the {step['foot']} foot landed {1e3 * late:.0f} ms late"
@@ -74,6 +74,11 @@ def diagnose(
     return _first_cause([event for event in chain if event.time_s <= lost + _OUTRANKS]), chain
 
 
+def _moment(event: Event) -> float:
+    """Return when an event began. A slip starts as any sole's creep does, so its middle counts."""
+    return (event.time_s + event.end_s) / 2 if event.kind == "slip" else event.time_s
+
+
 def _first_cause(events: list[Event]) -> Event | None:
     """Return the earliest event that is no mere effect of another, or None if none is sure."""
     stops = [event for event in events if event.kind == "safety_stop"]
@@ -83,6 +88,7 @@ def _first_cause(events: list[Event]) -> Event | None:
     suspects = [event for event in events if event.kind in _SURE or _may_be_a_cause(event)]
     if not suspects:
         return None
+    suspects.sort(key=_moment)
     # Some causes show a little later than their first effects.
     first = suspects[0]
     near = (e for e in suspects if e.kind in _SURE and e.time_s < first.time_s + _OUTRANKS)
