@@ -71,7 +71,9 @@ class Body:
     def __init__(self, physics: Physics) -> None:
         self._physics = physics
         names = list(physics.posture)
-        slots = _slots(g1="torso_joint" not in names)
+        # An H1-2's leg begins with its yaw joint, also in a model of the legs alone.
+        hips = [name for name in names if "hip" in name]
+        slots = _slots(g1=hips[:1] != ["left_hip_yaw_joint"])
         self.joints = {slots.index(name): name for name in names if name in slots}
         self.posture = np.array([physics.posture[name] for name in self.joints.values()])
         self._slots = np.array(list(self.joints))

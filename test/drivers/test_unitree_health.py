@@ -1,5 +1,6 @@
 """Each bit of a fault word, a disabled motor, heat and the battery are judged for what they are."""
 
+import numpy as np
 import pytest
 
 pytest.importorskip("cyclonedds")
@@ -7,9 +8,11 @@ pytest.importorskip("cyclonedds")
 from unitree_bench import START, A, Bench
 
 from hlipm_controller.drivers.command_gate import Phase
+from hlipm_controller.robot.model import Robot
+from hlipm_controller.settings.load import with_overrides
 from hlipm_controller.signals import Intent
 
-WRIST, KNEE = 20, 3
+WRIST, ELBOW, KNEE = 20, 18, 3
 UNCOMMANDED, LOST_LINK = 0x40040000, 1 << 31
 
 
@@ -53,6 +56,17 @@ def test_a_disabled_arm_motor_stops_the_walk_and_a_disabled_leg_motor_damps(walk
     walking.motors["mode"][KNEE] = 0
     assert walking.run(0.15).only_damps()
     assert "left_knee_joint has switched itself off" in walking.gate.reason
+
+
+@pytest.mark.parametrize("temperature", [0, 35])
+def test_a_locked_joint_may_have_no_motor_in_a_simulator(g1, temperature):
+    settings = with_overrides(g1[1], {"robot.locked_joints": ["left_elbow_joint"]})
+    bench = Bench((Robot(settings), settings))
+    bench.motors["mode"][:29] = np.arange(29) != ELBOW
+    bench.motors["temperature"][ELBOW] = temperature
+    bench.run(1.5).press(START)
+    assert bench.run(3).gate.phase == Phase.DRIVING
+    assert ("switched itself off" in bench.operator.health.problem) == bool(temperature)
 
 
 def test_the_battery_warns_and_then_stops_the_walk(walking):

@@ -63,6 +63,7 @@ class Health:
     def __init__(self, variant: Variant, settings: DriverSettings, state: Array) -> None:
         """Keep views of `state`, a buffer that each new state overwrites."""
         self._slots = np.array(sorted([*variant.slots, *variant.held]))
+        self._held = np.isin(self._slots, variant.held)
         self._names = [variant.motors[slot] for slot in self._slots]
         self._motors = state["motor_state"]
         self._temperatures = Temperatures(self._names, settings)
@@ -124,7 +125,9 @@ class Health:
         """Return the first motor that has not obeyed for too long, if any."""
         obeys = self._motors["mode"][self._slots] != 0
         self._reports_modes = commanded and (self._reports_modes or bool(obeys.any()))
-        excused = obeys | (not self._reports_modes)
+        # A simulator has no motor where its model has a fixed joint, and leaves that slot blank.
+        absent = self._held & ~self._motors["temperature"][self._slots].any(axis=1)
+        excused = obeys | absent | (not self._reports_modes)
         self._obeyed = np.where(excused, time, np.fmin(self._obeyed, time))
         late = np.flatnonzero(time - self._obeyed > self._patience)
         return int(late[0]) if len(late) else None
