@@ -14,6 +14,7 @@ DISTRIBUTION = [
     "tsid==1.7.1; python_version < '3.13'",
     "pin==3.4.0; python_version < '3.13'",
     "cmeel-tinyxml2>=10,<11; python_version < '3.14'",
+    "cmeel-tinyxml2>=11,<12; python_version >= '3.14'",
     "cmeel-urdfdom>=4.0.1,<5; python_version < '3.14'",
     "ros-common-interfaces>=5.5.1,<6",
     "ros-rclpy[fastrtps]>=9.1.2,<10",
