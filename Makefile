@@ -38,7 +38,7 @@ docs: $(VENV)/.base
 # Keeps the versions that still fit. ARGS=--upgrade moves them on.
 lock: | $(BIN)/python
 	$(BIN)/python -m pip install --disable-pip-version-check --quiet uv
-	$(BIN)/uv pip compile setup.py --quiet --universal --all-extras --python-version 3.10 \
+	$(BIN)/uv pip compile setup.py --quiet --no-cache --universal --all-extras --python-version 3.10 \
 		--no-annotate --custom-compile-command "make lock" --output-file requirements.lock $(ARGS)
 
 clean:
