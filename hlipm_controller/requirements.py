@@ -8,7 +8,7 @@ After a change, run `make lock`. CI runs on each lower bound of LIBRARIES and FE
 DISTRIBUTION = [
     # Only these sets are wheels that fit together. An unpinned tsid compiles, then crashes.
     "tsid==1.10.0; python_version >= '3.14'",
-    "pin==4.1.0; python_version >= '3.14'",
+    "pin==4.0.0; python_version >= '3.14'",
     "tsid==1.9.0; python_version == '3.13'",
     "pin==3.9.0; python_version == '3.13'",
     "tsid==1.7.1; python_version < '3.13'",
