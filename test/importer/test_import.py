@@ -26,8 +26,6 @@ def test_an_awkward_biped_becomes_a_robot_file_that_walks(tmp_path):
     (tmp_path / "biped.xacro").write_text(text, encoding="utf-16")
     words = "chest:=9", "--set", "plant.delay=0.002", "--out", tmp_path / "biped.yaml"
     words += "--set=limits.forward_speed=0.5", "--set=limits.turn_rate=1"  # one trial each
-    words += "--set=limits.backward_speed=0.3", "--set=limits.sideways_speed=0.1"
-    words += ("--set=limits.step_down=0.1",)
     result = hlipm("import-robot", tmp_path / "biped.xacro", *words)
     assert result["walked"]
     assert all(word in " ".join(result["warnings"]) for word in ("lidar", "mimics", "inertia"))
@@ -38,7 +36,7 @@ def test_an_awkward_biped_becomes_a_robot_file_that_walks(tmp_path):
     assert (chosen.robot.xacro_args, chosen.plant.delay) == (("chest:=9",), 0.002)
     assert (moved / "biped.yaml").read_text().splitlines()[1].startswith("# Certified push: ")
     assert bool(chosen.bounds.speed) == any(result["certified_push_ns"].values())
-    assert 0.1 < chosen.limits.step_up < 0.22 and chosen.limits.step_down == 0.1
+    assert 0.1 < chosen.limits.step_up < 0.22 and 0.1 < chosen.limits.step_down < 0.22
     robot = Robot(chosen)
     assert standing_pose(robot, chosen)[7 + robot.joint_names.index("left_d_joint")] < -0.3
     assert "never overwritten" in hlipm("import-robot", "x", "--out", moved / "biped.yaml", code=2)

@@ -16,7 +16,7 @@ _PUSH_SPEED = 0.2  # Smallest impulse of a push, per unit mass [m/s].
 _CARRIED = 0.4  # Fraction of the weight that an external force carries during a lift.
 _CARRIED_TIME = 0.1  # [s]
 _SLIP_SPEED = 0.04  # [m/s]
-# In CoM heights. Backlash and flex look like a short slip, and a hard landing can give a longer one.
+# In CoM heights. Backlash and flex look like a short slip, and a hard landing gives a longer one.
 _SLIP_DISTANCE, _SURE_SLIP = 0.025, 0.06
 _SLIPPERY = 0.2  # A foot that slides on a smaller ratio of its forces is on a slippery floor.
 _LOADED = 0.3  # Of the weight.
