@@ -60,6 +60,7 @@ def identified_settings(run: Run, values: dict[str, Any]) -> Settings:
     plain = tuned.model_copy(update={"plant": Settings().plant})
     return with_overrides(plain, values, source=f"{run.name}, as identified")
 
+
 _LONGEST_LEAD = 0.01  # The controller extrapolates by it. Further ahead, a fast walk shakes [s].
 
 
