@@ -14,13 +14,13 @@ import pinocchio as pin
 from hlipm_controller.identification.rigid_body import IN_THE_AIR, UNKNOWN, RigidBody
 from hlipm_controller.identification.samples import Samples
 from hlipm_controller.lipm.gait import GRAVITY
+from hlipm_controller.robot.friction import SLIDING
 from hlipm_controller.robot.inertia import rated_torque
 from hlipm_controller.signals import LEFT, RIGHT, Array
 
 _MOST_ROWS = 1200
 _FEWEST_ROWS = 30
 _ITERATIONS = 8
-_SLIDING = 0.2  # Below about this speed a joint creeps, or sticks with any friction [rad/s].
 _MOVING = 0.1  # [rad/s]
 # The legs' gears are alike. Their friction, as a fraction of the rated torque, differs by this
 # fraction of its mean, and by this much more, unless the bag shows that it differs by more.
@@ -95,7 +95,7 @@ class Regression:
         self._rated = rated_torque(robot)
         self._legs = robot.legs[LEFT] + robot.legs[RIGHT]
         sliding = samples.smooth(samples.position, 1, samples.period)
-        self.direction = samples.smooth(np.tanh(sliding / _SLIDING))[self.rows]
+        self.direction = samples.smooth(np.tanh(sliding / SLIDING))[self.rows]
         self.speed = body.speed[self.rows]
         # A stop, or a gantry, adds a torque of its own.
         model = robot.model
@@ -201,7 +201,7 @@ class Regression:
     def _weights(self, residual: Array, friction: Array) -> Array:
         """Return one over the standard deviation of each row and joint."""
         weights = np.zeros_like(residual)
-        sticking = np.exp(-((self.speed / _SLIDING) ** 2))
+        sticking = np.exp(-((self.speed / SLIDING) ** 2))
         doubt = sticking * (np.abs(friction) + 0.005 * self._rated)
         for support in np.unique(self._support):
             rows = self._support == support

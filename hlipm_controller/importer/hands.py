@@ -22,7 +22,7 @@ def find_hands(robot: Robot) -> dict[int, str]:
     tree = Tree(robot.model)
     model = robot.model
     left, right = (tree.origin(robot.legs[side][-1] + 2) for side in (LEFT, RIGHT))
-    trunk = {1, *(joint + 2 for joint in (*robot.spine, *robot.legs[LEFT], *robot.legs[RIGHT]))}
+    trunk = {1, *(joint + 2 for joint in robot.load_bearing)}
     starts = [j for j in range(2, model.njoints) if j not in trunk and model.parents[j] in trunk]
     limbs = [limb for start in starts for limb in _limbs(tree, start)]
     hands = {}

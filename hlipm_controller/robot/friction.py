@@ -5,9 +5,9 @@ import numpy as np
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.signals import Array
 
-_SLIDING = 0.2  # Below this speed, the sign of Coulomb friction is uncertain [rad/s].
+SLIDING = 0.2  # Below this speed, the sign of Coulomb friction is uncertain [rad/s].
 
 
 def friction_torque(robot: Robot, speed: Array) -> Array:
     """Return the torque lost at these speeds: friction tanh(speed / 0.2) + damping speed [N m]."""
-    return np.asarray(robot.friction * np.tanh(speed / _SLIDING) + robot.damping * speed)
+    return np.asarray(robot.friction * np.tanh(speed / SLIDING) + robot.damping * speed)

@@ -44,7 +44,8 @@ class Robot:
         hands: Frame of each hand that the robot file names.
         arms: Indices of the joints that move only that hand's arm.
         swinging: The range of each joint that swings against the legs [rad], by its index.
-        balancing: Indices of the legs, the spine and those joints. The others hold a posture.
+        load_bearing: Indices of the legs and the spine, without which the robot cannot stand.
+        balancing: Those, and the swinging joints. The others hold a posture.
     """
 
     def __init__(self, settings: Settings, urdf: str | None = None) -> None:
@@ -136,7 +137,8 @@ class Robot:
         if settings.tsid.momentum_weight and settings.planner.switches_on_contact:
             waist = [joint for joint in self.spine if joint not in in_legs]
             self.swinging = swing_ranges(model, self.upright_pose(), self.arms.values(), waist)
-        self.balancing = sorted({*in_legs, *self.spine, *self.swinging})
+        self.load_bearing = sorted({*in_legs, *self.spine})
+        self.balancing = sorted({*self.load_bearing, *self.swinging})
 
     def _correct_torso(self, robot: RobotSettings) -> None:
         link = self._link(robot.torso or self.root_link, "robot.torso")

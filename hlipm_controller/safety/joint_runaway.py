@@ -26,8 +26,7 @@ class RunawayDetector:
         self._highest = model.upperPositionLimit[7:] + _PAST_STOP + free
         self._allowed_error = np.full(len(robot.posture), _POSTURE_ERROR)
         self._allowed_error[list(robot.swinging)] += list(robot.swinging.values())
-        vital = [*robot.spine, *(joint for leg in robot.legs.values() for joint in leg)]
-        self._allowed_error[vital] = np.inf
+        self._allowed_error[robot.load_bearing] = np.inf
         self._since = np.full(len(robot.posture), np.inf)
 
     def update(self, time: float, position: Array, velocity: Array, posture: Array) -> list[int]:

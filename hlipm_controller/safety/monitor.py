@@ -29,7 +29,7 @@ class FaultMonitor:
         self._freezes = FreezeDetector(settings.estimator)
         self._runaways = RunawayDetector(robot, settings.limits_on, settings.time_scale)
         self._falls = FallDetector(settings.gait.com_height)
-        self._vital = {*robot.spine, *(joint for leg in robot.legs.values() for joint in leg)}
+        self._vital = set(robot.load_bearing)
         self.oscillations = OscillationDetector(robot, settings.time_scale)
         self._first_oscillation = math.inf
         self.frozen: list[str] = []

@@ -17,7 +17,7 @@ from hlipm_controller.robot.model import Robot
 from hlipm_controller.robot.servos import ServoGains
 from hlipm_controller.settings.schema import Settings
 from hlipm_controller.settings.sections.control import MotorSettings
-from hlipm_controller.signals import LEFT, RIGHT, Array, Command, Support
+from hlipm_controller.signals import Array, Command, Support
 
 _LONGEST_TICK = 0.02  # [s]
 _SPRING_FRACTION = 0.5  # The fraction of a joint's torque limit that its reference's lead may use.
@@ -37,7 +37,7 @@ class PositionServos:
         self._slack = _SPRING_FRACTION * robot.effort_limit / gains.kp
         joints = np.arange(len(robot.joint_names))
         self._held = ~np.isin(joints, robot.balancing)
-        self._upper = ~np.isin(joints, [*robot.spine, *robot.legs[LEFT], *robot.legs[RIGHT]])
+        self._upper = ~np.isin(joints, robot.load_bearing)
         self._reference: Array | None = None  # Positions, velocities and accelerations.
         self._time = 0.0
         self._swing = 0
