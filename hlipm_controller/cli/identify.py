@@ -37,8 +37,13 @@ def command(
     for text in run.notes:
         note(f"{bag}: {text}.")
     result = found.part("value") | {"uncertainty": found.part("uncertainty")}
-    result |= {"needs": _needs(found), "robot_file": out, "warnings": run.notes}
+    result |= {"needs": _needs(found), "torque_error_nm": found.torque_error}
+    result |= {"robot_file": out, "warnings": run.notes}
     lines = _lines(found)
+    if found.torque_error is not None:
+        lines.append(
+            f"The given robot file predicts the legs' torques to {found.torque_error:.2g} N m RMS."
+        )
     if out is not None:
         if not run.settings.robot.urdf:
             raise InputError(f"{bag}: its settings name no robot.urdf. Give --robot with --out.")

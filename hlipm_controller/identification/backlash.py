@@ -15,9 +15,9 @@ from hlipm_controller.identification.rigid_body import RigidBody
 from hlipm_controller.identification.samples import Samples
 from hlipm_controller.robot.inertia import rated_torque
 from hlipm_controller.signals import LEFT, RIGHT, Array
+from hlipm_controller.simulation.hardware.drivetrain import ENGAGED
 
 NEEDS = "a longer walk, in which the torques of the stance hip and knee change their signs"
-_ENGAGED = 0.01  # The fraction of the rated torque that holds a gear at one side of its gap.
 _MOST_ROWS = 4000
 _CHUNKS = 6
 _SPREAD = 0.5  # A link does not cross its gap at once, and the joints differ.
@@ -33,7 +33,7 @@ def fit_backlash(body: RigidBody, samples: Samples, torque: Array, support: Arra
     rows = rows[::every]
     robot = body.robot
     load = torque / rated_torque(robot)
-    crossing = samples.smooth(np.tanh(load / _ENGAGED) / 2, 1, samples.period)
+    crossing = samples.smooth(np.tanh(load / ENGAGED) / 2, 1, samples.period)
     bending = np.gradient(load, samples.period, axis=0)
     ankle = np.isin(np.arange(load.shape[1]), robot.ankles)
     errors, slopes = [], []

@@ -18,7 +18,7 @@ from hlipm_controller.signals import LEFT, RIGHT, TICK, Array
 from hlipm_controller.wire.impedance import gain_names
 
 NEEDS = "a walk of a few seconds, with the commands, and efforts in the joint states"
-_LONGEST = 60  # [ticks]
+_LONGEST = 100  # [ticks]
 _MOST_ROWS = 30_000
 _WIDTH = 2.0  # Of the filter [ticks].
 _FLOOR = 0.001  # For the stamps' resolution, and for commands that come late now and then [s].

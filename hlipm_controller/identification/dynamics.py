@@ -17,6 +17,7 @@ from hlipm_controller.lipm.gait import GRAVITY
 from hlipm_controller.robot.friction import SLIDING
 from hlipm_controller.robot.inertia import rated_torque
 from hlipm_controller.signals import LEFT, RIGHT, Array
+from hlipm_controller.simulation.hardware.drivetrain import typical_deflection
 
 _MOST_ROWS = 1200
 _FEWEST_ROWS = 30
@@ -55,14 +56,17 @@ class Fit:
         return float(row @ self.mean), float(np.sqrt(row @ self.covariance @ row))
 
 
-def priors(body: RigidBody, commanded: bool) -> dict[str, Array]:
-    """Return the standard deviation of each parameter around the robot file's own value."""
+def priors(body: RigidBody, commanded: bool, tilt: float) -> dict[str, Array]:
+    """Return the standard deviation of each parameter around the robot file's own value.
+
+    `tilt` is that of the IMU's mounting [rad].
+    """
     robot = body.robot
     rated = rated_torque(robot)
     # A tilt of the IMU adds to its bias across the vertical. Along it, gravity shows the bias.
     force = body.sensed[:, :3].mean(axis=0)
     size = np.linalg.norm(force)
-    across = 0.4 * np.sqrt(1 - (force / size) ** 2)
+    across = GRAVITY * tilt * np.sqrt(1 - (force / size) ** 2)
     return {
         "link_masses": np.full(robot.model.njoints - 1, 0.06),  # As fractions.
         "payload": np.array([0.3 * robot.mass]),  # At the torso's CoM [kg].
@@ -70,7 +74,7 @@ def priors(body: RigidBody, commanded: bool) -> dict[str, Array]:
         "accelerometer": np.hypot(across, 0.02 + abs(size - GRAVITY)),  # [m/s^2]
         "imu_lag": np.array([0.005]),  # [s]
         "encoders": np.full(len(robot.legs[LEFT] + robot.legs[RIGHT]), 0.008),  # [rad]
-        "flex": np.array([0.03]),  # At the rated torque [rad].
+        "drivetrain": np.array([1.5]),  # The gears' deflection, as in `plant.drivetrain`.
         "armature": 0.5 * robot.model.armature[6:] + 1e-4 * rated,
         "friction": 0.05 * rated,
         "damping": 0.002 * rated,
@@ -97,6 +101,7 @@ class Regression:
         sliding = samples.smooth(samples.position, 1, samples.period)
         self.direction = samples.smooth(np.tanh(sliding / SLIDING))[self.rows]
         self.speed = body.speed[self.rows]
+        self._deflection = typical_deflection(effort[self.rows] / self._rated)
         # A stop, or a gantry, adds a torque of its own.
         model = robot.model
         position = body.position[self.rows]
@@ -160,11 +165,12 @@ class Regression:
         )
         return torque, rate
 
-    def rigid_torques(self) -> Array:
-        """Return the model's torques at the rows, with no friction."""
+    def rigid_torques(self, drivetrain: float = 0.0) -> Array:
+        """Return the model's torques at the rows, with no friction, and gears of this scale."""
         torques = []
-        for row, support in zip(self.rows, self._support, strict=True):
-            self._body.move_to(row)
+        offsets = -drivetrain * self._deflection
+        for row, support, offset in zip(self.rows, self._support, offsets, strict=True):
+            self._body.move_to(row, offset)
             torques.append(self._body.on_motors(support, self._body.forces()))
         return np.array(torques)
 
@@ -182,9 +188,9 @@ class Regression:
             inertial = pin.computeJointTorqueRegressor(model, data, body.q, body.v, body.a)
             by_imu = pin.crba(model, data, body.q)[:6].T @ body.to_base
             forces = np.c_[inertial @ by_inertia, by_imu[:, :3], by_imu @ sensed_rate[row]]
-            by_flex = -by_angle @ (self._effort[row] / self._rated)[self._legs]
+            by_gears = -by_angle @ self._deflection[k, self._legs]
             own = body.acceleration[row], self.direction[k], self.speed[k]
-            columns = body.on_motors(support, forces), by_angle, by_flex[:, None]
+            columns = body.on_motors(support, forces), by_angle, by_gears[:, None]
             slopes.append(np.hstack((*columns, *map(np.diag, own))))
         return nominal, np.array(slopes)
 

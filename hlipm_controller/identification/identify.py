@@ -1,7 +1,7 @@
 """All that one bag shows of its robot."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -12,11 +12,13 @@ from hlipm_controller.errors import InputError
 from hlipm_controller.identification import backlash, delay, imu
 from hlipm_controller.identification.dynamics import Fit, Regression, priors
 from hlipm_controller.identification.estimate import Estimate
+from hlipm_controller.identification.prediction import torque_error
 from hlipm_controller.identification.rigid_body import RigidBody
 from hlipm_controller.identification.samples import Samples, resample, take_samples
 from hlipm_controller.robot.inertia import rated_torque
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.signals import Array
+from hlipm_controller.simulation.hardware.drivetrain import TYPICAL_BACKLASH
 
 _SIGMAS = 2.0
 _NEEDS_STEPS = "a walk of ten seconds or more"
@@ -25,9 +27,12 @@ _NEEDS_MOTION = "that joint moving both ways, at several speeds, in the air or d
 # A figure counts as shown once its uncertainty is below these.
 _VAGUE_MASS = 0.15  # Of the mass.
 _VAGUE_CENTRE = 0.03  # [m]
+_VAGUE_LAG = 0.005  # [s]
 _VAGUE_FRICTION, _VAGUE_DAMPING = 0.02, 0.005  # Of the rated torque, and of that per rad/s.
 _LEVERS = 0.004  # For the errors of the limbs' own centres, which are not fitted [m].
 _UNMODELLED_MASS = 0.015  # A rigid model overrates the mass of a robot on gears by about this.
+_SAMPLING = 0.0015  # A reading is the mean over a period, which looks like this much lag [s].
+_ANY_TILT = 0.04  # The standard deviation of a mounting that the soles do not show [rad].
 _COMMANDED_DELAY = 0.003  # The least uncertainty of a delay that only the motion shows [s].
 
 
@@ -40,12 +45,16 @@ class Identified:
         lag: The part of the delay that is a first-order lag [s].
         motor_gains: Each motor's real torque over the one that it reports.
         torso_moment: The first moment that the torso needs for the real CoM, in its axes [kg m].
+        drivetrain: The scale of the gears' backlash and flex, as in `plant.drivetrain`.
+        torque_error: The RMS error of the legs' torques with the robot file as it was [N m].
     """
 
     figures: dict[str, Estimate | dict[str, Estimate]]
     lag: float = 0.0
     motor_gains: Array | None = None
     torso_moment: Array = field(default_factory=lambda: np.zeros(3))
+    drivetrain: float | None = None
+    torque_error: float | None = None
 
     def part(self, name: str) -> dict[str, Any]:
         """Return the `value`, the `uncertainty` or the `needs` of every figure."""
@@ -81,10 +90,17 @@ def identify(run: Run) -> Identified:
         ]
     )
     found.figures["gyro_bias_radps"] = _by_axis(imu.gyro_bias(body, samples, loaded))
+    found.torque_error = torque_error(run, samples, effort, support)
+
+    # The torques take a tilt of the IMU for a shift of the CoM, so the soles have the first word.
+    turn = np.array([tilt.value or 0.0 for tilt in tilts])
+    body = RigidBody(robot, samples.with_true_imu(pin.exp3(turn)))
+    doubt = max(tilt.uncertainty or 0.0 for tilt in tilts) / _SIGMAS or _ANY_TILT
     commanded = samples.effort is None
     regression = Regression(body, samples, effort, support)
-    if (fit := regression.fit(priors(body, commanded))) is None:
+    if (fit := regression.fit(priors(body, commanded, doubt))) is None:
         return found
+    _add_imu(found, body, fit, tilts)
     _add_masses(found, robot, fit)
     _add_friction(found, robot, fit, regression.moves())
     if commanded:
@@ -93,8 +109,19 @@ def identify(run: Run) -> Identified:
         found.figures["delay_s"] = Estimate.within(total, uncertainty, 0.01, delay.NEEDS)
     else:
         on_links = effort - fit["friction"] * np.tanh(body.speed / 0.05)
-        found.figures["backlash_rad"] = backlash.fit_backlash(body, samples, on_links, support)
+        gap = backlash.fit_backlash(body, samples, on_links, support)
+        found.figures["backlash_rad"] = gap
+        found.drivetrain = _drivetrain(gap, fit)
     return found
+
+
+def _drivetrain(gap: Estimate, fit: Fit) -> float | None:
+    """Weigh the gears' scale as the gyro shows it against that which the torques show."""
+    if gap.value is None or gap.uncertainty is None:
+        return None
+    scales = gap.value / TYPICAL_BACKLASH, fit["drivetrain"].item()
+    doubts = gap.uncertainty / TYPICAL_BACKLASH, _SIGMAS * fit.deviation("drivetrain").item()
+    return float(np.average(scales, weights=np.power(doubts, -2.0)))
 
 
 def _torques(run: Run, samples: Samples) -> Array | None:
@@ -125,10 +152,26 @@ def _unknown(robot: Robot, needs: str) -> dict[str, Estimate | dict[str, Estimat
         "friction_nm": joints,
         "damping_nms": joints,
         "imu_mounting_rad": axes,
+        "imu_lag_s": unknown,
         "gyro_bias_radps": axes,
         "accelerometer_bias_mps2": axes,
         "backlash_rad": unknown,
     }
+
+
+def _add_imu(found: Identified, body: RigidBody, fit: Fit, tilts: list[Estimate]) -> None:
+    """Add the IMU's lag, and correct its tilt by what the torques show."""
+    force = body.sensed[:, :3].mean(axis=0)
+    correction = np.cross(force, fit["accelerometer"]) / (force @ force)
+    found.figures["imu_mounting_rad"] = _by_axis(
+        [
+            tilt if tilt.value is None else replace(tilt, value=tilt.value + more)
+            for tilt, more in zip(tilts, correction.tolist(), strict=True)
+        ]
+    )
+    uncertainty = math.hypot(_SIGMAS * fit.deviation("imu_lag").item(), _SAMPLING)
+    lag = max(fit["imu_lag"].item(), 0.0)
+    found.figures["imu_lag_s"] = Estimate.within(lag, uncertainty, _VAGUE_LAG, _NEEDS_STEPS)
 
 
 def _add_masses(found: Identified, robot: Robot, fit: Fit) -> None:

@@ -8,7 +8,6 @@ from hlipm_controller.settings.live import after
 from hlipm_controller.settings.load import with_overrides, within_range
 from hlipm_controller.settings.schema import Settings
 from hlipm_controller.settings.yaml_writer import robot_file_text
-from hlipm_controller.simulation.hardware.drivetrain import TYPICAL_BACKLASH
 
 _HEADING = (
     "Made by `hlipm identify`. Its plant has this robot's errors, so do not add --realistic.",
@@ -29,7 +28,7 @@ def identified_values(run: Run, found: Identified) -> dict[str, Any]:
         pairs = zip(value[key].values(), before, strict=True)
         values[name] = [min(_rounded(old if new is None else new), 100.0) for new, old in pairs]
     if (delay := value["delay_s"]) is not None:
-        values["motors.latency"] = min(delay, _LONGEST_LEAD)
+        values["motors.latency"] = within_range("motors.latency", delay)
         values["plant.delay"] = within_range("plant.delay", round(delay - found.lag, 3))
         lag = round(max(delay - values["plant.delay"], 0.0), 4) if found.lag else 0.0
         values["plant.torque_lag"] = within_range("plant.torque_lag", lag)
@@ -39,13 +38,12 @@ def identified_values(run: Run, found: Identified) -> dict[str, Any]:
         shift = found.torso_moment / (torso.mass + value["mass_kg"] - robot.mass)
         values["robot.torso_shift"] = list(map(_rounded, shift + (own.torso_shift or 0.0)))
         values["plant.motor_gains"] = list(map(_rounded, found.motor_gains.clip(0.5, 2)))
-    # A tilt within its uncertainty may as well be that of the soles.
-    uncertainties = found.part("uncertainty")["imu_mounting_rad"].values()
-    tilts = zip(value["imu_mounting_rad"].values(), uncertainties, strict=True)
-    if any(turn := [_rounded(tilt) if tilt and abs(tilt) > most else 0.0 for tilt, most in tilts]):
+    if any(turn := [_rounded(tilt or 0.0) for tilt in value["imu_mounting_rad"].values()]):
         values["robot.imu_mounting"] = turn
-    if value["backlash_rad"] is not None:
-        values["plant.drivetrain"] = round(min(value["backlash_rad"] / TYPICAL_BACKLASH, 5.0), 1)
+    if value["imu_lag_s"] is not None:
+        values["plant.imu_lag"] = within_range("plant.imu_lag", _rounded(value["imu_lag_s"]))
+    if found.drivetrain is not None:
+        values["plant.drivetrain"] = within_range("plant.drivetrain", round(found.drivetrain, 1))
     if run.gains:
         values["motors.interface"] = "impedance"
     if run.gains and not run.wrenches and run.joints and "effort" in run.joints.columns:
@@ -59,9 +57,6 @@ def identified_settings(run: Run, values: dict[str, Any]) -> Settings:
     tuned = after(run.settings, changes[-1][1].values) if changes else run.settings
     plain = tuned.model_copy(update={"plant": Settings().plant})
     return with_overrides(plain, values, source=f"{run.name}, as identified")
-
-
-_LONGEST_LEAD = 0.01  # The controller extrapolates by it. Further ahead, a fast walk shakes [s].
 
 
 def identified_file(run: Run, found: Identified) -> str:

@@ -1,6 +1,6 @@
 """A bag's measurements on an even grid of times."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.ndimage import gaussian_filter1d, minimum_filter1d
@@ -38,6 +38,12 @@ class Samples:
         for _ in range(derivative):
             values = np.gradient(values, self.period, axis=0)
         return np.asarray(gaussian_filter1d(values, width / self.period, 0, mode="nearest"))
+
+    def with_true_imu(self, mounting: Array, lag: float = 0.0) -> "Samples":
+        """Return them as an IMU would read that is not turned by `mounting`, and does not lag."""
+        assert self.inertial is not None
+        prompt = self.inertial + lag * np.gradient(self.inertial, self.period, axis=0)
+        return replace(self, inertial=(prompt.reshape(-1, 2, 3) @ mounting.T).reshape(-1, 6))
 
     def throughout(self, mask: Array, margin: float) -> Array:
         """Return where a condition holds from `margin` seconds before until that long after."""

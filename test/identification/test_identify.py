@@ -70,6 +70,19 @@ def test_so_are_the_centre_of_mass_the_imus_tilt_and_the_backlash(world, found):
         assert holds(found, "com_offset_m", (loaded - plain)[axis], name)
         assert holds(found, "imu_mounting_rad", tilt[axis], name)
     assert holds(found, "backlash_rad", drivetrain.backlash[:12].mean())
+    assert holds(found, "imu_lag_s", drivetrain.imu_lag)
+
+
+def test_the_robot_file_predicts_the_torques_of_another_walk(world, found):
+    real, bag = world
+    other = with_overrides(real, {"run.commands": [0, 0.3, 0.1, 0.2], "run.duration": 3})
+    record(bag.parent / "other", other)
+    plain, identified = (
+        identify(load_run(bag.parent / "other", robot, exact=True)).torque_error
+        for robot in ("g1", bag.parent / "robot.yaml")
+    )
+    assert identified < 0.6 * plain  # It is fitted on only 6 s of walking.
+    assert found["torque_error_nm"] == pytest.approx(plain, rel=0.25)
 
 
 def test_what_the_motion_does_not_show_is_null_with_what_would(world, found):
@@ -86,7 +99,7 @@ def test_the_robot_file_has_that_robot_and_walks(world, found):
     own = load_settings(path, overrides={"run.duration": 2, "run.commands": [0, 0.4, 0, 0]})
     assert Robot(own).mass == pytest.approx(found["mass_kg"], abs=1e-3)
     assert own.plant.delay + own.plant.torque_lag == pytest.approx(found["delay_s"], abs=2e-4)
-    assert own.motors.latency == pytest.approx(min(found["delay_s"], 0.01), abs=1e-4)
+    assert own.motors.latency == pytest.approx(found["delay_s"], abs=1e-4)
     assert direct.walk(own)["outcome"] == "completed"
     assert "never overwritten" in hlipm("identify", world[1], "--out", path, code=2)
 

@@ -21,6 +21,9 @@ class PlantSettings(Section):
     torque_lag: float = setting(
         0.0, "Time constant with which a motor's torque follows its command [s].", ge=0, le=0.05
     )
+    imu_lag: float = setting(
+        0.0, "Time constant of the IMU's own filter [s]. 0: that of `drivetrain`.", ge=0, le=0.05
+    )
     motor_gains: tuple[Annotated[float, Field(ge=0.5, le=2)], ...] = setting(
         (),
         "Each motor's real torque over the one that it reports, from 0.5 to 2, in the order of "

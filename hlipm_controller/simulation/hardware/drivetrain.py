@@ -15,6 +15,7 @@ from hlipm_controller.signals import TICK, Array
 _BACKLASH = 0.003, 0.012  # Total width of the gap [rad].
 TYPICAL_BACKLASH = sum(_BACKLASH) / 2
 _FLEX = 0.008, 0.028  # Deflection at the rated torque [rad].
+ENGAGED = 0.01  # The fraction of the rated torque that holds a gear at one side of its gap.
 _ENCODER_STEP = math.tau / 2**15, math.tau / 2**13  # [rad]
 _IMU_LAG = 0.001, 0.005  # [s]
 _LATE_COMMANDS = 0.01, 0.04  # Fraction of the commands that arrive late.
@@ -89,6 +90,14 @@ def draw_drivetrain(robot: Robot, plant: PlantSettings) -> Drivetrain | None:
             one(_IMU_TILT) * np.array([math.cos(direction), math.sin(direction), 0])
         ),
     )
+
+
+def typical_deflection(load: Array) -> Array:
+    """Return how far a link is behind its motor at plant.drivetrain = 1 [rad].
+
+    `load` is the torque as a fraction of the rated one.
+    """
+    return np.asarray(sum(_FLEX) / 2 * load + TYPICAL_BACKLASH / 2 * np.tanh(load / ENGAGED))
 
 
 def link_armature(robot: Robot) -> Array:

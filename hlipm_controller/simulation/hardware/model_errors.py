@@ -53,12 +53,18 @@ class Imperfection:
     com_shift: Array
 
 
+def motor_gains(robot: Robot, plant: PlantSettings) -> Array:
+    """Return `plant.motor_gains` for each joint."""
+    joints = len(robot.joint_names)
+    if len(plant.motor_gains) not in (0, joints):
+        raise InputError(f"plant.motor_gains: give one number for each of the {joints} joints.")
+    return np.array(plant.motor_gains or np.ones(joints))
+
+
 def draw(robot: Robot, plant: PlantSettings) -> Imperfection:
     """Draw the model errors of this seed, independently of the sensor noise of the same seed."""
     size = plant.imperfection
     joints = len(robot.joint_names)
-    if len(plant.motor_gains) not in (0, joints):
-        raise InputError(f"plant.motor_gains: give one number for each of the {joints} joints.")
     mounting = np.eye(3) if robot.imu_mounting is None else robot.imu_mounting
     length = typical_height(robot)
     rated = rated_torque(robot)
@@ -77,7 +83,7 @@ def draw(robot: Robot, plant: PlantSettings) -> Imperfection:
         speed_filter=size * _SPEED_FILTER,
         dry_friction=size * _DRY_FRICTION * rated,
         viscous_friction=size * _VISCOUS_FRICTION * rated,
-        motor_gain=np.array(plant.motor_gains or 1.0) + errors(_MOTOR_ERROR, joints),
+        motor_gain=motor_gains(robot, plant) + errors(_MOTOR_ERROR, joints),
         encoder_offset=errors(_ENCODER_ERROR, joints),
         imu_mount=mounting @ pin.exp3(level(_IMU_TILT)),
         mass_factor=1 + errors(_MASS_ERROR, joints + 1),

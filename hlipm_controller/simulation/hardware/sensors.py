@@ -70,11 +70,11 @@ class SensorSuite:
         self._bias = self._random.normal(0.0, np.repeat(scales * bias, counts))
         self._encoder_step = self._scale * ENCODER_STEP
         self._imu_mount = faults.imu_mount
-        self._imu_response = 1.0
+        imu_lag = plant.imu_lag or (drivetrain.imu_lag if drivetrain else 0.0)
+        self._imu_response = -math.expm1(-TICK / imu_lag) if imu_lag else None
         if drivetrain is not None:
             self._encoder_step = max(self._encoder_step, drivetrain.encoder_step)
             self._imu_mount = faults.imu_mount @ drivetrain.imu_mount
-            self._imu_response = -math.expm1(-TICK / drivetrain.imu_lag)
             self._bias[:3] += drivetrain.gyro_bias
             self._bias[18:] += drivetrain.speed_offset
             self._deviation[:3] = np.maximum(self._deviation[:3], drivetrain.gyro_noise)
@@ -96,7 +96,7 @@ class SensorSuite:
         force = ((velocity - before) / TICK - self._gravity).dot(rotation)
         self._velocity = velocity
         inertial = np.array([twist[3:], force]).dot(self._imu_mount).ravel()
-        if self._drivetrain is not None and self._inertial is not None:
+        if self._imu_response and self._inertial is not None:
             inertial = self._inertial + self._imu_response * (inertial - self._inertial)
         self._inertial = inertial
         self._unread.append(inertial)
