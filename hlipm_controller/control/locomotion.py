@@ -59,6 +59,7 @@ class Locomotion:
         self.upper_body = UpperBody(robot, settings, pose, legs)
         self.load: Load | None = None
         self.marches = False
+        self._foothold_moved = False
         self._motors: ActuatorInterface = TorqueMotors()
         if settings.motors.interface == "impedance":
             self._motors = JointImpedance(robot, settings, pose, self.tasks.limits)
@@ -127,8 +128,9 @@ class Locomotion:
             command = self._walk(time, state)
         phase = self.contacts.support, self.contacts.stance
         speeds = self.upper_body.joints.velocity if self.upper_body.holds_joints else None
+        recovering = self._foothold_moved and self.contacts.support != Support.STANDING
         return command and self._motors.follow(
-            command, state.q, state.measured_v, whole_body.posture, *phase, speeds
+            command, state.q, state.measured_v, whole_body.posture, *phase, speeds, recovering
         )
 
     def _move_upper_body(self, time: float, state: RobotState) -> None:
@@ -166,7 +168,7 @@ class Locomotion:
             plans = None
         references = stabilizer.references(time, state, contacts, plans)
         if plans is not None:
-            self.tasks.limits.keep_reserve(self._foothold_is_nominal(plans))
+            self._judge_foothold(plans)
         self.tasks.let_heels_rise(contacts.support != Support.STANDING)
         command = self.tasks.solve(time, state.q, state.v, references, self.load)
         if command is None or contacts.support != Support.STANDING:
@@ -176,11 +178,14 @@ class Locomotion:
         limit = self.tasks.limits.effort
         return replace(command, effort=np.clip(command.effort + torque, -limit, limit))
 
-    def _foothold_is_nominal(self, plans: Plans) -> bool:
+    def _judge_foothold(self, plans: Plans) -> None:
+        """Find whether the step is far from a straight walk's, and whether a disturbance did it."""
         gait = self.settings.gait
         longer = plans.step.landing_x - 2 * plans.step.half_step
         wider = abs(plans.lateral.foothold) - gait.step_width
-        return math.hypot(longer, wider) < _NEAR * gait.com_height
+        excess = math.hypot(longer, wider) - _NEAR * gait.com_height
+        self.tasks.limits.keep_reserve(excess < 0)
+        self._foothold_moved = excess > abs(plans.step.velocity[1]) * gait.step_duration
 
     def adapt(self, time: float, estimator: StateEstimator) -> None:
         """Tell the estimator of the CoP that this tick planned, and of the feet that carry it."""

@@ -8,6 +8,6 @@ from hlipm_controller.signals import Array
 SLIDING = 0.2  # Below this speed, the sign of Coulomb friction is uncertain [rad/s].
 
 
-def friction_torque(robot: Robot, speed: Array) -> Array:
-    """Return the torque lost at these speeds: friction tanh(speed / 0.2) + damping speed [N m]."""
-    return np.asarray(robot.friction * np.tanh(speed / SLIDING) + robot.damping * speed)
+def friction_torque(robot: Robot, speed: Array, sliding: float = SLIDING) -> Array:
+    """Return the torque that is lost: friction tanh(speed / sliding) + damping speed [N m]."""
+    return np.asarray(robot.friction * np.tanh(speed / sliding) + robot.damping * speed)

@@ -4,6 +4,9 @@
 
 The targets integrate TSID's acceleration, and leak back to the measured state. So the loop adds
 nothing while the robot moves as the model says, and takes up friction and model error when not.
+
+The command makes up for the known latency and friction. Both damp the joints, which a violent step
+needs more than it needs accuracy. So a recovery keeps them.
 """
 
 from dataclasses import replace
@@ -11,6 +14,7 @@ from dataclasses import replace
 import numpy as np
 
 from hlipm_controller.control.wbc.joint_limits import JointLimits
+from hlipm_controller.robot.friction import friction_torque
 from hlipm_controller.robot.inertia import mass_matrix
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.robot.motor_gains import largest_kd, largest_kp, toppling_stiffness
@@ -29,6 +33,8 @@ _HOLD_RATE = 20.0  # [rad/s] of a joint outside the legs
 # error [rad], unless that would make it softer.
 _COMMANDED_ERROR = 0.25
 _GENTLE = 0.3  # the fraction of the standing stiffness that holds the legs in the air
+_RECOVERY_LEAD = 0.005  # [s] of the latency that a recovery still makes up for
+_SLIDING = 1.0  # [rad/s] below which the friction is made up for only in part, or it would chatter
 _SPRING_FRACTION = 0.5  # the fraction of a joint's torque limit that its spring may use
 
 
@@ -105,6 +111,7 @@ class JointImpedance:
         support: Support,
         stance: int,
         posture_velocity: Array | None = None,
+        recovering: bool = False,
     ) -> Command:
         """For a robot that balances."""
         swing = -stance if support == Support.SINGLE else 0
@@ -129,7 +136,7 @@ class JointImpedance:
         self._target = np.array([position, velocity])
 
         # The motors get this a little later, when the robot has moved on.
-        lead = self._motors.latency
+        lead = min(self._motors.latency, _RECOVERY_LEAD) if recovering else self._motors.latency
         speed: Array | float = 0.0
         held = self._held
         if posture_velocity is not None:
@@ -139,9 +146,11 @@ class JointImpedance:
             kp, kd = np.where(held, self._commanded, (kp, kd))
         position = np.where(held, posture, position + (lead - period) * velocity)
         velocity = np.where(held, speed, velocity + (lead - period) * acceleration)
-        effort, position, velocity = self._limits.clip(
-            np.array([command.effort, position, velocity])
-        )
+        effort = command.effort
+        if self._robot.has_friction and not recovering:
+            friction = friction_torque(self._robot, velocity, _SLIDING)
+            effort = effort + self._robot.couplings.transmission.dot(friction)
+        effort, position, velocity = self._limits.clip(np.array([effort, position, velocity]))
         return Command(command.time, effort, position, velocity, command.acceleration, kp, kd)
 
     def hold(self, command: Command, posture: Array) -> Command:

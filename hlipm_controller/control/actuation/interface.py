@@ -21,10 +21,12 @@ class ActuatorInterface(Protocol):
         support: Support,
         stance: int,
         posture_velocity: Array | None = None,
+        recovering: bool = False,
     ) -> Command:
         """The command for a robot that balances. `q` and `v` are as the encoders read.
 
-        `posture` has a velocity once the user commands the upper body.
+        `posture` has a velocity once the user commands the upper body. `recovering` says that this
+        step catches a fall.
         """
 
     def hold(self, command: Command, posture: Array) -> Command:

@@ -55,6 +55,7 @@ class PositionServos:
         support: Support,
         stance: int,
         posture_velocity: Array | None = None,
+        recovering: bool = False,
     ) -> Command:
         """The command for a robot that balances."""
         assert command.acceleration is not None

@@ -19,6 +19,7 @@ class TorqueMotors:
         support: Support,
         stance: int,
         posture_velocity: Array | None = None,
+        recovering: bool = False,
     ) -> Command:
         """The command for a robot that balances."""
         return command

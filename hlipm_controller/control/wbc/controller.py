@@ -57,6 +57,8 @@ class WholeBodyController:
         self._contacts = contacts
         self._limits = limits
         self._latency = motors.latency
+        # Motors with a loop of their own get it at their target speed, which is calmer.
+        self._adds_friction = robot.has_friction and motors.interface == "torque"
         self._moved = model.joints
         self._in_q = np.r_[:7, 7 + model.joints]
         self._in_v = np.r_[:6, 6 + model.joints]
@@ -122,8 +124,7 @@ class WholeBodyController:
         effort[self._moved] = torques
         if load is not None:
             effort[self._outside] -= load.torque[self._outside]
-        # Servos make up for friction at their reference speed, as the measured one is too late.
-        if robot.has_friction and robot.servos is None:
+        if self._adds_friction:
             # This is the speed that the joints have when the command takes effect.
             speed = v[6:] + self._latency * acceleration[6:]
             effort = effort + robot.couplings.transmission.dot(friction_torque(robot, speed))

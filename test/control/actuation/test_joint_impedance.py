@@ -8,6 +8,8 @@ from helpers import settings
 from hlipm_controller.control.actuation.impedance import JointImpedance
 from hlipm_controller.control.actuation.torque import TorqueMotors
 from hlipm_controller.control.wbc.joint_limits import JointLimits
+from hlipm_controller.robot.model import Robot
+from hlipm_controller.settings.load import with_overrides
 from hlipm_controller.signals import LEFT, RIGHT, Command, Support
 
 CHOSEN = settings(robot="g1", motors__interface="impedance")
@@ -46,6 +48,23 @@ def test_the_targets_of_a_stuck_joint_settle_where_the_leak_balances_the_acceler
         command = follow(motors, time, 1.0)
     assert command.velocity[KNEE] == pytest.approx(1 / leak + CHOSEN.motors.latency, rel=0.05)
     assert command.position[KNEE] - POSTURE[KNEE] == pytest.approx(1 / leak**2, rel=0.15)
+
+
+@pytest.mark.parametrize(
+    ("recovering", "lead", "friction"), [(False, 0.02, 2.0), (True, 0.005, 0.0)]
+)
+def test_friction_and_a_long_latency_are_made_up_for_except_in_a_recovery(
+    recovering, lead, friction
+):
+    knee = {"robot.friction_joints": [ROBOT.joint_names[KNEE]], "robot.joint_friction": [2.0]}
+    chosen = with_overrides(CHOSEN, knee | {"motors.latency": 0.02})
+    limits = JointLimits(ROBOT, chosen, POSE, [], np.arange(len(POSTURE)))
+    motors = JointImpedance(Robot(chosen), chosen, POSE, limits)
+    coasting = Command(0.0, ZEROS, POSTURE, ZEROS, np.zeros(len(POSE) - 1))
+    v = np.r_[np.zeros(6), 5.0 * UNIT]
+    command = motors.follow(coasting, POSE, v, POSTURE, Support.SINGLE, RIGHT, None, recovering)
+    assert command.position[KNEE] - POSTURE[KNEE] == pytest.approx(5.0 * lead)
+    assert command.effort == pytest.approx(friction * UNIT, abs=1e-3)
 
 
 def test_a_spring_never_takes_more_than_half_of_the_torque_limit():
