@@ -36,6 +36,7 @@ from hlipm_controller.signals import (
 )
 
 _EXACT = {LEFT: 0.0, RIGHT: 0.0}
+_BY_ENCODERS = 0.4  # Their weight in the CoM's velocity. At 0 or 1, G1 can shake at 25 or 40 Hz.
 
 
 class StateEstimator:
@@ -113,6 +114,7 @@ class StateEstimator:
             None if command is None or self._suspension.suspended else command.acceleration
         )
         v = self.links.update(sensors.time, measured_v, acceleration)
+        v = self._with_steady_com(q, v, measured_v, root_in_world.rotation)
         deviations = _EXACT
         if (observer := self._momentum_observer) is not None and self._torque_is_known:
             # It needs the base, so the base's filter makes do with the last tick's wrenches.
@@ -185,6 +187,18 @@ class StateEstimator:
         if self._follows_slope and (slope := self._ground.slope) != self._slope:
             self._slope = slope
             self.state = replace(state, slope=slope)
+
+    def _with_steady_com(self, q: Array, links: Array, encoders: Array, axes: Array) -> Array:
+        """Return the links' velocity, with the root's corrected so that the CoM does not rattle.
+
+        A pelvis that rattles between its gears moves the IMU, and not the CoM. The filtered joint
+        speeds miss the motion that cancels it, and the rotors' speeds overdo it.
+        """
+        model = self._robot.model
+        pin.centerOfMass(model, self._data, q, encoders - links, compute_subtree_coms=False)
+        steady = links.copy()
+        steady[:3] += _BY_ENCODERS * self._data.vcom[0].dot(axes)
+        return steady
 
     def _read_forces(self, sensors: Sensors, command: Command | None) -> None:
         if self._measures_torque:

@@ -31,6 +31,15 @@ def test_it_walks_quietly_with_the_vendors_gains(plant, seed):
     assert max(one.kd.max() for one in commands) <= 6.5
 
 
+def test_a_pelvis_that_rattles_between_its_gears_does_not_shake_the_first_step():
+    slow = {"plant__kind": "mujoco", "plant__seed": 29, "run__commands": [0, 0.305, 0, 0]}
+    rig = Rig(settings(**GEARED, **slow)).run(0.45)
+    commands = []
+    rig.run(0.2, wire=lambda one: commands.append(one) or one)
+    hips = [leg[0] for leg in G1.legs.values()]
+    assert np.abs([one.effort[hips] for one in commands]).max() < 20
+
+
 def test_the_motors_gains_keep_to_their_settings():
     rig = Rig(settings(**GEARED, motors__max_kp=80, motors__max_kd=2)).run(0.01)
     assert (rig.command.kp.max(), rig.command.kd.max()) == (80, 2)
