@@ -33,6 +33,7 @@ class VelocityHeadingIntegrator:
         self._pace = 1.0  # Of the real steps' duration over the nominal. A quick step turns less.
         self._heading = math.nan
         self._last: WalkState | None = None
+        self._earlier = 0j, 0.0  # The last step's velocity error, and its duration.
         self._velocities = REST, REST  # Of the last step and the one before it.
         self.retune(settings)
 
@@ -67,9 +68,17 @@ class VelocityHeadingIntegrator:
             facing = cmath.rect(1.0, last.foot(last.stance)[3])
             error = wanted - (_middle(state) - _middle(last)) / facing / period
             clamped_error = within(error, _ERROR_CLAMP * self._unit)
-            self._trim = within(self._trim + _GAIN * clamped_error, _LARGEST * self._unit)
+            # The steps of a limp err in opposite ways, and their clamped errors would cancel.
+            earlier_error, earlier_period = self._earlier
+            stride_error = (error * period + earlier_error * earlier_period) / (
+                period + earlier_period
+            )
+            self._earlier = error, period
+            correction = _GAIN * within(stride_error, _ERROR_CLAMP * self._unit)
+            self._trim = within(self._trim + correction, _LARGEST * self._unit)
         else:
             recent = REST
+            self._earlier = 0j, 0.0
         heading_error = math.remainder(self._heading - yaw, math.tau)
         heading_error = 0.0 if math.isnan(heading_error) else saturate(heading_error, _YAW_CLAMP)
         self._last = state

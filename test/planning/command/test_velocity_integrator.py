@@ -44,3 +44,15 @@ def test_a_robot_that_veers_at_each_step_keeps_near_its_heading():
         yaw += turn_rate * period + 0.01
     assert turn_rate * period == pytest.approx(-0.01)
     assert 0 < yaw < 0.03  # With no correction it would be 0.6.
+
+
+def test_the_mean_error_of_a_limp_is_removed():
+    integrator = VelocityHeadingIntegrator(ROMEO, OMEGA)
+    period = ROMEO.gait.step_duration
+    y = 0.0
+    for step in range(60):
+        foot = (0.0, y, 0.0, 0.0)
+        state = walk_state(step=step, step_start=step * period, left_foot=foot, right_foot=foot)
+        asked = integrator.trimmed(state, REST)[1]
+        y += (asked + DRIFT + 0.3 * (-1) ** step) * period
+    assert asked == pytest.approx(-DRIFT, abs=1e-3)
