@@ -24,6 +24,7 @@ _BLOW = 0.2  # The least force that stops a swing foot, as a fraction of the wei
 _SWINGING = 0.1  # The least speed of that foot before the blow, in units of sqrt(g z).
 _STOPPED = 0.5  # The most that is left of that speed after it.
 _UNEVEN = 0.025  # A foot that is further from the floor's level has left it, in CoM heights.
+_RATTLE = 5  # A mean over this many rows hides the rattle of the gears, which goes to and fro.
 _BEFORE = 3  # [rows]
 _REMEMBERED = 40  # The floor is expected where it was this many rows earlier.
 
@@ -64,7 +65,8 @@ def _slips(run: Run, evidence: Evidence) -> Iterator[Event]:
     """A foot slides on any floor if it is pushed hard enough. The ratio of its forces tells."""
     height = run.settings.gait.com_height
     for side, foot in evidence.feet.items():
-        speed = foot.sliding * (foot.force[:, 2] > _LOADED)
+        loaded = smooth(foot.force[:, 2], _RATTLE) > _LOADED
+        speed = loaded * np.hypot(*smooth(foot.sliding, _RATTLE).T)
         for start, end, rows in spans(evidence.time, speed > _SLIP_SPEED):
             distance = speed[rows].sum() * PERIOD
             if distance < _SLIP_DISTANCE * height:
@@ -83,14 +85,15 @@ def _trips(run: Run, evidence: Evidence) -> Iterator[Event]:
     height = run.settings.gait.com_height
     least = _SWINGING * math.sqrt(GRAVITY * height)
     for side, foot in evidence.feet.items():
-        moving = np.gradient(foot.centre, PERIOD, axis=0)
+        moving = smooth(np.gradient(foot.centre, PERIOD, axis=0), _RATTLE)
         velocity = _earlier(moving)
         speed = np.hypot(*velocity.T)
         against = -(foot.force[:, :2] * velocity).sum(axis=1) / (speed + 1e-9)
         swinging = (speed > least) & (_earlier(foot.force[:, 2]) < _LOADED / 2)
         blow = swinging & (against > _BLOW) & (against > 1.5 * foot.force[:, 2])
         blow &= _later(foot.force[:, 2]) < _LOADED  # Or else it was a touchdown.
-        # A gear's rattle reads as a force too, but the foot flies on.
+        # A gear's rattle reads as a force too, but that has no mean, and the foot flies on.
+        blow &= smooth(against, _RATTLE) > _BLOW / 4
         blow &= (_later(moving) * velocity).sum(axis=1) < _STOPPED * speed**2
         blow &= foot.lowest[:, 2] - evidence.feet[-side].lowest[:, 2] > _UNEVEN * height
         for start, end, _ in spans(evidence.time, blow):

@@ -12,7 +12,7 @@ from hlipm_controller.analysis.diagnosis.pre_fall import gather
 from hlipm_controller.analysis.metrics import planned_steps
 from hlipm_controller.analysis.motion import Motion
 from hlipm_controller.bags.run import Run
-from hlipm_controller.signals import Fault
+from hlipm_controller.signals import Fault, Support
 
 _WINDOW = 6.0  # How far before the failure to look [s].
 _QUIET = 1.5  # After this long with no event, the robot had recovered [s].
@@ -57,6 +57,9 @@ def diagnose(
     if run.joints:
         evidence = gather(run, start, end)
         found = contact_events(run, evidence) + motor_events(run, evidence)
+        # The feet of a robot that shakes where it stands creep and stutter on any floor.
+        if any(e.kind == "oscillation" for e in known):
+            found = [e for e in found if e.kind not in ("slip", "trip") or _steps(run, e.time_s)]
         # Finite differences are meaningless across a gap or a fault.
         events += [e for e in found if not any(since < _moment(e) < till for since, till in blind)]
     for step in planned_steps(run):
@@ -72,6 +75,11 @@ def diagnose(
             chain.append(event)
     chain.sort(key=lambda event: event.time_s)
     return _first_cause([event for event in chain if event.time_s <= lost + _OUTRANKS]), chain
+
+
+def _steps(run: Run, time: float) -> bool:
+    assert run.states
+    return bool(run.states["support"][run.states.index(time)] != Support.STANDING)
 
 
 def _moment(event: Event) -> float:

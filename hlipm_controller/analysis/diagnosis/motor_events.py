@@ -69,7 +69,8 @@ def _shortfalls(run: Run, time: Array, joint: int, asked: Array, given: Array) -
     for start, end, rows in spans(time, np.abs(asked) - along > _SHORTFALL, _LASTING):
         most = np.abs(given[rows]).max()
         duration = f"{1e3 * (end - start):.0f} ms"
-        if np.median(along[rows] / np.abs(asked[rows])) < -0.5:
+        # A weak motor gives too little, but never the opposite.
+        if np.median(along[rows]) < -_SHORTFALL / 2:
             yield Event(start, end, "runaway", f"{name} pulled against its command for {duration}")
         # A motor that has given much more at another time is not weak.
         elif most > 0.7 * np.nanquantile(np.abs(given[: rows.stop]), 0.95):

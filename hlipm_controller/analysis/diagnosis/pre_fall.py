@@ -30,7 +30,7 @@ class FootEvidence:
         force: The force on it, as a fraction of the weight.
         centre: x and y of its sole's centre [m].
         lowest: Its sole's lowest corner [m].
-        sliding: The speed of its sole's lower edge along the floor [m/s].
+        sliding: The velocity of its sole's lower edge along the floor [m/s].
     """
 
     force: Array
@@ -85,7 +85,7 @@ def gather(run: Run, start: float, end: float) -> Evidence:
 
     speed = np.zeros((count, 3))
     delivered = np.zeros_like(commanded)
-    shapes = (count, 3), (count, 2), (count, 3), (count,)
+    shapes = (count, 3), (count, 2), (count, 3), (count, 2)
     feet = {side: FootEvidence(*(np.zeros(shape) for shape in shapes)) for side in wrenches}
     edge = np.zeros(count)
     weight = robot.mass * GRAVITY
@@ -110,7 +110,7 @@ def gather(run: Run, start: float, end: float) -> Evidence:
             # A foot that tips has an edge that stays where it is.
             arms = arms[np.argsort(arms[:, 2])[:2]]
             sliding = twist.linear[:2] + (arms @ pin.skew(twist.angular).T)[:, :2]
-            feet[side].sliding[k] = np.linalg.norm(sliding, axis=1).mean()
+            feet[side].sliding[k] = sliding.mean(axis=0)
             feet[side].centre[k] = sole.translation[:2]
             feet[side].lowest[k] = sole.translation + arms[0]
         # At a stop, the stop adds a torque of its own.

@@ -5,6 +5,7 @@ import re
 import pytest
 from helpers import record, settings
 
+from benchmarks.causes import judge
 from hlipm_controller.analysis.findings import Findings
 from hlipm_controller.bags.run import load_run
 from hlipm_controller.robot.model import Robot
@@ -38,3 +39,7 @@ def test_the_first_cause_is_the_right_one(tmp_path, kind, when, trouble, urdf):
     assert when is None or found.cause.time_s == pytest.approx(when, abs=0.05)
     assert ("push" in {event.kind for event in found.timeline[:2]}) == (kind == "push")
     assert ("friction" in found.cause.text) == (kind == "slip")
+
+
+def test_a_motor_that_pulls_the_wrong_way_is_not_taken_for_a_weak_one(tmp_path):
+    assert judge("reversed motor", 23, tmp_path)[0] == "right"
