@@ -36,7 +36,7 @@ from hlipm_controller.signals import (
 )
 
 _EXACT = {LEFT: 0.0, RIGHT: 0.0}
-_BY_ENCODERS = 0.4  # Their weight in the CoM's velocity. At 0 or 1, G1 can shake at 25 or 40 Hz.
+_BY_ENCODERS = 0.4  # Their weight in the CoM's level velocity. At 0, G1 can shake at 25 Hz.
 
 
 class StateEstimator:
@@ -59,6 +59,7 @@ class StateEstimator:
             scale = settings.robot.scale
             self.base = ContactAidedFilter(robot, scale, self._ground, self.deflection)
         self.links = LinkObserver(settings.estimator, settings.time_scale, robot.model.nv)
+        self._rotors_are_damped = settings.motors.interface == "impedance"
         self._suspension = SuspensionDetector(settings.estimator.contact == "positions")
         self._momentum_observer = None
         self._measures_torque = settings.estimator.contact == "torques"
@@ -114,7 +115,8 @@ class StateEstimator:
             None if command is None or self._suspension.suspended else command.acceleration
         )
         v = self.links.update(sensors.time, measured_v, acceleration)
-        v = self._with_steady_com(q, v, measured_v, root_in_world.rotation)
+        if self._rotors_are_damped:
+            v = self._with_steady_com(q, v, measured_v, root_in_world.rotation)
         deviations = _EXACT
         if (observer := self._momentum_observer) is not None and self._torque_is_known:
             # It needs the base, so the base's filter makes do with the last tick's wrenches.
@@ -189,7 +191,7 @@ class StateEstimator:
             self.state = replace(state, slope=slope)
 
     def _with_steady_com(self, q: Array, links: Array, encoders: Array, axes: Array) -> Array:
-        """Return the links' velocity, with the root's corrected so that the CoM does not rattle.
+        """Return the links' velocity, with the root's corrected so that the CoM does not shake.
 
         A pelvis that rattles between its gears moves the IMU, and not the CoM. The filtered joint
         speeds miss the motion that cancels it, and the rotors' speeds overdo it.
@@ -197,7 +199,7 @@ class StateEstimator:
         model = self._robot.model
         pin.centerOfMass(model, self._data, q, encoders - links, compute_subtree_coms=False)
         steady = links.copy()
-        steady[:3] += _BY_ENCODERS * self._data.vcom[0].dot(axes)
+        steady[:3] += _BY_ENCODERS * self._data.vcom[0][:2].dot(axes[:2])
         return steady
 
     def _read_forces(self, sensors: Sensors, command: Command | None) -> None:
