@@ -51,7 +51,8 @@ def _world(cause: str, settings: Settings, when: float, random: Any) -> dict[str
         "push": {"run.pushes": [when, impulse.real, impulse.imag]},
         "ice": {"plant.friction": random.uniform(0.02, 0.08)},
         "obstacle": {"plant.patches": [edge, edge + 0.6, random.uniform(0.06, 0.25)]},
-        "hole": {"plant.patches": [edge, edge + 2, -random.uniform(0.1, 0.3)]},
+        # It has no far edge, on which a robot that has survived the drop would trip.
+        "hole": {"plant.patches": [edge, edge + 20, -random.uniform(0.1, 0.3)]},
         "long delay": {"plant.delay": random.uniform(0.03, 0.08)},
         "weak motors": {"plant.motor_strength": random.uniform(0.1, 0.3)},
         "lost data": {"plant.dropouts": [when, random.uniform(0.2, 0.6)]},

@@ -17,7 +17,7 @@ _CARRIED = 0.4  # Fraction of the weight that an external force carries during a
 _CARRIED_TIME = 0.1  # [s]
 _SLIP_SPEED = 0.04  # [m/s]
 # In CoM heights. Backlash and flex look like a short slip, and a hard landing gives a longer one.
-_SLIP_DISTANCE, _SURE_SLIP = 0.025, 0.06
+_SLIP_DISTANCE, _SURE_SLIP = 0.025, 0.12
 _SLIPPERY = 0.2  # A foot that slides on a smaller ratio of its forces is on a slippery floor.
 _LOADED = 0.3  # Of the weight.
 _BLOW = 0.2  # The least force that stops a swing foot, as a fraction of the weight.

@@ -58,8 +58,8 @@ def diagnose(
         evidence = gather(run, start, end)
         found = contact_events(run, evidence) + motor_events(run, evidence)
         # The feet of a robot that shakes where it stands creep and stutter on any floor.
-        if any(e.kind == "oscillation" for e in known):
-            found = [e for e in found if e.kind not in ("slip", "trip") or _steps(run, e.time_s)]
+        for shake in (e for e in known if e.kind == "oscillation"):
+            found = [e for e in found if e.time_s < shake.time_s or not _creeps(run, e)]
         # Finite differences are meaningless across a gap or a fault.
         events += [e for e in found if not any(since < _moment(e) < till for since, till in blind)]
     for step in planned_steps(run):
@@ -77,9 +77,11 @@ def diagnose(
     return _first_cause([event for event in chain if event.time_s <= lost + _OUTRANKS]), chain
 
 
-def _steps(run: Run, time: float) -> bool:
+def _creeps(run: Run, event: Event) -> bool:
+    """Return whether this is a slip or a trip of a robot that takes no step."""
     assert run.states
-    return bool(run.states["support"][run.states.index(time)] != Support.STANDING)
+    support = run.states["support"][run.states.index(event.time_s)]
+    return event.kind in ("slip", "trip") and bool(support == Support.STANDING)
 
 
 def _moment(event: Event) -> float:
@@ -96,7 +98,8 @@ def _first_cause(events: list[Event]) -> Event | None:
     suspects = [event for event in events if event.kind in _SURE or _may_be_a_cause(event)]
     if not suspects:
         return None
-    suspects.sort(key=_moment)
+    # The start of an oscillation is a guess, so what was measured at that moment comes first.
+    suspects.sort(key=lambda event: (_moment(event), event.kind == "oscillation"))
     # Some causes show a little later than their first effects.
     first = suspects[0]
     near = (e for e in suspects if e.kind in _SURE and e.time_s < first.time_s + _OUTRANKS)
