@@ -83,6 +83,7 @@ class Locomotion:
         self._leg_tasks.retune(settings)
         self._whole_tasks.retune(settings)
         self._motors.retune(settings)
+        self.upper_body.retune(settings)
 
     def begin(self, time: float, state: RobotState) -> None:
         """Walk on from the settings' initial state."""

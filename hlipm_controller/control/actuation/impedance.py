@@ -82,7 +82,7 @@ class JointImpedance:
             kp = fraction * np.full(count, toppling)
             return gains(kp, motors.stance_damping * kp)
 
-        in_leg[robot.spine] = True
+        in_leg[robot.load_bearing] = True
         ankle[robot.ankles] = True
         held = spring(_HOLD_RATE / settings.time_scale)
         standing = np.where(in_leg, strut(motors.standing_stiffness), held)

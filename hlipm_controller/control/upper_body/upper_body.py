@@ -54,9 +54,7 @@ class UpperBody:
     def __init__(self, robot: Robot, settings: Settings, pose: Array, legs: dict[int, Leg]) -> None:
         """`pose` is the standing configuration."""
         self._robot = robot
-        self._settings = settings
-        # The robot rises from a squat between the limits for held arms and those for free ones.
-        self._squat_limits = settings.limits.scaled((1 + settings.limits.held_share) / 2)
+        self.retune(settings)
         self._standing = pose[7:]
         model = robot.model
         inertia = np.diag(mass_matrix(robot, pose))[6:]
@@ -74,6 +72,12 @@ class UpperBody:
         self._guard = WaistGuard(robot, pose)
         self.body = BodyOffset(robot, settings, pose, legs[LEFT], self._waist.largest_yaw)
         self.reset()
+
+    def retune(self, settings: Settings) -> None:
+        """Take new speed limits."""
+        self._settings = settings
+        # The robot rises from a squat between the limits for held arms and those for free ones.
+        self._squat_limits = settings.limits.scaled((1 + settings.limits.held_share) / 2)
 
     def reset(self) -> None:
         """Forget every request, as the robot starts again from the standing pose."""
