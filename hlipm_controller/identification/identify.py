@@ -95,7 +95,8 @@ def identify(run: Run) -> Identified:
     # The torques take a tilt of the IMU for a shift of the CoM, so the soles have the first word.
     turn = np.array([tilt.value or 0.0 for tilt in tilts])
     body = RigidBody(robot, samples.with_true_imu(pin.exp3(turn)))
-    doubt = max(tilt.uncertainty or 0.0 for tilt in tilts) / _SIGMAS or _ANY_TILT
+    shown = [tilt.uncertainty for tilt in tilts if tilt.uncertainty is not None]
+    doubt = max(shown) / _SIGMAS if len(shown) == 2 else _ANY_TILT
     commanded = samples.effort is None
     regression = Regression(body, samples, effort, support)
     if (fit := regression.fit(priors(body, commanded, doubt))) is None:
