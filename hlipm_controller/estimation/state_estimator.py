@@ -36,7 +36,7 @@ from hlipm_controller.signals import (
 )
 
 _EXACT = {LEFT: 0.0, RIGHT: 0.0}
-_BY_ENCODERS = 0.4  # Their weight in the CoM's level velocity. At 0, G1 can shake at 25 Hz.
+_BY_ENCODERS = 0.4  # The encoders' weight in the CoM's velocity. At 0, G1 can shake at 25 Hz.
 
 
 class StateEstimator:

@@ -92,14 +92,11 @@ def identify(run: Run) -> Identified:
     found.figures["gyro_bias_radps"] = _by_axis(imu.gyro_bias(body, samples, loaded))
     found.torque_error = torque_error(run, samples, effort, support)
 
-    # The torques take a tilt of the IMU for a shift of the CoM, so the soles have the first word.
-    turn = np.array([tilt.value or 0.0 for tilt in tilts])
-    body = RigidBody(robot, samples.with_true_imu(pin.exp3(turn)))
-    shown = [tilt.uncertainty for tilt in tilts if tilt.uncertainty is not None]
-    doubt = max(shown) / _SIGMAS if len(shown) == 2 else _ANY_TILT
+    mounting, deviation = _mounting_prior(tilts)
+    body = RigidBody(robot, samples.with_true_imu(mounting))
     commanded = samples.effort is None
     regression = Regression(body, samples, effort, support)
-    if (fit := regression.fit(priors(body, commanded, doubt))) is None:
+    if (fit := regression.fit(priors(body, commanded, deviation))) is None:
         return found
     _add_imu(found, body, fit, tilts)
     _add_masses(found, robot, fit)
@@ -114,6 +111,16 @@ def identify(run: Run) -> Identified:
         found.figures["backlash_rad"] = gap
         found.drivetrain = _drivetrain(gap, fit)
     return found
+
+
+def _mounting_prior(tilts: list[Estimate]) -> tuple[Array, float]:
+    """Return the IMU's rotation as the soles show it, and its standard deviation [rad].
+
+    The regression starts from it, as the torques alone take a tilt for a shift of the CoM.
+    """
+    mounting = pin.exp3(np.array([tilt.value or 0.0 for tilt in tilts]))
+    shown = [tilt.uncertainty for tilt in tilts if tilt.uncertainty is not None]
+    return mounting, max(shown) / _SIGMAS if len(shown) == 2 else _ANY_TILT
 
 
 def _drivetrain(gap: Estimate, fit: Fit) -> float | None:

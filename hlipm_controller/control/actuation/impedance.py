@@ -6,7 +6,7 @@ The targets integrate TSID's acceleration, and leak back to the measured state. 
 nothing while the robot moves as the model says, and takes up friction and model error when not.
 
 The command makes up for the known latency and friction. Both damp the joints, which a violent step
-needs more than it needs accuracy. So a recovery keeps them.
+needs more than it needs accuracy. So a step that catches a fall leaves that damping in place.
 """
 
 from dataclasses import replace
@@ -14,7 +14,7 @@ from dataclasses import replace
 import numpy as np
 
 from hlipm_controller.control.wbc.joint_limits import JointLimits
-from hlipm_controller.robot.friction import friction_torque
+from hlipm_controller.robot.friction import friction_feedforward
 from hlipm_controller.robot.inertia import mass_matrix
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.robot.motor_gains import largest_kd, largest_kp, toppling_stiffness
@@ -148,8 +148,7 @@ class JointImpedance:
         velocity = np.where(held, speed, velocity + (lead - period) * acceleration)
         effort = command.effort
         if self._robot.has_friction and not recovering:
-            friction = friction_torque(self._robot, velocity, _SLIDING)
-            effort = effort + self._robot.couplings.transmission.dot(friction)
+            effort = effort + friction_feedforward(self._robot, velocity, _SLIDING)
         effort, position, velocity = self._limits.clip(np.array([effort, position, velocity]))
         return Command(command.time, effort, position, velocity, command.acceleration, kp, kd)
 

@@ -12,7 +12,7 @@ import math
 import numpy as np
 
 from hlipm_controller.control.wbc.joint_limits import JointLimits
-from hlipm_controller.robot.friction import friction_torque
+from hlipm_controller.robot.friction import friction_feedforward
 from hlipm_controller.robot.model import Robot
 from hlipm_controller.robot.servos import ServoGains
 from hlipm_controller.settings.schema import Settings
@@ -87,8 +87,7 @@ class PositionServos:
         return self._command(command, posture, np.zeros(len(posture)))
 
     def _command(self, command: Command, position: Array, velocity: Array) -> Command:
-        transmission = self._robot.couplings.transmission
-        effort = command.effort + transmission.dot(friction_torque(self._robot, velocity))
+        effort = command.effort + friction_feedforward(self._robot, velocity)
         rows = self._limits.clip(np.array([effort, position, velocity]))
         rows[1] = self._gains.target(*rows)
         effort, target, velocity = self._limits.clip(rows)

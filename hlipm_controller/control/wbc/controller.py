@@ -16,7 +16,7 @@ from hlipm_controller.control.wbc.model import ReducedModel
 from hlipm_controller.control.wbc.qp import DaqpProblem
 from hlipm_controller.control.wbc.tasks import FootContact, Task
 from hlipm_controller.estimation.external_load import Load
-from hlipm_controller.robot.friction import friction_torque
+from hlipm_controller.robot.friction import friction_feedforward
 from hlipm_controller.robot.inertia import hanging_inertia, mass_matrix
 from hlipm_controller.settings.sections.control import MotorSettings
 from hlipm_controller.signals import TICK, Array, Command
@@ -57,7 +57,7 @@ class WholeBodyController:
         self._contacts = contacts
         self._limits = limits
         self._latency = motors.latency
-        # Motors with a loop of their own get it at their target speed, which is calmer.
+        # Motors with a loop of their own make up for friction at their target speed instead.
         self._adds_friction = robot.has_friction and motors.interface == "torque"
         self._moved = model.joints
         self._in_q = np.r_[:7, 7 + model.joints]
@@ -127,7 +127,7 @@ class WholeBodyController:
         if self._adds_friction:
             # This is the speed that the joints have when the command takes effect.
             speed = v[6:] + self._latency * acceleration[6:]
-            effort = effort + robot.couplings.transmission.dot(friction_torque(robot, speed))
+            effort = effort + friction_feedforward(robot, speed)
         self._solved = closed, solution
         return self._command(time, effort, acceleration)
 
